@@ -1,0 +1,142 @@
+//! A diagnostic as plain data. `P` is the kind of place that it points at.
+
+use salsa::SalsaValue;
+use sfun_hir::{Item, SourceFile, Span};
+use sfun_syntax::TextRange;
+
+use crate::{Code, Heuristic};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Location {
+    pub file: SourceFile,
+    pub range: TextRange,
+}
+
+/// A place that stays the same when its item moves, so that diagnostics can be kept.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, SalsaValue)]
+pub(crate) struct Place<'db> {
+    pub(crate) item: Item<'db>,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
+pub struct Diagnostic<P = Location> {
+    pub code: Code,
+    /// What happened.
+    pub message: String,
+    pub location: P,
+    /// Why, in a few words for under the location.
+    pub label: Option<String>,
+    /// The other places that a reader must see.
+    pub related: Vec<Note<P>>,
+    /// What to do.
+    pub help: Option<String>,
+    pub leak: Option<Leak<P>>,
+    /// Best first.
+    pub fixes: Vec<Fix<P>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
+pub struct Note<P = Location> {
+    pub location: P,
+    pub message: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
+pub struct Leak<P = Location> {
+    pub from: String,
+    pub to: String,
+    pub heuristic: Heuristic,
+    /// Where the excess level enters the declaration.
+    pub because: Vec<P>,
+    /// From source to sink.
+    pub trace: Vec<Note<P>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
+pub struct Fix<P = Location> {
+    pub title: String,
+    /// They do not overlap.
+    pub edits: Vec<Edit<P>>,
+    /// It almost surely says what the author meant, so an editor may offer it on one key.
+    pub is_preferred: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
+pub struct Edit<P = Location> {
+    pub location: P,
+    pub text: String,
+}
+
+impl<P> Fix<P> {
+    pub(crate) fn replace(title: String, location: P, text: impl Into<String>) -> Fix<P> {
+        Fix { title, edits: vec![Edit { location, text: text.into() }], is_preferred: false }
+    }
+
+    pub(crate) fn preferred(self) -> Fix<P> {
+        Fix { is_preferred: true, ..self }
+    }
+}
+
+impl<P: Copy> Diagnostic<P> {
+    pub fn new(code: Code, location: P, message: impl Into<String>) -> Diagnostic<P> {
+        Diagnostic {
+            code,
+            message: message.into(),
+            location,
+            label: None,
+            related: Vec::new(),
+            help: None,
+            leak: None,
+            fixes: Vec::new(),
+        }
+    }
+
+    pub(crate) fn with_label(self, label: impl Into<String>) -> Diagnostic<P> {
+        Diagnostic { label: Some(label.into()), ..self }
+    }
+
+    pub fn with_help(self, help: impl Into<String>) -> Diagnostic<P> {
+        Diagnostic { help: Some(help.into()), ..self }
+    }
+
+    pub(crate) fn with_related(mut self, location: P, message: impl Into<String>) -> Diagnostic<P> {
+        self.related.push(Note { location, message: message.into() });
+        self
+    }
+
+    pub(crate) fn with_fix(mut self, fix: Fix<P>) -> Diagnostic<P> {
+        self.fixes.push(fix);
+        self
+    }
+
+    pub(crate) fn map<Q>(&self, place: impl Fn(P) -> Q) -> Diagnostic<Q> {
+        let notes = |notes: &[Note<P>]| {
+            let note =
+                |n: &Note<P>| Note { location: place(n.location), message: n.message.clone() };
+            notes.iter().map(note).collect()
+        };
+        let edit = |e: &Edit<P>| Edit { location: place(e.location), text: e.text.clone() };
+        let fix = |fix: &Fix<P>| Fix {
+            title: fix.title.clone(),
+            edits: fix.edits.iter().map(edit).collect(),
+            is_preferred: fix.is_preferred,
+        };
+        Diagnostic {
+            code: self.code,
+            message: self.message.clone(),
+            location: place(self.location),
+            label: self.label.clone(),
+            related: notes(&self.related),
+            help: self.help.clone(),
+            leak: self.leak.as_ref().map(|leak| Leak {
+                from: leak.from.clone(),
+                to: leak.to.clone(),
+                heuristic: leak.heuristic,
+                because: leak.because.iter().map(|&because| place(because)).collect(),
+                trace: notes(&leak.trace),
+            }),
+            fixes: self.fixes.iter().map(fix).collect(),
+        }
+    }
+}

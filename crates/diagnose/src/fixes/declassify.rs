@@ -1,0 +1,150 @@
+//! Finds the narrowest `declassify` that mends a leak.
+//!
+//! Narrowest means the smallest expression that gives away no more than the receiver would learn.
+//! In `print (count + pin)` that is `pin`. In `print (pin == guess)` it is the comparison, as
+//! declassifying `pin` would release all of it for the sake of one bit.
+
+use rustc_hash::FxHashSet;
+use sfun_hir::{BinaryOp, Builtin, Expr, ExprId, Span};
+use sfun_lattice::{EdgeId, Level, Var};
+use sfun_syntax::TextRange;
+
+use crate::diagnostic::Place;
+use crate::leak::{Blamed, local_port};
+use crate::view::View;
+use crate::{Code, Edit, Fix};
+
+/// A fix that scatters more than this is no help to someone who must review it.
+const MAX_WRAPPED: usize = 8;
+
+/// Sets of expressions that may mend the leak if all are declassified, best first.
+pub(super) fn choices(view: &View<'_>, leak: &Blamed, entries: &[EdgeId]) -> Vec<Vec<ExprId>> {
+    let site = |edge: EdgeId| view.edge(edge).reason.expr();
+    let nearest = nearest_expressions(view, leak);
+    let mut choices = vec![
+        site(leak.culprit).filter(|_| leak.code == Code::LeakCondition).into_iter().collect(),
+        nearest.iter().map(|&expr| narrow(view, expr, leak.to)).collect(),
+        nearest,
+        entries.iter().filter_map(|&edge| site(edge)).collect::<Vec<_>>(),
+    ];
+    for choice in &mut choices {
+        choice.sort_by_key(|&expr| view.map.span(expr).position());
+        choice.dedup();
+    }
+    choices.dedup();
+    choices.retain(|choice| {
+        let overlap = |pair: &[ExprId]| {
+            let [a, b] = [pair[0], pair[1]].map(|expr| view.map.span(expr));
+            a.contains(b) || b.contains(a)
+        };
+        (1..=MAX_WRAPPED).contains(&choice.len()) && !choice.windows(2).any(overlap)
+    });
+    choices
+}
+
+/// Walking back from the sinks along each way that the excess takes, the first expression whose
+/// outer level it is. `declassify` can change no other level.
+fn nearest_expressions(view: &View<'_>, leak: &Blamed) -> Vec<ExprId> {
+    let analysis = view.analysis;
+    let mut pending: Vec<Var> =
+        leak.failures.iter().filter_map(|it| view.edge(it.0).from.var()).collect();
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
+    while let Some(var) = pending.pop() {
+        if !seen.insert(var) || view.lattice.leq(analysis.ranges.lower(var), leak.to) {
+            continue;
+        }
+        match view.owner(var) {
+            Some(expr) => found.push(expr),
+            None => {
+                pending.extend(analysis.graph.incoming(var).filter_map(|edge| {
+                    view.edge(edge).from.var().or_else(|| local_port(view, edge))
+                }))
+            }
+        }
+    }
+    found
+}
+
+/// Goes down while one part alone is too high and the whole would give that part away.
+fn narrow(view: &View<'_>, mut expr: ExprId, bound: Level) -> ExprId {
+    loop {
+        let parts = match &view.body.exprs[expr] {
+            Expr::Block { result, .. } => vec![*result],
+            Expr::If { condition, then, otherwise: Some(otherwise) } => {
+                vec![*condition, *then, *otherwise]
+            }
+            Expr::Chain { first, rest } if rest.iter().all(|&(op, _)| is_reversible(op)) => {
+                rest.iter().map(|&(_, operand)| operand).chain([*first]).collect()
+            }
+            Expr::Unary { operand, .. } => vec![*operand],
+            Expr::Apply { function, arguments }
+                if view.body.exprs[*function] == Expr::Builtin(Builtin::Show) =>
+            {
+                arguments.to_vec()
+            }
+            _ => return expr,
+        };
+        let mut high = parts.into_iter().filter(|&part| !view.lattice.leq(view.lower(part), bound));
+        match (high.next(), high.next()) {
+            (Some(only), None) => expr = only,
+            _ => return expr,
+        }
+    }
+}
+
+fn is_reversible(op: BinaryOp) -> bool {
+    matches!(op, BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Concatenate)
+}
+
+/// The fix that declassifies each of `exprs`, and the code that it writes for the first.
+pub(super) fn wrap<'db>(
+    view: &View<'db>,
+    exprs: &[ExprId],
+    level: Level,
+) -> (Fix<Place<'db>>, String) {
+    let level = view.lattice.name(level);
+    let mut edits = Vec::new();
+    let mut quoted = Vec::new();
+    for &expr in exprs {
+        let (span, outer) = (view.map.span(expr), view.map.span_with_parentheses(expr));
+        let (open, close) = if is_atom(view, expr) { ("", "") } else { ("(", ")") };
+        quoted.push(format!(
+            "declassify {open}{}{close} {level}",
+            view.quotable(span).unwrap_or("…")
+        ));
+        let (span, before, after) = match (needs_atom(view, expr), span == outer) {
+            (true, true) => (span, format!("(declassify {open}"), format!("{close} {level})")),
+            // Parentheses that the position does not need can serve as the operand's.
+            (false, false) => (outer, "declassify ".to_owned(), format!(" {level}")),
+            _ => (span, format!("declassify {open}"), format!("{close} {level}")),
+        };
+        let text = view.part_text(span.part);
+        let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
+        let gap = |touches: bool| if touches { " " } else { "" };
+        let before =
+            format!("{}{before}", gap(text[..span.range.start().into()].ends_with(is_word)));
+        let after = format!("{after}{}", gap(text[span.range.end().into()..].starts_with(is_word)));
+        for (offset, text) in [(span.range.start(), before), (span.range.end(), after)] {
+            edits.push(Edit {
+                location: view.at(Span { range: TextRange::empty(offset), ..span }),
+                text,
+            });
+        }
+    }
+    let title = match &quoted[..] {
+        [only] => format!("Reveal it with `{only}`"),
+        _ => format!("Reveal {} values with `declassify … {level}`", quoted.len()),
+    };
+    (Fix { title, edits, is_preferred: false }, quoted.join("` and `"))
+}
+
+fn is_atom(view: &View<'_>, expr: ExprId) -> bool {
+    view.body.name_of(expr).is_some()
+        || matches!(view.body.exprs[expr], Expr::Pair(..) | Expr::List(_))
+}
+
+fn needs_atom(view: &View<'_>, expr: ExprId) -> bool {
+    let parent = view.parent(expr).map(|parent| &view.body.exprs[parent]);
+    matches!(parent, Some(Expr::Apply { .. } | Expr::Relabel { .. }))
+}

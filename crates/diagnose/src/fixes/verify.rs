@@ -1,0 +1,140 @@
+//! Tries a fix: applies it to the text, and parses, lowers and infers the result.
+
+use std::cell::Cell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sfun_hir::{Item, Part, SourceMap, file_lattice, item_body, item_source_map, lower_item};
+use sfun_infer::{Analysis, Export, Rule, analyse, item_analysis, item_exports};
+use sfun_lattice::EdgeId;
+use sfun_syntax::{TextSize, parse};
+
+use crate::diagnostic::Place;
+use crate::view::View;
+use crate::{Edit, Fix};
+
+/// How many expressions may be inferred again for the fixes of one item. Each try costs the whole
+/// item, so one with very many leaks gets fixes for its first ones only.
+const BUDGET: usize = 400_000;
+
+/// Something wrong with an item, named so that it can be recognised after an edit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Finding {
+    /// A sink, by where its expression starts and which limit of that expression it is.
+    Sink { part: usize, start: TextSize, limit: usize },
+    /// The signature of this binding is not kept.
+    Signature(usize),
+}
+
+pub(crate) struct Verifier<'a, 'db> {
+    view: &'a View<'db>,
+    spent: Cell<usize>,
+}
+
+impl<'a, 'db> Verifier<'a, 'db> {
+    pub(crate) fn new(view: &'a View<'db>) -> Verifier<'a, 'db> {
+        Verifier { view, spent: Cell::new(0) }
+    }
+
+    pub(crate) fn is_exhausted(&self) -> bool {
+        self.spent.get() > BUDGET
+    }
+
+    pub(crate) fn finding(&self, sink: EdgeId) -> Finding {
+        finding(self.view.analysis, self.view.map, sink)
+    }
+
+    /// Whether `fix` removes all of `mended` and adds nothing wrong. If it edits another item,
+    /// `receivers` lead from that one to this, and are checked again too.
+    pub(crate) fn holds(
+        &self,
+        fix: &Fix<Place<'db>>,
+        mended: &[Finding],
+        receivers: &[Item<'db>],
+    ) -> bool {
+        let mut changed = FxHashMap::default();
+        let others = receivers.iter().map(|&item| (item, &[][..]));
+        others.chain([(self.view.item, mended)]).all(|(item, mended)| {
+            let edits: Vec<_> =
+                fix.edits.iter().filter(|edit| edit.location.item == item).collect();
+            let exports = self.retry(item, &edits, mended, &changed);
+            exports.map(|exports| changed.insert(item, exports)).is_some()
+        })
+    }
+
+    /// The exports of the edited item, if it is no worse than it was and lacks `mended`.
+    fn retry(
+        &self,
+        item: Item<'db>,
+        edits: &[&Edit<Place<'db>>],
+        mended: &[Finding],
+        changed: &FxHashMap<Item<'db>, Vec<Export>>,
+    ) -> Option<Vec<Export>> {
+        let db = self.view.db;
+        if self.is_exhausted() {
+            return None;
+        }
+        self.spent.set(self.spent.get() + item_body(db, item).body.exprs.len() + 10);
+        let parts =
+            item.parts(db).iter().enumerate().map(|(index, part)| edited(part, index, edits));
+        let (resolved, map) = lower_item(db, item, &parts.collect::<Option<Vec<_>>>()?);
+        let export = |used: &sfun_hir::Definition<'db>| match changed.get(&used.item) {
+            Some(exports) => &exports[used.binding],
+            None => &item_exports(db, used.item)[used.binding],
+        };
+        let globals: Vec<&Export> = resolved.uses.iter().map(export).collect();
+        let after = analyse(&resolved.body, &globals, file_lattice(db, item.file(db)));
+
+        let before = item_analysis(db, item);
+        let tolerated: FxHashSet<Finding> = findings(before, item_source_map(db, item))
+            .filter(|finding| !mended.contains(finding))
+            .map(|finding| moved(finding, edits))
+            .collect();
+        let is_no_worse = after.errors.len() <= before.errors.len()
+            && after.raising.len() <= before.raising.len()
+            && findings(&after, &map).all(|finding| tolerated.contains(&finding));
+        is_no_worse.then_some(after.exports)
+    }
+}
+
+/// `None` if the result is not one well-formed declaration. The edits are in the order of the text.
+fn edited(part: &Part, index: usize, edits: &[&Edit<Place<'_>>]) -> Option<Part> {
+    let mut own = edits.iter().filter(|edit| edit.location.span.part == index).rev().peekable();
+    if own.peek().is_none() {
+        return Some(part.clone());
+    }
+    let mut text = part.green.to_string();
+    for edit in own {
+        text.replace_range(std::ops::Range::<usize>::from(edit.location.span.range), &edit.text);
+    }
+    // An `and` parses only after a `fun`.
+    let parse = parse(&format!("fun f x = x\n{text}"));
+    let declarations: Vec<_> = parse.syntax().children().collect();
+    match (&declarations[..], parse.errors()) {
+        ([_, only], []) => Some(Part { green: only.green().to_owned(), is_malformed: false }),
+        _ => None,
+    }
+}
+
+fn findings(analysis: &Analysis, map: &SourceMap) -> impl Iterator<Item = Finding> {
+    let sinks = analysis.leaks.iter().map(|&sink| finding(analysis, map, sink));
+    sinks.chain(analysis.breaches.iter().map(|breach| Finding::Signature(breach.binding)))
+}
+
+fn finding(analysis: &Analysis, map: &SourceMap, sink: EdgeId) -> Finding {
+    let edge = &analysis.graph[sink];
+    let limit = match edge.reason.rule {
+        Rule::Promise { binding } => return Finding::Signature(binding as usize),
+        Rule::Instance(id) => edge.from.var().and_then(|var| analysis.instances[id].slot_of(var)),
+        rule => Some(usize::from(rule == Rule::PrintEffect)),
+    };
+    let (part, start) = map.span(edge.reason.site).position();
+    Finding::Sink { part, start, limit: limit.unwrap_or(0) }
+}
+
+fn moved(finding: Finding, edits: &[&Edit<Place<'_>>]) -> Finding {
+    let Finding::Sink { part, start, limit } = finding else { return finding };
+    let earlier = edits.iter().map(|edit| (edit.location.span, TextSize::of(&edit.text)));
+    let earlier = earlier.filter(|(span, _)| span.part == part && span.range.end() <= start);
+    let start = earlier.fold(start, |start, (span, length)| start + length - span.range.len());
+    Finding::Sink { part, start, limit }
+}

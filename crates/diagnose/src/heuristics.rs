@@ -1,0 +1,84 @@
+//! Picks the constraint to blame from a minimal unsatisfiable set (Weijers et al., section 6).
+
+mod dependency;
+mod earliest;
+mod irrefutable;
+mod majority;
+mod propagation;
+mod sibling;
+mod trust;
+
+use sfun_infer::Rule;
+use sfun_lattice::{EdgeId, Slice};
+
+use crate::view::View;
+
+/// The kind of heuristic that settled the blame.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Heuristic {
+    Dependency,
+    Sibling,
+    Majority,
+    Trust,
+    Earliest,
+}
+
+impl Heuristic {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Heuristic::Dependency => "dependency",
+            Heuristic::Sibling => "sibling",
+            Heuristic::Majority => "majority",
+            Heuristic::Trust => "trust",
+            Heuristic::Earliest => "earliest",
+        }
+    }
+}
+
+/// One failed constraint, as the heuristics see it.
+pub(crate) struct Case<'a, 'db> {
+    pub(crate) view: &'a View<'db>,
+    pub(crate) slice: &'a Slice,
+    pub(crate) sink: EdgeId,
+    /// The sink limits the context of a write, rather than a value.
+    pub(crate) is_write: bool,
+}
+
+/// Takes the suspects, from source to sink, and returns those that remain so.
+type Step = fn(&Case<'_, '_>, &[EdgeId]) -> Vec<EdgeId>;
+
+/// The order of section 6.5. A step with a name settles the blame if it leaves one suspect.
+const STEPS: [(Step, Option<Heuristic>); 10] = [
+    (irrefutable::remove, None),
+    (dependency::condition, Some(Heuristic::Dependency)),
+    (dependency::list_structure, Some(Heuristic::Dependency)),
+    (dependency::function_level, Some(Heuristic::Dependency)),
+    (dependency::pair_level, Some(Heuristic::Dependency)),
+    (propagation::remove, None),
+    (sibling::select, Some(Heuristic::Sibling)),
+    (majority::select, Some(Heuristic::Majority)),
+    (trust::least_trusted, Some(Heuristic::Trust)),
+    (earliest::select, Some(Heuristic::Earliest)),
+];
+
+pub(crate) fn blame(case: &Case<'_, '_>) -> (EdgeId, Heuristic) {
+    let mut suspects = match case.view.rule(case.sink) {
+        // However the body comes by its level, the signature is what disagrees with it.
+        Rule::Promise { .. } => vec![case.sink],
+        _ => case.slice.path.clone(),
+    };
+    for (step, name) in STEPS {
+        let remaining = step(case, &suspects);
+        match (&remaining[..], name) {
+            // Something is to blame, so a step that would clear everyone is ignored.
+            ([], _) => {}
+            (&[culprit], Some(name)) => return (culprit, name),
+            _ => suspects = remaining,
+        }
+    }
+    (suspects[0], Heuristic::Earliest)
+}
+
+fn keep(suspects: &[EdgeId], is_suspect: impl Fn(EdgeId) -> bool) -> Vec<EdgeId> {
+    suspects.iter().copied().filter(|&edge| is_suspect(edge)).collect()
+}

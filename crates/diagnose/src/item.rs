@@ -1,0 +1,62 @@
+//! The query that explains what inference found in one item.
+
+use sfun_hir::{Db, Expr, ExprId, Item};
+
+use crate::diagnostic::Place;
+use crate::fixes::{self, Verifier};
+use crate::view::View;
+use crate::{Code, Diagnostic, leak, type_errors};
+
+/// How far a leak is followed through other bindings. A file's first leaks are followed to their
+/// ends. If all were, many leaks at the end of one long chain would take quadratic time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Effort {
+    Full,
+    Brief,
+}
+
+impl Effort {
+    pub(crate) fn after(leaks_explained: usize) -> Effort {
+        if leaks_explained < 20 { Effort::Full } else { Effort::Brief }
+    }
+
+    /// How many bindings to follow, towards the source and towards the sink each.
+    pub(crate) fn bindings(self) -> usize {
+        match self {
+            Effort::Full => usize::MAX,
+            Effort::Brief => 50,
+        }
+    }
+}
+
+#[salsa::tracked(returns(deref))]
+pub(crate) fn item_diagnostics<'db>(
+    db: &'db dyn Db,
+    item: Item<'db>,
+    effort: Effort,
+) -> Vec<Diagnostic<Place<'db>>> {
+    let view = View::new(db, item);
+    let verifier = Verifier::new(&view);
+    let analysis = view.analysis;
+    let mut all: Vec<_> = analysis.errors.iter().map(|e| type_errors::explain(&view, e)).collect();
+    all.extend(leak::explain_all(&view, &verifier, effort));
+    all.extend(analysis.raising.iter().filter_map(|&at| raising(&view, &verifier, at)));
+    all
+}
+
+/// The dual of the sibling heuristic, which can only ever be a warning.
+fn raising<'db>(
+    view: &View<'db>,
+    verifier: &Verifier<'_, 'db>,
+    at: ExprId,
+) -> Option<Diagnostic<Place<'db>>> {
+    let Expr::Relabel { operand, .. } = view.body.exprs[at] else { return None };
+    let [from, to] = [operand, at].map(|expr| view.lattice.name(view.lower(expr)));
+    let message = format!("this `declassify` raises the level from {from} to {to}");
+    let mut diagnostic = Diagnostic::new(Code::LintDeclassifyRaises, view.relabel(at), message)
+        .with_label("`declassify` is for lowering a level")
+        .with_help("to raise a level, write `protect`");
+    let fix = fixes::swap_sibling(view, at);
+    diagnostic.fixes.extend(verifier.holds(&fix, &[], &[]).then_some(fix));
+    Some(diagnostic)
+}

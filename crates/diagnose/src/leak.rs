@@ -1,0 +1,143 @@
+//! Turns failed constraints into diagnostics.
+
+mod breach;
+mod route;
+mod steps;
+mod wording;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sfun_hir::Span;
+use sfun_infer::{Origin, Rule};
+use sfun_lattice::{EdgeId, Level, Slice};
+
+pub(crate) use self::route::Route;
+pub(crate) use self::wording::underline;
+use crate::diagnostic::Place;
+use crate::fixes::{self, Verifier};
+use crate::heuristics::{Case, blame};
+use crate::item::Effort;
+use crate::view::View;
+use crate::{Code, Diagnostic, Heuristic, Leak};
+
+/// How many constraints the slices of one item may hold together.
+const SLICE_BUDGET: usize = 2_000_000;
+
+/// One place that receives something too secret.
+pub(crate) struct Blamed {
+    pub(crate) code: Code,
+    pub(crate) culprit: EdgeId,
+    heuristic: Heuristic,
+    /// Several constraints can fail there: say a list is too secret, and so are its items.
+    pub(crate) failures: Vec<(EdgeId, Slice)>,
+    pub(crate) from: Level,
+    pub(crate) to: Level,
+}
+
+pub(crate) fn explain_all<'db>(
+    view: &View<'db>,
+    verifier: &Verifier<'_, 'db>,
+    effort: Effort,
+) -> Vec<Diagnostic<Place<'db>>> {
+    let (leaks, unexplained) = blame_all(view);
+    let explain = |(index, leak)| {
+        let effort = if effort == Effort::Full { Effort::after(index) } else { effort };
+        explain(view, verifier, leak, effort)
+    };
+    let mut all: Vec<_> = leaks.iter().enumerate().map(explain).collect();
+    all.extend(view.analysis.breaches.iter().map(|it| breach::explain(view, verifier, it, effort)));
+    all.extend(unexplained.map(|sink| {
+        let message = "this declaration leaks here too, and in too many places to explain them all";
+        Diagnostic::new(Code::LimitLeaks, view.place(view.edge(sink).reason.site), message)
+    }));
+    all
+}
+
+/// Also returns the first sink for which the budget did not suffice.
+fn blame_all(view: &View<'_>) -> (Vec<Blamed>, Option<EdgeId>) {
+    let analysis = view.analysis;
+    let mut leaks: Vec<Blamed> = Vec::new();
+    let mut by_place: FxHashMap<(Code, Span), usize> = FxHashMap::default();
+    let mut spent = 0;
+    for &sink in &analysis.leaks {
+        if spent > SLICE_BUDGET {
+            return (leaks, Some(sink));
+        }
+        let slice = Slice::of(&analysis.graph, &analysis.ranges, view.lattice, sink)
+            .expect("a sink that fails has a slice");
+        spent += slice.size;
+        let case = Case { view, slice: &slice, sink, is_write: view.is_write(sink) };
+        let (culprit, heuristic) = blame(&case);
+        let (code, place) = underline(&case, culprit);
+        let index = *by_place.entry((code, place.span)).or_insert_with(|| {
+            let (from, to) = (slice.level, slice.bound);
+            leaks.push(Blamed { code, culprit, heuristic, failures: Vec::new(), from, to });
+            leaks.len() - 1
+        });
+        let leak = &mut leaks[index];
+        leak.from = view.lattice.join(leak.from, slice.level);
+        leak.to = view.lattice.meet(leak.to, slice.bound);
+        leak.failures.push((sink, slice));
+    }
+    (leaks, None)
+}
+
+fn explain<'db>(
+    view: &View<'db>,
+    verifier: &Verifier<'_, 'db>,
+    leak: &Blamed,
+    effort: Effort,
+) -> Diagnostic<Place<'db>> {
+    let (sink, slice) = &leak.failures[0];
+    let case = Case { view, slice, sink: *sink, is_write: view.is_write(*sink) };
+    let source = view.edge(slice.path[0]).from.level().unwrap_or(leak.from);
+    let route = Route::along(view, &slice.path, source, slice.bound, effort);
+    let entries = entries(view, leak, effort);
+    let because: Vec<_> = entries.iter().map(|&edge| entry_place(view, edge)).collect();
+    let trace = steps::describe(view, &route);
+
+    let mut diagnostic = wording::headline(&case, leak);
+    let entry_levels = entries.iter().filter_map(|&edge| view.edge(edge).from.level());
+    wording::point_out(view, &mut diagnostic, &trace, because.iter().copied().zip(entry_levels));
+    let mended = fixes::for_leak(view, verifier, leak, &route, &entries);
+    diagnostic.help = Some(wording::help(view, leak, mended.declassification.as_deref()));
+    diagnostic.fixes = mended.fixes;
+    let [from, to] = [leak.from, leak.to].map(|level| view.lattice.name(level).to_owned());
+    diagnostic.leak = Some(Leak { from, to, heuristic: leak.heuristic, because, trace });
+    diagnostic
+}
+
+/// The sources through which the excess enters the declaration, one for each place. A name that
+/// `let` binds is not one: its definition is searched instead.
+fn entries(view: &View<'_>, leak: &Blamed, effort: Effort) -> Vec<EdgeId> {
+    let analysis = view.analysis;
+    let mut pending: Vec<EdgeId> =
+        leak.failures.iter().flat_map(|it| it.1.sources.clone()).collect();
+    let mut searched = FxHashSet::default();
+    let mut entries = Vec::new();
+    while let Some(source) = pending.pop() {
+        match local_port(view, source).filter(|_| searched.len() < effort.bindings()) {
+            Some(port) if searched.insert(port) => {
+                let (graph, ranges) = (&analysis.graph, &analysis.ranges);
+                pending.extend(Slice::sources_of(graph, ranges, view.lattice, port, leak.to).0);
+            }
+            Some(_) => {}
+            None => entries.push(source),
+        }
+    }
+    entries.sort_by_key(|&edge| entry_place(view, edge).span.position());
+    entries.dedup_by_key(|&mut edge| entry_place(view, edge));
+    entries
+}
+
+/// For a source that is copied from a local scheme, the variable that it summarises.
+pub(crate) fn local_port(view: &View<'_>, source: EdgeId) -> Option<sfun_lattice::Var> {
+    let Rule::Instance(id) = view.rule(source) else { return None };
+    let instance = &view.analysis.instances[id];
+    let Origin::Local(scheme) = instance.origin else { return None };
+    let slot = instance.slot_of(view.edge(source).to.var()?)?;
+    Some(view.analysis.generalised[scheme].ports[slot])
+}
+
+fn entry_place<'db>(view: &View<'db>, source: EdgeId) -> Place<'db> {
+    view.place(view.edge(source).reason.site)
+}

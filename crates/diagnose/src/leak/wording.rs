@@ -1,0 +1,166 @@
+//! What a leak says, and where. No message speaks of constraints or variables.
+
+use sfun_infer::{Passage, Rule};
+use sfun_lattice::{EdgeId, Level};
+
+use super::Blamed;
+use crate::diagnostic::Place;
+use crate::heuristics::Case;
+use crate::view::View;
+use crate::{Code, Diagnostic, Note};
+
+/// More marks than this make a snippet harder to read, not easier.
+const MAX_ENTRIES_SHOWN: usize = 4;
+
+/// The code that a leak has if `culprit` is blamed, and what it underlines.
+pub(crate) fn underline<'db>(case: &Case<'_, 'db>, culprit: EdgeId) -> (Code, Place<'db>) {
+    let view = case.view;
+    let reason = view.edge(culprit).reason;
+    let own = view.place(reason.site);
+    let call = view.call_at(culprit);
+    let projection =
+        || reason.expr().and_then(|e| view.call_of(e)).map_or(own, |c| view.at(c.span));
+    let is_only_cause = case.slice.is_only_cause(culprit);
+    match (reason.rule, reason.expr(), call) {
+        (Rule::Promise { binding }, _, _) => {
+            (Code::LeakSignature, view.place(view.body.bindings[binding as usize].name))
+        }
+        (Rule::ProtectLimit, Some(form), _) => (Code::LeakProtectLowers, view.relabel(form)),
+        (Rule::Condition, _, _) => (Code::LeakCondition, own),
+        (Rule::ListStructure, _, _) => (Code::LeakListStructure, projection()),
+        (Rule::PairLevel, _, _) => (Code::LeakPair, projection()),
+        (Rule::FunctionLevel | Rule::WriterLevel, _, Some(call)) if is_only_cause => {
+            (Code::LeakFunction, view.at(call.callee))
+        }
+        (Rule::CallContext | Rule::WriterLevel, _, Some(call)) if case.is_write => {
+            (Code::LeakEffect, view.at(call.span))
+        }
+        (_, _, Some(call)) if case.is_write => (Code::LeakEffect, view.at(call.whole)),
+        _ if case.is_write => (Code::LeakEffect, own),
+        _ => (Code::LeakArgument, own),
+    }
+}
+
+pub(super) fn headline<'db>(case: &Case<'_, 'db>, leak: &Blamed) -> Diagnostic<Place<'db>> {
+    let view = case.view;
+    let (from, to) = (view.lattice.name(leak.from), view.lattice.name(leak.to));
+    let limit = if leak.to == Level::BOTTOM { to.to_owned() } else { format!("at most {to}") };
+    let (message, label) = match leak.code {
+        Code::LeakCondition => (
+            format!("this condition is {from}, but the result must be {limit}"),
+            "which branch runs reveals it".to_owned(),
+        ),
+        Code::LeakListStructure => (
+            format!("the structure of this list is {from}, but its first item must be {limit}"),
+            "which item comes first, if any, is part of that secret".to_owned(),
+        ),
+        Code::LeakPair => (
+            format!("this pair is {from}, but the part taken from it must be {limit}"),
+            "a part is as secret as the pair that holds it".to_owned(),
+        ),
+        Code::LeakFunction if case.is_write => (
+            format!("this function is itself {from}, but it writes at {to}"),
+            "what is written reveals which function this is".to_owned(),
+        ),
+        Code::LeakFunction => (
+            format!("this function is itself {from}, but its result must be {limit}"),
+            "the result reveals which function this is".to_owned(),
+        ),
+        Code::LeakProtectLowers => (
+            format!("this value is {from}, so `protect` cannot make it {to}"),
+            "`protect` can only raise a level".to_owned(),
+        ),
+        Code::LeakEffect => (
+            format!("this call writes at {to}, but whether it does depends on something {from}"),
+            "whoever sees the write learns that it happened".to_owned(),
+        ),
+        Code::LeakSignature => {
+            let name = view.declared_name(view.edge(case.sink).reason.site);
+            let promise = view.at_most(leak.to);
+            let message =
+                format!("`{name}` reveals something {from}, but its signature allows {promise}");
+            (message, "users of this name rely on the signature".to_owned())
+        }
+        _ => argument(case, leak),
+    };
+    Diagnostic::new(leak.code, underline(case, leak.culprit).1, message).with_label(label)
+}
+
+fn argument(case: &Case<'_, '_>, leak: &Blamed) -> (String, String) {
+    let view = case.view;
+    let (from, at_most) = (view.lattice.name(leak.from), view.at_most(leak.to));
+    let sink = view.edge(case.sink).reason.expr();
+    let receiver = sink.map_or("a function".to_owned(), |sink| view.named_or(sink, "a function"));
+    let call = view.call_at(leak.culprit);
+    let but = match call.is_some_and(|call| Some(call.function) == sink) {
+        true => format!("{receiver} accepts {at_most}"),
+        false => format!("it reaches {receiver}, which accepts {at_most}"),
+    };
+    match (view.rule(leak.culprit), call) {
+        (Rule::Argument, _) => {
+            (format!("this argument is {from}, but {but}"), format!("this is {from}"))
+        }
+        (Rule::Inside | Rule::Unified(Passage::Out), Some(_)) => (
+            format!("something {from} is inside this argument, but {but}"),
+            format!("this holds or gives something {from}"),
+        ),
+        (Rule::Unified(Passage::In), Some(call)) => {
+            let caller = view.named_or(call.function, "the function");
+            let message = format!("{caller} gives this argument something {from}, but {but}");
+            (message, format!("this is called with something {from}"))
+        }
+        _ => (
+            format!("something {from} gets into the type of this, but {but}"),
+            "values that must have one type share the levels inside them".to_owned(),
+        ),
+    }
+}
+
+/// Marks the two ends of the trace, and where the level enters the declaration.
+pub(super) fn point_out<'db>(
+    view: &View<'db>,
+    diagnostic: &mut Diagnostic<Place<'db>>,
+    trace: &[Note<Place<'db>>],
+    entries: impl Iterator<Item = (Place<'db>, Level)>,
+) {
+    let entries = entries.take(MAX_ENTRIES_SHOWN).map(|(location, level)| Note {
+        location,
+        message: format!("{} enters here", view.lattice.name(level)),
+    });
+    for note in trace.first().into_iter().chain(trace.last()).cloned().chain(entries) {
+        let shown = diagnostic.related.iter().map(|other| other.location);
+        if !shown.chain([diagnostic.location]).any(|other| other == note.location) {
+            diagnostic.related.push(note);
+        }
+    }
+}
+
+/// `declassification` is code that mends the leak, if some is short enough to quote.
+pub(super) fn help(view: &View<'_>, leak: &Blamed, declassification: Option<&str>) -> String {
+    let (from, to) = (view.lattice.name(leak.from), view.lattice.name(leak.to));
+    let advice = match (leak.code, declassification) {
+        (Code::LeakProtectLowers, _) => {
+            "if revealing it is intended, write `declassify` in place of `protect`".to_owned()
+        }
+        (Code::LeakEffect, Some(code)) => {
+            format!(
+                "move the write out of the condition, or if revealing that is intended: `{code}`"
+            )
+        }
+        (Code::LeakEffect, None) => {
+            "move the write out of the condition, or `declassify` the condition".to_owned()
+        }
+        (Code::LeakSignature, Some(code)) => {
+            format!("raise the level in the signature, or if revealing it is intended: `{code}`")
+        }
+        (_, Some(code)) => format!("if revealing it is intended, say so: `{code}`"),
+        (_, None) => format!(
+            "if revealing it is intended, `declassify` each {from} part; \
+             that changes only the outer level of what it is given"
+        ),
+    };
+    match view.lattice.leq(leak.to, leak.from) {
+        true => advice,
+        false => format!("neither of {from} and {to} is below the other; {advice}"),
+    }
+}

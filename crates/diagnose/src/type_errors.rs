@@ -1,0 +1,140 @@
+//! The wording for plain type errors. It mentions no levels.
+
+use sfun_hir::{BinaryOp, Expr, ExprId, LevelId, LevelRef, UnaryOp};
+use sfun_infer::{Expectation, MAX_TYPE_SIZE, TypeError};
+
+use crate::diagnostic::Place;
+use crate::name_errors::{closest, suggest};
+use crate::view::View;
+use crate::{Code, Diagnostic};
+
+type Found<'db> = Diagnostic<Place<'db>>;
+
+pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> Found<'db> {
+    match error {
+        TypeError::Mismatch { at, expected, found, why } => {
+            mismatch(view, *at, expected, found, *why)
+        }
+        TypeError::NotAFunction { call, accepted, found } => {
+            not_a_function(view, *call, *accepted, found)
+        }
+        TypeError::Infinite { at } => {
+            let message = "the type of this would have to contain itself";
+            Diagnostic::new(Code::TypeInfinite, view.place(*at), message).with_help(
+                "look for a missing argument, or for a list used in the place of one of its items",
+            )
+        }
+        TypeError::HoldsFunction { at } => {
+            let message = "a function cannot be printed, shown or compared";
+            Diagnostic::new(Code::TypeHoldsFunction, view.place(*at), message)
+                .with_label("this is a function, or holds one")
+                .with_help("if you meant its result, give it all its arguments")
+        }
+        TypeError::Signature { name, declared, found } => {
+            let text = &view.body.locals[*name].name;
+            let message =
+                format!("`{text}` has type `{found}`, but its signature says `{declared}`");
+            let error = Diagnostic::new(Code::TypeSignature, view.place(*name), message);
+            let binding = view.body.binding_named(*name).map(|index| &view.body.bindings[index]);
+            match binding.and_then(|binding| binding.signature.as_ref()) {
+                Some(signature) => error.with_related(view.place(signature.ty), "the signature"),
+                None => error,
+            }
+        }
+        TypeError::UnknownLevel { at } => unknown_level(view, *at),
+        TypeError::Unsatisfiable { name } => {
+            let message = "no levels meet the constraints of this signature";
+            Diagnostic::new(
+                Code::LatticeUnsatisfiable,
+                view.at(view.map.scheme_span(*name)),
+                message,
+            )
+            .with_help("`a <= b` lets `a` flow to `b`; one of these leads from high to low")
+        }
+        TypeError::TooComplex => {
+            let message = "the types in this declaration grow too large to check";
+            Diagnostic::new(Code::LimitTypeSize, view.place(view.body.bindings[0].name), message)
+                .with_help(format!("a type may have up to {MAX_TYPE_SIZE} parts"))
+        }
+    }
+}
+
+fn mismatch<'db>(
+    view: &View<'db>,
+    at: ExprId,
+    expected: &str,
+    found: &str,
+    why: Expectation,
+) -> Found<'db> {
+    let message = format!("expected `{expected}`, found `{found}`");
+    let error = Diagnostic::new(Code::TypeMismatch, view.place(at), message);
+    let error = match why {
+        Expectation::Argument { function } => {
+            let function = view.named_or(function, "the function");
+            error.with_label(format!("{function} takes `{expected}` here"))
+        }
+        Expectation::Operand(op @ (BinaryOp::Equal | BinaryOp::NotEqual)) => {
+            error.with_label(format!("both sides of `{}` must have one type", op.symbol()))
+        }
+        Expectation::Operand(op) => {
+            error.with_label(format!("`{}` takes `{expected}`", op.symbol()))
+        }
+        Expectation::UnaryOperand(UnaryOp::Not) => error.with_label("`not` takes `Bool`"),
+        Expectation::UnaryOperand(UnaryOp::Negate) => error.with_label("`-` takes `Int`"),
+        Expectation::Condition => error.with_label("a condition is `True` or `False`"),
+        Expectation::OtherBranch(other) => error
+            .with_label("both branches must have one type")
+            .with_related(view.place(other), format!("this branch is `{expected}`")),
+        Expectation::FirstItem(first) => error
+            .with_label("all items of a list must have one type")
+            .with_related(view.place(first), format!("the first is `{expected}`")),
+        Expectation::UnitPattern => error.with_label("`let ()` takes `Unit`"),
+        Expectation::Result => error
+            .with_label(format!("a signature or a recursive call says that this is `{expected}`")),
+    };
+    match (why, expected, found) {
+        (Expectation::Operand(BinaryOp::Add), _, "String") => {
+            error.with_help("strings are joined with `++`")
+        }
+        (_, "String", "Int" | "Bool") => error.with_help("`show` turns a value into a string"),
+        _ if found.ends_with(&format!(" -> {expected}")) => {
+            error.with_help("this function has not been given all its arguments")
+        }
+        _ => error,
+    }
+}
+
+fn not_a_function<'db>(view: &View<'db>, call: ExprId, accepted: usize, found: &str) -> Found<'db> {
+    let Expr::Apply { function, ref arguments } = view.body.exprs[call] else {
+        unreachable!("only a call can lack a function");
+    };
+    let name = view.named_or(function, "this");
+    let message = match accepted {
+        0 => format!("{name} has type `{found}`, so it cannot be given an argument"),
+        1 => format!("{name} takes 1 argument, but is given {}", arguments.len()),
+        _ => format!("{name} takes {accepted} arguments, but is given {}", arguments.len()),
+    };
+    let extra = view.map.span_with_parentheses(arguments[accepted]);
+    let before = &view.part_text(extra.part)[..extra.range.start().into()];
+    let error = Diagnostic::new(Code::TypeNotAFunction, view.place(function), message)
+        .with_related(view.at(extra), "this is read as an argument");
+    if before.trim_end_matches([' ', '\t']).ends_with(['\n', '\r']) {
+        error.with_help("a new line continues the one above; put `;` between two expressions")
+    } else {
+        error
+    }
+}
+
+fn unknown_level<'db>(view: &View<'db>, at: LevelId) -> Found<'db> {
+    let name = match &view.body.levels[at] {
+        LevelRef::Named(name) | LevelRef::Variable(name) => name.as_str(),
+        LevelRef::Missing => "",
+    };
+    let known = || view.lattice.levels().map(|level| view.lattice.name(level));
+    let message = format!("there is no level `{name}`");
+    let error = Diagnostic::new(Code::NameUnknownLevel, view.place(at), message);
+    suggest(error, closest(name, known()), || {
+        let more = if known().count() > 12 { ", …" } else { "" };
+        format!("the levels are {}{more}", known().take(12).collect::<Vec<_>>().join(", "))
+    })
+}

@@ -1,0 +1,221 @@
+//! One item with all that is known of it, and the questions that explaining it asks.
+
+use std::cell::OnceCell;
+
+use la_arena::ArenaMap;
+use rustc_hash::FxHashMap;
+use sfun_hir::{Body, Db, Definition, Expr, ExprId, Item, Site, SourceMap, Span};
+use sfun_hir::{file_lattice, item_body, item_source_map};
+use sfun_infer::{Analysis, Origin, Reason, Rule, Scheme, Slot, item_analysis, item_exports};
+use sfun_lattice::{Edge, EdgeId, Lattice, Level, Var};
+use sfun_syntax::{TextRange, TextSize};
+
+use crate::diagnostic::Place;
+
+/// Longer code is not quoted in a message.
+const MAX_QUOTED_CHARS: usize = 48;
+
+pub(crate) struct View<'db> {
+    pub(crate) db: &'db dyn Db,
+    pub(crate) item: Item<'db>,
+    pub(crate) body: &'db Body,
+    pub(crate) uses: &'db [Definition<'db>],
+    pub(crate) map: &'db SourceMap,
+    pub(crate) analysis: &'db Analysis,
+    pub(crate) lattice: &'db Lattice,
+    parents: OnceCell<ArenaMap<ExprId, ExprId>>,
+    owners: OnceCell<FxHashMap<Var, ExprId>>,
+    texts: OnceCell<Vec<String>>,
+}
+
+/// One step of an application: `function … argument`.
+#[derive(Clone, Copy)]
+pub(crate) struct Call {
+    pub(crate) function: ExprId,
+    /// The function with the arguments before this one.
+    pub(crate) callee: Span,
+    /// The callee with this argument.
+    pub(crate) span: Span,
+    /// The callee with all the arguments that it is given.
+    pub(crate) whole: Span,
+}
+
+impl<'db> View<'db> {
+    pub(crate) fn new(db: &'db dyn Db, item: Item<'db>) -> View<'db> {
+        let resolved = item_body(db, item);
+        View {
+            db,
+            item,
+            body: &resolved.body,
+            uses: &resolved.uses,
+            map: item_source_map(db, item),
+            analysis: item_analysis(db, item),
+            lattice: &file_lattice(db, item.file(db)).order,
+            parents: OnceCell::new(),
+            owners: OnceCell::new(),
+            texts: OnceCell::new(),
+        }
+    }
+
+    pub(crate) fn edge(&self, id: EdgeId) -> &'db Edge<Reason> {
+        &self.analysis.graph[id]
+    }
+
+    pub(crate) fn rule(&self, id: EdgeId) -> Rule {
+        self.edge(id).reason.rule
+    }
+
+    pub(crate) fn at(&self, span: Span) -> Place<'db> {
+        Place { item: self.item, span }
+    }
+
+    pub(crate) fn place(&self, site: impl Into<Site>) -> Place<'db> {
+        self.at(self.map.span(site))
+    }
+
+    /// The whole declaration that holds `site`.
+    pub(crate) fn declaration(&self, site: impl Into<Site>) -> Place<'db> {
+        let part = self.map.span(site).part;
+        let range = TextRange::up_to(self.item.parts(self.db)[part].green.text_len());
+        self.at(Span { part, range })
+    }
+
+    /// The name that the declaration holding `site` defines or describes.
+    pub(crate) fn declared_name(&self, site: impl Into<Site>) -> &'db str {
+        let part = self.map.span(site).part;
+        let names = |binding: &&sfun_hir::Binding| {
+            let signature = binding.signature.as_ref().map(|signature| signature.name);
+            signature.into_iter().chain([binding.name]).any(|name| self.map.span(name).part == part)
+        };
+        self.body.bindings.iter().find(names).map_or("", |found| &self.body.locals[found.name].name)
+    }
+
+    /// The keyword of a `protect` or `declassify`.
+    pub(crate) fn keyword(&self, expr: ExprId) -> Place<'db> {
+        let span = self.map.span(expr);
+        let length = self.text(span).bytes().take_while(u8::is_ascii_alphabetic).count();
+        let range = TextRange::at(span.range.start(), TextSize::new(length as u32));
+        self.at(Span { range, ..span })
+    }
+
+    /// A `protect` or `declassify` form, or just its keyword where it spans lines.
+    pub(crate) fn relabel(&self, expr: ExprId) -> Place<'db> {
+        let is_long = self.text(self.map.span(expr)).contains(['\n', '\r']);
+        if is_long { self.keyword(expr) } else { self.place(expr) }
+    }
+
+    pub(crate) fn part_text(&self, part: usize) -> &str {
+        let texts = || self.item.parts(self.db).iter().map(|part| part.green.to_string()).collect();
+        &self.texts.get_or_init(texts)[part]
+    }
+
+    pub(crate) fn text(&self, span: Span) -> &str {
+        &self.part_text(span.part)[span.range]
+    }
+
+    /// The text, if it is short and plain enough to stand between backticks in a message.
+    pub(crate) fn quotable(&self, span: Span) -> Option<&str> {
+        let is_plain =
+            |c: char| c != '`' && (c.is_ascii_graphic() || c == ' ' || c.is_alphanumeric());
+        let text = self.text(span);
+        (text.chars().nth(MAX_QUOTED_CHARS).is_none() && text.chars().all(is_plain)).then_some(text)
+    }
+
+    /// `name` in backticks if `expr` is one, and otherwise the description.
+    pub(crate) fn named_or(&self, expr: ExprId, description: &str) -> String {
+        self.body.name_of(expr).map_or_else(|| description.to_owned(), |name| format!("`{name}`"))
+    }
+
+    pub(crate) fn parent(&self, expr: ExprId) -> Option<ExprId> {
+        let parents = self.parents.get_or_init(|| {
+            let mut parents = ArenaMap::new();
+            for (id, expr) in self.body.exprs.iter() {
+                expr.for_each_part(|part| {
+                    parents.insert(part, id);
+                });
+            }
+            parents
+        });
+        parents.get(expr).copied()
+    }
+
+    /// The expression whose outer level `var` is.
+    pub(crate) fn owner(&self, var: Var) -> Option<ExprId> {
+        let owners = || self.analysis.levels().map(|(expr, var)| (var, expr)).collect();
+        self.owners.get_or_init(owners).get(&var).copied()
+    }
+
+    /// The least outer level of `expr`.
+    pub(crate) fn lower(&self, expr: ExprId) -> Level {
+        self.analysis.level_of(expr).map_or(Level::BOTTOM, |var| self.analysis.ranges.lower(var))
+    }
+
+    /// The call of which `argument` is the argument.
+    pub(crate) fn call_with(&self, argument: ExprId) -> Option<Call> {
+        let apply = self.parent(argument)?;
+        let Expr::Apply { function, ref arguments } = self.body.exprs[apply] else { return None };
+        // Expressions are numbered in the order of the text.
+        let index = arguments.binary_search(&argument).ok()?;
+        let through = |last: ExprId| {
+            self.map.span_with_parentheses(function).cover(self.map.span_with_parentheses(last))
+        };
+        let callee = match index.checked_sub(1) {
+            Some(previous) => through(arguments[previous]),
+            None => self.map.span(function),
+        };
+        Some(Call { function, callee, span: through(argument), whole: self.map.span(apply) })
+    }
+
+    /// The call that gives `function` its first argument.
+    pub(crate) fn call_of(&self, function: ExprId) -> Option<Call> {
+        match &self.body.exprs[self.parent(function)?] {
+            Expr::Apply { function: called, arguments } if *called == function => {
+                self.call_with(arguments[0])
+            }
+            _ => None,
+        }
+    }
+
+    /// The call at whose argument `edge` was made.
+    pub(crate) fn call_at(&self, edge: EdgeId) -> Option<Call> {
+        let reason = self.edge(edge).reason;
+        let is_of_call = matches!(
+            reason.rule,
+            Rule::Argument
+                | Rule::Return
+                | Rule::FunctionLevel
+                | Rule::CallContext
+                | Rule::WriterLevel
+                | Rule::Unified(_)
+                | Rule::Inside
+        );
+        self.call_with(reason.expr().filter(|_| is_of_call)?)
+    }
+
+    pub(crate) fn scheme_of(&self, origin: Origin) -> Option<&'db Scheme> {
+        match origin {
+            Origin::Local(id) => Some(&self.analysis.generalised[id].scheme),
+            Origin::Global(index) => {
+                let used = self.uses[index];
+                item_exports(self.db, used.item)[used.binding].scheme()
+            }
+        }
+    }
+
+    /// Whether `sink` limits the context of a write, rather than a value.
+    pub(crate) fn is_write(&self, sink: EdgeId) -> bool {
+        let Rule::Instance(id) = self.rule(sink) else {
+            return self.rule(sink) == Rule::PrintEffect;
+        };
+        let instance = &self.analysis.instances[id];
+        let slot = self.edge(sink).from.var().and_then(|var| instance.slot_of(var));
+        slot.zip(self.scheme_of(instance.origin))
+            .is_some_and(|(slot, scheme)| scheme.slots[slot] == Slot::Effect)
+    }
+
+    /// "at most Medium", or "only Low" for the bottom.
+    pub(crate) fn at_most(&self, level: Level) -> String {
+        let words = if level == Level::BOTTOM { "only" } else { "at most" };
+        format!("{words} {}", self.lattice.name(level))
+    }
+}

@@ -1,0 +1,41 @@
+//! The locals that are visible at a point.
+
+use rustc_hash::FxHashMap;
+
+use crate::{LocalId, Name};
+
+#[derive(Default)]
+pub(super) struct Scope {
+    visible: FxHashMap<Name, LocalId>,
+    /// Each name bound, with what it shadowed.
+    history: Vec<(Name, Option<LocalId>)>,
+}
+
+impl Scope {
+    pub(super) fn get(&self, name: &str) -> Option<LocalId> {
+        self.visible.get(name).copied()
+    }
+
+    pub(super) fn bind(&mut self, name: Name, local: LocalId) {
+        let shadowed = self.visible.insert(name.clone(), local);
+        self.history.push((name, shadowed));
+    }
+
+    pub(super) fn mark(&self) -> usize {
+        self.history.len()
+    }
+
+    pub(super) fn restore(&mut self, mark: usize) {
+        for (name, shadowed) in self.history.drain(mark..).rev() {
+            match shadowed {
+                Some(local) => self.visible.insert(name, local),
+                None => self.visible.remove(&name),
+            };
+        }
+    }
+
+    /// The names bound last, latest first.
+    pub(super) fn nearby(&self) -> Vec<Name> {
+        self.history.iter().rev().take(32).map(|(name, _)| name.clone()).collect()
+    }
+}

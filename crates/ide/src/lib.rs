@@ -1,0 +1,100 @@
+//! What the command line and the server ask of a program. Both ask here, so they cannot disagree.
+//!
+//! Everything is in byte offsets and plain data. This crate knows no LSP and does no I/O.
+
+mod hover;
+mod lines;
+mod signatures;
+#[cfg(test)]
+mod tests;
+
+use std::panic::AssertUnwindSafe;
+
+pub use hover::Hover;
+pub use lines::{ColumnUnit, LineIndex, Position};
+pub use salsa::CancellationToken;
+use salsa::{Database, Setter};
+pub use sfun_diagnose::{Code, Diagnostic, Edit, Fix, Leak, Location, Note, Severity};
+pub use sfun_hir::SourceFile;
+pub use sfun_syntax::{MAX_FILE_BYTES, TextRange, TextSize};
+
+/// Enough for the deepest tree and the largest type that the limits let through. Only the pages
+/// that are touched cost memory.
+const STACK_BYTES: usize = 256 << 20;
+
+/// A thread on which an [`Analyzer`] can be used, and dropped, whatever the input.
+pub fn analysis_thread() -> std::thread::Builder {
+    std::thread::Builder::new().name("analysis".to_owned()).stack_size(STACK_BYTES)
+}
+
+#[salsa::db]
+#[derive(Default)]
+struct RootDatabase {
+    storage: salsa::Storage<Self>,
+}
+
+#[salsa::db]
+impl Database for RootDatabase {}
+
+/// Holds files, and remembers what it has worked out about them.
+#[derive(Default)]
+pub struct Analyzer {
+    db: RootDatabase,
+}
+
+/// Why a question got no answer.
+#[derive(Debug)]
+pub enum Interrupted {
+    Cancelled,
+    /// A bug in sfun, with its message. The analyzer can still be used.
+    Panicked(String),
+}
+
+impl Analyzer {
+    pub fn add_file(&mut self, text: String) -> SourceFile {
+        SourceFile::new(&self.db, text)
+    }
+
+    pub fn set_text(&mut self, file: SourceFile, text: String) {
+        file.set_text(&mut self.db).to(text);
+    }
+
+    /// Frees what is known about `file`, which may be given a new text later.
+    pub fn clear(&mut self, file: SourceFile) {
+        self.set_text(file, String::new());
+        // If this is cancelled, the items are freed when the file is next used.
+        let _ = self.guarded(|| sfun_hir::outline(&self.db, file));
+    }
+
+    pub fn text(&self, file: SourceFile) -> &str {
+        file.text(&self.db)
+    }
+
+    /// In the order of the text.
+    pub fn diagnostics(&self, file: SourceFile) -> Vec<Diagnostic> {
+        sfun_diagnose::file_diagnostics(&self.db, file)
+    }
+
+    pub fn hover(&self, file: SourceFile, offset: TextSize) -> Option<Hover> {
+        hover::hover(&self.db, file, offset)
+    }
+
+    /// Source text that declares the file's lattice and the scheme of each of its names.
+    pub fn signatures(&self, file: SourceFile) -> String {
+        signatures::of_file(&self.db, file)
+    }
+
+    /// Lets another thread stop whatever runs under [`Analyzer::guarded`].
+    pub fn cancellation_token(&self) -> CancellationToken {
+        self.db.cancellation_token()
+    }
+
+    pub fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T, Interrupted> {
+        // A cancellation is forgotten when the outermost query ends. This makes `work` that query.
+        let attached = AssertUnwindSafe(|| self.db.attach(|_| sfun_infer::catch_bug(work)));
+        match salsa::Cancelled::catch(attached) {
+            Ok(outcome) => outcome.map_err(Interrupted::Panicked),
+            Err(_) => Err(Interrupted::Cancelled),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Between byte offsets and lines and columns. LF, CRLF and a lone CR each end a line.
+
+use std::ops::Range;
+
+use sfun_syntax::TextSize;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ColumnUnit {
+    Utf8,
+    Utf16,
+    Scalar,
+}
+
+/// Both count from 0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+pub struct LineIndex<'a> {
+    text: &'a str,
+    starts: Vec<usize>,
+}
+
+impl<'a> LineIndex<'a> {
+    pub fn new(text: &'a str) -> LineIndex<'a> {
+        let bytes = text.as_bytes();
+        let mut starts = vec![0];
+        for (at, &byte) in bytes.iter().enumerate() {
+            if byte == b'\n' || byte == b'\r' && bytes.get(at + 1) != Some(&b'\n') {
+                starts.push(at + 1);
+            }
+        }
+        LineIndex { text, starts }
+    }
+
+    pub fn text(&self) -> &'a str {
+        self.text
+    }
+
+    pub fn line_of(&self, offset: TextSize) -> usize {
+        self.starts.partition_point(|&start| start <= offset.into()) - 1
+    }
+
+    /// Without its line ending.
+    pub fn line_range(&self, line: usize) -> Range<usize> {
+        let Some(&start) = self.starts.get(line) else { return self.text.len()..self.text.len() };
+        let end = self.starts.get(line + 1).copied().unwrap_or(self.text.len());
+        start..start + self.text[start..end].trim_end_matches(['\n', '\r']).len()
+    }
+
+    pub fn position(&self, offset: TextSize, unit: ColumnUnit) -> Position {
+        let line = self.line_of(offset);
+        let before = &self.text[self.starts[line]..offset.into()];
+        let column = match unit {
+            ColumnUnit::Utf16 if !before.is_ascii() => before.encode_utf16().count(),
+            ColumnUnit::Utf8 | ColumnUnit::Utf16 => before.len(),
+            ColumnUnit::Scalar => before.chars().count(),
+        };
+        Position { line, column }
+    }
+
+    /// A position past the end means the end, and one inside a character means its start.
+    pub fn offset(&self, position: Position, unit: ColumnUnit) -> TextSize {
+        let line = self.line_range(position.line);
+        let mut column = 0;
+        let found = self.text[line.clone()].char_indices().find(|(_, c)| {
+            column += match unit {
+                ColumnUnit::Utf8 => c.len_utf8(),
+                ColumnUnit::Utf16 => c.len_utf16(),
+                ColumnUnit::Scalar => 1,
+            };
+            column > position.column
+        });
+        TextSize::new(found.map_or(line.end, |(at, _)| line.start + at) as u32)
+    }
+}

@@ -1,0 +1,156 @@
+//! All that inference learns about one item.
+
+use la_arena::{Arena, ArenaMap, Idx};
+use sfun_hir::{ExprId, LocalId, Site};
+use sfun_lattice::{EdgeId, Graph, Polarity, Ranges, Region, Var};
+
+use crate::types::{Annotated, Ty, Types};
+use crate::{Breach, Export, Reason, Scheme, Slot, TypeError};
+
+pub type GeneralisedId = Idx<Generalised>;
+pub type InstanceId = Idx<Instance>;
+
+/// A scheme, with the constraints that it summarises.
+#[derive(Debug)]
+pub struct Generalised {
+    pub scheme: Scheme,
+    /// The variable behind each port of the scheme.
+    pub ports: Vec<Var>,
+    pub region: Region,
+    pub(crate) captured_types: Vec<Ty>,
+}
+
+impl Generalised {
+    /// The variables of the values that each use supplies.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = Var> {
+        let ports = self.scheme.slots.iter().zip(&self.scheme.summary.ports).zip(&self.ports);
+        ports
+            .filter(|((slot, port), _)| **slot != Slot::Effect && port.polarity == Polarity::Input)
+            .map(|(_, &var)| var)
+    }
+}
+
+/// One copy of a scheme. Its slots have consecutive variables.
+#[derive(Debug)]
+pub struct Instance {
+    pub origin: Origin,
+    pub(crate) first: Var,
+    pub(crate) slots: usize,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Local(GeneralisedId),
+    /// An index into the body's `globals`.
+    Global(usize),
+}
+
+impl Instance {
+    /// The slot that `var` copies. `None` means a captured variable, which is not copied.
+    pub fn slot_of(&self, var: Var) -> Option<usize> {
+        var.index().checked_sub(self.first.index()).filter(|&slot| slot < self.slots)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum LocalType {
+    /// A parameter, or a function within its own body.
+    Monomorphic(Annotated),
+    Let {
+        value: ExprId,
+        scheme: GeneralisedId,
+    },
+}
+
+/// The schemes of one top-level name.
+#[derive(Debug, Default, Clone)]
+pub struct BindingSchemes {
+    /// That of the definition itself.
+    pub own: Option<GeneralisedId>,
+    /// That which users see: the signature's if there is one.
+    pub exported: Option<GeneralisedId>,
+    /// For each port of `own`, the part of the signature that speaks of it.
+    pub sites: Vec<Site>,
+}
+
+impl BindingSchemes {
+    pub(crate) fn has_signature(&self) -> bool {
+        !self.sites.is_empty()
+    }
+}
+
+#[derive(Debug)]
+pub struct Analysis {
+    pub graph: Graph<Reason>,
+    /// Covers the whole graph.
+    pub ranges: Ranges,
+    pub generalised: Arena<Generalised>,
+    pub instances: Arena<Instance>,
+    pub bindings: Vec<BindingSchemes>,
+    pub exports: Vec<Export>,
+
+    pub errors: Vec<TypeError>,
+    /// The sinks that receive too high a level.
+    pub leaks: Vec<EdgeId>,
+    pub breaches: Vec<Breach>,
+    /// Each `declassify` whose level is above that of its operand.
+    pub raising: Vec<ExprId>,
+
+    pub(crate) types: Types,
+    pub(crate) exprs: ArenaMap<ExprId, Annotated>,
+    pub(crate) locals: ArenaMap<LocalId, LocalType>,
+}
+
+impl Analysis {
+    pub(crate) fn empty() -> Analysis {
+        Analysis {
+            graph: Graph::default(),
+            ranges: Ranges::default(),
+            generalised: Arena::new(),
+            instances: Arena::new(),
+            bindings: Vec::new(),
+            exports: Vec::new(),
+            errors: Vec::new(),
+            leaks: Vec::new(),
+            breaches: Vec::new(),
+            raising: Vec::new(),
+            types: Types::new(),
+            exprs: ArenaMap::new(),
+            locals: ArenaMap::new(),
+        }
+    }
+
+    pub(crate) fn has_findings(&self) -> bool {
+        self.errors.len() + self.leaks.len() + self.breaches.len() + self.raising.len() > 0
+    }
+
+    /// The outer level of each expression.
+    pub fn levels(&self) -> impl Iterator<Item = (ExprId, Var)> {
+        self.exprs.iter().map(|(expr, value)| (expr, value.level))
+    }
+
+    pub fn level_of(&self, expr: ExprId) -> Option<Var> {
+        self.exprs.get(expr).map(|value| value.level)
+    }
+
+    /// The scheme of a name that `let` binds.
+    pub fn local_scheme(&self, local: LocalId) -> Option<&Scheme> {
+        match *self.locals.get(local)? {
+            LocalType::Let { scheme, .. } => Some(&self.generalised[scheme].scheme),
+            LocalType::Monomorphic(_) => None,
+        }
+    }
+
+    /// The outer level of each parameter, and of each function within its own body.
+    pub(crate) fn parameters(&self) -> impl Iterator<Item = (LocalId, Var)> {
+        self.locals.iter().filter_map(|(local, ty)| match ty {
+            LocalType::Monomorphic(value) => Some((local, value.level)),
+            LocalType::Let { .. } => None,
+        })
+    }
+
+    /// The variables whose level each use of some binding chooses.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = Var> {
+        self.generalised.values().flat_map(Generalised::inputs)
+    }
+}

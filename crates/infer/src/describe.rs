@@ -1,0 +1,192 @@
+//! The type that an expression has where it stands, with its levels solved as far as they are.
+
+use rustc_hash::FxHashMap;
+use sfun_hir::{Body, ExprId, LocalId};
+use sfun_lattice::{Label, Lattice, Level, Polarity, Var};
+
+use crate::analysis::LocalType;
+use crate::display::{annotated, label_text, plain, qualified};
+use crate::types::{Annotated, Flat};
+use crate::{Analysis, Slot};
+
+/// Each level costs a search of the graph, so larger types are shown without.
+const MAX_DESCRIBED_SLOTS: usize = 64;
+
+#[derive(Debug)]
+pub struct Described {
+    pub ty: String,
+    /// The least that its outer level can be.
+    pub level: Level,
+    /// Whether a caller can make the outer level higher.
+    pub is_open: bool,
+    /// The parameters through which one can.
+    pub depends_on: Vec<LocalId>,
+}
+
+/// The least level of a variable, and the scheme's variables that flow into it.
+type Sources = (Level, Vec<usize>);
+
+impl Analysis {
+    /// `binding` is the one that holds `expr`. Variables are named as in its scheme.
+    pub fn describe_expr(
+        &self,
+        body: &Body,
+        binding: usize,
+        expr: ExprId,
+        lattice: &Lattice,
+    ) -> Option<Described> {
+        Some(self.describe(body, binding, *self.exprs.get(expr)?, lattice))
+    }
+
+    pub fn describe_local(
+        &self,
+        body: &Body,
+        binding: usize,
+        local: LocalId,
+        lattice: &Lattice,
+    ) -> Option<Described> {
+        match *self.locals.get(local)? {
+            LocalType::Monomorphic(value) => Some(self.describe(body, binding, value, lattice)),
+            LocalType::Let { value, .. } => self.describe_expr(body, binding, value, lattice),
+        }
+    }
+
+    fn describe(
+        &self,
+        body: &Body,
+        binding: usize,
+        value: Annotated,
+        lattice: &Lattice,
+    ) -> Described {
+        let mut namer = Namer::new(self, binding, lattice);
+        let (level, variables) = namer.sources(value.level);
+        let ancestors = self.graph.ancestors(value.level);
+        let open = self.graph.descendants(namer.inputs.keys().copied());
+        let is_open = !variables.is_empty();
+        let depends_on = (self.parameters())
+            .filter(|(_, own)| is_open && ancestors.contains(own) && open.contains(own))
+            .map(|(local, _)| local)
+            .collect();
+
+        let mut types = self.types.clone();
+        let mut flat = Flat::default();
+        if let Some(&LocalType::Monomorphic(whole)) = self.locals.get(body.bindings[binding].name) {
+            // Only to number the type variables as the binding's scheme does.
+            let _ = types.flatten(whole, 0, &mut flat);
+            flat = Flat { variables: flat.variables, ..Flat::default() };
+        }
+        let ty = match types.flatten(value, 0, &mut flat) {
+            Ok(()) if flat.slots.len() <= MAX_DESCRIBED_SLOTS => namer.print(&flat),
+            _ => plain(&mut types, value.ty, &mut Vec::new()),
+        };
+        Described { ty, level, is_open, depends_on }
+    }
+}
+
+struct Namer<'a> {
+    analysis: &'a Analysis,
+    lattice: &'a Lattice,
+    inputs: FxHashMap<Var, Label>,
+    joins: FxHashMap<Sources, Label>,
+    variables: usize,
+    conditions: Vec<String>,
+}
+
+impl<'a> Namer<'a> {
+    fn new(analysis: &'a Analysis, binding: usize, lattice: &'a Lattice) -> Namer<'a> {
+        let mut namer = Namer {
+            analysis,
+            lattice,
+            inputs: FxHashMap::default(),
+            joins: FxHashMap::default(),
+            variables: 0,
+            conditions: Vec::new(),
+        };
+        let mut outputs = Vec::new();
+        if let Some(own) = analysis.bindings[binding].own.map(|own| &analysis.generalised[own]) {
+            let labelled = own.scheme.labelled(lattice);
+            namer.variables = labelled.variables;
+            for (index, (&var, label)) in own.ports.iter().zip(labelled.labels).enumerate() {
+                // A signature may have given the input the very level that it then has.
+                let given = analysis.ranges.lower(var);
+                let is_given = given != Level::BOTTOM && analysis.bindings[binding].has_signature();
+                match own.scheme.summary.ports[index].polarity {
+                    Polarity::Input if own.scheme.slots[index] == Slot::Effect => {}
+                    Polarity::Input if is_given => {
+                        drop(namer.inputs.insert(var, Label::Level(given)))
+                    }
+                    Polarity::Input => drop(namer.inputs.insert(var, label)),
+                    Polarity::Output => outputs.push((var, label)),
+                }
+            }
+        }
+        // The inputs of a local function are chosen anew by each of its uses.
+        let bindings =
+            analysis.bindings.iter().flat_map(|it| it.own.into_iter().chain(it.exported));
+        let top_level: Vec<_> = bindings.collect();
+        for (_, local) in analysis.generalised.iter().filter(|(id, _)| !top_level.contains(id)) {
+            for var in local.inputs().filter(|&var| analysis.graph.owns(&local.region, var)) {
+                let label = namer.fresh();
+                namer.inputs.entry(var).or_insert(label);
+            }
+        }
+        for (var, label) in outputs.into_iter().take(MAX_DESCRIBED_SLOTS) {
+            namer.joins.entry(namer.sources(var)).or_insert(label);
+        }
+        namer
+    }
+
+    fn fresh(&mut self) -> Label {
+        self.variables += 1;
+        Label::Variable(self.variables - 1)
+    }
+
+    fn sources(&self, var: Var) -> Sources {
+        let mut level = self.analysis.ranges.lower(var);
+        let mut variables = Vec::new();
+        for label in self.analysis.graph.ancestors(var).iter().filter_map(|v| self.inputs.get(v)) {
+            match *label {
+                Label::Level(bound) => level = self.lattice.join(level, bound),
+                Label::Variable(number) => variables.push(number),
+                Label::Unconstrained => {}
+            }
+        }
+        variables.sort_unstable();
+        variables.dedup();
+        if level == self.lattice.top() {
+            variables.clear();
+        }
+        (level, variables)
+    }
+
+    fn label(&mut self, var: Var) -> Label {
+        let sources = self.sources(var);
+        match (sources.0, &sources.1[..]) {
+            (level, []) => return Label::Level(level),
+            (Level::BOTTOM, &[only]) => return Label::Variable(only),
+            _ => {}
+        }
+        if let Some(&known) = self.joins.get(&sources) {
+            return known;
+        }
+        let join = self.fresh();
+        let level = (sources.0 != Level::BOTTOM).then_some(Label::Level(sources.0));
+        for below in level.into_iter().chain(sources.1.iter().map(|&n| Label::Variable(n))) {
+            let [below, join] = [below, join].map(|label| label_text(label, self.lattice));
+            self.conditions.push(format!("{below} <= {join}"));
+        }
+        self.joins.insert(sources, join);
+        join
+    }
+
+    fn print(&mut self, flat: &Flat) -> String {
+        let label = |(slot, &var): (&Slot, &Var)| match slot {
+            // What matters of an effect is how high the context may be, not how high it is.
+            Slot::Effect => Label::Level(self.analysis.ranges.upper(var)),
+            _ => self.label(var),
+        };
+        let labels: Vec<Label> = flat.slots.iter().zip(&flat.levels).map(label).collect();
+        let polarities = std::iter::repeat(Polarity::Output);
+        qualified(&self.conditions, &annotated(&flat.slots, &labels, polarities, self.lattice))
+    }
+}

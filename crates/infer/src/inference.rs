@@ -1,0 +1,213 @@
+//! Infers one item: its definitions, then their signatures, then what leaks.
+
+use rustc_hash::FxHashSet;
+use sfun_hir::{
+    Binding, Body, Builtin, Expr, FileLattice, LevelId, LevelRef, Local, LocalId, Relabel,
+};
+use sfun_lattice::{Budget, Exhausted, Lattice, Level, Ranges, Term, Var};
+
+use crate::analysis::{BindingSchemes, LocalType};
+use crate::signature::Written;
+use crate::types::{Annotated, Shape, Ty};
+use crate::{Analysis, Export, Reason, Rule, Scheme, TypeError};
+
+/// What any item may spend, and what each of its expressions adds to that.
+const BASE_BUDGET: usize = 8_000_000;
+const BUDGET_PER_EXPRESSION: usize = 200;
+
+pub(crate) type Outcome<T> = Result<T, Exhausted>;
+
+pub(crate) struct Inference<'a> {
+    pub(crate) body: &'a Body,
+    pub(crate) globals: &'a [&'a Export],
+    pub(crate) lattice: &'a Lattice,
+    file_lattice: &'a FileLattice,
+    pub(crate) found: Analysis,
+    pub(crate) budget: Budget,
+    /// How many bindings enclose the current expression.
+    pub(crate) depth: u32,
+    /// The level of the conditions that decide whether the current expression runs.
+    pub(crate) context: Var,
+    /// Levels about which an error leaves nothing known.
+    pub(crate) unreliable: Vec<Var>,
+    pub(crate) misused: FxHashSet<LocalId>,
+}
+
+/// A pure function of a body, the schemes of its `globals`, and the lattice.
+pub fn analyse(body: &Body, globals: &[&Export], lattice: &FileLattice) -> Analysis {
+    let mut found = Analysis::empty();
+    found.bindings.resize(body.bindings.len(), BindingSchemes::default());
+    let mut inference = Inference {
+        body,
+        globals,
+        lattice: &lattice.order,
+        file_lattice: lattice,
+        context: found.graph.fresh(0),
+        found,
+        budget: Budget::new(BASE_BUDGET + BUDGET_PER_EXPRESSION * body.exprs.len()),
+        depth: 1,
+        unreliable: Vec::new(),
+        misused: FxHashSet::default(),
+    };
+    let outcome = inference.item();
+    inference.finish(outcome)
+}
+
+pub fn builtin_scheme(builtin: Builtin, lattice: &FileLattice) -> Option<Scheme> {
+    let mut body = Body::default();
+    let name = body.locals.alloc(Local { name: builtin.name().into() });
+    let value = Some(body.exprs.alloc(Expr::Builtin(builtin)));
+    body.bindings.push(Binding { name, signature: None, value });
+    analyse(&body, &[], lattice).exports[0].scheme().cloned()
+}
+
+impl Inference<'_> {
+    /// [t-let], and [t-fun] for the functions of a group, which is generalised as one.
+    fn item(&mut self) -> Outcome<()> {
+        let bindings = &self.body.bindings;
+        let start = self.found.graph.mark();
+        let mut signatures: Vec<Option<Written>> = Vec::new();
+        let mut types = Vec::new();
+        for binding in bindings {
+            let mut written = match &binding.signature {
+                Some(signature) => self.read_signature(signature)?,
+                None => None,
+            };
+            let own = match &mut written {
+                Some(written) => self.type_for_definition(written),
+                None => self.unknown(),
+            };
+            self.found.locals.insert(binding.name, LocalType::Monomorphic(own));
+            signatures.push(written);
+            types.push(own);
+        }
+        let errors_before = self.found.errors.len();
+        self.definitions(&mut types)?;
+        for (index, written) in signatures.iter().enumerate() {
+            if let Some(written) =
+                written.as_ref().filter(|_| self.found.errors.len() == errors_before)
+            {
+                self.check_generality(written, bindings[index].name, types[index].ty);
+            }
+        }
+        let is_typed = self.found.errors.len() == errors_before && !self.body.is_malformed;
+
+        let region = self.found.graph.region(start, self.depth);
+        for (index, &own) in types.iter().enumerate() {
+            if is_typed && bindings[index].value.is_some() {
+                let own = self.generalise(own, &region)?;
+                self.found.bindings[index].own = Some(own);
+            }
+        }
+        for (index, written) in signatures.iter().enumerate() {
+            self.found.bindings[index].exported = match written {
+                Some(written) => self.apply_signature(index, written)?,
+                None => self.found.bindings[index].own,
+            };
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, outcome: Outcome<()>) -> Analysis {
+        let whole = self.found.graph.whole();
+        self.found.ranges = Ranges::solve(&self.found.graph, &whole, self.lattice);
+        let uses_oversized = self.globals.iter().any(|export| **export == Export::Oversized);
+        if outcome.is_err() {
+            self.found.errors.push(TypeError::TooComplex);
+        } else {
+            let graph = &self.found.graph;
+            self.found.leaks = self.found.ranges.violations(graph, &whole, self.lattice);
+            // A signature that contradicts itself has its own error.
+            self.found.leaks.retain(|&sink| graph[sink].reason.rule != Rule::Declared);
+            self.find_raising_declassifications();
+        }
+        let export = |(schemes, binding): (&BindingSchemes, &Binding)| match schemes.exported {
+            _ if outcome.is_err() => Export::Oversized,
+            _ if uses_oversized && binding.signature.is_none() => Export::Oversized,
+            Some(scheme) => Export::Known(self.found.generalised[scheme].scheme.clone()),
+            None => Export::Unknown,
+        };
+        self.found.exports =
+            self.found.bindings.iter().zip(&self.body.bindings).map(export).collect();
+        self.found
+    }
+
+    /// The premise `L ⊑ level(e)` of [t-declass] can always be met by [t-sub], so it is never an
+    /// error. Where it fails without that, whatever the callers pass, it is worth a warning.
+    fn find_raising_declassifications(&mut self) {
+        let mut open = None;
+        for (id, expr) in self.body.exprs.iter() {
+            let &Expr::Relabel { kind: Relabel::Declassify, operand, level } = expr else {
+                continue;
+            };
+            let (Some(var), Some(named)) = (self.found.level_of(operand), self.lookup(level))
+            else {
+                continue;
+            };
+            let actual = self.found.ranges.lower(var);
+            if actual != named && self.lattice.leq(actual, named) {
+                let found = &self.found;
+                let open = open.get_or_insert_with(|| {
+                    found.graph.descendants(found.inputs().chain(self.unreliable.iter().copied()))
+                });
+                if !open.contains(&var) && found.errors.is_empty() {
+                    self.found.raising.push(id);
+                }
+            }
+        }
+    }
+
+    fn lookup(&self, level: LevelId) -> Option<Level> {
+        match &self.body.levels[level] {
+            LevelRef::Named(name) => self.file_lattice.resolve(name),
+            LevelRef::Missing | LevelRef::Variable(_) => None,
+        }
+    }
+
+    /// The level that is named at `at`. Reports a name that the lattice lacks.
+    pub(crate) fn named_level(&mut self, at: LevelId) -> Option<Level> {
+        let level = self.lookup(at);
+        if level.is_none() && self.body.levels[at] != LevelRef::Missing {
+            self.found.errors.push(TypeError::UnknownLevel { at });
+        }
+        level
+    }
+
+    pub(crate) fn is_parameter(&self, local: LocalId) -> bool {
+        matches!(self.found.locals.get(local), Some(LocalType::Monomorphic(_)))
+    }
+
+    pub(crate) fn fresh_level(&mut self) -> Var {
+        self.found.graph.fresh(self.depth)
+    }
+
+    /// `ty` at a level of its own. Constraining that level from below is [t-sub].
+    pub(crate) fn annotate(&mut self, ty: Ty) -> Annotated {
+        Annotated { ty, level: self.fresh_level() }
+    }
+
+    pub(crate) fn make(&mut self, shape: Shape) -> Annotated {
+        let ty = self.found.types.make(shape);
+        self.annotate(ty)
+    }
+
+    pub(crate) fn unknown(&mut self) -> Annotated {
+        self.unknown_at(self.depth)
+    }
+
+    pub(crate) fn unknown_at(&mut self, depth: u32) -> Annotated {
+        let ty = self.found.types.make(Shape::Unknown { depth, deep: None });
+        Annotated { ty, level: self.found.graph.fresh(depth) }
+    }
+
+    /// The value of an expression that has an error: it fits anywhere and holds no secret.
+    pub(crate) fn recovered(&mut self) -> Annotated {
+        let value = self.unknown();
+        self.unreliable.push(value.level);
+        value
+    }
+
+    pub(crate) fn flow(&mut self, from: impl Into<Term>, to: impl Into<Term>, reason: Reason) {
+        self.found.graph.constrain(from, to, reason);
+    }
+}

@@ -1,0 +1,31 @@
+//! Infers a level-polymorphic scheme for each declaration.
+//!
+//! The algorithm is W_sec, from Weijers, Hage and Holdermans, *Security type error diagnosis for
+//! higher-order, polymorphic languages*. Tags such as `[t-app]` name the rules of its Fig. 8.
+//! Write effects, `Deep` constraints and signatures are additions.
+//!
+//! This crate finds what is wrong, but knows neither positions nor how to explain a leak.
+
+mod analysis;
+mod describe;
+mod display;
+mod errors;
+mod generalise;
+mod inference;
+mod queries;
+mod reason;
+mod rules;
+mod scheme;
+mod signature;
+mod types;
+mod unify;
+
+pub use analysis::{
+    Analysis, BindingSchemes, Generalised, GeneralisedId, Instance, InstanceId, Origin,
+};
+pub use describe::Described;
+pub use errors::{Breach, BreachKind, Expectation, TypeError};
+pub use inference::{analyse, builtin_scheme};
+pub use queries::{Inferred, Status, catch_bug, infer, item_analysis, item_exports};
+pub use reason::{Passage, Reason, Rule};
+pub use scheme::{Export, MAX_TYPE_SIZE, Scheme, Slot};

@@ -1,0 +1,76 @@
+//! Inference as salsa queries: one for each item.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use sfun_hir::{Db, Item, file_lattice, item_body};
+
+use crate::{Analysis, Export, analyse};
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Inferred {
+    exports: Vec<Export>,
+    pub status: Status,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Status {
+    Clean,
+    /// There is something to report, which [`item_analysis`] has.
+    HasFindings,
+    /// A bug in sfun stopped the inference, with this message.
+    Crashed(String),
+}
+
+/// Keeps little, as it runs for every item.
+///
+/// It recurses into the items that are used. Ask for the items of a file in order, and each finds
+/// those done, so that a long chain of declarations is not a deep stack.
+#[salsa::tracked]
+pub fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred {
+    let body = &item_body(db, item).body;
+    match catch_bug(|| run(db, item)) {
+        Ok(analysis) => {
+            let is_clean = !analysis.has_findings() && body.problems.is_empty();
+            let status = if is_clean { Status::Clean } else { Status::HasFindings };
+            Inferred { exports: analysis.exports, status }
+        }
+        Err(message) => Inferred {
+            exports: vec![Export::Unknown; body.bindings.len()],
+            status: Status::Crashed(message),
+        },
+    }
+}
+
+/// All that users of an item depend on. They are not inferred again unless this changes.
+#[salsa::tracked(returns(deref))]
+pub fn item_exports<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Export> {
+    infer(db, item).exports.clone()
+}
+
+/// Infers the item again and keeps everything, for the few that are explained or hovered.
+#[salsa::tracked(no_eq, lru = 256)]
+pub fn item_analysis<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
+    run(db, item)
+}
+
+fn run<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
+    let resolved = item_body(db, item);
+    let globals: Vec<&Export> =
+        resolved.uses.iter().map(|used| &item_exports(db, used.item)[used.binding]).collect();
+    // Lets the tests see what a bug would do. Release builds have no such name.
+    #[cfg(debug_assertions)]
+    assert!(resolved.body.name(0) != "__panic_in_inference", "a panic was asked for");
+    analyse(&resolved.body, &globals, file_lattice(db, item.file(db)))
+}
+
+/// Turns a panic into its message. A cancellation goes on unwinding.
+pub fn catch_bug<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload: Box<dyn Any + Send>| {
+        if payload.is::<salsa::Cancelled>() {
+            resume_unwind(payload);
+        }
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message").to_owned()
+    })
+}

@@ -1,0 +1,99 @@
+//! Why each constraint exists.
+
+use sfun_hir::{ExprId, Site};
+
+use crate::InstanceId;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Reason {
+    pub rule: Rule,
+    pub site: Site,
+}
+
+impl Reason {
+    pub fn expr(self) -> Option<ExprId> {
+        match self.site {
+            Site::Expr(expr) => Some(expr),
+            _ => None,
+        }
+    }
+}
+
+/// Each comment says what flows where. The site is the expression in *italics*.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rule {
+    /// A parameter, to one *use* of it.
+    Parameter,
+    /// One constraint of a scheme, copied for a *use* of its name.
+    Instance(InstanceId),
+    /// A level, to a variable that only stands in for it.
+    Alias,
+
+    /// An *operand*, to the result of its operator.
+    Operand,
+    /// An *item*, to the items of its list.
+    Item,
+    /// A *branch*, to the result of its `if`.
+    Branch,
+    /// A *condition*, to the result of its `if`.
+    Condition,
+    /// The *last expression* of a block or the *body* of a function, to its result.
+    Result,
+    /// A *condition*, to the context of the code that it guards.
+    Guard,
+    /// The context of a *condition*, to that of the code that it guards.
+    Context,
+
+    /// An *argument*, to the parameter that takes it.
+    Argument,
+    /// What a function returns when given an *argument*, to the result of the call.
+    Return,
+    /// The level of the function that takes an *argument*, to the result of the call.
+    FunctionLevel,
+    /// The context in which a function is given an *argument*, to what it writes.
+    CallContext,
+    /// The level of the function that takes an *argument*, to what it writes.
+    WriterLevel,
+    /// Between the levels inside the type of an *expression* and those of the type expected.
+    Unified(Passage),
+    /// A level inside an *expression*, to whatever looks inside it.
+    Inside,
+
+    /// The operand of a *`protect`*, to the level that it names.
+    ProtectLimit,
+    /// The level that a *`protect`* or *`declassify`* names, to its result.
+    Relabelled,
+
+    /// The structure of a list, to the result of *`hd`*.
+    ListStructure,
+    /// The level of a pair, to the result of *`fst`* or *`snd`*.
+    PairLevel,
+    /// Any other flow through a *built-in function*.
+    Builtin,
+    /// What *`print`* is given, to the bottom level.
+    PrintLimit,
+    /// The context of *`print`*, to the bottom level.
+    PrintEffect,
+
+    /// What a signature says. The site is a part of the signature.
+    Declared,
+    /// A level of a definition, to the lower one that its signature promises at the site.
+    Promise { binding: u32 },
+}
+
+impl Rule {
+    pub(crate) fn at(self, site: impl Into<Site>) -> Reason {
+        Reason { rule: self, site: site.into() }
+    }
+}
+
+/// Unification makes two levels equal, which is one constraint each way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Passage {
+    /// Out of the expression, as data moves.
+    Out,
+    /// Into it, as data moves: the expression is or holds a function, which receives the level.
+    In,
+    /// Against the movement of data.
+    Backward,
+}

@@ -1,0 +1,180 @@
+//! The typing rules, as W_sec has them (Weijers et al., Figs. 13 to 15).
+
+mod builtins;
+mod functions;
+mod operators;
+
+use sfun_hir::{BaseType, Expr, ExprId, LevelId, Literal, LocalId, Pattern, Relabel, Statement};
+use sfun_lattice::Var;
+
+use crate::analysis::LocalType;
+use crate::inference::{Inference, Outcome};
+use crate::types::{Annotated, Shape, Types};
+use crate::{Expectation, Origin, Rule};
+
+impl Inference<'_> {
+    pub(crate) fn expr(&mut self, id: ExprId) -> Outcome<Annotated> {
+        let value = match self.body.exprs[id] {
+            Expr::Missing => self.recovered(),
+            Expr::Literal(ref literal) => self.literal(literal),
+            Expr::Local(local) => self.local(id, local)?,
+            Expr::Global(index) => self.instantiate(Origin::Global(index), id.into())?,
+            Expr::Builtin(builtin) => self.builtin(id, builtin),
+            // [t-Pair]
+            Expr::Pair(first, second) => {
+                let shape = Shape::Pair(self.expr(first)?, self.expr(second)?);
+                self.make(shape)
+            }
+            Expr::List(ref items) => self.list(items)?,
+            Expr::Lambda { .. } => {
+                let function = self.unknown();
+                self.lambda(id, function)?;
+                function
+            }
+            Expr::Apply { function, ref arguments } => self.apply(id, function, arguments)?,
+            Expr::If { condition, then, otherwise } => {
+                self.conditional(condition, then, otherwise)?
+            }
+            Expr::Block { ref statements, result } => self.block(statements, result)?,
+            Expr::Chain { first, ref rest } => self.chain(first, rest)?,
+            Expr::Unary { op, operand } => self.unary(op, operand)?,
+            Expr::Relabel { kind, operand, level } => self.relabel(id, kind, operand, level)?,
+        };
+        self.found.exprs.insert(id, value);
+        Ok(value)
+    }
+
+    fn base(&mut self, base: BaseType) -> Annotated {
+        self.annotate(Types::base(base))
+    }
+
+    /// The level of `id`, which must be a `base`. If it is not, nothing flows out of it.
+    fn expect_base(&mut self, id: ExprId, base: BaseType, why: Expectation) -> Outcome<Var> {
+        let value = self.expr(id)?;
+        let fits = self.expect(id, value.ty, Types::base(base), why)?;
+        Ok(if fits { value.level } else { self.recovered().level })
+    }
+
+    /// [t-int], [t-true] and [t-false]
+    fn literal(&mut self, literal: &Literal) -> Annotated {
+        self.base(match literal {
+            Literal::Unit => BaseType::Unit,
+            Literal::Bool(_) => BaseType::Bool,
+            Literal::Int(_) => BaseType::Int,
+            Literal::Text(_) => BaseType::String,
+        })
+    }
+
+    /// [t-var]
+    fn local(&mut self, id: ExprId, local: LocalId) -> Outcome<Annotated> {
+        match self.found.locals.get(local) {
+            Some(&LocalType::Monomorphic(bound)) => {
+                let value = self.annotate(bound.ty);
+                self.flow(bound.level, value.level, Rule::Parameter.at(id));
+                Ok(value)
+            }
+            Some(&LocalType::Let { scheme, .. }) => {
+                self.instantiate(Origin::Local(scheme), id.into())
+            }
+            None => Ok(self.recovered()),
+        }
+    }
+
+    /// [t-Nil], and [t-Cons] for each item
+    fn list(&mut self, items: &[ExprId]) -> Outcome<Annotated> {
+        let common = self.unknown();
+        for &item in items {
+            let value = self.expr(item)?;
+            if self.expect(item, value.ty, common.ty, Expectation::FirstItem(items[0]))? {
+                self.flow(value.level, common.level, Rule::Item.at(item));
+            }
+        }
+        Ok(self.make(Shape::List(common)))
+    }
+
+    /// [t-if]. Without `else` the result is always `()`, which reveals nothing.
+    fn conditional(
+        &mut self,
+        condition: ExprId,
+        then: ExprId,
+        otherwise: Option<ExprId>,
+    ) -> Outcome<Annotated> {
+        let tested = self.expect_base(condition, BaseType::Bool, Expectation::Condition)?;
+        let outer = self.context;
+        self.enter_guarded(condition, tested);
+        let first = self.expr(then)?;
+        let second = otherwise.map(|otherwise| self.expr(otherwise)).transpose()?;
+        self.context = outer;
+
+        let Some((otherwise, second)) = otherwise.zip(second) else {
+            return Ok(self.base(BaseType::Unit));
+        };
+        if !self.expect(otherwise, second.ty, first.ty, Expectation::OtherBranch(then))? {
+            return Ok(self.recovered());
+        }
+        let value = self.annotate(first.ty);
+        self.flow(tested, value.level, Rule::Condition.at(condition));
+        self.flow(first.level, value.level, Rule::Branch.at(then));
+        self.flow(second.level, value.level, Rule::Branch.at(otherwise));
+        Ok(value)
+    }
+
+    /// What follows runs only if `condition`, whose level is `tested`, says so.
+    fn enter_guarded(&mut self, condition: ExprId, tested: Var) {
+        let inner = self.fresh_level();
+        self.flow(self.context, inner, Rule::Context.at(condition));
+        self.flow(tested, inner, Rule::Guard.at(condition));
+        self.context = inner;
+    }
+
+    fn block(&mut self, statements: &[Statement], result: ExprId) -> Outcome<Annotated> {
+        for statement in statements {
+            match *statement {
+                Statement::Discard(expr) => drop(self.expr(expr)?),
+                Statement::Let { pattern: Pattern::Unit, value } => {
+                    self.expect_base(value, BaseType::Unit, Expectation::UnitPattern)?;
+                }
+                Statement::Let { pattern: Pattern::Name(name), value } => self.bind(name, value)?,
+            }
+        }
+        let last = self.expr(result)?;
+        let value = self.annotate(last.ty);
+        self.flow(last.level, value.level, Rule::Result.at(result));
+        Ok(value)
+    }
+
+    /// [t-let]
+    fn bind(&mut self, name: LocalId, value: ExprId) -> Outcome<()> {
+        let start = self.found.graph.mark();
+        let errors_before = self.found.errors.len();
+        self.depth += 1;
+        let bound = self.expr(value)?;
+        let region = self.found.graph.region(start, self.depth);
+        // A name whose definition is ill-typed stays unbound, and so fits every use.
+        if self.found.errors.len() == errors_before {
+            let scheme = self.generalise(bound, &region)?;
+            self.found.locals.insert(name, LocalType::Let { value, scheme });
+        }
+        self.depth -= 1;
+        Ok(())
+    }
+
+    /// [t-protect] and [t-declass]
+    fn relabel(
+        &mut self,
+        id: ExprId,
+        kind: Relabel,
+        operand: ExprId,
+        level: LevelId,
+    ) -> Outcome<Annotated> {
+        let inner = self.expr(operand)?;
+        let value = self.annotate(inner.ty);
+        if let Some(level) = self.named_level(level) {
+            if kind == Relabel::Protect {
+                self.flow(inner.level, level, Rule::ProtectLimit.at(id));
+            }
+            self.flow(level, value.level, Rule::Relabelled.at(id));
+        }
+        Ok(value)
+    }
+}

@@ -1,0 +1,140 @@
+//! Functions and calls.
+//!
+//! The effect on an arrow is the context in which the function's body runs. A write bounds the
+//! context from above and a call bounds it from below, so it needs no machinery of its own.
+
+use sfun_hir::{BaseType, Expr, ExprId, Pattern};
+use sfun_lattice::Exhausted;
+
+use crate::analysis::LocalType;
+use crate::inference::{Inference, Outcome};
+use crate::types::{Annotated, Arrow, Shape, Ty, Types};
+use crate::unify::Clash;
+use crate::{Expectation, Rule, TypeError};
+
+impl Inference<'_> {
+    /// Infers the definitions of the item, each at the type that is already set aside for it.
+    pub(crate) fn definitions(&mut self, types: &mut [Annotated]) -> Outcome<()> {
+        let body = self.body;
+        let defined =
+            || body.bindings.iter().enumerate().filter_map(|(i, b)| Some((i, b, b.value?)));
+        // The parameters of all come first, so that a wrong recursive call is blamed on the call.
+        for (index, binding, value) in defined() {
+            if let Expr::Lambda { parameters, .. } = &body.exprs[value]
+                && self.arrows(types[index].ty, parameters).is_none()
+            {
+                let written = std::mem::replace(&mut types[index], self.unknown());
+                self.arrows(types[index].ty, parameters);
+                let [declared, found] = self.plain([written.ty, types[index].ty]);
+                self.found.errors.push(TypeError::Signature {
+                    name: binding.name,
+                    declared,
+                    found,
+                });
+            }
+        }
+        for (index, _, value) in defined() {
+            if let Expr::Lambda { .. } = body.exprs[value] {
+                self.lambda(value, types[index])?;
+                self.found.exprs.insert(value, types[index]);
+            } else {
+                self.result(value, types[index])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// One arrow of `function` for each parameter, if it has or can be given that many.
+    fn arrows(&mut self, mut function: Ty, parameters: &[Pattern]) -> Option<Vec<Arrow>> {
+        let arrow_for = |&parameter: &Pattern| {
+            let arrow = self.as_function(function).ok()?;
+            function = arrow.result.ty;
+            match (parameter, self.found.types.shape(arrow.parameter.ty)) {
+                (Pattern::Name(_), _) | (_, Shape::Base(BaseType::Unit)) => {}
+                (_, Shape::Unknown { .. }) => {
+                    self.found.types.merge(arrow.parameter.ty, Types::base(BaseType::Unit));
+                }
+                _ => return None,
+            }
+            Some(arrow)
+        };
+        parameters.iter().map(arrow_for).collect()
+    }
+
+    /// [t-fn] and [t-fun]. `function` is unknown, or has been given enough arrows.
+    pub(super) fn lambda(&mut self, id: ExprId, function: Annotated) -> Outcome<()> {
+        let Expr::Lambda { own_name, ref parameters, body } = self.body.exprs[id] else {
+            return Ok(());
+        };
+        let arrows = self.arrows(function.ty, parameters).expect("the type has room for them");
+        if let Some(name) = own_name {
+            self.found.locals.insert(name, LocalType::Monomorphic(function));
+        }
+        for (parameter, arrow) in parameters.iter().zip(&arrows) {
+            if let &Pattern::Name(name) = parameter {
+                self.found.locals.insert(name, LocalType::Monomorphic(arrow.parameter));
+            }
+        }
+        let last = arrows[arrows.len() - 1];
+        let outer = std::mem::replace(&mut self.context, last.effect);
+        self.result(body, last.result)?;
+        self.context = outer;
+        Ok(())
+    }
+
+    fn result(&mut self, body: ExprId, expected: Annotated) -> Outcome<()> {
+        let value = self.expr(body)?;
+        if self.expect(body, value.ty, expected.ty, Expectation::Result)? {
+            self.flow(value.level, expected.level, Rule::Result.at(body));
+        }
+        Ok(())
+    }
+
+    /// [t-app], once for each argument
+    pub(super) fn apply(
+        &mut self,
+        call: ExprId,
+        function: ExprId,
+        arguments: &[ExprId],
+    ) -> Outcome<Annotated> {
+        let mut callee = self.expr(function)?;
+        for (accepted, &argument) in arguments.iter().enumerate() {
+            let given = self.expr(argument)?;
+            callee = match self.as_function(callee.ty) {
+                Ok(arrow) => self.call(function, callee, arrow, argument, given)?,
+                Err(Clash::Exhausted) => return Err(Exhausted),
+                Err(Clash::HoldsFunction) => {
+                    self.report_at(function, TypeError::HoldsFunction { at: function });
+                    self.recovered()
+                }
+                Err(Clash::Mismatch | Clash::Infinite) => {
+                    let [found] = self.plain([callee.ty]);
+                    self.report_at(function, TypeError::NotAFunction { call, accepted, found });
+                    self.recovered()
+                }
+            };
+        }
+        Ok(callee)
+    }
+
+    fn call(
+        &mut self,
+        function: ExprId,
+        callee: Annotated,
+        arrow: Arrow,
+        argument: ExprId,
+        given: Annotated,
+    ) -> Outcome<Annotated> {
+        let why = Expectation::Argument { function };
+        if !self.expect(argument, given.ty, arrow.parameter.ty, why)? {
+            return Ok(self.recovered());
+        }
+        let value = self.annotate(arrow.result.ty);
+        self.flow(given.level, arrow.parameter.level, Rule::Argument.at(argument));
+        self.flow(arrow.result.level, value.level, Rule::Return.at(argument));
+        self.flow(callee.level, value.level, Rule::FunctionLevel.at(argument));
+        self.flow(self.context, arrow.effect, Rule::CallContext.at(argument));
+        self.flow(callee.level, arrow.effect, Rule::WriterLevel.at(argument));
+        Ok(value)
+    }
+}

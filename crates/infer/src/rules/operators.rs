@@ -1,0 +1,80 @@
+//! Operators: [t-Bin-op] and [t-Un-op].
+
+use sfun_hir::{BaseType, BinaryOp, ExprId, UnaryOp};
+use sfun_lattice::Var;
+
+use crate::inference::{Inference, Outcome};
+use crate::types::{Annotated, Ty, Types};
+use crate::{Expectation, Rule};
+
+/// The type of both operands, if the operator fixes it, and that of the result.
+fn signature(op: BinaryOp) -> (Option<BaseType>, BaseType) {
+    use BinaryOp::*;
+    match op {
+        Or | And => (Some(BaseType::Bool), BaseType::Bool),
+        Equal | NotEqual => (None, BaseType::Bool),
+        Less | LessOrEqual | Greater | GreaterOrEqual => (Some(BaseType::Int), BaseType::Bool),
+        Concatenate => (Some(BaseType::String), BaseType::String),
+        Add | Subtract | Multiply | Divide | Remainder => (Some(BaseType::Int), BaseType::Int),
+    }
+}
+
+impl Inference<'_> {
+    pub(super) fn chain(
+        &mut self,
+        first: ExprId,
+        rest: &[(BinaryOp, ExprId)],
+    ) -> Outcome<Annotated> {
+        let result = self.fresh_level();
+        let outer = self.context;
+        let mut left = (first, self.expr(first)?);
+        let mut ty = left.1.ty;
+        for (index, &(op, operand)) in rest.iter().enumerate() {
+            let (operands, outcome) = signature(op);
+            let expected = operands.map_or(ty, Types::base);
+            let why = Expectation::Operand(op);
+            let left_fits = match index {
+                0 => self.operand(left, expected, op, result)?,
+                _ => self.expect(left.0, ty, expected, why)?,
+            };
+            if matches!(op, BinaryOp::And | BinaryOp::Or) && left_fits {
+                self.enter_guarded(left.0, left.1.level);
+            }
+            left = (operand, self.expr(operand)?);
+            // If `==` cannot look inside one side, saying so of the other adds nothing.
+            if left_fits || operands.is_some() {
+                self.operand(left, expected, op, result)?;
+            }
+            ty = Types::base(outcome);
+        }
+        self.context = outer;
+        Ok(Annotated { ty, level: result })
+    }
+
+    fn operand(
+        &mut self,
+        (id, value): (ExprId, Annotated),
+        expected: Ty,
+        op: BinaryOp,
+        result: Var,
+    ) -> Outcome<bool> {
+        let looks_inside = signature(op).0.is_none();
+        let fits = (!looks_inside || self.look_inside(id, value.ty, result)?)
+            && self.expect(id, value.ty, expected, Expectation::Operand(op))?;
+        if fits {
+            self.flow(value.level, result, Rule::Operand.at(id));
+        }
+        Ok(fits)
+    }
+
+    pub(super) fn unary(&mut self, op: UnaryOp, operand: ExprId) -> Outcome<Annotated> {
+        let base = match op {
+            UnaryOp::Not => BaseType::Bool,
+            UnaryOp::Negate => BaseType::Int,
+        };
+        let level = self.expect_base(operand, base, Expectation::UnaryOperand(op))?;
+        let value = self.base(base);
+        self.flow(level, value.level, Rule::Operand.at(operand));
+        Ok(value)
+    }
+}

@@ -1,0 +1,82 @@
+//! Type schemes, in a form that is equal whenever their meaning is.
+
+use sfun_hir::BaseType;
+use sfun_lattice::{Polarity, Summary};
+
+/// The most slots that the type of a binding may have.
+pub const MAX_TYPE_SIZE: usize = 4_096;
+
+/// One place in a type that has a level. A type is its slots in prefix order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Slot {
+    Base(BaseType),
+    /// Followed by the type of the items.
+    List,
+    /// Followed by two types.
+    Pair,
+    /// Followed by the parameter's type, an [`Slot::Effect`] and the result's type.
+    Function,
+    /// The highest context in which a function may be called.
+    Effect,
+    /// A quantified type variable. They are numbered as they first appear.
+    Variable(u32),
+    /// A type variable of the environment. Only local schemes have these.
+    Captured(u32),
+    /// All levels inside a [`Slot::Variable`]. These follow the type, in order.
+    Deep(u32),
+}
+
+impl Slot {
+    /// How many types and effects follow as its parts.
+    pub(crate) fn parts(self) -> usize {
+        match self {
+            Slot::List => 1,
+            Slot::Pair => 2,
+            Slot::Function => 3,
+            _ => 0,
+        }
+    }
+}
+
+/// Holds no positions and no provenance, so that an edit that keeps it stops here.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Scheme {
+    pub slots: Vec<Slot>,
+    /// Has one port for each slot, and then one for each captured level variable.
+    pub summary: Summary,
+}
+
+/// What users of a top-level name see.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Export {
+    Known(Scheme),
+    /// The declaration has an error. It may be used at any type, so that no error follows.
+    Unknown,
+    /// As `Unknown`, and so are its users: a type that doubles would only hit the limit again.
+    Oversized,
+}
+
+impl Export {
+    pub fn scheme(&self) -> Option<&Scheme> {
+        match self {
+            Export::Known(scheme) => Some(scheme),
+            Export::Unknown | Export::Oversized => None,
+        }
+    }
+}
+
+/// Who supplies the level of each slot.
+pub(crate) fn polarities(slots: &[Slot]) -> Vec<Polarity> {
+    let mut pending = vec![Polarity::Output];
+    let polarity_of = |slot: &Slot| {
+        let own = pending.pop().unwrap_or(Polarity::Input);
+        match slot {
+            Slot::List => pending.push(own),
+            Slot::Pair => pending.extend([own, own]),
+            Slot::Function => pending.extend([own, own.flip(), own.flip()]),
+            _ => {}
+        }
+        own
+    };
+    slots.iter().map(polarity_of).collect()
+}

@@ -1,0 +1,122 @@
+//! Holds the scheme of a definition against its signature.
+//!
+//! Both are summaries over the same slots, so each constraint of the definition either concerns
+//! a level that was left out, and joins the signature, or must follow from what is stated.
+
+use sfun_hir::Site;
+use sfun_lattice::{Polarity, Term, Var};
+
+use super::Written;
+use crate::inference::Inference;
+use crate::{Breach, BreachKind, GeneralisedId, Instance, Origin, Rule, Scheme, Slot};
+
+impl Written {
+    /// The slot of the signature that matches a port of its definition's scheme.
+    fn counterpart(&self, own: &Scheme, port: usize) -> Option<usize> {
+        match own.slots[port] {
+            Slot::Deep(variable) => self.deep_slot(variable),
+            _ => Some(port),
+        }
+    }
+}
+
+impl Inference<'_> {
+    /// Copies the constraints of the definition that concern a level left out of the signature,
+    /// whose variables start at `stated`.
+    pub(super) fn fill_in_left_out_levels(
+        &mut self,
+        written: &Written,
+        own: GeneralisedId,
+        stated: Var,
+    ) {
+        let scheme = &self.found.generalised[own].scheme;
+        let graph = &mut self.found.graph;
+        let slots = scheme.slots.len();
+        let first = graph.fresh_run(self.depth, slots);
+        let instance = Instance { origin: Origin::Local(own), first, slots };
+        let is_left_out = |term: Term| {
+            let slot = term.var().and_then(|var| instance.slot_of(var));
+            slot.is_some_and(|slot| written.is_left_out(slot))
+        };
+        let constraints = scheme.summary.constraints(self.lattice, |port| first.plus(port));
+        let needed: Vec<_> = constraints.filter(|c| is_left_out(c.0) || is_left_out(c.1)).collect();
+        let reason = Rule::Instance(self.found.instances.alloc(instance)).at(written.name);
+        for (from, to) in needed {
+            graph.constrain(from, to, reason);
+        }
+        for port in 0..slots {
+            let Some(slot) = written.counterpart(scheme, port) else { continue };
+            let (from, to) = match scheme.summary.ports[port].polarity {
+                Polarity::Input => (stated.plus(slot), first.plus(port)),
+                Polarity::Output => (first.plus(port), stated.plus(slot)),
+            };
+            graph.constrain(from, to, Rule::Alias.at(written.name));
+        }
+    }
+
+    /// Records the first way in which `own` is not as good as the `stated` scheme.
+    pub(super) fn check_conformance(
+        &mut self,
+        binding: usize,
+        written: &Written,
+        own: GeneralisedId,
+        stated: GeneralisedId,
+    ) {
+        let site = |port: usize| written.levels.get(port).map_or(written.name.into(), |l| l.1);
+        let actual = &self.found.generalised[own];
+        let promised = &self.found.generalised[stated].scheme.summary;
+        let sites: Vec<Site> = (0..actual.ports.len()).map(site).collect();
+
+        let mut is_kept = true;
+        for (port, found) in actual.scheme.summary.ports.iter().enumerate() {
+            if found.polarity == Polarity::Output
+                && !written.is_left_out(port)
+                && !self.lattice.leq(found.bound, promised.ports[port].bound)
+            {
+                let reason = Rule::Promise { binding: binding as u32 }.at(sites[port]);
+                self.found.graph.constrain(actual.ports[port], promised.ports[port].bound, reason);
+                is_kept = false;
+            }
+        }
+        if is_kept {
+            let breach = self.first_breach(binding, written, own, stated);
+            self.found.breaches.extend(breach);
+        }
+        self.found.bindings[binding].sites = sites;
+    }
+
+    fn first_breach(
+        &self,
+        binding: usize,
+        written: &Written,
+        own: GeneralisedId,
+        stated: GeneralisedId,
+    ) -> Option<Breach> {
+        let actual = &self.found.generalised[own].scheme;
+        let promised = &self.found.generalised[stated].scheme.summary;
+        let inputs = actual.summary.ports.iter().enumerate();
+        for (input, port) in inputs.filter(|(_, port)| port.polarity == Polarity::Input) {
+            let breach = |kind, from, to| Some(Breach { binding, kind, input, from, to });
+            let Some(slot) = written.counterpart(actual, input) else {
+                return breach(BreachKind::LooksInside, self.lattice.top(), port.bound);
+            };
+            let allowed = promised.ports[slot].bound;
+            // A level that the definition was given shows up as an ordinary leak inside it.
+            let is_checked = written.is_left_out(slot) || self.given_level(written, slot).is_some();
+            if !is_checked && !self.lattice.leq(allowed, port.bound) {
+                return breach(BreachKind::Limit, allowed, port.bound);
+            }
+        }
+        actual.summary.flows.iter().find_map(|&(input, output)| {
+            let slot = written.counterpart(actual, input as usize)?;
+            let is_stated = !written.is_left_out(slot) && !written.is_left_out(output as usize);
+            (is_stated && !promised.entails(slot as u32, output, self.lattice)).then(|| Breach {
+                binding,
+                kind: BreachKind::Flow { output: output as usize },
+                input: input as usize,
+                from: promised.ports[slot].bound,
+                to: promised.ports[output as usize].bound,
+            })
+        })
+    }
+}

@@ -1,0 +1,157 @@
+//! Types under inference, in a union-find table.
+
+use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
+use sfun_hir::BaseType;
+use sfun_lattice::{Exhausted, Var};
+
+use crate::{MAX_TYPE_SIZE, Slot};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Ty(u32);
+
+/// A type with its outer level: the paper's `τ^φ`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Annotated {
+    pub(crate) ty: Ty,
+    pub(crate) level: Var,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Arrow {
+    pub(crate) parameter: Annotated,
+    pub(crate) effect: Var,
+    pub(crate) result: Annotated,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Shape {
+    Unknown {
+        /// How many bindings enclose the outermost place from which the type can be seen.
+        depth: u32,
+        /// Set once something looks inside the type: it takes every level that turns up there.
+        deep: Option<Var>,
+    },
+    Base(BaseType),
+    List(Annotated),
+    Pair(Annotated, Annotated),
+    Function(Arrow),
+}
+
+impl UnifyKey for Ty {
+    type Value = Shape;
+
+    fn index(&self) -> u32 {
+        self.0
+    }
+
+    fn from_index(index: u32) -> Ty {
+        Ty(index)
+    }
+
+    fn tag() -> &'static str {
+        "Ty"
+    }
+}
+
+impl UnifyValue for Shape {
+    type Error = NoError;
+
+    /// Unification has compared the two by the time that it merges them.
+    fn unify_values(_: &Shape, kept: &Shape) -> Result<Shape, NoError> {
+        Ok(*kept)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Types(InPlaceUnificationTable<Ty>);
+
+/// A type taken apart into slots.
+#[derive(Debug, Default)]
+pub(crate) struct Flat {
+    pub(crate) slots: Vec<Slot>,
+    pub(crate) levels: Vec<Var>,
+    pub(crate) variables: Vec<Ty>,
+    pub(crate) captured: Vec<Ty>,
+}
+
+impl Types {
+    pub(crate) fn new() -> Types {
+        let mut table = InPlaceUnificationTable::new();
+        for base in BaseType::ALL {
+            table.new_key(Shape::Base(base));
+        }
+        Types(table)
+    }
+
+    pub(crate) fn base(base: BaseType) -> Ty {
+        Ty(base as u32)
+    }
+
+    pub(crate) fn make(&mut self, shape: Shape) -> Ty {
+        self.0.new_key(shape)
+    }
+
+    pub(crate) fn root(&mut self, ty: Ty) -> Ty {
+        self.0.find(ty)
+    }
+
+    pub(crate) fn shape(&mut self, ty: Ty) -> Shape {
+        self.0.probe_value(ty)
+    }
+
+    pub(crate) fn set(&mut self, ty: Ty, shape: Shape) {
+        self.0.union_value(ty, shape);
+    }
+
+    pub(crate) fn merge(&mut self, dropped: Ty, kept: Ty) {
+        self.0.union(dropped, kept);
+    }
+
+    /// Appends the slots of `value`. Unknowns that can be seen from above `depth` are captured.
+    pub(crate) fn flatten(
+        &mut self,
+        value: Annotated,
+        depth: u32,
+        flat: &mut Flat,
+    ) -> Result<(), Exhausted> {
+        if flat.slots.len() >= MAX_TYPE_SIZE {
+            return Err(Exhausted);
+        }
+        flat.levels.push(value.level);
+        match self.shape(value.ty) {
+            Shape::Base(base) => flat.slots.push(Slot::Base(base)),
+            Shape::Unknown { depth: own, .. } if own >= depth => {
+                flat.slots.push(Slot::Variable(number(&mut flat.variables, self.root(value.ty))));
+            }
+            Shape::Unknown { .. } => {
+                flat.slots.push(Slot::Captured(number(&mut flat.captured, self.root(value.ty))));
+            }
+            Shape::List(item) => {
+                flat.slots.push(Slot::List);
+                self.flatten(item, depth, flat)?;
+            }
+            Shape::Pair(first, second) => {
+                flat.slots.push(Slot::Pair);
+                self.flatten(first, depth, flat)?;
+                self.flatten(second, depth, flat)?;
+            }
+            Shape::Function(arrow) => {
+                flat.slots.push(Slot::Function);
+                self.flatten(arrow.parameter, depth, flat)?;
+                flat.slots.push(Slot::Effect);
+                flat.levels.push(arrow.effect);
+                self.flatten(arrow.result, depth, flat)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The place of `item` in `known`, to which it is added if it is new.
+pub(crate) fn number<T: PartialEq>(known: &mut Vec<T>, item: T) -> u32 {
+    let index = known.iter().position(|other| *other == item).unwrap_or_else(|| {
+        known.push(item);
+        known.len() - 1
+    });
+    index as u32
+}

@@ -1,0 +1,243 @@
+//! Unification (Weijers et al., Fig. 11).
+//!
+//! Levels are not merged but tied by a constraint each way. That has the same solutions, and a
+//! leak that crosses the tie can say where it was made.
+
+use rustc_hash::FxHashSet;
+use sfun_hir::{Expr, ExprId};
+use sfun_lattice::{Exhausted, Polarity, Var};
+
+use crate::inference::{Inference, Outcome};
+use crate::types::{Annotated, Arrow, Shape, Ty};
+use crate::{Expectation, MAX_TYPE_SIZE, Passage, Rule, TypeError, display};
+
+pub(crate) enum Clash {
+    Mismatch,
+    Infinite,
+    HoldsFunction,
+    Exhausted,
+}
+
+impl From<Exhausted> for Clash {
+    fn from(_: Exhausted) -> Clash {
+        Clash::Exhausted
+    }
+}
+
+/// Where two types meet, and how far inside them unification has come.
+#[derive(Clone, Copy)]
+struct Meeting {
+    at: ExprId,
+    polarity: Polarity,
+    depth: usize,
+}
+
+impl Meeting {
+    fn flipped(self) -> Meeting {
+        Meeting { polarity: self.polarity.flip(), ..self }
+    }
+}
+
+impl Inference<'_> {
+    /// Makes `found`, the type of `at`, equal to `expected`. Returns whether it could.
+    pub(crate) fn expect(
+        &mut self,
+        at: ExprId,
+        found: Ty,
+        expected: Ty,
+        why: Expectation,
+    ) -> Outcome<bool> {
+        let meeting = Meeting { at, polarity: Polarity::Output, depth: 0 };
+        let Err(clash) = self.unify(found, expected, meeting) else { return Ok(true) };
+        let error = match clash {
+            Clash::Exhausted => return Err(Exhausted),
+            Clash::Infinite => TypeError::Infinite { at },
+            Clash::HoldsFunction => TypeError::HoldsFunction { at },
+            Clash::Mismatch => {
+                let [expected, found] = self.plain([expected, found]);
+                TypeError::Mismatch { at, expected, found, why }
+            }
+        };
+        self.report_at(at, error);
+        Ok(false)
+    }
+
+    /// A name whose type is wrong is one mistake, however often it is used.
+    pub(crate) fn report_at(&mut self, at: ExprId, error: TypeError) {
+        let is_repeat = match self.body.exprs[at] {
+            Expr::Local(local) if self.is_parameter(local) => !self.misused.insert(local),
+            _ => false,
+        };
+        if !is_repeat {
+            self.found.errors.push(error);
+        }
+    }
+
+    /// The types as messages show them: without levels, and with their unknowns named alike.
+    pub(crate) fn plain<const N: usize>(&mut self, types: [Ty; N]) -> [String; N] {
+        let mut unknowns = Vec::new();
+        types.map(|ty| display::plain(&mut self.found.types, ty, &mut unknowns))
+    }
+
+    /// The arrow that `ty` is, or can still become.
+    pub(crate) fn as_function(&mut self, ty: Ty) -> Result<Arrow, Clash> {
+        match self.found.types.shape(ty) {
+            Shape::Function(arrow) => Ok(arrow),
+            Shape::Unknown { deep: Some(_), .. } => Err(Clash::HoldsFunction),
+            Shape::Unknown { depth, deep: None } => {
+                let [parameter, result] = [(); 2].map(|()| self.unknown_at(depth));
+                let arrow = Arrow { parameter, effect: self.found.graph.fresh(depth), result };
+                self.found.types.set(ty, Shape::Function(arrow));
+                Ok(arrow)
+            }
+            _ => Err(Clash::Mismatch),
+        }
+    }
+
+    /// `Deep ty <= bound`, where `ty` is the type of `at`. Returns whether it holds no function.
+    pub(crate) fn look_inside(&mut self, at: ExprId, ty: Ty, bound: Var) -> Outcome<bool> {
+        match self.constrain_inside(at, ty, bound) {
+            Ok(()) => Ok(true),
+            Err(Clash::Exhausted) => Err(Exhausted),
+            Err(_) => {
+                self.report_at(at, TypeError::HoldsFunction { at });
+                Ok(false)
+            }
+        }
+    }
+
+    fn unify(&mut self, found: Ty, expected: Ty, meeting: Meeting) -> Result<(), Clash> {
+        let types = &mut self.found.types;
+        if types.root(found) == types.root(expected) {
+            return Ok(());
+        }
+        if meeting.depth > MAX_TYPE_SIZE {
+            return Err(Clash::Exhausted);
+        }
+        let inside = Meeting { depth: meeting.depth + 1, ..meeting };
+        match (types.shape(found), types.shape(expected)) {
+            (_, Shape::Unknown { depth, deep }) => {
+                return self.solve(expected, depth, deep, found, meeting.at);
+            }
+            (Shape::Unknown { depth, deep }, _) => {
+                return self.solve(found, depth, deep, expected, meeting.at);
+            }
+            (Shape::List(found), Shape::List(expected)) => self.equate(found, expected, inside)?,
+            (Shape::Pair(found_1, found_2), Shape::Pair(expected_1, expected_2)) => {
+                self.equate(found_1, expected_1, inside)?;
+                self.equate(found_2, expected_2, inside)?;
+            }
+            (Shape::Function(found), Shape::Function(expected)) => {
+                self.equate(found.parameter, expected.parameter, inside.flipped())?;
+                self.tie(found.effect, expected.effect, inside.flipped())?;
+                self.equate(found.result, expected.result, inside)?;
+            }
+            _ => return Err(Clash::Mismatch),
+        }
+        // Merging shared parts keeps this linear. Doing it any earlier would hide a cycle.
+        self.found.types.merge(found, expected);
+        Ok(())
+    }
+
+    fn equate(&mut self, found: Annotated, expected: Annotated, at: Meeting) -> Result<(), Clash> {
+        self.unify(found.ty, expected.ty, at)?;
+        Ok(self.tie(found.level, expected.level, at)?)
+    }
+
+    fn tie(&mut self, found: Var, expected: Var, meeting: Meeting) -> Outcome<()> {
+        self.budget.spend(8)?;
+        let graph = &mut self.found.graph;
+        let depth = graph.depth(found).min(graph.depth(expected));
+        graph.expose(found, depth);
+        graph.expose(expected, depth);
+        let (from, to, passage) = match meeting.polarity {
+            Polarity::Output => (found, expected, Passage::Out),
+            Polarity::Input => (expected, found, Passage::In),
+        };
+        graph.constrain(from, to, Rule::Unified(passage).at(meeting.at));
+        graph.constrain(to, from, Rule::Unified(Passage::Backward).at(meeting.at));
+        Ok(())
+    }
+
+    /// Lets `unknown`, which has this `depth` and `deep`, stand for `solution`.
+    fn solve(
+        &mut self,
+        unknown: Ty,
+        depth: u32,
+        deep: Option<Var>,
+        solution: Ty,
+        at: ExprId,
+    ) -> Result<(), Clash> {
+        let unknown = self.found.types.root(unknown);
+        self.walk(solution, |this, ty, shape| {
+            if let Shape::Unknown { depth: own, deep } = shape {
+                this.found.types.set(ty, Shape::Unknown { depth: own.min(depth), deep });
+            }
+            levels_in(shape).for_each(|level| this.found.graph.expose(level, depth));
+            if ty == unknown { Err(Clash::Infinite) } else { Ok(()) }
+        })?;
+        if let Some(bound) = deep {
+            self.constrain_inside(at, solution, bound)?;
+        }
+        self.found.types.merge(unknown, solution);
+        Ok(())
+    }
+
+    fn constrain_inside(&mut self, at: ExprId, ty: Ty, bound: Var) -> Result<(), Clash> {
+        self.walk(ty, |this, ty, mut shape| {
+            match &mut shape {
+                Shape::Function(_) => return Err(Clash::HoldsFunction),
+                Shape::Unknown { depth, deep: deep @ None } => {
+                    *deep = Some(this.found.graph.fresh(*depth));
+                    this.found.types.set(ty, shape);
+                }
+                _ => {}
+            }
+            for level in levels_in(shape) {
+                this.budget.spend(4)?;
+                this.found.graph.constrain(level, bound, Rule::Inside.at(at));
+            }
+            Ok(())
+        })
+    }
+
+    /// Visits `ty` and each type inside it once.
+    fn walk(
+        &mut self,
+        ty: Ty,
+        mut visit: impl FnMut(&mut Self, Ty, Shape) -> Result<(), Clash>,
+    ) -> Result<(), Clash> {
+        // Most types have no parts, and then neither of these allocates.
+        let mut seen = FxHashSet::default();
+        let mut pending = Vec::new();
+        let mut next = Some(ty);
+        while let Some(ty) = next.take().or_else(|| pending.pop()) {
+            self.budget.spend(1)?;
+            let (ty, shape) = (self.found.types.root(ty), self.found.types.shape(ty));
+            match shape {
+                Shape::Base(_) => continue,
+                Shape::Unknown { .. } => {}
+                _ if !seen.insert(ty) => continue,
+                Shape::List(item) => next = Some(item.ty),
+                Shape::Pair(first, second) => pending.extend([first.ty, second.ty]),
+                Shape::Function(arrow) => pending.extend([arrow.parameter.ty, arrow.result.ty]),
+            }
+            visit(self, ty, shape)?;
+        }
+        Ok(())
+    }
+}
+
+/// The levels directly inside a type.
+fn levels_in(shape: Shape) -> impl Iterator<Item = Var> {
+    let levels = match shape {
+        Shape::Base(_) => [None; 3],
+        Shape::Unknown { deep, .. } => [deep, None, None],
+        Shape::List(item) => [Some(item.level), None, None],
+        Shape::Pair(first, second) => [Some(first.level), Some(second.level), None],
+        Shape::Function(arrow) => {
+            [arrow.parameter.level, arrow.effect, arrow.result.level].map(Some)
+        }
+    };
+    levels.into_iter().flatten()
+}

@@ -1,0 +1,210 @@
+//! Constraints as the edges of a graph that only grows.
+
+use std::ops::Range;
+
+use crate::Level;
+
+/// A level variable.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Var(pub(crate) u32);
+
+impl Var {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The variable made `distance` places after this one.
+    pub fn plus(self, distance: usize) -> Var {
+        Var(self.0 + distance as u32)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Term {
+    Level(Level),
+    Var(Var),
+}
+
+impl Term {
+    pub fn var(self) -> Option<Var> {
+        match self {
+            Term::Var(var) => Some(var),
+            Term::Level(_) => None,
+        }
+    }
+
+    pub fn level(self) -> Option<Level> {
+        match self {
+            Term::Level(level) => Some(level),
+            Term::Var(_) => None,
+        }
+    }
+}
+
+impl From<Level> for Term {
+    fn from(level: Level) -> Term {
+        Term::Level(level)
+    }
+}
+
+impl From<Var> for Term {
+    fn from(var: Var) -> Term {
+        Term::Var(var)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct EdgeId(u32);
+
+/// The constraint `from ⊑ to`. An edge from a level is a *source*, one to a level a *sink*.
+#[derive(Debug, Clone)]
+pub struct Edge<R> {
+    pub from: Term,
+    pub to: Term,
+    pub reason: R,
+    /// The previous edge that shares this one's end, for each [`Direction`].
+    previous: [u32; 2],
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl<R> Edge<R> {
+    /// The end that a walk in `direction` leaves, and the one at which it arrives.
+    pub(crate) fn ends(&self, direction: Direction) -> (Term, Term) {
+        match direction {
+            Direction::Forward => (self.from, self.to),
+            Direction::Backward => (self.to, self.from),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+struct VarData {
+    /// How many bindings enclose the outermost place from which the variable can be seen.
+    depth: u32,
+    latest: [u32; 2],
+}
+
+const NO_EDGE: u32 = u32::MAX;
+
+/// A moment in the growth of a graph.
+#[derive(Debug, Clone, Copy)]
+pub struct Mark {
+    vars: u32,
+    edges: u32,
+}
+
+/// What was added while one binding was inferred.
+#[derive(Debug, Clone)]
+pub struct Region {
+    pub(crate) vars: Range<u32>,
+    edges: Range<u32>,
+    /// Variables of a lesser depth belong to the environment.
+    depth: u32,
+}
+
+impl Region {
+    pub fn edges(&self) -> impl ExactSizeIterator<Item = EdgeId> + use<> {
+        self.edges.clone().map(EdgeId)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Graph<R> {
+    vars: Vec<VarData>,
+    edges: Vec<Edge<R>>,
+}
+
+impl<R> Default for Graph<R> {
+    fn default() -> Graph<R> {
+        Graph { vars: Vec::new(), edges: Vec::new() }
+    }
+}
+
+impl<R> std::ops::Index<EdgeId> for Graph<R> {
+    type Output = Edge<R>;
+
+    fn index(&self, id: EdgeId) -> &Edge<R> {
+        &self.edges[id.0 as usize]
+    }
+}
+
+impl<R> Graph<R> {
+    pub fn fresh(&mut self, depth: u32) -> Var {
+        self.fresh_run(depth, 1)
+    }
+
+    /// The first of `count` consecutive new variables.
+    pub fn fresh_run(&mut self, depth: u32, count: usize) -> Var {
+        let first = self.vars.len();
+        self.vars.resize(first + count, VarData { depth, latest: [NO_EDGE; 2] });
+        Var(first as u32)
+    }
+
+    /// Adds `from ⊑ to`. At least one of them must be a variable.
+    pub fn constrain(&mut self, from: impl Into<Term>, to: impl Into<Term>, reason: R) -> EdgeId {
+        let (from, to) = (from.into(), to.into());
+        debug_assert!(from.var().or(to.var()).is_some());
+        let id = self.edges.len() as u32;
+        let mut link = |end: Term, direction: Direction| match end {
+            Term::Var(var) => {
+                std::mem::replace(&mut self.vars[var.index()].latest[direction as usize], id)
+            }
+            Term::Level(_) => NO_EDGE,
+        };
+        let previous = [link(from, Direction::Forward), link(to, Direction::Backward)];
+        self.edges.push(Edge { from, to, reason, previous });
+        EdgeId(id)
+    }
+
+    pub fn depth(&self, var: Var) -> u32 {
+        self.vars[var.index()].depth
+    }
+
+    /// Records that `var` can be seen from `depth`, so no deeper binding may generalise it.
+    pub fn expose(&mut self, var: Var, depth: u32) {
+        let data = &mut self.vars[var.index()];
+        data.depth = data.depth.min(depth);
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { vars: self.vars.len() as u32, edges: self.edges.len() as u32 }
+    }
+
+    /// All that was added since `start`, for a binding whose own variables have `depth` or more.
+    pub fn region(&self, start: Mark, depth: u32) -> Region {
+        let end = self.mark();
+        Region { vars: start.vars..end.vars, edges: start.edges..end.edges, depth }
+    }
+
+    pub fn whole(&self) -> Region {
+        self.region(Mark { vars: 0, edges: 0 }, 0)
+    }
+
+    /// Whether the binding that made `region` may generalise `var`.
+    pub fn owns(&self, region: &Region, var: Var) -> bool {
+        region.vars.contains(&var.0) && self.depth(var) >= region.depth
+    }
+
+    /// The edges into `var`, newest first.
+    pub fn incoming(&self, var: Var) -> impl Iterator<Item = EdgeId> {
+        self.adjacent(var, Direction::Backward, &self.whole())
+    }
+
+    pub(crate) fn adjacent(
+        &self,
+        var: Var,
+        direction: Direction,
+        region: &Region,
+    ) -> impl Iterator<Item = EdgeId> + use<'_, R> {
+        let Range { start, end } = region.edges;
+        let present = move |id: u32| (id != NO_EDGE && id >= start).then_some(EdgeId(id));
+        let latest = present(self.vars[var.index()].latest[direction as usize]);
+        std::iter::successors(latest, move |&id| present(self[id].previous[direction as usize]))
+            .skip_while(move |id| id.0 >= end)
+    }
+}

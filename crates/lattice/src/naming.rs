@@ -1,0 +1,146 @@
+//! Writes a [`Summary`] with as few variables and constraints as it can find.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use crate::{Lattice, Level, Polarity, Port, Summary};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Label {
+    Level(Level),
+    /// Variables are numbered in the order of their first port.
+    Variable(usize),
+    /// An input that takes any level and passes it nowhere.
+    Unconstrained,
+}
+
+/// A label for each port, and constraints between labels, that say what a summary says.
+#[derive(Debug)]
+pub struct Naming {
+    pub labels: Vec<Label>,
+    pub constraints: Vec<(Label, Label)>,
+}
+
+/// Ports that nothing tells apart, with the groups at the other end of their flows.
+struct Group {
+    port: Port,
+    neighbours: Vec<usize>,
+}
+
+struct Variable {
+    lower: Level,
+    upper: Level,
+    above: FixedBitSet,
+}
+
+impl Naming {
+    pub fn of(summary: &Summary, lattice: &Lattice) -> Naming {
+        let (groups, group_of) = group_ports(summary);
+        let partners = pair_up(&groups, lattice);
+
+        let mut variable_of: Vec<usize> = Vec::new();
+        let mut variables: Vec<Variable> = Vec::new();
+        for (index, group) in groups.iter().enumerate() {
+            let earlier = partners[index].and_then(|partner| variable_of.get(partner).copied());
+            let variable = earlier.unwrap_or_else(|| {
+                let above = FixedBitSet::with_capacity(groups.len());
+                variables.push(Variable { lower: Level::BOTTOM, upper: lattice.top(), above });
+                variables.len() - 1
+            });
+            match group.port.polarity {
+                Polarity::Input => variables[variable].upper = group.port.bound,
+                Polarity::Output => variables[variable].lower = group.port.bound,
+            }
+            variable_of.push(variable);
+        }
+        for (group, &low) in groups.iter().zip(&variable_of) {
+            if group.port.polarity == Polarity::Input {
+                let highs = group.neighbours.iter().map(|&output| variable_of[output]);
+                variables[low].above.extend(highs.filter(|&high| high != low));
+            }
+        }
+
+        let labels = summary.ports.iter().zip(group_of).map(|(port, group)| match group {
+            Some(group) => Label::Variable(variable_of[group]),
+            None if port.polarity == Polarity::Input && port.bound == lattice.top() => {
+                Label::Unconstrained
+            }
+            None => Label::Level(port.bound),
+        });
+        Naming { labels: labels.collect(), constraints: needed_constraints(&variables, lattice) }
+    }
+}
+
+/// The groups in the order of their first port, and the group of each port that has a flow.
+fn group_ports(summary: &Summary) -> (Vec<Group>, Vec<Option<usize>>) {
+    let mut neighbours = vec![Vec::new(); summary.ports.len()];
+    for &(input, output) in &summary.flows {
+        neighbours[input as usize].push(output as usize);
+        neighbours[output as usize].push(input as usize);
+    }
+    let mut groups = Vec::new();
+    let mut known = FxHashMap::default();
+    let mut group_of = Vec::new();
+    for (&port, others) in summary.ports.iter().zip(&neighbours) {
+        group_of.push((!others.is_empty()).then(|| {
+            *known.entry((port, others)).or_insert_with(|| {
+                groups.push(Group { port, neighbours: others.clone() });
+                groups.len() - 1
+            })
+        }));
+    }
+    for group in &mut groups {
+        group.neighbours = group.neighbours.iter().filter_map(|&port| group_of[port]).collect();
+        group.neighbours.sort_unstable();
+        group.neighbours.dedup();
+    }
+    (groups, group_of)
+}
+
+/// Matches an input group with an output group wherever one variable can stand for both.
+fn pair_up(groups: &[Group], lattice: &Lattice) -> Vec<Option<usize>> {
+    let bound = |group: usize| groups[group].port.bound;
+    // Sharing sends all that reaches `output` on to all that `input` reaches. That must be old news.
+    let can_share = |input: usize, output: usize| {
+        let (sources, targets) = (&groups[output].neighbours, &groups[input].neighbours);
+        lattice.leq(bound(output), bound(input))
+            && targets.iter().all(|&target| lattice.leq(bound(output), bound(target)))
+            && sources.iter().all(|&source| {
+                let reaches = |target| groups[source].neighbours.binary_search(target).is_ok();
+                lattice.leq(bound(source), bound(input)) && targets.iter().all(reaches)
+            })
+    };
+    let mut partners = vec![None; groups.len()];
+    for input in (0..groups.len()).filter(|&group| groups[group].port.polarity == Polarity::Input) {
+        let mut free = groups[input].neighbours.iter().filter(|&&group| partners[group].is_none());
+        if let Some(&output) = free.find(|&&output| can_share(input, output)) {
+            partners[input] = Some(output);
+            partners[output] = Some(input);
+        }
+    }
+    partners
+}
+
+/// The constraints that no others imply. `above` is transitive and has no cycles.
+fn needed_constraints(variables: &[Variable], lattice: &Lattice) -> Vec<(Label, Label)> {
+    let mut constraints = Vec::new();
+    for (index, variable) in variables.iter().enumerate() {
+        let label = Label::Variable(index);
+        let below = variables.iter().filter(|other| other.above[index]);
+        let implied_lower = below.fold(Level::BOTTOM, |all, other| lattice.join(all, other.lower));
+        if !lattice.leq(variable.lower, implied_lower) {
+            constraints.push((Label::Level(variable.lower), label));
+        }
+        let mut direct = variable.above.clone();
+        let mut implied_upper = lattice.top();
+        for other in variable.above.ones().map(|other| &variables[other]) {
+            direct.difference_with(&other.above);
+            implied_upper = lattice.meet(implied_upper, other.upper);
+        }
+        constraints.extend(direct.ones().map(|other| (label, Label::Variable(other))));
+        if !lattice.leq(implied_upper, variable.upper) {
+            constraints.push((label, Label::Level(variable.upper)));
+        }
+    }
+    constraints
+}

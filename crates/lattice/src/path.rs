@@ -1,0 +1,89 @@
+//! Shortest paths. One from a source to a sink that forbids it is a minimal unsatisfiable set.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::graph::Direction;
+use crate::{EdgeId, Graph, Region, Term, Var};
+
+impl<R> Graph<R> {
+    /// A shortest path that ends at `end` and starts at a term that `is_start` accepts.
+    pub fn path_to(
+        &self,
+        region: &Region,
+        end: Var,
+        is_start: impl Fn(Term) -> bool,
+    ) -> Option<Vec<EdgeId>> {
+        self.search(region, end, Direction::Backward, is_start)
+    }
+
+    /// A shortest path that starts at `start` and ends at a term that `is_end` accepts.
+    pub fn path_from(
+        &self,
+        region: &Region,
+        start: Var,
+        is_end: impl Fn(Term) -> bool,
+    ) -> Option<Vec<EdgeId>> {
+        let mut path = self.search(region, start, Direction::Forward, is_end)?;
+        path.reverse();
+        Some(path)
+    }
+
+    /// `var` and every variable that flows into it.
+    pub fn ancestors(&self, var: Var) -> FxHashSet<Var> {
+        self.closure([var], Direction::Backward)
+    }
+
+    /// `vars` and every variable that they flow into.
+    pub fn descendants(&self, vars: impl IntoIterator<Item = Var>) -> FxHashSet<Var> {
+        self.closure(vars, Direction::Forward)
+    }
+
+    fn closure(&self, vars: impl IntoIterator<Item = Var>, direction: Direction) -> FxHashSet<Var> {
+        let whole = self.whole();
+        let mut seen = FxHashSet::default();
+        let mut pending: Vec<Var> = vars.into_iter().collect();
+        while let Some(var) = pending.pop() {
+            if seen.insert(var) {
+                let edges = self.adjacent(var, direction, &whole);
+                pending.extend(edges.filter_map(|id| self[id].ends(direction).1.var()));
+            }
+        }
+        seen
+    }
+
+    /// Breadth first. The edges are listed from the goal back to `origin`.
+    fn search(
+        &self,
+        region: &Region,
+        origin: Var,
+        direction: Direction,
+        is_goal: impl Fn(Term) -> bool,
+    ) -> Option<Vec<EdgeId>> {
+        if is_goal(origin.into()) {
+            return Some(Vec::new());
+        }
+        let mut arrived_by: FxHashMap<Var, Option<EdgeId>> = FxHashMap::default();
+        arrived_by.insert(origin, None);
+        let mut queue = VecDeque::from([origin]);
+        while let Some(var) = queue.pop_front() {
+            // Oldest first, so that ties go to what is written first.
+            let edges: Vec<EdgeId> = self.adjacent(var, direction, region).collect();
+            for id in edges.into_iter().rev() {
+                let next = self[id].ends(direction).1;
+                if is_goal(next) {
+                    let earlier = |&id: &EdgeId| arrived_by[&self[id].ends(direction).0.var()?];
+                    return Some(std::iter::successors(Some(id), earlier).collect());
+                }
+                if let Term::Var(next) = next {
+                    arrived_by.entry(next).or_insert_with(|| {
+                        queue.push_back(next);
+                        Some(id)
+                    });
+                }
+            }
+        }
+        None
+    }
+}

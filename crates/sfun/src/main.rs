@@ -1,0 +1,72 @@
+//! The `sfun` command: arguments, files and the terminal.
+
+#![expect(clippy::disallowed_methods, reason = "the binary is where I/O belongs")]
+
+mod commands;
+mod decode;
+mod input;
+mod report;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::commands::Status;
+use crate::report::Format;
+
+/// Checks that sFun++ programs keep their secrets.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit status: 0 with no errors, 1 with errors in the program, \
+2 for wrong usage or an unreadable path."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Report leaks and other errors
+    Check {
+        /// Files, folders to search for .sfun files, or - for standard input
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// How to print what is found
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+    },
+    /// Print the signature of every declaration
+    Types {
+        /// A file, or - for standard input
+        file: PathBuf,
+    },
+    /// Serve an editor on standard input and output
+    Lsp {
+        /// Changes nothing; some editors pass it
+        #[arg(long)]
+        stdio: bool,
+    },
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Check { paths, format } => on_big_stack(move || commands::check(&paths, format)),
+        Command::Types { file } => on_big_stack(move || commands::types(&file)),
+        Command::Lsp { .. } => sfun_lsp::serve(),
+    };
+    outcome.unwrap_or_else(|error| {
+        report::complain(&error.to_string());
+        Status::Unusable.into()
+    })
+}
+
+fn on_big_stack(
+    command: impl FnOnce() -> std::io::Result<Status> + Send + 'static,
+) -> std::io::Result<ExitCode> {
+    let outcome = sfun_ide::analysis_thread().spawn(command)?.join();
+    let bug = |_| std::io::Error::other("this is a bug in sfun; please report it with the program");
+    Ok(outcome.map_err(bug)??.into())
+}

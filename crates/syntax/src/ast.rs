@@ -1,0 +1,199 @@
+//! Typed views of the tree. Any part may be absent, because any text has a tree.
+
+pub use rowan::ast::AstNode;
+use rowan::ast::support::{child, children};
+
+use crate::{Sfun, SyntaxKind, SyntaxNode, SyntaxToken, literal};
+
+macro_rules! nodes {
+    ($($name:ident)*) => {$(
+        #[derive(Debug, Clone)]
+        pub struct $name(SyntaxNode);
+
+        impl AstNode for $name {
+            type Language = Sfun;
+
+            fn can_cast(kind: SyntaxKind) -> bool {
+                kind == SyntaxKind::$name
+            }
+
+            fn cast(node: SyntaxNode) -> Option<$name> {
+                Self::can_cast(node.kind()).then_some($name(node))
+            }
+
+            fn syntax(&self) -> &SyntaxNode {
+                &self.0
+            }
+        }
+    )*};
+}
+
+macro_rules! choices {
+    ($($name:ident { $($variant:ident)* })*) => {$(
+        #[derive(Debug, Clone)]
+        pub enum $name {
+            $($variant($variant),)*
+        }
+
+        impl AstNode for $name {
+            type Language = Sfun;
+
+            fn can_cast(kind: SyntaxKind) -> bool {
+                matches!(kind, $(SyntaxKind::$variant)|*)
+            }
+
+            fn cast(node: SyntaxNode) -> Option<$name> {
+                match node.kind() {
+                    $(SyntaxKind::$variant => Some($name::$variant($variant(node))),)*
+                    _ => None,
+                }
+            }
+
+            fn syntax(&self) -> &SyntaxNode {
+                match self {
+                    $($name::$variant(node) => &node.0,)*
+                }
+            }
+        }
+    )*};
+}
+
+nodes! {
+    Definition Signature LatticeDeclaration LevelChain Binder UnitPattern LevelRef
+    Literal NameRef Parens List Lambda Apply IfElse Block LetStatement Chain Unary Relabel
+    OrderConstraint PredicateConstraint NamedType ParensType FunctionType AnnotatedType Missing
+}
+
+choices! {
+    Pattern { Binder UnitPattern }
+    Expr { Literal NameRef Parens List Lambda Apply IfElse Block Chain Unary Relabel Missing }
+    Constraint { OrderConstraint PredicateConstraint }
+    Type { NamedType ParensType FunctionType AnnotatedType Missing }
+}
+
+/// Accessors for the first child, or all children, of a type.
+macro_rules! parts {
+    ($($node:ident { $($method:ident: $amount:ident $part:ident),* })*) => {$(
+        impl $node {
+            $(parts!(@ $amount $method $part);)*
+        }
+    )*};
+    (@ first $method:ident $part:ident) => {
+        pub fn $method(&self) -> Option<$part> {
+            child(&self.0)
+        }
+    };
+    (@ all $method:ident $part:ident) => {
+        pub fn $method(&self) -> impl Iterator<Item = $part> + use<> {
+            children(&self.0)
+        }
+    };
+}
+
+parts! {
+    Definition { name_and_parameters: all Pattern, value: first Expr }
+    Signature { name: first Binder, constraints: all Constraint, ty: first Type }
+    LatticeDeclaration { chains: all LevelChain }
+    LevelChain { levels: all LevelRef }
+    Parens { parts: all Expr }
+    List { items: all Expr }
+    Lambda { patterns: all Pattern, body: first Expr }
+    Apply { function_and_arguments: all Expr }
+    IfElse { condition_and_branches: all Expr }
+    LetStatement { name_and_parameters: all Pattern, value: first Expr }
+    Chain { operands: all Expr }
+    Unary { operand: first Expr }
+    Relabel { operand: first Expr, level: first LevelRef }
+    OrderConstraint { levels: all LevelRef }
+    PredicateConstraint { subject: first NamedType, bound: first LevelRef }
+    NamedType { arguments: all Type }
+    ParensType { parts: all Type }
+    FunctionType { parameter_and_result: all Type, effect: first LevelRef }
+    AnnotatedType { ty: first Type, level: first LevelRef }
+}
+
+/// The name or keyword with which `node` starts.
+pub fn leading_token(node: &impl AstNode<Language = Sfun>) -> Option<SyntaxToken> {
+    node.syntax().first_token()
+}
+
+/// Whether `node` starts with a token of this kind.
+pub fn starts_with(node: &impl AstNode<Language = Sfun>, kind: SyntaxKind) -> bool {
+    leading_token(node).is_some_and(|token| token.kind() == kind)
+}
+
+pub enum Statement {
+    Let(LetStatement),
+    Expr(Expr),
+}
+
+impl Block {
+    /// The last one is the block's result.
+    pub fn statements(&self) -> impl Iterator<Item = Statement> + use<> {
+        self.0.children().filter_map(|node| match node.kind() {
+            SyntaxKind::LetStatement => Some(Statement::Let(LetStatement(node))),
+            _ => Expr::cast(node).map(Statement::Expr),
+        })
+    }
+}
+
+impl Chain {
+    pub fn operators(&self) -> impl Iterator<Item = SyntaxKind> + use<> {
+        let tokens = self.0.children_with_tokens().filter_map(|child| child.into_token());
+        tokens.map(|token| token.kind()).filter(|kind| !kind.is_trivia())
+    }
+}
+
+pub enum LiteralValue {
+    Int(i64),
+    Text(String),
+}
+
+impl Literal {
+    /// `None` if the literal is malformed.
+    pub fn value(&self) -> Option<LiteralValue> {
+        let token = self.0.last_token()?;
+        let (text, range) = (token.text(), token.text_range());
+        match token.kind() {
+            SyntaxKind::Int => {
+                let negated = starts_with(self, SyntaxKind::Minus);
+                literal::int(text, range, negated).ok().map(LiteralValue::Int)
+            }
+            _ => literal::string(text, range).ok().map(LiteralValue::Text),
+        }
+    }
+}
+
+/// The comment lines directly above a declaration, without their markers.
+pub fn documentation(declaration: &SyntaxNode) -> Option<String> {
+    let line_breaks = |text: &str| text.replace("\r\n", "\n").matches(['\n', '\r']).count();
+    let earlier = |token: &SyntaxToken| token.prev_token();
+    let mut comments = Vec::new();
+    let mut gap = earlier(&declaration.first_token()?);
+    while let Some(space) = gap.filter(|gap| gap.kind() == SyntaxKind::Whitespace)
+        && line_breaks(space.text()) == 1
+        && let Some(comment) = earlier(&space).filter(|comment| comment.kind().is_comment())
+    {
+        gap = earlier(&comment);
+        let opens_line = |before: &SyntaxToken| {
+            before.kind() == SyntaxKind::Whitespace
+                && (line_breaks(before.text()) > 0 || before.text_range().start() == 0.into())
+        };
+        if comment.text_range().start() > 0.into() && !gap.as_ref().is_some_and(opens_line) {
+            break;
+        }
+        let text = comment.text();
+        let inside =
+            text.strip_prefix("--").or_else(|| text.strip_prefix("(*")?.strip_suffix("*)"));
+        let lines: Vec<&str> = inside
+            .unwrap_or(text)
+            .trim()
+            .lines()
+            .flat_map(|line| line.split('\r'))
+            .map(str::trim)
+            .collect();
+        comments.push(lines.join("\n"));
+    }
+    comments.reverse();
+    Some(comments.join("\n")).filter(|text| !text.trim().is_empty())
+}

@@ -1,0 +1,64 @@
+//! Finds where declarations start, before any is parsed.
+//!
+//! No expression holds `name params =` or `name ::` except after `let`, so a line that opens so
+//! starts a declaration even if the one before is unfinished. That confines each syntax error.
+
+use crate::SyntaxKind::{self, *};
+use crate::lexer::Token;
+
+/// For each token, whether a declaration starts there.
+pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
+    let headers = in_headers(tokens);
+    let mut starts = vec![false; tokens.len()];
+    // How many `in`s between here and the next declaration still lack their `let`.
+    let mut open_ins = 0usize;
+    for (index, token) in tokens.iter().enumerate().rev() {
+        let previous = index.checked_sub(1).map(|index| tokens[index].kind);
+        let after_expression =
+            previous.is_none_or(|kind| kind.can_end_expression() || kind == DoubleSemicolon);
+        let rest = &tokens[index + 1..];
+        starts[index] = token.opens_line
+            && match token.kind {
+                Lattice | And => true,
+                Fun => !matches!(after_parameters(rest, true), Some(FatArrow | Arrow)),
+                Let => after_expression && open_ins == 0,
+                ReservedDeclaration => after_expression,
+                LowerName | UpperName | Reserved => match headers[index] {
+                    Some(Let) if open_ins > 0 => false,
+                    Some(Fun | And) if !token.at_margin => false,
+                    _ => opens_declaration(token.kind, rest),
+                },
+                _ => false,
+            };
+        match token.kind {
+            _ if starts[index] => open_ins = 0,
+            In => open_ins += 1,
+            Let => open_ins = open_ins.saturating_sub(1),
+            _ => {}
+        }
+    }
+    starts
+}
+
+fn opens_declaration(first: SyntaxKind, rest: &[Token]) -> bool {
+    let is_signature = rest.first().is_some_and(|next| next.kind == DoubleColon);
+    is_signature && first == LowerName || after_parameters(rest, false) == Some(Equals)
+}
+
+/// The first token that cannot be part of a list of parameters.
+fn after_parameters(tokens: &[Token], across_lines: bool) -> Option<SyntaxKind> {
+    let is_parameter =
+        |token: &&Token| token.kind.can_be_in_parameters() && (across_lines || !token.opens_line);
+    tokens.iter().find(|token| !is_parameter(token)).map(|token| token.kind)
+}
+
+/// For each token that follows a keyword with only parameters in between, that keyword.
+fn in_headers(tokens: &[Token]) -> Vec<Option<SyntaxKind>> {
+    let mut header = None;
+    let step = |token: &Token| match token.kind {
+        Let | Fun | And => header.replace(token.kind),
+        kind if kind.can_be_in_parameters() => header,
+        _ => header.take(),
+    };
+    tokens.iter().map(step).collect()
+}

@@ -1,0 +1,130 @@
+//! Types and the constraints before them.
+
+use super::{complaints, expect, level, missing};
+use crate::SyntaxKind::{self, *};
+use crate::parser::Parser;
+
+const LEVEL: &str = "a level or a level variable";
+
+/// All that follows the `::` of a signature.
+pub(super) fn scheme(p: &mut Parser<'_>) {
+    loop {
+        if p.at(Forall) {
+            p.node(Quantifier, quantifier);
+        } else if at_constraint(p, usize::from(p.at(OpenParen))) {
+            constraints(p);
+        } else {
+            return any_type(p);
+        }
+    }
+}
+
+fn quantifier(p: &mut Parser<'_>) {
+    p.bump();
+    expect(p, LowerName, "a variable");
+    while p.eat(LowerName) {}
+    expect(p, Dot, "`.` after the variables of `forall`");
+}
+
+fn at_constraint(p: &Parser<'_>, ahead: usize) -> bool {
+    let is_name = |kind: SyntaxKind| matches!(kind, LowerName | UpperName);
+    is_name(p.nth(ahead)) && matches!(p.nth(ahead + 1), LessEquals | Less) || at_predicate(p, ahead)
+}
+
+fn at_predicate(p: &Parser<'_>, ahead: usize) -> bool {
+    p.rest().get(ahead).is_some_and(|token| matches!(p.text(token.range), "Deep" | "Mutable"))
+        && p.nth(ahead + 1) == LowerName
+}
+
+fn constraints(p: &mut Parser<'_>) {
+    let is_bracketed = p.eat(OpenParen);
+    constraint(p);
+    while p.eat(Comma) {
+        constraint(p);
+    }
+    if is_bracketed {
+        expect(p, CloseParen, "`)`");
+    }
+    expect(p, FatArrow, "`=>` after the constraints");
+}
+
+fn constraint(p: &mut Parser<'_>) {
+    let upper_bound = |p: &mut Parser<'_>| {
+        expect(p, LessEquals, "`<=`");
+        level(p, LEVEL);
+    };
+    if at_predicate(p, 0) {
+        p.node(PredicateConstraint, |p| {
+            let is_deep = p.current_text() == "Deep";
+            p.bump();
+            p.node(NamedType, Parser::bump);
+            if is_deep {
+                upper_bound(p);
+            }
+        });
+    } else {
+        p.node(OrderConstraint, |p| {
+            level(p, "a constraint");
+            upper_bound(p);
+        });
+    }
+}
+
+fn any_type(p: &mut Parser<'_>) {
+    p.nested(|p| {
+        let start = p.checkpoint();
+        applied_type(p);
+        if p.eat(Minus) {
+            expect(p, OpenBracket, "`[`, as in `-[Low]->`");
+            level(p, LEVEL);
+            expect(p, CloseBracket, "`]`");
+            expect(p, Arrow, "`->`");
+        } else if !p.eat(Arrow) {
+            return;
+        }
+        any_type(p);
+        p.wrap(start, FunctionType);
+    });
+}
+
+fn applied_type(p: &mut Parser<'_>) {
+    let starts_atom = |kind: SyntaxKind| matches!(kind, LowerName | UpperName | OpenParen);
+    // A half-typed declaration on the next line must not become an argument of `Int`.
+    let takes_arguments = p.at(UpperName)
+        && starts_atom(p.nth(1))
+        && (p.current_text() == "List" || !p.rest()[1].at_margin);
+    if !takes_arguments {
+        return atom(p);
+    }
+    p.node(NamedType, |p| {
+        p.bump();
+        atom(p);
+        while starts_atom(p.current()) && !p.rest()[0].at_margin {
+            atom(p);
+        }
+    });
+}
+
+fn atom(p: &mut Parser<'_>) {
+    let start = p.checkpoint();
+    match p.current() {
+        LowerName | UpperName => p.node(NamedType, Parser::bump),
+        OpenParen => p.node(ParensType, |p| {
+            p.bump();
+            if p.at(CloseParen) {
+                complaints::unit_type(p);
+            }
+            any_type(p);
+            if p.eat(Comma) {
+                any_type(p);
+                complaints::third_component(p);
+            }
+            expect(p, CloseParen, "`)`");
+        }),
+        _ => return missing(p, "a type"),
+    }
+    if p.eat(Caret) {
+        level(p, LEVEL);
+        p.wrap(start, AnnotatedType);
+    }
+}

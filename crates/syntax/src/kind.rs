@@ -1,0 +1,171 @@
+//! The kinds of tokens and nodes, and how tokens are spelled.
+
+use logos::Logos;
+
+use crate::lexer::{block_comment, quoted};
+
+macro_rules! kinds {
+    ($($(#[$attribute:meta])* $kind:ident,)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Logos)]
+        #[repr(u16)]
+        pub enum SyntaxKind {
+            $($(#[$attribute])* $kind,)*
+        }
+
+        const ALL: &[SyntaxKind] = &[$(SyntaxKind::$kind,)*];
+    };
+}
+
+kinds! {
+    #[regex(r"[\s\u{feff}]+")] Whitespace,
+    #[regex(r"--[^\r\n]*", allow_greedy = true)] LineComment,
+    #[token("(*", block_comment)] BlockComment,
+
+    /// The lexer turns those that start with a capital into `UpperName`.
+    #[regex(r"[\p{XID_Start}_][\p{XID_Continue}']*", priority = 1)] LowerName,
+    UpperName,
+    /// Takes in letters and fractions, to report `1x` or `1.5` as one malformed number.
+    #[regex(r"[0-9][0-9A-Za-z_]*(\.[0-9]+)?")] Int,
+    #[regex("[\"“”„]", quoted)] Text,
+
+    #[token("and")] And,
+    #[token("declassify")] Declassify,
+    #[token("else")] Else,
+    #[token("fn")] Fn,
+    #[token("forall")] #[token("∀")] Forall,
+    #[token("fun")] Fun,
+    #[token("if")] If,
+    #[token("in")] In,
+    #[token("lattice")] Lattice,
+    #[token("let")] Let,
+    #[token("not")] Not,
+    #[token("protect")] Protect,
+    #[token("then")] Then,
+    #[regex("class|exception|import|permission|type|var")] ReservedDeclaration,
+    #[regex("as|assert|do|done|enable|enabled|for|invariant|is|match|method|new")]
+    #[regex("raise|self|try|while|with")] Reserved,
+
+    #[token("(")] OpenParen,
+    #[token(")")] CloseParen,
+    #[token("[")] OpenBracket,
+    #[token("]")] CloseBracket,
+    #[token(",")] Comma,
+    #[token(".")] Dot,
+    #[token(";")] Semicolon,
+    #[token(";;")] DoubleSemicolon,
+    #[token("::")] DoubleColon,
+    #[token("^")] Caret,
+    #[token("=")] Equals,
+    #[token("=>")] #[token("⇒")] FatArrow,
+    #[token("->")] #[token("→")] Arrow,
+    #[token("||")] OrOr,
+    #[token("&&")] AndAnd,
+    #[token("==")] EqualsEquals,
+    #[token("!=")] NotEquals,
+    #[token("<>")] #[token("/=")] ForeignNotEquals,
+    #[token("<")] Less,
+    #[token("<=")] #[token("⊑")] LessEquals,
+    #[token(">")] Greater,
+    #[token(">=")] GreaterEquals,
+    #[token("++")] PlusPlus,
+    #[token("+")] Plus,
+    #[token("-")] Minus,
+    #[token("*")] Star,
+    #[token("/")] Slash,
+    #[token("%")] Percent,
+    Unknown,
+    /// What the parser sees where a declaration stops. Never in a tree.
+    End,
+
+    SourceFile,
+    Definition,
+    Signature,
+    LatticeDeclaration,
+    LevelChain,
+    /// The name that a declaration, a `let` or a parameter binds.
+    Binder,
+    UnitPattern,
+    /// A level or level variable.
+    LevelRef,
+
+    Literal,
+    NameRef,
+    /// `()`, `(e)` or `(e, e)`.
+    Parens,
+    List,
+    Lambda,
+    Apply,
+    IfElse,
+    /// A run of `let … in` and `e;` with its result. Flat, so that a long one is not deep.
+    Block,
+    LetStatement,
+    /// Operands joined by operators of one precedence. Flat for the same reason.
+    Chain,
+    Unary,
+    /// `protect e L` or `declassify e L`.
+    Relabel,
+
+    Quantifier,
+    OrderConstraint,
+    /// `Deep a <= l` or `Mutable v`.
+    PredicateConstraint,
+    NamedType,
+    ParensType,
+    FunctionType,
+    AnnotatedType,
+
+    /// Stands where an expression or type should be.
+    Missing,
+    /// Holds tokens that could not be parsed.
+    Error,
+}
+
+impl SyntaxKind {
+    pub fn is_trivia(self) -> bool {
+        self == SyntaxKind::Whitespace || self.is_comment()
+    }
+
+    pub fn is_comment(self) -> bool {
+        matches!(self, SyntaxKind::LineComment | SyntaxKind::BlockComment)
+    }
+
+    pub(crate) fn can_end_expression(self) -> bool {
+        use SyntaxKind::*;
+        matches!(self, LowerName | UpperName | Int | Text | CloseParen | CloseBracket)
+    }
+
+    pub(crate) fn can_be_in_parameters(self) -> bool {
+        matches!(self, SyntaxKind::LowerName | SyntaxKind::OpenParen | SyntaxKind::CloseParen)
+    }
+
+    pub(crate) fn is_keyword(self) -> bool {
+        (SyntaxKind::And..=SyntaxKind::Reserved).contains(&self)
+    }
+}
+
+impl From<SyntaxKind> for rowan::SyntaxKind {
+    fn from(kind: SyntaxKind) -> rowan::SyntaxKind {
+        rowan::SyntaxKind(kind as u16)
+    }
+}
+
+impl From<rowan::SyntaxKind> for SyntaxKind {
+    fn from(raw: rowan::SyntaxKind) -> SyntaxKind {
+        ALL[usize::from(raw.0)]
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Sfun {}
+
+impl rowan::Language for Sfun {
+    type Kind = SyntaxKind;
+
+    fn kind_from_raw(raw: rowan::SyntaxKind) -> SyntaxKind {
+        raw.into()
+    }
+
+    fn kind_to_raw(kind: SyntaxKind) -> rowan::SyntaxKind {
+        kind.into()
+    }
+}

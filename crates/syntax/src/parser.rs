@@ -1,0 +1,208 @@
+//! The cursor over tokens with which the grammar builds a tree.
+
+use rowan::{Checkpoint, GreenNodeBuilder, TextRange, TextSize};
+
+use crate::boundaries::declaration_starts;
+use crate::lexer::{Token, comment_length, lex};
+use crate::{MAX_FILE_BYTES, Parse, SyntaxError, SyntaxErrorKind, SyntaxKind};
+
+/// How deeply expressions and types may nest. Every later pass recurses at most this far.
+pub const MAX_NESTING: usize = 4_000;
+
+pub(crate) struct Parser<'a> {
+    text: &'a str,
+    tokens: Vec<Token>,
+    trivia: Vec<Token>,
+    starts: Vec<bool>,
+    next: usize,
+    next_trivia: usize,
+    /// The token at which the current declaration has to stop.
+    end: usize,
+    declarations: usize,
+    failed: bool,
+    nesting: usize,
+    builder: GreenNodeBuilder<'static>,
+    errors: Vec<SyntaxError>,
+}
+
+impl<'a> Parser<'a> {
+    pub(crate) fn new(text: &'a str) -> Parser<'a> {
+        let (tokens, trivia) = if text.len() > MAX_FILE_BYTES { lex("") } else { lex(text) };
+        let mut builder = GreenNodeBuilder::new();
+        builder.start_node(SyntaxKind::SourceFile.into());
+        Parser {
+            text,
+            starts: declaration_starts(&tokens),
+            tokens,
+            trivia,
+            next: 0,
+            next_trivia: 0,
+            end: 0,
+            declarations: 0,
+            failed: false,
+            nesting: 0,
+            builder,
+            errors: Vec::new(),
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> Parse {
+        self.flush_trivia();
+        if self.text.len() > MAX_FILE_BYTES {
+            self.builder.token(SyntaxKind::Unknown.into(), self.text);
+            let message = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
+            let start = TextRange::default();
+            self.errors.push(SyntaxError::new(SyntaxErrorKind::TooLarge, start, message));
+        }
+        if let Some(opening) = self.unclosed_comment() {
+            let message = "this comment is not closed; it needs a `*)`";
+            let mut error = SyntaxError::new(SyntaxErrorKind::Literal, opening, message);
+            // If the comment swallowed the rest of a declaration, that is the same mistake.
+            if self.failed && self.errors.last().is_some_and(|last| self.is_at_last_token(last)) {
+                error.declaration = self.errors.pop().and_then(|last| last.declaration);
+            }
+            self.errors.push(error);
+        }
+        self.builder.finish_node();
+        Parse { green: self.builder.finish(), errors: self.errors }
+    }
+
+    fn unclosed_comment(&self) -> Option<TextRange> {
+        let last = self.trivia.last().filter(|last| last.kind == SyntaxKind::BlockComment)?;
+        let opening = TextRange::at(last.range.start(), TextSize::of("(*"));
+        comment_length(&self.text[last.range][2..]).is_none().then_some(opening)
+    }
+
+    fn is_at_last_token(&self, error: &SyntaxError) -> bool {
+        self.tokens.last().is_some_and(|last| last.range == error.range)
+    }
+
+    /// Moves on to the next declaration, if there is one. It must become exactly one node.
+    pub(crate) fn next_declaration(&mut self) -> bool {
+        if self.next == self.tokens.len() {
+            return false;
+        }
+        if self.end <= self.next {
+            let later = (self.next + 1..self.tokens.len()).find(|&index| self.starts[index]);
+            self.end = later.unwrap_or(self.tokens.len());
+        }
+        self.declarations += 1;
+        self.failed = false;
+        true
+    }
+
+    /// The tokens left in this declaration.
+    pub(crate) fn rest(&self) -> &[Token] {
+        &self.tokens[self.next..self.end]
+    }
+
+    pub(crate) fn nth(&self, n: usize) -> SyntaxKind {
+        self.rest().get(n).map_or(SyntaxKind::End, |token| token.kind)
+    }
+
+    pub(crate) fn current(&self) -> SyntaxKind {
+        self.nth(0)
+    }
+
+    pub(crate) fn at(&self, kind: SyntaxKind) -> bool {
+        self.current() == kind
+    }
+
+    /// The range of the current token, or at the end of a declaration that of its last.
+    pub(crate) fn range(&self) -> TextRange {
+        self.tokens[self.next.min(self.end - 1)].range
+    }
+
+    pub(crate) fn previous(&self) -> Option<&Token> {
+        self.tokens[..self.next].last()
+    }
+
+    pub(crate) fn previous_range(&self) -> TextRange {
+        self.tokens[self.next.saturating_sub(1)].range
+    }
+
+    pub(crate) fn text(&self, range: TextRange) -> &'a str {
+        &self.text[range]
+    }
+
+    pub(crate) fn current_text(&self) -> &'a str {
+        self.text(self.range())
+    }
+
+    pub(crate) fn bump(&mut self) {
+        let Some(&token) = self.rest().first() else { return };
+        self.flush_trivia();
+        self.builder.token(token.kind.into(), &self.text[token.range]);
+        self.next += 1;
+    }
+
+    pub(crate) fn eat(&mut self, kind: SyntaxKind) -> bool {
+        let found = self.at(kind);
+        if found {
+            self.bump();
+        }
+        found
+    }
+
+    fn flush_trivia(&mut self) {
+        let limit = self.tokens.get(self.next).map(|token| token.range.start());
+        while let Some(trivia) = self.trivia.get(self.next_trivia)
+            && limit.is_none_or(|limit| trivia.range.start() < limit)
+        {
+            self.builder.token(trivia.kind.into(), &self.text[trivia.range]);
+            self.next_trivia += 1;
+        }
+    }
+
+    /// Where a node may start. Trivia stays outside, so a node's range is that of its tokens.
+    pub(crate) fn checkpoint(&mut self) -> Checkpoint {
+        if !self.at(SyntaxKind::End) {
+            self.flush_trivia();
+        }
+        self.builder.checkpoint()
+    }
+
+    /// Makes a node of all that was parsed since `start`.
+    pub(crate) fn wrap(&mut self, start: Checkpoint, kind: SyntaxKind) {
+        self.builder.start_node_at(start, kind.into());
+        self.builder.finish_node();
+    }
+
+    pub(crate) fn node(&mut self, kind: SyntaxKind, contents: impl FnOnce(&mut Self)) {
+        let start = self.checkpoint();
+        contents(self);
+        self.wrap(start, kind);
+    }
+
+    /// Runs a rule that may recurse, or gives up on the declaration if it is too deep.
+    pub(crate) fn nested(&mut self, rule: impl FnOnce(&mut Self)) {
+        if self.nesting == MAX_NESTING {
+            let message = format!("this is nested more than {MAX_NESTING} levels deep");
+            self.report(SyntaxError::new(SyntaxErrorKind::TooDeep, self.range(), message));
+            return self.node(SyntaxKind::Missing, Parser::skip_rest);
+        }
+        self.nesting += 1;
+        rule(self);
+        self.nesting -= 1;
+    }
+
+    pub(crate) fn skip_rest(&mut self) {
+        self.node(SyntaxKind::Error, |p| {
+            while !p.at(SyntaxKind::End) {
+                p.bump();
+            }
+        });
+    }
+
+    pub(crate) fn has_failed(&self) -> bool {
+        self.failed
+    }
+
+    /// Keeps only a declaration's first error: later ones mostly follow from it.
+    pub(crate) fn report(&mut self, mut error: SyntaxError) {
+        if !std::mem::replace(&mut self.failed, true) {
+            error.declaration = Some(self.declarations - 1);
+            self.errors.push(error);
+        }
+    }
+}
