@@ -5,6 +5,8 @@ mod route;
 mod steps;
 mod wording;
 
+use std::cmp::Reverse;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::Span;
 use sfun_infer::{Origin, Rule};
@@ -92,12 +94,13 @@ fn explain<'db>(
     let source = view.edge(slice.path[0]).from.level().unwrap_or(leak.from);
     let route = Route::along(view, &slice.path, source, slice.bound, effort);
     let entries = entries(view, leak, effort);
-    let because: Vec<_> = entries.iter().map(|&edge| entry_place(view, edge)).collect();
+    let because: Vec<_> = entries.iter().map(|&(edge, _)| entry_place(view, edge)).collect();
     let trace = steps::describe(view, &route);
 
     let mut diagnostic = wording::headline(&case, leak);
-    let entry_levels = entries.iter().filter_map(|&edge| view.edge(edge).from.level());
-    wording::point_out(view, &mut diagnostic, &trace, because.iter().copied().zip(entry_levels));
+    let notes = entries.iter().map(|&(edge, level)| steps::source(view, edge, level));
+    wording::point_out(&mut diagnostic, &trace, notes);
+    let entries: Vec<EdgeId> = entries.into_iter().map(|(edge, _)| edge).collect();
     let mended = fixes::for_leak(view, verifier, leak, &route, &entries);
     diagnostic.help = Some(wording::help(view, leak, mended.declassification.as_deref()));
     diagnostic.fixes = mended.fixes;
@@ -106,9 +109,9 @@ fn explain<'db>(
     diagnostic
 }
 
-/// The sources through which the excess enters the declaration, one for each place. A name that
-/// `let` binds is not one: its definition is searched instead.
-fn entries(view: &View<'_>, leak: &Blamed, effort: Effort) -> Vec<EdgeId> {
+/// The sources through which the excess enters the declaration, the highest at each place. A name
+/// that `let` binds is not one: its definition is searched instead.
+fn entries(view: &View<'_>, leak: &Blamed, effort: Effort) -> Vec<(EdgeId, Level)> {
     let analysis = view.analysis;
     let mut pending: Vec<EdgeId> =
         leak.failures.iter().flat_map(|it| it.1.sources.clone()).collect();
@@ -121,11 +124,11 @@ fn entries(view: &View<'_>, leak: &Blamed, effort: Effort) -> Vec<EdgeId> {
                 pending.extend(Slice::sources_of(graph, ranges, view.lattice, port, leak.to).0);
             }
             Some(_) => {}
-            None => entries.push(source),
+            None => entries.extend(view.edge(source).from.level().map(|level| (source, level))),
         }
     }
-    entries.sort_by_key(|&edge| entry_place(view, edge).span.position());
-    entries.dedup_by_key(|&mut edge| entry_place(view, edge));
+    entries.sort_by_key(|&(edge, level)| (entry_place(view, edge).span.position(), Reverse(level)));
+    entries.dedup_by_key(|&mut (edge, _)| entry_place(view, edge));
     entries
 }
 

@@ -121,6 +121,11 @@ impl<'db> View<'db> {
         (text.chars().nth(MAX_QUOTED_CHARS).is_none() && text.chars().all(is_plain)).then_some(text)
     }
 
+    /// The code in backticks if it can be quoted, and otherwise the description.
+    pub(crate) fn quoted_or(&self, span: Span, description: &str) -> String {
+        self.quotable(span).map_or_else(|| description.to_owned(), |code| format!("`{code}`"))
+    }
+
     /// `name` in backticks if `expr` is one, and otherwise the description.
     pub(crate) fn named_or(&self, expr: ExprId, description: &str) -> String {
         self.body.name_of(expr).map_or_else(|| description.to_owned(), |name| format!("`{name}`"))

@@ -17,7 +17,7 @@ pub use body::*;
 pub use builtin::Builtin;
 pub use items::{Definition, Item, Outline, Part, Visible, outline};
 pub use lattice::{FileLattice, LatticeProblem, file_lattice, lattice_problems};
-pub use lower::{ResolvedBody, item_body, item_source_map, lower_item};
+pub use lower::{ResolvedBody, item_body, item_source_map, lower_closed_expression, lower_item};
 pub use salsa::Database as Db;
 pub use source_map::{Site, SourceMap, Span};
 

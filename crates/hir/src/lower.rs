@@ -41,6 +41,15 @@ pub fn lower_item<'db>(
     resolve(db, item, parts, true)
 }
 
+/// The value of `text` as a body with one binding, if it is an expression that needs no scope.
+pub fn lower_closed_expression(text: &str) -> Option<Body> {
+    let parse = sfun_syntax::parse(&format!("value = {text}"));
+    let declarations: Vec<_> = parse.syntax().children().collect();
+    let ([only], []) = (&declarations[..], parse.errors()) else { return None };
+    let part = Part { green: only.green().to_owned(), is_malformed: false };
+    Some(lower(&[part], &|_| false, false).0).filter(|body| body.problems.is_empty())
+}
+
 fn resolve<'db>(
     db: &'db dyn Db,
     item: Item<'db>,

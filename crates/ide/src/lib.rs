@@ -8,6 +8,7 @@ mod signatures;
 #[cfg(test)]
 mod tests;
 
+use std::ops::ControlFlow;
 use std::panic::AssertUnwindSafe;
 
 pub use hover::Hover;
@@ -15,6 +16,7 @@ pub use lines::{ColumnUnit, LineIndex, Position};
 pub use salsa::CancellationToken;
 use salsa::{Database, Setter};
 pub use sfun_diagnose::{Code, Diagnostic, Edit, Fix, Leak, Location, Note, Severity};
+pub use sfun_eval::{Failure, InputProblem};
 pub use sfun_hir::SourceFile;
 pub use sfun_syntax::{MAX_FILE_BYTES, TextRange, TextSize};
 
@@ -82,6 +84,17 @@ impl Analyzer {
     /// Source text that declares the file's lattice and the scheme of each of its names.
     pub fn signatures(&self, file: SourceFile) -> String {
         signatures::of_file(&self.db, file)
+    }
+
+    /// Evaluates a file that has no errors but leaks. `inputs` are names with literals, and
+    /// `print` takes each line, or stops the program.
+    pub fn run(
+        &self,
+        file: SourceFile,
+        inputs: &[(String, String)],
+        print: &mut dyn FnMut(&str) -> ControlFlow<()>,
+    ) -> Result<(), Failure> {
+        sfun_eval::run(&self.db, file, inputs, print)
     }
 
     /// Lets another thread stop whatever runs under [`Analyzer::guarded`].

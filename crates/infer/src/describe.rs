@@ -112,10 +112,11 @@ impl<'a> Namer<'a> {
                 let is_given = given != Level::BOTTOM && analysis.bindings[binding].has_signature();
                 match own.scheme.summary.ports[index].polarity {
                     Polarity::Input if own.scheme.slots[index] == Slot::Effect => {}
-                    Polarity::Input if is_given => {
-                        drop(namer.inputs.insert(var, Label::Level(given)))
+                    Polarity::Input => {
+                        namer
+                            .inputs
+                            .insert(var, if is_given { Label::Level(given) } else { label });
                     }
-                    Polarity::Input => drop(namer.inputs.insert(var, label)),
                     Polarity::Output => outputs.push((var, label)),
                 }
             }

@@ -54,6 +54,12 @@ impl Scheme {
         qualified(&conditions, &annotated(&self.slots, &labels, polarities, lattice))
     }
 
+    /// The type without its levels.
+    pub fn display_plain(&self) -> String {
+        let names: Vec<Name> = (0..self.slots.len()).map(|n| type_variable(n).into()).collect();
+        plain_slots(&self.slots, &names)
+    }
+
     /// Numbers the variables as they appear, and gives one to each input that takes anything.
     pub(crate) fn labelled(&self, lattice: &Lattice) -> Labelled {
         let Naming { labels, constraints } = Naming::of(&self.summary, lattice);

@@ -27,14 +27,20 @@ pub enum Slot {
 }
 
 impl Slot {
-    /// How many types and effects follow as its parts.
-    pub(crate) fn parts(self) -> usize {
-        match self {
-            Slot::List => 1,
-            Slot::Pair => 2,
-            Slot::Function => 3,
-            _ => 0,
+    /// How many slots the type takes with which `slots` starts.
+    pub fn type_length(slots: &[Slot]) -> usize {
+        let (mut length, mut unfinished) = (0, 1);
+        while unfinished > 0 {
+            unfinished += match slots[length] {
+                Slot::List => 1,
+                Slot::Pair => 2,
+                Slot::Function => 3,
+                _ => 0,
+            };
+            unfinished -= 1;
+            length += 1;
         }
+        length
     }
 }
 

@@ -260,11 +260,7 @@ fn spine(slots: &[Slot]) -> Vec<(usize, usize)> {
     let mut spine = Vec::new();
     let mut function = 0;
     while slots[function] == Slot::Function {
-        let (mut effect, mut unfinished) = (function + 1, 1);
-        while unfinished > 0 {
-            unfinished = unfinished + slots[effect].parts() - 1;
-            effect += 1;
-        }
+        let effect = function + 1 + Slot::type_length(&slots[function + 1..]);
         spine.push((function, effect));
         function = effect + 1;
     }

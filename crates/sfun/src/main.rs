@@ -43,6 +43,17 @@ enum Command {
         /// A file, or - for standard input
         file: PathBuf,
     },
+    /// Check a program, then evaluate its declarations in order
+    Run {
+        /// A file, or - for standard input
+        file: PathBuf,
+        /// Give an input a value, written as in a program: 7, True, "text", [1, 2] or (1, True)
+        #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+        inputs: Vec<(String, String)>,
+        /// Run even if the program leaks
+        #[arg(long)]
+        unchecked: bool,
+    },
     /// Serve an editor on standard input and output
     Lsp {
         /// Changes nothing; some editors pass it
@@ -51,10 +62,19 @@ enum Command {
     },
 }
 
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) =
+        text.split_once('=').ok_or("write a name, `=` and a value, as in pin=1234")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}
+
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Check { paths, format } => on_big_stack(move || commands::check(&paths, format)),
         Command::Types { file } => on_big_stack(move || commands::types(&file)),
+        Command::Run { file, inputs, unchecked } => {
+            on_big_stack(move || commands::run(&file, &inputs, unchecked))
+        }
         Command::Lsp { .. } => sfun_lsp::serve(),
     };
     outcome.unwrap_or_else(|error| {

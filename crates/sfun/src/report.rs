@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Write};
 
 use clap::ValueEnum;
 use serde_json::Value;
-use sfun_ide::{ColumnUnit, Diagnostic, LineIndex, Position, Severity, TextSize};
+use sfun_ide::{ColumnUnit, Diagnostic, LineIndex, Position, Severity, TextRange, TextSize};
 
 use crate::input::Source;
 
@@ -66,6 +66,18 @@ impl<W: Write> Reporter<W> {
                 Format::Json => self.collected.push(json::diagnostic(&shown, diagnostic)),
             }
         }
+        self.out.flush()
+    }
+
+    /// Reports where a program stopped while it ran.
+    pub(crate) fn failure(
+        &mut self,
+        source: &Source,
+        range: TextRange,
+        message: &str,
+    ) -> io::Result<()> {
+        let shown = Shown { name: &source.name, lines: LineIndex::new(source.text()) };
+        writeln!(self.out, "{}", human::render_failure(&shown, range, message))?;
         self.out.flush()
     }
 

@@ -71,7 +71,7 @@ pub(super) fn explain<'db>(
     let mut diagnostic = Diagnostic::new(Code::LeakSignature, at, message)
         .with_label("users of this name rely on the signature")
         .with_help(format!("the definition has the type `{inferred}`"));
-    super::wording::point_out(view, &mut diagnostic, &trace, std::iter::empty());
+    super::wording::point_out(&mut diagnostic, &trace, std::iter::empty());
     let mended = [Finding::Signature(breach.binding)];
     let fix = fixes::use_inferred_signature(view, breach.binding);
     diagnostic.fixes.extend(fix.filter(|fix| verifier.holds(fix, &mended, &[])));

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{Expr, ExprId, Item, Site};
-use sfun_infer::{Passage, Rule};
-use sfun_lattice::{EdgeId, Term};
+use sfun_infer::{Passage, Rule, Slot};
+use sfun_lattice::{EdgeId, Level};
 
 use super::route::{Hop, Route};
 use crate::Note;
@@ -13,133 +13,165 @@ use crate::view::View;
 /// Of a longer route, only so many constraints at each end are told.
 const HOPS_AT_EACH_END: usize = 500;
 
-pub(super) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Note<Place<'db>>> {
+type Step<'db> = Note<Place<'db>>;
+
+pub(super) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Step<'db>> {
     let mut others: FxHashMap<Item<'db>, View<'db>> = FxHashMap::default();
     let mut tell = |hops: &[Hop<'db>]| {
-        let mut notes: Vec<Note<Place<'db>>> = Vec::new();
+        let mut steps: Vec<Step<'db>> = Vec::new();
+        let mut was_projection = false;
         for hop in hops {
-            let view = match hop.item == own.item {
+            let is_own = hop.item == own.item;
+            let view = match is_own {
                 true => own,
                 false => others.entry(hop.item).or_insert_with(|| View::new(own.db, hop.item)),
             };
-            let Some((location, message)) = step(view, hop.edge) else { continue };
-            let edge = view.edge(hop.edge);
-            match notes.last_mut().filter(|last| last.location == location) {
-                // One sentence for one place is enough, and that for a sink says most.
-                Some(last) if edge.to.level().is_some() => last.message = message,
-                Some(_) => {}
-                None => notes.push(Note { location, message }),
+            let is_last = route.hops.last() == Some(hop);
+            let Some(step) = step(view, hop.edge, is_own, is_last) else { continue };
+            // One sentence for one place is enough. The later one mostly knows more, but the
+            // source and the reason behind a projection must be said.
+            let is_repeat = steps.last().is_some_and(|last| last.location == step.location);
+            if is_repeat && (steps.len() == 1 || was_projection) {
+                continue;
             }
+            steps.truncate(steps.len() - usize::from(is_repeat));
+            steps.push(step);
+            was_projection = matches!(view.rule(hop.edge), Rule::ListStructure | Rule::PairLevel);
         }
-        notes
+        steps
     };
     let hops = &route.hops;
     if hops.len() <= 2 * HOPS_AT_EACH_END {
         return tell(hops);
     }
-    let mut notes = tell(&hops[..HOPS_AT_EACH_END]);
+    let mut steps = tell(&hops[..HOPS_AT_EACH_END]);
     let mut end = tell(&hops[hops.len() - HOPS_AT_EACH_END..]);
     if let Some(first) = end.first_mut() {
         first.message = format!("after many steps that are left out, {}", first.message);
     }
-    notes.extend(end);
-    notes
+    steps.extend(end);
+    steps
 }
 
-fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, String)> {
+fn step<'db>(view: &View<'db>, id: EdgeId, is_own: bool, is_last: bool) -> Option<Step<'db>> {
     let edge = view.edge(id);
-    match (edge.from, edge.to, edge.reason.site) {
-        (Term::Level(_), _, _) | (_, Term::Level(_), _) => end_point(view, id),
-        (_, _, Site::Expr(expr)) => match view.call_at(id) {
-            Some(_) => in_call(view, id, expr),
-            None => in_expression(view, edge.reason.rule, expr),
-        },
+    let (location, message) = match (edge.from.level(), edge.to.level(), edge.reason.site) {
+        (Some(level), _, _) => return Some(source(view, id, level)),
+        (_, Some(level), _) if is_last => sink(view, id, level, is_own),
+        // The limit of a scheme. The steps that follow show where it comes from.
+        (_, Some(_), Site::Expr(name)) if view.call_of(name).is_none() => {
+            (view.place(name), format!("it reaches {}", view.named_or(name, "this")))
+        }
+        (_, Some(_), _) => return None,
+        (_, _, Site::Expr(expr)) if view.call_at(id).is_some() => in_call(view, id, expr)?,
+        (_, _, Site::Expr(expr)) => in_expression(view, edge.reason.rule, expr)?,
         (_, _, site) if edge.reason.rule == Rule::Declared => {
-            let message = format!("the signature of `{}` passes it on", view.declared_name(site));
-            Some((view.declaration(site), message))
+            let name = view.declared_name(site);
+            (view.declaration(site), format!("the signature of `{name}` passes it on"))
         }
-        _ => None,
-    }
+        _ => return None,
+    };
+    Some(Note { location, message })
 }
 
-/// A source or a sink.
-fn end_point<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, String)> {
+/// What the constraint `id`, which brings in `level`, says.
+pub(super) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'db> {
     let edge = view.edge(id);
-    let site = edge.reason.site;
-    let level = edge.from.level().or(edge.to.level())?;
-    let (name, at_most) = (view.lattice.name(level), view.at_most(level));
-    let subject = || edge.reason.expr().map(|expr| view.named_or(expr, "this"));
-    let message = match (edge.reason.rule, edge.from.level().is_some()) {
-        (Rule::Relabelled, _) => format!("{name} comes from here"),
-        (Rule::Declared, true) => {
-            return Some((view.declaration(site), format!("{name} comes from this signature")));
+    let name = view.lattice.name(level);
+    let (location, message) = match (edge.reason.rule, edge.reason.site) {
+        (Rule::Relabelled, Site::Expr(form)) => {
+            (view.relabel(form), format!("{name} comes from here"))
         }
-        (Rule::Declared, false) => {
-            return Some((view.declaration(site), format!("this signature allows {at_most}")));
+        (Rule::Instance(instance), Site::Expr(used)) => {
+            let scheme = view.scheme_of(view.analysis.instances[instance].origin);
+            let verb = match scheme.map(|scheme| scheme.slots[0]) {
+                _ if view.lattice.leq(level, view.lower(used)) => "is",
+                Some(Slot::Function) => "gives something",
+                _ => "holds something",
+            };
+            (view.place(used), format!("{} {verb} {name}", view.named_or(used, "this")))
         }
-        (Rule::Promise { .. }, _) => format!("the signature promises {at_most}"),
-        (Rule::ProtectLimit, _) => format!("this `protect` accepts {at_most}"),
-        (_, true) => {
-            let is_whole =
-                edge.reason.expr().and_then(|e| view.analysis.level_of(e)) == edge.to.var();
-            match is_whole {
-                true => format!("{} is {name}", subject()?),
-                false => format!("{} gives something {name}", subject()?),
-            }
+        (_, site) => {
+            let declared = view.declared_name(site);
+            (view.declaration(site), format!("{name} comes from the signature of `{declared}`"))
         }
-        (_, false) if view.is_write(id) => format!("{} writes at {name}", subject()?),
-        (_, false) => format!("{} accepts {at_most}", subject()?),
     };
-    Some((view.place(site), message))
+    Note { location, message }
+}
+
+fn sink<'db>(view: &View<'db>, id: EdgeId, level: Level, is_own: bool) -> (Place<'db>, String) {
+    let reason = view.edge(id).reason;
+    let at_most = view.at_most(level);
+    let declared = || view.declared_name(reason.site);
+    match (reason.rule, reason.site) {
+        (Rule::Promise { .. }, site) => {
+            (view.place(site), format!("the signature allows {at_most}"))
+        }
+        (Rule::ProtectLimit, Site::Expr(form)) => {
+            let receiver =
+                if is_own { "this `protect`".to_owned() } else { format!("here `{}`", declared()) };
+            (view.relabel(form), format!("{receiver} accepts {at_most}"))
+        }
+        (_, Site::Expr(name)) if view.is_write(id) => {
+            let writer = view.named_or(name, "this");
+            (view.place(name), format!("{writer} writes at {}", view.lattice.name(level)))
+        }
+        (_, Site::Expr(name)) => {
+            (view.place(name), format!("{} accepts {at_most}", view.named_or(name, "this")))
+        }
+        (_, site) => {
+            (view.declaration(site), format!("the signature of `{}` allows {at_most}", declared()))
+        }
+    }
 }
 
 fn in_call<'db>(view: &View<'db>, id: EdgeId, argument: ExprId) -> Option<(Place<'db>, String)> {
     let call = view.call_at(id)?;
     let function = view.named_or(call.function, "the function");
-    let at_argument = |message| Some((view.place(argument), message));
-    match view.rule(id) {
-        Rule::Argument => at_argument(format!("it is passed to {function}")),
+    let given = view.quoted_or(view.map.span(argument), "the argument");
+    let message = match view.rule(id) {
+        Rule::Argument => format!("it is passed to {function}"),
         Rule::Inside | Rule::Unified(Passage::Out) => {
-            at_argument(format!("it is passed to {function} inside this"))
+            format!("it is passed to {function} inside {given}")
         }
-        Rule::Unified(Passage::In) => at_argument(format!("{function} passes it on to this")),
+        Rule::Unified(Passage::In) => {
+            return Some((view.place(argument), format!("{function} passes it on to {given}")));
+        }
         Rule::Unified(Passage::Backward) => {
-            at_argument(format!("the levels inside this must be the same as {function} takes"))
+            format!("{given} shares the levels inside it with what {function} takes")
         }
-        Rule::Return => Some((view.at(call.span), format!("{function} returns it"))),
+        Rule::Return => format!("it comes out of {function}"),
         Rule::FunctionLevel | Rule::WriterLevel => {
-            Some((view.at(call.span), "this call reveals which function is called".to_owned()))
+            "this call reveals which function is called".to_owned()
         }
         Rule::CallContext => {
-            Some((view.at(call.span), "whether this call happens depends on it".to_owned()))
+            format!("it decides whether {} runs", view.quoted_or(call.span, "this call"))
         }
-        _ => None,
-    }
+        _ => return None,
+    };
+    Some((view.at(call.span), message))
 }
 
 fn in_expression<'db>(view: &View<'db>, rule: Rule, expr: ExprId) -> Option<(Place<'db>, String)> {
     let parent = view.parent(expr);
-    let whole = view.place(parent.unwrap_or(expr));
-    let projection = || view.call_of(expr).map_or(view.place(expr), |call| view.at(call.span));
-    let (place, message) = match rule {
-        Rule::Parameter => {
-            return Some((view.place(expr), format!("{} holds it", view.named_or(expr, "this"))));
+    let (own, whole) = (view.place(expr), view.place(parent.unwrap_or(expr)));
+    let projection = || view.call_of(expr).map_or(own, |call| view.at(call.span));
+    let is_operand = parent.is_some_and(|it| matches!(view.body.exprs[it], Expr::Chain { .. }));
+    let (place, subject, predicate) = match rule {
+        Rule::Parameter => (own, "a parameter", "holds it"),
+        Rule::Operand => (whole, "this", "is computed from it"),
+        Rule::Inside if is_operand => (whole, "this comparison", "looks inside its operands"),
+        Rule::Inside => (own, "this", "holds it"),
+        Rule::Item => (whole, "this list", "has it as an item"),
+        Rule::Branch => (own, "this branch", "makes it the result of the `if`"),
+        Rule::Condition => (whole, "this `if`", "reveals which branch ran"),
+        Rule::Guard => (own, "this", "is a condition, and decides what runs"),
+        Rule::Unified(_) => (own, "this", "shares the levels inside it with all that has its type"),
+        Rule::ListStructure => {
+            (projection(), "the first item", "reveals the structure of the list")
         }
-        Rule::Operand => (whole, "this is computed from it"),
-        Rule::Inside => match parent.map(|parent| &view.body.exprs[parent]) {
-            Some(Expr::Chain { .. }) => (whole, "this comparison looks inside its operands"),
-            _ => (view.place(expr), "it is inside this"),
-        },
-        Rule::Item => (whole, "it is an item of this list"),
-        Rule::Branch => (view.place(expr), "this branch makes it the result of the `if`"),
-        Rule::Condition => (whole, "the result of this `if` reveals which branch ran"),
-        Rule::Guard => (view.place(expr), "this condition decides what runs"),
-        Rule::Unified(_) => {
-            (view.place(expr), "this shares the levels inside it with what must have its type")
-        }
-        Rule::ListStructure => (projection(), "the first item reveals the structure of the list"),
-        Rule::PairLevel => (projection(), "a part is as secret as its pair"),
+        Rule::PairLevel => (projection(), "this part", "is as secret as its pair"),
         _ => return None,
     };
-    Some((place, message.to_owned()))
+    Some((place, format!("{} {predicate}", view.quoted_or(place.span, subject))))
 }

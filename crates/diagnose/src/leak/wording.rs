@@ -45,6 +45,7 @@ pub(super) fn headline<'db>(case: &Case<'_, 'db>, leak: &Blamed) -> Diagnostic<P
     let view = case.view;
     let (from, to) = (view.lattice.name(leak.from), view.lattice.name(leak.to));
     let limit = if leak.to == Level::BOTTOM { to.to_owned() } else { format!("at most {to}") };
+    let place = underline(case, leak.culprit).1;
     let (message, label) = match leak.code {
         Code::LeakCondition => (
             format!("this condition is {from}, but the result must be {limit}"),
@@ -81,12 +82,12 @@ pub(super) fn headline<'db>(case: &Case<'_, 'db>, leak: &Blamed) -> Diagnostic<P
                 format!("`{name}` reveals something {from}, but its signature allows {promise}");
             (message, "users of this name rely on the signature".to_owned())
         }
-        _ => argument(case, leak),
+        _ => return Diagnostic::new(leak.code, place, argument(case, leak)),
     };
-    Diagnostic::new(leak.code, underline(case, leak.culprit).1, message).with_label(label)
+    Diagnostic::new(leak.code, place, message).with_label(label)
 }
 
-fn argument(case: &Case<'_, '_>, leak: &Blamed) -> (String, String) {
+fn argument(case: &Case<'_, '_>, leak: &Blamed) -> String {
     let view = case.view;
     let (from, at_most) = (view.lattice.name(leak.from), view.at_most(leak.to));
     let sink = view.edge(case.sink).reason.expr();
@@ -97,39 +98,36 @@ fn argument(case: &Case<'_, '_>, leak: &Blamed) -> (String, String) {
         false => format!("it reaches {receiver}, which accepts {at_most}"),
     };
     match (view.rule(leak.culprit), call) {
-        (Rule::Argument, _) => {
-            (format!("this argument is {from}, but {but}"), format!("this is {from}"))
+        (Rule::Argument, _) => format!("this argument is {from}, but {but}"),
+        (Rule::Inside, Some(_)) => format!("this argument holds something {from}, but {but}"),
+        (Rule::Unified(Passage::Out), Some(_)) => {
+            format!("this argument holds or gives something {from}, but {but}")
         }
-        (Rule::Inside | Rule::Unified(Passage::Out), Some(_)) => (
-            format!("something {from} is inside this argument, but {but}"),
-            format!("this holds or gives something {from}"),
-        ),
         (Rule::Unified(Passage::In), Some(call)) => {
             let caller = view.named_or(call.function, "the function");
-            let message = format!("{caller} gives this argument something {from}, but {but}");
-            (message, format!("this is called with something {from}"))
+            format!("{caller} calls this with something {from}, but {but}")
         }
-        _ => (
-            format!("something {from} gets into the type of this, but {but}"),
-            "values that must have one type share the levels inside them".to_owned(),
-        ),
+        _ => format!("this must have the same type as something that holds {from}, but {but}"),
     }
 }
 
 /// Marks the two ends of the trace, and where the level enters the declaration.
 pub(super) fn point_out<'db>(
-    view: &View<'db>,
     diagnostic: &mut Diagnostic<Place<'db>>,
     trace: &[Note<Place<'db>>],
-    entries: impl Iterator<Item = (Place<'db>, Level)>,
+    entries: impl Iterator<Item = Note<Place<'db>>>,
 ) {
-    let entries = entries.take(MAX_ENTRIES_SHOWN).map(|(location, level)| Note {
-        location,
-        message: format!("{} enters here", view.lattice.name(level)),
-    });
-    for note in trace.first().into_iter().chain(trace.last()).cloned().chain(entries) {
-        let shown = diagnostic.related.iter().map(|other| other.location);
-        if !shown.chain([diagnostic.location]).any(|other| other == note.location) {
+    let own = diagnostic.location;
+    // A sink that is part of what is underlined is already named by the message.
+    let sink = trace
+        .last()
+        .filter(|it| it.location.item != own.item || !own.span.contains(it.location.span));
+    for note in
+        trace.first().into_iter().chain(sink).cloned().chain(entries.take(MAX_ENTRIES_SHOWN))
+    {
+        if note.location == own {
+            diagnostic.label.get_or_insert(note.message);
+        } else if diagnostic.related.iter().all(|other| other.location != note.location) {
             diagnostic.related.push(note);
         }
     }
@@ -143,13 +141,9 @@ pub(super) fn help(view: &View<'_>, leak: &Blamed, declassification: Option<&str
             "if revealing it is intended, write `declassify` in place of `protect`".to_owned()
         }
         (Code::LeakEffect, Some(code)) => {
-            format!(
-                "move the write out of the condition, or if revealing that is intended: `{code}`"
-            )
+            format!("write in every case, or if revealing the condition is intended: `{code}`")
         }
-        (Code::LeakEffect, None) => {
-            "move the write out of the condition, or `declassify` the condition".to_owned()
-        }
+        (Code::LeakEffect, None) => "write in every case, or `declassify` the condition".to_owned(),
         (Code::LeakSignature, Some(code)) => {
             format!("raise the level in the signature, or if revealing it is intended: `{code}`")
         }

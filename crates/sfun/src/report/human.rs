@@ -25,9 +25,28 @@ pub(super) fn render(shown: &Shown<'_>, diagnostic: &Diagnostic) -> String {
         Severity::Warning => Level::WARNING,
     };
     let title = level.primary_title(printable(&diagnostic.message)).id(diagnostic.code.as_str());
-    let mut group = Group::with_title(title);
+    let mut group = with_marks(Group::with_title(title), shown, clusters(shown, diagnostic));
+    let trace = diagnostic.leak.as_ref().and_then(|leak| trace(shown, leak));
+    group = group.elements(trace.map(|trace| Level::NOTE.message(trace)));
+    group =
+        group.elements(diagnostic.help.as_ref().map(|help| Level::HELP.message(printable(help))));
+    Renderer::styled().render(&[group])
+}
+
+pub(super) fn render_failure(shown: &Shown<'_>, range: TextRange, message: &str) -> String {
+    let group = Group::with_title(Level::ERROR.primary_title(printable(message)));
+    let mark =
+        Mark { kind: AnnotationKind::Primary, range, label: Some("the program stopped here") };
+    Renderer::styled().render(&[with_marks(group, shown, vec![vec![mark]])])
+}
+
+fn with_marks<'a>(
+    mut group: Group<'a>,
+    shown: &Shown<'_>,
+    clusters: Vec<Vec<Mark<'a>>>,
+) -> Group<'a> {
     let path = printable(shown.name);
-    for cluster in clusters(shown, diagnostic) {
+    for cluster in clusters {
         group = match snippet(shown, &cluster) {
             Some(snippet) => group.element(snippet.path(path.clone())),
             None => cluster.iter().fold(group, |group, mark| {
@@ -38,11 +57,7 @@ pub(super) fn render(shown: &Shown<'_>, diagnostic: &Diagnostic) -> String {
             }),
         };
     }
-    let trace = diagnostic.leak.as_ref().and_then(|leak| trace(shown, leak));
-    group = group.elements(trace.map(|trace| Level::NOTE.message(trace)));
-    group =
-        group.elements(diagnostic.help.as_ref().map(|help| Level::HELP.message(printable(help))));
-    Renderer::styled().render(&[group])
+    group
 }
 
 /// The marks in groups of nearby lines, the one with the diagnostic's own place first.

@@ -1,0 +1,164 @@
+//! Executes stack code. Frames live on the heap, so deep recursion is no danger.
+
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use crate::compile::{Access, Initialiser, Op, Origin, Program};
+use crate::primitives::{self, Fault, MAX_MEMORY_BYTES};
+use crate::value::{Fields, Value, heap_bytes};
+
+const MAX_WAITING_CALLS: usize = 5_000_000;
+
+struct Frame {
+    function: u32,
+    captured: Rc<Fields>,
+    next: usize,
+    /// Where its slots start on the stack.
+    base: usize,
+    gives_unit: bool,
+}
+
+struct Machine<'a> {
+    program: &'a Program,
+    print: &'a mut dyn FnMut(&str) -> ControlFlow<()>,
+    globals: Vec<Value>,
+    stack: Vec<Value>,
+    waiting: Vec<Frame>,
+}
+
+pub(crate) fn run(
+    program: &Program,
+    print: &mut dyn FnMut(&str) -> ControlFlow<()>,
+) -> Result<(), (Fault, Origin)> {
+    let mut machine =
+        Machine { program, print, globals: Vec::new(), stack: Vec::new(), waiting: Vec::new() };
+    for global in &program.globals {
+        let value = match global {
+            Initialiser::Input(value) => value.clone(),
+            Initialiser::Code(function) => machine.evaluate(*function)?,
+        };
+        machine.globals.push(value);
+    }
+    Ok(())
+}
+
+impl Machine<'_> {
+    fn evaluate(&mut self, function: u32) -> Result<Value, (Fault, Origin)> {
+        let mut frame = self.enter(function, Fields::new(Vec::new()), Value::Unit);
+        loop {
+            let (op, origin) = &self.program.functions[frame.function as usize].code[frame.next];
+            frame.next += 1;
+            match self.step(op, &mut frame) {
+                Ok(None) if self.memory() > MAX_MEMORY_BYTES => {
+                    return Err((Fault::OutOfMemory, *origin));
+                }
+                Ok(None) => {}
+                Ok(Some(result)) => return Ok(result),
+                Err(fault) => return Err((fault, *origin)),
+            }
+        }
+    }
+
+    fn memory(&self) -> usize {
+        heap_bytes() + size_of_val(&self.stack[..]) + size_of_val(&self.waiting[..])
+    }
+
+    /// Returns the result once the outermost frame has returned.
+    fn step(&mut self, op: &Op, frame: &mut Frame) -> Result<Option<Value>, Fault> {
+        match op {
+            Op::Constant(value) => self.stack.push(value.clone()),
+            Op::Load(access) => self.stack.push(self.load(*access, frame)),
+            Op::Store(slot) => {
+                let value = self.pop();
+                self.stack[frame.base + slot] = value;
+            }
+            Op::Discard => drop(self.pop()),
+            Op::Pair => {
+                let (second, first) = (self.pop(), self.pop());
+                self.stack.push(Value::pair(first, second));
+            }
+            Op::List(length) => {
+                let list = Value::list(self.stack.drain(self.stack.len() - length..));
+                self.stack.push(list);
+            }
+            Op::Closure(function, captures) => {
+                let captured = captures.iter().map(|&access| self.load(access, frame)).collect();
+                self.stack.push(Value::Closure(*function, Fields::new(captured)));
+            }
+            Op::Unary(op) => {
+                let operand = self.pop();
+                self.stack.push(primitives::unary(*op, &operand)?);
+            }
+            Op::Binary(op) => {
+                let (right, left) = (self.pop(), self.pop());
+                self.stack.push(primitives::binary(*op, &left, &right)?);
+            }
+            Op::Jump(target) => frame.next = *target,
+            Op::JumpUnless(target) => {
+                if !self.pop_condition()? {
+                    frame.next = *target;
+                }
+            }
+            Op::ShortCircuit(decisive, target) => {
+                if self.pop_condition()? == *decisive {
+                    self.stack.push(Value::Bool(*decisive));
+                    frame.next = *target;
+                }
+            }
+            Op::Call => self.call(frame, false)?,
+            Op::TailCall => self.call(frame, true)?,
+            Op::ResultIsUnit => frame.gives_unit = true,
+            Op::Return => {
+                let result = if frame.gives_unit { Value::Unit } else { self.pop() };
+                self.stack.truncate(frame.base);
+                let Some(caller) = self.waiting.pop() else { return Ok(Some(result)) };
+                *frame = caller;
+                self.stack.push(result);
+            }
+        }
+        Ok(None)
+    }
+
+    fn call(&mut self, frame: &mut Frame, is_tail: bool) -> Result<(), Fault> {
+        let (argument, callee) = (self.pop(), self.pop());
+        let Value::Closure(function, captured) = callee else {
+            self.stack.push(primitives::apply(&callee, argument, self.print)?);
+            return Ok(());
+        };
+        if is_tail {
+            self.stack.truncate(frame.base);
+            *frame =
+                Frame { gives_unit: frame.gives_unit, ..self.enter(function, captured, argument) };
+        } else if self.waiting.len() < MAX_WAITING_CALLS {
+            let caller = std::mem::replace(frame, self.enter(function, captured, argument));
+            self.waiting.push(caller);
+        } else {
+            return Err(Fault::TooDeep(MAX_WAITING_CALLS));
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, function: u32, captured: Rc<Fields>, argument: Value) -> Frame {
+        let base = self.stack.len();
+        self.stack.push(argument);
+        self.stack.resize(base + self.program.functions[function as usize].slots, Value::Unit);
+        Frame { function, captured, next: 0, base, gives_unit: false }
+    }
+
+    fn load(&self, access: Access, frame: &Frame) -> Value {
+        match access {
+            Access::Local(slot) => self.stack[frame.base + slot].clone(),
+            Access::Global(index) => self.globals[index].clone(),
+            Access::Captured(index) => frame.captured[index].clone(),
+            Access::Own => Value::Closure(frame.function, frame.captured.clone()),
+        }
+    }
+
+    fn pop(&mut self) -> Value {
+        self.stack.pop().expect("the compiler balances the stack")
+    }
+
+    fn pop_condition(&mut self) -> Result<bool, Fault> {
+        if let Value::Bool(value) = self.pop() { Ok(value) } else { Err(Fault::IllTyped) }
+    }
+}
