@@ -22,7 +22,17 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         let outcome = match &infer(db, item).status {
             Status::Clean => continue,
             Status::Crashed(message) => Err(message.clone()),
-            Status::HasFindings if item_body(db, item).body.is_malformed => continue,
+            Status::HasFindings if item_body(db, item).body.is_malformed => catch_bug(|| {
+                // Half a definition can have any error, but the rest of its group still leaks.
+                let parts = item.parts(db);
+                if item_body(db, item).body.bindings.len() > 1 {
+                    let found = item_diagnostics(db, item, Effort::Brief).iter();
+                    let leaks = found.filter(|it| {
+                        it.leak.is_some() && !parts[it.location.span.part].is_malformed
+                    });
+                    all.extend(leaks.map(|found| found.map(locate)));
+                }
+            }),
             Status::HasFindings => catch_bug(|| {
                 all.extend(names.of_item(index).iter().map(|found| found.map(locate)));
                 let found = item_diagnostics(db, item, Effort::after(explained));

@@ -11,6 +11,7 @@ mod trust;
 use sfun_infer::Rule;
 use sfun_lattice::{EdgeId, Slice};
 
+use crate::leak::Failure;
 use crate::view::View;
 
 /// The kind of heuristic that settled the blame.
@@ -42,6 +43,27 @@ pub(crate) struct Case<'a, 'db> {
     pub(crate) sink: EdgeId,
     /// The sink limits the context of a write, rather than a value.
     pub(crate) is_write: bool,
+    /// No other constraint fails at the same receiver.
+    is_alone: bool,
+}
+
+impl<'a, 'db> Case<'a, 'db> {
+    /// The first of the `failures` of one receiver.
+    pub(crate) fn new(view: &'a View<'db>, failures: &'a [Failure]) -> Case<'a, 'db> {
+        let (sink, slice) = &failures[0];
+        Case {
+            view,
+            slice,
+            sink: *sink,
+            is_write: view.is_write(*sink),
+            is_alone: failures.len() == 1,
+        }
+    }
+
+    /// Whether the receiver would be content without this constraint.
+    pub(crate) fn is_only_cause(&self, edge: EdgeId) -> bool {
+        self.is_alone && self.slice.is_only_cause(edge)
+    }
 }
 
 /// Takes the suspects, from source to sink, and returns those that remain so.

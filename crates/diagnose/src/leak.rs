@@ -8,7 +8,7 @@ mod wording;
 use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::Span;
+use sfun_hir::{Site, Span};
 use sfun_infer::{Origin, Rule};
 use sfun_lattice::{EdgeId, Level, Slice};
 
@@ -24,13 +24,17 @@ use crate::{Code, Diagnostic, Heuristic, Leak};
 /// How many constraints the slices of one item may hold together.
 const SLICE_BUDGET: usize = 2_000_000;
 
+/// A sink that fails, and why.
+pub(crate) type Failure = (EdgeId, Slice);
+
 /// One place that receives something too secret.
 pub(crate) struct Blamed {
     pub(crate) code: Code,
+    place: Span,
     pub(crate) culprit: EdgeId,
     heuristic: Heuristic,
     /// Several constraints can fail there: say a list is too secret, and so are its items.
-    pub(crate) failures: Vec<(EdgeId, Slice)>,
+    pub(crate) failures: Vec<Failure>,
     pub(crate) from: Level,
     pub(crate) to: Level,
 }
@@ -56,31 +60,59 @@ pub(crate) fn explain_all<'db>(
 
 /// Also returns the first sink for which the budget did not suffice.
 fn blame_all(view: &View<'_>) -> (Vec<Blamed>, Option<EdgeId>) {
-    let analysis = view.analysis;
+    let (receivers, unexplained) = failures_by_receiver(view);
     let mut leaks: Vec<Blamed> = Vec::new();
     let mut by_place: FxHashMap<(Code, Span), usize> = FxHashMap::default();
+    for failures in receivers {
+        let case = Case::new(view, &failures);
+        let (culprit, heuristic) = blame(&case);
+        let (code, place) = underline(&case, culprit);
+        let index = *by_place.entry((code, place.span)).or_insert_with(|| {
+            let (from, to) = (Level::BOTTOM, view.lattice.top());
+            leaks.push(Blamed {
+                code,
+                place: place.span,
+                culprit,
+                heuristic,
+                failures: Vec::new(),
+                from,
+                to,
+            });
+            leaks.len() - 1
+        });
+        let leak = &mut leaks[index];
+        for (_, slice) in &failures {
+            leak.from = view.lattice.join(leak.from, slice.level);
+            leak.to = view.lattice.meet(leak.to, slice.bound);
+        }
+        leak.failures.extend(failures);
+    }
+    (leaks, unexplained)
+}
+
+/// Groups the sinks that fail by what receives the excess last: an argument, or the sink itself.
+fn failures_by_receiver(view: &View<'_>) -> (Vec<Vec<Failure>>, Option<EdgeId>) {
+    let analysis = view.analysis;
+    let mut groups: Vec<Vec<Failure>> = Vec::new();
+    let mut known: FxHashMap<(Site, bool), usize> = FxHashMap::default();
     let mut spent = 0;
     for &sink in &analysis.leaks {
         if spent > SLICE_BUDGET {
-            return (leaks, Some(sink));
+            return (groups, Some(sink));
         }
         let slice = Slice::of(&analysis.graph, &analysis.ranges, view.lattice, sink)
             .expect("a sink that fails has a slice");
         spent += slice.size;
-        let case = Case { view, slice: &slice, sink, is_write: view.is_write(sink) };
-        let (culprit, heuristic) = blame(&case);
-        let (code, place) = underline(&case, culprit);
-        let index = *by_place.entry((code, place.span)).or_insert_with(|| {
-            let (from, to) = (slice.level, slice.bound);
-            leaks.push(Blamed { code, culprit, heuristic, failures: Vec::new(), from, to });
-            leaks.len() - 1
-        });
-        let leak = &mut leaks[index];
-        leak.from = view.lattice.join(leak.from, slice.level);
-        leak.to = view.lattice.meet(leak.to, slice.bound);
-        leak.failures.push((sink, slice));
+        let receives = |&&edge: &&EdgeId| {
+            matches!(view.rule(edge), Rule::ProtectLimit | Rule::Promise { .. })
+                || view.call_at(edge).is_some()
+        };
+        let receiver = view.edge(*slice.path.iter().rfind(receives).unwrap_or(&sink)).reason.site;
+        let index = *known.entry((receiver, view.is_write(sink))).or_insert(groups.len());
+        groups.resize_with(groups.len().max(index + 1), Vec::new);
+        groups[index].push((sink, slice));
     }
-    (leaks, None)
+    (groups, None)
 }
 
 fn explain<'db>(
@@ -89,8 +121,8 @@ fn explain<'db>(
     leak: &Blamed,
     effort: Effort,
 ) -> Diagnostic<Place<'db>> {
-    let (sink, slice) = &leak.failures[0];
-    let case = Case { view, slice, sink: *sink, is_write: view.is_write(*sink) };
+    let case = Case::new(view, &leak.failures);
+    let slice = case.slice;
     let source = view.edge(slice.path[0]).from.level().unwrap_or(leak.from);
     let route = Route::along(view, &slice.path, source, slice.bound, effort);
     let entries = entries(view, leak, effort);
@@ -98,12 +130,19 @@ fn explain<'db>(
     let trace = steps::describe(view, &route);
 
     let mut diagnostic = wording::headline(&case, leak);
+    let is_plain_arrow = route.hops.first().is_some_and(|first| {
+        let edge = &sfun_infer::item_analysis(view.db, first.item).graph[first.edge];
+        matches!(edge.reason.site, Site::Type(_))
+    });
     let notes = entries.iter().map(|&(edge, level)| steps::source(view, edge, level));
     wording::point_out(&mut diagnostic, &trace, notes);
     let entries: Vec<EdgeId> = entries.into_iter().map(|(edge, _)| edge).collect();
     let mended = fixes::for_leak(view, verifier, leak, &route, &entries);
     diagnostic.help = Some(wording::help(view, leak, mended.declassification.as_deref()));
     diagnostic.fixes = mended.fixes;
+    if is_plain_arrow && leak.code == Code::LeakEffect {
+        wording::blame_plain_arrow(view, leak, &mut diagnostic);
+    }
     let [from, to] = [leak.from, leak.to].map(|level| view.lattice.name(level).to_owned());
     diagnostic.leak = Some(Leak { from, to, heuristic: leak.heuristic, because, trace });
     diagnostic

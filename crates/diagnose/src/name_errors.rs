@@ -5,7 +5,7 @@ use sfun_hir::{file_lattice, item_body};
 
 use crate::diagnostic::Place;
 use crate::view::View;
-use crate::{Code, Diagnostic, Fix};
+use crate::{Code, Diagnostic, Edit, Fix};
 
 /// A guess reads every name of the file, so only so many are made.
 const MAX_GUESSES: usize = 50;
@@ -33,8 +33,16 @@ impl<'db> NameErrors<'db> {
     fn explain(&mut self, view: &View<'db>, index: usize, problem: &NameProblem) -> Found<'db> {
         let malformed = |at, message: String| Diagnostic::new(Code::TypeMalformed, at, message);
         match problem {
-            NameProblem::UnknownValue { at, name, nearby } => {
-                self.unknown_value(view, index, *at, name, nearby)
+            NameProblem::UnknownValue { at, again, name, nearby } => {
+                let mut error = self.unknown_value(view, index, *at, name, nearby);
+                let own = error.location;
+                // A name is reported once, so a correction of it goes to all its uses.
+                for fix in error.fixes.iter_mut().filter(|fix| fix.edits[0].location == own) {
+                    let text = fix.edits[0].text.clone();
+                    let edit = |&at| Edit { location: view.place(at), text: text.clone() };
+                    fix.edits.extend(again.iter().map(edit));
+                }
+                error
             }
             NameProblem::UnfinishedDeclaration { at, name } => {
                 let message = format!("expected `=` to define `{name}`");
@@ -106,6 +114,7 @@ impl<'db> NameErrors<'db> {
         }
         let (earlier, later) = self.outline.items.split_at(index);
         if self.names(later).any(|defined| defined == name) {
+            let error = Diagnostic { message: format!("`{name}` is not defined yet"), ..error };
             return error.with_label("it is defined further down").with_help(
                 "a declaration sees only earlier ones; move it up, or join functions with `and`",
             );
@@ -138,7 +147,8 @@ impl<'db> NameErrors<'db> {
 
 /// A definition uses its own name without being recursive.
 fn missing_fun<'db>(view: &View<'db>, error: Found<'db>) -> Found<'db> {
-    let error = error.with_label("a definition does not see itself");
+    let message = format!("`{}` is not defined inside its own definition", view.body.name(0));
+    let error = Diagnostic { message, ..error };
     let binding = &view.body.bindings[0];
     let name = view.place(binding.name);
     let has_parameters = binding.value.is_some_and(|value| {

@@ -52,9 +52,9 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> Found<'db> {
             .with_help("`a <= b` lets `a` flow to `b`; one of these leads from high to low")
         }
         TypeError::TooComplex => {
-            let message = "the types in this declaration grow too large to check";
+            let message = "the types in this declaration, or their levels, grow too large to check";
             Diagnostic::new(Code::LimitTypeSize, view.place(view.body.bindings[0].name), message)
-                .with_help(format!("a type may have up to {MAX_TYPE_SIZE} parts"))
+                .with_help(format!("a type may have up to {MAX_TYPE_SIZE} parts; a smaller declaration may help too"))
         }
     }
 }

@@ -114,11 +114,13 @@ impl<'db> View<'db> {
     }
 
     /// The text, if it is short and plain enough to stand between backticks in a message.
-    pub(crate) fn quotable(&self, span: Span) -> Option<&str> {
+    pub(crate) fn quotable(&self, span: Span) -> Option<String> {
         let is_plain =
             |c: char| c != '`' && (c.is_ascii_graphic() || c == ' ' || c.is_alphanumeric());
-        let text = self.text(span);
-        (text.chars().nth(MAX_QUOTED_CHARS).is_none() && text.chars().all(is_plain)).then_some(text)
+        let chars = self.text(span).chars().take(MAX_QUOTED_CHARS + 1);
+        let text: String =
+            chars.map(|c| if matches!(c, '\t' | '\u{a0}') { ' ' } else { c }).collect();
+        (text.chars().count() <= MAX_QUOTED_CHARS && text.chars().all(is_plain)).then_some(text)
     }
 
     /// The code in backticks if it can be quoted, and otherwise the description.
@@ -200,6 +202,7 @@ impl<'db> View<'db> {
     pub(crate) fn scheme_of(&self, origin: Origin) -> Option<&'db Scheme> {
         match origin {
             Origin::Local(id) => Some(&self.analysis.generalised[id].scheme),
+            Origin::Member(binding) => self.analysis.exported_scheme(binding),
             Origin::Global(index) => {
                 let used = self.uses[index];
                 item_exports(self.db, used.item)[used.binding].scheme()

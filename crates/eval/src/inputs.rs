@@ -27,6 +27,10 @@ pub enum InputProblem {
     Unknown {
         name: String,
     },
+    /// The program declares two inputs of this name.
+    Ambiguous {
+        name: String,
+    },
     Repeated {
         name: String,
     },
@@ -53,7 +57,7 @@ pub(crate) fn resolve<'db>(
         let Some(scheme) = export.scheme().filter(|_| body.bindings[0].value.is_none()) else {
             continue;
         };
-        declared.insert(body.name(0).as_str());
+        let is_first = declared.insert(body.name(0).as_str());
         let (name, ty) = (body.name(0).to_string(), scheme.display_plain());
         let has_literal = !scheme.slots.contains(&Slot::Function)
             && !matches!(scheme.slots[0], Slot::Variable(_));
@@ -61,6 +65,8 @@ pub(crate) fn resolve<'db>(
             None if has_literal => problems.push(InputProblem::Missing { name, ty }),
             None if used.contains(&item) => problems.push(InputProblem::NoLiteral { name, ty }),
             None => {}
+            // The two may have different levels, so one value cannot serve both.
+            Some(_) if !is_first => problems.push(InputProblem::Ambiguous { name }),
             Some(text) => match parse(text, &scheme.slots) {
                 Some(value) => drop(values.insert(item, value)),
                 None => problems.push(InputProblem::Mismatch { name, ty, given: (*text).clone() }),

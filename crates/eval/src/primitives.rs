@@ -16,6 +16,8 @@ pub(crate) enum Fault {
     TextTooLong,
     TooDeep(usize),
     OutOfMemory,
+    /// Only where a signature that lacks its `Deep` is run unchecked.
+    HoldsFunction,
     /// Inference rules this out.
     IllTyped,
     /// Whoever takes the output wants no more.
@@ -36,6 +38,7 @@ impl Fault {
                 format!("{calls} calls are waiting for each other; does this recursion ever end?")
             }
             Fault::OutOfMemory => format!("the program needs more than {gibibytes} GiB of memory"),
+            Fault::HoldsFunction => "a function cannot be printed, shown or compared".to_owned(),
             Fault::IllTyped => "a value has the wrong type; this is a bug in sfun".to_owned(),
             Fault::Interrupted => "the program was interrupted".to_owned(),
         }
@@ -99,7 +102,7 @@ fn equal(left: &Value, right: &Value) -> Result<bool, Fault> {
                 pending.extend(a.iter().zip(b.iter()).rev());
                 true
             }
-            _ => return Err(Fault::IllTyped),
+            _ => return Err(Fault::HoldsFunction),
         };
         if !is_same {
             return Ok(false);
@@ -171,7 +174,7 @@ fn show(value: &Value) -> Result<String, Fault> {
                     pending.extend([Piece::Fixed(")"), Piece::Value(&parts[1])]);
                     pending.extend([Piece::Fixed(", "), Piece::Value(&parts[0])]);
                 }
-                _ => return Err(Fault::IllTyped),
+                _ => return Err(Fault::HoldsFunction),
             },
         }
         if out.len() > MAX_TEXT_BYTES {

@@ -159,6 +159,8 @@ impl BinaryOp {
 pub struct Signature {
     /// The name as the signature writes it.
     pub name: LocalId,
+    /// The variables that `forall` lists. Any others are quantified too.
+    pub quantified: Vec<Name>,
     pub constraints: Vec<Constraint>,
     pub ty: TypeId,
     /// It has an error of its own, and so says nothing.
@@ -219,9 +221,10 @@ pub enum LevelRef {
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum NameProblem {
-    /// `nearby` are the locals in scope that it might be a slip for.
+    /// `again` are its later uses, and `nearby` the locals that it might be a slip for.
     UnknownValue {
         at: ExprId,
+        again: Vec<ExprId>,
         name: Name,
         nearby: Vec<Name>,
     },

@@ -6,7 +6,7 @@ mod signatures;
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{Sfun, SyntaxKind, TextRange};
 
@@ -75,7 +75,7 @@ pub(crate) fn lower(
         scope: Scope::default(),
         is_global,
         globals: FxHashMap::default(),
-        unknown: FxHashSet::default(),
+        unknown: FxHashMap::default(),
     };
     lowering.item(parts);
     let Lowering { mut body, map, .. } = lowering;
@@ -91,8 +91,8 @@ struct Lowering<'a> {
     scope: Scope,
     is_global: &'a dyn Fn(&str) -> bool,
     globals: FxHashMap<Name, usize>,
-    /// The unknown names that have been reported.
-    unknown: FxHashSet<Name>,
+    /// For each unknown name, the index of its problem.
+    unknown: FxHashMap<Name, usize>,
 }
 
 impl Lowering<'_> {

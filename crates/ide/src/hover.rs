@@ -4,7 +4,7 @@ use sfun_hir::{Body, Db, Definition, Expr, ExprId, FileLattice, Item, LevelId, L
 use sfun_hir::{
     Outline, Site, SourceFile, file_lattice, item_body, item_source_map, outline, parse,
 };
-use sfun_infer::{Described, Scheme, Slot, builtin_scheme, item_analysis, item_exports};
+use sfun_infer::{Described, Slot, builtin_scheme, item_analysis, item_exports};
 use sfun_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, ast};
 
 /// More parameters or levels than this are not listed by name.
@@ -75,8 +75,8 @@ impl<'db> Context<'db> {
             Expr::Local(local) => self.local(local, here),
             Expr::Global(index) => self.definition(item_body(self.db, self.item).uses[index], here),
             Expr::Builtin(builtin) => {
-                let hover =
-                    self.named(builtin.name(), &builtin_scheme(builtin, self.lattice)?, here);
+                let scheme = builtin_scheme(builtin, self.lattice)?.display(&self.lattice.order);
+                let hover = named(builtin.name(), &scheme, here);
                 Some(Hover { documentation: Some(builtin.documentation().to_owned()), ..hover })
             }
             _ => here.map(|here| Hover {
@@ -97,7 +97,10 @@ impl<'db> Context<'db> {
         if let Some(scheme) =
             analysis.local_scheme(local).filter(|it| it.slots[0] == Slot::Function)
         {
-            return Some(Hover { documentation, ..self.named(name, scheme, here) });
+            return Some(Hover {
+                documentation,
+                ..named(name, &scheme.display(&self.lattice.order), here)
+            });
         }
         let defined =
             || analysis.describe_local(self.body, self.binding, local, &self.lattice.order);
@@ -112,7 +115,9 @@ impl<'db> Context<'db> {
         let body = &item_body(self.db, item).body;
         let name = body.name(binding);
         let hover = match item_exports(self.db, item)[binding].scheme() {
-            Some(scheme) => self.named(name, scheme, here),
+            Some(scheme) => {
+                named(name, &scheme.display_for(body, binding, &self.lattice.order), here)
+            }
             None => Hover {
                 signature: name.to_string(),
                 level: Some(
@@ -130,16 +135,6 @@ impl<'db> Context<'db> {
             documentation: (!comments.is_empty()).then(|| comments.join("\n\n")),
             ..hover
         })
-    }
-
-    fn named(&self, name: &str, scheme: &Scheme, here: Option<Described>) -> Hover {
-        let general = scheme.display(&self.lattice.order);
-        let instance = here.filter(|here| here.ty != general);
-        Hover {
-            signature: signature_text(name, &general),
-            instance: instance.map(|here| signature_text(name, &here.ty)),
-            ..Hover::default()
-        }
     }
 
     /// The comment above the declaration or `let` that binds `name`.
@@ -179,6 +174,15 @@ impl<'db> Context<'db> {
             None => "The top level. It may flow to no other.".to_owned(),
         };
         Some(Hover { signature: name.to_string(), level: Some(sentence), ..Hover::default() })
+    }
+}
+
+fn named(name: &str, scheme: &str, here: Option<Described>) -> Hover {
+    let instance = here.filter(|here| here.ty != scheme);
+    Hover {
+        signature: signature_text(name, scheme),
+        instance: instance.map(|here| signature_text(name, &here.ty)),
+        ..Hover::default()
     }
 }
 

@@ -18,7 +18,11 @@ pub(crate) fn of_file(db: &dyn Db, file: SourceFile) -> String {
         let body = &item_body(db, item).body;
         for (binding, export) in item_exports(db, item).iter().enumerate() {
             if let Some(scheme) = export.scheme() {
-                text += &format!("{} :: {}\n", body.name(binding), scheme.display(&lattice.order));
+                text += &format!(
+                    "{} :: {}\n",
+                    body.name(binding),
+                    scheme.display_for(body, binding, &lattice.order)
+                );
             }
         }
     }

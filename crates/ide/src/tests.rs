@@ -1,1 +1,2 @@
-
+mod hover;
+mod incremental;

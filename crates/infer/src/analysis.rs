@@ -1,8 +1,9 @@
 //! All that inference learns about one item.
 
 use la_arena::{Arena, ArenaMap, Idx};
+use rustc_hash::FxHashMap;
 use sfun_hir::{ExprId, LocalId, Site};
-use sfun_lattice::{EdgeId, Graph, Polarity, Ranges, Region, Var};
+use sfun_lattice::{EdgeId, Graph, Level, Polarity, Ranges, Region, Var};
 
 use crate::types::{Annotated, Ty, Types};
 use crate::{Breach, Export, Reason, Scheme, Slot, TypeError};
@@ -43,6 +44,8 @@ pub enum Origin {
     Local(GeneralisedId),
     /// An index into the body's `globals`.
     Global(usize),
+    /// The signature of one of the item's own bindings.
+    Member(usize),
 }
 
 impl Instance {
@@ -69,14 +72,10 @@ pub struct BindingSchemes {
     pub own: Option<GeneralisedId>,
     /// That which users see: the signature's if there is one.
     pub exported: Option<GeneralisedId>,
+    /// Equal to `exported`, if that comes from a signature and the item calls the name.
+    pub(crate) seen_by_recursive_calls: Option<Scheme>,
     /// For each port of `own`, the part of the signature that speaks of it.
     pub sites: Vec<Site>,
-}
-
-impl BindingSchemes {
-    pub(crate) fn has_signature(&self) -> bool {
-        !self.sites.is_empty()
-    }
 }
 
 #[derive(Debug)]
@@ -96,6 +95,8 @@ pub struct Analysis {
     /// Each `declassify` whose level is above that of its operand.
     pub raising: Vec<ExprId>,
 
+    /// The parameters that have their level from a signature.
+    pub(crate) given: FxHashMap<Var, Level>,
     pub(crate) types: Types,
     pub(crate) exprs: ArenaMap<ExprId, Annotated>,
     pub(crate) locals: ArenaMap<LocalId, LocalType>,
@@ -114,6 +115,7 @@ impl Analysis {
             leaks: Vec::new(),
             breaches: Vec::new(),
             raising: Vec::new(),
+            given: FxHashMap::default(),
             types: Types::new(),
             exprs: ArenaMap::new(),
             locals: ArenaMap::new(),
@@ -122,6 +124,10 @@ impl Analysis {
 
     pub(crate) fn has_findings(&self) -> bool {
         self.errors.len() + self.leaks.len() + self.breaches.len() + self.raising.len() > 0
+    }
+
+    pub fn exported_scheme(&self, binding: usize) -> Option<&Scheme> {
+        Some(&self.generalised[self.bindings[binding].exported?].scheme)
     }
 
     /// The outer level of each expression.

@@ -104,28 +104,23 @@ impl<'a> Namer<'a> {
         };
         let mut outputs = Vec::new();
         if let Some(own) = analysis.bindings[binding].own.map(|own| &analysis.generalised[own]) {
-            let labelled = own.scheme.labelled(lattice);
+            let labelled = own.scheme.labelled(lattice, &[]);
             namer.variables = labelled.variables;
             for (index, (&var, label)) in own.ports.iter().zip(labelled.labels).enumerate() {
-                // A signature may have given the input the very level that it then has.
-                let given = analysis.ranges.lower(var);
-                let is_given = given != Level::BOTTOM && analysis.bindings[binding].has_signature();
+                let given = analysis.given.get(&var).copied().map(Label::Level);
                 match own.scheme.summary.ports[index].polarity {
                     Polarity::Input if own.scheme.slots[index] == Slot::Effect => {}
                     Polarity::Input => {
-                        namer
-                            .inputs
-                            .insert(var, if is_given { Label::Level(given) } else { label });
+                        namer.inputs.insert(var, given.unwrap_or(label));
                     }
                     Polarity::Output => outputs.push((var, label)),
                 }
             }
         }
         // The inputs of a local function are chosen anew by each of its uses.
-        let bindings =
-            analysis.bindings.iter().flat_map(|it| it.own.into_iter().chain(it.exported));
-        let top_level: Vec<_> = bindings.collect();
-        for (_, local) in analysis.generalised.iter().filter(|(id, _)| !top_level.contains(id)) {
+        for local in analysis.locals.values() {
+            let &LocalType::Let { scheme, .. } = local else { continue };
+            let local = &analysis.generalised[scheme];
             for var in local.inputs().filter(|&var| analysis.graph.owns(&local.region, var)) {
                 let label = namer.fresh();
                 namer.inputs.entry(var).or_insert(label);

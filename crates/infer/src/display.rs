@@ -1,6 +1,6 @@
 //! Prints schemes in the syntax of signatures, and plain types for messages.
 
-use sfun_hir::Name;
+use sfun_hir::{BaseType, Body, LevelRef, Name, TypeShape};
 use sfun_lattice::{Label, Lattice, Level, Naming, Polarity};
 
 use crate::types::{Shape, Ty, Types, number};
@@ -37,7 +37,35 @@ impl Scheme {
     /// Valid source. Above the definition that it came from, or alone as an assumption, it means
     /// what the scheme means.
     pub fn display(&self, lattice: &Lattice) -> String {
-        let Labelled { labels, constraints, .. } = self.labelled(lattice);
+        self.display_keeping(lattice, &[])
+    }
+
+    /// For the scheme of a top-level name. An input that takes any level is mostly shown with a
+    /// variable, but keeps the top level if its signature names that.
+    pub fn display_for(&self, body: &Body, binding: usize, lattice: &Lattice) -> String {
+        let mut names_level = Vec::new();
+        let signature = body.bindings[binding].signature.as_ref().filter(|it| !it.is_malformed);
+        let mut pending = Vec::from_iter(signature.map(|signature| Some(signature.ty)));
+        while let Some(next) = pending.pop() {
+            let ty = next.map(|ty| &body.types[ty]);
+            let level = ty.and_then(|ty| ty.level).map(|level| &body.levels[level]);
+            names_level.push(matches!(level, Some(LevelRef::Named(_))));
+            match ty.map(|ty| &ty.shape) {
+                Some(&TypeShape::List(item)) => pending.push(Some(item)),
+                Some(&TypeShape::Pair(first, second)) => {
+                    pending.extend([Some(second), Some(first)])
+                }
+                Some(&TypeShape::Function { parameter, result, .. }) => {
+                    pending.extend([Some(result), None, Some(parameter)]);
+                }
+                _ => {}
+            }
+        }
+        self.display_keeping(lattice, &names_level)
+    }
+
+    fn display_keeping(&self, lattice: &Lattice, keeps_top: &[bool]) -> String {
+        let Labelled { labels, constraints, .. } = self.labelled(lattice, keeps_top);
         let text = |label: Label| label_text(label, lattice);
         let mut conditions = Vec::new();
         for (slot, &label) in self.slots.iter().zip(&labels) {
@@ -61,7 +89,7 @@ impl Scheme {
     }
 
     /// Numbers the variables as they appear, and gives one to each input that takes anything.
-    pub(crate) fn labelled(&self, lattice: &Lattice) -> Labelled {
+    pub(crate) fn labelled(&self, lattice: &Lattice, keeps_top: &[bool]) -> Labelled {
         let Naming { labels, constraints } = Naming::of(&self.summary, lattice);
         let mut renumbered = vec![None; labels.len()];
         let mut variables = 0;
@@ -77,7 +105,10 @@ impl Scheme {
             }
         };
         let labels = labels.into_iter().enumerate().map(|(port, label)| match label {
-            Label::Unconstrained if self.slots.get(port) == Some(&Slot::Effect) => {
+            Label::Unconstrained
+                if self.slots.get(port) == Some(&Slot::Effect)
+                    || keeps_top.get(port) == Some(&true) =>
+            {
                 Label::Level(lattice.top())
             }
             _ => rename(label),
@@ -111,7 +142,7 @@ pub(crate) fn annotated(
     let shown = slots.iter().zip(labels).zip(polarities).map(|((slot, &label), polarity)| {
         let is_silent = match slot {
             Slot::Effect => label == Label::Level(lattice.top()),
-            Slot::Function | Slot::List | Slot::Pair | Slot::Base(sfun_hir::BaseType::Unit) => {
+            Slot::Function | Slot::List | Slot::Pair | Slot::Base(BaseType::Unit) => {
                 polarity == Polarity::Output && label == Label::Level(Level::BOTTOM)
             }
             _ => false,

@@ -56,6 +56,10 @@ impl Inference<'_> {
                 Some(scheme) => (scheme, &[][..], &[][..]),
                 None => return Ok(self.recovered()),
             },
+            Origin::Member(index) => match &self.found.bindings[index].seen_by_recursive_calls {
+                Some(scheme) => (scheme, &[][..], &[][..]),
+                None => return Ok(self.recovered()),
+            },
         };
         let slots = scheme.slots.len();
         self.budget.spend(4 * (slots + scheme.summary.flows.len()))?;

@@ -1,10 +1,10 @@
 //! Infers one item: its definitions, then their signatures, then what leaks.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{
     Binding, Body, Builtin, Expr, FileLattice, LevelId, LevelRef, Local, LocalId, Relabel,
 };
-use sfun_lattice::{Budget, Exhausted, Lattice, Level, Ranges, Term, Var};
+use sfun_lattice::{Budget, Exhausted, Lattice, Level, Mark, Ranges, Term, Var};
 
 use crate::analysis::{BindingSchemes, LocalType};
 use crate::signature::Written;
@@ -14,6 +14,8 @@ use crate::{Analysis, Export, Reason, Rule, Scheme, TypeError};
 /// What any item may spend, and what each of its expressions adds to that.
 const BASE_BUDGET: usize = 8_000_000;
 const BUDGET_PER_EXPRESSION: usize = 200;
+/// Charged for each round, so that their number is bounded too.
+const ROUND_COST_PER_EXPRESSION: usize = 4;
 
 pub(crate) type Outcome<T> = Result<T, Exhausted>;
 
@@ -30,27 +32,46 @@ pub(crate) struct Inference<'a> {
     pub(crate) context: Var,
     /// Levels about which an error leaves nothing known.
     pub(crate) unreliable: Vec<Var>,
+    /// The parameters whose wrong type has been reported.
     pub(crate) misused: FxHashSet<LocalId>,
+    /// The bindings that are called recursively and have a signature, by their names.
+    pub(crate) signed_members: FxHashMap<LocalId, usize>,
 }
 
 /// A pure function of a body, the schemes of its `globals`, and the lattice.
+///
+/// A recursive call of a function with a signature sees that signature, with the levels that it
+/// leaves out filled in. But those depend on the calls. So such an item is inferred again with
+/// what the last round found, starting from nothing, until that no longer changes.
 pub fn analyse(body: &Body, globals: &[&Export], lattice: &FileLattice) -> Analysis {
-    let mut found = Analysis::empty();
-    found.bindings.resize(body.bindings.len(), BindingSchemes::default());
-    let mut inference = Inference {
-        body,
-        globals,
-        lattice: &lattice.order,
-        file_lattice: lattice,
-        context: found.graph.fresh(0),
-        found,
-        budget: Budget::new(BASE_BUDGET + BUDGET_PER_EXPRESSION * body.exprs.len()),
-        depth: 1,
-        unreliable: Vec::new(),
-        misused: FxHashSet::default(),
-    };
-    let outcome = inference.item();
-    inference.finish(outcome)
+    let mut budget = Budget::new(BASE_BUDGET + BUDGET_PER_EXPRESSION * body.exprs.len());
+    let mut last_round = Vec::new();
+    loop {
+        let mut found = Analysis::empty();
+        found.bindings.resize(body.bindings.len(), BindingSchemes::default());
+        let start = found.graph.mark();
+        let mut inference = Inference {
+            body,
+            globals,
+            lattice: &lattice.order,
+            file_lattice: lattice,
+            // Inside the item's region, or its schemes would capture it.
+            context: found.graph.fresh(1),
+            found,
+            budget,
+            depth: 1,
+            unreliable: Vec::new(),
+            misused: FxHashSet::default(),
+            signed_members: FxHashMap::default(),
+        };
+        let outcome = inference.item(start, &last_round);
+        if outcome.is_err() || inference.has_settled() {
+            return inference.finish(outcome);
+        }
+        let exported = |binding| inference.found.exported_scheme(binding).cloned();
+        last_round = (0..body.bindings.len()).map(exported).collect();
+        budget = inference.budget;
+    }
 }
 
 pub fn builtin_scheme(builtin: Builtin, lattice: &FileLattice) -> Option<Scheme> {
@@ -63,24 +84,21 @@ pub fn builtin_scheme(builtin: Builtin, lattice: &FileLattice) -> Option<Scheme>
 
 impl Inference<'_> {
     /// [t-let], and [t-fun] for the functions of a group, which is generalised as one.
-    fn item(&mut self) -> Outcome<()> {
+    fn item(&mut self, start: Mark, last_round: &[Option<Scheme>]) -> Outcome<()> {
         let bindings = &self.body.bindings;
-        let start = self.found.graph.mark();
-        let mut signatures: Vec<Option<Written>> = Vec::new();
+        self.budget.spend(ROUND_COST_PER_EXPRESSION * self.body.exprs.len())?;
+        let mut signatures = self.read_signatures()?;
         let mut types = Vec::new();
-        for binding in bindings {
-            let mut written = match &binding.signature {
-                Some(signature) => self.read_signature(signature)?,
-                None => None,
-            };
-            let own = match &mut written {
+        for (index, written) in signatures.iter_mut().enumerate() {
+            let own = match written {
                 Some(written) => self.type_for_definition(written),
                 None => self.unknown(),
             };
-            self.found.locals.insert(binding.name, LocalType::Monomorphic(own));
-            signatures.push(written);
+            self.found.locals.insert(bindings[index].name, LocalType::Monomorphic(own));
             types.push(own);
         }
+        self.show_signatures_to_recursive_calls(&signatures, last_round);
+
         let errors_before = self.found.errors.len();
         self.definitions(&mut types)?;
         for (index, written) in signatures.iter().enumerate() {
@@ -95,17 +113,46 @@ impl Inference<'_> {
         let region = self.found.graph.region(start, self.depth);
         for (index, &own) in types.iter().enumerate() {
             if is_typed && bindings[index].value.is_some() {
-                let own = self.generalise(own, &region)?;
-                self.found.bindings[index].own = Some(own);
+                self.found.bindings[index].own = Some(self.generalise(own, &region)?);
             }
         }
         for (index, written) in signatures.iter().enumerate() {
             self.found.bindings[index].exported = match written {
-                Some(written) => self.apply_signature(index, written)?,
+                Some(written) => Some(self.apply_signature(index, written)?),
                 None => self.found.bindings[index].own,
             };
         }
         Ok(())
+    }
+
+    fn show_signatures_to_recursive_calls(
+        &mut self,
+        signatures: &[Option<Written>],
+        last_round: &[Option<Scheme>],
+    ) {
+        if signatures.iter().all(Option::is_none) {
+            return;
+        }
+        let used = self.body.exprs.values().filter_map(|expr| match expr {
+            Expr::Local(local) => Some(*local),
+            _ => None,
+        });
+        let used: FxHashSet<LocalId> = used.collect();
+        for (index, (binding, written)) in self.body.bindings.iter().zip(signatures).enumerate() {
+            if let Some(written) = written.as_ref().filter(|_| used.contains(&binding.name)) {
+                let stated = || self.found.generalised[written.stated()].scheme.clone();
+                let seen = last_round.get(index).cloned().flatten().unwrap_or_else(stated);
+                self.found.bindings[index].seen_by_recursive_calls = Some(seen);
+                self.signed_members.insert(binding.name, index);
+            }
+        }
+    }
+
+    fn has_settled(&self) -> bool {
+        self.signed_members.values().all(|&index| {
+            self.found.bindings[index].seen_by_recursive_calls.as_ref()
+                == self.found.exported_scheme(index)
+        })
     }
 
     fn finish(mut self, outcome: Outcome<()>) -> Analysis {
@@ -148,7 +195,8 @@ impl Inference<'_> {
             if actual != named && self.lattice.leq(actual, named) {
                 let found = &self.found;
                 let open = open.get_or_insert_with(|| {
-                    found.graph.descendants(found.inputs().chain(self.unreliable.iter().copied()))
+                    let chosen = found.inputs().filter(|input| !found.given.contains_key(input));
+                    found.graph.descendants(chosen.chain(self.unreliable.iter().copied()))
                 });
                 if !open.contains(&var) && found.errors.is_empty() {
                     self.found.raising.push(id);

@@ -67,6 +67,9 @@ impl Inference<'_> {
 
     /// [t-var]
     fn local(&mut self, id: ExprId, local: LocalId) -> Outcome<Annotated> {
+        if let Some(&binding) = self.signed_members.get(&local) {
+            return self.instantiate(Origin::Member(binding), id.into());
+        }
         match self.found.locals.get(local) {
             Some(&LocalType::Monomorphic(bound)) => {
                 let value = self.annotate(bound.ty);
@@ -83,9 +86,11 @@ impl Inference<'_> {
     /// [t-Nil], and [t-Cons] for each item
     fn list(&mut self, items: &[ExprId]) -> Outcome<Annotated> {
         let common = self.unknown();
+        let mut has_failed = false;
         for &item in items {
             let value = self.expr(item)?;
-            if self.expect(item, value.ty, common.ty, Expectation::FirstItem(items[0]))? {
+            let why = Expectation::FirstItem(items[0]);
+            if self.expect_among(&mut has_failed, (item, value.ty), common.ty, why)? {
                 self.flow(value.level, common.level, Rule::Item.at(item));
             }
         }

@@ -1,16 +1,16 @@
-//! Reads signatures, and makes schemes of them.
+//! Reads signatures: resolves their names, and takes their types apart into slots.
 
 mod conformance;
+mod stating;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Constraint, LevelId, LevelRef, LocalId, Name, Signature, Site, TypeId, TypeShape};
-use sfun_lattice::{Exhausted, Level, Polarity, Ranges, Term, Var};
+use rustc_hash::FxHashSet;
+use sfun_hir::{Constraint, Expr, LevelId, LevelRef, LocalId, Name, Signature, Site};
+use sfun_hir::{TypeId, TypeShape};
+use sfun_lattice::{Exhausted, Level};
 
-use crate::generalise::Builder;
 use crate::inference::{Inference, Outcome};
-use crate::scheme::polarities;
-use crate::types::{Annotated, Shape, Ty, number};
-use crate::{GeneralisedId, MAX_TYPE_SIZE, Rule, Slot, TypeError};
+use crate::types::{Ty, number};
+use crate::{GeneralisedId, MAX_TYPE_SIZE, Slot, TypeError};
 
 /// A signature with its names resolved.
 pub(crate) struct Written {
@@ -21,6 +21,10 @@ pub(crate) struct Written {
     levels: Vec<(Option<Stated>, Site)>,
     constraints: Vec<(Stated, Stated, Site)>,
     variable_names: Vec<Name>,
+    /// What the signature says by itself.
+    stated: Option<GeneralisedId>,
+    /// The slots before this one are those of parameters that the definition names.
+    given_slots: usize,
     /// The unknowns that stand for the type variables while the definition is inferred.
     unknowns: Vec<Ty>,
 }
@@ -34,6 +38,22 @@ enum Stated {
 }
 
 impl Written {
+    pub(crate) fn stated(&self) -> GeneralisedId {
+        self.stated.expect("a signature is stated as it is read")
+    }
+
+    /// The level that the definition may take the input at `slot` to have.
+    fn given_level(&self, slot: usize) -> Option<Level> {
+        match self.levels.get(slot)? {
+            (Some(Stated::Level(level)), _)
+                if slot < self.given_slots && self.slots[slot] != Slot::Effect =>
+            {
+                Some(*level)
+            }
+            _ => None,
+        }
+    }
+
     fn is_left_out(&self, slot: usize) -> bool {
         self.levels.get(slot).is_some_and(|(stated, _)| stated.is_none())
     }
@@ -46,8 +66,34 @@ impl Written {
 }
 
 impl Inference<'_> {
-    /// `None` if the signature has an error.
-    pub(crate) fn read_signature(&mut self, signature: &Signature) -> Outcome<Option<Written>> {
+    /// One for each binding. `None` if it has no signature, or one with an error.
+    pub(crate) fn read_signatures(&mut self) -> Outcome<Vec<Option<Written>>> {
+        let mut signatures = Vec::new();
+        for binding in &self.body.bindings {
+            let written =
+                binding.signature.as_ref().map(|it| self.read_signature(it)).transpose()?;
+            signatures.push(match written.flatten() {
+                Some(written) => self.with_stated_scheme(written, binding.value.is_none())?,
+                None => None,
+            });
+        }
+        // An unsigned function of a group shares its variables with those that call it, so a
+        // level given to a parameter of one of those would raise its own.
+        let are_all_signed = signatures.iter().all(Option::is_some);
+        for (written, binding) in signatures.iter_mut().zip(&self.body.bindings) {
+            if let (Some(written), Some(value)) = (written, binding.value)
+                && let Expr::Lambda { parameters, .. } = &self.body.exprs[value]
+                && are_all_signed
+            {
+                let arrows = stating::spine(&written.slots);
+                written.given_slots =
+                    arrows.iter().take(parameters.len()).next_back().map_or(0, |it| it.1);
+            }
+        }
+        Ok(signatures)
+    }
+
+    fn read_signature(&mut self, signature: &Signature) -> Outcome<Option<Written>> {
         if signature.is_malformed {
             return Ok(None);
         }
@@ -58,6 +104,8 @@ impl Inference<'_> {
             levels: Vec::new(),
             constraints: Vec::new(),
             variable_names: Vec::new(),
+            stated: None,
+            given_slots: 0,
             unknowns: Vec::new(),
         };
         self.read_type(signature.ty, &mut written)?;
@@ -76,10 +124,34 @@ impl Inference<'_> {
             };
             written.constraints.push((low, self.stated(high), high.into()));
         }
+        self.report_levels_in_lower_case(signature, &written);
         inspected.sort_unstable();
         inspected.dedup();
         written.slots.extend(inspected.into_iter().map(Slot::Deep));
         Ok((self.found.errors.len() == errors_before).then_some(written))
+    }
+
+    /// `pin :: Int^high` would make `pin` public without a word. So a variable that is named like
+    /// a level is an error, unless `forall` or another variable beside it shows that it is meant.
+    /// Short names are exempt, as printed schemes use them whatever the levels are called.
+    fn report_levels_in_lower_case(&mut self, signature: &Signature, written: &Written) {
+        let mut exempt: FxHashSet<&Name> = signature.quantified.iter().collect();
+        for constraint in &written.constraints {
+            if let (Stated::Variable(low), Stated::Variable(high), _) = constraint {
+                exempt.extend([low, high]);
+            }
+        }
+        let in_type =
+            written.levels.iter().filter_map(|(stated, site)| Some((stated.as_ref()?, site)));
+        for (stated, site) in in_type.chain(written.constraints.iter().map(|it| (&it.1, &it.2))) {
+            if let (Stated::Variable(name), &Site::Level(at)) = (stated, site)
+                && name.chars().filter(|c| c.is_alphabetic()).count() > 1
+                && !exempt.contains(name)
+                && self.lattice.levels().any(|it| self.lattice.name(it).eq_ignore_ascii_case(name))
+            {
+                self.found.errors.push(TypeError::UnknownLevel { at });
+            }
+        }
     }
 
     fn stated(&mut self, level: LevelId) -> Stated {
@@ -127,142 +199,4 @@ impl Inference<'_> {
         }
         Ok(())
     }
-
-    /// The plain type of the signature, for its definition to be inferred against.
-    ///
-    /// A parameter with a stated level has that level from the start, so that a leak of it is
-    /// reported where it happens. Not in a group: its functions share their variables, so one
-    /// signature would raise the levels of the others.
-    pub(crate) fn type_for_definition(&mut self, written: &mut Written) -> Annotated {
-        let slots = &written.slots[..written.levels.len()];
-        let first = self.found.graph.fresh_run(self.depth, slots.len());
-        for (index, polarity) in polarities(slots).into_iter().enumerate() {
-            if let (Some(level), Polarity::Input) = (self.given_level(written, index), polarity) {
-                self.flow(level, first.plus(index), Rule::Declared.at(written.levels[index].1));
-            }
-        }
-        let (value, unknowns) =
-            Builder::new(&mut self.found.types, slots, first, &[], self.depth).build();
-        written.unknowns = unknowns;
-        value
-    }
-
-    /// The level that [`Self::type_for_definition`] gives to the input at `slot`.
-    fn given_level(&self, written: &Written, slot: usize) -> Option<Level> {
-        let is_given = self.body.bindings.len() == 1 && written.slots[slot] != Slot::Effect;
-        match written.levels.get(slot)? {
-            (Some(Stated::Level(level)), _) if is_given => Some(*level),
-            _ => None,
-        }
-    }
-
-    /// Reports a definition, of type `ty`, that fixes or equates the signature's type variables.
-    pub(crate) fn check_generality(&mut self, written: &Written, name: LocalId, ty: Ty) {
-        let types = &mut self.found.types;
-        let mut roots = FxHashSet::default();
-        let mut is_free = |&unknown: &Ty| {
-            matches!(types.shape(unknown), Shape::Unknown { .. })
-                && roots.insert(types.root(unknown))
-        };
-        if !written.unknowns.iter().all(&mut is_free) {
-            let declared = crate::display::plain_slots(&written.slots, &written.variable_names);
-            let [found] = self.plain([ty]);
-            self.found.errors.push(TypeError::Signature { name, declared, found });
-        }
-    }
-
-    /// The scheme that users of a binding with this signature see.
-    pub(crate) fn apply_signature(
-        &mut self,
-        binding: usize,
-        written: &Written,
-    ) -> Outcome<Option<GeneralisedId>> {
-        let start = self.found.graph.mark();
-        let own = self.found.bindings[binding].own;
-        let first = self.found.graph.fresh_run(self.depth, written.slots.len());
-        let is_consistent = self.state(written, first);
-        if self.body.bindings[binding].value.is_none() {
-            self.share_left_out_levels(written, first);
-        }
-        let region = self.found.graph.region(start, self.depth);
-        let graph = &self.found.graph;
-        let ranges = Ranges::solve(graph, &region, self.lattice);
-        if !is_consistent || !ranges.violations(graph, &region, self.lattice).is_empty() {
-            self.found.errors.push(TypeError::Unsatisfiable { name: written.name });
-            return Ok(own);
-        }
-        let ports: Vec<Var> = (0..written.slots.len()).map(|slot| first.plus(slot)).collect();
-        let stated = self.summarise(written.slots.clone(), ports.clone(), Vec::new(), region)?;
-        let Some(own) = own else { return Ok(Some(stated)) };
-
-        self.fill_in_left_out_levels(written, own, first);
-        let region = self.found.graph.region(start, self.depth);
-        let completed = self.summarise(written.slots.clone(), ports, Vec::new(), region)?;
-        self.check_conformance(binding, written, own, stated);
-        Ok(Some(completed))
-    }
-
-    /// Adds what the signature says of its slots, whose variables start at `first`. Returns
-    /// whether its constraints between two levels hold.
-    fn state(&mut self, written: &Written, first: Var) -> bool {
-        let mut variables: FxHashMap<Name, Var> = FxHashMap::default();
-        let mut term = |this: &mut Self, stated: &Stated| match stated {
-            Stated::Level(level) => Term::Level(*level),
-            Stated::Variable(name) => {
-                Term::Var(*variables.entry(name.clone()).or_insert_with(|| this.fresh_level()))
-            }
-            Stated::Deep(variable) => {
-                Term::Var(first.plus(written.deep_slot(*variable).expect("it was given a slot")))
-            }
-        };
-        for (slot, (stated, site)) in written.levels.iter().enumerate() {
-            if let Some(stated) = stated {
-                let stated = term(self, stated);
-                self.flow(stated, first.plus(slot), Rule::Declared.at(*site));
-                self.flow(first.plus(slot), stated, Rule::Declared.at(*site));
-            }
-        }
-        written.constraints.iter().all(|(low, high, site)| {
-            match (term(self, low), term(self, high)) {
-                (Term::Level(low), Term::Level(high)) => self.lattice.leq(low, high),
-                (low, high) => {
-                    self.flow(low, high, Rule::Declared.at(*site));
-                    true
-                }
-            }
-        })
-    }
-
-    /// In an assumption, the levels left out are one variable.
-    ///
-    /// The assumed function itself is fixed, so it and its partial applications are public:
-    /// otherwise `encrypt :: Int -> Int^Low` could not mean what it says. What they write still
-    /// counts as a use of that variable.
-    fn share_left_out_levels(&mut self, written: &Written, first: Var) {
-        let shared = self.fresh_level();
-        let spine = spine(&written.slots);
-        for (slot, (_, site)) in written.levels.iter().enumerate() {
-            let reason = Rule::Declared.at(*site);
-            match spine.iter().find(|(function, _)| *function == slot) {
-                _ if !written.is_left_out(slot) => {}
-                Some(&(_, effect)) => self.flow(shared, first.plus(effect), reason),
-                None => {
-                    self.flow(shared, first.plus(slot), reason);
-                    self.flow(first.plus(slot), shared, reason);
-                }
-            }
-        }
-    }
-}
-
-/// The slots of the outermost function and of those that it returns, each with its effect.
-fn spine(slots: &[Slot]) -> Vec<(usize, usize)> {
-    let mut spine = Vec::new();
-    let mut function = 0;
-    while slots[function] == Slot::Function {
-        let effect = function + 1 + Slot::type_length(&slots[function + 1..]);
-        spine.push((function, effect));
-        function = effect + 1;
-    }
-    spine
 }

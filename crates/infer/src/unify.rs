@@ -62,6 +62,23 @@ impl Inference<'_> {
         Ok(false)
     }
 
+    /// As [`Self::expect`], for one of several parts that must all have one type. Only the first
+    /// that does not is reported: `"a" + "b"` is one mistake.
+    pub(crate) fn expect_among(
+        &mut self,
+        has_failed: &mut bool,
+        (at, found): (ExprId, Ty),
+        expected: Ty,
+        why: Expectation,
+    ) -> Outcome<bool> {
+        let reported = self.found.errors.len();
+        let fits = self.expect(at, found, expected, why)?;
+        if !fits && std::mem::replace(has_failed, true) {
+            self.found.errors.truncate(reported);
+        }
+        Ok(fits)
+    }
+
     /// A name whose type is wrong is one mistake, however often it is used.
     pub(crate) fn report_at(&mut self, at: ExprId, error: TypeError) {
         let is_repeat = match self.body.exprs[at] {

@@ -8,22 +8,22 @@ use crate::graph::Direction;
 use crate::{EdgeId, Graph, Region, Term, Var};
 
 impl<R> Graph<R> {
-    /// A shortest path that ends at `end` and starts at a term that `is_start` accepts.
+    /// A shortest path that ends at `end` and starts with an edge that `is_start` accepts.
     pub fn path_to(
         &self,
         region: &Region,
         end: Var,
-        is_start: impl Fn(Term) -> bool,
+        is_start: impl Fn(EdgeId) -> bool,
     ) -> Option<Vec<EdgeId>> {
         self.search(region, end, Direction::Backward, is_start)
     }
 
-    /// A shortest path that starts at `start` and ends at a term that `is_end` accepts.
+    /// A shortest path that starts at `start` and ends with an edge that `is_end` accepts.
     pub fn path_from(
         &self,
         region: &Region,
         start: Var,
-        is_end: impl Fn(Term) -> bool,
+        is_end: impl Fn(EdgeId) -> bool,
     ) -> Option<Vec<EdgeId>> {
         let mut path = self.search(region, start, Direction::Forward, is_end)?;
         path.reverse();
@@ -59,11 +59,8 @@ impl<R> Graph<R> {
         region: &Region,
         origin: Var,
         direction: Direction,
-        is_goal: impl Fn(Term) -> bool,
+        is_goal: impl Fn(EdgeId) -> bool,
     ) -> Option<Vec<EdgeId>> {
-        if is_goal(origin.into()) {
-            return Some(Vec::new());
-        }
         let mut arrived_by: FxHashMap<Var, Option<EdgeId>> = FxHashMap::default();
         arrived_by.insert(origin, None);
         let mut queue = VecDeque::from([origin]);
@@ -72,7 +69,7 @@ impl<R> Graph<R> {
             let edges: Vec<EdgeId> = self.adjacent(var, direction, region).collect();
             for id in edges.into_iter().rev() {
                 let next = self[id].ends(direction).1;
-                if is_goal(next) {
+                if is_goal(id) {
                     let earlier = |&id: &EdgeId| arrived_by[&self[id].ends(direction).0.var()?];
                     return Some(std::iter::successors(Some(id), earlier).collect());
                 }

@@ -36,7 +36,7 @@ impl Slice {
 
         let (sources, size) = Slice::sources_of(graph, ranges, lattice, end, bound);
         let highest = sources.iter().filter_map(|&id| graph[id].from.level()).max()?;
-        let mut path = graph.path_to(&graph.whole(), end, |term| term == highest.into())?;
+        let mut path = graph.path_to(&graph.whole(), end, |id| graph[id].from == highest.into())?;
         path.push(sink);
         let unavoidable = unavoidable(graph, &path, excessive);
         Some(Slice { level: ranges.lower(end), bound, path, sources, size, unavoidable })

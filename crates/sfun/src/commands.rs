@@ -122,11 +122,14 @@ fn explain(problem: &InputProblem) -> String {
             format!("the input `{name}` takes a literal of type `{ty}`, but is given `{given}`")
         }
         InputProblem::NoLiteral { name, ty } => {
-            format!("`{name}` is used but not defined, and `--set` cannot give it a `{ty}`")
+            format!(
+                "`{name}` is used but not defined, and `--set` cannot give a value of type `{ty}`"
+            )
         }
         InputProblem::Unknown { name } => {
             format!("`{name}` is not an input; an input is a signature with no definition")
         }
+        InputProblem::Ambiguous { name } => format!("two inputs are called `{name}`; rename one"),
         InputProblem::Repeated { name } => format!("the input `{name}` is set more than once"),
     }
 }

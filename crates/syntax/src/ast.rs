@@ -61,7 +61,8 @@ macro_rules! choices {
 nodes! {
     Definition Signature LatticeDeclaration LevelChain Binder UnitPattern LevelRef
     Literal NameRef Parens List Lambda Apply IfElse Block LetStatement Chain Unary Relabel
-    OrderConstraint PredicateConstraint NamedType ParensType FunctionType AnnotatedType Missing
+    Quantifier OrderConstraint PredicateConstraint
+    NamedType ParensType FunctionType AnnotatedType Missing
 }
 
 choices! {
@@ -92,7 +93,9 @@ macro_rules! parts {
 
 parts! {
     Definition { name_and_parameters: all Pattern, value: first Expr }
-    Signature { name: first Binder, constraints: all Constraint, ty: first Type }
+    Signature {
+        name: first Binder, quantifiers: all Quantifier, constraints: all Constraint, ty: first Type
+    }
     LatticeDeclaration { chains: all LevelChain }
     LevelChain { levels: all LevelRef }
     Parens { parts: all Expr }
@@ -141,6 +144,13 @@ impl Chain {
     pub fn operators(&self) -> impl Iterator<Item = SyntaxKind> + use<> {
         let tokens = self.0.children_with_tokens().filter_map(|child| child.into_token());
         tokens.map(|token| token.kind()).filter(|kind| !kind.is_trivia())
+    }
+}
+
+impl Quantifier {
+    pub fn variables(&self) -> impl Iterator<Item = SyntaxToken> + use<> {
+        let tokens = self.0.children_with_tokens().filter_map(|child| child.into_token());
+        tokens.filter(|token| token.kind() == SyntaxKind::LowerName)
     }
 }
 

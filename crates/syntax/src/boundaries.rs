@@ -25,7 +25,8 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
                 ReservedDeclaration => after_expression,
                 LowerName | UpperName | Reserved => match headers[index] {
                     Some(Let) if open_ins > 0 => false,
-                    Some(Fun | And) if !token.at_margin => false,
+                    // At the margin, after a name, it is more likely that the header is half typed.
+                    Some(Fun | And) if !token.at_margin || !after_expression => false,
                     _ => opens_declaration(token.kind, rest),
                 },
                 _ => false,

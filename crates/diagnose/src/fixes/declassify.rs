@@ -111,7 +111,7 @@ pub(super) fn wrap<'db>(
         let (open, close) = if is_atom(view, expr) { ("", "") } else { ("(", ")") };
         quoted.push(format!(
             "declassify {open}{}{close} {level}",
-            view.quotable(span).unwrap_or("…")
+            view.quotable(span).as_deref().unwrap_or("…")
         ));
         let (span, before, after) = match (needs_atom(view, expr), span == outer) {
             (true, true) => (span, format!("(declassify {open}"), format!("{close} {level})")),

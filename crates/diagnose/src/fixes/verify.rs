@@ -124,8 +124,10 @@ fn finding(analysis: &Analysis, map: &SourceMap, sink: EdgeId) -> Finding {
     let edge = &analysis.graph[sink];
     let limit = match edge.reason.rule {
         Rule::Promise { binding } => return Finding::Signature(binding as usize),
-        Rule::Instance(id) => edge.from.var().and_then(|var| analysis.instances[id].slot_of(var)),
-        rule => Some(usize::from(rule == Rule::PrintEffect)),
+        Rule::ProtectLimit => None,
+        // A use of a name makes its variables together, so their distance survives any edit.
+        _ => (edge.reason.expr().and_then(|name| analysis.level_of(name)).zip(edge.from.var()))
+            .map(|(own, limited)| own.index().abs_diff(limited.index())),
     };
     let (part, start) = map.span(edge.reason.site).position();
     Finding::Sink { part, start, limit: limit.unwrap_or(0) }

@@ -42,6 +42,6 @@ fn sole_cause(
     suspects: &[EdgeId],
     applies: impl Fn(EdgeId) -> bool,
 ) -> Vec<EdgeId> {
-    let mut causes = suspects.iter().copied().filter(|&edge| case.slice.is_only_cause(edge));
+    let mut causes = suspects.iter().copied().filter(|&edge| case.is_only_cause(edge));
     causes.find(|&edge| applies(edge)).into_iter().collect()
 }

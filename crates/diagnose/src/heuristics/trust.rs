@@ -12,8 +12,6 @@ enum Trust {
     Call,
     /// A call plays some other part.
     OtherCall,
-    /// Two expressions must have one type.
-    Agreement,
     Construct,
     /// The scheme of a name was found consistent where the name was defined.
     Scheme,
@@ -33,7 +31,6 @@ fn trust(case: &Case<'_, '_>, edge: EdgeId) -> Trust {
             Trust::Call
         }
         (_, Some(_)) => Trust::OtherCall,
-        (Rule::Unified(_), None) => Trust::Agreement,
         (Rule::Instance(_) | Rule::Declared, _) => Trust::Scheme,
         _ => Trust::Construct,
     }

@@ -19,8 +19,8 @@ pub(super) fn explain<'db>(
     let schemes = &view.analysis.bindings[breach.binding];
     let own = &view.analysis.generalised[schemes.own.expect("only a definition can be in breach")];
     let (start, graph) = (own.ports[breach.input], &view.analysis.graph);
-    let path = graph.path_from(&own.region, start, |term| match (breach.kind, term) {
-        (BreachKind::Flow { output }, _) => term == own.ports[output].into(),
+    let path = graph.path_from(&own.region, start, |edge| match (breach.kind, graph[edge].to) {
+        (BreachKind::Flow { output }, end) => end == own.ports[output].into(),
         (_, Term::Level(bound)) => !view.lattice.leq(breach.from, bound),
         (_, Term::Var(_)) => false,
     });

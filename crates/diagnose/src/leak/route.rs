@@ -28,6 +28,9 @@ pub(crate) struct Route<'db> {
     pub(crate) receivers: Vec<Item<'db>>,
 }
 
+/// The recursive calls that a route has followed, so that it does not go round for ever.
+type Passed<'db> = FxHashSet<Hop<'db>>;
+
 /// A constraint of a scheme, in terms of the graph that the scheme summarises.
 struct Behind<'db> {
     item: Item<'db>,
@@ -45,6 +48,7 @@ impl<'db> Behind<'db> {
         let instance = &here.instances[id];
         let (item, analysis, scheme) = match instance.origin {
             Origin::Local(scheme) => (hop.item, here, scheme),
+            Origin::Member(binding) => (hop.item, here, here.bindings[binding].exported?),
             Origin::Global(index) => {
                 let used = item_body(db, hop.item).uses[index];
                 let there = item_analysis(db, used.item);
@@ -64,26 +68,60 @@ impl<'db> Behind<'db> {
         path.into_iter().map(|edge| Hop { item: self.item, edge }).collect()
     }
 
-    /// The way to a sink that does not allow `level`.
-    fn to_sink(&self, level: Level, lattice: &Lattice) -> Option<Vec<Hop<'db>>> {
-        let forbids = |term: Term| term.level().is_some_and(|bound| !lattice.leq(level, bound));
+    /// The way to a sink that does not allow `level`, and is not one of those `passed`.
+    fn to_sink(
+        &self,
+        level: Level,
+        lattice: &Lattice,
+        passed: &Passed<'db>,
+    ) -> Option<Vec<Hop<'db>>> {
+        let graph = &self.analysis.graph;
+        let forbids = |edge: EdgeId| {
+            graph[edge].to.level().is_some_and(|bound| !lattice.leq(level, bound))
+                && !passed.contains(&Hop { item: self.item, edge })
+        };
         self.to.level()?;
-        Some(self.hops(self.analysis.graph.path_from(self.region, self.from.var()?, forbids)?))
+        let search = |is_end: &dyn Fn(EdgeId) -> bool| {
+            graph.path_from(self.region, self.from.var()?, is_end)
+        };
+        Some(
+            self.hops(
+                search(&|edge| forbids(edge) && !self.is_recursive(edge))
+                    .or_else(|| search(&forbids))?,
+            ),
+        )
     }
 
     /// The way from a source that `bound` does not allow: one of the scheme's own level if it can.
-    fn back_to_source(&self, bound: Level, lattice: &Lattice) -> Option<Vec<Hop<'db>>> {
+    fn back_to_source(
+        &self,
+        bound: Level,
+        lattice: &Lattice,
+        passed: &Passed<'db>,
+    ) -> Option<Vec<Hop<'db>>> {
         let (graph, end) = (&self.analysis.graph, self.to.var()?);
-        let exceeds = |term: Term| term.level().is_some_and(|level| !lattice.leq(level, bound));
+        let exceeds = |edge: EdgeId| {
+            graph[edge].from.level().is_some_and(|level| !lattice.leq(level, bound))
+                && !passed.contains(&Hop { item: self.item, edge })
+        };
         self.from.level()?;
-        let exact = graph.path_to(self.region, end, |term| term == self.from);
-        Some(self.hops(exact.or_else(|| graph.path_to(self.region, end, exceeds))?))
+        let is_best = |edge: EdgeId| {
+            exceeds(edge) && graph[edge].from == self.from && !self.is_recursive(edge)
+        };
+        let best = graph.path_to(self.region, end, is_best);
+        Some(self.hops(best.or_else(|| graph.path_to(self.region, end, exceeds))?))
+    }
+
+    /// Such a constraint may only repeat the one that is being explained.
+    fn is_recursive(&self, edge: EdgeId) -> bool {
+        let Rule::Instance(id) = self.analysis.graph[edge].reason.rule else { return false };
+        matches!(self.analysis.instances[id].origin, Origin::Member(_))
     }
 
     fn through(&self) -> Option<Vec<Hop<'db>>> {
         self.from.var()?;
-        let path =
-            self.analysis.graph.path_to(self.region, self.to.var()?, |term| term == self.from);
+        let graph = &self.analysis.graph;
+        let path = graph.path_to(self.region, self.to.var()?, |edge| graph[edge].from == self.from);
         Some(self.hops(path?))
     }
 }
@@ -101,10 +139,12 @@ impl<'db> Route<'db> {
         let mut hops: Vec<Hop<'db>> =
             path.iter().map(|&edge| Hop { item: view.item, edge }).collect();
         let mut receivers = Vec::new();
+        let mut passed = Passed::default();
         for _ in 0..effort.bindings() {
             let behind = hops.last().and_then(|&last| Behind::of(db, last));
             let Some(behind) = behind else { break };
-            let Some(onward) = behind.to_sink(level, view.lattice) else { break };
+            let Some(onward) = behind.to_sink(level, view.lattice, &passed) else { break };
+            passed.extend(onward.last().filter(|last| behind.is_recursive(last.edge)));
             let end = onward.last().and_then(|last| behind.analysis.graph[last.edge].to.level());
             bound = end.unwrap_or(bound);
             hops.extend(onward);
@@ -116,10 +156,9 @@ impl<'db> Route<'db> {
 
         hops.reverse();
         for _ in 0..effort.bindings() {
-            let behind = hops.last().and_then(|&first| Behind::of(db, first));
-            let Some(earlier) = behind.and_then(|it| it.back_to_source(bound, view.lattice)) else {
-                break;
-            };
+            let Some(behind) = hops.last().and_then(|&first| Behind::of(db, first)) else { break };
+            let Some(earlier) = behind.back_to_source(bound, view.lattice, &passed) else { break };
+            passed.extend(earlier.first().filter(|first| behind.is_recursive(first.edge)));
             hops.extend(earlier.into_iter().rev());
         }
         Route { hops: spell_out_passages(db, hops), receivers }

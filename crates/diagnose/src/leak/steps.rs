@@ -56,6 +56,8 @@ pub(super) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Step<'db
 fn step<'db>(view: &View<'db>, id: EdgeId, is_own: bool, is_last: bool) -> Option<Step<'db>> {
     let edge = view.edge(id);
     let (location, message) = match (edge.from.level(), edge.to.level(), edge.reason.site) {
+        // A level that a signature leaves out, and takes from its definition.
+        (_, _, Site::Local(_)) => return None,
         (Some(level), _, _) => return Some(source(view, id, level)),
         (_, Some(level), _) if is_last => sink(view, id, level, is_own),
         // The limit of a scheme. The steps that follow show where it comes from.
@@ -90,6 +92,9 @@ pub(super) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'d
                 _ => "holds something",
             };
             (view.place(used), format!("{} {verb} {name}", view.named_or(used, "this")))
+        }
+        (_, Site::Type(arrow)) => {
+            (view.place(arrow), "a plain arrow takes only functions that write nothing".to_owned())
         }
         (_, site) => {
             let declared = view.declared_name(site);

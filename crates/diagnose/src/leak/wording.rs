@@ -20,7 +20,7 @@ pub(crate) fn underline<'db>(case: &Case<'_, 'db>, culprit: EdgeId) -> (Code, Pl
     let call = view.call_at(culprit);
     let projection =
         || reason.expr().and_then(|e| view.call_of(e)).map_or(own, |c| view.at(c.span));
-    let is_only_cause = case.slice.is_only_cause(culprit);
+    let is_only_cause = case.is_only_cause(culprit);
     match (reason.rule, reason.expr(), call) {
         (Rule::Promise { binding }, _, _) => {
             (Code::LeakSignature, view.place(view.body.bindings[binding as usize].name))
@@ -45,7 +45,7 @@ pub(super) fn headline<'db>(case: &Case<'_, 'db>, leak: &Blamed) -> Diagnostic<P
     let view = case.view;
     let (from, to) = (view.lattice.name(leak.from), view.lattice.name(leak.to));
     let limit = if leak.to == Level::BOTTOM { to.to_owned() } else { format!("at most {to}") };
-    let place = underline(case, leak.culprit).1;
+    let place = view.at(leak.place);
     let (message, label) = match leak.code {
         Code::LeakCondition => (
             format!("this condition is {from}, but the result must be {limit}"),
@@ -131,6 +131,18 @@ pub(super) fn point_out<'db>(
             diagnostic.related.push(note);
         }
     }
+}
+
+/// A plain arrow is the top level as a context, but there is no secret to speak of.
+pub(super) fn blame_plain_arrow(
+    view: &View<'_>,
+    leak: &Blamed,
+    diagnostic: &mut Diagnostic<Place<'_>>,
+) {
+    let to = view.lattice.name(leak.to);
+    diagnostic.message = format!("a function that writes at {to} is used where none may write");
+    diagnostic.label = Some("so it could be called under any condition".to_owned());
+    diagnostic.help = Some(format!("to allow the write, make that arrow `-[{to}]->`"));
 }
 
 /// `declassification` is code that mends the leak, if some is short enough to quote.

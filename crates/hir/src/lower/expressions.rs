@@ -209,9 +209,14 @@ impl Lowering<'_> {
         }
         let at = self.alloc(Expr::Missing, range);
         let name = Name::new(text);
-        if self.unknown.insert(name.clone()) {
-            let nearby = self.scope.nearby();
-            self.body.problems.push(NameProblem::UnknownValue { at, name, nearby });
+        let problems = &mut self.body.problems;
+        let index = *self.unknown.entry(name.clone()).or_insert(problems.len());
+        match problems.get_mut(index) {
+            Some(NameProblem::UnknownValue { again, .. }) => again.push(at),
+            _ => {
+                let nearby = self.scope.nearby();
+                problems.push(NameProblem::UnknownValue { at, again: Vec::new(), name, nearby });
+            }
         }
         at
     }

@@ -39,7 +39,9 @@ impl Lowering<'_> {
         let scheme = start.map_or(end_of(node), |start| start.text_range().cover(end_of(node)));
         self.record(scheme, |map, span| map.schemes.insert(name, span));
         let is_malformed = is_malformed || self.body.problems.len() > problems;
-        Signature { name, constraints, ty, is_malformed }
+        let quantified = node.quantifiers().flat_map(|it| it.variables());
+        let quantified = quantified.map(|variable| variable.text().into()).collect();
+        Signature { name, quantified, constraints, ty, is_malformed }
     }
 
     fn constraint(
@@ -130,15 +132,16 @@ impl Lowering<'_> {
     fn named_type(&mut self, node: &ast::NamedType) -> TypeId {
         let range = node.syntax().text_range();
         let name = ast::leading_token(node).map_or_else(Name::default, |token| token.text().into());
-        let arguments: Vec<TypeId> =
-            node.arguments().map(|a| self.type_in(Some(a), node)).collect();
+        let arguments: Vec<ast::Type> = node.arguments().collect();
         let base = BaseType::ALL.into_iter().find(|base| base.name() == name);
         let shape = match (base, &arguments[..]) {
             (Some(base), []) => TypeShape::Base(base),
             (None, []) if ast::starts_with(node, SyntaxKind::LowerName) => {
                 TypeShape::Variable(name.clone())
             }
-            (None, &[item]) if name == "List" => TypeShape::List(item),
+            (None, [item]) if name == "List" => {
+                TypeShape::List(self.type_in(Some(item.clone()), node))
+            }
             _ => TypeShape::Missing,
         };
         let is_wrong = shape == TypeShape::Missing;

@@ -29,13 +29,14 @@ impl Inference<'_> {
         let outer = self.context;
         let mut left = (first, self.expr(first)?);
         let mut ty = left.1.ty;
+        let mut has_failed = false;
         for (index, &(op, operand)) in rest.iter().enumerate() {
             let (operands, outcome) = signature(op);
             let expected = operands.map_or(ty, Types::base);
             let why = Expectation::Operand(op);
             let left_fits = match index {
-                0 => self.operand(left, expected, op, result)?,
-                _ => self.expect(left.0, ty, expected, why)?,
+                0 => self.operand(left, expected, op, result, &mut has_failed)?,
+                _ => self.expect_among(&mut has_failed, (left.0, ty), expected, why)?,
             };
             if matches!(op, BinaryOp::And | BinaryOp::Or) && left_fits {
                 self.enter_guarded(left.0, left.1.level);
@@ -43,7 +44,7 @@ impl Inference<'_> {
             left = (operand, self.expr(operand)?);
             // If `==` cannot look inside one side, saying so of the other adds nothing.
             if left_fits || operands.is_some() {
-                self.operand(left, expected, op, result)?;
+                self.operand(left, expected, op, result, &mut has_failed)?;
             }
             ty = Types::base(outcome);
         }
@@ -57,10 +58,11 @@ impl Inference<'_> {
         expected: Ty,
         op: BinaryOp,
         result: Var,
+        has_failed: &mut bool,
     ) -> Outcome<bool> {
         let looks_inside = signature(op).0.is_none();
         let fits = (!looks_inside || self.look_inside(id, value.ty, result)?)
-            && self.expect(id, value.ty, expected, Expectation::Operand(op))?;
+            && self.expect_among(has_failed, (id, value.ty), expected, Expectation::Operand(op))?;
         if fits {
             self.flow(value.level, result, Rule::Operand.at(id));
         }

@@ -102,7 +102,7 @@ impl Inference<'_> {
             };
             let allowed = promised.ports[slot].bound;
             // A level that the definition was given shows up as an ordinary leak inside it.
-            let is_checked = written.is_left_out(slot) || self.given_level(written, slot).is_some();
+            let is_checked = written.is_left_out(slot) || written.given_level(slot).is_some();
             if !is_checked && !self.lattice.leq(allowed, port.bound) {
                 return breach(BreachKind::Limit, allowed, port.bound);
             }

@@ -42,6 +42,14 @@ pub(super) fn expected(p: &mut Parser<'_>, what: &str) {
     p.report(error);
 }
 
+/// Where an expression has ended, and an operator could have followed.
+pub(super) fn comparison(p: &mut Parser<'_>) {
+    if p.at(Equals) {
+        let error = habit(p.range(), "two values are compared with `==`");
+        p.report(error.with_fix("Write `==`", &[(p.range(), "==")]));
+    }
+}
+
 /// Tokens that say more about the mistake than what was expected in their place does.
 fn misplaced_token(p: &Parser<'_>) -> Option<SyntaxError> {
     let (range, text) = (p.range(), p.current_text());
@@ -64,7 +72,6 @@ fn misplaced_token(p: &Parser<'_>) -> Option<SyntaxError> {
             unexpected(range, "a type is given in a signature: `name :: Type`")
         }
         Unknown => unexpected(range, format!("{} has no meaning in sFun++", quote(text))),
-        Equals if follows_operand(p) => replace("two values are compared with `==`", "=="),
         Else if follows_operand(p) => unexpected(
             range,
             "this `else` has no `if`; a branch that holds `;` needs parentheses around it",
@@ -115,6 +122,7 @@ pub(super) fn leftover(p: &mut Parser<'_>) {
             here(p, &format!("this `{}` closes nothing", p.current_text()))
         }
         In => here(p, "this `in` has no `let`"),
+        Equals => here(p, "a signature ends with its type; define the name on the next line"),
         Caret => here(p, "strings are joined with `++`; `^` gives a type its level, once"),
         _ => expected(p, "the end of the declaration"),
     }
@@ -188,7 +196,8 @@ pub(super) fn foreign_lambda(p: &mut Parser<'_>, keyword: TextRange, is_recursiv
         return;
     };
     let lacks_name = is_recursive && (p.at(OpenParen) || p.nth(1) == FatArrow);
-    if after.kind == Arrow || after.kind == FatArrow && lacks_name {
+    let has_wrong_arrow = after.kind == Arrow || after.kind == Equals && !is_recursive;
+    if has_wrong_arrow || after.kind == FatArrow && lacks_name {
         let error = habit(keyword.cover(after.range), "a function is written `fn x => …`");
         p.report(error.with_fix("Write `fn … =>`", &[(keyword, "fn"), (after.range, "=>")]));
     }

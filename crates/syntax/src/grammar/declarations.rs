@@ -56,7 +56,7 @@ fn definition(p: &mut Parser<'_>, follows_fun: &mut bool) {
     let name = p.range();
     binder(p);
     if parameters(p) == 0 && matches!(keyword, Fun | And) {
-        complaints::expected(p, "a parameter, as only functions can be recursive");
+        complaints::here(p, "expected a parameter: only a function can be recursive");
     }
     if keyword == LowerName && !p.at(Equals) {
         complaints::not_a_definition(p, name);

@@ -36,13 +36,14 @@ fn let_statement(p: &mut Parser<'_>) {
     }
     expect(p, Equals, "`=`");
     expression(p);
-    expect(p, In, "`in` to finish the `let`");
+    expect(p, In, "`in`");
 }
 
 /// An expression that stops at `;`.
 fn operation(p: &mut Parser<'_>) {
     let start = p.range();
     chain(p, 1);
+    complaints::comparison(p);
     if p.at(DoubleColon) {
         complaints::infix_cons(p, start, |p| chain(p, 1));
     }

@@ -1,0 +1,179 @@
+use expect_test::{Expect, expect};
+
+use crate::{Analyzer, TextSize};
+
+/// Hovers at each `$` in turn.
+fn check(marked: &str, expected: Expect) {
+    let source = marked.replace('$', "");
+    let mut analyzer = Analyzer::default();
+    let file = analyzer.add_file(source.clone());
+    let mut actual = String::new();
+    for (earlier, (at, _)) in marked.match_indices('$').enumerate() {
+        let Some(hover) = analyzer.hover(file, TextSize::new((at - earlier) as u32)) else {
+            actual += "nothing\n";
+            continue;
+        };
+        actual += &format!("`{}` shows {}\n", &source[hover.range], hover.signature);
+        let details =
+            [("here", hover.instance), ("says", hover.level), ("comment", hover.documentation)];
+        actual.extend(
+            details.into_iter().filter_map(|(what, text)| Some(format!("  {what}: {}\n", text?))),
+        );
+    }
+    expected.assert_eq(&actual);
+}
+
+#[test]
+fn a_name_shows_its_scheme_this_instance_and_its_comment() {
+    check(
+        "-- Adds one.\n$succ x = x + 1\nkey = protect 1 High\nmain = ($succ $key, succ$ 2)",
+        expect![[r#"
+            `succ` shows succ :: Int^l -> Int^l
+              comment: Adds one.
+            `succ` shows succ :: Int^l -> Int^l
+              here: succ :: Int^High -> Int^High
+              comment: Adds one.
+            `key` shows key :: Int^High
+            `succ` shows succ :: Int^l -> Int^l
+              here: succ :: Int^Low -> Int^Low
+              comment: Adds one.
+        "#]],
+    );
+}
+
+#[test]
+fn a_signature_and_its_definition_show_the_same() {
+    check(
+        "-- Promise.\n$seal :: Int^$High -> $Int^Medium\n-- How.\n$seal $x = 0\n-- Given.\npin :: Int^$Low\ny = $pin",
+        expect![[r#"
+            `seal` shows seal :: Int^High -> Int^Medium
+              comment: Promise.
+
+            How.
+            `High` shows High
+              says: The top level. It may flow to no other.
+            nothing
+            `seal` shows seal :: Int^High -> Int^Medium
+              comment: Promise.
+
+            How.
+            `x` shows x :: Int^High
+              says: Level: High
+            `Low` shows Low
+              says: A level. It may flow to Medium and High.
+            `pin` shows pin :: Int^Low
+              comment: Given.
+        "#]],
+    );
+}
+
+#[test]
+fn an_expression_shows_its_type_and_level() {
+    check(
+        "key = protect 1 High\nmain = $if key $> 0 then $[1$, 2] else $(Nil) $ -- a $comment",
+        expect![[r#"
+            `if key > 0 then [1, 2] else (Nil)` shows (List Int^Low)^High
+              says: Level: High
+            `key > 0` shows Bool^High
+              says: Level: High
+            `[1, 2]` shows List Int^Low
+              says: Level: Low
+            `1` shows Int^Low
+              says: Level: Low
+            `Nil` shows Nil :: List a^Low
+              here: Nil :: List Int^Low
+              comment: The empty list, also written `[]`.
+            nothing
+            nothing
+        "#]],
+    );
+}
+
+#[test]
+fn levels_inside_a_function_are_those_of_its_scheme() {
+    check(
+        "$f $x y z = ($x $+ 1, (x $* y, protect z Medium; x $- protect 1 Medium; $z))",
+        expect![[r#"
+        `f` shows f :: l <= m, n <= Medium =>
+          Int^l -> Int^m -> a^n -> (Int^l, (Int^m, a^n))
+        `x` shows x :: Int^l
+          says: Level: chosen by the caller
+        `x` shows x :: Int^l
+          says: Level: chosen by the caller
+        `x + 1` shows Int^l
+          says: Level: depends on `x`
+        `x * y` shows Int^m
+          says: Level: depends on `x` and `y`
+        `x - protect 1 Medium` shows Medium <= p, l <= p => Int^p
+          says: Level: depends on `x`, and at least Medium
+        `z` shows z :: a^n
+          says: Level: chosen by the caller
+    "#]],
+    );
+}
+
+#[test]
+fn local_names() {
+    check(
+        "f a =\n  -- Twice as much.\n  let $double $n = n * 2 in\n  let $b = $double a in\n  $double (protect $b High)",
+        expect![[r#"
+            `double` shows double :: Int^l -> Int^l
+              comment: Twice as much.
+            `n` shows n :: Int^m
+              says: Level: chosen by the caller
+            `b` shows b :: Int^l
+              says: Level: depends on `a`
+            `double` shows double :: Int^l -> Int^l
+              comment: Twice as much.
+            `double` shows double :: Int^l -> Int^l
+              here: double :: Int^High -> Int^High
+              comment: Twice as much.
+            `b` shows b :: Int^l
+              says: Level: depends on `a`
+        "#]],
+    );
+}
+
+#[test]
+fn builtins_and_writes() {
+    check(
+        "say x = $print (x + 1)\nmain = $say ($hd [1])",
+        expect![[r#"
+        `print` shows print :: Deep a <= Low => a^Low -[Low]-> a^Low
+          here: print :: Int^Low -[Low]-> Int^Low
+          comment: Writes a value on a line of its own, and returns it. The value, all inside it, and every condition that decides whether it runs must be at the bottom level.
+        `say` shows say :: Int^Low -[Low]-> Int^Low
+        `hd` shows hd :: (List a^l)^l -> a^l
+          here: hd :: List Int^Low -> Int^Low
+          comment: The first item of a list. It is at least as secret as the structure.
+    "#]],
+    );
+}
+
+#[test]
+fn long_schemes_take_two_lines() {
+    check(
+        "fun $map f l = if null l then Nil else Cons (f (hd l)) (map f (tl l))\n$compose f g x = f (g x)",
+        expect![[r#"
+            `map` shows map :: l <= n, l <= p, q <= m, q <= n =>
+              (a^m -[n]-> b^p)^l -> (List a^m)^q -[n]-> (List b^p)^q
+            `compose` shows compose :: l <= n, l <= p, q <= m, q <= s, t <= n, t <= s =>
+              (a^m -[n]-> b^p)^l -> (c^r -[s]-> a^m)^q -> c^r -[t]-> b^p
+        "#]],
+    );
+}
+
+#[test]
+fn broken_code_still_has_answers() {
+    check(
+        "key = protect 1 High\n$half x = ($key + $unknown +\nnext = $half",
+        expect![[r#"
+        `half` shows half
+          says: Its type is not known, because its declaration has an error.
+        `key` shows key :: Int^High
+        nothing
+        `half` shows half
+          says: Its type is not known, because its declaration has an error.
+    "#]],
+    );
+}

@@ -1,0 +1,179 @@
+//! Arguments, formats and exit statuses.
+
+use std::fs;
+
+use expect_test::expect;
+use serde_json::{Value, json};
+
+use crate::support::{check, codes, command, finish, sfun, sfun_in};
+
+const LEAK: &str = "\
+keep x = protect x Medium
+flagged = protect True High
+entry = keep (if flagged then 1 else 2)
+";
+
+#[test]
+fn human_format_shows_the_source_the_sink_and_the_way_between() {
+    let output = sfun(&["check", "-"], LEAK);
+    assert_eq!((output.status, &*output.stderr), (1, "1 error in 1 file\n"));
+    expect![[r#"
+        error[leak/condition]: this condition is High, but the result must be at most Medium
+         --> <stdin>:3:18
+          |
+        1 | keep x = protect x Medium
+          |          ---------------- here `keep` accepts at most Medium
+        2 | flagged = protect True High
+          |           ----------------- High comes from here
+        3 | entry = keep (if flagged then 1 else 2)
+          |                  ^^^^^^^ which branch runs reveals it
+          |
+          = note: how High gets there:
+                  2:11    High comes from here
+                  3:18    `flagged` is High
+                  3:15    `if flagged then 1 else 2` reveals which branch ran
+                  3:9     it is passed to `keep`
+                  1:18    `x` holds it
+                  1:10    here `keep` accepts at most Medium
+          = help: if revealing it is intended, say so: `declassify flagged Medium`
+
+    "#]]
+    .assert_eq(&output.stdout);
+}
+
+#[test]
+fn colour_is_for_terminals() {
+    assert!(!sfun(&["check", "-"], LEAK).stdout.contains('\u{1b}'));
+    let forced = finish(command(&["check", "-"]).env("CLICOLOR_FORCE", "1"), LEAK);
+    assert!(forced.stdout.contains("\u{1b}["));
+}
+
+#[test]
+fn short_format_is_one_line_each() {
+    let output = sfun(&["check", "--format", "short", "-"], format!("{LEAK}n = declassify 1 High"));
+    expect![[r#"
+        <stdin>:3:18: error[leak/condition]: this condition is High, but the result must be at most Medium
+        <stdin>:4:5: warning[lint/declassify-raises]: this `declassify` raises the level from Low to High
+    "#]].assert_eq(&output.stdout);
+}
+
+#[test]
+fn json_counts_from_one_in_scalar_values_with_exclusive_ends() {
+    let found = check("s = (\"😀é\", print (protect 1 High))");
+    let place = |start: u32, end: u32| json!({"file": "<stdin>", "start": {"line": 1, "column": start}, "end": {"line": 1, "column": end}});
+    assert_eq!(found[0]["location"], place(19, 33));
+    assert_eq!(found[0]["because"], json!([place(19, 33)]));
+    assert_eq!(
+        found[0]["trace"][0],
+        json!({"location": place(19, 33), "message": "High comes from here"})
+    );
+    assert_eq!(
+        found[0]["fixes"][0]["edits"][1],
+        json!({"location": place(33, 33), "text": ") Low"})
+    );
+}
+
+#[test]
+fn only_leaks_have_levels() {
+    let found = check("x = y");
+    assert!(["from", "to", "heuristic", "because"].iter().all(|key| found[0].get(key).is_none()));
+    assert_eq!((&found[0]["trace"], &found[0]["fixes"]), (&json!([]), &json!([])));
+}
+
+#[test]
+fn warnings_and_empty_files_are_no_failure() {
+    assert_eq!(codes("n = declassify 1 High"), ["lint/declassify-raises"]);
+    assert!(codes("").is_empty());
+    assert!(codes("-- only a comment").is_empty());
+}
+
+#[test]
+fn wrong_usage_exits_with_2() {
+    for arguments in
+        [&[][..], &["check"], &["check", "--format", "xml", "-"], &["types"], &["nonsense"]]
+    {
+        assert_eq!(sfun(arguments, "").status, 2, "{arguments:?}");
+    }
+}
+
+#[test]
+fn folders_are_searched_and_each_file_is_checked_once() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir_all(folder.path().join("src/build")).unwrap();
+    for name in ["src/b.sfun", "src/a.sfun", "src/notes.txt", "src/build/c.sfun"] {
+        fs::write(folder.path().join(name), "x = y").unwrap();
+    }
+    fs::write(folder.path().join("src/.gitignore"), "build").unwrap();
+    let output = sfun_in(folder.path(), &["check", "--format", "short", "src", "./src/a.sfun"]);
+    let files: Vec<_> = output
+        .stdout
+        .lines()
+        .map(|line| line.split(':').next().unwrap().replace('\\', "/"))
+        .collect();
+    assert_eq!(files, ["src/a.sfun", "src/b.sfun"]);
+}
+
+#[test]
+fn files_that_cannot_be_read_are_named_and_the_others_checked() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("picture.sfun"), b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR").unwrap();
+    fs::write(folder.path().join("leak.sfun"), LEAK).unwrap();
+    let arguments = ["check", "--format", "json", "missing.sfun", "picture.sfun", "leak.sfun"];
+    let output = sfun_in(folder.path(), &arguments);
+    assert_eq!(output.status, 2);
+    assert!(output.stderr.contains("cannot read missing.sfun"));
+    assert!(output.stderr.contains("cannot read picture.sfun: the file is not text"));
+    let report: Value = serde_json::from_str(&output.stdout).unwrap();
+    assert_eq!(report["diagnostics"][0]["location"]["file"], "leak.sfun");
+}
+
+#[test]
+fn the_terminal_is_not_given_commands_from_a_file() {
+    let source = "a = print (protect \"\u{1b}[2J\u{202e}\" High) -- \u{1b}]0;x\u{7}\nb = \u{1b}\n";
+    for format in ["human", "short"] {
+        let output =
+            finish(command(&["check", "--format", format, "-"]).env("CLICOLOR_FORCE", "1"), source);
+        assert_eq!(output.status, 1);
+        assert!(
+            !["\u{1b}[2J", "\u{1b}]", "\u{7}", "\u{202e}"]
+                .iter()
+                .any(|it| output.stdout.contains(it))
+        );
+    }
+}
+
+#[test]
+fn types_can_stand_in_for_the_definitions() {
+    let library = "lattice Open < Shut\ncode = protect 1 Shut\nsay x = print x\nfirst x y = x\n";
+    let interface = sfun(&["types", "-"], library);
+    expect![[r#"
+        lattice Open < Shut
+        code :: Int^Shut
+        say :: Deep a <= Open => a^Open -[Open]-> a^Open
+        first :: a^l -> b^m -> a^l
+    "#]]
+    .assert_eq(&interface.stdout);
+    let user = "fine = say (first 1 code)\nwrong = say [code]";
+    assert_eq!(codes(format!("{library}{user}")), ["leak/argument"]);
+    assert_eq!(codes(format!("{}{user}", interface.stdout)), ["leak/argument"]);
+}
+
+#[test]
+fn types_keeps_errors_off_standard_output() {
+    let output = sfun(&["types", "-"], "good = 1\nbad = not 1");
+    assert_eq!((output.status, &*output.stdout), (1, "good :: Int^Low\n"));
+    assert!(output.stderr.contains("error[type/mismatch]"));
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn a_panic_costs_one_declaration() {
+    let source =
+        "__panic_in_inference = 1\nuser = __panic_in_inference\nleak = print (protect 1 High)";
+    let output = sfun(&["check", "--format", "short", "-"], source);
+    assert_eq!(output.status, 1);
+    expect![[r#"
+        <stdin>:1:1: error[limit/internal-error]: sfun failed on this declaration, and has not checked it: a panic was asked for
+        <stdin>:3:15: error[leak/argument]: this argument is High, but `print` accepts only Low
+    "#]].assert_eq(&output.stdout);
+}

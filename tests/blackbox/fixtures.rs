@@ -1,0 +1,153 @@
+//! Each program in `fixtures` holds what sfun says of it, in comment lines that start with `-->`.
+//!
+//! A test removes those lines, asks sfun, writes the answers back beside the code and compares. So
+//! every diagnostic must be expected. `UPDATE_EXPECT=1` rewrites the files.
+
+use std::collections::BTreeMap;
+
+use expect_test::expect_file;
+use serde_json::Value;
+
+use crate::support::{apply, check, files, items, root, sfun, span, text};
+
+pub(crate) const MARK: &str = "-->";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Show {
+    Blame,
+    Fixes,
+    Traces,
+    Schemes,
+    Output,
+}
+
+fn snapshot(folder: &str, show: Show) {
+    for path in files(&root().join("fixtures").join(folder), "sfun") {
+        let annotated = std::fs::read_to_string(&path).unwrap();
+        let lines: Vec<&str> = annotated.lines().filter(|line| !line.starts_with(MARK)).collect();
+        let source = lines.join("\n") + "\n";
+        let mut notes: BTreeMap<usize, Vec<String>> = BTreeMap::new();
+        let found = check(&source);
+        for diagnostic in &found {
+            let line = diagnostic["location"]["start"]["line"].as_u64().unwrap() as usize - 1;
+            notes.entry(line).or_default().extend(describe(&source, diagnostic, show));
+            fixes_mend(&source, diagnostic, &found);
+        }
+        match show {
+            Show::Schemes => add_schemes(&source, &mut notes),
+            Show::Output => notes.entry(lines.len() - 1).or_default().extend(output(&source)),
+            _ => {}
+        }
+        let mut actual = String::new();
+        for (number, line) in lines.iter().enumerate() {
+            actual += &format!("{line}\n");
+            actual.extend(
+                notes.get(&number).into_iter().flatten().map(|it| format!("{MARK} {it}\n")),
+            );
+        }
+        expect_file![path].assert_eq(&actual);
+    }
+}
+
+fn describe(source: &str, diagnostic: &Value, show: Show) -> Vec<String> {
+    let quote = |location: &Value| {
+        format!(
+            "`{}`",
+            source[span(source, location)].split_whitespace().collect::<Vec<_>>().join(" ")
+        )
+    };
+    let (code, message) = (text(&diagnostic["code"]), text(&diagnostic["message"]));
+    let mut lines = vec![format!("{code} at {}: {message}", quote(&diagnostic["location"]))];
+    let is_leak = code.starts_with("leak/");
+    if is_leak && show == Show::Blame {
+        let because: Vec<String> = items(&diagnostic["because"]).iter().map(quote).collect();
+        let [from, to, heuristic] = ["from", "to", "heuristic"].map(|key| text(&diagnostic[key]));
+        lines.push(format!("  {from} to {to}, by {heuristic}, because of {}", because.join(", ")));
+    }
+    for step in items(&diagnostic["trace"]).iter().filter(|_| show == Show::Traces) {
+        lines.push(format!("  {}: {}", quote(&step["location"]), text(&step["message"])));
+    }
+    if show == Show::Fixes {
+        lines.extend(
+            diagnostic["help"].as_str().filter(|_| !is_leak).map(|it| format!("  help: {it}")),
+        );
+        for fix in items(&diagnostic["fixes"]) {
+            let fixed = apply(source, fix);
+            let changed = fixed.lines().zip(source.lines()).filter(|(new, old)| new != old);
+            lines.push(format!("  fix: {}", text(&fix["title"])));
+            lines.extend(changed.map(|(new, _)| format!("    {}", new.trim())));
+        }
+    }
+    lines
+}
+
+/// After each fix, fewer diagnostics of its code start on its line.
+fn fixes_mend(source: &str, diagnostic: &Value, all: &[Value]) {
+    let key = |it: &Value| (it["code"].clone(), it["location"]["start"]["line"].clone());
+    let alike = |found: &[Value]| found.iter().filter(|it| key(it) == key(diagnostic)).count();
+    for fix in items(&diagnostic["fixes"]) {
+        assert!(alike(&check(apply(source, fix))) < alike(all), "{} does not mend", fix["title"]);
+    }
+}
+
+/// Puts each scheme under the next line that starts to define or describe its name.
+fn add_schemes(source: &str, notes: &mut BTreeMap<usize, Vec<String>>) {
+    let lines: Vec<&str> = source.lines().collect();
+    let mut next = 0;
+    for scheme in sfun(&["types", "-"], source).stdout.lines().filter(|line| line.contains("::")) {
+        let name = scheme.split(' ').next();
+        let declares = |line: usize| {
+            let words = lines.get(line).into_iter().flat_map(|line| line.split(' '));
+            words.into_iter().find(|word| !matches!(*word, "fun" | "and")) == name
+        };
+        let first = (next..lines.len()).find(|&line| declares(line)).unwrap();
+        let is_defined_next = lines[first].contains("::") && declares(first + 1);
+        next = first + 1 + usize::from(is_defined_next);
+        notes.entry(next - 1).or_default().push(scheme.to_owned());
+    }
+}
+
+/// The inputs are those of the first comment that shows `sfun run`.
+fn output(source: &str) -> Vec<String> {
+    let shown = source.lines().find_map(|line| line.split_once("sfun run")).unwrap_or_default().1;
+    let mut arguments = vec!["run", "-"];
+    arguments.extend(
+        shown.split("--set ").skip(1).flat_map(|it| ["--set", it.trim().trim_matches('\'')]),
+    );
+    let run = sfun(&arguments, source);
+    let mut lines: Vec<String> = run.stdout.lines().map(|line| format!("prints {line}")).collect();
+    if run.status != 0 && check(source).is_empty() {
+        let reason: Vec<&str> = run.stderr.lines().take(2).map(str::trim).collect();
+        lines.push(format!("exits with {}: {}", run.status, reason.join(" ")));
+    }
+    lines
+}
+
+macro_rules! folders {
+    ($($folder:ident: $show:ident,)*) => {
+        $(#[test]
+        fn $folder() {
+            snapshot(stringify!($folder), Show::$show);
+        })*
+
+        #[test]
+        fn no_fixture_is_left_out() {
+            for path in files(&root().join("fixtures"), "sfun") {
+                assert!([$(stringify!($folder)),*].iter().any(|it| path.parent().unwrap().ends_with(it)));
+            }
+        }
+    };
+}
+
+folders! {
+    rules: Blame,
+    heuristics: Blame,
+    schemes: Schemes,
+    signatures: Schemes,
+    traces: Traces,
+    fixes: Fixes,
+    errors: Fixes,
+    habits: Fixes,
+    run: Output,
+    examples: Output,
+}

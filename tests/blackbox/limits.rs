@@ -1,0 +1,141 @@
+//! Large programs work, and those past a limit get one error.
+
+use std::fmt::Write;
+
+use crate::support::{check, codes, items, sfun, text};
+
+fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (1..=count).fold(String::new(), |mut all, n| {
+        writeln!(all, "{}", line(n)).unwrap();
+        all
+    })
+}
+
+#[track_caller]
+fn prints(source: &str, expected: &str) {
+    let output = sfun(&["run", "-"], source);
+    assert_eq!((output.status, &*output.stderr, output.stdout.trim_end()), (0, "", expected));
+}
+
+#[test]
+fn long_lists_sums_and_sequences() {
+    let ones = |separator: &str| vec!["1"; 20_000].join(separator);
+    prints(&format!("main = print (hd (tl [{}]))", ones(", ")), "1");
+    prints(&format!("main = print ({})", ones(" + ")), "20000");
+    prints(&format!("main = {}; print 2", ones("; ")), "2");
+    prints(&format!("main = print ({})", vec!["True"; 20_000].join(" && ")), "True");
+    assert_eq!(
+        codes(format!("main = print ({} + protect 1 High)", ones(" + "))),
+        ["leak/argument"]
+    );
+}
+
+#[test]
+fn many_lets() {
+    let chain = lines(20_000, |n| format!("let x{n} = x{} + 1 in", n - 1));
+    prints(&format!("f x0 = {chain} x20000\nmain = print (f 0)"), "20000");
+    let nested = format!("{} y {}", "let x = 1 + ".repeat(1_000), "in x ".repeat(1_000));
+    prints(&format!("f y = {nested}\nmain = print (f 0)"), "1000");
+}
+
+#[test]
+fn a_long_chain_of_declarations() {
+    let chain = lines(100_000, |n| format!("x{n} = x{} + 1", n - 1));
+    prints(&format!("x0 = 0\n{chain}main = print x100000"), "100000");
+}
+
+#[test]
+fn a_leak_is_traced_through_a_long_chain_in_both_directions() {
+    let sources = lines(5_000, |n| format!("x{n} = x{} + 1", n - 1));
+    let sinks = lines(5_000, |n| format!("f{n} y = f{} y", n - 1));
+    let found =
+        check(format!("x0 = protect 0 High\nf0 y = print y\n{sources}{sinks}main = f5000 x5000"));
+    let trace = items(&found[0]["trace"]);
+    assert_eq!((found.len(), text(&trace[0]["message"])), (1, "High comes from here"));
+    assert_eq!(trace.last().unwrap()["location"]["start"]["line"], 2);
+}
+
+#[test]
+fn a_thousand_leaks_are_all_reported() {
+    let apart = lines(1_000, |n| format!("x{n} = print (key + {n})"));
+    assert_eq!(codes(format!("key = protect 1 High\n{apart}")).len(), 1_000);
+    let together = lines(1_000, |n| format!("print (key + {n});"));
+    assert_eq!(codes(format!("key = protect 1 High\nmain = {together} 0")).len(), 1_000);
+}
+
+#[test]
+fn leaks_whose_slices_are_too_large_together_end_in_a_limit() {
+    let (sum, prints) = (vec!["key"; 3_000].join(" + "), "print x; ".repeat(3_000));
+    let found = codes(format!("key = protect 1 High\nmain = (fn x => {prints} 0) ({sum})"));
+    assert_eq!((&*found[0], &**found.last().unwrap()), ("leak/argument", "limit/leaks"));
+}
+
+#[test]
+fn nesting_works_up_to_its_limit_and_is_one_error_beyond() {
+    let forms = [
+        ("(", ")"),
+        ("- ", ""),
+        ("if True then 1 else ", ""),
+        ("let x = ", " in x"),
+        ("hd [", "]"),
+    ];
+    for (open, close) in forms {
+        let nested =
+            |depth: usize| format!("main = {}1{}\n", open.repeat(depth), close.repeat(depth));
+        assert_eq!(sfun(&["run", "-"], nested(1_900)).status, 0, "{open}");
+        assert_eq!(
+            codes(nested(200_000) + "next = not 1"),
+            ["limit/nesting", "type/mismatch"],
+            "{open}"
+        );
+    }
+    assert_eq!(codes(format!("f :: {}Int", "Int -> ".repeat(200_000))), ["limit/nesting"]);
+    assert_eq!(codes(format!("f = {}1", "fn x => ".repeat(200_000))), ["limit/nesting"]);
+}
+
+#[test]
+fn types_that_double_are_one_error() {
+    let pairs = lines(200, |n| format!("x{n} = (x{0}, x{0})", n - 1));
+    assert_eq!(codes(format!("x0 = 1\n{pairs}")), ["limit/type-size"]);
+    let functions = lines(200, |n| format!("f{n} x = f{0} (f{0} x)", n - 1));
+    assert_eq!(codes(format!("f0 x = (x, x)\n{functions}")), ["limit/type-size"]);
+    let local = lines(200, |n| format!("let x{n} = (x{0}, x{0}) in", n - 1));
+    assert_eq!(codes(format!("main = let x0 = 1 in {local} 0")), ["limit/type-size"]);
+    let parameters: String = (0..100_000).map(|n| format!("p{n} ")).collect();
+    assert_eq!(codes(format!("f {parameters} = 1")), ["limit/type-size"]);
+}
+
+#[test]
+fn constraints_that_would_double_stay_small() {
+    let functions = lines(2_000, |n| format!("f{n} x y = f{0} (f{0} x y) (f{0} y x)", n - 1));
+    let source = format!("f0 x y = x + y\n{functions}");
+    let types = sfun(&["types", "-"], &source).stdout;
+    assert_eq!(types.lines().last(), Some("f2000 :: Int^l -> Int^l -> Int^l"));
+    assert_eq!(codes(source + "main = print (f2000 1 (protect 1 High))"), ["leak/argument"]);
+}
+
+#[test]
+fn large_lattices() {
+    let lattice = |count: usize| {
+        let names: Vec<String> = (1..=count).map(|n| format!("L{n}")).collect();
+        format!("lattice {}\nmain = protect (protect 1 L256) L255", names.join(" < "))
+    };
+    assert_eq!(codes(lattice(1_024)), ["leak/protect-lowers"]);
+    assert_eq!(codes(lattice(1_025)), ["limit/levels"]);
+}
+
+#[test]
+fn a_huge_file_is_one_error() {
+    assert_eq!(codes("x = 1\n".repeat(3_000_000)), ["limit/file-size"]);
+}
+
+#[test]
+fn a_very_long_line_is_not_printed() {
+    let output =
+        sfun(&["check", "-"], format!("main = {} print (protect 1 High)", "1; ".repeat(50_000)));
+    assert!(
+        output.stdout.contains("<stdin>:1:150016") && output.stdout.len() < 2_000,
+        "{}",
+        output.stdout
+    );
+}

@@ -1,0 +1,12 @@
+//! Tests of the built binary, as its users meet it.
+
+#![expect(clippy::disallowed_methods, clippy::unwrap_used, reason = "tests do I/O, and may panic")]
+
+mod command_line;
+mod docs;
+mod fixtures;
+mod limits;
+mod lsp;
+mod running;
+mod saved_files;
+mod support;

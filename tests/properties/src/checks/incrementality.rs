@@ -1,0 +1,70 @@
+//! After any series of edits, what is remembered equals what is worked out afresh.
+
+use sfun_ide::{Analyzer, SourceFile, TextSize};
+
+use super::text::damage;
+use crate::generator::{Declassify, program};
+use crate::harness::{ensure, holds};
+use crate::tape::Tape;
+
+fn answers(analyzer: &Analyzer, file: SourceFile, cursor: usize) -> String {
+    let cursor = TextSize::new(analyzer.text(file).floor_char_boundary(cursor) as u32);
+    format!(
+        "{:#?}",
+        (analyzer.hover(file, cursor), analyzer.diagnostics(file), analyzer.signatures(file))
+    )
+}
+
+/// Mostly edits that leave a program, as those are what reuses most.
+fn edit(text: &mut String, original: &str, tape: &mut Tape<'_>) {
+    let mut lines: Vec<&str> = text.split('\n').collect();
+    let (a, b) = (tape.below(lines.len()), tape.below(lines.len()));
+    match tape.below(8) {
+        0 => lines.insert(a, "-- a comment"),
+        1 => lines.swap(a, b),
+        2 => lines.insert(a, lines[b]),
+        3 => lines[a] = "",
+        4 => {
+            let (old, new) = tape.pick(&[
+                ("^High", "^Low"),
+                ("^L", "^H"),
+                ("^O", "^I"),
+                (" < A", " < D < A"),
+                ("print", "hd"),
+                ("1", "2"),
+            ]);
+            return *text = text.replacen(old, new, 1);
+        }
+        5 => return original.clone_into(text),
+        _ => return damage(text, tape),
+    }
+    *text = lines.join("\n");
+}
+
+#[test]
+fn equals_a_fresh_analysis() {
+    holds(500, 50, |tape| {
+        let noise: Vec<u8> = (0..100).map(|_| tape.below(256) as u8).collect();
+        let original = program(tape, Declassify::Sometimes).to_string();
+        let (mut text, mut noise) = (original.clone(), Tape(noise.iter()));
+        let mut history = vec![text.clone()];
+        let mut remembering = Analyzer::default();
+        let file = remembering.add_file(text.clone());
+        let first = answers(&remembering, file, 0);
+        let mut has_changed = false;
+        for _ in 0..10 {
+            edit(&mut text, &original, &mut noise);
+            history.push(text.clone());
+            remembering.set_text(file, text.clone());
+            // Not every version is asked about.
+            if !noise.one_in(4) {
+                let (mut fresh, cursor) = (Analyzer::default(), noise.index(text.len() + 1));
+                let same_file = fresh.add_file(text.clone());
+                let expected = answers(&fresh, same_file, cursor);
+                ensure!(answers(&remembering, file, cursor) == expected, "after {history:#?}");
+                has_changed |= expected != first;
+            }
+        }
+        Ok(has_changed)
+    });
+}

@@ -1,0 +1,132 @@
+//! An accepted program without `declassify` prints the same for different secrets.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use crate::generator::{Declassify, program};
+use crate::harness::{Checked, Verdict, ensure, holds};
+use crate::lattices::{Bits, is_below};
+use crate::program::{Declaration, Input, Program};
+use crate::tape::Tape;
+
+const RUNS: usize = 6;
+
+/// The parts of an input that an observer may see come from `public`, and the others from `secret`.
+fn literal(
+    ty: &Input,
+    observer: Bits,
+    public: &mut Tape<'_>,
+    secret: &mut Tape<'_>,
+    is_hidden: bool,
+) -> String {
+    let (Input::Int(level) | Input::Bool(level) | Input::List(_, level) | Input::Pair(_, _, level)) =
+        ty;
+    let is_hidden = is_hidden || !is_below(level.1, observer);
+    let choice = if is_hidden { secret.below(4) } else { public.below(4) };
+    let mut part = |ty: &Input| literal(ty, observer, public, secret, is_hidden);
+    match ty {
+        Input::Int(_) => choice.to_string(),
+        Input::Bool(_) => ["False", "True"][choice % 2].to_owned(),
+        Input::List(item, _) => {
+            format!("[{}]", (0..choice).map(|_| part(item)).collect::<Vec<_>>().join(", "))
+        }
+        Input::Pair(first, second, _) => format!("({}, {})", part(first), part(second)),
+    }
+}
+
+/// Counts if the program is accepted, and two runs with different secrets finish.
+fn keeps_secrets(program: &Program, checked: &Checked, observer: Bits, seed: usize) -> Verdict {
+    if !checked.is_accepted() {
+        return Ok(false);
+    }
+    let bytes = |stream: usize| -> Vec<u8> {
+        let hasher = BuildHasherDefault::<DefaultHasher>::default();
+        (0..64u8).map(|n| hasher.hash_one((seed, stream, n)) as u8).collect()
+    };
+    let mut finished = Vec::new();
+    for run in 1..=RUNS {
+        let (public, secret) = (bytes(0), bytes(run));
+        let (public, secret) = (&mut Tape(public.iter()), &mut Tape(secret.iter()));
+        let inputs = program.declarations.iter().filter_map(|declaration| match declaration {
+            Declaration::Input(name, ty) => {
+                Some((name.clone(), literal(ty, observer, public, secret, false)))
+            }
+            _ => None,
+        });
+        let inputs: Vec<_> = inputs.collect();
+        finished.extend(checked.output(&inputs)?.map(|output| (inputs, output)));
+    }
+    for other in &finished {
+        let source = checked.analyzer.text(checked.file);
+        ensure!(
+            other.1 == finished[0].1,
+            "accepted, but gives {:?} and {other:?}:\n{source}",
+            finished[0]
+        );
+    }
+    Ok(finished.iter().any(|other| other.0 != finished[0].0))
+}
+
+#[test]
+fn what_is_printed() {
+    holds(6_000, 15, |tape| {
+        let seed = tape.below(256);
+        let program = program(tape, Declassify::Never);
+        keeps_secrets(&program, &Checked::well_typed(&program.to_string())?, 0, seed)
+    });
+}
+
+/// The observer is a last declaration, which is trusted to show what is at most its level.
+#[test]
+fn what_is_seen_at_any_level() {
+    holds(4_000, 10, |tape| {
+        let (seed, choice) = (tape.below(256), tape.below(256));
+        let program = program(tape, Declassify::Never);
+        let levels = program.lattice.levels;
+        let ((bottom, _), (name, observer)) = (levels[0], levels[choice % (levels.len() - 1)]);
+        let source = program.to_string().replace("main = print ", "main = show ");
+        let source = format!("{source}seen = print (declassify (protect main {name}) {bottom})");
+        keeps_secrets(&program, &Checked::well_typed(&source)?, observer, seed)
+    });
+}
+
+/// Signatures are trusted by their users, so a wrong one must not get past its definition.
+#[test]
+fn with_signatures_that_may_be_wrong() {
+    holds(6_000, 10, |tape| {
+        let seed = tape.below(256);
+        let noise: Vec<u8> = (0..60).map(|_| tape.below(256) as u8).collect();
+        let program = program(tape, Declassify::Never);
+        let source = program.to_string();
+        let mut noise = Tape(noise.iter());
+        let signed =
+            super::schemes::with_signatures(&source, &Checked::well_typed(&source)?, |scheme| {
+                Some(distort(scheme, &program, &mut noise))
+            });
+        let checked = Checked::any(&signed);
+        ensure!(!checked.has_crashed(), "crashed on\n{signed}");
+        keeps_secrets(&program, &checked, 0, seed)
+    });
+}
+
+/// Now and then drops a constraint, or changes or leaves out a level or an effect.
+fn distort(scheme: &str, program: &Program, tape: &mut Tape<'_>) -> String {
+    let (constraints, ty) = scheme.split_once(" => ").unwrap_or(("", scheme));
+    let kept: Vec<&str> =
+        constraints.split(", ").filter(|it| !it.is_empty() && !tape.one_in(6)).collect();
+    let mut distorted = if kept.is_empty() { String::new() } else { kept.join(", ") + " => " };
+    let mut rest = ty;
+    while let Some(at) = rest.find(['^', '[']) {
+        let is_effect = rest[at..].starts_with('[');
+        let after = rest[at + 1..].trim_start_matches(char::is_alphanumeric);
+        let level = match tape.below(8) {
+            5 => Some(tape.pick(program.lattice.levels).0),
+            6 => Some(tape.pick(&["l", "m", "z"])),
+            7 => None,
+            _ => Some(&rest[at + 1..rest.len() - after.len()]),
+        };
+        distorted += &rest[..at + usize::from(level.is_some())];
+        distorted += level.unwrap_or("");
+        rest = if is_effect && level.is_none() { &after["]-".len()..] } else { after };
+    }
+    distorted + rest
+}

@@ -1,0 +1,173 @@
+//! Draws well-typed, higher-order, polymorphic programs that terminate.
+
+mod expressions;
+
+use crate::lattices::{LATTICES, Lattice};
+use crate::program::{Declaration, Expr, Input, Level, Program};
+use crate::tape::Tape;
+use crate::types::Type;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Declassify {
+    Never,
+    Sometimes,
+}
+
+#[derive(Clone)]
+struct Bound {
+    /// The name, or for a recursive function its one call that is sure to end.
+    usage: Expr,
+    quantified: Vec<Type>,
+    ty: Type,
+}
+
+struct Generator<'a, 'b> {
+    tape: &'a mut Tape<'b>,
+    lattice: Lattice,
+    declassify: Declassify,
+    scope: Vec<Bound>,
+    names: usize,
+}
+
+pub(crate) fn program(tape: &mut Tape<'_>, declassify: Declassify) -> Program {
+    let lattice = tape.pick(&LATTICES);
+    let mut generator = Generator { tape, lattice, declassify, scope: Vec::new(), names: 0 };
+    let mut declarations: Vec<_> =
+        (0..=generator.tape.below(3)).map(|_| generator.input()).collect();
+    for _ in 0..generator.tape.below(5) {
+        declarations.push(generator.declaration());
+    }
+    let ty = generator.ty(1, true);
+    let main = Expr::name("print").to(generator.using_a_name(&ty, 3));
+    declarations.push(Declaration::Value("main".to_owned(), main));
+    Program { lattice, declarations }
+}
+
+impl Generator<'_, '_> {
+    fn name(&mut self, prefix: &str) -> String {
+        self.names += 1;
+        format!("{prefix}{}", self.names)
+    }
+
+    fn bind(&mut self, name: &str, ty: &Type) {
+        self.scope.push(Bound { usage: Expr::name(name), quantified: Vec::new(), ty: ty.clone() });
+    }
+
+    fn level(&mut self) -> Level {
+        self.tape.pick(self.lattice.levels)
+    }
+
+    fn input(&mut self) -> Declaration {
+        let (name, (input, ty)) = (self.name("input"), self.input_type(1));
+        self.bind(&name, &ty);
+        Declaration::Input(name, input)
+    }
+
+    fn input_type(&mut self, depth: usize) -> (Input, Type) {
+        let choice = self.tape.below(if depth == 0 { 3 } else { 5 });
+        // A container is mostly public, as that is what tests the levels inside it.
+        let level =
+            if choice > 2 && !self.tape.one_in(2) { self.lattice.levels[0] } else { self.level() };
+        match choice {
+            0 | 1 => (Input::Int(level), Type::Int),
+            2 => (Input::Bool(level), Type::Bool),
+            3 => {
+                let item = self.input_type(depth - 1);
+                (Input::List(item.0.into(), level), Type::list(&item.1))
+            }
+            _ => {
+                let (a, b) = (self.input_type(depth - 1), self.input_type(depth - 1));
+                (Input::Pair(a.0.into(), b.0.into(), level), Type::pair(&a.1, &b.1))
+            }
+        }
+    }
+
+    fn declaration(&mut self) -> Declaration {
+        if self.tape.one_in(8) {
+            let result = self.ty(1, false);
+            let names = [self.name("f"), self.name("f")];
+            let functions = [0, 1].map(|own| {
+                let (parameter, body) = self.recursion(&names[1 - own], &Type::Int, &result, 2);
+                (names[own].clone(), parameter, body)
+            });
+            names.iter().for_each(|name| self.bind(name, &Type::function(&Type::Int, &result)));
+            return Declaration::Group(functions.into());
+        }
+        let (name, value) = self.binding(3);
+        Declaration::Value(name, value)
+    }
+
+    /// A definition, which is then in scope.
+    fn binding(&mut self, depth: usize) -> (String, Expr) {
+        let name = self.name("v");
+        let (ty, quantified) = match self.tape.below(4) {
+            0 => (self.ty(2, false), Vec::new()),
+            1 => (Type::function(&self.ty(2, false), &self.ty(1, false)), Vec::new()),
+            _ => {
+                let variable = Type::Variable { id: self.names, is_data: self.tape.one_in(2) };
+                // With a value of it in scope, the rest of the type may mention the variable.
+                self.bind("", &variable);
+                let rest = self.ty(2, false);
+                self.scope.pop();
+                (Type::function(&variable, &rest), vec![variable])
+            }
+        };
+        let value =
+            if quantified.is_empty() { self.expr(&ty, depth) } else { self.construct(&ty, depth) };
+        self.scope.push(Bound { usage: Expr::name(&name), quantified, ty });
+        (name, value)
+    }
+
+    /// A type that some expression has here.
+    fn ty(&mut self, depth: usize, is_data: bool) -> Type {
+        let known = self
+            .scope
+            .iter()
+            .filter(|it| it.quantified.is_empty() && (!is_data || it.ty.is_data()));
+        let known: Vec<Type> = known.map(|it| it.ty.clone()).collect();
+        match self.tape.below(if depth == 0 { 6 } else { 11 }) {
+            0 | 1 => Type::Int,
+            2 => Type::Bool,
+            3 => self.tape.pick(&[Type::Unit, Type::Text]),
+            4 | 5 if known.is_empty() => Type::Int,
+            4 => known[known.len() - 1].clone(),
+            5 => self.tape.pick(&known),
+            6 => Type::list(&self.ty(depth - 1, is_data)),
+            7 => Type::pair(&self.ty(depth - 1, is_data), &self.ty(depth - 1, is_data)),
+            _ if is_data => Type::Int,
+            _ => Type::function(&self.ty(depth - 1, false), &self.ty(depth - 1, false)),
+        }
+    }
+
+    /// The parameter and body of a function that calls `callee` only on something smaller.
+    fn recursion(
+        &mut self,
+        callee: &str,
+        over: &Type,
+        result: &Type,
+        depth: usize,
+    ) -> (String, Expr) {
+        let name = self.name("n");
+        let parameter = || Expr::name(&name);
+        let (is_done, smaller) = match over {
+            Type::Int => (
+                parameter()
+                    .with("<=", Expr::Int(0))
+                    .with("||", parameter().with(">", Expr::Int(3))),
+                parameter().with("-", Expr::Int(1)),
+            ),
+            _ => (Expr::name("null").to(parameter()), Expr::name("tl").to(parameter())),
+        };
+        let outer = self.scope.len();
+        self.bind(&name, over);
+        let base = self.expr(result, depth.saturating_sub(1));
+        self.scope.push(Bound {
+            usage: Expr::name(callee).to(smaller),
+            quantified: Vec::new(),
+            ty: result.clone(),
+        });
+        let step = self.expr(result, depth);
+        self.scope.truncate(outer);
+        (name, Expr::If(is_done.into(), base.into(), Some(step.into())))
+    }
+}

@@ -1,0 +1,196 @@
+//! Draws an expression of a given type.
+
+use super::{Bound, Declassify, Generator};
+use crate::program::Expr;
+use crate::types::{Substitution, Type};
+
+/// One step from a name towards the type that is wanted.
+#[derive(Clone)]
+enum Step {
+    Call(Type),
+    Take(&'static str),
+}
+
+impl Generator<'_, '_> {
+    pub(super) fn expr(&mut self, ty: &Type, depth: usize) -> Expr {
+        let Some(inner) = depth.checked_sub(1) else {
+            return if self.tape.one_in(3) {
+                self.construct(ty, 0)
+            } else {
+                self.using_a_name(ty, 0)
+            };
+        };
+        match self.tape.below(20) {
+            0..=4 => self.construct(ty, depth),
+            5..=9 => self.using_a_name(ty, depth),
+            10 | 11 => {
+                let [condition, then, otherwise] =
+                    [&Type::Bool, ty, ty].map(|ty| self.expr(ty, inner).into());
+                Expr::If(condition, then, Some(otherwise))
+            }
+            12 | 13 => {
+                let (name, value) = self.binding(inner);
+                let body = self.expr(ty, inner);
+                self.scope.pop();
+                Expr::Let(name, value.into(), body.into())
+            }
+            14 => Expr::Sequence(self.statement(inner).into(), self.expr(ty, inner).into()),
+            15 => {
+                let argument = self.ty(1, false);
+                self.expr(&Type::function(&argument, ty), inner).to(self.expr(&argument, inner))
+            }
+            16 => {
+                let other = self.ty(0, false);
+                let (take, whole) = self.tape.pick(&[
+                    ("fst", Type::pair(ty, &other)),
+                    ("snd", Type::pair(&other, ty)),
+                    ("hd", Type::list(ty)),
+                ]);
+                Expr::name(take).to(self.expr(&whole, inner))
+            }
+            17 => {
+                let declassifies = self.declassify == Declassify::Sometimes && self.tape.one_in(2);
+                let keyword = if declassifies { "declassify" } else { "protect" };
+                Expr::Relabel(keyword, self.expr(ty, inner).into(), self.level())
+            }
+            18 if ty.is_data() => Expr::name("print").to(self.expr(ty, inner)),
+            _ => self.construct(ty, depth),
+        }
+    }
+
+    /// Something that is run for its effect.
+    fn statement(&mut self, depth: usize) -> Expr {
+        let ty = self.ty(1, true);
+        match self.tape.below(3) {
+            0 => Expr::name("print").to(self.expr(&ty, depth.min(1))),
+            1 => self.construct(&Type::Unit, depth + 1),
+            _ => self.using_a_name(&ty, depth + 1),
+        }
+    }
+
+    /// A literal, a constructor or an operator.
+    pub(super) fn construct(&mut self, ty: &Type, depth: usize) -> Expr {
+        let inner = depth.saturating_sub(1);
+        let choice = if depth == 0 { 0 } else { self.tape.below(6) };
+        match (ty, choice) {
+            (Type::Int, 0) => Expr::Int(self.tape.below(4)),
+            (Type::Int, 1) => Expr::Unary("-", self.expr(ty, inner).into()),
+            (Type::Int, _) => self.binary(ty, &["+", "-", "*", "/", "%"], inner),
+            (Type::Bool, 0) => Expr::Bool(self.tape.one_in(2)),
+            (Type::Bool, 1) if self.tape.one_in(2) => {
+                Expr::Unary("not", self.expr(ty, inner).into())
+            }
+            (Type::Bool, 1) => {
+                let list = Type::list(&self.ty(0, false));
+                Expr::name("null").to(self.expr(&list, inner))
+            }
+            (Type::Bool, 2) => self.binary(ty, &["&&", "||"], inner),
+            (Type::Bool, 3) => {
+                let operands = self.ty(1, true);
+                self.binary(&operands, &["==", "!="], inner)
+            }
+            (Type::Bool, _) => self.binary(&Type::Int, &["<", "<=", ">", ">="], inner),
+            (Type::Text, 0) => Expr::Text(self.tape.pick(&["", "é"])),
+            (Type::Text, 1 | 2) => self.binary(ty, &["++"], inner),
+            (Type::Text, _) => {
+                let shown = self.ty(1, true);
+                Expr::name("show").to(self.expr(&shown, inner))
+            }
+            (Type::Unit, 0) => Expr::Unit,
+            (Type::Unit, _) => Expr::If(
+                self.expr(&Type::Bool, inner).into(),
+                self.statement(inner / 2).into(),
+                None,
+            ),
+            (Type::List(_), 1) => Expr::name("Nil"),
+            (Type::List(_), 2) => Expr::name("tl").to(self.expr(ty, inner)),
+            (Type::List(item), 3) => {
+                Expr::name("Cons").to(self.expr(item, inner)).to(self.expr(ty, inner))
+            }
+            (Type::List(item), _) => {
+                Expr::List((0..=self.tape.below(2)).map(|_| self.expr(item, inner)).collect())
+            }
+            (Type::Pair(a, b), _) => {
+                Expr::Pair(self.expr(a, inner).into(), self.expr(b, inner).into())
+            }
+            (Type::Function(a, b), 1)
+                if a == b && a.is_data() && !matches!(**a, Type::Variable { .. }) =>
+            {
+                Expr::name("print")
+            }
+            (Type::Function(over, result), 2) if matches!(**over, Type::Int | Type::List(_)) => {
+                let name = self.name("f");
+                let (parameter, body) = self.recursion(&name, over, result, inner);
+                Expr::Lambda { own_name: Some(name), parameter, body: body.into() }
+            }
+            (Type::Function(parameter_type, result), _) => {
+                let parameter = self.name("x");
+                self.bind(&parameter, parameter_type);
+                let body = self.expr(result, depth);
+                self.scope.pop();
+                Expr::Lambda { own_name: None, parameter, body: body.into() }
+            }
+            (Type::Variable { .. }, _) => {
+                let values =
+                    self.scope.iter().filter(|it| it.ty == *ty && it.quantified.is_empty());
+                let values: Vec<Expr> = values.map(|it| it.usage.clone()).collect();
+                self.tape.pick(&values)
+            }
+        }
+    }
+
+    fn binary(&mut self, operands: &Type, operators: &[&'static str], depth: usize) -> Expr {
+        self.expr(operands, depth).with(self.tape.pick(operators), self.expr(operands, depth))
+    }
+
+    /// A name in scope, called and taken apart until it has the type. Recent names are preferred.
+    pub(super) fn using_a_name(&mut self, goal: &Type, depth: usize) -> Expr {
+        let mut ways = Vec::new();
+        for bound in self.scope.iter().rev() {
+            collect_ways(bound, &bound.ty, goal, depth > 0, &mut Vec::new(), &mut ways);
+        }
+        if ways.is_empty() {
+            return self.construct(goal, depth);
+        }
+        let index = self.tape.below(ways.len()).min(self.tape.below(ways.len()));
+        let (bound, steps, mut chosen) = ways.swap_remove(index);
+        for variable in &bound.quantified {
+            if let &Type::Variable { id, is_data } = variable
+                && !chosen.contains_key(&id)
+            {
+                chosen.insert(id, self.ty(1, is_data));
+            }
+        }
+        steps.iter().fold(bound.usage, |value, step| match step {
+            Step::Call(argument) => value.to(self.expr(&argument.apply(&chosen), depth - 1)),
+            Step::Take(function) => Expr::name(function).to(value),
+        })
+    }
+}
+
+fn collect_ways(
+    bound: &Bound,
+    ty: &Type,
+    goal: &Type,
+    may_call: bool,
+    steps: &mut Vec<Step>,
+    ways: &mut Vec<(Bound, Vec<Step>, Substitution)>,
+) {
+    let mut chosen = Substitution::new();
+    if ty.matches(goal, &bound.quantified, &mut chosen) {
+        ways.push((bound.clone(), steps.clone(), chosen));
+    }
+    let onward = match ty {
+        Type::Function(parameter, result) if may_call => {
+            vec![(Step::Call((**parameter).clone()), result)]
+        }
+        Type::Pair(first, second) => vec![(Step::Take("fst"), first), (Step::Take("snd"), second)],
+        Type::List(item) => vec![(Step::Take("hd"), item)],
+        _ => Vec::new(),
+    };
+    for (step, part) in onward {
+        steps.push(step);
+        collect_ways(bound, part, goal, may_call, steps, ways);
+        steps.pop();
+    }
+}

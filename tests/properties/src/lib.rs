@@ -1,0 +1,15 @@
+//! Properties that must hold of every program, tried on generated ones.
+//!
+//! A program is drawn from a tape of bytes, where 0 always means the simplest choice. So shrinking
+//! the tape shrinks the program, and it stays well typed.
+
+#![cfg(test)]
+
+mod checks;
+mod generator;
+mod harness;
+mod lattices;
+mod program;
+mod reference;
+mod tape;
+mod types;

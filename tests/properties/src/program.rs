@@ -1,0 +1,163 @@
+//! Generated programs, and their text.
+
+use std::fmt::{self, Display, Formatter};
+
+use crate::lattices::{Bits, Lattice};
+
+pub(crate) type Level = (&'static str, Bits);
+
+#[derive(Clone)]
+pub(crate) enum Expr {
+    Int(usize),
+    Bool(bool),
+    Text(&'static str),
+    Unit,
+    /// A bound name, or a built-in one.
+    Name(String),
+    Pair(Box<Expr>, Box<Expr>),
+    List(Vec<Expr>),
+    Lambda {
+        own_name: Option<String>,
+        parameter: String,
+        body: Box<Expr>,
+    },
+    Apply(Box<Expr>, Box<Expr>),
+    If(Box<Expr>, Box<Expr>, Option<Box<Expr>>),
+    Let(String, Box<Expr>, Box<Expr>),
+    Sequence(Box<Expr>, Box<Expr>),
+    Binary(Box<Expr>, &'static str, Box<Expr>),
+    Unary(&'static str, Box<Expr>),
+    /// `protect` or `declassify`.
+    Relabel(&'static str, Box<Expr>, Level),
+}
+
+/// The type of an input, with a level on each part.
+#[derive(Clone)]
+pub(crate) enum Input {
+    Int(Level),
+    Bool(Level),
+    List(Box<Input>, Level),
+    Pair(Box<Input>, Box<Input>, Level),
+}
+
+#[derive(Clone)]
+pub(crate) enum Declaration {
+    Input(String, Input),
+    Value(String, Expr),
+    /// Functions joined by `and`: each a name, a parameter and a body.
+    Group(Vec<(String, String, Expr)>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Program {
+    pub(crate) lattice: Lattice,
+    pub(crate) declarations: Vec<Declaration>,
+}
+
+impl Expr {
+    pub(crate) fn name(name: &str) -> Expr {
+        Expr::Name(name.to_owned())
+    }
+
+    pub(crate) fn to(self, argument: Expr) -> Expr {
+        Expr::Apply(self.into(), argument.into())
+    }
+
+    pub(crate) fn with(self, operator: &'static str, right: Expr) -> Expr {
+        Expr::Binary(self.into(), operator, right.into())
+    }
+}
+
+/// Shows an expression in parentheses, unless it is an atom.
+struct Atom<'a>(&'a Expr);
+
+impl Display for Atom<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        use Expr::*;
+        match self.0 {
+            Int(_) | Bool(_) | Text(_) | Unit | Name(_) | Pair(..) | List(_) => self.0.fmt(f),
+            other => write!(f, "({other})"),
+        }
+    }
+}
+
+impl Display for Expr {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Expr::Int(value) => write!(f, "{value}"),
+            Expr::Bool(value) => f.write_str(if *value { "True" } else { "False" }),
+            Expr::Text(text) => write!(f, "{text:?}"),
+            Expr::Unit => f.write_str("()"),
+            Expr::Name(name) => f.write_str(name),
+            Expr::Pair(first, second) => write!(f, "({first}, {second})"),
+            Expr::List(items) => {
+                let items: Vec<String> = items.iter().map(|item| Atom(item).to_string()).collect();
+                write!(f, "[{}]", items.join(", "))
+            }
+            Expr::Lambda { own_name: None, parameter, body } => match &**body {
+                // The short form, as it is inferred in one step.
+                Expr::Lambda { own_name: None, .. } => {
+                    write!(f, "fn {parameter} {}", &body.to_string()[3..])
+                }
+                _ => write!(f, "fn {parameter} => {body}"),
+            },
+            Expr::Lambda { own_name: Some(name), parameter, body } => {
+                write!(f, "fun {name} {parameter} => {body}")
+            }
+            Expr::Apply(function, argument) => match &**function {
+                Expr::Apply(..) => write!(f, "{function} {}", Atom(argument)),
+                _ => write!(f, "{} {}", Atom(function), Atom(argument)),
+            },
+            Expr::If(condition, then, otherwise) => {
+                write!(f, "if {condition} then {}", Atom(then))?;
+                otherwise.iter().try_for_each(|otherwise| write!(f, " else {}", Atom(otherwise)))
+            }
+            Expr::Let(name, value, body) => write!(f, "let {name} = {value} in {body}"),
+            Expr::Sequence(first, second) => write!(f, "{}; {second}", Atom(first)),
+            Expr::Binary(left, operator, right) => match &**left {
+                Expr::Binary(_, same, _) if same == operator => {
+                    write!(f, "{left} {operator} {}", Atom(right))
+                }
+                _ => write!(f, "{} {operator} {}", Atom(left), Atom(right)),
+            },
+            Expr::Unary(operator, operand) => write!(f, "{operator} {}", Atom(operand)),
+            Expr::Relabel(keyword, operand, level) => {
+                write!(f, "{keyword} {} {}", Atom(operand), level.0)
+            }
+        }
+    }
+}
+
+impl Display for Input {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Input::Int(level) => write!(f, "Int^{}", level.0),
+            Input::Bool(level) => write!(f, "Bool^{}", level.0),
+            Input::List(item, level) => write!(f, "(List {item})^{}", level.0),
+            Input::Pair(first, second, level) => write!(f, "({first}, {second})^{}", level.0),
+        }
+    }
+}
+
+/// The lattice on the first line, and then one line for each name.
+impl Display for Program {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.lattice.declaration)?;
+        self.declarations.iter().try_for_each(|declaration| match declaration {
+            Declaration::Input(name, ty) => writeln!(f, "{name} :: {ty}"),
+            Declaration::Value(name, value) => writeln!(f, "{name} = {value}"),
+            Declaration::Group(functions) => {
+                functions.iter().enumerate().try_for_each(|(index, it)| {
+                    writeln!(
+                        f,
+                        "{} {} {} = {}",
+                        if index == 0 { "fun" } else { "and" },
+                        it.0,
+                        it.1,
+                        it.2
+                    )
+                })
+            }
+        })
+    }
+}

@@ -1,0 +1,259 @@
+//! Two small, slow checkers between which sfun must lie.
+//!
+//! Both read `let x = e in b` as `e; b[e/x]`, with the effects of `e` only where it stands. So
+//! they have no schemes, and simplify nothing. They share no code with sfun.
+
+mod constraints;
+
+pub(crate) use self::constraints::Inner;
+use self::constraints::{Constraints, Kind, Node};
+use crate::program::{Declaration, Expr, Input, Program};
+
+/// Inlining is exponential. A program that needs more nodes than this gets no verdict.
+const MAX_NODES: usize = 100_000;
+
+#[derive(Clone)]
+enum Meaning<'a> {
+    Parameter(Node),
+    Input(&'a Input),
+    /// With how much of the scope it sees.
+    Value(&'a Expr, usize),
+    Member(&'a [(String, String, Expr)], usize, usize),
+}
+
+struct Checker<'a> {
+    constraints: Constraints,
+    scope: Vec<(&'a str, Meaning<'a>)>,
+}
+
+pub(crate) fn accepts(program: &Program, inner: Inner) -> Option<bool> {
+    let mut checker = Checker { constraints: Constraints::default(), scope: Vec::new() };
+    for declaration in &program.declarations {
+        let seen = checker.scope.len();
+        match declaration {
+            Declaration::Input(name, ty) => checker.scope.push((name, Meaning::Input(ty))),
+            Declaration::Value(name, value) => {
+                let context = checker.constraints.unknown();
+                checker.expr(value, context)?;
+                checker.scope.push((name, Meaning::Value(value, seen)));
+            }
+            Declaration::Group(members) => {
+                checker.group(members)?;
+                let member = |index: usize| {
+                    (members[index].0.as_str(), Meaning::Member(members, index, seen))
+                };
+                checker.scope.extend((0..members.len()).map(member));
+            }
+        }
+    }
+    Some(checker.constraints.are_satisfiable(inner))
+}
+
+impl<'a> Checker<'a> {
+    fn expr(&mut self, expr: &'a Expr, context: Node) -> Option<Node> {
+        if self.constraints.size() > MAX_NODES {
+            return None;
+        }
+        let result = self.constraints.unknown();
+        let value = match expr {
+            Expr::Int(_) | Expr::Bool(_) | Expr::Text(_) | Expr::Unit => self.constraints.base(),
+            Expr::Name(name) => self.name(name)?,
+            Expr::Pair(first, second) => {
+                let parts = vec![self.expr(first, context)?, self.expr(second, context)?];
+                self.constraints.make(Kind::Pair, parts)
+            }
+            Expr::List(items) => {
+                let common = self.constraints.unknown();
+                for item in items {
+                    let item = self.expr(item, context)?;
+                    self.constraints.subtype(item, common);
+                }
+                self.constraints.make(Kind::List, vec![common])
+            }
+            Expr::Lambda { own_name, parameter, body } => {
+                let (function, parts) = self.constraints.function();
+                let outer = self.scope.len();
+                self.scope
+                    .extend(own_name.as_deref().map(|name| (name, Meaning::Parameter(function))));
+                self.body(parts, parameter, body)?;
+                self.scope.truncate(outer);
+                function
+            }
+            Expr::Apply(function, argument) => {
+                let (given, argument) =
+                    (self.expr(function, context)?, self.expr(argument, context)?);
+                let (function, [parameter, effect, returned]) = self.constraints.function();
+                self.constraints.subtype(given, function);
+                self.constraints.subtype(argument, parameter);
+                self.constraints.flow(&[function], result);
+                self.constraints.flow(&[function, context], effect);
+                returned
+            }
+            Expr::If(condition, then, otherwise) => {
+                let condition = self.expr(condition, context)?;
+                let inside = self.joined(&[context, condition]);
+                let then = self.expr(then, inside)?;
+                let Some(otherwise) = otherwise else { return Some(self.constraints.base()) };
+                self.constraints.subtype(then, result);
+                self.constraints.flow(&[condition], result);
+                self.expr(otherwise, inside)?
+            }
+            Expr::Let(name, value, body) => {
+                self.expr(value, context)?;
+                self.scope.push((name, Meaning::Value(value, self.scope.len())));
+                let body = self.expr(body, context)?;
+                self.scope.pop();
+                body
+            }
+            Expr::Sequence(first, second) => {
+                self.expr(first, context)?;
+                self.expr(second, context)?
+            }
+            Expr::Binary(left, operator, right) => self.binary(left, operator, right, context)?,
+            Expr::Unary(_, operand) => {
+                let operand = self.expr(operand, context)?;
+                self.joined(&[operand])
+            }
+            Expr::Relabel(keyword, operand, (_, level)) => {
+                let (operand, relabelled) =
+                    (self.expr(operand, context)?, self.constraints.unknown());
+                if *keyword == "protect" {
+                    self.constraints.at_most(operand, *level);
+                }
+                self.constraints.subtype_inside(operand, relabelled);
+                self.constraints.at_least(relabelled, *level);
+                relabelled
+            }
+        };
+        self.constraints.subtype(value, result);
+        Some(result)
+    }
+
+    /// A base value that is as secret as each of `parts`.
+    fn joined(&mut self, parts: &[Node]) -> Node {
+        let joined = self.constraints.base();
+        self.constraints.flow(parts, joined);
+        joined
+    }
+
+    fn binary(
+        &mut self,
+        left: &'a Expr,
+        operator: &str,
+        right: &'a Expr,
+        context: Node,
+    ) -> Option<Node> {
+        let left = self.expr(left, context)?;
+        let inside =
+            if matches!(operator, "&&" | "||") { self.joined(&[context, left]) } else { context };
+        let right = self.expr(right, inside)?;
+        let (common, result) = (self.constraints.unknown(), self.constraints.base());
+        self.constraints.subtype(left, common);
+        self.constraints.subtype(right, common);
+        self.constraints.flow_deeply(common, result);
+        Some(result)
+    }
+
+    fn body(
+        &mut self,
+        [given, effect, result]: [Node; 3],
+        parameter: &'a str,
+        body: &'a Expr,
+    ) -> Option<()> {
+        self.scope.push((parameter, Meaning::Parameter(given)));
+        let value = self.expr(body, effect)?;
+        self.scope.pop();
+        self.constraints.subtype(value, result);
+        Some(())
+    }
+
+    fn group(&mut self, members: &'a [(String, String, Expr)]) -> Option<Vec<Node>> {
+        let functions: Vec<_> = members.iter().map(|_| self.constraints.function()).collect();
+        let outer = self.scope.len();
+        self.scope.extend(
+            members.iter().zip(&functions).map(|(it, f)| (it.0.as_str(), Meaning::Parameter(f.0))),
+        );
+        for ((_, parameter, body), &(_, parts)) in members.iter().zip(&functions) {
+            self.body(parts, parameter, body)?;
+        }
+        self.scope.truncate(outer);
+        Some(functions.into_iter().map(|function| function.0).collect())
+    }
+
+    fn name(&mut self, name: &str) -> Option<Node> {
+        let Some((_, meaning)) = self.scope.iter().rfind(|it| it.0 == name).cloned() else {
+            return Some(self.builtin(name));
+        };
+        match meaning {
+            Meaning::Parameter(node) => Some(node),
+            Meaning::Input(ty) => Some(self.input(ty)),
+            Meaning::Value(value, seen) => {
+                let public = self.constraints.base();
+                self.seeing(seen, |this| this.expr(value, public))
+            }
+            Meaning::Member(members, index, seen) => {
+                Some(self.seeing(seen, |this| this.group(members))?[index])
+            }
+        }
+    }
+
+    fn seeing<T>(&mut self, seen: usize, check: impl FnOnce(&mut Self) -> T) -> T {
+        let hidden = self.scope.split_off(seen);
+        let result = check(self);
+        self.scope.truncate(seen);
+        self.scope.extend(hidden);
+        result
+    }
+
+    fn input(&mut self, ty: &Input) -> Node {
+        let (kind, parts, level) = match ty {
+            Input::Int(level) | Input::Bool(level) => (Kind::Base, Vec::new(), level),
+            Input::List(item, level) => (Kind::List, vec![self.input(item)], level),
+            Input::Pair(a, b, level) => (Kind::Pair, vec![self.input(a), self.input(b)], level),
+        };
+        let node = self.constraints.make(kind, parts);
+        self.constraints.at_least(node, level.1);
+        node
+    }
+
+    fn builtin(&mut self, name: &str) -> Node {
+        let c = &mut self.constraints;
+        let (function, [parameter, effect, result]) = c.function();
+        let (item, other) = (c.unknown(), c.unknown());
+        let list = c.make(Kind::List, vec![item]);
+        match name {
+            "Nil" => return list,
+            "Cons" => {
+                let (partial, [tail, _, longer]) = c.function();
+                c.subtype(parameter, item);
+                c.subtype(tail, list);
+                c.subtype(list, longer);
+                c.subtype(partial, result);
+            }
+            "fst" | "snd" | "hd" => {
+                let whole = match name {
+                    "fst" => c.make(Kind::Pair, vec![item, other]),
+                    "snd" => c.make(Kind::Pair, vec![other, item]),
+                    _ => list,
+                };
+                c.subtype(parameter, whole);
+                c.subtype(item, result);
+                c.flow(&[whole], result);
+            }
+            "tl" => {
+                c.subtype(parameter, list);
+                c.subtype(list, result);
+            }
+            "null" => c.flow(&[parameter], result),
+            "show" => c.flow_deeply(parameter, result),
+            "print" => {
+                c.flow_deeply(parameter, other);
+                c.flow(&[effect], other);
+                c.at_most(other, 0);
+                c.subtype(parameter, result);
+            }
+            _ => unreachable!("`{name}` is not defined"),
+        }
+        function
+    }
+}

@@ -1,0 +1,75 @@
+//! The plain types by which programs are generated.
+
+use std::collections::BTreeMap;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Type {
+    Int,
+    Bool,
+    Text,
+    Unit,
+    List(Box<Type>),
+    Pair(Box<Type>, Box<Type>),
+    Function(Box<Type>, Box<Type>),
+    /// If it `is_data`, it stands only for types that hold no function.
+    Variable {
+        id: usize,
+        is_data: bool,
+    },
+}
+
+pub(crate) type Substitution = BTreeMap<usize, Type>;
+
+impl Type {
+    pub(crate) fn list(item: &Type) -> Type {
+        Type::List(item.clone().into())
+    }
+
+    pub(crate) fn pair(first: &Type, second: &Type) -> Type {
+        Type::Pair(first.clone().into(), second.clone().into())
+    }
+
+    pub(crate) fn function(parameter: &Type, result: &Type) -> Type {
+        Type::Function(parameter.clone().into(), result.clone().into())
+    }
+
+    pub(crate) fn is_data(&self) -> bool {
+        match self {
+            Type::Function(..) => false,
+            Type::Variable { is_data, .. } => *is_data,
+            Type::List(item) => item.is_data(),
+            Type::Pair(first, second) => first.is_data() && second.is_data(),
+            _ => true,
+        }
+    }
+
+    /// Whether choosing the `quantified` variables can make this `goal`.
+    pub(crate) fn matches(
+        &self,
+        goal: &Type,
+        quantified: &[Type],
+        chosen: &mut Substitution,
+    ) -> bool {
+        match (self, goal) {
+            (Type::Variable { id, is_data }, _) if quantified.contains(self) => {
+                (!is_data || goal.is_data())
+                    && chosen.entry(*id).or_insert_with(|| goal.clone()) == goal
+            }
+            (Type::List(a), Type::List(b)) => a.matches(b, quantified, chosen),
+            (Type::Pair(a, b), Type::Pair(c, d)) | (Type::Function(a, b), Type::Function(c, d)) => {
+                a.matches(c, quantified, chosen) && b.matches(d, quantified, chosen)
+            }
+            _ => self == goal,
+        }
+    }
+
+    pub(crate) fn apply(&self, chosen: &Substitution) -> Type {
+        match self {
+            Type::Variable { id, .. } => chosen.get(id).unwrap_or(self).clone(),
+            Type::List(item) => Type::list(&item.apply(chosen)),
+            Type::Pair(a, b) => Type::pair(&a.apply(chosen), &b.apply(chosen)),
+            Type::Function(a, b) => Type::function(&a.apply(chosen), &b.apply(chosen)),
+            _ => self.clone(),
+        }
+    }
+}
