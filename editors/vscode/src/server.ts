@@ -1,0 +1,79 @@
+// Starts and stops the language server.
+
+import * as vscode from "vscode";
+import { LanguageClient } from "vscode-languageclient/node";
+
+import { findBinary } from "./binary";
+
+export const pathSetting = "sfun.server.path";
+
+export class Server {
+  private client: LanguageClient | undefined;
+  /** Restarts wait for each other, or two quick ones would leave two servers. */
+  private lastChange: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly extensionFolder: string,
+    private readonly log: vscode.LogOutputChannel,
+  ) {}
+
+  restart(): Promise<void> {
+    return this.enqueue(async (): Promise<void> => {
+      await this.stopClient();
+      await this.startClient();
+    });
+  }
+
+  stop(): Promise<void> {
+    return this.enqueue((): Promise<void> => this.stopClient());
+  }
+
+  private enqueue(change: () => Promise<void>): Promise<void> {
+    this.lastChange = this.lastChange.then(change).catch((error: unknown): void => {
+      this.log.error(String(error));
+    });
+    return this.lastChange;
+  }
+
+  private async stopClient(): Promise<void> {
+    const client = this.client;
+    this.client = undefined;
+    try {
+      await client?.dispose();
+    } catch (error) {
+      this.log.warn(`The server did not stop cleanly: ${String(error)}`);
+    }
+  }
+
+  private async startClient(): Promise<void> {
+    const configured = vscode.workspace.getConfiguration().get<unknown>(pathSetting);
+    const found = findBinary({
+      configured: typeof configured === "string" ? configured.trim() : "",
+      extensionFolder: this.extensionFolder,
+      trustedFolder: vscode.workspace.isTrusted ? vscode.workspace.workspaceFolders?.[0]?.uri.fsPath : undefined,
+    });
+    if ("problem" in found) {
+      this.log.error(`No binary: ${found.problem}. The setting is ${JSON.stringify(configured)}.`);
+      void this.explain(`Cannot find the sfun binary: ${found.problem}. Correct or clear that setting, or install sfun.`);
+      return;
+    }
+    this.log.info(`Starting ${found.binary}`);
+    this.client = new LanguageClient(
+      "sfun",
+      "sFun++",
+      { command: found.binary, args: ["lsp"], options: { cwd: this.extensionFolder } },
+      { documentSelector: [{ language: "sfun" }], outputChannel: this.log },
+    );
+    await this.client.start();
+  }
+
+  /** The message quotes no setting, as a notification would turn links in it into buttons. */
+  private async explain(message: string): Promise<void> {
+    const choice = await vscode.window.showErrorMessage(message, "Open Setting", "Show Log");
+    if (choice === "Open Setting") {
+      await vscode.commands.executeCommand("workbench.action.openSettings", pathSetting);
+    } else if (choice === "Show Log") {
+      this.log.show();
+    }
+  }
+}

@@ -1,0 +1,71 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { test } from "node:test";
+
+import oniguruma from "vscode-oniguruma";
+import textmate from "vscode-textmate";
+
+const read = (name) => readFileSync(new URL(name, import.meta.url), "utf8");
+await oniguruma.loadWASM(readFileSync(createRequire(import.meta.url).resolve("vscode-oniguruma/release/onig.wasm")));
+const registry = new textmate.Registry({
+  onigLib: Promise.resolve({
+    createOnigScanner: oniguruma.createOnigScanner,
+    createOnigString: oniguruma.createOnigString,
+  }),
+  loadGrammar: async () => JSON.parse(read("../syntaxes/sfun.json")),
+});
+const grammar = await registry.loadGrammar("source.sfun");
+
+/** Each scope, with the pieces of text that have it. */
+function scopes(source) {
+  const found = {};
+  let state = textmate.INITIAL;
+  for (const line of source.split("\n")) {
+    const { tokens, ruleStack } = grammar.tokenizeLine(line, state);
+    for (const token of tokens.filter((token) => token.scopes.length > 1)) {
+      const scope = token.scopes.at(-1).replace(/\.sfun$/, "");
+      (found[scope] ??= []).push(line.slice(token.startIndex, token.endIndex));
+    }
+    state = ruleStack;
+  }
+  return found;
+}
+
+const level = "variable.other.enummember.level";
+
+test("every word that the lexer reserves is highlighted", () => {
+  const kinds = read("../../../crates/syntax/src/kind.rs");
+  const words = [...kinds.matchAll(/#\[(?:token|regex)\("([a-z][a-z|]*)"\)\]/g)].flatMap((it) => it[1].split("|"));
+  assert.ok(words.length >= 36);
+  for (const word of words) {
+    assert.match(Object.keys(scopes(`(${word} x)`)).join(), /^(keyword|storage)/, `${word} is plain`);
+    assert.deepEqual(scopes(`(${word}' é${word})`), {}, word);
+  }
+});
+
+test("a definition has a name, parameters and levels", () => {
+  const found = scopes("größe x () y = protect (fn z => x == 12) High\nfun go n = let a = n in a");
+  assert.deepEqual(found["entity.name.function"], ["größe", "go", "a"]);
+  assert.deepEqual(found["variable.parameter"], ["x", "y", "z", "n"]);
+  assert.deepEqual(found[level], ["High"]);
+  assert.deepEqual(found["constant.numeric"], ["12"]);
+});
+
+test("a signature tells types from levels, and ends at the next declaration", () => {
+  const found = scopes("f :: Deep a <= Low, l ⊑ m =>\n  List Int^l -[Medium]-> a\n  f x = True");
+  assert.deepEqual(found["entity.name.type"], ["List", "Int"]);
+  assert.deepEqual(found[level], ["Low", "l", "m", "l", "Medium"]);
+  assert.deepEqual(found["constant.language"], ["True"]);
+});
+
+test("a lattice ends at the next declaration", () => {
+  const found = scopes("lattice A < B,\n  A < List\nx = 1");
+  assert.deepEqual([found[level], found["entity.name.function"]], [["A", "B", "A", "List"], ["x"]]);
+});
+
+test("comments nest, and a string ends with its line", () => {
+  const found = scopes('(* a (* b *) 1 *) 2 -- 3\n"4 \\" -- \\q\n5');
+  assert.deepEqual(found["constant.numeric"], ["2", "5"]);
+  assert.deepEqual([found["constant.character.escape"], found["invalid.illegal.escape"]], [['\\"'], ["\\q"]]);
+});
