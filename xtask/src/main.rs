@@ -1,0 +1,54 @@
+//! Development tasks, run as `cargo xtask …`.
+
+#![expect(clippy::print_stdout, reason = "tasks report to the terminal")]
+
+mod dist;
+mod editors;
+mod installed;
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+use xshell::{Shell, cmd};
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Build an archive of the release binary, and a .vsix that holds it, in target/dist
+    Dist,
+    /// Test the packaged extension in VS Code, and the server in Neovim and Emacs
+    Editors,
+    /// Test the last commit as `cargo install --git` installs it, and the archive
+    Installed,
+    /// Run the property tests for longer
+    Properties {
+        /// How many times the usual number of cases
+        #[arg(long, default_value_t = 50)]
+        scale: u32,
+        #[arg(long, default_value_t = 1)]
+        seed: u32,
+        /// Only the tests whose name holds this
+        filter: Option<String>,
+    },
+}
+
+fn main() -> Result<()> {
+    let sh = Shell::new()?;
+    sh.change_dir(Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("no workspace")?);
+    match Task::parse() {
+        Task::Dist => dist::build(&sh).map(drop),
+        Task::Editors => editors::test(&sh),
+        Task::Installed => installed::test(&sh),
+        Task::Properties { scale, seed, filter } => {
+            let test = cmd!(
+                sh,
+                "cargo test --release --package sfun-properties -- --nocapture {filter...}"
+            );
+            Ok(test
+                .env("SFUN_SCALE", scale.to_string())
+                .env("SFUN_SEED", seed.to_string())
+                .run()?)
+        }
+    }
+}
