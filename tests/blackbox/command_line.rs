@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 use crate::support::{check, codes, command, finish, sfun, sfun_in};
 
 const LEAK: &str = "\
-keep x = protect x Medium
-flagged = protect True High
-entry = keep (if flagged then 1 else 2)
+isLate = protect False High
+remind days = protect (days * 24) Medium
+hours = remind (if isLate then 0 else 14)
 ";
 
 #[test]
@@ -19,23 +19,24 @@ fn human_format_shows_the_source_the_sink_and_the_way_between() {
     assert_eq!((output.status, &*output.stderr), (1, "1 error in 1 file\n"));
     expect![[r#"
         error[leak/condition]: this condition is High, but the result must be at most Medium
-         --> <stdin>:3:18
+         --> <stdin>:3:20
           |
-        1 | keep x = protect x Medium
-          |          ---------------- here `keep` accepts at most Medium
-        2 | flagged = protect True High
-          |           ----------------- High comes from here
-        3 | entry = keep (if flagged then 1 else 2)
-          |                  ^^^^^^^ which branch runs reveals it
+        1 | isLate = protect False High
+          |          ------------------ High comes from here
+        2 | remind days = protect (days * 24) Medium
+          |               -------------------------- here `remind` accepts at most Medium
+        3 | hours = remind (if isLate then 0 else 14)
+          |                    ^^^^^^ which branch runs reveals it
           |
           = note: how High gets there:
-                  2:11    High comes from here
-                  3:18    `flagged` is High
-                  3:15    `if flagged then 1 else 2` reveals which branch ran
-                  3:9     it is passed to `keep`
-                  1:18    `x` holds it
-                  1:10    here `keep` accepts at most Medium
-          = help: if revealing it is intended, say so: `declassify flagged Medium`
+                  1:10    High comes from here
+                  3:20    `isLate` is High
+                  3:17    `if isLate then 0 else 14` reveals which branch ran
+                  3:9     it is passed to `remind`
+                  2:24    `days` holds it
+                  2:24    `days * 24` is computed from it
+                  2:15    here `remind` accepts at most Medium
+          = help: if revealing it is intended, say so: `declassify isLate Medium`
 
     "#]]
     .assert_eq(&output.stdout);
@@ -52,7 +53,7 @@ fn colour_is_for_terminals() {
 fn short_format_is_one_line_each() {
     let output = sfun(&["check", "--format", "short", "-"], format!("{LEAK}n = declassify 1 High"));
     expect![[r#"
-        <stdin>:3:18: error[leak/condition]: this condition is High, but the result must be at most Medium
+        <stdin>:3:20: error[leak/condition]: this condition is High, but the result must be at most Medium
         <stdin>:4:5: warning[lint/declassify-raises]: this `declassify` raises the level from Low to High
     "#]].assert_eq(&output.stdout);
 }

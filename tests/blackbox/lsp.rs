@@ -6,5 +6,5 @@ mod features;
 mod lifecycle;
 mod robustness;
 
-const LEAK: &str = "pin = protect 1234 High\nshown = protect pin Low\n";
+const LEAK: &str = "fee = protect 2500 High\nquote = protect fee Low\n";
 const URI: &str = "file:///project/main.sfun";

@@ -111,7 +111,7 @@ fn a_client_without_capabilities_gets_nothing_that_it_did_not_ask_for() {
     assert!(text(&found[0]["message"]).contains("line 1: High comes from here"));
     assert_eq!(
         client.hover(URI, 0, 0)["contents"],
-        json!({"kind": "plaintext", "value": "pin :: Int^High"})
+        json!({"kind": "plaintext", "value": "fee :: Int^High"})
     );
     assert_eq!(client.actions(URI, &found[0]["range"], json!({"diagnostics": []})), json!([]));
     client.finish();

@@ -113,6 +113,6 @@ fn a_panic_costs_one_declaration_or_one_request() {
         (&error["code"], text(&error["message"])),
         (&json!(-32603), "a bug in sfun: a panic was asked for")
     );
-    assert!(text(&client.hover(URI, 1, 0)["contents"]["value"]).contains("pin :: Int^High"));
+    assert!(text(&client.hover(URI, 1, 0)["contents"]["value"]).contains("fee :: Int^High"));
     client.finish();
 }
