@@ -28,7 +28,7 @@ fn human_format_shows_the_source_the_sink_and_the_way_between() {
         3 | hours = remind (if isLate then 0 else 14)
           |                    ^^^^^^ which branch runs reveals it
           |
-          = note: how High gets there:
+          = note: how it gets there:
                   1:10    High comes from here
                   3:20    `isLate` is High
                   3:17    `if isLate then 0 else 14` reveals which branch ran

@@ -127,6 +127,18 @@ fn large_lattices() {
 #[test]
 fn a_huge_file_is_one_error() {
     assert_eq!(codes("x = 1\n".repeat(3_000_000)), ["limit/file-size"]);
+    assert_eq!(codes("x = 1\n".repeat(250_001)), ["limit/file-size"]);
+}
+
+#[test]
+fn many_large_types_and_many_errors_end_in_a_limit() {
+    let pairs = lines(10, |n| format!("x{n} = (x{0}, x{0})", n - 1));
+    assert_eq!(
+        codes(format!("x0 = 1\n{pairs}{}", "y = x10\n".repeat(100_000))),
+        ["limit/type-size"]
+    );
+    let found = codes("x = not 1\n".repeat(20_000));
+    assert_eq!((found.len(), &*found[10_000]), (10_001, "limit/errors"));
 }
 
 #[test]

@@ -52,3 +52,10 @@ fn what_cannot_be_decoded_is_refused_with_the_reason() {
         assert!(output.stderr.contains(reason), "{}", output.stderr);
     }
 }
+
+#[test]
+fn a_stray_byte_does_not_garble_the_rest() {
+    let found = check([CLEAN.as_bytes(), b"-- \xE9"].concat());
+    assert_eq!(found[0]["code"], "lint/encoding");
+    assert_eq!(found[1..], check(CLEAN));
+}

@@ -67,6 +67,7 @@ codes! {
     LimitTypeSize = "limit/type-size",
     LimitLevels = "limit/levels",
     LimitLeaks = "limit/leaks",
+    LimitErrors = "limit/errors",
     LimitInternalError = "limit/internal-error",
     LintDeclassifyRaises = "lint/declassify-raises",
     LintEncoding = "lint/encoding",

@@ -1,7 +1,7 @@
 //! Gathers the diagnostics of a file.
 
-use sfun_hir::{Db, SourceFile, Span, item_body, outline, parse};
-use sfun_infer::{Status, catch_bug, infer};
+use sfun_hir::{Db, Item, SourceFile, Span, item_body, outline, parse};
+use sfun_infer::{Status, affordable_items, catch_bug, infer};
 use sfun_syntax::{SyntaxError, SyntaxErrorKind};
 
 use crate::diagnostic::Place;
@@ -9,49 +9,82 @@ use crate::item::{Effort, item_diagnostics};
 use crate::name_errors::NameErrors;
 use crate::{Code, Diagnostic, Edit, Fix, Location, lattice_errors};
 
+/// How many items of a file may have their errors explained.
+const MAX_EXPLAINED_ITEMS: usize = 10_000;
+
+type Found<'db> = Diagnostic<Place<'db>>;
+
 /// In the order of the text.
 pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    let outline = outline(db, file);
+    let affordable = affordable_items(db, &outline.items);
+    let mut names = NameErrors::new(db, affordable);
+    let mut found: Vec<Found<'_>> = Vec::new();
+    let mut leaks = 0;
+    let unclean =
+        affordable.iter().enumerate().filter(|it| infer(db, *it.1).status != Status::Clean);
+    for (explained, (index, &item)) in unclean.enumerate() {
+        if explained == MAX_EXPLAINED_ITEMS {
+            let message =
+                format!("{MAX_EXPLAINED_ITEMS} declarations have errors; the rest are not listed");
+            found.push(Diagnostic::new(Code::LimitErrors, start_of(db, item), message));
+            break;
+        }
+        let outcome = match &infer(db, item).status {
+            Status::Crashed(bug) => Err(bug.clone()),
+            _ => catch_bug(|| of_item(db, item, Effort::after(leaks), || names.of_item(index))),
+        };
+        let own = outcome.unwrap_or_else(|bug| vec![internal_error(start_of(db, item), &bug)]);
+        leaks += own.iter().filter(|it| it.leak.is_some()).count();
+        found.extend(own);
+    }
+    found.extend(outline.items.get(affordable.len()).map(|&item| {
+        let message =
+            "the types in this file are too large together; it is checked only up to here";
+        Diagnostic::new(Code::LimitTypeSize, start_of(db, item), message)
+    }));
+
+    let locate = |place: Place<'_>| Location { file, range: outline.range(place.item, place.span) };
     let mut all: Vec<_> = parse(db, file).errors().iter().map(|e| syntax_error(file, e)).collect();
     all.extend(lattice_errors::diagnostics(db, file));
-
-    let outline = outline(db, file);
-    let locate = |place: Place<'_>| Location { file, range: outline.range(place.item, place.span) };
-    let mut names = NameErrors::new(db, outline);
-    let mut explained = 0;
-    for (index, &item) in outline.items.iter().enumerate() {
-        let outcome = match &infer(db, item).status {
-            Status::Clean => continue,
-            Status::Crashed(message) => Err(message.clone()),
-            Status::HasFindings if item_body(db, item).body.is_malformed => catch_bug(|| {
-                // Half a definition can have any error, but the rest of its group still leaks.
-                let parts = item.parts(db);
-                if item_body(db, item).body.bindings.len() > 1 {
-                    let found = item_diagnostics(db, item, Effort::Brief).iter();
-                    let leaks = found.filter(|it| {
-                        it.leak.is_some() && !parts[it.location.span.part].is_malformed
-                    });
-                    all.extend(leaks.map(|found| found.map(locate)));
-                }
-            }),
-            Status::HasFindings => catch_bug(|| {
-                all.extend(names.of_item(index).iter().map(|found| found.map(locate)));
-                let found = item_diagnostics(db, item, Effort::after(explained));
-                explained += found.iter().filter(|found| found.leak.is_some()).count();
-                all.extend(found.iter().map(|found| found.map(locate)));
-            }),
-        };
-        if let Err(bug) = outcome {
-            let first_token = item.parts(db)[0].syntax().first_token();
-            let span =
-                Span { part: 0, range: first_token.map(|t| t.text_range()).unwrap_or_default() };
-            let message = format!("sfun failed on this declaration, and has not checked it: {bug}");
-            let error =
-                Diagnostic::new(Code::LimitInternalError, locate(Place { item, span }), message);
-            all.push(error.with_help("this is a bug in sfun; please report it with this program"));
-        }
-    }
+    all.extend(found.iter().map(|found| found.map(locate)));
     all.sort_by_key(|diagnostic| diagnostic.location.range.start());
     all
+}
+
+fn of_item<'db>(
+    db: &'db dyn Db,
+    item: Item<'db>,
+    effort: Effort,
+    name_errors: impl FnOnce() -> Vec<Found<'db>>,
+) -> Vec<Found<'db>> {
+    let body = &item_body(db, item).body;
+    if body.is_malformed && body.bindings.len() == 1 {
+        return Vec::new();
+    }
+    let explained = item_diagnostics(db, item, effort);
+    let mut found = explained.diagnostics.clone();
+    if body.is_malformed {
+        // Half a definition can have any error, but the rest of its group still leaks.
+        found.retain(|it| it.leak.is_some() && !item.parts(db)[it.location.span.part].is_malformed);
+    } else if !explained.is_misread {
+        found.extend(name_errors());
+    }
+    found
+}
+
+fn start_of<'db>(db: &'db dyn Db, item: Item<'db>) -> Place<'db> {
+    let first_token = item.parts(db)[0].syntax().first_token();
+    Place {
+        item,
+        span: Span { part: 0, range: first_token.map(|it| it.text_range()).unwrap_or_default() },
+    }
+}
+
+fn internal_error<'db>(at: Place<'db>, bug: &str) -> Found<'db> {
+    let message = format!("sfun failed on this declaration, and has not checked it: {bug}");
+    Diagnostic::new(Code::LimitInternalError, at, message)
+        .with_help("this is a bug in sfun; please report it with this program")
 }
 
 fn syntax_error(file: SourceFile, error: &SyntaxError) -> Diagnostic {

@@ -5,7 +5,7 @@ use sfun_hir::{Db, Expr, ExprId, Item};
 use crate::diagnostic::Place;
 use crate::fixes::{self, Verifier};
 use crate::view::View;
-use crate::{Code, Diagnostic, leak, type_errors};
+use crate::{Code, Diagnostic, habits, leak, type_errors};
 
 /// How far a leak is followed through other bindings. A file's first leaks are followed to their
 /// ends. If all were, many leaks at the end of one long chain would take quadratic time.
@@ -29,19 +29,29 @@ impl Effort {
     }
 }
 
-#[salsa::tracked(returns(deref))]
+#[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
+pub(crate) struct Explained<'db> {
+    pub(crate) diagnostics: Vec<Diagnostic<Place<'db>>>,
+    /// The item does not parse as its author meant, so nothing else is worth reporting.
+    pub(crate) is_misread: bool,
+}
+
+#[salsa::tracked]
 pub(crate) fn item_diagnostics<'db>(
     db: &'db dyn Db,
     item: Item<'db>,
     effort: Effort,
-) -> Vec<Diagnostic<Place<'db>>> {
+) -> Explained<'db> {
     let view = View::new(db, item);
+    if let Some(habit) = habits::sole_error(&view) {
+        return Explained { diagnostics: vec![habit], is_misread: true };
+    }
     let verifier = Verifier::new(&view);
     let analysis = view.analysis;
     let mut all: Vec<_> = analysis.errors.iter().map(|e| type_errors::explain(&view, e)).collect();
     all.extend(leak::explain_all(&view, &verifier, effort));
     all.extend(analysis.raising.iter().filter_map(|&at| raising(&view, &verifier, at)));
-    all
+    Explained { diagnostics: all, is_misread: false }
 }
 
 /// The dual of the sibling heuristic, which can only ever be a warning.

@@ -10,6 +10,7 @@ mod code;
 mod diagnostic;
 mod file;
 mod fixes;
+mod habits;
 mod heuristics;
 mod item;
 mod lattice_errors;

@@ -1,6 +1,6 @@
 //! The wording for names that mean nothing, with a guess at what was meant.
 
-use sfun_hir::{BaseType, Builtin, Db, Expr, ExprId, Name, NameProblem, Outline};
+use sfun_hir::{BaseType, Builtin, Db, Expr, ExprId, Item, Name, NameProblem, Pattern, Statement};
 use sfun_hir::{file_lattice, item_body};
 
 use crate::diagnostic::Place;
@@ -13,20 +13,20 @@ const MAX_GUESSES: usize = 50;
 /// Not a query: a guess depends on all other declarations.
 pub(crate) struct NameErrors<'db> {
     db: &'db dyn Db,
-    outline: &'db Outline<'db>,
+    items: &'db [Item<'db>],
     guesses: usize,
 }
 
 type Found<'db> = Diagnostic<Place<'db>>;
 
 impl<'db> NameErrors<'db> {
-    pub(crate) fn new(db: &'db dyn Db, outline: &'db Outline<'db>) -> NameErrors<'db> {
-        NameErrors { db, outline, guesses: 0 }
+    pub(crate) fn new(db: &'db dyn Db, items: &'db [Item<'db>]) -> NameErrors<'db> {
+        NameErrors { db, items, guesses: 0 }
     }
 
-    /// For the item at `index` in the outline.
+    /// For the item at `index`.
     pub(crate) fn of_item(&mut self, index: usize) -> Vec<Found<'db>> {
-        let view = View::new(self.db, self.outline.items[index]);
+        let view = View::new(self.db, self.items[index]);
         view.body.problems.iter().map(|problem| self.explain(&view, index, problem)).collect()
     }
 
@@ -51,7 +51,8 @@ impl<'db> NameErrors<'db> {
             }
             NameProblem::UnknownType { at, name } => {
                 let mut place = view.place(*at);
-                let start = place.span.range.start();
+                let inset = view.text(place.span).find(name.as_str()).unwrap_or(0) as u32;
+                let start = place.span.range.start() + sfun_syntax::TextSize::new(inset);
                 place.span.range = sfun_syntax::TextRange::at(start, (name.len() as u32).into());
                 let message = format!("there is no type `{name}`");
                 let error = Diagnostic::new(Code::NameUnknownType, place, message);
@@ -112,12 +113,24 @@ impl<'db> NameErrors<'db> {
         if self.guesses > MAX_GUESSES {
             return error;
         }
-        let (earlier, later) = self.outline.items.split_at(index);
+        if is_inside_own_let(view, at, name) {
+            return error.with_help(format!(
+                "a `let` does not see itself; write `let {name} = fun {name} x => …`"
+            ));
+        }
+        let (earlier, later) = self.items.split_at(index);
         if self.names(later).any(|defined| defined == name) {
             let error = Diagnostic { message: format!("`{name}` is not defined yet"), ..error };
             return error.with_label("it is defined further down").with_help(
                 "a declaration sees only earlier ones; move it up, or join functions with `and`",
             );
+        }
+        if let Some(word) = self.items.iter().find_map(|&item| self.binds_with_keyword(item, name))
+        {
+            let help = format!(
+                "`{word} {name} = …` defines a function called `{word}`; define `{name} = …` above"
+            );
+            return error.with_help(help);
         }
         let predefined = Builtin::ALL.map(Builtin::name).into_iter().chain(["True", "False"]);
         let known =
@@ -125,6 +138,8 @@ impl<'db> NameErrors<'db> {
         let habit = match name.as_str() {
             "head" => Some("hd"),
             "tail" => Some("tl"),
+            "putStrLn" | "print_endline" | "print_string" | "print_int" => Some("print"),
+            "string_of_int" => Some("show"),
             _ => None,
         };
         match habit.or_else(|| closest(name, known)) {
@@ -133,9 +148,21 @@ impl<'db> NameErrors<'db> {
         }
     }
 
+    /// The keyword of another ML, if `item` is a function of that name whose parameter is `name`.
+    fn binds_with_keyword(&self, item: Item<'db>, name: &Name) -> Option<&'db str> {
+        let body = &item_body(self.db, item).body;
+        let word =
+            Some(body.name(0).as_str()).filter(|word| matches!(*word, "val" | "where" | "def"))?;
+        let Expr::Lambda { parameters, .. } = &body.exprs[body.bindings[0].value?] else {
+            return None;
+        };
+        matches!(parameters[0], Pattern::Name(first) if body.locals[first].name == *name)
+            .then_some(word)
+    }
+
     fn names(
         &self,
-        items: &'db [sfun_hir::Item<'db>],
+        items: &'db [Item<'db>],
     ) -> impl DoubleEndedIterator<Item = &'db str> + use<'db> {
         let db = self.db;
         items.iter().flat_map(move |&item| {
@@ -143,6 +170,20 @@ impl<'db> NameErrors<'db> {
             (0..body.bindings.len()).map(|binding| body.name(binding).as_str())
         })
     }
+}
+
+fn is_inside_own_let(view: &View<'_>, at: ExprId, name: &Name) -> bool {
+    let functions = std::iter::successors(Some(at), |&expr| view.parent(expr))
+        .filter(|&expr| matches!(view.body.exprs[expr], Expr::Lambda { .. }));
+    functions.filter_map(|function| Some((function, view.parent(function)?))).any(
+        |(function, parent)| {
+            let Expr::Block { statements, .. } = &view.body.exprs[parent] else { return false };
+            statements.iter().any(|statement| {
+                matches!(*statement, Statement::Let { pattern: Pattern::Name(bound), value }
+                if value == function && view.body.locals[bound].name == *name)
+            })
+        },
+    )
 }
 
 /// A definition uses its own name without being recursive.

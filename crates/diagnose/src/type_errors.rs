@@ -1,6 +1,6 @@
 //! The wording for plain type errors. It mentions no levels.
 
-use sfun_hir::{BinaryOp, Expr, ExprId, LevelId, LevelRef, UnaryOp};
+use sfun_hir::{BinaryOp, Builtin, Expr, ExprId, LevelId, LevelRef, UnaryOp};
 use sfun_infer::{Expectation, MAX_TYPE_SIZE, TypeError};
 
 use crate::diagnostic::Place;
@@ -92,7 +92,15 @@ fn mismatch<'db>(
         Expectation::Result => error
             .with_label(format!("a signature or a recursive call says that this is `{expected}`")),
     };
+    let is_print = |expr: ExprId| match view.body.exprs[expr] {
+        Expr::Apply { function, .. } => view.body.exprs[function] == Expr::Builtin(Builtin::Print),
+        _ => false,
+    };
+    let beside_print = matches!(why, Expectation::OtherBranch(other) if is_print(other));
     match (why, expected, found) {
+        _ if expected == "Unit" && is_print(at) || found == "Unit" && beside_print => {
+            error.with_help("`print` returns its argument; to give `()`, write `(print x; ())`")
+        }
         (Expectation::Operand(BinaryOp::Add), _, "String") => {
             error.with_help("strings are joined with `++`")
         }

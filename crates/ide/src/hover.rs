@@ -4,8 +4,9 @@ use sfun_hir::{Body, Db, Definition, Expr, ExprId, FileLattice, Item, LevelId, L
 use sfun_hir::{
     Outline, Site, SourceFile, file_lattice, item_body, item_source_map, outline, parse,
 };
-use sfun_infer::{Described, Slot, builtin_scheme, item_analysis, item_exports};
-use sfun_syntax::{SyntaxKind, SyntaxToken, TextRange, TextSize, ast};
+use sfun_infer::{Described, Slot, affordable_items, builtin_scheme, item_analysis, item_exports};
+use sfun_lattice::Level;
+use sfun_syntax::{SyntaxKind, TextRange, TextSize, ast};
 
 /// More parameters or levels than this are not listed by name.
 const MAX_LISTED: usize = 6;
@@ -26,12 +27,12 @@ pub(crate) fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<H
     let root = parse(db, file).syntax();
     let offset = offset.min(root.text_range().end());
     let tokens = root.token_at_offset(offset).filter(|token| !token.kind().is_trivia());
-    let token = tokens.max_by_key(is_word)?;
+    let token = tokens.last()?;
     let outline = outline(db, file);
     let (item, span) = outline.locate(db, token.text_range())?;
-    // In order, so that no inference has to recurse into a long chain of others.
-    for &earlier in outline.items.iter().take_while(|&&other| other != item) {
-        item_exports(db, earlier);
+    let lattice = file_lattice(db, file);
+    if lattice.is_broken || !affordable_items(db, &outline.items).contains(&item) {
+        return None;
     }
     let map = item_source_map(db, item);
     let body = &item_body(db, item).body;
@@ -40,7 +41,7 @@ pub(crate) fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<H
         signature.chain([binding.name]).any(|name| map.span(name).part == span.part)
     };
     let binding = body.bindings.iter().position(holds_cursor)?;
-    let context = Context { db, outline, item, body, binding, lattice: file_lattice(db, file) };
+    let context = Context { db, outline, item, body, binding, lattice };
     let site = map.site_at(span)?;
     let hover = match site {
         Site::Expr(expr) => context.expr(expr),
@@ -49,11 +50,6 @@ pub(crate) fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<H
         Site::Type(_) => None,
     };
     Some(Hover { range: outline.range(item, map.span(site)), ..hover? })
-}
-
-fn is_word(token: &SyntaxToken) -> bool {
-    use SyntaxKind::*;
-    matches!(token.kind(), LowerName | UpperName | Int | Text)
 }
 
 struct Context<'db> {
@@ -80,7 +76,7 @@ impl<'db> Context<'db> {
                 Some(Hover { documentation: Some(builtin.documentation().to_owned()), ..hover })
             }
             _ => here.map(|here| Hover {
-                level: self.level_of(&here, None),
+                level: Some(self.level_of(&here, None)),
                 signature: here.ty,
                 ..Hover::default()
             }),
@@ -106,7 +102,7 @@ impl<'db> Context<'db> {
             || analysis.describe_local(self.body, self.binding, local, &self.lattice.order);
         let value = here.or_else(defined)?;
         let (signature, level) =
-            (format!("{name} :: {}", value.ty), self.level_of(&value, Some(local)));
+            (format!("{name} :: {}", value.ty), Some(self.level_of(&value, Some(local))));
         Some(Hover { signature, level, documentation, ..Hover::default() })
     }
 
@@ -146,22 +142,19 @@ impl<'db> Context<'db> {
         ast::documentation(&owner).filter(|_| owner.first_child() == Some(binder))
     }
 
-    fn level_of(&self, value: &Described, own: Option<LocalId>) -> Option<String> {
-        if self.lattice.is_broken {
-            return None;
-        }
+    fn level_of(&self, value: &Described, own: Option<LocalId>) -> String {
         let least = self.lattice.order.name(value.level);
         if !value.is_open {
-            return Some(format!("Level: {least}"));
+            return format!("Level: {least}");
         }
         let others = value.depends_on.iter().filter(|&&local| Some(local) != own);
         let names = listed(others.map(|&local| format!("`{}`", self.body.locals[local].name)));
         let source =
             names.map_or("chosen by the caller".to_owned(), |it| format!("depends on {it}"));
-        Some(match value.level == sfun_lattice::Level::BOTTOM {
+        match value.level == Level::BOTTOM {
             true => format!("Level: {source}"),
             false => format!("Level: {source}, and at least {least}"),
-        })
+        }
     }
 
     fn level(&self, at: LevelId) -> Option<Hover> {

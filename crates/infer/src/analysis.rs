@@ -95,6 +95,8 @@ pub struct Analysis {
     /// Each `declassify` whose level is above that of its operand.
     pub raising: Vec<ExprId>,
 
+    /// The steps taken beyond what the size of the item accounts for.
+    pub(crate) excess_steps: usize,
     /// The parameters that have their level from a signature.
     pub(crate) given: FxHashMap<Var, Level>,
     pub(crate) types: Types,
@@ -115,6 +117,7 @@ impl Analysis {
             leaks: Vec::new(),
             breaches: Vec::new(),
             raising: Vec::new(),
+            excess_steps: 0,
             given: FxHashMap::default(),
             types: Types::new(),
             exprs: ArenaMap::new(),

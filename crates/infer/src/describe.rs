@@ -87,6 +87,8 @@ struct Namer<'a> {
     analysis: &'a Analysis,
     lattice: &'a Lattice,
     inputs: FxHashMap<Var, Label>,
+    /// The effects in the scheme of the binding.
+    effects: Vec<(Var, Label)>,
     joins: FxHashMap<Sources, Label>,
     variables: usize,
     conditions: Vec<String>,
@@ -98,6 +100,7 @@ impl<'a> Namer<'a> {
             analysis,
             lattice,
             inputs: FxHashMap::default(),
+            effects: Vec::new(),
             joins: FxHashMap::default(),
             variables: 0,
             conditions: Vec::new(),
@@ -109,7 +112,9 @@ impl<'a> Namer<'a> {
             for (index, (&var, label)) in own.ports.iter().zip(labelled.labels).enumerate() {
                 let given = analysis.given.get(&var).copied().map(Label::Level);
                 match own.scheme.summary.ports[index].polarity {
-                    Polarity::Input if own.scheme.slots[index] == Slot::Effect => {}
+                    _ if own.scheme.slots[index] == Slot::Effect => {
+                        namer.effects.push((var, label))
+                    }
                     Polarity::Input => {
                         namer.inputs.insert(var, given.unwrap_or(label));
                     }
@@ -175,10 +180,23 @@ impl<'a> Namer<'a> {
         join
     }
 
+    /// What matters of an effect is how high the context may be, not how high it is.
+    fn effect(&self, var: Var) -> Label {
+        let upper = self.analysis.ranges.upper(var);
+        let limits = self.analysis.graph.descendants([var]);
+        let variables =
+            self.effects.iter().filter(|(_, label)| matches!(label, Label::Variable(_)));
+        let chosen = variables
+            .filter(|(port, _)| limits.contains(port))
+            .min_by_key(|(port, _)| *port != var);
+        chosen
+            .filter(|_| upper == self.lattice.top())
+            .map_or(Label::Level(upper), |&(_, label)| label)
+    }
+
     fn print(&mut self, flat: &Flat) -> String {
         let label = |(slot, &var): (&Slot, &Var)| match slot {
-            // What matters of an effect is how high the context may be, not how high it is.
-            Slot::Effect => Label::Level(self.analysis.ranges.upper(var)),
+            Slot::Effect => self.effect(var),
             _ => self.label(var),
         };
         let labels: Vec<Label> = flat.slots.iter().zip(&flat.levels).map(label).collect();

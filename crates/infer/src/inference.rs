@@ -156,6 +156,7 @@ impl Inference<'_> {
     }
 
     fn finish(mut self, outcome: Outcome<()>) -> Analysis {
+        self.found.excess_steps = BASE_BUDGET.saturating_sub(self.budget.left());
         let whole = self.found.graph.whole();
         self.found.ranges = Ranges::solve(&self.found.graph, &whole, self.lattice);
         let uses_oversized = self.globals.iter().any(|export| **export == Export::Oversized);

@@ -26,6 +26,8 @@ pub use analysis::{
 pub use describe::Described;
 pub use errors::{Breach, BreachKind, Expectation, TypeError};
 pub use inference::{analyse, builtin_scheme};
-pub use queries::{Inferred, Status, catch_bug, infer, item_analysis, item_exports};
+pub use queries::{
+    Inferred, Status, affordable_items, catch_bug, infer, item_analysis, item_exports,
+};
 pub use reason::{Passage, Reason, Rule};
 pub use scheme::{Export, MAX_TYPE_SIZE, Scheme, Slot};

@@ -7,10 +7,14 @@ use sfun_hir::{Db, Item, file_lattice, item_body};
 
 use crate::{Analysis, Export, analyse};
 
+/// What the items of a file may spend together, beyond what their size accounts for.
+const MAX_EXCESS_STEPS: usize = 40_000_000;
+
 #[derive(Debug, PartialEq, Eq)]
 pub struct Inferred {
     exports: Vec<Export>,
     pub status: Status,
+    excess_steps: usize,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -22,10 +26,20 @@ pub enum Status {
     Crashed(String),
 }
 
-/// Keeps little, as it runs for every item.
+/// Infers a file's items, and returns them up to the one at which they have cost too much.
 ///
-/// It recurses into the items that are used. Ask for the items of a file in order, and each finds
-/// those done, so that a long chain of declarations is not a deep stack.
+/// Call this before asking about any of them. It goes in order, so each item finds those that it
+/// uses done, and a long chain of declarations is not a deep stack.
+pub fn affordable_items<'db>(db: &'db dyn Db, items: &'db [Item<'db>]) -> &'db [Item<'db>] {
+    let mut spent = 0;
+    let is_affordable = |&&item: &&Item<'db>| {
+        spent += infer(db, item).excess_steps;
+        spent <= MAX_EXCESS_STEPS
+    };
+    &items[..items.iter().take_while(is_affordable).count()]
+}
+
+/// Keeps little, as it runs for every item.
 #[salsa::tracked]
 pub fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred {
     let body = &item_body(db, item).body;
@@ -33,11 +47,12 @@ pub fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred {
         Ok(analysis) => {
             let is_clean = !analysis.has_findings() && body.problems.is_empty();
             let status = if is_clean { Status::Clean } else { Status::HasFindings };
-            Inferred { exports: analysis.exports, status }
+            Inferred { exports: analysis.exports, status, excess_steps: analysis.excess_steps }
         }
         Err(message) => Inferred {
             exports: vec![Export::Unknown; body.bindings.len()],
             status: Status::Crashed(message),
+            excess_steps: 0,
         },
     }
 }

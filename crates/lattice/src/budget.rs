@@ -13,6 +13,10 @@ impl Budget {
         Budget(steps)
     }
 
+    pub fn left(&self) -> usize {
+        self.0
+    }
+
     pub fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
         let left = self.0.checked_sub(steps);
         self.0 = left.unwrap_or(0);

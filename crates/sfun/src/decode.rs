@@ -4,8 +4,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 pub(crate) struct Decoded {
     pub(crate) text: String,
-    /// If the encoding had to be guessed: the offset of the first character that depends on it.
-    pub(crate) guessed_from: Option<usize>,
+    /// If the encoding had to be guessed: the offset of the first character in doubt, and why.
+    pub(crate) guess: Option<(usize, &'static str)>,
 }
 
 /// The error completes "the file …".
@@ -18,9 +18,14 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     let bytes = &bytes[mark..];
     let exact = encoding.decode_without_bom_handling_and_without_replacement(bytes);
     let decoded = match exact {
-        Some(text) => Decoded { text: text.into_owned(), guessed_from: None },
+        Some(text) => Decoded { text: text.into_owned(), guess: None },
         None if marked.is_some() => {
             return Err(format!("starts like {}, but is damaged or is not text", encoding.name()));
+        }
+        None if is_mostly_utf8(bytes) => {
+            let at = bytes.utf8_chunks().next().map_or(0, |chunk| chunk.valid().len());
+            let guess = Some((at, "this file is UTF-8, but has bytes that are not"));
+            Decoded { text: String::from_utf8_lossy(bytes).into_owned(), guess }
         }
         None => {
             let text = WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned();
@@ -28,10 +33,22 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, String> {
             if text.contains(is_control) {
                 return Err("is not text".to_owned());
             }
-            Decoded { guessed_from: text.find(|c: char| !c.is_ascii()), text }
+            let at = text.find(|c: char| !c.is_ascii()).unwrap_or(0);
+            Decoded {
+                text,
+                guess: Some((at, "this file is not UTF-8, so it is read as Windows-1252")),
+            }
         }
     };
     if decoded.text.contains('\0') { Err("is not text".to_owned()) } else { Ok(decoded) }
+}
+
+/// Text in another encoding is valid UTF-8 only by rare chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let wide = |text: &str| text.chars().filter(|c| !c.is_ascii()).count();
+    let counts = bytes.utf8_chunks().map(|chunk| (wide(chunk.valid()), chunk.invalid().len()));
+    let (valid, invalid) = counts.fold((0, 0), |sum, it| (sum.0 + it.0, sum.1 + it.1));
+    valid > invalid
 }
 
 /// Source is mostly ASCII, so in UTF-16 most characters have a zero byte, all on one side.

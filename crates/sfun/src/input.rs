@@ -64,9 +64,9 @@ impl Source {
         };
         let bytes = read_bytes(path).map_err(|error| format!("cannot read {name}: {error}"))?;
         let is_too_large = bytes.len() > MAX_FILE_BYTES;
-        let Decoded { text, guessed_from } = decode(if is_too_large { &[] } else { &bytes })
+        let Decoded { text, guess } = decode(if is_too_large { &[] } else { &bytes })
             .map_err(|problem| format!("cannot read {name}: the file {problem}"))?;
-        let guess = guessed_from.and_then(|at| Some((at, text[at..].chars().next()?)));
+        let guess = guess.and_then(|(at, message)| Some((at, text[at..].chars().next()?, message)));
 
         let mut analyzer = Analyzer::default();
         let file = analyzer.add_file(text);
@@ -75,9 +75,8 @@ impl Source {
             let start = Location { file, range: TextRange::default() };
             Some(Diagnostic::new(Code::LimitFileSize, start, message))
         } else {
-            guess.map(|(at, c)| {
+            guess.map(|(at, c, message)| {
                 let range = TextRange::at(TextSize::new(at as u32), TextSize::of(c));
-                let message = "this file is not UTF-8, so it is read as Windows-1252";
                 Diagnostic::new(Code::LintEncoding, Location { file, range }, message).with_help(
                     format!(
                         "if `{}` is not what you wrote, save the file as UTF-8",

@@ -21,13 +21,22 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
             && match token.kind {
                 Lattice | And => true,
                 Fun => !matches!(after_parameters(rest, true), Some(FatArrow | Arrow)),
-                Let => after_expression && open_ins == 0,
+                Let => after_expression && token.at_margin && open_ins == 0,
                 ReservedDeclaration => after_expression,
                 LowerName | UpperName | Reserved => match headers[index] {
                     Some(Let) if open_ins > 0 => false,
-                    // At the margin, after a name, it is more likely that the header is half typed.
-                    Some(Fun | And) if !token.at_margin || !after_expression => false,
-                    _ => opens_declaration(token.kind, rest),
+                    Some(Fun | And) if !token.at_margin => false,
+                    // At the margin it is more likely that the header above is half typed, unless
+                    // this is all that it lacks.
+                    Some(Fun | And) if !after_expression => {
+                        rest.first().is_some_and(|it| !it.kind.can_be_in_parameters())
+                    }
+                    // A second name in one `let`, which is an error there.
+                    _ if open_ins > 0 && !token.at_margin && rest[0].kind == Equals => false,
+                    _ => {
+                        opens_declaration(token.kind, rest)
+                            || token.at_margin && is_meant_as_declaration(rest)
+                    }
                 },
                 _ => false,
             };
@@ -44,6 +53,13 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
 fn opens_declaration(first: SyntaxKind, rest: &[Token]) -> bool {
     let is_signature = rest.first().is_some_and(|next| next.kind == DoubleColon);
     is_signature && first == LowerName || after_parameters(rest, false) == Some(Equals)
+}
+
+/// After a name: a `:`, or an `=` on the same line that no keyword accounts for. No expression has
+/// either, so it is half a signature, or a definition with a pattern.
+fn is_meant_as_declaration(rest: &[Token]) -> bool {
+    let mut line = rest.iter().take_while(|it| !it.opens_line && !it.kind.is_keyword());
+    rest.first().is_some_and(|next| next.kind == Colon) || line.any(|token| token.kind == Equals)
 }
 
 /// The first token that cannot be part of a list of parameters.

@@ -53,10 +53,14 @@ fn parameters(p: &mut Parser<'_>) -> usize {
         pattern(p);
         count += 1;
     }
-    if matches!(p.current(), OpenParen | UpperName) {
-        complaints::expected_name(p);
+    if matches!(p.current(), OpenParen | OpenBracket | UpperName | Int | Text) && is_in_header(p) {
+        complaints::pattern(p);
     }
     count
+}
+
+fn is_in_header(p: &Parser<'_>) -> bool {
+    !p.has_failed() && p.rest().iter().any(|token| matches!(token.kind, Equals | FatArrow | Arrow))
 }
 
 /// The name of a level.

@@ -53,6 +53,7 @@ kinds! {
     #[token(".")] Dot,
     #[token(";")] Semicolon,
     #[token(";;")] DoubleSemicolon,
+    #[token(":")] Colon,
     #[token("::")] DoubleColon,
     #[token("^")] Caret,
     #[token("=")] Equals,

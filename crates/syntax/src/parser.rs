@@ -4,13 +4,15 @@ use rowan::{Checkpoint, GreenNodeBuilder, TextRange, TextSize};
 
 use crate::boundaries::declaration_starts;
 use crate::lexer::{Token, comment_length, lex};
-use crate::{MAX_FILE_BYTES, Parse, SyntaxError, SyntaxErrorKind, SyntaxKind};
+use crate::{MAX_DECLARATIONS, MAX_FILE_BYTES, Parse, SyntaxError, SyntaxErrorKind, SyntaxKind};
 
 /// How deeply expressions and types may nest. Every later pass recurses at most this far.
 pub const MAX_NESTING: usize = 4_000;
 
 pub(crate) struct Parser<'a> {
     text: &'a str,
+    /// Why the text is left as one token.
+    refusal: Option<String>,
     tokens: Vec<Token>,
     trivia: Vec<Token>,
     starts: Vec<bool>,
@@ -27,12 +29,20 @@ pub(crate) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(text: &'a str) -> Parser<'a> {
-        let (tokens, trivia) = if text.len() > MAX_FILE_BYTES { lex("") } else { lex(text) };
+        let too_large = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
+        let mut refusal = (text.len() > MAX_FILE_BYTES).then_some(too_large);
+        let (mut tokens, mut trivia) = lex(if refusal.is_some() { "" } else { text });
+        let starts = declaration_starts(&tokens);
+        if starts.iter().filter(|&&starts| starts).count() > MAX_DECLARATIONS {
+            refusal = Some(format!("this file has more than {MAX_DECLARATIONS} declarations"));
+            (tokens, trivia) = lex("");
+        }
         let mut builder = GreenNodeBuilder::new();
         builder.start_node(SyntaxKind::SourceFile.into());
         Parser {
             text,
-            starts: declaration_starts(&tokens),
+            refusal,
+            starts,
             tokens,
             trivia,
             next: 0,
@@ -48,9 +58,8 @@ impl<'a> Parser<'a> {
 
     pub(crate) fn finish(mut self) -> Parse {
         self.flush_trivia();
-        if self.text.len() > MAX_FILE_BYTES {
+        if let Some(message) = self.refusal.take() {
             self.builder.token(SyntaxKind::Unknown.into(), self.text);
-            let message = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
             let start = TextRange::default();
             self.errors.push(SyntaxError::new(SyntaxErrorKind::TooLarge, start, message));
         }

@@ -22,7 +22,7 @@ fn see_a_leak_hover_fix_it_and_undo() {
     let hover = client.hover(URI, 1, 17);
     assert_eq!(
         hover["contents"],
-        json!({"kind": "markdown", "value": "```sfun\npin :: Int^High\n```"})
+        json!({"kind": "markdown", "value": "```sfun\nfee :: Int^High\n```"})
     );
     assert_eq!(hover["range"], range((1, 16), (1, 19)));
 

@@ -5,7 +5,7 @@
 //! declassifying `pin` would release all of it for the sake of one bit.
 
 use rustc_hash::FxHashSet;
-use sfun_hir::{BinaryOp, Builtin, Expr, ExprId, Span};
+use sfun_hir::{BinaryOp, Builtin, Expr, ExprId, Relabel, Span};
 use sfun_lattice::{EdgeId, Level, Var};
 use sfun_syntax::TextRange;
 
@@ -107,6 +107,14 @@ pub(super) fn wrap<'db>(
     let mut edits = Vec::new();
     let mut quoted = Vec::new();
     for &expr in exprs {
+        // One that is there already only has to go further.
+        if let Expr::Relabel { kind: Relabel::Declassify, level: written, .. } =
+            view.body.exprs[expr]
+        {
+            quoted.push(format!("declassify … {level}"));
+            edits.push(Edit { location: view.place(written), text: level.to_owned() });
+            continue;
+        }
         let (span, outer) = (view.map.span(expr), view.map.span_with_parentheses(expr));
         let (open, close) = if is_atom(view, expr) { ("", "") } else { ("(", ")") };
         quoted.push(format!(

@@ -55,7 +55,7 @@ pub(super) fn explain<'db>(
     };
     let opening = match breach.kind {
         BreachKind::LooksInside => "the signature lets the value hold anything".to_owned(),
-        _ if is_context => format!("this allows a call under a {from} condition"),
+        _ if is_context => format!("this allows a call under a condition that is {from}"),
         _ => format!("a caller may make this {from}"),
     };
     let entry = view.place(schemes.sites[breach.input]);

@@ -86,7 +86,11 @@ pub(super) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'d
         }
         (Rule::Instance(instance), Site::Expr(used)) => {
             let scheme = view.scheme_of(view.analysis.instances[instance].origin);
+            let slot = edge.to.var().and_then(|var| view.analysis.instances[instance].slot_of(var));
+            let is_context =
+                scheme.zip(slot).is_some_and(|(it, slot)| it.slots[slot] == Slot::Effect);
             let verb = match scheme.map(|scheme| scheme.slots[0]) {
+                _ if is_context => "may call what it is given where the context is",
                 _ if view.lattice.leq(level, view.lower(used)) => "is",
                 Some(Slot::Function) => "gives something",
                 _ => "holds something",
@@ -109,9 +113,10 @@ fn sink<'db>(view: &View<'db>, id: EdgeId, level: Level, is_own: bool) -> (Place
     let at_most = view.at_most(level);
     let declared = || view.declared_name(reason.site);
     match (reason.rule, reason.site) {
-        (Rule::Promise { .. }, site) => {
-            (view.place(site), format!("the signature allows {at_most}"))
-        }
+        (Rule::Promise { .. }, site) => (
+            view.place(site),
+            format!("the signature {}", super::wording::promise(view, site, level)),
+        ),
         (Rule::ProtectLimit, Site::Expr(form)) => {
             let receiver =
                 if is_own { "this `protect`".to_owned() } else { format!("here `{}`", declared()) };
@@ -136,6 +141,9 @@ fn in_call<'db>(view: &View<'db>, id: EdgeId, argument: ExprId) -> Option<(Place
     let given = view.quoted_or(view.map.span(argument), "the argument");
     let message = match view.rule(id) {
         Rule::Argument => format!("it is passed to {function}"),
+        Rule::Unified(Passage::Out) if matches!(view.body.exprs[argument], Expr::Lambda { .. }) => {
+            format!("{given} returns it to {function}")
+        }
         Rule::Inside | Rule::Unified(Passage::Out) => {
             format!("it is passed to {function} inside {given}")
         }
@@ -171,7 +179,11 @@ fn in_expression<'db>(view: &View<'db>, rule: Rule, expr: ExprId) -> Option<(Pla
         Rule::Branch => (own, "this branch", "makes it the result of the `if`"),
         Rule::Condition => (whole, "this `if`", "reveals which branch ran"),
         Rule::Guard => (own, "this", "is a condition, and decides what runs"),
-        Rule::Unified(_) => (own, "this", "shares the levels inside it with all that has its type"),
+        Rule::Unified(Passage::Out) => (own, "this", "holds it"),
+        Rule::Unified(Passage::In) => (own, "this function", "is given it"),
+        Rule::Unified(Passage::Backward) => {
+            (own, "this", "shares the levels inside it with all that has its type")
+        }
         Rule::ListStructure => {
             (projection(), "the first item", "reveals the structure of the list")
         }

@@ -1,5 +1,6 @@
 //! What a leak says, and where. No message speaks of constraints or variables.
 
+use sfun_hir::{LevelRef, Site};
 use sfun_infer::{Passage, Rule};
 use sfun_lattice::{EdgeId, Level};
 
@@ -76,15 +77,24 @@ pub(super) fn headline<'db>(case: &Case<'_, 'db>, leak: &Blamed) -> Diagnostic<P
             "whoever sees the write learns that it happened".to_owned(),
         ),
         Code::LeakSignature => {
-            let name = view.declared_name(view.edge(case.sink).reason.site);
-            let promise = view.at_most(leak.to);
-            let message =
-                format!("`{name}` reveals something {from}, but its signature allows {promise}");
+            let site = view.edge(case.sink).reason.site;
+            let (name, promise) = (view.declared_name(site), promise(view, site, leak.to));
+            let message = format!("`{name}` reveals something {from}, but its signature {promise}");
             (message, "users of this name rely on the signature".to_owned())
         }
         _ => return Diagnostic::new(leak.code, place, argument(case, leak)),
     };
     Diagnostic::new(leak.code, place, message).with_label(label)
+}
+
+/// What the level of a signature at `site`, which may be as low as `level`, does.
+pub(super) fn promise(view: &View<'_>, site: Site, level: Level) -> String {
+    match site {
+        Site::Level(at) if let LevelRef::Variable(variable) = &view.body.levels[at] => {
+            format!("lets a caller choose {} for `{variable}`", view.lattice.name(level))
+        }
+        _ => format!("allows {}", view.at_most(level)),
+    }
 }
 
 fn argument(case: &Case<'_, '_>, leak: &Blamed) -> String {
@@ -142,7 +152,9 @@ pub(super) fn blame_plain_arrow(
     let to = view.lattice.name(leak.to);
     diagnostic.message = format!("a function that writes at {to} is used where none may write");
     diagnostic.label = Some("so it could be called under any condition".to_owned());
-    diagnostic.help = Some(format!("to allow the write, make that arrow `-[{to}]->`"));
+    diagnostic.help = Some(format!(
+        "to allow it, give the arrows of that signature an effect, as in `-[{to}]->`, or leave the signature out"
+    ));
 }
 
 /// `declassification` is code that mends the leak, if some is short enough to quote.
@@ -153,9 +165,13 @@ pub(super) fn help(view: &View<'_>, leak: &Blamed, declassification: Option<&str
             "if revealing it is intended, write `declassify` in place of `protect`".to_owned()
         }
         (Code::LeakEffect, Some(code)) => {
-            format!("write in every case, or if revealing the condition is intended: `{code}`")
+            format!(
+                "move the write out from under the condition, or if revealing that is intended: `{code}`"
+            )
         }
-        (Code::LeakEffect, None) => "write in every case, or `declassify` the condition".to_owned(),
+        (Code::LeakEffect, None) => {
+            "move the write out from under the condition, or `declassify` that".to_owned()
+        }
         (Code::LeakSignature, Some(code)) => {
             format!("raise the level in the signature, or if revealing it is intended: `{code}`")
         }

@@ -29,6 +29,19 @@ impl Lowering<'_> {
             _ => None,
         });
         self.body.problems.extend(clash);
+        let quantified = node.quantifiers().flat_map(|it| it.variables());
+        let quantified: Vec<Name> = quantified.map(|variable| variable.text().into()).collect();
+        // `int` would be a variable, and so accept anything without a word.
+        let types = self.body.types.iter().skip(first_type);
+        self.body.problems.extend(types.filter_map(|(at, ty)| match &ty.shape {
+            TypeShape::Variable(name)
+                if BaseType::ALL.iter().any(|base| base.name().eq_ignore_ascii_case(name))
+                    && !quantified.contains(name) =>
+            {
+                Some(NameProblem::UnknownType { at, name: name.clone() })
+            }
+            _ => None,
+        }));
         if is_malformed {
             self.body.problems.truncate(problems);
         }
@@ -39,8 +52,6 @@ impl Lowering<'_> {
         let scheme = start.map_or(end_of(node), |start| start.text_range().cover(end_of(node)));
         self.record(scheme, |map, span| map.schemes.insert(name, span));
         let is_malformed = is_malformed || self.body.problems.len() > problems;
-        let quantified = node.quantifiers().flat_map(|it| it.variables());
-        let quantified = quantified.map(|variable| variable.text().into()).collect();
         Signature { name, quantified, constraints, ty, is_malformed }
     }
 

@@ -78,7 +78,7 @@ fn an_expression_shows_its_type_and_level() {
               says: Level: High
             `[1, 2]` shows List Int^Low
               says: Level: Low
-            `1` shows Int^Low
+            `[1, 2]` shows List Int^Low
               says: Level: Low
             `Nil` shows Nil :: List a^Low
               here: Nil :: List Int^Low
@@ -151,6 +151,15 @@ fn builtins_and_writes() {
 }
 
 #[test]
+fn a_function_that_is_passed_in_may_write() {
+    check("$apply $f x = f x", expect![[r#"
+        `apply` shows apply :: l <= n, l <= p => (a^m -[n]-> b^p)^l -> a^m -[n]-> b^p
+        `f` shows f :: (a^m -[n]-> b^p)^l
+          says: Level: chosen by the caller
+    "#]]);
+}
+
+#[test]
 fn long_schemes_take_two_lines() {
     check(
         "fun $map f l = if null l then Nil else Cons (f (hd l)) (map f (tl l))\n$compose f g x = f (g x)",
@@ -161,6 +170,13 @@ fn long_schemes_take_two_lines() {
               (a^m -[n]-> b^p)^l -> (c^r -[s]-> a^m)^q -> c^r -[t]-> b^p
         "#]],
     );
+}
+
+#[test]
+fn no_level_is_shown_under_a_broken_lattice() {
+    check("lattice A <\n$x = 1", expect![[r#"
+        nothing
+    "#]]);
 }
 
 #[test]

@@ -136,7 +136,7 @@ fn trace(shown: &Shown<'_>, leak: &Leak) -> Option<String> {
         let place = format!("{}:{}", at.line, at.column);
         format!("{place:<7} {}", printable(&step.message))
     };
-    let mut lines = vec![format!("how {} gets there:", leak.from)];
+    let mut lines = vec!["how it gets there:".to_owned()];
     match steps.len().checked_sub(2 * STEPS_AT_EACH_END).filter(|&hidden| hidden > 1) {
         Some(hidden) => {
             lines.extend(steps[..STEPS_AT_EACH_END].iter().map(line));

@@ -44,7 +44,9 @@ pub(super) fn expected(p: &mut Parser<'_>, what: &str) {
 
 /// Where an expression has ended, and an operator could have followed.
 pub(super) fn comparison(p: &mut Parser<'_>) {
-    if p.at(Equals) {
+    if p.at(Equals) && p.previous().is_some_and(|name| name.opens_line) {
+        here(p, "a `let` binds one name; write `in let` before the next");
+    } else if p.at(Equals) {
         let error = habit(p.range(), "two values are compared with `==`");
         p.report(error.with_fix("Write `==`", &[(p.range(), "==")]));
     }
@@ -68,9 +70,9 @@ fn misplaced_token(p: &Parser<'_>) -> Option<SyntaxError> {
         Unknown if matches!(text, "'" | "‘" | "’") => {
             unexpected(range, "strings are written in double quotes, and type variables with none")
         }
-        Unknown if text == ":" => {
-            unexpected(range, "a type is given in a signature: `name :: Type`")
-        }
+        Colon => unexpected(range, "a signature is written `name :: Type`, and a list `Cons x xs`"),
+        Unknown if text == "\\" => unexpected(range, "a function is written `fn x => …`"),
+        Unknown if text == "`" => unexpected(range, "a backtick has no meaning in sFun++"),
         Unknown => unexpected(range, format!("{} has no meaning in sFun++", quote(text))),
         Else if follows_operand(p) => unexpected(
             range,
@@ -87,7 +89,7 @@ fn follows_operand(p: &Parser<'_>) -> bool {
 pub(super) fn expected_name(p: &mut Parser<'_>) {
     match p.current() {
         UpperName => here(p, "the name of a value starts with a lower-case letter or `_`"),
-        OpenParen => here(p, "expected a name or `()`; take a pair apart with `fst` and `snd`"),
+        OpenParen => pattern(p),
         kind if kind.is_keyword() => {
             let message =
                 format!("`{}` is a reserved word, and cannot be a name", p.current_text());
@@ -95,6 +97,18 @@ pub(super) fn expected_name(p: &mut Parser<'_>) {
         }
         _ => expected(p, "a name"),
     }
+}
+
+pub(super) fn pattern(p: &mut Parser<'_>) {
+    let message = match p.nth(2) {
+        Colon | DoubleColon if p.at(OpenParen) => {
+            "a parameter has no type of its own; write `name :: Type` above"
+        }
+        _ => {
+            "expected a name or `()`: there are no patterns; use `if`, `null`, `hd`, `fst` and the like"
+        }
+    };
+    here(p, message);
 }
 
 pub(super) fn expected_declaration(p: &mut Parser<'_>) {
@@ -107,7 +121,7 @@ pub(super) fn expected_declaration(p: &mut Parser<'_>) {
 
 /// A declaration that starts with `name` has no `=`.
 pub(super) fn not_a_definition(p: &mut Parser<'_>, name: TextRange) {
-    if !p.rest().iter().any(|token| matches!(token.kind, Equals | Unknown)) {
+    if !p.rest().iter().any(|token| matches!(token.kind, Equals | Unknown | Colon)) {
         let name_text = quote(p.text(name));
         let message = format!(
             "expected `=` to define {name_text}; to run an expression, name it: `main = …`"
@@ -122,6 +136,7 @@ pub(super) fn leftover(p: &mut Parser<'_>) {
             here(p, &format!("this `{}` closes nothing", p.current_text()))
         }
         In => here(p, "this `in` has no `let`"),
+        Star => here(p, "the type of a pair is written `(Int, Bool)`"),
         Equals => here(p, "a signature ends with its type; define the name on the next line"),
         Caret => here(p, "strings are joined with `++`; `^` gives a type its level, once"),
         _ => expected(p, "the end of the declaration"),
@@ -233,6 +248,7 @@ pub(super) fn bare_argument(p: &mut Parser<'_>) {
     if matches!(p.current(), Fn | Fun | If | Let | Not | Protect | Declassify) {
         let word = p.current_text();
         let message = match p.rest()[0].opens_line {
+            true if p.at(Let) => "expected `in` or `;` before this `let`".to_owned(),
             true => format!("expected `;` before `{word}`, or parentheses if it is an argument"),
             false => format!("an argument that starts with `{word}` needs parentheses around it"),
         };

@@ -121,6 +121,7 @@ fn atom(p: &mut Parser<'_>) {
             }
             expect(p, CloseParen, "`)`");
         }),
+        OpenBracket => return missing(p, "a type, such as `List Int`"),
         _ => return missing(p, "a type"),
     }
     if p.eat(Caret) {

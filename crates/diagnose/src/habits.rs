@@ -1,0 +1,59 @@
+//! Habits from other MLs that parse as sFun++, but as something else. Any other error in such a
+//! declaration is an artefact of that, so the habit is reported alone.
+
+use sfun_hir::{Expr, NameProblem};
+use sfun_infer::TypeError;
+
+use crate::diagnostic::Place;
+use crate::view::View;
+use crate::{Code, Diagnostic, Fix};
+
+type Found<'db> = Diagnostic<Place<'db>>;
+
+pub(crate) fn sole_error<'db>(view: &View<'db>) -> Option<Found<'db>> {
+    let word = view.body.problems.iter().find_map(|problem| foreign_word(view, problem));
+    word.or_else(|| view.analysis.errors.iter().find_map(|error| stray_line(view, error)))
+}
+
+/// A keyword or operator of another ML, which is an unknown name here.
+fn foreign_word<'db>(view: &View<'db>, problem: &NameProblem) -> Option<Found<'db>> {
+    let NameProblem::UnknownValue { at, name, .. } = problem else { return None };
+    let error =
+        |message: String| Diagnostic::new(Code::SyntaxOtherDialect, view.place(*at), message);
+    let operator = match name.as_str() {
+        "andalso" => "&&",
+        "orelse" | "or" => "||",
+        "mod" => "%",
+        "div" => "/",
+        "end" => {
+            return Some(error(
+                "a `let` is written `let x = 1 in x`, with no `val` or `end`".into(),
+            ));
+        }
+        "where" => return Some(error("local names are bound first: `let x = 1 in x`".into())),
+        "case" => {
+            return Some(error(
+                "there are no patterns; use `if`, `null`, `hd`, `tl`, `fst` and `snd`".into(),
+            ));
+        }
+        _ => return None,
+    };
+    // Only between two operands is it the operator, rather than a function that is missing.
+    let Expr::Apply { arguments, .. } = &view.body.exprs[view.parent(*at)?] else { return None };
+    let fix = Fix::replace(format!("Write `{operator}`"), view.place(*at), operator).preferred();
+    let is_between = arguments.contains(at) && arguments.last() != Some(at);
+    is_between.then(|| error(format!("`{name}` is written `{operator}`")).with_fix(fix))
+}
+
+/// An expression at the margin, meant to stand alone, that is read as arguments for the line above.
+fn stray_line<'db>(view: &View<'db>, error: &TypeError) -> Option<Found<'db>> {
+    let &TypeError::NotAFunction { call, accepted, .. } = error else { return None };
+    let Expr::Apply { arguments, .. } = &view.body.exprs[call] else { return None };
+    let extra = view.map.span_with_parentheses(arguments[accepted]);
+    let before = &view.part_text(extra.part)[..extra.range.start().into()];
+    before.ends_with(['\n', '\r']).then(|| {
+        let message = "this line is read as more arguments for the one above, which takes no more";
+        Diagnostic::new(Code::TypeNotAFunction, view.at(extra), message)
+            .with_help("to run an expression, name it, as in `main = …`, or put `;` before it")
+    })
+}
