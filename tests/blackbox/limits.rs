@@ -64,6 +64,15 @@ fn a_thousand_leaks_are_all_reported() {
 }
 
 #[test]
+fn many_leaks_of_one_large_value() {
+    let (sum, prints) = (vec!["key"; 10_000].join(" + "), "print x; ".repeat(10_000));
+    assert_eq!(
+        codes(format!("key = protect 1 High\nmain = let x = {sum} in {prints} 0")).len(),
+        10_000
+    );
+}
+
+#[test]
 fn leaks_whose_slices_are_too_large_together_end_in_a_limit() {
     let (sum, prints) = (vec!["key"; 3_000].join(" + "), "print x; ".repeat(3_000));
     let found = codes(format!("key = protect 1 High\nmain = (fn x => {prints} 0) ({sum})"));

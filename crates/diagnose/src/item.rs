@@ -1,6 +1,7 @@
 //! The query that explains what inference found in one item.
 
 use sfun_hir::{Db, Expr, ExprId, Item};
+use sfun_lattice::Region;
 
 use crate::diagnostic::Place;
 use crate::fixes::{self, Verifier};
@@ -18,6 +19,11 @@ pub(crate) enum Effort {
 impl Effort {
     pub(crate) fn after(leaks_explained: usize) -> Effort {
         if leaks_explained < 20 { Effort::Full } else { Effort::Brief }
+    }
+
+    /// Whether to look inside a binding that has these constraints.
+    pub(crate) fn enters(self, region: &Region) -> bool {
+        self == Effort::Full || region.edges().len() <= 2_000
     }
 
     /// How many bindings to follow, towards the source and towards the sink each.

@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Site, Span};
 use sfun_infer::{Origin, Rule};
-use sfun_lattice::{EdgeId, Level, Slice};
+use sfun_lattice::{EdgeId, Level, Slice, Var};
 
 pub(crate) use self::route::Route;
 pub(crate) use self::wording::underline;
@@ -157,7 +157,7 @@ fn entries(view: &View<'_>, leak: &Blamed, effort: Effort) -> Vec<(EdgeId, Level
     let mut searched = FxHashSet::default();
     let mut entries = Vec::new();
     while let Some(source) = pending.pop() {
-        match local_port(view, source).filter(|_| searched.len() < effort.bindings()) {
+        match local_port(view, source, effort).filter(|_| searched.len() < effort.bindings()) {
             Some(port) if searched.insert(port) => {
                 let (graph, ranges) = (&analysis.graph, &analysis.ranges);
                 pending.extend(Slice::sources_of(graph, ranges, view.lattice, port, leak.to).0);
@@ -172,12 +172,13 @@ fn entries(view: &View<'_>, leak: &Blamed, effort: Effort) -> Vec<(EdgeId, Level
 }
 
 /// For a source that is copied from a local scheme, the variable that it summarises.
-pub(crate) fn local_port(view: &View<'_>, source: EdgeId) -> Option<sfun_lattice::Var> {
+pub(crate) fn local_port(view: &View<'_>, source: EdgeId, effort: Effort) -> Option<Var> {
     let Rule::Instance(id) = view.rule(source) else { return None };
     let instance = &view.analysis.instances[id];
     let Origin::Local(scheme) = instance.origin else { return None };
     let slot = instance.slot_of(view.edge(source).to.var()?)?;
-    Some(view.analysis.generalised[scheme].ports[slot])
+    let scheme = &view.analysis.generalised[scheme];
+    effort.enters(&scheme.region).then_some(scheme.ports[slot])
 }
 
 fn entry_place<'db>(view: &View<'db>, source: EdgeId) -> Place<'db> {

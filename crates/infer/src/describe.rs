@@ -1,6 +1,6 @@
 //! The type that an expression has where it stands, with its levels solved as far as they are.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Body, ExprId, LocalId};
 use sfun_lattice::{Label, Lattice, Level, Polarity, Var};
 
@@ -60,7 +60,7 @@ impl Analysis {
     ) -> Described {
         let mut namer = Namer::new(self, binding, lattice);
         let (level, variables) = namer.sources(value.level);
-        let ancestors = self.graph.ancestors(value.level);
+        let ancestors: FxHashSet<Var> = self.graph.ancestors(value.level).collect();
         let open = self.graph.descendants(namer.inputs.keys().copied());
         let is_open = !variables.is_empty();
         let depends_on = (self.parameters())
@@ -145,7 +145,7 @@ impl<'a> Namer<'a> {
     fn sources(&self, var: Var) -> Sources {
         let mut level = self.analysis.ranges.lower(var);
         let mut variables = Vec::new();
-        for label in self.analysis.graph.ancestors(var).iter().filter_map(|v| self.inputs.get(v)) {
+        for label in self.analysis.graph.ancestors(var).filter_map(|v| self.inputs.get(&v)) {
             match *label {
                 Label::Level(bound) => level = self.lattice.join(level, bound),
                 Label::Variable(number) => variables.push(number),

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::Direction;
-use crate::{EdgeId, Graph, Region, Term, Var};
+use crate::{Edge, EdgeId, Graph, Region, Term, Var};
 
 impl<R> Graph<R> {
     /// A shortest path that ends at `end` and starts with an edge that `is_start` accepts.
@@ -30,27 +30,43 @@ impl<R> Graph<R> {
         Some(path)
     }
 
-    /// `var` and every variable that flows into it.
-    pub fn ancestors(&self, var: Var) -> FxHashSet<Var> {
+    /// `var` and every variable that flows into it, nearest first.
+    pub fn ancestors(&self, var: Var) -> impl Iterator<Item = Var> {
         self.closure([var], Direction::Backward)
     }
 
     /// `vars` and every variable that they flow into.
     pub fn descendants(&self, vars: impl IntoIterator<Item = Var>) -> FxHashSet<Var> {
-        self.closure(vars, Direction::Forward)
+        self.closure(vars, Direction::Forward).collect()
     }
 
-    fn closure(&self, vars: impl IntoIterator<Item = Var>, direction: Direction) -> FxHashSet<Var> {
-        let whole = self.whole();
+    /// Lazy, so that a caller who stops early pays only for what it took.
+    fn closure(
+        &self,
+        vars: impl IntoIterator<Item = Var>,
+        direction: Direction,
+    ) -> impl Iterator<Item = Var> {
+        let mut starts = vars.into_iter();
         let mut seen = FxHashSet::default();
-        let mut pending: Vec<Var> = vars.into_iter().collect();
-        while let Some(var) = pending.pop() {
-            if seen.insert(var) {
-                let edges = self.adjacent(var, direction, &whole);
-                pending.extend(edges.filter_map(|id| self[id].ends(direction).1.var()));
+        let mut frontier = VecDeque::new();
+        std::iter::from_fn(move || {
+            loop {
+                let next = match starts.next() {
+                    Some(start) => Some(start),
+                    None => match Iterator::next(frontier.front_mut()?) {
+                        Some(id) => Edge::ends(&self[id], direction).1.var(),
+                        None => {
+                            frontier.pop_front();
+                            continue;
+                        }
+                    },
+                };
+                if let Some(var) = next.filter(|&var| seen.insert(var)) {
+                    frontier.push_back(self.adjacent(var, direction, &self.whole()));
+                    return Some(var);
+                }
             }
-        }
-        seen
+        })
     }
 
     /// Breadth first. The edges are listed from the goal back to `origin`.

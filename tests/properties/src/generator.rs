@@ -25,20 +25,26 @@ struct Generator<'a, 'b> {
     tape: &'a mut Tape<'b>,
     lattice: Lattice,
     declassify: Declassify,
+    is_quiet: bool,
     scope: Vec<Bound>,
     names: usize,
 }
 
+/// A program that leaks in many places hides a rule that is missing in one. So in half of them
+/// only `main` sees the inputs, and in half little is printed or protected on the way.
 pub(crate) fn program(tape: &mut Tape<'_>, declassify: Declassify) -> Program {
     let lattice = tape.pick(&LATTICES);
-    let mut generator = Generator { tape, lattice, declassify, scope: Vec::new(), names: 0 };
+    let (are_inputs_last, is_quiet) = (tape.one_in(2), tape.one_in(2));
+    let mut generator =
+        Generator { tape, lattice, declassify, is_quiet, scope: Vec::new(), names: 0 };
     let mut declarations: Vec<_> =
         (0..=generator.tape.below(3)).map(|_| generator.input()).collect();
+    let inputs = generator.scope.split_off(if are_inputs_last { 0 } else { declarations.len() });
     for _ in 0..generator.tape.below(5) {
         declarations.push(generator.declaration());
     }
-    let ty = generator.ty(1, true);
-    let main = Expr::name("print").to(generator.using_a_name(&ty, 3));
+    generator.scope.splice(0..0, inputs);
+    let main = Expr::name("print").to(generator.observation());
     declarations.push(Declaration::Value("main".to_owned(), main));
     Program { lattice, declarations }
 }
@@ -55,6 +61,22 @@ impl Generator<'_, '_> {
 
     fn level(&mut self) -> Level {
         self.tape.pick(self.lattice.levels)
+    }
+
+    /// Whether to put in a `print` or a `protect`, where one could stand.
+    fn wants_sink(&mut self) -> bool {
+        !self.is_quiet || self.tape.one_in(8)
+    }
+
+    /// Data that comes of the last name in scope, if any does.
+    fn observation(&mut self) -> Expr {
+        let last = self.scope.last().filter(|last| last.quantified.is_empty());
+        let mut ty = last.map_or(Type::Int, |last| last.ty.clone());
+        while let Type::Function(_, result) = ty {
+            ty = *result;
+        }
+        let ty = if ty.is_data() && !self.tape.one_in(4) { ty } else { self.ty(1, true) };
+        self.using_a_name(&ty, 3)
     }
 
     fn input(&mut self) -> Declaration {

@@ -10,6 +10,7 @@ use sfun_lattice::{EdgeId, Level, Var};
 use sfun_syntax::TextRange;
 
 use crate::diagnostic::Place;
+use crate::item::Effort;
 use crate::leak::{Blamed, local_port};
 use crate::view::View;
 use crate::{Code, Edit, Fix};
@@ -56,11 +57,9 @@ fn nearest_expressions(view: &View<'_>, leak: &Blamed) -> Vec<ExprId> {
         }
         match view.owner(var) {
             Some(expr) => found.push(expr),
-            None => {
-                pending.extend(analysis.graph.incoming(var).filter_map(|edge| {
-                    view.edge(edge).from.var().or_else(|| local_port(view, edge))
-                }))
-            }
+            None => pending.extend(analysis.graph.incoming(var).filter_map(|edge| {
+                view.edge(edge).from.var().or_else(|| local_port(view, edge, Effort::Full))
+            })),
         }
     }
     found

@@ -8,6 +8,8 @@ use super::Case;
 
 /// How many low values it takes to outvote one high one.
 const MARGIN: usize = 2;
+/// How many of the nearest levels are asked, so that many leaks of one large value stay cheap.
+const ELECTORATE: usize = 500;
 
 pub(super) fn select(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
     let view = case.view;
@@ -16,7 +18,11 @@ pub(super) fn select(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
     });
     let Some(argument) = argument.filter(|_| !case.is_write) else { return Vec::new() };
     let inputs = view.edge(argument).from.var().map(|var| view.analysis.graph.ancestors(var));
-    let witnesses = inputs.iter().flatten().filter_map(|&var| Some((var, view.owner(var)?)));
+    let witnesses = inputs
+        .into_iter()
+        .flatten()
+        .take(ELECTORATE)
+        .filter_map(|var| Some((var, view.owner(var)?)));
     let low = witnesses.filter(|&(var, expr)| is_low_witness(case, var, expr)).count();
     if low >= MARGIN * case.slice.sources.len() { vec![argument] } else { Vec::new() }
 }

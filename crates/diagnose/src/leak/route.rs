@@ -41,7 +41,7 @@ struct Behind<'db> {
 }
 
 impl<'db> Behind<'db> {
-    fn of(db: &'db dyn Db, hop: Hop<'db>) -> Option<Behind<'db>> {
+    fn of(db: &'db dyn Db, hop: Hop<'db>, effort: Effort) -> Option<Behind<'db>> {
         let here = item_analysis(db, hop.item);
         let edge = &here.graph[hop.edge];
         let Rule::Instance(id) = edge.reason.rule else { return None };
@@ -61,7 +61,13 @@ impl<'db> Behind<'db> {
             None => term,
         };
         let (from, to) = (original(edge.from), original(edge.to));
-        Some(Behind { item, analysis, region: &scheme.region, from, to })
+        effort.enters(&scheme.region).then_some(Behind {
+            item,
+            analysis,
+            region: &scheme.region,
+            from,
+            to,
+        })
     }
 
     fn hops(&self, path: Vec<EdgeId>) -> Vec<Hop<'db>> {
@@ -141,7 +147,7 @@ impl<'db> Route<'db> {
         let mut receivers = Vec::new();
         let mut passed = Passed::default();
         for _ in 0..effort.bindings() {
-            let behind = hops.last().and_then(|&last| Behind::of(db, last));
+            let behind = hops.last().and_then(|&last| Behind::of(db, last, effort));
             let Some(behind) = behind else { break };
             let Some(onward) = behind.to_sink(level, view.lattice, &passed) else { break };
             passed.extend(onward.last().filter(|last| behind.is_recursive(last.edge)));
@@ -156,25 +162,31 @@ impl<'db> Route<'db> {
 
         hops.reverse();
         for _ in 0..effort.bindings() {
-            let Some(behind) = hops.last().and_then(|&first| Behind::of(db, first)) else { break };
+            let Some(behind) = hops.last().and_then(|&first| Behind::of(db, first, effort)) else {
+                break;
+            };
             let Some(earlier) = behind.back_to_source(bound, view.lattice, &passed) else { break };
             passed.extend(earlier.first().filter(|first| behind.is_recursive(first.edge)));
             hops.extend(earlier.into_iter().rev());
         }
-        Route { hops: spell_out_passages(db, hops), receivers }
+        Route { hops: spell_out_passages(db, hops, effort), receivers }
     }
 }
 
 /// Takes the hops in reverse. Each function's passage is shown once: a function that calls another
 /// twice would otherwise double the route.
-fn spell_out_passages<'db>(db: &'db dyn Db, mut pending: Vec<Hop<'db>>) -> Vec<Hop<'db>> {
+fn spell_out_passages<'db>(
+    db: &'db dyn Db,
+    mut pending: Vec<Hop<'db>>,
+    effort: Effort,
+) -> Vec<Hop<'db>> {
     let mut hops = Vec::new();
     let mut shown = FxHashSet::default();
     let mut added = 0;
     while let Some(hop) = pending.pop() {
         hops.push(hop);
         if added < MAX_PASSAGE_HOPS
-            && let Some(behind) = Behind::of(db, hop)
+            && let Some(behind) = Behind::of(db, hop, effort)
             && shown.insert((behind.item, behind.from, behind.to))
             && let Some(inside) = behind.through()
         {

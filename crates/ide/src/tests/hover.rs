@@ -152,11 +152,14 @@ fn builtins_and_writes() {
 
 #[test]
 fn a_function_that_is_passed_in_may_write() {
-    check("$apply $f x = f x", expect![[r#"
+    check(
+        "$apply $f x = f x",
+        expect![[r#"
         `apply` shows apply :: l <= n, l <= p => (a^m -[n]-> b^p)^l -> a^m -[n]-> b^p
         `f` shows f :: (a^m -[n]-> b^p)^l
           says: Level: chosen by the caller
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -174,9 +177,12 @@ fn long_schemes_take_two_lines() {
 
 #[test]
 fn no_level_is_shown_under_a_broken_lattice() {
-    check("lattice A <\n$x = 1", expect![[r#"
+    check(
+        "lattice A <\n$x = 1",
+        expect![[r#"
         nothing
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

@@ -28,7 +28,15 @@ impl Generator<'_, '_> {
                     [&Type::Bool, ty, ty].map(|ty| self.expr(ty, inner).into());
                 Expr::If(condition, then, Some(otherwise))
             }
-            12 | 13 => {
+            // A `let` that is the first to take a parameter apart, and whose name is then used.
+            12 => {
+                let (value, name) = (self.using_a_name(ty, depth), self.name("v"));
+                self.bind(&name, ty);
+                let body = self.using_a_name(ty, inner);
+                self.scope.pop();
+                Expr::Let(name, value.into(), body.into())
+            }
+            13 | 19 => {
                 let (name, value) = self.binding(inner);
                 let body = self.expr(ty, inner);
                 self.scope.pop();
@@ -48,12 +56,12 @@ impl Generator<'_, '_> {
                 ]);
                 Expr::name(take).to(self.expr(&whole, inner))
             }
-            17 => {
+            17 if self.wants_sink() => {
                 let declassifies = self.declassify == Declassify::Sometimes && self.tape.one_in(2);
                 let keyword = if declassifies { "declassify" } else { "protect" };
                 Expr::Relabel(keyword, self.expr(ty, inner).into(), self.level())
             }
-            18 if ty.is_data() => Expr::name("print").to(self.expr(ty, inner)),
+            18 if ty.is_data() && self.wants_sink() => Expr::name("print").to(self.expr(ty, inner)),
             _ => self.construct(ty, depth),
         }
     }
@@ -62,7 +70,7 @@ impl Generator<'_, '_> {
     fn statement(&mut self, depth: usize) -> Expr {
         let ty = self.ty(1, true);
         match self.tape.below(3) {
-            0 => Expr::name("print").to(self.expr(&ty, depth.min(1))),
+            0 if self.wants_sink() => Expr::name("print").to(self.expr(&ty, depth.min(1))),
             1 => self.construct(&Type::Unit, depth + 1),
             _ => self.using_a_name(&ty, depth + 1),
         }
