@@ -33,7 +33,7 @@ pub(crate) fn for_leak<'db>(
         return mended;
     }
     let findings: Vec<Finding> = leak.failures.iter().map(|it| verifier.finding(it.0)).collect();
-    let holds = |fix: &Fix<Place<'db>>| verifier.holds(fix, &findings, &[]);
+    let holds = |fix: &Fix<Place<'db>>| verifier.holds(fix, &findings);
     let sink = view.edge(leak.failures[0].0).reason;
 
     if leak.code != Code::LeakProtectLowers {
@@ -46,8 +46,7 @@ pub(crate) fn for_leak<'db>(
     if let (Rule::ProtectLimit, Some(form)) = (sink.rule, sink.expr()) {
         mended.fixes.extend(Some(swap_sibling(view, form)).filter(holds));
     }
-    let raised = raise_receiver(view, route, leak.from)
-        .filter(|fix| verifier.holds(fix, &findings, &route.receivers));
+    let raised = raise_receiver(view, route, leak.from).filter(holds);
     mended.fixes.extend(raised.or_else(|| match sink.rule {
         Rule::Promise { binding } => use_inferred_signature(view, binding as usize).filter(holds),
         _ => None,

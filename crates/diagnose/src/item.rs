@@ -52,7 +52,7 @@ pub(crate) fn item_diagnostics<'db>(
     if let Some(habit) = habits::sole_error(&view) {
         return Explained { diagnostics: vec![habit], is_misread: true };
     }
-    let verifier = Verifier::new(&view);
+    let verifier = Verifier::new(&view, effort);
     let analysis = view.analysis;
     let mut all: Vec<_> = analysis.errors.iter().map(|e| type_errors::explain(&view, e)).collect();
     all.extend(leak::explain_all(&view, &verifier, effort));
@@ -73,6 +73,6 @@ fn raising<'db>(
         .with_label("`declassify` is for lowering a level")
         .with_help("to raise a level, write `protect`");
     let fix = fixes::swap_sibling(view, at);
-    diagnostic.fixes.extend(verifier.holds(&fix, &[], &[]).then_some(fix));
+    diagnostic.fixes.extend(verifier.holds(&fix, &[]).then_some(fix));
     Some(diagnostic)
 }

@@ -9,6 +9,7 @@ use sfun_lattice::EdgeId;
 use sfun_syntax::{TextSize, parse};
 
 use crate::diagnostic::Place;
+use crate::item::Effort;
 use crate::view::View;
 use crate::{Edit, Fix};
 
@@ -27,12 +28,13 @@ pub(crate) enum Finding {
 
 pub(crate) struct Verifier<'a, 'db> {
     view: &'a View<'db>,
+    effort: Effort,
     spent: Cell<usize>,
 }
 
 impl<'a, 'db> Verifier<'a, 'db> {
-    pub(crate) fn new(view: &'a View<'db>) -> Verifier<'a, 'db> {
-        Verifier { view, spent: Cell::new(0) }
+    pub(crate) fn new(view: &'a View<'db>, effort: Effort) -> Verifier<'a, 'db> {
+        Verifier { view, effort, spent: Cell::new(0) }
     }
 
     pub(crate) fn is_exhausted(&self) -> bool {
@@ -43,29 +45,51 @@ impl<'a, 'db> Verifier<'a, 'db> {
         finding(self.view.analysis, self.view.map, sink)
     }
 
-    /// Whether `fix` removes all of `mended` and adds nothing wrong. If it edits another item,
-    /// `receivers` lead from that one to this, and are checked again too.
-    pub(crate) fn holds(
-        &self,
-        fix: &Fix<Place<'db>>,
-        mended: &[Finding],
-        receivers: &[Item<'db>],
-    ) -> bool {
+    /// Whether `fix` removes all of `mended` and adds nothing wrong. If it edits another item, all
+    /// that lie between that one and this are checked again too.
+    pub(crate) fn holds(&self, fix: &Fix<Place<'db>>, mended: &[Finding]) -> bool {
+        let (db, own, edited) = (self.view.db, self.view.item, fix.edits[0].location.item);
+        let Some(items) = self.dependencies_down_to(edited) else { return false };
         let mut changed = FxHashMap::default();
-        let others = receivers.iter().map(|&item| (item, &[][..]));
-        others.chain([(self.view.item, mended)]).all(|(item, mended)| {
-            let edits: Vec<_> =
-                fix.edits.iter().filter(|edit| edit.location.item == item).collect();
-            let exports = self.retry(item, &edits, mended, &changed);
+        items.into_iter().all(|item| {
+            let uses_changed =
+                || item_body(db, item).uses.iter().any(|it| changed.contains_key(&it.item));
+            if item != edited && !uses_changed() {
+                return true;
+            }
+            let edits = if item == edited { &fix.edits[..] } else { &[] };
+            let exports = self.retry(item, edits, if item == own { mended } else { &[] }, &changed);
             exports.map(|exports| changed.insert(item, exports)).is_some()
         })
+    }
+
+    /// This item and all that it depends on, other than through `last`, each after those that it
+    /// uses. `None` if they are too many.
+    fn dependencies_down_to(&self, last: Item<'db>) -> Option<Vec<Item<'db>>> {
+        let mut order = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(self.view.item, false)];
+        while let Some((item, is_expanded)) = pending.pop() {
+            if is_expanded {
+                order.push(item);
+            } else if seen.insert(item) {
+                self.spent.set(self.spent.get() + 1);
+                if seen.len() > self.effort.bindings() || self.is_exhausted() {
+                    return None;
+                }
+                pending.push((item, true));
+                let uses = item_body(self.view.db, item).uses.iter().filter(|_| item != last);
+                pending.extend(uses.map(|used| (used.item, false)));
+            }
+        }
+        Some(order)
     }
 
     /// The exports of the edited item, if it is no worse than it was and lacks `mended`.
     fn retry(
         &self,
         item: Item<'db>,
-        edits: &[&Edit<Place<'db>>],
+        edits: &[Edit<Place<'db>>],
         mended: &[Finding],
         changed: &FxHashMap<Item<'db>, Vec<Export>>,
     ) -> Option<Vec<Export>> {
@@ -97,7 +121,7 @@ impl<'a, 'db> Verifier<'a, 'db> {
 }
 
 /// `None` if the result is not one well-formed declaration. The edits are in the order of the text.
-fn edited(part: &Part, index: usize, edits: &[&Edit<Place<'_>>]) -> Option<Part> {
+fn edited(part: &Part, index: usize, edits: &[Edit<Place<'_>>]) -> Option<Part> {
     let mut own = edits.iter().filter(|edit| edit.location.span.part == index).rev().peekable();
     if own.peek().is_none() {
         return Some(part.clone());
@@ -133,7 +157,7 @@ fn finding(analysis: &Analysis, map: &SourceMap, sink: EdgeId) -> Finding {
     Finding::Sink { part, start, limit: limit.unwrap_or(0) }
 }
 
-fn moved(finding: Finding, edits: &[&Edit<Place<'_>>]) -> Finding {
+fn moved(finding: Finding, edits: &[Edit<Place<'_>>]) -> Finding {
     let Finding::Sink { part, start, limit } = finding else { return finding };
     let earlier = edits.iter().map(|edit| (edit.location.span, TextSize::of(&edit.text)));
     let earlier = earlier.filter(|(span, _)| span.part == part && span.range.end() <= start);

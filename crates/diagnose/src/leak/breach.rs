@@ -74,7 +74,7 @@ pub(super) fn explain<'db>(
     super::wording::point_out(&mut diagnostic, &trace, std::iter::empty());
     let mended = [Finding::Signature(breach.binding)];
     let fix = fixes::use_inferred_signature(view, breach.binding);
-    diagnostic.fixes.extend(fix.filter(|fix| verifier.holds(fix, &mended, &[])));
+    diagnostic.fixes.extend(fix.filter(|fix| verifier.holds(fix, &mended)));
     let (from, to) = (from.to_owned(), to.to_owned());
     diagnostic.leak =
         Some(Leak { from, to, heuristic: Heuristic::Trust, because: vec![entry], trace });

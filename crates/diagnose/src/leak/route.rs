@@ -24,8 +24,6 @@ pub(crate) struct Hop<'db> {
 pub(crate) struct Route<'db> {
     /// From source to sink. A constraint of a scheme stands beside those that explain it.
     pub(crate) hops: Vec<Hop<'db>>,
-    /// The items that lead from the one that leaks to the sink, the sink's first.
-    pub(crate) receivers: Vec<Item<'db>>,
 }
 
 /// The recursive calls that a route has followed, so that it does not go round for ever.
@@ -144,7 +142,6 @@ impl<'db> Route<'db> {
         let db = view.db;
         let mut hops: Vec<Hop<'db>> =
             path.iter().map(|&edge| Hop { item: view.item, edge }).collect();
-        let mut receivers = Vec::new();
         let mut passed = Passed::default();
         for _ in 0..effort.bindings() {
             let behind = hops.last().and_then(|&last| Behind::of(db, last, effort));
@@ -154,11 +151,7 @@ impl<'db> Route<'db> {
             let end = onward.last().and_then(|last| behind.analysis.graph[last.edge].to.level());
             bound = end.unwrap_or(bound);
             hops.extend(onward);
-            if behind.item != *receivers.last().unwrap_or(&view.item) {
-                receivers.push(behind.item);
-            }
         }
-        receivers.reverse();
 
         hops.reverse();
         for _ in 0..effort.bindings() {
@@ -169,7 +162,7 @@ impl<'db> Route<'db> {
             passed.extend(earlier.first().filter(|first| behind.is_recursive(first.edge)));
             hops.extend(earlier.into_iter().rev());
         }
-        Route { hops: spell_out_passages(db, hops, effort), receivers }
+        Route { hops: spell_out_passages(db, hops, effort) }
     }
 }
 

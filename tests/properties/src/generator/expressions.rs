@@ -69,9 +69,13 @@ impl Generator<'_, '_> {
     /// Something that is run for its effect.
     fn statement(&mut self, depth: usize) -> Expr {
         let ty = self.ty(1, true);
-        match self.tape.below(3) {
+        match self.tape.below(5) {
             0 if self.wants_sink() => Expr::name("print").to(self.expr(&ty, depth.min(1))),
             1 => self.construct(&Type::Unit, depth + 1),
+            2 => {
+                let write = Expr::name("print").to(self.construct(&Type::Bool, 0));
+                self.expr(&Type::Bool, 1).with(self.tape.pick(&["&&", "||"]), write)
+            }
             _ => self.using_a_name(&ty, depth + 1),
         }
     }
