@@ -1,6 +1,7 @@
 //! Any text parses losslessly, and can be checked, hovered and fixed without a panic.
 
 #![no_main]
+#![expect(clippy::disallowed_methods, reason = "libFuzzer's macro writes a file")]
 
 use std::ops::Range;
 
