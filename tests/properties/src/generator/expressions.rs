@@ -69,12 +69,25 @@ impl Generator<'_, '_> {
     /// Something that is run for its effect.
     fn statement(&mut self, depth: usize) -> Expr {
         let ty = self.ty(1, true);
-        match self.tape.below(5) {
+        match self.tape.below(6) {
             0 if self.wants_sink() => Expr::name("print").to(self.expr(&ty, depth.min(1))),
             1 => self.construct(&Type::Unit, depth + 1),
             2 => {
                 let write = Expr::name("print").to(self.construct(&Type::Bool, 0));
                 self.expr(&Type::Bool, 1).with(self.tape.pick(&["&&", "||"]), write)
+            }
+            // A function that is handed in, and called under a condition.
+            3 => {
+                let (parameter, callback) =
+                    (self.name("x"), Type::function(&Type::Int, &Type::Int));
+                let call = Expr::name(&parameter).to(Expr::Int(0));
+                let body = Expr::If(self.expr(&Type::Bool, 1).into(), call.into(), None).into();
+                let argument = if self.wants_sink() {
+                    Expr::name("print")
+                } else {
+                    self.expr(&callback, depth)
+                };
+                Expr::Lambda { own_name: None, parameter, body }.to(argument)
             }
             _ => self.using_a_name(&ty, depth + 1),
         }
