@@ -51,6 +51,9 @@ fn snapshot(folder: &str, show: Show) {
 
 fn describe(source: &str, diagnostic: &Value, show: Show) -> Vec<String> {
     let quote = |location: &Value| {
+        if location["file"] == "<prelude>" {
+            return "the prelude".to_owned();
+        }
         format!(
             "`{}`",
             source[span(source, location)].split_whitespace().collect::<Vec<_>>().join(" ")
@@ -94,7 +97,8 @@ fn fixes_mend(source: &str, diagnostic: &Value, all: &[Value]) {
 fn add_schemes(source: &str, notes: &mut BTreeMap<usize, Vec<String>>) {
     let lines: Vec<&str> = source.lines().collect();
     let mut next = 0;
-    for scheme in sfun(&["types", "-"], source).stdout.lines().filter(|line| line.contains("::")) {
+    let is_scheme = |line: &&str| line.split(' ').nth(1) == Some("::");
+    for scheme in sfun(&["types", "-"], source).stdout.lines().filter(is_scheme) {
         let name = scheme.split(' ').next();
         let declares = |line: usize| {
             let words = lines.get(line).into_iter().flat_map(|line| line.split(' '));

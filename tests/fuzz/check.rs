@@ -14,14 +14,14 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     }
     assert_eq!(sfun_syntax::parse(text).syntax().to_string(), text);
     let mut analyzer = Analyzer::default();
-    let file = analyzer.add_file(text.to_owned());
+    let file = analyzer.add_file("Main", text.to_owned());
     for fix in analyzer.diagnostics(file).iter().flat_map(|diagnostic| &diagnostic.fixes) {
         let mut fixed = text.to_owned();
         for edit in fix.edits.iter().rev() {
             fixed.replace_range(Range::<usize>::from(edit.location.range), &edit.text);
         }
     }
-    analyzer.signatures(file);
+    analyzer.signatures(file, &|_| None);
     for (offset, _) in text.char_indices().step_by(text.len() / 4 + 1) {
         analyzer.hover(file, TextSize::new(offset as u32));
     }

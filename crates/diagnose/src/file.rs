@@ -1,13 +1,13 @@
 //! Gathers the diagnostics of a file.
 
 use sfun_hir::{Db, Item, SourceFile, Span, item_body, outline, parse};
-use sfun_infer::{Status, affordable_items, catch_bug, infer};
+use sfun_infer::{Status, affordable_items, catch_bug, first_unaffordable, infer};
 use sfun_syntax::{SyntaxError, SyntaxErrorKind};
 
 use crate::diagnostic::Place;
 use crate::item::{Effort, item_diagnostics};
 use crate::name_errors::NameErrors;
-use crate::{Code, Diagnostic, Edit, Fix, Location, lattice_errors};
+use crate::{Code, Diagnostic, Edit, Fix, Location, import_errors, lattice_errors};
 
 /// How many items of a file may have their errors explained.
 const MAX_EXPLAINED_ITEMS: usize = 10_000;
@@ -16,9 +16,8 @@ type Found<'db> = Diagnostic<Place<'db>>;
 
 /// In the order of the text.
 pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
-    let outline = outline(db, file);
-    let affordable = affordable_items(db, &outline.items);
-    let mut names = NameErrors::new(db, affordable);
+    let affordable = affordable_items(db, file);
+    let mut names = NameErrors::new(db, file, affordable);
     let mut found: Vec<Found<'_>> = Vec::new();
     let mut leaks = 0;
     let unclean =
@@ -38,14 +37,18 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         leaks += own.iter().filter(|it| it.leak.is_some()).count();
         found.extend(own);
     }
-    found.extend(outline.items.get(affordable.len()).map(|&item| {
+    found.extend(first_unaffordable(db, file).map(|item| {
         let message =
             "the types in this file are too large together; it is checked only up to here";
         Diagnostic::new(Code::LimitTypeSize, start_of(db, item), message)
     }));
 
-    let locate = |place: Place<'_>| Location { file, range: outline.range(place.item, place.span) };
+    let locate = |Place { item, span }: Place<'_>| {
+        let file = item.file(db);
+        Location { file, range: outline(db, file).range(item, span) }
+    };
     let mut all: Vec<_> = parse(db, file).errors().iter().map(|e| syntax_error(file, e)).collect();
+    all.extend(import_errors::diagnostics(db, file));
     all.extend(lattice_errors::diagnostics(db, file));
     all.extend(found.iter().map(|found| found.map(locate)));
     all.sort_by_key(|diagnostic| diagnostic.location.range.start());
@@ -59,7 +62,7 @@ fn of_item<'db>(
     name_errors: impl FnOnce() -> Vec<Found<'db>>,
 ) -> Vec<Found<'db>> {
     let body = &item_body(db, item).body;
-    if body.is_malformed && body.bindings.len() == 1 {
+    if body.is_malformed && body.bindings.len() <= 1 {
         return Vec::new();
     }
     let explained = item_diagnostics(db, item, effort);

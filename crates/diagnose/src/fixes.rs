@@ -3,7 +3,7 @@
 mod declassify;
 mod verify;
 
-use sfun_hir::{Expr, ExprId, LevelRef, Relabel, Site};
+use sfun_hir::{Expr, ExprId, LevelRef, Relabel, Site, works_under_any_lattice};
 use sfun_infer::Rule;
 use sfun_lattice::{EdgeId, Level};
 
@@ -70,7 +70,11 @@ fn raise_receiver<'db>(
     level: Level,
 ) -> Option<Fix<Place<'db>>> {
     let last = route.hops.last()?;
-    let view = View::new(own.db, last.item);
+    let (view, file) = (own.visit(last.item), last.item.file(own.db));
+    // Naming a level there would tie the module to one lattice.
+    if file != own.item.file(own.db) && works_under_any_lattice(own.db, file) {
+        return None;
+    }
     let edge = view.edge(last.edge);
     let (written, construct) = match (edge.reason.rule, edge.reason.site) {
         (Rule::ProtectLimit, Site::Expr(form)) => match view.body.exprs[form] {
@@ -95,5 +99,5 @@ pub(crate) fn use_inferred_signature<'db>(
     let own = &view.analysis.generalised[view.analysis.bindings[binding].own?];
     let title = format!("Give `{}` the signature that its definition has", view.body.name(binding));
     let at = view.at(view.map.scheme_span(signature.name));
-    Some(Fix::replace(title, at, own.scheme.display(view.lattice)))
+    Some(Fix::replace(title, at, view.display(&own.scheme)))
 }

@@ -31,10 +31,8 @@ fn foreign_word<'db>(view: &View<'db>, problem: &NameProblem) -> Option<Found<'d
             ));
         }
         "where" => return Some(error("local names are bound first: `let x = 1 in x`".into())),
-        "case" => {
-            return Some(error(
-                "there are no patterns; use `if`, `null`, `hd`, `tl`, `fst` and `snd`".into(),
-            ));
+        "case" | "function" => {
+            return Some(error("cases are told apart with `match x with | pattern => …`".into()));
         }
         _ => return None,
     };

@@ -70,12 +70,13 @@ impl<'a, 'db> Case<'a, 'db> {
 type Step = fn(&Case<'_, '_>, &[EdgeId]) -> Vec<EdgeId>;
 
 /// The order of section 6.5. A step with a name settles the blame if it leaves one suspect.
-const STEPS: [(Step, Option<Heuristic>); 10] = [
+const STEPS: [(Step, Option<Heuristic>); 11] = [
     (irrefutable::remove, None),
     (dependency::condition, Some(Heuristic::Dependency)),
     (dependency::list_structure, Some(Heuristic::Dependency)),
     (dependency::function_level, Some(Heuristic::Dependency)),
     (dependency::pair_level, Some(Heuristic::Dependency)),
+    (dependency::record_level, Some(Heuristic::Dependency)),
     (propagation::remove, None),
     (sibling::select, Some(Heuristic::Sibling)),
     (majority::select, Some(Heuristic::Majority)),

@@ -6,7 +6,7 @@ use sfun_lattice::Region;
 use crate::diagnostic::Place;
 use crate::fixes::{self, Verifier};
 use crate::view::View;
-use crate::{Code, Diagnostic, habits, leak, type_errors};
+use crate::{Code, Diagnostic, data_errors, habits, leak, type_errors};
 
 /// How far a leak is followed through other bindings. A file's first leaks are followed to their
 /// ends. If all were, many leaks at the end of one long chain would take quadratic time.
@@ -55,6 +55,7 @@ pub(crate) fn item_diagnostics<'db>(
     let verifier = Verifier::new(&view, effort);
     let analysis = view.analysis;
     let mut all: Vec<_> = analysis.errors.iter().map(|e| type_errors::explain(&view, e)).collect();
+    all.extend(analysis.gaps.iter().map(|gap| data_errors::gap(&view, gap)));
     all.extend(leak::explain_all(&view, &verifier, effort));
     all.extend(analysis.raising.iter().filter_map(|&at| raising(&view, &verifier, at)));
     Explained { diagnostics: all, is_misread: false }

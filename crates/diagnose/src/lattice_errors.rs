@@ -1,6 +1,6 @@
-//! The wording for a declaration that is no lattice.
+//! The wording for a declaration that is no lattice, and for modules whose lattices differ.
 
-use sfun_hir::{Db, LatticeProblem, SourceFile, lattice_problems};
+use sfun_hir::{Db, LatticeProblem, Origin, SourceFile, lattice_problems};
 use sfun_lattice::{LatticeError, MAX_LEVELS};
 
 use crate::{Code, Diagnostic, Location};
@@ -10,6 +10,20 @@ pub(crate) fn diagnostics(db: &dyn Db, file: SourceFile) -> impl Iterator<Item =
         let at = Location { file, range };
         match problem {
             LatticeProblem::Invalid(error) => invalid(at, &error),
+            LatticeProblem::Conflict { module, theirs, ours } => {
+                let user = |origin: Origin| match origin.file == file {
+                    true => "this file".to_owned(),
+                    false => format!("`{}`", origin.file.module(db)),
+                };
+                let has = |origin: Origin| match origin.is_declared {
+                    true => format!("{} declares one", user(origin)),
+                    false => format!("{} uses the default one", user(origin)),
+                };
+                let message = format!("importing `{module}` would give this program two lattices");
+                Diagnostic::new(Code::LatticeConflict, at, message)
+                    .with_label(format!("{}, and {}", has(ours), has(theirs)))
+                    .with_help("declare the lattice in one module, and import that wherever a level is named")
+            }
             LatticeProblem::Second => {
                 Diagnostic::new(Code::LatticeDuplicate, at, "this program already has a lattice")
                     .with_help("put all chains in one declaration, separated by commas")

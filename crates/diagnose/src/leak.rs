@@ -1,6 +1,7 @@
 //! Turns failed constraints into diagnostics.
 
 mod breach;
+mod fields;
 mod route;
 mod steps;
 mod wording;
@@ -9,7 +10,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Site, Span};
-use sfun_infer::{Origin, Rule};
+use sfun_infer::{Origin, Reason, Rule};
 use sfun_lattice::{EdgeId, Level, Slice, Var};
 
 pub(crate) use self::route::Route;
@@ -131,8 +132,12 @@ fn explain<'db>(
 
     let mut diagnostic = wording::headline(&case, leak);
     let is_plain_arrow = route.hops.first().is_some_and(|first| {
-        let edge = &sfun_infer::item_analysis(view.db, first.item).graph[first.edge];
-        matches!(edge.reason.site, Site::Type(_))
+        let there = sfun_infer::item_analysis(view.db, first.item);
+        let site = match there.graph[first.edge].reason {
+            Reason { rule: Rule::Written(id), .. } => there.written[id].site,
+            Reason { site, .. } => site,
+        };
+        matches!(site, Site::Type(_))
     });
     let notes = entries.iter().map(|&(edge, level)| steps::source(view, edge, level));
     wording::point_out(&mut diagnostic, &trace, notes);
@@ -140,6 +145,7 @@ fn explain<'db>(
     let mended = fixes::for_leak(view, verifier, leak, &route, &entries);
     diagnostic.help = Some(wording::help(view, leak, mended.declassification.as_deref()));
     diagnostic.fixes = mended.fixes;
+    fields::point_out_shared_level(view, &route, leak.from, &mut diagnostic);
     if is_plain_arrow && leak.code == Code::LeakEffect {
         wording::blame_plain_arrow(view, leak, &mut diagnostic);
     }

@@ -7,11 +7,14 @@
 //! This crate knows offsets, but neither lines nor how a diagnostic is shown.
 
 mod code;
+mod data_errors;
 mod diagnostic;
 mod file;
 mod fixes;
+mod guess;
 mod habits;
 mod heuristics;
+mod import_errors;
 mod item;
 mod lattice_errors;
 mod leak;

@@ -1,12 +1,12 @@
 //! The wording for plain type errors. It mentions no levels.
 
-use sfun_hir::{BinaryOp, Builtin, Expr, ExprId, LevelId, LevelRef, UnaryOp};
+use sfun_hir::{BinaryOp, Builtin, Expr, ExprId, LevelId, LevelRef, Site, UnaryOp};
 use sfun_infer::{Expectation, MAX_TYPE_SIZE, TypeError};
 
 use crate::diagnostic::Place;
-use crate::name_errors::{closest, suggest};
+use crate::guess::{closest, suggest};
 use crate::view::View;
-use crate::{Code, Diagnostic};
+use crate::{Code, Diagnostic, data_errors};
 
 type Found<'db> = Diagnostic<Place<'db>>;
 
@@ -41,6 +41,18 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> Found<'db> {
                 None => error,
             }
         }
+        &TypeError::PatternArguments { at, expected, given } => {
+            data_errors::pattern_arguments(view, at, expected, given)
+        }
+        &TypeError::UnknownField { at, record } => data_errors::unknown_field(view, at, record),
+        &TypeError::RepeatedField { at } => {
+            let message = format!("the field `{}` is already given", view.body.fields[at].name);
+            Diagnostic::new(Code::NameDuplicate, view.place(at), message)
+        }
+        TypeError::MissingFields { at, record, left_out } => {
+            data_errors::missing_fields(view, *at, *record, left_out)
+        }
+        &TypeError::LevelLeftOut { at } => data_errors::level_left_out(view, at),
         TypeError::UnknownLevel { at } => unknown_level(view, *at),
         TypeError::Unsatisfiable { name } => {
             let message = "no levels meet the constraints of this signature";
@@ -53,7 +65,7 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> Found<'db> {
         }
         TypeError::TooComplex => {
             let message = "the types in this declaration, or their levels, grow too large to check";
-            Diagnostic::new(Code::LimitTypeSize, view.place(view.body.bindings[0].name), message)
+            Diagnostic::new(Code::LimitTypeSize, view.place(view.body.first_name()), message)
                 .with_help(format!("a type may have up to {MAX_TYPE_SIZE} parts; a smaller declaration may help too"))
         }
     }
@@ -61,12 +73,17 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> Found<'db> {
 
 fn mismatch<'db>(
     view: &View<'db>,
-    at: ExprId,
+    at: Site,
     expected: &str,
     found: &str,
     why: Expectation,
 ) -> Found<'db> {
-    let message = format!("expected `{expected}`, found `{found}`");
+    let message = match why {
+        Expectation::Pattern => {
+            format!("this pattern is for `{expected}`, but the value is `{found}`")
+        }
+        _ => format!("expected `{expected}`, found `{found}`"),
+    };
     let error = Diagnostic::new(Code::TypeMismatch, view.place(at), message);
     let error = match why {
         Expectation::Argument { function } => {
@@ -83,12 +100,19 @@ fn mismatch<'db>(
         Expectation::UnaryOperand(UnaryOp::Negate) => error.with_label("`-` takes `Int`"),
         Expectation::Condition => error.with_label("a condition is `True` or `False`"),
         Expectation::OtherBranch(other) => error
-            .with_label("both branches must have one type")
+            .with_label("all branches must have one type")
             .with_related(view.place(other), format!("this branch is `{expected}`")),
         Expectation::FirstItem(first) => error
             .with_label("all items of a list must have one type")
             .with_related(view.place(first), format!("the first is `{expected}`")),
-        Expectation::UnitPattern => error.with_label("`let ()` takes `Unit`"),
+        Expectation::Pattern if follows_inner_match(view, at) => {
+            error.with_help("a `match` in an arm takes all later arms; put parentheses around it")
+        }
+        Expectation::Pattern => error,
+        Expectation::Field(field) => error
+            .with_label(format!("the field `{}` is `{expected}`", view.body.fields[field].name)),
+        Expectation::Record(field) => error
+            .with_label(format!("`{}` is a field of `{expected}`", view.body.fields[field].name)),
         Expectation::Result => error
             .with_label(format!("a signature or a recursive call says that this is `{expected}`")),
     };
@@ -98,9 +122,12 @@ fn mismatch<'db>(
     };
     let beside_print = matches!(why, Expectation::OtherBranch(other) if is_print(other));
     match (why, expected, found) {
-        _ if expected == "Unit" && is_print(at) || found == "Unit" && beside_print => {
+        _ if expected == "Unit" && matches!(at, Site::Expr(at) if is_print(at))
+            || found == "Unit" && beside_print =>
+        {
             error.with_help("`print` returns its argument; to give `()`, write `(print x; ())`")
         }
+        (Expectation::Pattern, _, _) => error,
         (Expectation::Operand(BinaryOp::Add), _, "String") => {
             error.with_help("strings are joined with `++`")
         }
@@ -110,6 +137,15 @@ fn mismatch<'db>(
         }
         _ => error,
     }
+}
+
+/// Whether `at` is the pattern of a later arm of a `match` that is itself an arm.
+fn follows_inner_match(view: &View<'_>, at: Site) -> bool {
+    let Site::Pattern(pattern) = at else { return false };
+    view.match_of(pattern).is_some_and(|(inner, arm)| {
+        let is_arm = |outer: ExprId| matches!(view.body.exprs[outer], Expr::Match { .. });
+        arm > 0 && view.is_bare_match(inner) && view.parent(inner).is_some_and(is_arm)
+    })
 }
 
 fn not_a_function<'db>(view: &View<'db>, call: ExprId, accepted: usize, found: &str) -> Found<'db> {

@@ -1,11 +1,13 @@
 //! One item with all that is known of it, and the questions that explaining it asks.
 
+mod calls;
+
 use std::cell::OnceCell;
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
-use sfun_hir::{Body, Db, Definition, Expr, ExprId, Item, Site, SourceMap, Span};
-use sfun_hir::{file_lattice, item_body, item_source_map};
+use sfun_hir::{Body, DataId, Db, Definition, Expr, ExprId, Item, Meaning, PatternId, Site};
+use sfun_hir::{SourceMap, Space, Span, file_lattice, item_body, item_source_map};
 use sfun_infer::{Analysis, Origin, Reason, Rule, Scheme, Slot, item_analysis, item_exports};
 use sfun_lattice::{Edge, EdgeId, Lattice, Level, Var};
 use sfun_syntax::{TextRange, TextSize};
@@ -25,19 +27,8 @@ pub(crate) struct View<'db> {
     pub(crate) lattice: &'db Lattice,
     parents: OnceCell<ArenaMap<ExprId, ExprId>>,
     owners: OnceCell<FxHashMap<Var, ExprId>>,
+    arms: OnceCell<ArenaMap<PatternId, (ExprId, usize)>>,
     texts: OnceCell<Vec<String>>,
-}
-
-/// One step of an application: `function … argument`.
-#[derive(Clone, Copy)]
-pub(crate) struct Call {
-    pub(crate) function: ExprId,
-    /// The function with the arguments before this one.
-    pub(crate) callee: Span,
-    /// The callee with this argument.
-    pub(crate) span: Span,
-    /// The callee with all the arguments that it is given.
-    pub(crate) whole: Span,
 }
 
 impl<'db> View<'db> {
@@ -53,8 +44,29 @@ impl<'db> View<'db> {
             lattice: &file_lattice(db, item.file(db)).order,
             parents: OnceCell::new(),
             owners: OnceCell::new(),
+            arms: OnceCell::new(),
             texts: OnceCell::new(),
         }
+    }
+
+    /// Another item, with its levels named as they are here. It may work under any lattice.
+    pub(crate) fn visit(&self, item: Item<'db>) -> View<'db> {
+        View { lattice: self.lattice, ..View::new(self.db, item) }
+    }
+
+    pub(crate) fn is_in_prelude(&self) -> bool {
+        self.item.file(self.db).is_prelude(self.db)
+    }
+
+    /// A scheme as a signature of this item could say it.
+    pub(crate) fn display(&self, scheme: &Scheme) -> String {
+        let name = |data: DataId| {
+            let mut mentioned =
+                self.item.scope(self.db).iter().filter(|it| it.space == Space::Type);
+            let written = mentioned.find(|it| it.meaning == Meaning::Type(data));
+            written.map_or(&data.declaration(self.db).name.name, |it| &it.name).to_string()
+        };
+        scheme.display(self.lattice, &name)
     }
 
     pub(crate) fn edge(&self, id: EdgeId) -> &'db Edge<Reason> {
@@ -90,7 +102,18 @@ impl<'db> View<'db> {
         self.body.bindings.iter().find(names).map_or("", |found| &self.body.locals[found.name].name)
     }
 
-    /// The keyword of a `protect` or `declassify`.
+    /// The name, with the modules that qualify it, with which a type or a pattern starts.
+    pub(crate) fn leading_name(&self, site: impl Into<Site>) -> Place<'db> {
+        let span = self.map.span(site);
+        let text = self.text(span);
+        let is_in_name = |c: char| !c.is_whitespace() && !"()[]{}^,\"".contains(c);
+        let start = text.find(is_in_name).unwrap_or(0);
+        let length = text[start..].find(|c| !is_in_name(c)).unwrap_or(text.len() - start);
+        let range = TextRange::at(TextSize::new(start as u32), TextSize::new(length as u32));
+        self.at(Span { range: range + span.range.start(), ..span })
+    }
+
+    /// The keyword with which `expr` starts.
     pub(crate) fn keyword(&self, expr: ExprId) -> Place<'db> {
         let span = self.map.span(expr);
         let length = self.text(span).bytes().take_while(u8::is_ascii_alphabetic).count();
@@ -130,7 +153,36 @@ impl<'db> View<'db> {
 
     /// `name` in backticks if `expr` is one, and otherwise the description.
     pub(crate) fn named_or(&self, expr: ExprId, description: &str) -> String {
-        self.body.name_of(expr).map_or_else(|| description.to_owned(), |name| format!("`{name}`"))
+        let name = match self.body.exprs[expr] {
+            Expr::Field { field, .. } => Some(self.body.fields[field].name.as_str()),
+            _ => self.body.name_of(expr),
+        };
+        name.map_or_else(|| description.to_owned(), |name| format!("`{name}`"))
+    }
+
+    /// The `match` of which `pattern` is an arm, and the number of that arm.
+    pub(crate) fn match_of(&self, pattern: PatternId) -> Option<(ExprId, usize)> {
+        let arms = self.arms.get_or_init(|| {
+            let mut found = ArenaMap::new();
+            for (id, expr) in self.body.exprs.iter() {
+                let Expr::Match { arms, .. } = expr else { continue };
+                found
+                    .extend(arms.iter().enumerate().map(|(index, arm)| (arm.pattern, (id, index))));
+            }
+            found
+        });
+        arms.get(pattern).copied()
+    }
+
+    /// Whether `expr` is a `match` with no parentheses around it.
+    pub(crate) fn is_bare_match(&self, expr: ExprId) -> bool {
+        matches!(self.body.exprs[expr], Expr::Match { .. })
+            && self.map.span(expr) == self.map.span_with_parentheses(expr)
+    }
+
+    /// Whether `expr` is the subject or an arm of a `match`.
+    pub(crate) fn is_in_match(&self, expr: ExprId) -> bool {
+        self.parent(expr).is_some_and(|it| matches!(self.body.exprs[it], Expr::Match { .. }))
     }
 
     pub(crate) fn parent(&self, expr: ExprId) -> Option<ExprId> {
@@ -157,48 +209,6 @@ impl<'db> View<'db> {
         self.analysis.level_of(expr).map_or(Level::BOTTOM, |var| self.analysis.ranges.lower(var))
     }
 
-    /// The call of which `argument` is the argument.
-    pub(crate) fn call_with(&self, argument: ExprId) -> Option<Call> {
-        let apply = self.parent(argument)?;
-        let Expr::Apply { function, ref arguments } = self.body.exprs[apply] else { return None };
-        // Expressions are numbered in the order of the text.
-        let index = arguments.binary_search(&argument).ok()?;
-        let through = |last: ExprId| {
-            self.map.span_with_parentheses(function).cover(self.map.span_with_parentheses(last))
-        };
-        let callee = match index.checked_sub(1) {
-            Some(previous) => through(arguments[previous]),
-            None => self.map.span(function),
-        };
-        Some(Call { function, callee, span: through(argument), whole: self.map.span(apply) })
-    }
-
-    /// The call that gives `function` its first argument.
-    pub(crate) fn call_of(&self, function: ExprId) -> Option<Call> {
-        match &self.body.exprs[self.parent(function)?] {
-            Expr::Apply { function: called, arguments } if *called == function => {
-                self.call_with(arguments[0])
-            }
-            _ => None,
-        }
-    }
-
-    /// The call at whose argument `edge` was made.
-    pub(crate) fn call_at(&self, edge: EdgeId) -> Option<Call> {
-        let reason = self.edge(edge).reason;
-        let is_of_call = matches!(
-            reason.rule,
-            Rule::Argument
-                | Rule::Return
-                | Rule::FunctionLevel
-                | Rule::CallContext
-                | Rule::WriterLevel
-                | Rule::Unified(_)
-                | Rule::Inside
-        );
-        self.call_with(reason.expr().filter(|_| is_of_call)?)
-    }
-
     pub(crate) fn scheme_of(&self, origin: Origin) -> Option<&'db Scheme> {
         match origin {
             Origin::Local(id) => Some(&self.analysis.generalised[id].scheme),
@@ -212,8 +222,10 @@ impl<'db> View<'db> {
 
     /// Whether `sink` limits the context of a write, rather than a value.
     pub(crate) fn is_write(&self, sink: EdgeId) -> bool {
-        let Rule::Instance(id) = self.rule(sink) else {
-            return self.rule(sink) == Rule::PrintEffect;
+        let id = match self.rule(sink) {
+            Rule::Instance(id) => id,
+            Rule::Written(id) => return self.analysis.written[id].is_effect,
+            rule => return rule == Rule::PrintEffect,
         };
         let instance = &self.analysis.instances[id];
         let slot = self.edge(sink).from.var().and_then(|var| instance.slot_of(var));

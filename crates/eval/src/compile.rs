@@ -1,73 +1,20 @@
 //! Compiles bodies to stack code. Every function takes one argument, and copies what it captures.
 
+mod data;
+
 use rustc_hash::FxHashMap;
-use sfun_hir::{BinaryOp, Body, Builtin, Db, Expr, ExprId, Item, LocalId, Pattern};
-use sfun_hir::{Statement, UnaryOp, item_body};
+use sfun_hir::{BinaryOp, Body, Builtin, Db, Expr, ExprId, Item, LocalId, PatternId};
+use sfun_hir::{Statement, item_body};
 
-use crate::value::Value;
-
-/// The expression that an instruction belongs to, in the item with this index.
-#[derive(Clone, Copy)]
-pub(crate) struct Origin {
-    pub(crate) item: usize,
-    pub(crate) expr: ExprId,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Access {
-    /// A slot of the frame. The argument is in slot 0.
-    Local(usize),
-    Captured(usize),
-    Global(usize),
-    /// The function that is running.
-    Own,
-}
-
-pub(crate) enum Op {
-    Constant(Value),
-    Load(Access),
-    Store(usize),
-    Discard,
-    Pair,
-    List(usize),
-    Closure(u32, Vec<Access>),
-    Unary(UnaryOp),
-    Binary(BinaryOp),
-    Jump(usize),
-    JumpUnless(usize),
-    /// Jumps and keeps the operand if it has this value, and otherwise drops it.
-    ShortCircuit(bool, usize),
-    Call,
-    /// A call that reuses the frame. After a built-in function, the code simply goes on.
-    TailCall,
-    /// The frame will give `()`, whatever it returns. So `if c then f x` can end in a tail call.
-    ResultIsUnit,
-    Return,
-}
-
-#[derive(Default)]
-pub(crate) struct Function {
-    pub(crate) code: Vec<(Op, Origin)>,
-    pub(crate) slots: usize,
-}
-
-pub(crate) enum Initialiser {
-    Input(Value),
-    /// The function that computes the value.
-    Code(u32),
-}
-
-#[derive(Default)]
-pub(crate) struct Program {
-    pub(crate) functions: Vec<Function>,
-    /// In the order in which they are evaluated.
-    pub(crate) globals: Vec<Initialiser>,
-}
+use crate::code::{Access, Function, Initialiser, Op, Origin, Program};
+use crate::layout::Layouts;
+use crate::value::{Fields, Value};
 
 pub(crate) fn program<'db>(
     db: &'db dyn Db,
     items: &[Item<'db>],
     mut inputs: FxHashMap<Item<'db>, Value>,
+    mut layouts: Layouts<'db>,
 ) -> Program {
     let mut program = Program::default();
     let mut first_globals = FxHashMap::default();
@@ -76,8 +23,11 @@ pub(crate) fn program<'db>(
         let first = program.globals.len();
         first_globals.insert(item, first);
         let mut compiler = Compiler {
+            db,
+            item,
             body: &resolved.body,
-            item: index,
+            index,
+            layouts: &mut layouts,
             uses: resolved.uses.iter().map(|it| first_globals[&it.item] + it.binding).collect(),
             group: resolved.body.bindings.iter().map(|binding| binding.name).zip(first..).collect(),
             open: Vec::new(),
@@ -85,29 +35,33 @@ pub(crate) fn program<'db>(
         };
         for binding in &resolved.body.bindings {
             program.globals.push(match binding.value {
-                Some(value) => {
-                    Initialiser::Code(compiler.function(None, &[Pattern::Unit], value).0)
-                }
+                Some(value) => Initialiser::Code(compiler.function(None, &[], value).0),
                 // An assumption without a value is one that nothing uses.
                 None => Initialiser::Input(inputs.remove(&item).unwrap_or(Value::Unit)),
             });
         }
     }
-    program
+    Program { layouts: layouts.all, ..program }
 }
 
 /// A function whose body is being compiled.
 #[derive(Default)]
 struct Open {
     function: Function,
+    /// The slots that are in use. Those of an arm are free again after it.
+    used: usize,
     visible: FxHashMap<LocalId, Access>,
     /// How the enclosing function gets each value that this one captures.
     captures: Vec<Access>,
 }
 
-struct Compiler<'a> {
+struct Compiler<'a, 'db> {
+    db: &'db dyn Db,
+    item: Item<'db>,
     body: &'a Body,
-    item: usize,
+    /// That of the item.
+    index: usize,
+    layouts: &'a mut Layouts<'db>,
     /// The global for each of the body's `globals`, and for each name that it binds.
     uses: Vec<usize>,
     group: FxHashMap<LocalId, usize>,
@@ -116,14 +70,14 @@ struct Compiler<'a> {
     functions: &'a mut Vec<Function>,
 }
 
-impl Compiler<'_> {
+impl Compiler<'_, '_> {
     fn current(&mut self) -> &mut Open {
         self.open.last_mut().expect("code is always inside a function")
     }
 
     /// Returns the instruction's address.
     fn emit(&mut self, op: Op, expr: ExprId) -> usize {
-        let origin = Origin { item: self.item, expr };
+        let origin = Origin { item: self.index, expr };
         let code = &mut self.current().function.code;
         code.push((op, origin));
         code.len() - 1
@@ -133,21 +87,27 @@ impl Compiler<'_> {
     fn land(&mut self, address: usize) {
         let code = &mut self.current().function.code;
         let here = code.len();
-        if let Op::Jump(target) | Op::JumpUnless(target) | Op::ShortCircuit(_, target) =
-            &mut code[address].0
+        if let Op::Jump(target)
+        | Op::JumpUnless(target)
+        | Op::ShortCircuit(_, target)
+        | Op::Test(_, _, target) = &mut code[address].0
         {
             *target = here;
         }
     }
 
-    /// Gives `pattern` the next slot of the frame.
-    fn declare(&mut self, pattern: Pattern) -> usize {
+    /// The next free slot of the frame.
+    fn reserve(&mut self) -> usize {
         let open = self.current();
-        let slot = open.function.slots;
-        open.function.slots += 1;
-        if let Pattern::Name(name) = pattern {
-            open.visible.insert(name, Access::Local(slot));
-        }
+        open.used += 1;
+        open.function.slots = open.function.slots.max(open.used);
+        open.used - 1
+    }
+
+    /// Moves the operand to a slot of its own.
+    fn store(&mut self, at: ExprId) -> usize {
+        let slot = self.reserve();
+        self.emit(Op::Store(slot), at);
         slot
     }
 
@@ -167,17 +127,21 @@ impl Compiler<'_> {
         access
     }
 
-    /// The function for the first of `parameters`, and what its closure needs.
+    /// The function for the first of `parameters`, and what its closure needs. With none, it
+    /// ignores its argument.
     fn function(
         &mut self,
         own_name: Option<LocalId>,
-        parameters: &[Pattern],
+        parameters: &[PatternId],
         body: ExprId,
     ) -> (u32, Vec<Access>) {
         self.open.push(Open::default());
         self.current().visible.extend(own_name.map(|name| (name, Access::Own)));
-        self.declare(parameters[0]);
-        if let [_] = parameters {
+        let argument = self.reserve();
+        if let Some(&first) = parameters.first() {
+            self.pattern(first, argument, body);
+        }
+        if parameters.len() <= 1 {
             self.expr(body, true);
         } else {
             let (inner, captures) = self.function(None, &parameters[1..], body);
@@ -195,6 +159,15 @@ impl Compiler<'_> {
             Expr::Literal(literal) => Op::Constant(Value::literal(literal)),
             Expr::Builtin(Builtin::Nil) => Op::Constant(Value::Nil),
             Expr::Builtin(builtin) => Op::Constant(Value::Builtin(*builtin)),
+            Expr::Constructor(constructor, _) => {
+                Op::Constant(Value::Data(self.layouts.of(*constructor), Fields::new(Vec::new())))
+            }
+            Expr::Record { original, fields, .. } => self.record(*original, fields),
+            Expr::Field { subject, field, .. } => {
+                self.expr(*subject, false);
+                Op::Part(self.field(*field).1)
+            }
+            Expr::Match { subject, arms } => return self.match_with(*subject, arms, is_tail),
             Expr::Local(local) => Op::Load(self.access(*local)),
             Expr::Global(index) => Op::Load(Access::Global(self.uses[*index])),
             Expr::Pair(first, second) => {
@@ -228,6 +201,12 @@ impl Compiler<'_> {
     }
 
     fn apply(&mut self, id: ExprId, function: ExprId, arguments: &[ExprId], is_tail: bool) {
+        if let Expr::Constructor(constructor, _) = self.body.exprs[function] {
+            arguments.iter().for_each(|&argument| self.expr(argument, false));
+            let op = Op::Construct(self.layouts.of(constructor), (0..arguments.len()).collect());
+            self.emit(op, id);
+            return;
+        }
         self.expr(function, false);
         for (index, &argument) in arguments.iter().enumerate() {
             self.expr(argument, false);
@@ -266,11 +245,13 @@ impl Compiler<'_> {
         for statement in statements {
             let (Statement::Let { value, .. } | Statement::Discard(value)) = *statement;
             self.expr(value, false);
-            let op = match *statement {
-                Statement::Let { pattern, .. } => Op::Store(self.declare(pattern)),
-                Statement::Discard(_) => Op::Discard,
-            };
-            self.emit(op, value);
+            match *statement {
+                Statement::Let { pattern, .. } => {
+                    let slot = self.store(value);
+                    self.pattern(pattern, slot, value);
+                }
+                Statement::Discard(_) => _ = self.emit(Op::Discard, value),
+            }
         }
         self.expr(result, is_tail);
     }

@@ -3,18 +3,23 @@
 //! Levels play no part here. Nothing recurses with the program, so the only limit on its depth is
 //! the stated one on memory. This crate does no I/O: printed lines go to a callback.
 
+mod code;
 mod compile;
 mod inputs;
+mod layout;
 mod machine;
 mod primitives;
+mod show;
 mod value;
 
 use std::ops::ControlFlow;
 
 pub use inputs::InputProblem;
-use sfun_hir::{Db, SourceFile, item_source_map, outline};
+use rustc_hash::FxHashSet;
+use sfun_hir::{Db, Item, SourceFile, item_body, item_source_map, outline, program_of};
 use sfun_syntax::TextRange;
 
+use crate::layout::Layouts;
 use crate::primitives::Fault;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -22,26 +27,49 @@ pub enum Failure {
     /// Nothing has run.
     Inputs(Vec<InputProblem>),
     Stopped {
+        file: SourceFile,
         range: TextRange,
         message: String,
     },
 }
 
-/// Evaluates the declarations in order. The file must have no errors, other than leaks.
+/// Evaluates the declarations in order, those of each import first and once. The files must have
+/// no errors, other than leaks.
 pub fn run(
     db: &dyn Db,
     file: SourceFile,
     inputs: &[(String, String)],
     print: &mut dyn FnMut(&str) -> ControlFlow<()>,
 ) -> Result<(), Failure> {
-    let outline = outline(db, file);
-    let inputs = inputs::resolve(db, &outline.items, inputs).map_err(Failure::Inputs)?;
-    let program = compile::program(db, &outline.items, inputs);
-    let Err((fault, at)) = machine::run(&program, print) else { return Ok(()) };
+    let items = items_to_run(db, file);
+    let mut layouts = Layouts::new(db);
+    let inputs =
+        inputs::resolve(db, file, &items, inputs, &mut layouts).map_err(Failure::Inputs)?;
+    let program = compile::program(db, &items, inputs, layouts);
+    let Err((fault, calls)) = machine::run(&program, print) else { return Ok(()) };
     if fault == Fault::Interrupted {
         return Ok(());
     }
-    let item = outline.items[at.item];
-    let range = outline.range(item, item_source_map(db, item).span(at.expr));
-    Err(Failure::Stopped { range, message: fault.message() })
+    // A user can do nothing about a place in the prelude, but can about the call that led there.
+    let own = calls.iter().find(|at| !items[at.item].file(db).is_prelude(db));
+    let at = own.unwrap_or(&calls[0]);
+    let (item, file) = (items[at.item], items[at.item].file(db));
+    let range = outline(db, file).range(item, item_source_map(db, item).span(at.expr));
+    Err(Failure::Stopped { file, range, message: fault.message() })
+}
+
+/// Those of the whole program, after as much of the prelude as it uses.
+fn items_to_run(db: &dyn Db, main: SourceFile) -> Vec<Item<'_>> {
+    let files = program_of(db, main).into_iter();
+    let own: Vec<Item<'_>> = files.flat_map(|file| outline(db, file).items.clone()).collect();
+    let uses = |item| item_body(db, item).uses.iter().map(|used| used.item);
+    let mut needed: FxHashSet<Item<'_>> = own.iter().copied().flat_map(uses).collect();
+    let mut items = Vec::new();
+    for &item in main.prelude(db).iter().flat_map(|&it| outline(db, it).items.iter().rev()) {
+        if needed.contains(&item) {
+            needed.extend(uses(item));
+            items.push(item);
+        }
+    }
+    items.into_iter().rev().chain(own).collect()
 }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use crate::compile::{Access, Initialiser, Op, Origin, Program};
+use crate::code::{Access, Initialiser, Op, Origin, Program, Test};
 use crate::primitives::{self, Fault, MAX_MEMORY_BYTES};
 use crate::value::{Fields, Value, heap_bytes};
 
@@ -26,16 +26,24 @@ struct Machine<'a> {
     waiting: Vec<Frame>,
 }
 
+/// A fault comes with its place, and then that of each call that is waiting, innermost first.
 pub(crate) fn run(
     program: &Program,
     print: &mut dyn FnMut(&str) -> ControlFlow<()>,
-) -> Result<(), (Fault, Origin)> {
+) -> Result<(), (Fault, Vec<Origin>)> {
     let mut machine =
         Machine { program, print, globals: Vec::new(), stack: Vec::new(), waiting: Vec::new() };
     for global in &program.globals {
         let value = match global {
             Initialiser::Input(value) => value.clone(),
-            Initialiser::Code(function) => machine.evaluate(*function)?,
+            Initialiser::Code(function) => machine.evaluate(*function).map_err(|(fault, at)| {
+                let place =
+                    |it: &Frame| program.functions[it.function as usize].code[it.next - 1].1;
+                (
+                    fault,
+                    std::iter::once(at).chain(machine.waiting.iter().rev().map(place)).collect(),
+                )
+            })?,
         };
         machine.globals.push(value);
     }
@@ -81,6 +89,35 @@ impl Machine<'_> {
                 let list = Value::list(self.stack.drain(self.stack.len() - length..));
                 self.stack.push(list);
             }
+            Op::Construct(layout, indices) => {
+                let fields = self.fill(vec![Value::Unit; indices.len()], indices);
+                self.stack.push(Value::Data(*layout, fields));
+            }
+            Op::Update(indices) => {
+                let Value::Data(layout, old) =
+                    self.stack.remove(self.stack.len() - indices.len() - 1)
+                else {
+                    return Err(Fault::IllTyped);
+                };
+                let fields = self.fill(old.to_vec(), indices);
+                self.stack.push(Value::Data(layout, fields));
+            }
+            Op::Part(index) => {
+                let whole = self.pop();
+                self.stack.push(whole.parts().get(*index).ok_or(Fault::IllTyped)?.clone());
+            }
+            Op::Test(slot, test, target) => {
+                let passes = match (test, &self.stack[frame.base + slot]) {
+                    (Test::Equals(expected), value) => primitives::equal(expected, value)?,
+                    (Test::IsCons, value) => matches!(value, Value::Cons(_)),
+                    (Test::HasLayout(layout), value) => {
+                        matches!(value, Value::Data(own, _) if own == layout)
+                    }
+                };
+                if !passes {
+                    frame.next = *target;
+                }
+            }
             Op::Closure(function, captures) => {
                 let captured = captures.iter().map(|&access| self.load(access, frame)).collect();
                 self.stack.push(Value::Closure(*function, Fields::new(captured)));
@@ -119,10 +156,25 @@ impl Machine<'_> {
         Ok(None)
     }
 
+    /// Moves an operand to each of these `indices` of `fields`.
+    fn fill(&mut self, mut fields: Vec<Value>, indices: &[usize]) -> Rc<Fields> {
+        for (&index, value) in
+            indices.iter().zip(self.stack.drain(self.stack.len() - indices.len()..))
+        {
+            fields[index] = value;
+        }
+        Fields::new(fields)
+    }
+
     fn call(&mut self, frame: &mut Frame, is_tail: bool) -> Result<(), Fault> {
         let (argument, callee) = (self.pop(), self.pop());
         let Value::Closure(function, captured) = callee else {
-            self.stack.push(primitives::apply(&callee, argument, self.print)?);
+            self.stack.push(primitives::apply(
+                &callee,
+                argument,
+                &self.program.layouts,
+                self.print,
+            )?);
             return Ok(());
         };
         if is_tail {

@@ -4,10 +4,14 @@ use std::ops::ControlFlow;
 
 use sfun_hir::{BinaryOp, Builtin, UnaryOp};
 
+use crate::layout::Layout;
+use crate::show::show;
 use crate::value::{Fields, Value};
 
 pub(crate) const MAX_MEMORY_BYTES: usize = 1 << 30;
-const MAX_TEXT_BYTES: usize = 64 << 20;
+pub(crate) const MAX_TEXT_BYTES: usize = 64 << 20;
+/// What one cell of a list takes.
+const BYTES_PER_ITEM: usize = 96;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Fault {
@@ -88,7 +92,7 @@ fn arithmetic(op: BinaryOp, a: i64, b: i64) -> Result<Value, Fault> {
     result.map(Value::Int).ok_or(Fault::Overflow)
 }
 
-fn equal(left: &Value, right: &Value) -> Result<bool, Fault> {
+pub(crate) fn equal(left: &Value, right: &Value) -> Result<bool, Fault> {
     let mut pending = Vec::new();
     let mut next = Some((left, right));
     while let Some(pair) = next.take().or_else(|| pending.pop()) {
@@ -101,6 +105,10 @@ fn equal(left: &Value, right: &Value) -> Result<bool, Fault> {
             (Value::Cons(a), Value::Cons(b)) | (Value::Pair(a), Value::Pair(b)) => {
                 pending.extend(a.iter().zip(b.iter()).rev());
                 true
+            }
+            (Value::Data(which, a), Value::Data(other, b)) => {
+                pending.extend(a.iter().zip(b.iter()).rev());
+                which == other
             }
             _ => return Err(Fault::HoldsFunction),
         };
@@ -115,10 +123,15 @@ fn equal(left: &Value, right: &Value) -> Result<bool, Fault> {
 pub(crate) fn apply(
     function: &Value,
     argument: Value,
+    layouts: &[Layout],
     print: &mut dyn FnMut(&str) -> ControlFlow<()>,
 ) -> Result<Value, Fault> {
     let builtin = match function {
         Value::Prepend(head) => return Ok(Value::cons(head[0].clone(), argument)),
+        Value::Data(layout, given) => {
+            let fields = given.iter().cloned().chain([argument]).collect();
+            return Ok(Value::Data(*layout, Fields::new(fields)));
+        }
         Value::Builtin(builtin) => *builtin,
         _ => return Err(Fault::IllTyped),
     };
@@ -132,8 +145,10 @@ pub(crate) fn apply(
         }
         (Builtin::Hd | Builtin::Tl, Value::Nil) => Err(Fault::EmptyList(builtin)),
         (Builtin::Null, _) => Ok(Value::Bool(matches!(argument, Value::Nil))),
-        (Builtin::Show, _) => show(&argument).map(Value::text),
-        (Builtin::Print, _) => match print(&show(&argument)?) {
+        (Builtin::Show, _) => show(&argument, layouts).map(Value::text),
+        (Builtin::CodePoints, Value::Text(text)) => code_points(text),
+        (Builtin::FromCodePoints, _) => from_code_points(&argument),
+        (Builtin::Print, _) => match print(&show(&argument, layouts)?) {
             ControlFlow::Continue(()) => Ok(argument),
             ControlFlow::Break(()) => Err(Fault::Interrupted),
         },
@@ -141,57 +156,19 @@ pub(crate) fn apply(
     }
 }
 
-enum Piece<'a> {
-    Value(&'a Value),
-    /// What follows an item of a list.
-    Tail(&'a Value),
-    Fixed(&'static str),
+fn code_points(text: &str) -> Result<Value, Fault> {
+    if text.len() > MAX_MEMORY_BYTES / BYTES_PER_ITEM {
+        return Err(Fault::OutOfMemory);
+    }
+    Ok(Value::list(text.chars().map(|c| Value::Int(u32::from(c).into()))))
 }
 
-/// A string is itself. Anything else is written as its literal.
-fn show(value: &Value) -> Result<String, Fault> {
-    if let Value::Text(text) = value {
-        return Ok(text.to_string());
+fn from_code_points(mut list: &Value) -> Result<Value, Fault> {
+    let mut text = String::new();
+    while let [Value::Int(code), rest] = list.parts() {
+        let c = u32::try_from(*code).ok().and_then(char::from_u32);
+        text.push(c.unwrap_or(char::REPLACEMENT_CHARACTER));
+        list = rest;
     }
-    let mut out = String::new();
-    let mut pending = vec![Piece::Value(value)];
-    while let Some(piece) = pending.pop() {
-        let is_tail = matches!(piece, Piece::Tail(_));
-        match piece {
-            Piece::Fixed(text) => out.push_str(text),
-            Piece::Value(value) | Piece::Tail(value) => match value {
-                Value::Unit => out.push_str("()"),
-                Value::Bool(value) => out.push_str(if *value { "True" } else { "False" }),
-                Value::Int(value) => out.push_str(&value.to_string()),
-                Value::Text(text) => quote(text, &mut out),
-                Value::Nil => out.push_str(if is_tail { "]" } else { "[]" }),
-                Value::Cons(cell) => {
-                    out.push_str(if is_tail { ", " } else { "[" });
-                    pending.extend([Piece::Tail(&cell[1]), Piece::Value(&cell[0])]);
-                }
-                Value::Pair(parts) => {
-                    out.push('(');
-                    pending.extend([Piece::Fixed(")"), Piece::Value(&parts[1])]);
-                    pending.extend([Piece::Fixed(", "), Piece::Value(&parts[0])]);
-                }
-                _ => return Err(Fault::HoldsFunction),
-            },
-        }
-        if out.len() > MAX_TEXT_BYTES {
-            return Err(Fault::TextTooLong);
-        }
-    }
-    Ok(out)
-}
-
-fn quote(text: &str, out: &mut String) {
-    out.push('"');
-    for c in text.chars() {
-        match c {
-            '"' | '\\' | '\n' | '\r' | '\t' => out.extend(c.escape_default()),
-            _ if c.is_control() => out.extend(c.escape_unicode()),
-            _ => out.push(c),
-        }
-    }
-    out.push('"');
+    Ok(Value::text(text))
 }

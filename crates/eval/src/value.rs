@@ -27,6 +27,9 @@ pub(crate) enum Value {
     /// A head and a tail.
     Cons(Rc<Fields>),
     Pair(Rc<Fields>),
+    /// An index into the program's layouts, and the fields. A constructor that lacks some is a
+    /// function.
+    Data(u32, Rc<Fields>),
     /// An index into the program's functions, and what it captured.
     Closure(u32, Rc<Fields>),
     Builtin(Builtin),
@@ -59,6 +62,14 @@ impl Value {
 
     pub(crate) fn cons(head: Value, tail: Value) -> Value {
         Value::Cons(Fields::new(vec![head, tail]))
+    }
+
+    /// Those of a pair, a list that is not empty, a constructor or a record.
+    pub(crate) fn parts(&self) -> &[Value] {
+        match self {
+            Value::Cons(parts) | Value::Pair(parts) | Value::Data(_, parts) => parts,
+            _ => &[],
+        }
     }
 
     pub(crate) fn list(items: impl DoubleEndedIterator<Item = Value>) -> Value {
@@ -106,8 +117,11 @@ impl Drop for Fields {
         HEAP_BYTES.set(HEAP_BYTES.get() - OVERHEAD);
         let mut pending = self.release();
         while let Some(value) = pending.pop() {
-            if let Value::Cons(it) | Value::Pair(it) | Value::Closure(_, it) | Value::Prepend(it) =
-                value
+            if let Value::Cons(it)
+            | Value::Pair(it)
+            | Value::Data(_, it)
+            | Value::Closure(_, it)
+            | Value::Prepend(it) = value
                 && let Some(mut fields) = Rc::into_inner(it)
             {
                 pending.append(&mut fields.release());

@@ -2,20 +2,25 @@
 
 use la_arena::{Arena, Idx};
 
-use crate::{Builtin, Name};
+use crate::{BinaryOp, Signature, TypeRef, UnaryOp};
+use crate::{Builtin, Constructor, DataDeclaration, DataId, LevelId, LevelRef, Name, NameProblem};
 
 pub type ExprId = Idx<Expr>;
 pub type LocalId = Idx<Local>;
-pub type TypeId = Idx<TypeRef>;
-pub type LevelId = Idx<LevelRef>;
+pub type PatternId = Idx<Pattern>;
+pub type FieldId = Idx<FieldRef>;
 
-/// One definition, one assumption, or one group of functions joined by `and`.
+/// One definition, one assumption, or one group of functions or of types joined by `and`.
 ///
 /// An expression comes after its parts in `exprs`.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Body {
     pub bindings: Vec<Binding>,
+    /// Empty unless `bindings` is.
+    pub data: Vec<DataDeclaration>,
     pub exprs: Arena<Expr>,
+    pub patterns: Arena<Pattern>,
+    pub fields: Arena<FieldRef>,
     pub locals: Arena<Local>,
     pub types: Arena<TypeRef>,
     pub levels: Arena<LevelRef>,
@@ -39,10 +44,47 @@ pub struct Local {
     pub name: Name,
 }
 
+/// The name of a field, where it is used.
+#[derive(Debug, PartialEq, Eq)]
+pub struct FieldRef {
+    pub name: Name,
+}
+
+/// The record type that some field names suggest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Suggested {
+    Record(DataId),
+    Nothing,
+    /// An error that is reported elsewhere may hide it.
+    Unknowable,
+}
+
+#[derive(Debug, PartialEq, Eq)]
 pub enum Pattern {
+    /// Stands for text that could not be understood. The names in it are still bound.
+    Missing(Box<[PatternId]>),
+    Wildcard,
     Name(LocalId),
-    Unit,
+    Literal(Literal),
+    Pair(PatternId, PatternId),
+    /// A list of just these items. `Nil` is that of none.
+    List(Box<[PatternId]>),
+    /// It is given two arguments, unless it is wrong.
+    Cons(Box<[PatternId]>),
+    Constructor {
+        constructor: Constructor,
+        arguments: Box<[PatternId]>,
+    },
+    Record {
+        record: Suggested,
+        fields: Box<[(FieldId, PatternId)]>,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Arm {
+    pub pattern: PatternId,
+    pub body: ExprId,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -53,12 +95,14 @@ pub enum Expr {
     Local(LocalId),
     Global(usize),
     Builtin(Builtin),
+    /// With its name as it is written.
+    Constructor(Constructor, Name),
     Pair(ExprId, ExprId),
     List(Box<[ExprId]>),
     /// `fn`, or with its `own_name` `fun`. There is at least one parameter.
     Lambda {
         own_name: Option<LocalId>,
-        parameters: Box<[Pattern]>,
+        parameters: Box<[PatternId]>,
         body: ExprId,
     },
     Apply {
@@ -88,15 +132,30 @@ pub enum Expr {
         operand: ExprId,
         level: LevelId,
     },
+    Match {
+        subject: ExprId,
+        arms: Box<[Arm]>,
+    },
+    /// A new record, or a copy of `original` with other values in some fields.
+    Record {
+        record: Suggested,
+        original: Option<ExprId>,
+        fields: Box<[(FieldId, ExprId)]>,
+    },
+    Field {
+        record: Suggested,
+        subject: ExprId,
+        field: FieldId,
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Statement {
-    Let { pattern: Pattern, value: ExprId },
+    Let { pattern: PatternId, value: ExprId },
     Discard(ExprId),
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Literal {
     Unit,
     Bool(bool),
@@ -110,163 +169,17 @@ pub enum Relabel {
     Declassify,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum UnaryOp {
-    Not,
-    Negate,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum BinaryOp {
-    Or,
-    And,
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-    Concatenate,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-}
-
-impl BinaryOp {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            BinaryOp::Or => "||",
-            BinaryOp::And => "&&",
-            BinaryOp::Equal => "==",
-            BinaryOp::NotEqual => "!=",
-            BinaryOp::Less => "<",
-            BinaryOp::LessOrEqual => "<=",
-            BinaryOp::Greater => ">",
-            BinaryOp::GreaterOrEqual => ">=",
-            BinaryOp::Concatenate => "++",
-            BinaryOp::Add => "+",
-            BinaryOp::Subtract => "-",
-            BinaryOp::Multiply => "*",
-            BinaryOp::Divide => "/",
-            BinaryOp::Remainder => "%",
-        }
-    }
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub struct Signature {
-    /// The name as the signature writes it.
-    pub name: LocalId,
-    /// The variables that `forall` lists. Any others are quantified too.
-    pub quantified: Vec<Name>,
-    pub constraints: Vec<Constraint>,
-    pub ty: TypeId,
-    /// It has an error of its own, and so says nothing.
-    pub is_malformed: bool,
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum Constraint {
-    Order { low: LevelId, high: LevelId },
-    Deep { subject: TypeId, bound: LevelId },
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub struct TypeRef {
-    pub shape: TypeShape,
-    pub level: Option<LevelId>,
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum TypeShape {
-    Missing,
-    Base(BaseType),
-    Variable(Name),
-    List(TypeId),
-    Pair(TypeId, TypeId),
-    Function { parameter: TypeId, effect: Option<LevelId>, result: TypeId },
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum BaseType {
-    Int,
-    Bool,
-    String,
-    Unit,
-}
-
-impl BaseType {
-    pub const ALL: [BaseType; 4] =
-        [BaseType::Int, BaseType::Bool, BaseType::String, BaseType::Unit];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            BaseType::Int => "Int",
-            BaseType::Bool => "Bool",
-            BaseType::String => "String",
-            BaseType::Unit => "Unit",
-        }
-    }
-}
-
-/// Levels stay names here, so that bodies do not depend on the lattice.
-#[derive(Debug, PartialEq, Eq)]
-pub enum LevelRef {
-    Missing,
-    Named(Name),
-    Variable(Name),
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum NameProblem {
-    /// `again` are its later uses, and `nearby` the locals that it might be a slip for.
-    UnknownValue {
-        at: ExprId,
-        again: Vec<ExprId>,
-        name: Name,
-        nearby: Vec<Name>,
-    },
-    /// An unknown name at the margin: a declaration that lacks its `=`, not an argument.
-    UnfinishedDeclaration {
-        at: ExprId,
-        name: Name,
-    },
-    UnknownType {
-        at: TypeId,
-        name: Name,
-    },
-    TypeArguments {
-        at: TypeId,
-        name: Name,
-        expected: usize,
-    },
-    SecondLevel {
-        at: LevelId,
-    },
-    /// One name is both a type variable and a level variable.
-    VariableOfTwoSorts {
-        at: LevelId,
-        name: Name,
-    },
-    /// A constraint speaks of a type variable that the type lacks.
-    UnusedTypeVariable {
-        at: TypeId,
-        name: Name,
-    },
-    /// A group of functions defines one name twice.
-    Duplicate {
-        at: LocalId,
-    },
-}
-
 impl Body {
     /// The binding that `local` names, in its definition or in its signature.
     pub fn binding_named(&self, local: LocalId) -> Option<usize> {
         self.bindings.iter().position(|binding| {
             binding.name == local || binding.signature.as_ref().is_some_and(|s| s.name == local)
         })
+    }
+
+    /// Where the first name is that the item declares.
+    pub fn first_name(&self) -> LocalId {
+        self.bindings.first().map_or_else(|| self.data[0].name.local, |binding| binding.name)
     }
 
     pub fn name(&self, binding: usize) -> &Name {
@@ -279,7 +192,33 @@ impl Body {
             Expr::Local(local) => Some(&self.locals[local].name),
             Expr::Global(global) => Some(&self.globals[global]),
             Expr::Builtin(builtin) => Some(builtin.name()),
+            Expr::Constructor(_, ref name) => Some(name),
             _ => None,
+        }
+    }
+
+    /// Visits the names that `pattern` binds, in the order in which they are written.
+    pub fn for_each_binder(&self, pattern: PatternId, visit: &mut impl FnMut(LocalId)) {
+        match self.patterns[pattern] {
+            Pattern::Name(local) => visit(local),
+            ref other => other.for_each_part(|part| self.for_each_binder(part, visit)),
+        }
+    }
+}
+
+impl Pattern {
+    /// Visits the direct parts, in the order in which they are written.
+    pub fn for_each_part(&self, visit: impl FnMut(PatternId)) {
+        match self {
+            Pattern::Wildcard | Pattern::Name(_) | Pattern::Literal(_) => {}
+            Pattern::Pair(first, second) => [*first, *second].into_iter().for_each(visit),
+            Pattern::Missing(parts)
+            | Pattern::List(parts)
+            | Pattern::Cons(parts)
+            | Pattern::Constructor { arguments: parts, .. } => {
+                parts.iter().copied().for_each(visit)
+            }
+            Pattern::Record { fields, .. } => fields.iter().map(|field| field.1).for_each(visit),
         }
     }
 }
@@ -289,7 +228,7 @@ impl Expr {
     pub fn for_each_part(&self, mut visit: impl FnMut(ExprId)) {
         match self {
             Expr::Missing | Expr::Literal(_) => {}
-            Expr::Local(_) | Expr::Global(_) | Expr::Builtin(_) => {}
+            Expr::Local(_) | Expr::Global(_) | Expr::Builtin(_) | Expr::Constructor(..) => {}
             Expr::Pair(first, second) => [*first, *second].into_iter().for_each(visit),
             Expr::List(items) => items.iter().copied().for_each(visit),
             Expr::Lambda { body, .. } => visit(*body),
@@ -311,6 +250,14 @@ impl Expr {
                 rest.iter().for_each(|&(_, operand)| visit(operand));
             }
             Expr::Unary { operand, .. } | Expr::Relabel { operand, .. } => visit(*operand),
+            Expr::Match { subject, arms } => {
+                visit(*subject);
+                arms.iter().for_each(|arm| visit(arm.body));
+            }
+            Expr::Record { original, fields, .. } => {
+                original.iter().copied().chain(fields.iter().map(|field| field.1)).for_each(visit);
+            }
+            Expr::Field { subject, .. } => visit(*subject),
         }
     }
 }

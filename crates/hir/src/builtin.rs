@@ -11,12 +11,14 @@ pub enum Builtin {
     Tl,
     Print,
     Show,
+    CodePoints,
+    FromCodePoints,
 }
 
 impl Builtin {
-    pub const ALL: [Builtin; 9] = {
+    pub const ALL: [Builtin; 11] = {
         use Builtin::*;
-        [Cons, Nil, Fst, Snd, Null, Hd, Tl, Print, Show]
+        [Cons, Nil, Fst, Snd, Null, Hd, Tl, Print, Show, CodePoints, FromCodePoints]
     };
 
     pub(crate) fn named(name: &str) -> Option<Builtin> {
@@ -34,6 +36,8 @@ impl Builtin {
             Builtin::Tl => "tl",
             Builtin::Print => "print",
             Builtin::Show => "show",
+            Builtin::CodePoints => "codePoints",
+            Builtin::FromCodePoints => "fromCodePoints",
         }
     }
 
@@ -51,6 +55,10 @@ impl Builtin {
                  and every condition that decides whether it runs must be at the bottom level."
             }
             Builtin::Show => "A value as text. That is as secret as everything inside the value.",
+            Builtin::CodePoints => "The Unicode number of each character of a string.",
+            Builtin::FromCodePoints => {
+                "The string of these Unicode numbers. One that is no character gives U+FFFD."
+            }
         }
     }
 }

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 use sfun_syntax::{GreenNodeData, NodeOrToken, Parse, SyntaxKind, TextSize};
 
-use crate::Part;
-use crate::items::for_each_name;
-use crate::lower::lower;
+use crate::lower::free_names;
+use crate::mentions::for_each_mention;
+use crate::{Part, Space};
 
 pub(crate) struct Declaration<'a> {
     pub(crate) green: &'a GreenNodeData,
@@ -62,12 +62,15 @@ type Group<'a, 'b> = Vec<&'b Declaration<'a>>;
 /// A signature belongs to the next definition of its name, unless the name is used, or is given
 /// another signature, before that. Then it is an assumption.
 pub(crate) fn group<'a, 'b>(declarations: &'b [Declaration<'a>]) -> Vec<Group<'a, 'b>> {
-    let mut groups = join_functions(declarations);
+    let mut groups = join_groups(declarations);
     let last_defined: FxHashMap<&str, TextSize> =
         declarations.iter().filter(|d| d.is_definition()).map(|d| (d.name, d.start)).collect();
     let mut waiting: FxHashMap<&str, usize> = FxHashMap::default();
     for index in 0..groups.len() {
         let first = groups[index][0];
+        if first.kind() == SyntaxKind::TypeDefinition {
+            continue;
+        }
         if !first.is_definition() {
             if last_defined.get(first.name).is_some_and(|&start| start > first.start) {
                 waiting.insert(first.name, index);
@@ -86,17 +89,19 @@ pub(crate) fn group<'a, 'b>(declarations: &'b [Declaration<'a>]) -> Vec<Group<'a
     groups
 }
 
-/// Joins each `and` to its `fun`. Signatures that stand between them come before the group.
-fn join_functions<'a, 'b>(declarations: &'b [Declaration<'a>]) -> Vec<Group<'a, 'b>> {
+/// Joins each `and` to its `fun` or `type`. Signatures that stand between them come before the group.
+fn join_groups<'a, 'b>(declarations: &'b [Declaration<'a>]) -> Vec<Group<'a, 'b>> {
     let mut groups: Vec<Group<'_, '_>> = Vec::new();
     let mut last_definition: Option<usize> = None;
     for declaration in declarations {
-        if declaration.is_definition() {
-            let mut members = match last_definition {
-                Some(index) if declaration.starts_with(SyntaxKind::And) => {
-                    std::mem::take(&mut groups[index])
-                }
-                _ => Vec::new(),
+        if matches!(declaration.kind(), SyntaxKind::Definition | SyntaxKind::TypeDefinition) {
+            let continues = |&index: &usize| {
+                declaration.starts_with(SyntaxKind::And)
+                    && groups[index][0].kind() == declaration.kind()
+            };
+            let mut members = match last_definition.filter(continues) {
+                Some(index) => std::mem::take(&mut groups[index]),
+                None => Vec::new(),
             };
             members.push(declaration);
             last_definition = Some(groups.len());
@@ -112,13 +117,14 @@ fn join_functions<'a, 'b>(declarations: &'b [Declaration<'a>]) -> Vec<Group<'a, 
 fn stop_waiting_if_used(group: &Group<'_, '_>, waiting: &mut FxHashMap<&str, usize>) {
     let mut is_mentioned = false;
     for member in group.iter().filter(|_| !waiting.is_empty()) {
-        for_each_name(member.green, &mut |name| is_mentioned |= waiting.contains_key(name));
+        for_each_mention(member.green, &mut |space, name| {
+            is_mentioned |= space == Space::Value && waiting.contains_key(name.as_str());
+        });
     }
     // A mention may be of a local, which only lowering can tell.
     if is_mentioned {
         let parts: Vec<Part> = group.iter().map(|member| member.part()).collect();
-        let (body, _) = lower(&parts, &|name| waiting.contains_key(name), false);
-        for name in &body.globals {
+        for name in free_names(&parts, &|name| waiting.contains_key(name)) {
             waiting.remove(name.as_str());
         }
     }

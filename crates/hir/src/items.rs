@@ -1,13 +1,16 @@
 //! Splits a file into items, the unit of incremental work, and resolves the names between them.
 
 use rustc_hash::FxHashMap;
-use sfun_syntax::{GreenNode, GreenNodeData, NodeOrToken, SyntaxKind, SyntaxNode};
-use sfun_syntax::{TextRange, TextSize};
+use sfun_syntax::{GreenNode, SyntaxKind, SyntaxNode, TextRange, TextSize};
 
 use crate::grouping::{Declaration, group};
-use crate::{Db, Name, SourceFile, Span, parse};
+use crate::lattice::LevelUse;
+use crate::mentions::{for_each_capitalised, for_each_mention, members};
+use crate::names::{Environment, Members, sorted};
+use crate::{DataId, Db, Exports, Meaning, Name, SourceFile, Space, Span, Visible, imports, parse};
 
-/// A definition with its signature, a group of functions with theirs, or an assumption.
+/// A definition with its signature, a group of functions with theirs, an assumption, or a group
+/// of types.
 ///
 /// Its identity is its first name, so it survives edits above it. Each field is compared on its
 /// own, so a query that reads one runs again only if that one changed.
@@ -20,16 +23,10 @@ pub struct Item<'db> {
     #[tracked]
     #[returns(deref)]
     pub parts: Vec<Part>,
-    /// The earlier definitions whose names occur in the parts, sorted by name.
+    /// The earlier declarations whose names occur in the parts, sorted.
     #[tracked]
     #[returns(deref)]
-    pub(crate) scope: Vec<Visible<'db>>,
-}
-
-#[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
-pub struct Visible<'db> {
-    pub(crate) name: Name,
-    pub(crate) definition: Definition<'db>,
+    pub scope: Vec<Visible<'db>>,
 }
 
 /// One declaration of an item.
@@ -61,12 +58,21 @@ pub struct Outline<'db> {
     /// Each comes after all that it uses.
     pub items: Vec<Item<'db>>,
     starts: FxHashMap<Item<'db>, Vec<u32>>,
+    /// In the order of the text.
+    pub(crate) declared: Exports<'db>,
+    pub(crate) level_use: LevelUse,
 }
 
 impl<'db> Outline<'db> {
     /// Where a span of `item` is in the file.
     pub fn range(&self, item: Item<'db>, span: Span) -> TextRange {
         span.range + TextSize::new(self.starts[&item][span.part])
+    }
+
+    /// Where the last part of `item` ends.
+    pub fn end(&self, db: &'db dyn Db, item: Item<'db>) -> TextSize {
+        let part = item.parts(db).len() - 1;
+        TextSize::new(self.starts[&item][part]) + item.parts(db)[part].green.text_len()
     }
 
     /// The item that holds `range`, and that range as a span of it.
@@ -89,40 +95,52 @@ impl<'db> Outline<'db> {
 pub fn outline(db: &dyn Db, file: SourceFile) -> Outline<'_> {
     let declarations = Declaration::all(parse(db, file));
     let mut outline = Outline::default();
-    let mut visible: FxHashMap<&str, Definition<'_>> = FxHashMap::default();
-    for members in group(&declarations) {
+    let mut names = Environment::new(db, file);
+    let mut imports = imports(db, file).iter().peekable();
+    for parts in group(&declarations) {
+        let last = parts[parts.len() - 1];
+        while let Some(import) = imports.next_if(|import| import.range.start() < last.start) {
+            names.import(import);
+        }
         let mut scope = Vec::new();
-        for member in members.iter().filter(|member| member.is_definition()) {
-            for_each_name(member.green, &mut |name| {
-                let found = visible.get(name);
-                scope.extend(found.map(|&definition| Visible { name: name.into(), definition }));
+        for part in &parts {
+            for_each_mention(part.green, &mut |space, name| match names.resolve(space, &name) {
+                Some(meaning) => scope.push(Visible { space, name, meaning }),
+                None => outline.level_use.note(part.kind(), space, &name),
             });
         }
-        scope.sort_unstable_by(|a, b| a.name.cmp(&b.name));
-        scope.dedup_by(|a, b| a.name == b.name);
-
-        let is_assumption = !members.iter().any(|member| member.is_definition());
-        let binders = members.iter().filter(|member| is_assumption || member.is_definition());
-        let names: Vec<&str> = binders.map(|member| member.name).collect();
-        let parts = members.iter().map(|member| member.part()).collect();
-        let item = Item::new(db, file, Name::new(names[0]), parts, scope);
-        for (binding, name) in names.into_iter().enumerate() {
-            visible.insert(name, Definition { item, binding });
+        // A signature binds a name only if no definition does.
+        let binders: Vec<_> = parts.iter().filter(|part| part.kind() == last.kind()).collect();
+        let syntax = parts.iter().map(|part| part.part()).collect();
+        let item = Item::new(db, file, Name::new(binders[0].name), syntax, sorted(scope));
+        for (index, part) in binders.into_iter().enumerate() {
+            if part.kind() == SyntaxKind::TypeDefinition {
+                declare_type(&mut names, part, DataId::new(item, index));
+            } else {
+                let meaning = Meaning::Value(Definition { item, binding: index });
+                names.declare(Space::Value, part.name.into(), meaning);
+            }
         }
         outline.items.push(item);
-        outline.starts.insert(item, members.iter().map(|member| member.start.into()).collect());
+        outline.starts.insert(item, parts.iter().map(|part| part.start.into()).collect());
     }
+    outline.declared = names.declared;
     outline
 }
 
-/// Visits every name that is used under `node`, whether or not a local shadows it.
-pub(crate) fn for_each_name<'a>(node: &'a GreenNodeData, visit: &mut impl FnMut(&'a str)) {
-    let is_use = SyntaxKind::from(node.kind()) == SyntaxKind::NameRef;
-    for child in node.children() {
-        match child {
-            NodeOrToken::Node(inner) => for_each_name(inner, visit),
-            NodeOrToken::Token(token) if is_use => visit(token.text()),
-            NodeOrToken::Token(_) => {}
-        }
+fn declare_type(names: &mut Environment<'_>, definition: &Declaration<'_>, data: DataId) {
+    // The parser may have given up before some constructors.
+    if definition.is_malformed {
+        for_each_capitalised(definition.green, &mut |word| {
+            let is_new = names.resolve(Space::Value, &word.into()).is_none();
+            if is_new && crate::lower::predefined(word).is_none() {
+                names.declare(Space::Value, word.into(), Meaning::Unknowable);
+            }
+        });
     }
+    names.declare(Space::Type, definition.name.into(), Meaning::Type(data));
+    let constructors = members(definition.green, SyntaxKind::Variant).collect();
+    let mut fields: Vec<Name> = members(definition.green, SyntaxKind::FieldDeclaration).collect();
+    fields.sort_unstable();
+    names.declare_members(Members { data, constructors, fields }, definition.is_malformed);
 }

@@ -7,29 +7,35 @@
 
 mod body;
 mod builtin;
+mod data;
+mod file;
 mod grouping;
+mod import;
 mod items;
 mod lattice;
 mod lower;
+mod mentions;
+mod names;
+mod operators;
+mod problems;
 mod source_map;
+mod types;
 
 pub use body::*;
 pub use builtin::Builtin;
-pub use items::{Definition, Item, Outline, Part, Visible, outline};
-pub use lattice::{FileLattice, LatticeProblem, file_lattice, lattice_problems};
-pub use lower::{ResolvedBody, item_body, item_source_map, lower_closed_expression, lower_item};
+pub use data::{Constructor, DataDeclaration, DataId, FieldDeclaration, Member, Sort};
+pub use file::{Link, MAX_IMPORT_DEPTH, PRELUDE_NAME, SourceFile, Target, parse, program_of};
+pub use import::{Import, ImportedName, imported_modules, imports};
+pub use items::{Definition, Item, Outline, Part, outline};
+pub use lattice::{FileLattice, LatticeProblem, Origin, declared_chains, file_lattice};
+pub use lattice::{lattice_problems, works_under_any_lattice};
+pub use lower::{ResolvedBody, item_body, item_source_map, lower_item};
+pub use mentions::{Space, path_of};
+pub use names::{Exports, Meaning, Visible, exports};
+pub use operators::{BinaryOp, UnaryOp};
+pub use problems::NameProblem;
 pub use salsa::Database as Db;
 pub use source_map::{Site, SourceMap, Span};
+pub use types::*;
 
 pub type Name = smol_str::SmolStr;
-
-#[salsa::input(debug)]
-pub struct SourceFile {
-    #[returns(deref)]
-    pub text: String,
-}
-
-#[salsa::tracked(no_eq)]
-pub fn parse(db: &dyn Db, file: SourceFile) -> sfun_syntax::Parse {
-    sfun_syntax::parse(file.text(db))
-}

@@ -1,18 +1,25 @@
 //! Lowers the syntax of an item to a [`Body`].
 
+mod data;
 mod expressions;
+mod patterns;
 mod scope;
 mod signatures;
+mod sorts;
+mod types;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{Sfun, SyntaxKind, TextRange};
 
+pub(crate) use self::expressions::predefined;
 use self::scope::Scope;
+use crate::data::parameter_sorts;
+use crate::names::find;
 use crate::{Binding, Body, Db, Definition, Item, Local, LocalId, Name, NameProblem, Part};
-use crate::{SourceMap, Span};
+use crate::{DataId, Meaning, Sort, SourceMap, Space, Span, Visible};
 
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
 pub struct ResolvedBody<'db> {
@@ -41,13 +48,9 @@ pub fn lower_item<'db>(
     resolve(db, item, parts, true)
 }
 
-/// The value of `text` as a body with one binding, if it is an expression that needs no scope.
-pub fn lower_closed_expression(text: &str) -> Option<Body> {
-    let parse = sfun_syntax::parse(&format!("value = {text}"));
-    let declarations: Vec<_> = parse.syntax().children().collect();
-    let ([only], []) = (&declarations[..], parse.errors()) else { return None };
-    let part = Part { green: only.green().to_owned(), is_malformed: false };
-    Some(lower(&[part], &|_| false, false).0).filter(|body| body.problems.is_empty())
+/// The names among `is_global` that `parts` use.
+pub(crate) fn free_names(parts: &[Part], is_global: &dyn Fn(&str) -> bool) -> Vec<Name> {
+    lower(parts, Surroundings::Values(is_global), false).0.globals
 }
 
 fn resolve<'db>(
@@ -57,31 +60,73 @@ fn resolve<'db>(
     keep_spans: bool,
 ) -> (ResolvedBody<'db>, SourceMap) {
     let scope = item.scope(db);
-    let find = |name: &str| scope.binary_search_by(|entry| entry.name.as_str().cmp(name)).ok();
-    let (body, map) = lower(parts, &|name| find(name).is_some(), keep_spans);
-    let uses = body.globals.iter().filter_map(|name| Some(scope[find(name)?].definition)).collect();
+    let (body, map) = lower(parts, Surroundings::Item { db, item, scope }, keep_spans);
+    let uses = body.globals.iter().filter_map(|name| match find(scope, Space::Value, name)? {
+        Meaning::Value(definition) => Some(definition),
+        _ => None,
+    });
+    let uses = uses.collect();
     (ResolvedBody { body: Arc::new(body), uses }, map)
 }
 
-pub(crate) fn lower(
-    parts: &[Part],
-    is_global: &dyn Fn(&str) -> bool,
-    keep_spans: bool,
-) -> (Body, SourceMap) {
+fn lower(parts: &[Part], outside: Surroundings<'_>, keep_spans: bool) -> (Body, SourceMap) {
     let mut lowering = Lowering {
         body: Body::default(),
         map: keep_spans.then(SourceMap::default),
         part: 0,
         scope: Scope::default(),
-        is_global,
+        outside,
+        own_types: FxHashMap::default(),
         globals: FxHashMap::default(),
         unknown: FxHashMap::default(),
     };
-    lowering.item(parts);
+    match SyntaxKind::from(parts[0].green.kind()) {
+        SyntaxKind::TypeDefinition => lowering.type_group(parts),
+        _ => lowering.item(parts),
+    }
     let Lowering { mut body, map, .. } = lowering;
     body.exprs.shrink_to_fit();
+    body.patterns.shrink_to_fit();
     body.locals.shrink_to_fit();
     (body, map.unwrap_or_default())
+}
+
+/// What lies outside the declarations that are lowered.
+#[derive(Clone, Copy)]
+enum Surroundings<'a> {
+    Item {
+        db: &'a dyn Db,
+        item: Item<'a>,
+        scope: &'a [Visible<'a>],
+    },
+    /// Only which values exist.
+    Values(&'a dyn Fn(&str) -> bool),
+}
+
+impl<'a> Surroundings<'a> {
+    fn find(self, space: Space, name: &str) -> Option<Meaning<'a>> {
+        match self {
+            Surroundings::Item { scope, .. } => find(scope, space, name),
+            Surroundings::Values(_) => None,
+        }
+    }
+
+    fn is_global(self, name: &str) -> bool {
+        match self {
+            Surroundings::Values(is_global) => is_global(name),
+            _ => matches!(self.find(Space::Value, name), Some(Meaning::Value(_))),
+        }
+    }
+
+    /// The type that `name` means, with its parameters.
+    fn data(self, name: &str) -> Option<(DataId, &'a [Sort])> {
+        match (self, self.find(Space::Type, name)?) {
+            (Surroundings::Item { db, .. }, Meaning::Type(data)) => {
+                Some((data, &parameter_sorts(db, data.item(db))[data.index()]))
+            }
+            _ => None,
+        }
+    }
 }
 
 struct Lowering<'a> {
@@ -89,7 +134,9 @@ struct Lowering<'a> {
     map: Option<SourceMap>,
     part: usize,
     scope: Scope,
-    is_global: &'a dyn Fn(&str) -> bool,
+    outside: Surroundings<'a>,
+    /// The types of a group see each other.
+    own_types: FxHashMap<Name, (DataId, Vec<Sort>)>,
     globals: FxHashMap<Name, usize>,
     /// For each unknown name, the index of its problem.
     unknown: FxHashMap<Name, usize>,
@@ -130,12 +177,12 @@ impl Lowering<'_> {
     fn declare(&mut self, definition: &ast::Definition) -> LocalId {
         let name = match definition.name_and_parameters().next() {
             Some(ast::Pattern::Binder(binder)) => self.local(Some(&binder), definition),
-            _ => self.local(None, definition),
+            _ => self.nameless(definition),
         };
         if !ast::starts_with(definition, SyntaxKind::LowerName) {
             let text = self.body.locals[name].name.clone();
             if self.scope.get(&text).is_some() {
-                self.body.problems.push(NameProblem::Duplicate { at: name });
+                self.body.problems.push(NameProblem::Duplicate { at: name, whole: "group" });
             }
             self.scope.bind(text, name);
         }
@@ -145,7 +192,7 @@ impl Lowering<'_> {
     /// A local for `binder`, or a nameless one at `owner` if that is missing.
     fn local(
         &mut self,
-        binder: Option<&ast::Binder>,
+        binder: Option<&impl AstNode<Language = Sfun>>,
         owner: &impl AstNode<Language = Sfun>,
     ) -> LocalId {
         let token = binder.and_then(ast::leading_token);
@@ -154,6 +201,18 @@ impl Lowering<'_> {
         let range = token.map_or_else(|| end_of(owner), |token| token.text_range());
         self.record(range, |map, span| map.locals.insert(id, span));
         id
+    }
+
+    fn nameless(&mut self, owner: &impl AstNode<Language = Sfun>) -> LocalId {
+        self.local(None::<&ast::Binder>, owner)
+    }
+
+    /// Reports each of `names` that repeats an earlier one of this kind of `whole`.
+    fn require_distinct(&mut self, names: impl IntoIterator<Item = LocalId>, whole: &'static str) {
+        let mut seen = FxHashSet::default();
+        let repeats = names.into_iter().filter(|&it| !seen.insert(&self.body.locals[it].name));
+        let problems: Vec<_> = repeats.map(|at| NameProblem::Duplicate { at, whole }).collect();
+        self.body.problems.extend(problems);
     }
 
     fn record<T>(&mut self, range: TextRange, insert: impl FnOnce(&mut SourceMap, Span) -> T) {

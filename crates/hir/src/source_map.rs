@@ -3,7 +3,7 @@
 use la_arena::ArenaMap;
 use sfun_syntax::{TextRange, TextSize};
 
-use crate::{ExprId, LevelId, LocalId, TypeId};
+use crate::{ExprId, FieldId, LevelId, LocalId, PatternId, TypeId};
 
 /// A range within one of an item's parts. It stays the same when text above the part changes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,6 +32,8 @@ impl Span {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Site {
     Expr(ExprId),
+    Pattern(PatternId),
+    Field(FieldId),
     Local(LocalId),
     Type(TypeId),
     Level(LevelId),
@@ -47,13 +49,18 @@ macro_rules! site_from {
     )*};
 }
 
-site_from!(ExprId => Expr, LocalId => Local, TypeId => Type, LevelId => Level);
+site_from! {
+    ExprId => Expr, PatternId => Pattern, FieldId => Field, LocalId => Local, TypeId => Type,
+    LevelId => Level
+}
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct SourceMap {
     pub(crate) exprs: ArenaMap<ExprId, Span>,
     /// Only for expressions in parentheses.
     pub(crate) parenthesised: rustc_hash::FxHashMap<ExprId, Span>,
+    pub(crate) patterns: ArenaMap<PatternId, Span>,
+    pub(crate) fields: ArenaMap<FieldId, Span>,
     pub(crate) locals: ArenaMap<LocalId, Span>,
     pub(crate) types: ArenaMap<TypeId, Span>,
     pub(crate) levels: ArenaMap<LevelId, Span>,
@@ -66,6 +73,8 @@ impl SourceMap {
     pub fn span(&self, site: impl Into<Site>) -> Span {
         match site.into() {
             Site::Expr(id) => self.exprs[id],
+            Site::Pattern(id) => self.patterns[id],
+            Site::Field(id) => self.fields[id],
             Site::Local(id) => self.locals[id],
             Site::Type(id) => self.types[id],
             Site::Level(id) => self.levels[id],
@@ -87,7 +96,10 @@ impl SourceMap {
         let locals = self.locals.iter().map(|(id, &span)| (id.into(), span));
         let types = self.types.iter().map(|(id, &span)| (id.into(), span));
         let levels = self.levels.iter().map(|(id, &span)| (id.into(), span));
-        let around = locals.chain(levels).chain(exprs).chain(types).filter(|s| s.1.contains(span));
+        let patterns = self.patterns.iter().map(|(id, &span)| (id.into(), span));
+        let fields = self.fields.iter().map(|(id, &span)| (id.into(), span));
+        let all = locals.chain(levels).chain(exprs).chain(fields).chain(patterns).chain(types);
+        let around = all.filter(|site| site.1.contains(span));
         around.min_by_key(|(_, span)| span.range.len()).map(|(site, _)| site)
     }
 }

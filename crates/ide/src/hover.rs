@@ -1,12 +1,16 @@
 //! What a name or an expression is: its scheme, its type where it stands, and its level.
 
+mod data;
+mod import;
+
 use sfun_hir::{Body, Db, Definition, Expr, ExprId, FileLattice, Item, LevelId, LevelRef, LocalId};
-use sfun_hir::{
-    Outline, Site, SourceFile, file_lattice, item_body, item_source_map, outline, parse,
-};
-use sfun_infer::{Described, Slot, affordable_items, builtin_scheme, item_analysis, item_exports};
+use sfun_hir::{Pattern, PatternId, Site, SourceFile, TypeShape};
+use sfun_hir::{file_lattice, item_body, item_source_map, outline, parse};
+use sfun_infer::{Described, Slot, affordable_items, bare_names, item_analysis, item_exports};
+use sfun_infer::{is_cut_off_in_import, scheme_of_name};
 use sfun_lattice::Level;
-use sfun_syntax::{SyntaxKind, TextRange, TextSize, ast};
+use sfun_syntax::ast::{self, AstNode};
+use sfun_syntax::{SyntaxKind, TextRange, TextSize};
 
 /// More parameters or levels than this are not listed by name.
 const MAX_LISTED: usize = 6;
@@ -28,10 +32,18 @@ pub(crate) fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<H
     let offset = offset.min(root.text_range().end());
     let tokens = root.token_at_offset(offset).filter(|token| !token.kind().is_trivia());
     let token = tokens.last()?;
-    let outline = outline(db, file);
-    let (item, span) = outline.locate(db, token.text_range())?;
     let lattice = file_lattice(db, file);
-    if lattice.is_broken || !affordable_items(db, &outline.items).contains(&item) {
+    if lattice.is_broken {
+        return None;
+    }
+    let (names, affordable) = (Names { db, lattice }, affordable_items(db, file));
+    if is_cut_off_in_import(db, file) {
+        return None;
+    }
+    let Some((item, span)) = outline(db, file).locate(db, token.text_range()) else {
+        return names.in_import(file, token.text_range());
+    };
+    if !affordable.contains(&item) {
         return None;
     }
     let map = item_source_map(db, item);
@@ -40,70 +52,120 @@ pub(crate) fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<H
         let signature = binding.signature.iter().map(|signature| signature.name);
         signature.chain([binding.name]).any(|name| map.span(name).part == span.part)
     };
-    let binding = body.bindings.iter().position(holds_cursor)?;
-    let context = Context { db, outline, item, body, binding, lattice };
+    let binding = body.bindings.iter().position(holds_cursor);
+    let context = binding.map(|binding| Context { names, item, body, binding });
     let site = map.site_at(span)?;
-    let hover = match site {
-        Site::Expr(expr) => context.expr(expr),
-        Site::Local(local) => context.local(local, None),
-        Site::Level(level) => context.level(level),
-        Site::Type(_) => None,
+    let hover = match (site, context) {
+        (Site::Level(level), _) => names.level(body, level),
+        (Site::Type(ty), _) => match body.types[ty].shape {
+            TypeShape::Data { data, .. } => Some(names.data(data)),
+            _ => None,
+        },
+        (Site::Local(local), None) => names.member(item, span.part, local),
+        (Site::Local(local), Some(context)) => context.local(local, None),
+        (Site::Expr(expr), context) => context?.expr(expr),
+        (Site::Pattern(pattern), context) => context?.pattern(pattern),
+        (Site::Field(field), context) => context?.field(field),
     };
-    Some(Hover { range: outline.range(item, map.span(site)), ..hover? })
+    Some(Hover { range: outline(db, file).range(item, map.span(site)), ..hover? })
 }
 
-struct Context<'db> {
+/// Describes what is declared in any file, with the levels of the one that holds the cursor.
+#[derive(Clone, Copy)]
+struct Names<'db> {
     db: &'db dyn Db,
-    outline: &'db Outline<'db>,
-    item: Item<'db>,
-    body: &'db Body,
-    /// The binding of the item that holds the cursor.
-    binding: usize,
     lattice: &'db FileLattice,
 }
 
-impl<'db> Context<'db> {
+/// The definition that holds the cursor.
+struct Context<'db> {
+    names: Names<'db>,
+    item: Item<'db>,
+    body: &'db Body,
+    binding: usize,
+}
+
+impl Context<'_> {
+    fn describe(&self, site: impl Into<Site>) -> Option<Described> {
+        let Names { db, lattice } = self.names;
+        let analysis = item_analysis(db, self.item);
+        analysis.describe(self.body, self.binding, site.into(), &lattice.order, &bare_names(db))
+    }
+
     fn expr(&self, expr: ExprId) -> Option<Hover> {
-        let analysis = item_analysis(self.db, self.item);
-        let here = analysis.describe_expr(self.body, self.binding, expr, &self.lattice.order);
+        let (names, here) = (self.names, self.describe(expr));
         match self.body.exprs[expr] {
             Expr::Missing => None,
             Expr::Local(local) => self.local(local, here),
-            Expr::Global(index) => self.definition(item_body(self.db, self.item).uses[index], here),
+            Expr::Global(index) => {
+                names.definition(item_body(names.db, self.item).uses[index], here)
+            }
+            Expr::Constructor(constructor, _) => names.constructor(constructor, here),
             Expr::Builtin(builtin) => {
-                let scheme = builtin_scheme(builtin, self.lattice)?.display(&self.lattice.order);
-                let hover = named(builtin.name(), &scheme, here);
+                let hover = named(builtin.name(), &names.scheme_of(Expr::Builtin(builtin))?, here);
                 Some(Hover { documentation: Some(builtin.documentation().to_owned()), ..hover })
             }
-            _ => here.map(|here| Hover {
-                level: Some(self.level_of(&here, None)),
-                signature: here.ty,
-                ..Hover::default()
-            }),
+            _ => here.map(|here| self.value(here)),
         }
+    }
+
+    fn pattern(&self, pattern: PatternId) -> Option<Hover> {
+        let matched = self.value(self.describe(pattern)?);
+        match self.body.patterns[pattern] {
+            Pattern::Constructor { constructor, .. } => {
+                Some(Hover { level: matched.level, ..self.names.constructor(constructor, None)? })
+            }
+            _ => Some(matched),
+        }
+    }
+
+    fn value(&self, value: Described) -> Hover {
+        Hover { level: Some(self.level_of(&value, None)), signature: value.ty, ..Hover::default() }
     }
 
     fn local(&self, local: LocalId, here: Option<Described>) -> Option<Hover> {
         if let Some(binding) = self.body.binding_named(local) {
-            return self.definition(Definition { item: self.item, binding }, here);
+            return self.names.definition(Definition { item: self.item, binding }, here);
         }
         let name = &self.body.locals[local].name;
-        let analysis = item_analysis(self.db, self.item);
-        let documentation = self.comment_above(self.item, local);
+        let Names { db, lattice } = self.names;
+        let analysis = item_analysis(db, self.item);
+        let documentation = self.names.comment_above(self.item, local);
         if let Some(scheme) =
             analysis.local_scheme(local).filter(|it| it.slots[0] == Slot::Function)
         {
             return Some(Hover {
                 documentation,
-                ..named(name, &scheme.display(&self.lattice.order), here)
+                ..named(name, &scheme.display(&lattice.order, &bare_names(db)), here)
             });
         }
-        let defined =
-            || analysis.describe_local(self.body, self.binding, local, &self.lattice.order);
-        let value = here.or_else(defined)?;
+        let value = here.or_else(|| self.describe(local))?;
         let (signature, level) =
             (format!("{name} :: {}", value.ty), Some(self.level_of(&value, Some(local))));
         Some(Hover { signature, level, documentation, ..Hover::default() })
+    }
+
+    fn level_of(&self, value: &Described, own: Option<LocalId>) -> String {
+        let least = self.names.lattice.order.name(value.level);
+        if !value.is_open {
+            return format!("Level: {least}");
+        }
+        let others = value.depends_on.iter().filter(|&&local| Some(local) != own);
+        let names = listed(others.map(|&local| format!("`{}`", self.body.locals[local].name)));
+        let source =
+            names.map_or("chosen by the caller".to_owned(), |it| format!("depends on {it}"));
+        match value.level == Level::BOTTOM {
+            true => format!("Level: {source}"),
+            false => format!("Level: {source}, and at least {least}"),
+        }
+    }
+}
+
+impl<'db> Names<'db> {
+    /// That of a built-in function or a constructor.
+    fn scheme_of(&self, name: Expr) -> Option<String> {
+        let scheme = scheme_of_name(self.db, name, self.lattice)?;
+        Some(scheme.display(&self.lattice.order, &bare_names(self.db)))
     }
 
     fn definition(&self, definition: Definition<'db>, here: Option<Described>) -> Option<Hover> {
@@ -111,9 +173,11 @@ impl<'db> Context<'db> {
         let body = &item_body(self.db, item).body;
         let name = body.name(binding);
         let hover = match item_exports(self.db, item)[binding].scheme() {
-            Some(scheme) => {
-                named(name, &scheme.display_for(body, binding, &self.lattice.order), here)
-            }
+            Some(scheme) => named(
+                name,
+                &scheme.display_for(body, binding, &self.lattice.order, &bare_names(self.db)),
+                here,
+            ),
             None => Hover {
                 signature: name.to_string(),
                 level: Some(
@@ -135,30 +199,17 @@ impl<'db> Context<'db> {
 
     /// The comment above the declaration or `let` that binds `name`.
     fn comment_above(&self, item: Item<'db>, name: LocalId) -> Option<String> {
-        let range = self.outline.range(item, item_source_map(self.db, item).span(name));
+        let range = outline(self.db, item.file(self.db))
+            .range(item, item_source_map(self.db, item).span(name));
         let root = parse(self.db, item.file(self.db)).syntax();
         let binder = root.covering_element(range).into_token()?.parent()?;
-        let owner = binder.parent().filter(|owner| owner.kind() != SyntaxKind::Lambda)?;
+        let owner = binder.parent().filter(|owner| ast::Pattern::cast(owner.clone()).is_none())?;
+        let owner = Some(owner).filter(|owner| owner.kind() != SyntaxKind::Lambda)?;
         ast::documentation(&owner).filter(|_| owner.first_child() == Some(binder))
     }
 
-    fn level_of(&self, value: &Described, own: Option<LocalId>) -> String {
-        let least = self.lattice.order.name(value.level);
-        if !value.is_open {
-            return format!("Level: {least}");
-        }
-        let others = value.depends_on.iter().filter(|&&local| Some(local) != own);
-        let names = listed(others.map(|&local| format!("`{}`", self.body.locals[local].name)));
-        let source =
-            names.map_or("chosen by the caller".to_owned(), |it| format!("depends on {it}"));
-        match value.level == Level::BOTTOM {
-            true => format!("Level: {source}"),
-            false => format!("Level: {source}, and at least {least}"),
-        }
-    }
-
-    fn level(&self, at: LevelId) -> Option<Hover> {
-        let LevelRef::Named(name) = &self.body.levels[at] else { return None };
+    fn level(&self, body: &Body, at: LevelId) -> Option<Hover> {
+        let LevelRef::Named(name) = &body.levels[at] else { return None };
         let order = &self.lattice.order;
         let level = order.level(name)?;
         let above = order.levels().filter(|&other| other != level && order.leq(level, other));

@@ -4,6 +4,7 @@
 
 mod hover;
 mod lines;
+mod links;
 mod signatures;
 #[cfg(test)]
 mod tests;
@@ -12,12 +13,12 @@ use std::ops::ControlFlow;
 use std::panic::AssertUnwindSafe;
 
 pub use hover::Hover;
-pub use lines::{ColumnUnit, LineIndex, Position};
+pub use lines::{ColumnUnit, FileLines, LineIndex, Position};
 pub use salsa::CancellationToken;
 use salsa::{Database, Setter};
 pub use sfun_diagnose::{Code, Diagnostic, Edit, Fix, Leak, Location, Note, Severity};
 pub use sfun_eval::{Failure, InputProblem};
-pub use sfun_hir::SourceFile;
+pub use sfun_hir::{Link, Name, PRELUDE_NAME, SourceFile, Target};
 pub use sfun_syntax::{MAX_FILE_BYTES, TextRange, TextSize};
 
 /// Enough for the deepest tree and the largest type that the limits let through. Only the pages
@@ -39,9 +40,15 @@ struct RootDatabase {
 impl Database for RootDatabase {}
 
 /// Holds files, and remembers what it has worked out about them.
-#[derive(Default)]
 pub struct Analyzer {
     db: RootDatabase,
+    prelude: SourceFile,
+}
+
+impl Default for Analyzer {
+    fn default() -> Analyzer {
+        Analyzer::with(RootDatabase::default())
+    }
 }
 
 /// Why a question got no answer.
@@ -53,8 +60,50 @@ pub enum Interrupted {
 }
 
 impl Analyzer {
-    pub fn add_file(&mut self, text: String) -> SourceFile {
-        SourceFile::new(&self.db, text)
+    fn with(db: RootDatabase) -> Analyzer {
+        Analyzer { prelude: SourceFile::new_prelude(&db), db }
+    }
+
+    /// Messages call it `module`. Its imports find nothing until it is [linked](Analyzer::link).
+    pub fn add_file(&mut self, module: &str, text: String) -> SourceFile {
+        SourceFile::new(&self.db, text, module.into(), Vec::new(), Some(self.prelude))
+    }
+
+    pub fn prelude(&self) -> SourceFile {
+        self.prelude
+    }
+
+    pub fn set_module(&mut self, file: SourceFile, module: &str) {
+        file.set_module(&mut self.db).to(module.into());
+    }
+
+    /// The modules that `file` imports, each once.
+    pub fn imported_modules(&self, file: SourceFile) -> &[Name] {
+        loop {
+            match self.guarded(|| sfun_hir::imported_modules(&self.db, file)) {
+                Ok(modules) => return modules,
+                Err(Interrupted::Cancelled) => {}
+                // Its diagnostics will run into the same bug, and report it.
+                Err(Interrupted::Panicked(_)) => return &[],
+            }
+        }
+    }
+
+    /// Says what the imports of each file mean. Every file that is found must be among `files`.
+    pub fn link(&mut self, files: Vec<(SourceFile, Vec<Link>)>) {
+        for (file, links) in links::without_cycles(&self.db, files) {
+            if file.links(&self.db) != links {
+                file.set_links(&mut self.db).to(links);
+            }
+        }
+    }
+
+    /// The same for all files whose imports lead to each other, and `None` for any other.
+    pub fn knot(&self, file: SourceFile) -> Option<SourceFile> {
+        file.links(&self.db).iter().find_map(|link| match link.target {
+            Target::Cycle { knot, .. } => Some(knot),
+            _ => None,
+        })
     }
 
     pub fn set_text(&mut self, file: SourceFile, text: String) {
@@ -64,6 +113,7 @@ impl Analyzer {
     /// Frees what is known about `file`, which may be given a new text later.
     pub fn clear(&mut self, file: SourceFile) {
         self.set_text(file, String::new());
+        file.set_links(&mut self.db).to(Vec::new());
         // If this is cancelled, the items are freed when the file is next used.
         let _ = self.guarded(|| sfun_hir::outline(&self.db, file));
     }
@@ -81,12 +131,16 @@ impl Analyzer {
         hover::hover(&self.db, file, offset)
     }
 
-    /// Source text that declares the file's lattice and the scheme of each of its names.
-    pub fn signatures(&self, file: SourceFile) -> String {
-        signatures::of_file(&self.db, file)
+    /// Source text that can stand in for the file. `path_to` says how it would import another.
+    pub fn signatures(
+        &self,
+        file: SourceFile,
+        path_to: &dyn Fn(SourceFile) -> Option<String>,
+    ) -> String {
+        signatures::of_file(&self.db, file, path_to)
     }
 
-    /// Evaluates a file that has no errors but leaks. `inputs` are names with literals, and
+    /// Evaluates a program that has no errors but leaks. `inputs` are names with literals, and
     /// `print` takes each line, or stops the program.
     pub fn run(
         &self,

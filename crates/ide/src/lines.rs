@@ -1,8 +1,13 @@
 //! Between byte offsets and lines and columns. LF, CRLF and a lone CR each end a line.
 
+use std::cell::RefCell;
 use std::ops::Range;
+use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use sfun_syntax::TextSize;
+
+use crate::{Analyzer, SourceFile};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ColumnUnit {
@@ -74,5 +79,22 @@ impl<'a> LineIndex<'a> {
             column > position.column
         });
         TextSize::new(found.map_or(line.end, |(at, _)| line.start + at) as u32)
+    }
+}
+
+/// Indexes each file when it is first asked for.
+pub struct FileLines<'a> {
+    analyzer: &'a Analyzer,
+    known: RefCell<FxHashMap<SourceFile, Rc<LineIndex<'a>>>>,
+}
+
+impl<'a> FileLines<'a> {
+    pub fn new(analyzer: &'a Analyzer) -> FileLines<'a> {
+        FileLines { analyzer, known: RefCell::default() }
+    }
+
+    pub fn of(&self, file: SourceFile) -> Rc<LineIndex<'a>> {
+        let index = || Rc::new(LineIndex::new(self.analyzer.text(file)));
+        self.known.borrow_mut().entry(file).or_insert_with(index).clone()
     }
 }

@@ -1,30 +1,142 @@
-//! The interface of a file, as source text.
+//! The interface of a file, as source text: its lattice, imports, types and schemes.
 
-use sfun_hir::{Db, SourceFile, file_lattice, item_body, outline};
-use sfun_infer::{affordable_items, item_exports};
+use rustc_hash::FxHashMap;
+use sfun_hir::{
+    BaseType, DataId, Db, Import, Item, Meaning, Name, PRELUDE_NAME, SourceFile, Space,
+};
+use sfun_hir::{Target, declared_chains, exports, file_lattice, imports, item_body, outline};
+use sfun_infer::{Scheme, Slot, affordable_items, item_exports};
 
 /// A declaration that has no type because of an error is left out.
-pub(crate) fn of_file(db: &dyn Db, file: SourceFile) -> String {
-    let lattice = file_lattice(db, file);
-    let mut text = String::new();
-    if lattice.is_broken {
-        return text;
+pub(crate) fn of_file(
+    db: &dyn Db,
+    file: SourceFile,
+    path_to: &dyn Fn(SourceFile) -> Option<String>,
+) -> String {
+    if file_lattice(db, file).is_broken {
+        return String::new();
     }
-    if !lattice.chains.is_empty() {
-        let chains: Vec<String> = lattice.chains.iter().map(|chain| chain.join(" < ")).collect();
-        text += &format!("lattice {}\n", chains.join(", "));
+    let modules = FxHashMap::from_iter(file.prelude(db).map(|it| (PRELUDE_NAME.into(), it)));
+    let mut writer = Writer {
+        db,
+        file,
+        path_to,
+        text: String::new(),
+        modules,
+        unqualified: FxHashMap::default(),
+    };
+    let chains: Vec<String> = declared_chains(db, file).iter().map(|it| it.join(" < ")).collect();
+    if !chains.is_empty() {
+        writer.text += &format!("lattice {}\n", chains.join(", "));
     }
-    for &item in affordable_items(db, &outline(db, file).items) {
-        let body = &item_body(db, item).body;
-        for (binding, export) in item_exports(db, item).iter().enumerate() {
-            if let Some(scheme) = export.scheme() {
-                text += &format!(
-                    "{} :: {}\n",
-                    body.name(binding),
-                    scheme.display_for(body, binding, &lattice.order)
-                );
+    let mut imports = imports(db, file).iter().filter(|import| !import.is_malformed).peekable();
+    for &item in affordable_items(db, file) {
+        let end = outline(db, file).end(db, item);
+        while let Some(import) = imports.next_if(|import| import.range.start() < end) {
+            writer.import(import);
+        }
+        writer.item(item);
+    }
+    imports.for_each(|import| writer.import(import));
+    writer.text
+}
+
+struct Writer<'a> {
+    db: &'a dyn Db,
+    file: SourceFile,
+    path_to: &'a dyn Fn(SourceFile) -> Option<String>,
+    text: String,
+    /// What qualifiers and the names of types mean at the end of `text`.
+    modules: FxHashMap<Name, SourceFile>,
+    unqualified: FxHashMap<Name, DataId>,
+}
+
+impl<'a> Writer<'a> {
+    fn import(&mut self, import: &Import) {
+        let names: Vec<&str> = import.names.iter().map(|it| it.name.as_str()).collect();
+        self.text += &format!("import {}", import.module);
+        self.text.extend(import.alias.as_ref().map(|alias| format!(" as {alias}")));
+        self.text.extend((!names.is_empty()).then(|| format!(" ({})", names.join(", "))));
+        self.text.push('\n');
+        let module = self.file.target(self.db, &import.module).and_then(Target::file);
+        let Some(module) = module.or(self.file.prelude(self.db)) else { return };
+        self.modules.extend(import.qualifiers().into_iter().map(|it| (it, module)));
+        for name in names {
+            if let Some(Meaning::Type(data)) = exports(self.db, module).get(Space::Type, name) {
+                self.unqualified.insert(name.into(), data);
             }
         }
     }
-    text
+
+    fn item(&mut self, item: Item<'a>) {
+        let body = &item_body(self.db, item).body;
+        for (index, data) in body.data.iter().enumerate().filter(|_| !body.is_malformed) {
+            self.text += &format!("{}\n", item.parts(self.db)[index].green);
+            self.unqualified.insert(data.name.name.clone(), DataId::new(item, index));
+        }
+        for (binding, export) in item_exports(self.db, item).iter().enumerate() {
+            let Some(scheme) = export.scheme() else { continue };
+            let (name, lattice) = (body.name(binding), &file_lattice(self.db, self.file).order);
+            let line = match self.spellings(scheme) {
+                Some(spellings) => {
+                    let names = |data: DataId| spellings[&data].clone();
+                    format!("{name} :: {}\n", scheme.display_for(body, binding, lattice, &names))
+                }
+                None => format!("-- `{name}` is left out: another declaration shadows its type\n"),
+            };
+            self.text += &line;
+        }
+    }
+
+    /// `None` if a type in the scheme can no longer be named.
+    fn spellings(&mut self, scheme: &Scheme) -> Option<FxHashMap<DataId, String>> {
+        let mut spellings = FxHashMap::default();
+        for &slot in &scheme.slots {
+            let built_in = match slot {
+                Slot::Data(data, _) if !spellings.contains_key(&data) => {
+                    spellings.insert(data, self.spelling(data)?);
+                    continue;
+                }
+                Slot::Base(base) => BaseType::name(base),
+                Slot::List => "List",
+                _ => continue,
+            };
+            if self.unqualified.contains_key(built_in) {
+                return None;
+            }
+        }
+        Some(spellings)
+    }
+
+    /// Imports the module of the type, if it has come by way of another.
+    fn spelling(&mut self, data: DataId) -> Option<String> {
+        let (name, module) =
+            (&data.declaration(self.db).name.name, data.item(self.db).file(self.db));
+        let is_offered =
+            || exports(self.db, module).get(Space::Type, name) == Some(Meaning::Type(data));
+        match self.unqualified.get(name) {
+            Some(&meant) if meant == data => return Some(name.to_string()),
+            _ if module == self.file || !is_offered() => return None,
+            None if module.is_prelude(self.db) => return Some(name.to_string()),
+            _ => {}
+        }
+        let known = self.modules.iter().filter(|it| *it.1 == module).map(|it| it.0);
+        if let Some(qualifier) = known.min_by_key(|&qualifier| (qualifier.len(), qualifier)) {
+            return Some(format!("{qualifier}.{name}"));
+        }
+        let path = (self.path_to)(module)?;
+        let mut alias = module.module(self.db).to_string();
+        let imported = imports(self.db, self.file).iter().flat_map(Import::qualifiers);
+        let taken: Vec<Name> = imported.chain(self.modules.keys().cloned()).collect();
+        while taken.iter().any(|qualifier| *qualifier == alias) {
+            alias.push('\'');
+        }
+        self.text += &if alias == path {
+            format!("import {path}\n")
+        } else {
+            format!("import {path} as {alias}\n")
+        };
+        self.modules.insert(alias.as_str().into(), module);
+        Some(format!("{alias}.{name}"))
+    }
 }

@@ -2,14 +2,15 @@
 
 use la_arena::{Arena, ArenaMap, Idx};
 use rustc_hash::FxHashMap;
-use sfun_hir::{ExprId, LocalId, Site};
+use sfun_hir::{DataId, ExprId, FieldId, LocalId, PatternId, Site};
 use sfun_lattice::{EdgeId, Graph, Level, Polarity, Ranges, Region, Var};
 
 use crate::types::{Annotated, Ty, Types};
-use crate::{Breach, Export, Reason, Scheme, Slot, TypeError};
+use crate::{Breach, Export, Gap, Reason, Scheme, Slot, TypeError, WrittenLevel};
 
 pub type GeneralisedId = Idx<Generalised>;
 pub type InstanceId = Idx<Instance>;
+pub type WrittenId = Idx<WrittenLevel>;
 
 /// A scheme, with the constraints that it summarises.
 #[derive(Debug)]
@@ -57,10 +58,10 @@ impl Instance {
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum LocalType {
-    /// A parameter, or a function within its own body.
+    /// A name in a parameter or an arm, or a function within its own body.
     Monomorphic(Annotated),
     Let {
-        value: ExprId,
+        value: Annotated,
         scheme: GeneralisedId,
     },
 }
@@ -85,6 +86,7 @@ pub struct Analysis {
     pub ranges: Ranges,
     pub generalised: Arena<Generalised>,
     pub instances: Arena<Instance>,
+    pub written: Arena<WrittenLevel>,
     pub bindings: Vec<BindingSchemes>,
     pub exports: Vec<Export>,
 
@@ -94,6 +96,7 @@ pub struct Analysis {
     pub breaches: Vec<Breach>,
     /// Each `declassify` whose level is above that of its operand.
     pub raising: Vec<ExprId>,
+    pub gaps: Vec<Gap>,
 
     /// The steps taken beyond what the size of the item accounts for.
     pub(crate) excess_steps: usize,
@@ -101,6 +104,9 @@ pub struct Analysis {
     pub(crate) given: FxHashMap<Var, Level>,
     pub(crate) types: Types,
     pub(crate) exprs: ArenaMap<ExprId, Annotated>,
+    /// The value that each pattern is to match.
+    pub(crate) patterns: ArenaMap<PatternId, Annotated>,
+    pub(crate) fields: ArenaMap<FieldId, (DataId, usize)>,
     pub(crate) locals: ArenaMap<LocalId, LocalType>,
 }
 
@@ -111,22 +117,27 @@ impl Analysis {
             ranges: Ranges::default(),
             generalised: Arena::new(),
             instances: Arena::new(),
+            written: Arena::new(),
             bindings: Vec::new(),
             exports: Vec::new(),
             errors: Vec::new(),
             leaks: Vec::new(),
             breaches: Vec::new(),
             raising: Vec::new(),
+            gaps: Vec::new(),
             excess_steps: 0,
             given: FxHashMap::default(),
             types: Types::new(),
             exprs: ArenaMap::new(),
+            patterns: ArenaMap::new(),
+            fields: ArenaMap::new(),
             locals: ArenaMap::new(),
         }
     }
 
     pub(crate) fn has_findings(&self) -> bool {
-        self.errors.len() + self.leaks.len() + self.breaches.len() + self.raising.len() > 0
+        let errors = self.errors.len() + self.leaks.len() + self.breaches.len();
+        errors + self.raising.len() + self.gaps.len() > 0
     }
 
     pub fn exported_scheme(&self, binding: usize) -> Option<&Scheme> {
@@ -140,6 +151,15 @@ impl Analysis {
 
     pub fn level_of(&self, expr: ExprId) -> Option<Var> {
         self.exprs.get(expr).map(|value| value.level)
+    }
+
+    pub fn level_matched_by(&self, pattern: PatternId) -> Option<Var> {
+        self.patterns.get(pattern).map(|value| value.level)
+    }
+
+    /// The record that a use of a field means, and the place of the field in it.
+    pub fn field(&self, field: FieldId) -> Option<(DataId, usize)> {
+        self.fields.get(field).copied()
     }
 
     /// The scheme of a name that `let` binds.

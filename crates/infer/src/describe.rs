@@ -1,13 +1,13 @@
 //! The type that an expression has where it stands, with its levels solved as far as they are.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Body, ExprId, LocalId};
+use sfun_hir::{Body, LocalId, Site};
 use sfun_lattice::{Label, Lattice, Level, Polarity, Var};
 
 use crate::analysis::LocalType;
-use crate::display::{annotated, label_text, plain, qualified};
-use crate::types::{Annotated, Flat};
-use crate::{Analysis, Slot};
+use crate::display::{annotated, label_text, plain, plain_slots, qualified};
+use crate::types::Flat;
+use crate::{Analysis, Slot, TypeNames};
 
 /// Each level costs a search of the graph, so larger types are shown without.
 const MAX_DESCRIBED_SLOTS: usize = 64;
@@ -27,37 +27,24 @@ pub struct Described {
 type Sources = (Level, Vec<usize>);
 
 impl Analysis {
-    /// `binding` is the one that holds `expr`. Variables are named as in its scheme.
-    pub fn describe_expr(
+    /// The type of an expression, a pattern or a local. `binding` is the one that holds it, and
+    /// variables are named as in its scheme.
+    pub fn describe(
         &self,
         body: &Body,
         binding: usize,
-        expr: ExprId,
+        site: Site,
         lattice: &Lattice,
+        names: &TypeNames<'_>,
     ) -> Option<Described> {
-        Some(self.describe(body, binding, *self.exprs.get(expr)?, lattice))
-    }
-
-    pub fn describe_local(
-        &self,
-        body: &Body,
-        binding: usize,
-        local: LocalId,
-        lattice: &Lattice,
-    ) -> Option<Described> {
-        match *self.locals.get(local)? {
-            LocalType::Monomorphic(value) => Some(self.describe(body, binding, value, lattice)),
-            LocalType::Let { value, .. } => self.describe_expr(body, binding, value, lattice),
-        }
-    }
-
-    fn describe(
-        &self,
-        body: &Body,
-        binding: usize,
-        value: Annotated,
-        lattice: &Lattice,
-    ) -> Described {
+        let value = match site {
+            Site::Expr(expr) => *self.exprs.get(expr)?,
+            Site::Pattern(pattern) => *self.patterns.get(pattern)?,
+            Site::Local(local) => match *self.locals.get(local)? {
+                LocalType::Monomorphic(value) | LocalType::Let { value, .. } => value,
+            },
+            _ => return None,
+        };
         let mut namer = Namer::new(self, binding, lattice);
         let (level, variables) = namer.sources(value.level);
         let ancestors: FxHashSet<Var> = self.graph.ancestors(value.level).collect();
@@ -76,10 +63,10 @@ impl Analysis {
             flat = Flat { variables: flat.variables, ..Flat::default() };
         }
         let ty = match types.flatten(value, 0, &mut flat) {
-            Ok(()) if flat.slots.len() <= MAX_DESCRIBED_SLOTS => namer.print(&flat),
-            _ => plain(&mut types, value.ty, &mut Vec::new()),
+            Ok(()) if flat.slots.len() <= MAX_DESCRIBED_SLOTS => namer.print(&flat, names),
+            _ => plain(&plain_slots(&mut types, value.ty, &mut Vec::new()), &[], names),
         };
-        Described { ty, level, is_open, depends_on }
+        Some(Described { ty, level, is_open, depends_on })
     }
 }
 
@@ -194,13 +181,16 @@ impl<'a> Namer<'a> {
             .map_or(Label::Level(upper), |&(_, label)| label)
     }
 
-    fn print(&mut self, flat: &Flat) -> String {
+    fn print(&mut self, flat: &Flat, names: &TypeNames<'_>) -> String {
         let label = |(slot, &var): (&Slot, &Var)| match slot {
             Slot::Effect => self.effect(var),
             _ => self.label(var),
         };
         let labels: Vec<Label> = flat.slots.iter().zip(&flat.levels).map(label).collect();
         let polarities = std::iter::repeat(Polarity::Output);
-        qualified(&self.conditions, &annotated(&flat.slots, &labels, polarities, self.lattice))
+        qualified(
+            &self.conditions,
+            &annotated(&flat.slots, &labels, polarities, self.lattice, names),
+        )
     }
 }

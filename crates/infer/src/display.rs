@@ -1,13 +1,18 @@
 //! Prints schemes in the syntax of signatures, and plain types for messages.
 
-use sfun_hir::{BaseType, Body, LevelRef, Name, TypeShape};
+use sfun_hir::{BaseType, Body, DataId, Db, LevelRef, Name, TypeShape};
 use sfun_lattice::{Label, Lattice, Level, Naming, Polarity};
 
+use crate::data::data_type;
+use crate::printer::Printer;
 use crate::types::{Shape, Ty, Types, number};
 use crate::{Scheme, Slot};
 
 /// A plain type is cut short after this many parts.
 const MAX_PLAIN_SLOTS: usize = 40;
+
+/// How declared types are spelled where a type is printed.
+pub type TypeNames<'a> = dyn Fn(DataId) -> String + 'a;
 
 fn letter(letters: &str, number: usize) -> String {
     let letter = &letters[number % letters.len()..][..1];
@@ -36,13 +41,19 @@ pub(crate) struct Labelled {
 impl Scheme {
     /// Valid source. Above the definition that it came from, or alone as an assumption, it means
     /// what the scheme means.
-    pub fn display(&self, lattice: &Lattice) -> String {
-        self.display_keeping(lattice, &[])
+    pub fn display(&self, lattice: &Lattice, names: &TypeNames<'_>) -> String {
+        self.display_keeping(lattice, names, &[])
     }
 
     /// For the scheme of a top-level name. An input that takes any level is mostly shown with a
     /// variable, but keeps the top level if its signature names that.
-    pub fn display_for(&self, body: &Body, binding: usize, lattice: &Lattice) -> String {
+    pub fn display_for(
+        &self,
+        body: &Body,
+        binding: usize,
+        lattice: &Lattice,
+        names: &TypeNames<'_>,
+    ) -> String {
         let mut names_level = Vec::new();
         let signature = body.bindings[binding].signature.as_ref().filter(|it| !it.is_malformed);
         let mut pending = Vec::from_iter(signature.map(|signature| Some(signature.ty)));
@@ -51,20 +62,22 @@ impl Scheme {
             let level = ty.and_then(|ty| ty.level).map(|level| &body.levels[level]);
             names_level.push(matches!(level, Some(LevelRef::Named(_))));
             match ty.map(|ty| &ty.shape) {
-                Some(&TypeShape::List(item)) => pending.push(Some(item)),
-                Some(&TypeShape::Pair(first, second)) => {
-                    pending.extend([Some(second), Some(first)])
-                }
                 Some(&TypeShape::Function { parameter, result, .. }) => {
                     pending.extend([Some(result), None, Some(parameter)]);
                 }
-                _ => {}
+                Some(other) => pending.extend(other.parts().into_iter().rev().map(Some)),
+                None => {}
             }
         }
-        self.display_keeping(lattice, &names_level)
+        self.display_keeping(lattice, names, &names_level)
     }
 
-    fn display_keeping(&self, lattice: &Lattice, keeps_top: &[bool]) -> String {
+    fn display_keeping(
+        &self,
+        lattice: &Lattice,
+        names: &TypeNames<'_>,
+        keeps_top: &[bool],
+    ) -> String {
         let Labelled { labels, constraints, .. } = self.labelled(lattice, keeps_top);
         let text = |label: Label| label_text(label, lattice);
         let mut conditions = Vec::new();
@@ -78,19 +91,22 @@ impl Scheme {
             }
         }
         conditions.extend(constraints.iter().map(|&(a, b)| format!("{} <= {}", text(a), text(b))));
-        let polarities = self.summary.ports.iter().map(|port| port.polarity);
-        qualified(&conditions, &annotated(&self.slots, &labels, polarities, lattice))
+        let mut polarities: Vec<_> = self.summary.ports.iter().map(|port| port.polarity).collect();
+        self.intakes().for_each(|(_, output)| polarities[output] = Polarity::Input);
+        let polarities = polarities.into_iter();
+        qualified(&conditions, &annotated(&self.slots, &labels, polarities, lattice, names))
     }
 
     /// The type without its levels.
-    pub fn display_plain(&self) -> String {
-        let names: Vec<Name> = (0..self.slots.len()).map(|n| type_variable(n).into()).collect();
-        plain_slots(&self.slots, &names)
+    pub fn display_plain(&self, names: &TypeNames<'_>) -> String {
+        plain(&self.slots, &[], names)
     }
 
     /// Numbers the variables as they appear, and gives one to each input that takes anything.
     pub(crate) fn labelled(&self, lattice: &Lattice, keeps_top: &[bool]) -> Labelled {
-        let Naming { labels, constraints } = Naming::of(&self.summary, lattice);
+        let tied: Vec<_> = self.intakes().collect();
+        let Naming { mut labels, constraints } = Naming::of(&self.summary, &tied, lattice);
+        tied.iter().for_each(|&(input, output)| labels[input] = labels[output]);
         let mut renumbered = vec![None; labels.len()];
         let mut variables = 0;
         let mut rename = |label: Label| {
@@ -138,11 +154,16 @@ pub(crate) fn annotated(
     labels: &[Label],
     polarities: impl Iterator<Item = Polarity>,
     lattice: &Lattice,
+    names: &TypeNames<'_>,
 ) -> String {
     let shown = slots.iter().zip(labels).zip(polarities).map(|((slot, &label), polarity)| {
         let is_silent = match slot {
             Slot::Effect => label == Label::Level(lattice.top()),
-            Slot::Function | Slot::List | Slot::Pair | Slot::Base(BaseType::Unit) => {
+            Slot::Function
+            | Slot::List
+            | Slot::Pair
+            | Slot::Data(_, 1..)
+            | Slot::Base(BaseType::Unit) => {
                 polarity == Polarity::Output && label == Label::Level(Level::BOTTOM)
             }
             _ => false,
@@ -157,104 +178,78 @@ pub(crate) fn annotated(
     let name = |slot: Slot| match slot {
         Slot::Captured(number) => type_variable(quantified + number as usize),
         Slot::Variable(number) => type_variable(number as usize),
+        Slot::Data(data, _) => names(data),
         _ => String::new(),
     };
     Printer::print(slots, &shown.collect::<Vec<_>>(), &name)
 }
 
-/// A type without its levels. `unknowns` keeps their names alike across several types.
-pub(crate) fn plain(types: &mut Types, ty: Ty, unknowns: &mut Vec<Ty>) -> String {
+/// The start of a type. `unknowns` keeps their numbers alike across several types.
+pub(crate) fn plain_slots(types: &mut Types, ty: Ty, unknowns: &mut Vec<Ty>) -> Vec<Slot> {
     let mut slots = Vec::new();
     let mut pending = vec![Some(ty)];
     while let Some(next) = pending.pop().filter(|_| slots.len() < MAX_PLAIN_SLOTS) {
-        let (slot, parts) = match next.map(|ty| (types.root(ty), types.shape(ty))) {
-            None => (Slot::Effect, vec![]),
-            Some((ty, Shape::Unknown { .. })) => (Slot::Variable(number(unknowns, ty)), vec![]),
-            Some((_, Shape::Base(base))) => (Slot::Base(base), vec![]),
-            Some((_, Shape::List(item))) => (Slot::List, vec![Some(item.ty)]),
-            Some((_, Shape::Pair(a, b))) => (Slot::Pair, vec![Some(b.ty), Some(a.ty)]),
-            Some((_, Shape::Function(arrow))) => {
-                (Slot::Function, vec![Some(arrow.result.ty), None, Some(arrow.parameter.ty)])
-            }
+        let Some(ty) = next else {
+            slots.push(Slot::Effect);
+            continue;
         };
-        slots.push(slot);
-        pending.extend(parts);
+        let shape = types.shape(ty);
+        let parts = types.parts(shape);
+        pending.extend(parts.iter().rev().map(|part| Some(part.ty)));
+        slots.push(match shape {
+            Shape::Unknown { .. } => Slot::Variable(number(unknowns, types.root(ty))),
+            Shape::Base(base) => Slot::Base(base),
+            Shape::List(_) => Slot::List,
+            Shape::Pair(..) => Slot::Pair,
+            Shape::Function(_) => {
+                pending.insert(pending.len() - 1, None);
+                Slot::Function
+            }
+            Shape::Data(data, _) => Slot::Data(data, parts.len() as u16),
+            Shape::Level => Slot::Level,
+        });
     }
-    let names: Vec<Name> = (0..unknowns.len()).map(|n| type_variable(n).into()).collect();
-    plain_slots(&slots, &names)
+    slots
 }
 
-pub(crate) fn plain_slots(slots: &[Slot], names: &[Name]) -> String {
+/// A type without its levels. Variables that `variables` does not name get letters.
+pub(crate) fn plain(slots: &[Slot], variables: &[Name], names: &TypeNames<'_>) -> String {
     let name = |slot: Slot| match slot {
-        Slot::Variable(number) => names[number as usize].to_string(),
+        Slot::Variable(number) => (variables.get(number as usize))
+            .map_or_else(|| type_variable(number as usize), Name::to_string),
+        Slot::Data(data, _) => names(data),
         _ => String::new(),
     };
     Printer::print(&slots[..slots.len().min(MAX_PLAIN_SLOTS)], &[], &name)
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Position {
-    Free,
-    Parameter,
-    Argument,
+/// Calls each type by the name in its declaration.
+pub fn bare_names(db: &dyn Db) -> impl Fn(DataId) -> String {
+    move |data| data_type(db, data).name.to_string()
 }
 
-struct Printer<'a> {
-    slots: &'a [Slot],
-    levels: &'a [Option<String>],
-    variable_name: &'a dyn Fn(Slot) -> String,
-    next: usize,
-    out: String,
-}
-
-impl<'a> Printer<'a> {
-    fn print(
-        slots: &'a [Slot],
-        levels: &'a [Option<String>],
-        variable_name: &'a dyn Fn(Slot) -> String,
-    ) -> String {
-        let mut printer = Printer { slots, levels, variable_name, next: 0, out: String::new() };
-        printer.ty(Position::Free);
-        printer.out
-    }
-
-    fn advance(&mut self) -> (Option<Slot>, Option<&'a str>) {
-        let index = self.next;
-        self.next += 1;
-        (self.slots.get(index).copied(), self.levels.get(index).and_then(Option::as_deref))
-    }
-
-    fn ty(&mut self, position: Position) {
-        let (Some(slot), level) = self.advance() else { return self.out.push('…') };
-        let is_bracketed = match slot {
-            Slot::Pair => true,
-            Slot::List => level.is_some() || position == Position::Argument,
-            Slot::Function => level.is_some() || position != Position::Free,
-            _ => false,
-        };
-        self.out.extend(is_bracketed.then_some('('));
-        match slot {
-            Slot::Base(base) => self.out.push_str(base.name()),
-            Slot::List => {
-                self.out.push_str("List ");
-                self.ty(Position::Argument);
-            }
-            Slot::Pair => {
-                self.ty(Position::Free);
-                self.out.push_str(", ");
-                self.ty(Position::Free);
-            }
-            Slot::Function => {
-                self.ty(Position::Parameter);
-                match self.advance().1 {
-                    Some(effect) => self.out.extend([" -[", effect, "]-> "]),
-                    None => self.out.push_str(" -> "),
-                }
-                self.ty(Position::Free);
-            }
-            _ => self.out.push_str(&(self.variable_name)(slot)),
+/// Tells apart the types among `slots` that have one name: by their modules, or else by primes.
+pub(crate) fn distinct_names<'a>(
+    db: &dyn Db,
+    slots: impl Iterator<Item = &'a Slot>,
+) -> impl Fn(DataId) -> String {
+    let mut all = Vec::new();
+    for slot in slots {
+        if let &Slot::Data(data, _) = slot {
+            number(&mut all, data);
         }
-        self.out.extend(is_bracketed.then_some(')'));
-        self.out.extend(level.into_iter().flat_map(|level| ["^", level]));
+    }
+    move |data| {
+        let name = |data: DataId| &data_type(db, data).name;
+        let module = |data: DataId| data.item(db).file(db).module(db);
+        let namesakes = || all.iter().copied().filter(|&other| name(other) == name(data));
+        let earlier = namesakes().take_while(|&other| other != data);
+        let primes = "'".repeat(earlier.filter(|&other| module(other) == module(data)).count());
+        let is_built_in =
+            name(data) == "List" || BaseType::ALL.iter().any(|it| it.name() == name(data));
+        match !is_built_in && namesakes().all(|other| module(other) == module(data)) {
+            true => format!("{}{primes}", name(data)),
+            false => format!("{}.{}{primes}", module(data), name(data)),
+        }
     }
 }

@@ -1,24 +1,25 @@
 //! What inference finds wrong, other than constraints that cannot be met.
 
-use sfun_hir::{BinaryOp, ExprId, LevelId, LocalId, UnaryOp};
+use sfun_hir::{BinaryOp, DataId, ExprId, FieldId, LevelId, LocalId, Name, PatternId, Site};
+use sfun_hir::{TypeId, UnaryOp};
 use sfun_lattice::Level;
 
 /// Types in these are already printed, and show no levels.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum TypeError {
     Mismatch {
-        at: ExprId,
+        at: Site,
         expected: String,
         found: String,
         why: Expectation,
     },
     /// The type of `at` would have to contain itself.
     Infinite {
-        at: ExprId,
+        at: Site,
     },
     /// `at` is or holds a function, and something looks inside it.
     HoldsFunction {
-        at: ExprId,
+        at: Site,
     },
     /// `call` gives its function more than `accepted` arguments, after which it is a `found`.
     NotAFunction {
@@ -31,6 +32,28 @@ pub enum TypeError {
         name: LocalId,
         declared: String,
         found: String,
+    },
+    PatternArguments {
+        at: PatternId,
+        expected: usize,
+        given: usize,
+    },
+    /// `record` lacks the field. Without one, all records in sight do.
+    UnknownField {
+        at: FieldId,
+        record: Option<DataId>,
+    },
+    RepeatedField {
+        at: FieldId,
+    },
+    MissingFields {
+        at: ExprId,
+        record: DataId,
+        left_out: Vec<Name>,
+    },
+    /// A level in a field is not written, where it cannot be that of the value that holds it.
+    LevelLeftOut {
+        at: TypeId,
     },
     UnknownLevel {
         at: LevelId,
@@ -53,7 +76,12 @@ pub enum Expectation {
     Condition,
     OtherBranch(ExprId),
     FirstItem(ExprId),
-    UnitPattern,
+    /// A pattern is to match the value.
+    Pattern,
+    /// The value is given for this field.
+    Field(FieldId),
+    /// This field is taken from the value, or replaced in it.
+    Record(FieldId),
     /// A signature, or a recursive call, has fixed the result of the function.
     Result,
 }

@@ -4,8 +4,8 @@ use sfun_hir::Site;
 use sfun_lattice::{Region, Summary, Var};
 
 use crate::inference::{Inference, Outcome};
-use crate::scheme::polarities;
-use crate::types::{Annotated, Arrow, Flat, Shape, Ty, Types};
+use crate::types::{Annotated, Arrow, Flat, Parts, Shape, Ty, Types};
+use crate::variance::{Variance, variances};
 use crate::{Generalised, GeneralisedId, Instance, Origin, Rule, Scheme, Slot};
 
 impl Inference<'_> {
@@ -18,6 +18,10 @@ impl Inference<'_> {
     ) -> Outcome<GeneralisedId> {
         let mut flat = Flat::default();
         self.found.types.flatten(value, self.depth, &mut flat)?;
+        for slot in self.invariant_slots(&flat.slots) {
+            flat.slots.push(Slot::Intake(slot as u32));
+            flat.levels.push(flat.levels[slot]);
+        }
         for (number, &variable) in (0..).zip(&flat.variables) {
             if let Shape::Unknown { deep: Some(deep), .. } = self.found.types.shape(variable) {
                 flat.slots.push(Slot::Deep(number));
@@ -25,6 +29,19 @@ impl Inference<'_> {
             }
         }
         self.summarise(flat.slots, flat.levels, flat.captured, region.clone())
+    }
+
+    pub(crate) fn variances(&self, slots: &[Slot]) -> Vec<Variance> {
+        variances(slots, |data| &self.data(data).variances)
+    }
+
+    /// The slots that both give and take.
+    pub(crate) fn invariant_slots(&self, slots: &[Slot]) -> Vec<usize> {
+        if !slots.iter().any(|slot| matches!(slot, Slot::Data(_, 1..))) {
+            return Vec::new();
+        }
+        let numbered = self.variances(slots).into_iter().enumerate();
+        numbered.filter(|it| it.1 == Variance::BOTH).map(|it| it.0).collect()
     }
 
     pub(crate) fn summarise(
@@ -35,7 +52,8 @@ impl Inference<'_> {
         region: Region,
     ) -> Outcome<GeneralisedId> {
         self.budget.spend(slots.len())?;
-        let oriented: Vec<_> = ports.iter().copied().zip(polarities(&slots)).collect();
+        let polarities = self.variances(&slots).into_iter().map(Variance::polarity);
+        let oriented: Vec<_> = ports.iter().copied().zip(polarities).collect();
         let graph = &self.found.graph;
         let (summary, captured) =
             Summary::of(graph, &region, &oriented, self.lattice, &mut self.budget)?;
@@ -69,6 +87,9 @@ impl Inference<'_> {
         for (from, to) in scheme.summary.constraints(self.lattice, var_of) {
             self.found.graph.constrain(from, to, Rule::Instance(instance).at(at));
         }
+        for (input, output) in scheme.intakes() {
+            self.found.graph.constrain(first.plus(output), first.plus(input), Rule::Alias.at(at));
+        }
         Ok(Builder::new(&mut self.found.types, &scheme.slots, first, captured, self.depth)
             .build()
             .0)
@@ -95,6 +116,11 @@ impl<'a> Builder<'a> {
         depth: u32,
     ) -> Builder<'a> {
         Builder { types, slots, first, captured, depth, next: 0, variables: Vec::new() }
+    }
+
+    /// Lets these types stand for the variables.
+    pub(crate) fn with_variables(self, variables: Vec<Ty>) -> Builder<'a> {
+        Builder { variables, ..self }
     }
 
     /// The type, and the unknowns that stand for its variables.
@@ -130,7 +156,14 @@ impl<'a> Builder<'a> {
                 effect: self.advance().1,
                 result: self.annotated(),
             }),
-            Slot::Effect | Slot::Deep(_) => unreachable!("no type starts with {slot:?}"),
+            Slot::Level => return Annotated { ty: Types::LEVEL, level },
+            Slot::Data(data, count) => {
+                let arguments: Parts = (0..count).map(|_| self.annotated()).collect();
+                self.types.data(data, &arguments)
+            }
+            Slot::Effect | Slot::Intake(_) | Slot::Deep(_) => {
+                unreachable!("no type starts with {slot:?}")
+            }
         };
         Annotated { ty: self.types.make(shape), level }
     }

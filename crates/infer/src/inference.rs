@@ -1,12 +1,12 @@
 //! Infers one item: its definitions, then their signatures, then what leaks.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{
-    Binding, Body, Builtin, Expr, FileLattice, LevelId, LevelRef, Local, LocalId, Relabel,
-};
+use sfun_hir::{Binding, Body, DataId, Db, Expr, FileLattice, LevelId, LevelRef, Local, LocalId};
+use sfun_hir::{Name, Relabel};
 use sfun_lattice::{Budget, Exhausted, Lattice, Level, Mark, Ranges, Term, Var};
 
 use crate::analysis::{BindingSchemes, LocalType};
+use crate::data::{DataType, data_type};
 use crate::signature::Written;
 use crate::types::{Annotated, Shape, Ty};
 use crate::{Analysis, Export, Reason, Rule, Scheme, TypeError};
@@ -20,6 +20,8 @@ const ROUND_COST_PER_EXPRESSION: usize = 4;
 pub(crate) type Outcome<T> = Result<T, Exhausted>;
 
 pub(crate) struct Inference<'a> {
+    /// Only to look declared types up.
+    pub(crate) db: &'a dyn Db,
     pub(crate) body: &'a Body,
     pub(crate) globals: &'a [&'a Export],
     pub(crate) lattice: &'a Lattice,
@@ -38,12 +40,12 @@ pub(crate) struct Inference<'a> {
     pub(crate) signed_members: FxHashMap<LocalId, usize>,
 }
 
-/// A pure function of a body, the schemes of its `globals`, and the lattice.
+/// A pure function of a body, the schemes of its `globals`, the lattice and the types in use.
 ///
 /// A recursive call of a function with a signature sees that signature, with the levels that it
 /// leaves out filled in. But those depend on the calls. So such an item is inferred again with
 /// what the last round found, starting from nothing, until that no longer changes.
-pub fn analyse(body: &Body, globals: &[&Export], lattice: &FileLattice) -> Analysis {
+pub fn analyse(db: &dyn Db, body: &Body, globals: &[&Export], lattice: &FileLattice) -> Analysis {
     let mut budget = Budget::new(BASE_BUDGET + BUDGET_PER_EXPRESSION * body.exprs.len());
     let mut last_round = Vec::new();
     loop {
@@ -51,6 +53,7 @@ pub fn analyse(body: &Body, globals: &[&Export], lattice: &FileLattice) -> Analy
         found.bindings.resize(body.bindings.len(), BindingSchemes::default());
         let start = found.graph.mark();
         let mut inference = Inference {
+            db,
             body,
             globals,
             lattice: &lattice.order,
@@ -74,15 +77,16 @@ pub fn analyse(body: &Body, globals: &[&Export], lattice: &FileLattice) -> Analy
     }
 }
 
-pub fn builtin_scheme(builtin: Builtin, lattice: &FileLattice) -> Option<Scheme> {
+/// The scheme of a built-in function or a constructor.
+pub fn scheme_of_name(db: &dyn Db, name: Expr, lattice: &FileLattice) -> Option<Scheme> {
     let mut body = Body::default();
-    let name = body.locals.alloc(Local { name: builtin.name().into() });
-    let value = Some(body.exprs.alloc(Expr::Builtin(builtin)));
+    let value = Some(body.exprs.alloc(name));
+    let name = body.locals.alloc(Local { name: Name::default() });
     body.bindings.push(Binding { name, signature: None, value });
-    analyse(&body, &[], lattice).exports[0].scheme().cloned()
+    analyse(db, &body, &[], lattice).exports[0].scheme().cloned()
 }
 
-impl Inference<'_> {
+impl<'a> Inference<'a> {
     /// [t-let], and [t-fun] for the functions of a group, which is generalised as one.
     fn item(&mut self, start: Mark, last_round: &[Option<Scheme>]) -> Outcome<()> {
         let bindings = &self.body.bindings;
@@ -109,6 +113,10 @@ impl Inference<'_> {
             }
         }
         let is_typed = self.found.errors.len() == errors_before && !self.body.is_malformed;
+
+        if is_typed {
+            self.find_gaps()?;
+        }
 
         let region = self.found.graph.region(start, self.depth);
         for (index, &own) in types.iter().enumerate() {
@@ -220,6 +228,10 @@ impl Inference<'_> {
             self.found.errors.push(TypeError::UnknownLevel { at });
         }
         level
+    }
+
+    pub(crate) fn data(&self, data: DataId) -> &'a DataType {
+        data_type(self.db, data)
     }
 
     pub(crate) fn is_parameter(&self, local: LocalId) -> bool {

@@ -3,8 +3,9 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use sfun_hir::{Db, Item, file_lattice, item_body};
+use sfun_hir::{Db, Item, SourceFile, file_lattice, item_body, outline};
 
+use crate::data::item_types;
 use crate::{Analysis, Export, analyse};
 
 /// What the items of a file may spend together, beyond what their size accounts for.
@@ -26,17 +27,49 @@ pub enum Status {
     Crashed(String),
 }
 
-/// Infers a file's items, and returns them up to the one at which they have cost too much.
+/// Infers a file's items, and returns them up to the one at which they have cost too much. If an
+/// import has, that is none.
 ///
 /// Call this before asking about any of them. It goes in order, so each item finds those that it
 /// uses done, and a long chain of declarations is not a deep stack.
-pub fn affordable_items<'db>(db: &'db dyn Db, items: &'db [Item<'db>]) -> &'db [Item<'db>] {
+pub fn affordable_items(db: &dyn Db, file: SourceFile) -> &[Item<'_>] {
+    let items = &outline(db, file).items;
+    match cut_off(db, file) {
+        CutOff::Nowhere => items,
+        CutOff::At(count) => &items[..count],
+        CutOff::InImport => &[],
+    }
+}
+
+/// The item of `file` at which its items have cost too much together.
+pub fn first_unaffordable(db: &dyn Db, file: SourceFile) -> Option<Item<'_>> {
+    let CutOff::At(count) = cut_off(db, file) else { return None };
+    Some(outline(db, file).items[count])
+}
+
+pub fn is_cut_off_in_import(db: &dyn Db, file: SourceFile) -> bool {
+    cut_off(db, file) == CutOff::InImport
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum CutOff {
+    Nowhere,
+    At(usize),
+    InImport,
+}
+
+/// The prelude is no import: it is small and shallow, so only what is used of it is inferred.
+#[salsa::tracked(returns(copy))]
+fn cut_off(db: &dyn Db, file: SourceFile) -> CutOff {
+    if file.imported_files(db).any(|import| cut_off(db, import) != CutOff::Nowhere) {
+        return CutOff::InImport;
+    }
     let mut spent = 0;
-    let is_affordable = |&&item: &&Item<'db>| {
+    let is_too_much = |&item: &Item<'_>| {
         spent += infer(db, item).excess_steps;
-        spent <= MAX_EXCESS_STEPS
+        spent > MAX_EXCESS_STEPS
     };
-    &items[..items.iter().take_while(is_affordable).count()]
+    outline(db, file).items.iter().position(is_too_much).map_or(CutOff::Nowhere, CutOff::At)
 }
 
 /// Keeps little, as it runs for every item.
@@ -71,12 +104,15 @@ pub fn item_analysis<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
 
 fn run<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
     let resolved = item_body(db, item);
+    if !resolved.body.data.is_empty() {
+        return Analysis { errors: item_types(db, item).errors.clone(), ..Analysis::empty() };
+    }
     let globals: Vec<&Export> =
         resolved.uses.iter().map(|used| &item_exports(db, used.item)[used.binding]).collect();
     // Lets the tests see what a bug would do. Release builds have no such name.
     #[cfg(debug_assertions)]
     assert!(resolved.body.name(0) != "__panic_in_inference", "a panic was asked for");
-    analyse(&resolved.body, &globals, file_lattice(db, item.file(db)))
+    analyse(db, &resolved.body, &globals, file_lattice(db, item.file(db)))
 }
 
 /// Turns a panic into its message. A cancellation goes on unwinding.

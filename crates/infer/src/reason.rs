@@ -2,7 +2,7 @@
 
 use sfun_hir::{ExprId, Site};
 
-use crate::InstanceId;
+use crate::{InstanceId, WrittenId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Reason {
@@ -19,7 +19,7 @@ impl Reason {
     }
 }
 
-/// Each comment says what flows where. The site is the expression in *italics*.
+/// Each comment says what flows where. The site is the expression or pattern in *italics*.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rule {
     /// A parameter, to one *use* of it.
@@ -33,9 +33,9 @@ pub enum Rule {
     Operand,
     /// An *item*, to the items of its list.
     Item,
-    /// A *branch*, to the result of its `if`.
+    /// A *branch* or the *body* of an arm, to the result of its `if` or `match`.
     Branch,
-    /// A *condition*, to the result of its `if`.
+    /// A *condition*, or what a `match` tests of its *subject*, to the result.
     Condition,
     /// The *last expression* of a block or the *body* of a function, to its result.
     Result,
@@ -74,6 +74,26 @@ pub enum Rule {
     PrintLimit,
     /// The context of *`print`*, to the bottom level.
     PrintEffect,
+
+    /// The level of what a *pattern* may fail to match, to the tests of its arm.
+    Tested,
+    /// The level of a value that a pattern cannot fail to take apart, to the *pattern* of a part.
+    Part,
+    /// The level of a record, to a *field taken from it* that also has a level of its own.
+    RecordLevel,
+    /// A value, to a field that has no level of its own. The site of this and the next three is
+    /// the *use* of the field.
+    FromHolder,
+    /// What is stored in such a field, to the value that holds it.
+    IntoHolder,
+    /// Between a level inside a type and the field or part that has it.
+    Held,
+    /// Between a field and the level that its declaration gives it.
+    Written(WrittenId),
+    /// A *value*, to the field of a record that it is given for.
+    Stored,
+    /// A *record*, to its copy.
+    Kept,
 
     /// What a signature says. The site is a part of the signature.
     Declared,

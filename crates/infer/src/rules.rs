@@ -1,11 +1,15 @@
 //! The typing rules, as W_sec has them (Weijers et al., Figs. 13 to 15).
 
 mod builtins;
+mod data;
 mod functions;
 mod operators;
+mod patterns;
+mod records;
 
-use sfun_hir::{BaseType, Expr, ExprId, LevelId, Literal, LocalId, Pattern, Relabel, Statement};
+use sfun_hir::{BaseType, Expr, ExprId, LevelId, Literal, LocalId, PatternId, Relabel, Statement};
 use sfun_lattice::Var;
+use smallvec::SmallVec;
 
 use crate::analysis::LocalType;
 use crate::inference::{Inference, Outcome};
@@ -16,10 +20,12 @@ impl Inference<'_> {
     pub(crate) fn expr(&mut self, id: ExprId) -> Outcome<Annotated> {
         let value = match self.body.exprs[id] {
             Expr::Missing => self.recovered(),
-            Expr::Literal(ref literal) => self.literal(literal),
+            // [t-int], [t-true] and [t-false]
+            Expr::Literal(ref literal) => self.base(type_of(literal)),
             Expr::Local(local) => self.local(id, local)?,
             Expr::Global(index) => self.instantiate(Origin::Global(index), id.into())?,
             Expr::Builtin(builtin) => self.builtin(id, builtin),
+            Expr::Constructor(constructor, _) => self.constructor(id, constructor)?,
             // [t-Pair]
             Expr::Pair(first, second) => {
                 let shape = Shape::Pair(self.expr(first)?, self.expr(second)?);
@@ -39,6 +45,13 @@ impl Inference<'_> {
             Expr::Chain { first, ref rest } => self.chain(first, rest)?,
             Expr::Unary { op, operand } => self.unary(op, operand)?,
             Expr::Relabel { kind, operand, level } => self.relabel(id, kind, operand, level)?,
+            Expr::Match { subject, ref arms } => self.match_with(subject, arms)?,
+            Expr::Record { record, original, ref fields } => {
+                self.record(id, record, original, fields)?
+            }
+            Expr::Field { record, subject, field } => {
+                self.projection(id, record, subject, field)?
+            }
         };
         self.found.exprs.insert(id, value);
         Ok(value)
@@ -53,16 +66,6 @@ impl Inference<'_> {
         let value = self.expr(id)?;
         let fits = self.expect(id, value.ty, Types::base(base), why)?;
         Ok(if fits { value.level } else { self.recovered().level })
-    }
-
-    /// [t-int], [t-true] and [t-false]
-    fn literal(&mut self, literal: &Literal) -> Annotated {
-        self.base(match literal {
-            Literal::Unit => BaseType::Unit,
-            Literal::Bool(_) => BaseType::Bool,
-            Literal::Int(_) => BaseType::Int,
-            Literal::Text(_) => BaseType::String,
-        })
     }
 
     /// [t-var]
@@ -136,10 +139,7 @@ impl Inference<'_> {
         for statement in statements {
             match *statement {
                 Statement::Discard(expr) => drop(self.expr(expr)?),
-                Statement::Let { pattern: Pattern::Unit, value } => {
-                    self.expect_base(value, BaseType::Unit, Expectation::UnitPattern)?;
-                }
-                Statement::Let { pattern: Pattern::Name(name), value } => self.bind(name, value)?,
+                Statement::Let { pattern, value } => self.bind(pattern, value)?,
             }
         }
         let last = self.expr(result)?;
@@ -148,17 +148,24 @@ impl Inference<'_> {
         Ok(value)
     }
 
-    /// [t-let]
-    fn bind(&mut self, name: LocalId, value: ExprId) -> Outcome<()> {
+    /// [t-let], for each name of the pattern
+    fn bind(&mut self, pattern: PatternId, value: ExprId) -> Outcome<()> {
         let start = self.found.graph.mark();
         let errors_before = self.found.errors.len();
         self.depth += 1;
         let bound = self.expr(value)?;
+        self.sole_pattern(pattern, bound)?;
         let region = self.found.graph.region(start, self.depth);
-        // A name whose definition is ill-typed stays unbound, and so fits every use.
-        if self.found.errors.len() == errors_before {
-            let scheme = self.generalise(bound, &region)?;
-            self.found.locals.insert(name, LocalType::Let { value, scheme });
+        let mut names: SmallVec<[LocalId; 2]> = SmallVec::new();
+        self.body.for_each_binder(pattern, &mut |name| names.push(name));
+        for name in names {
+            // A name whose definition is ill-typed stays unbound, and so fits every use.
+            if let Some(LocalType::Monomorphic(value)) = self.found.locals.remove(name)
+                && self.found.errors.len() == errors_before
+            {
+                let scheme = self.generalise(value, &region)?;
+                self.found.locals.insert(name, LocalType::Let { value, scheme });
+            }
         }
         self.depth -= 1;
         Ok(())
@@ -181,5 +188,14 @@ impl Inference<'_> {
             self.flow(level, value.level, Rule::Relabelled.at(id));
         }
         Ok(value)
+    }
+}
+
+fn type_of(literal: &Literal) -> BaseType {
+    match literal {
+        Literal::Unit => BaseType::Unit,
+        Literal::Bool(_) => BaseType::Bool,
+        Literal::Int(_) => BaseType::Int,
+        Literal::Text(_) => BaseType::String,
     }
 }

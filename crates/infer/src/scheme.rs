@@ -1,7 +1,9 @@
 //! Type schemes, in a form that is equal whenever their meaning is.
 
-use sfun_hir::BaseType;
-use sfun_lattice::{Polarity, Summary};
+use sfun_hir::{BaseType, DataId, Db};
+use sfun_lattice::Summary;
+
+use crate::data::data_type;
 
 /// The most slots that the type of a binding may have.
 pub const MAX_TYPE_SIZE: usize = 4_096;
@@ -18,11 +20,18 @@ pub enum Slot {
     Function,
     /// The highest context in which a function may be called.
     Effect,
+    /// A declared type. Followed by so many arguments.
+    Data(DataId, u16),
+    /// The argument for a level parameter of a declared type.
+    Level,
     /// A quantified type variable. They are numbered as they first appear.
     Variable(u32),
     /// A type variable of the environment. Only local schemes have these.
     Captured(u32),
-    /// All levels inside a [`Slot::Variable`]. These follow the type, in order.
+    /// The slot of this index both gives and takes. That one is its output, and this its input.
+    /// These follow the type, in order.
+    Intake(u32),
+    /// All levels inside a [`Slot::Variable`]. These come last, in order.
     Deep(u32),
 }
 
@@ -35,6 +44,7 @@ impl Slot {
                 Slot::List => 1,
                 Slot::Pair => 2,
                 Slot::Function => 3,
+                Slot::Data(_, arguments) => arguments.into(),
                 _ => 0,
             };
             unfinished -= 1;
@@ -50,6 +60,23 @@ pub struct Scheme {
     pub slots: Vec<Slot>,
     /// Has one port for each slot, and then one for each captured level variable.
     pub summary: Summary,
+}
+
+impl Scheme {
+    pub fn holds_function(&self, db: &dyn Db) -> bool {
+        self.slots.iter().any(|slot| match *slot {
+            Slot::Data(data, _) => data_type(db, data).holds_function,
+            other => other == Slot::Function,
+        })
+    }
+
+    /// The two ports of each slot that both gives and takes: the input, then the output.
+    pub(crate) fn intakes(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.slots.iter().enumerate().filter_map(|(input, slot)| match *slot {
+            Slot::Intake(output) => Some((input, output as usize)),
+            _ => None,
+        })
+    }
 }
 
 /// What users of a top-level name see.
@@ -69,20 +96,4 @@ impl Export {
             Export::Unknown | Export::Oversized => None,
         }
     }
-}
-
-/// Who supplies the level of each slot.
-pub(crate) fn polarities(slots: &[Slot]) -> Vec<Polarity> {
-    let mut pending = vec![Polarity::Output];
-    let polarity_of = |slot: &Slot| {
-        let own = pending.pop().unwrap_or(Polarity::Input);
-        match slot {
-            Slot::List => pending.push(own),
-            Slot::Pair => pending.extend([own, own]),
-            Slot::Function => pending.extend([own, own.flip(), own.flip()]),
-            _ => {}
-        }
-        own
-    };
-    slots.iter().map(polarity_of).collect()
 }

@@ -54,8 +54,16 @@ impl Written {
         }
     }
 
+    /// What is written for `slot`, and where.
+    fn at(&self, slot: usize) -> Option<&(Option<Stated>, Site)> {
+        match self.slots.get(slot)? {
+            &Slot::Intake(output) => self.levels.get(output as usize),
+            _ => self.levels.get(slot),
+        }
+    }
+
     fn is_left_out(&self, slot: usize) -> bool {
-        self.levels.get(slot).is_some_and(|(stated, _)| stated.is_none())
+        self.at(slot).is_some_and(|(stated, _)| stated.is_none())
     }
 
     fn deep_slot(&self, variable: u32) -> Option<usize> {
@@ -109,6 +117,8 @@ impl Inference<'_> {
             unknowns: Vec::new(),
         };
         self.read_type(signature.ty, &mut written)?;
+        let invariant = self.invariant_slots(&written.slots);
+        written.slots.extend(invariant.into_iter().map(|slot| Slot::Intake(slot as u32)));
         let mut inspected = Vec::new();
         for constraint in &signature.constraints {
             let (low, high) = match *constraint {
@@ -184,6 +194,11 @@ impl Inference<'_> {
                 written.slots.push(Slot::Pair);
                 self.read_type(first, written)?;
                 self.read_type(second, written)?;
+            }
+            TypeShape::Level => written.slots.push(Slot::Level),
+            TypeShape::Data { data, ref arguments } => {
+                written.slots.push(Slot::Data(data, arguments.len() as u16));
+                arguments.iter().try_for_each(|&argument| self.read_type(argument, written))?;
             }
             TypeShape::Function { parameter, effect, result } => {
                 written.slots.push(Slot::Function);

@@ -1,8 +1,9 @@
 //! Types under inference, in a union-find table.
 
 use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
-use sfun_hir::BaseType;
+use sfun_hir::{BaseType, DataId};
 use sfun_lattice::{Exhausted, Var};
+use smallvec::{SmallVec, smallvec};
 
 use crate::{MAX_TYPE_SIZE, Slot};
 
@@ -35,7 +36,19 @@ pub(crate) enum Shape {
     List(Annotated),
     Pair(Annotated, Annotated),
     Function(Arrow),
+    Data(DataId, Arguments),
+    /// The argument for a level parameter, which is nothing but its annotation.
+    Level,
 }
+
+/// Where the arguments of a declared type are kept.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Arguments {
+    start: u32,
+    end: u32,
+}
+
+pub(crate) type Parts = SmallVec<[Annotated; 2]>;
 
 impl UnifyKey for Ty {
     type Value = Shape;
@@ -63,7 +76,10 @@ impl UnifyValue for Shape {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Types(InPlaceUnificationTable<Ty>);
+pub(crate) struct Types {
+    table: InPlaceUnificationTable<Ty>,
+    arguments: Vec<Annotated>,
+}
 
 /// A type taken apart into slots.
 #[derive(Debug, Default)]
@@ -75,12 +91,15 @@ pub(crate) struct Flat {
 }
 
 impl Types {
+    pub(crate) const LEVEL: Ty = Ty(BaseType::ALL.len() as u32);
+
     pub(crate) fn new() -> Types {
         let mut table = InPlaceUnificationTable::new();
         for base in BaseType::ALL {
             table.new_key(Shape::Base(base));
         }
-        Types(table)
+        table.new_key(Shape::Level);
+        Types { table, arguments: Vec::new() }
     }
 
     pub(crate) fn base(base: BaseType) -> Ty {
@@ -88,23 +107,42 @@ impl Types {
     }
 
     pub(crate) fn make(&mut self, shape: Shape) -> Ty {
-        self.0.new_key(shape)
+        self.table.new_key(shape)
+    }
+
+    pub(crate) fn data(&mut self, data: DataId, arguments: &[Annotated]) -> Shape {
+        let start = self.arguments.len() as u32;
+        self.arguments.extend(arguments);
+        Shape::Data(data, Arguments { start, end: self.arguments.len() as u32 })
+    }
+
+    /// The types directly inside a type, in the order in which they are written.
+    pub(crate) fn parts(&self, shape: Shape) -> Parts {
+        match shape {
+            Shape::Unknown { .. } | Shape::Base(_) | Shape::Level => Parts::new(),
+            Shape::List(item) => smallvec![item],
+            Shape::Pair(first, second) => smallvec![first, second],
+            Shape::Function(arrow) => smallvec![arrow.parameter, arrow.result],
+            Shape::Data(_, Arguments { start, end }) => {
+                self.arguments[start as usize..end as usize].into()
+            }
+        }
     }
 
     pub(crate) fn root(&mut self, ty: Ty) -> Ty {
-        self.0.find(ty)
+        self.table.find(ty)
     }
 
     pub(crate) fn shape(&mut self, ty: Ty) -> Shape {
-        self.0.probe_value(ty)
+        self.table.probe_value(ty)
     }
 
     pub(crate) fn set(&mut self, ty: Ty, shape: Shape) {
-        self.0.union_value(ty, shape);
+        self.table.union_value(ty, shape);
     }
 
     pub(crate) fn merge(&mut self, dropped: Ty, kept: Ty) {
-        self.0.union(dropped, kept);
+        self.table.union(dropped, kept);
     }
 
     /// Appends the slots of `value`. Unknowns that can be seen from above `depth` are captured.
@@ -141,6 +179,14 @@ impl Types {
                 flat.slots.push(Slot::Effect);
                 flat.levels.push(arrow.effect);
                 self.flatten(arrow.result, depth, flat)?;
+            }
+            Shape::Level => flat.slots.push(Slot::Level),
+            shape @ Shape::Data(data, _) => {
+                let arguments = self.parts(shape);
+                flat.slots.push(Slot::Data(data, arguments.len() as u16));
+                arguments
+                    .into_iter()
+                    .try_for_each(|argument| self.flatten(argument, depth, flat))?;
             }
         }
         Ok(())

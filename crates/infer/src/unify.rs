@@ -4,11 +4,12 @@
 //! leak that crosses the tie can say where it was made.
 
 use rustc_hash::FxHashSet;
-use sfun_hir::{Expr, ExprId};
-use sfun_lattice::{Exhausted, Polarity, Var};
+use sfun_hir::{DataId, Expr, ExprId, Site};
+use sfun_lattice::{Exhausted, Level, Polarity, Var};
 
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Arrow, Shape, Ty};
+use crate::variance::Variance;
 use crate::{Expectation, MAX_TYPE_SIZE, Passage, Rule, TypeError, display};
 
 pub(crate) enum Clash {
@@ -27,7 +28,7 @@ impl From<Exhausted> for Clash {
 /// Where two types meet, and how far inside them unification has come.
 #[derive(Clone, Copy)]
 struct Meeting {
-    at: ExprId,
+    at: Site,
     polarity: Polarity,
     depth: usize,
 }
@@ -43,6 +44,17 @@ impl Inference<'_> {
     pub(crate) fn expect(
         &mut self,
         at: ExprId,
+        found: Ty,
+        expected: Ty,
+        why: Expectation,
+    ) -> Outcome<bool> {
+        self.expect_at(at.into(), found, expected, why)
+    }
+
+    /// At a pattern, `found` is the type of the value that it is to match.
+    pub(crate) fn expect_at(
+        &mut self,
+        at: Site,
         found: Ty,
         expected: Ty,
         why: Expectation,
@@ -80,9 +92,11 @@ impl Inference<'_> {
     }
 
     /// A name whose type is wrong is one mistake, however often it is used.
-    pub(crate) fn report_at(&mut self, at: ExprId, error: TypeError) {
-        let is_repeat = match self.body.exprs[at] {
-            Expr::Local(local) if self.is_parameter(local) => !self.misused.insert(local),
+    pub(crate) fn report_at(&mut self, at: impl Into<Site>, error: TypeError) {
+        let is_repeat = match at.into() {
+            Site::Expr(at) if let Expr::Local(local) = self.body.exprs[at] => {
+                self.is_parameter(local) && !self.misused.insert(local)
+            }
             _ => false,
         };
         if !is_repeat {
@@ -93,7 +107,9 @@ impl Inference<'_> {
     /// The types as messages show them: without levels, and with their unknowns named alike.
     pub(crate) fn plain<const N: usize>(&mut self, types: [Ty; N]) -> [String; N] {
         let mut unknowns = Vec::new();
-        types.map(|ty| display::plain(&mut self.found.types, ty, &mut unknowns))
+        let slots = types.map(|ty| display::plain_slots(&mut self.found.types, ty, &mut unknowns));
+        let names = display::distinct_names(self.db, slots.iter().flatten());
+        slots.each_ref().map(|slots| display::plain(slots, &[], &names))
     }
 
     /// The arrow that `ty` is, or can still become.
@@ -113,11 +129,11 @@ impl Inference<'_> {
 
     /// `Deep ty <= bound`, where `ty` is the type of `at`. Returns whether it holds no function.
     pub(crate) fn look_inside(&mut self, at: ExprId, ty: Ty, bound: Var) -> Outcome<bool> {
-        match self.constrain_inside(at, ty, bound) {
+        match self.constrain_inside(at.into(), ty, bound) {
             Ok(()) => Ok(true),
             Err(Clash::Exhausted) => Err(Exhausted),
             Err(_) => {
-                self.report_at(at, TypeError::HoldsFunction { at });
+                self.report_at(at, TypeError::HoldsFunction { at: at.into() });
                 Ok(false)
             }
         }
@@ -148,6 +164,13 @@ impl Inference<'_> {
                 self.equate(found.parameter, expected.parameter, inside.flipped())?;
                 self.tie(found.effect, expected.effect, inside.flipped())?;
                 self.equate(found.result, expected.result, inside)?;
+            }
+            (found @ Shape::Data(data, _), expected @ Shape::Data(other, _)) if data == other => {
+                let pairs = types.parts(found).into_iter().zip(types.parts(expected));
+                for ((found, expected), &variance) in pairs.zip(&self.data(data).variances) {
+                    let at = if variance == Variance::TAKES { inside.flipped() } else { inside };
+                    self.equate(found, expected, at)?;
+                }
             }
             _ => return Err(Clash::Mismatch),
         }
@@ -183,14 +206,14 @@ impl Inference<'_> {
         depth: u32,
         deep: Option<Var>,
         solution: Ty,
-        at: ExprId,
+        at: Site,
     ) -> Result<(), Clash> {
         let unknown = self.found.types.root(unknown);
         self.walk(solution, |this, ty, shape| {
             if let Shape::Unknown { depth: own, deep } = shape {
                 this.found.types.set(ty, Shape::Unknown { depth: own.min(depth), deep });
             }
-            levels_in(shape).for_each(|level| this.found.graph.expose(level, depth));
+            this.levels_in(shape).for_each(|level| this.found.graph.expose(level, depth));
             if ty == unknown { Err(Clash::Infinite) } else { Ok(()) }
         })?;
         if let Some(bound) = deep {
@@ -200,22 +223,44 @@ impl Inference<'_> {
         Ok(())
     }
 
-    fn constrain_inside(&mut self, at: ExprId, ty: Ty, bound: Var) -> Result<(), Clash> {
+    fn constrain_inside(&mut self, at: Site, ty: Ty, bound: Var) -> Result<(), Clash> {
         self.walk(ty, |this, ty, mut shape| {
             match &mut shape {
                 Shape::Function(_) => return Err(Clash::HoldsFunction),
+                Shape::Data(data, _) => this.constrain_declared_levels(at, *data, bound)?,
                 Shape::Unknown { depth, deep: deep @ None } => {
                     *deep = Some(this.found.graph.fresh(*depth));
                     this.found.types.set(ty, shape);
                 }
                 _ => {}
             }
-            for level in levels_in(shape) {
+            for level in this.levels_in(shape) {
                 this.budget.spend(4)?;
                 this.found.graph.constrain(level, bound, Rule::Inside.at(at));
             }
             Ok(())
         })
+    }
+
+    /// The levels that the fields of `data` have whatever its arguments are.
+    fn constrain_declared_levels(
+        &mut self,
+        at: Site,
+        data: DataId,
+        bound: Var,
+    ) -> Result<(), Clash> {
+        let data = self.data(data);
+        if data.holds_function {
+            return Err(Clash::HoldsFunction);
+        }
+        for &written in data.inside.iter().filter(|written| written.level != Level::BOTTOM) {
+            self.budget.spend(8)?;
+            let (held, rule) =
+                (self.fresh_level(), Rule::Written(self.found.written.alloc(written)));
+            self.flow(written.level, held, rule.at(at));
+            self.flow(held, bound, Rule::Inside.at(at));
+        }
+        Ok(())
     }
 
     /// Visits `ty` and each type inside it once.
@@ -232,29 +277,24 @@ impl Inference<'_> {
             self.budget.spend(1)?;
             let (ty, shape) = (self.found.types.root(ty), self.found.types.shape(ty));
             match shape {
-                Shape::Base(_) => continue,
+                Shape::Base(_) | Shape::Level => continue,
                 Shape::Unknown { .. } => {}
                 _ if !seen.insert(ty) => continue,
                 Shape::List(item) => next = Some(item.ty),
-                Shape::Pair(first, second) => pending.extend([first.ty, second.ty]),
-                Shape::Function(arrow) => pending.extend([arrow.parameter.ty, arrow.result.ty]),
+                _ => pending.extend(self.found.types.parts(shape).iter().map(|part| part.ty)),
             }
             visit(self, ty, shape)?;
         }
         Ok(())
     }
-}
 
-/// The levels directly inside a type.
-fn levels_in(shape: Shape) -> impl Iterator<Item = Var> {
-    let levels = match shape {
-        Shape::Base(_) => [None; 3],
-        Shape::Unknown { deep, .. } => [deep, None, None],
-        Shape::List(item) => [Some(item.level), None, None],
-        Shape::Pair(first, second) => [Some(first.level), Some(second.level), None],
-        Shape::Function(arrow) => {
-            [arrow.parameter.level, arrow.effect, arrow.result.level].map(Some)
-        }
-    };
-    levels.into_iter().flatten()
+    /// The levels directly inside a type.
+    fn levels_in(&self, shape: Shape) -> impl Iterator<Item = Var> + use<> {
+        let extra = match shape {
+            Shape::Unknown { deep, .. } => deep,
+            Shape::Function(arrow) => Some(arrow.effect),
+            _ => None,
+        };
+        self.found.types.parts(shape).into_iter().map(|part| part.level).chain(extra)
+    }
 }

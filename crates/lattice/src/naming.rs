@@ -34,9 +34,14 @@ struct Variable {
 }
 
 impl Naming {
-    pub fn of(summary: &Summary, lattice: &Lattice) -> Naming {
+    /// Each of `tied` is an input and an output that are one level, and so need one label.
+    pub fn of(summary: &Summary, tied: &[(usize, usize)], lattice: &Lattice) -> Naming {
         let (groups, group_of) = group_ports(summary);
-        let partners = pair_up(&groups, lattice);
+        let mut partners = vec![None; groups.len()];
+        for (input, output) in tied.iter().filter_map(|it| group_of[it.0].zip(group_of[it.1])) {
+            (partners[input], partners[output]) = (Some(output), Some(input));
+        }
+        pair_up(&groups, &mut partners, lattice);
 
         let mut variable_of: Vec<usize> = Vec::new();
         let mut variables: Vec<Variable> = Vec::new();
@@ -98,7 +103,7 @@ fn group_ports(summary: &Summary) -> (Vec<Group>, Vec<Option<usize>>) {
 }
 
 /// Matches an input group with an output group wherever one variable can stand for both.
-fn pair_up(groups: &[Group], lattice: &Lattice) -> Vec<Option<usize>> {
+fn pair_up(groups: &[Group], partners: &mut [Option<usize>], lattice: &Lattice) {
     let bound = |group: usize| groups[group].port.bound;
     // Sharing sends all that reaches `output` on to all that `input` reaches. That must be old news.
     let can_share = |input: usize, output: usize| {
@@ -110,15 +115,16 @@ fn pair_up(groups: &[Group], lattice: &Lattice) -> Vec<Option<usize>> {
                 lattice.leq(bound(source), bound(input)) && targets.iter().all(reaches)
             })
     };
-    let mut partners = vec![None; groups.len()];
     for input in (0..groups.len()).filter(|&group| groups[group].port.polarity == Polarity::Input) {
+        if partners[input].is_some() {
+            continue;
+        }
         let mut free = groups[input].neighbours.iter().filter(|&&group| partners[group].is_none());
         if let Some(&output) = free.find(|&&output| can_share(input, output)) {
             partners[input] = Some(output);
             partners[output] = Some(input);
         }
     }
-    partners
 }
 
 /// The constraints that no others imply. `above` is transitive and has no cycles.

@@ -8,16 +8,26 @@ pub const MAX_LEVELS: usize = 1024;
 
 /// A level of some [`Lattice`]. `Ord` extends the lattice's order to a total one, so it is good
 /// for sorting; only [`Lattice::leq`] says whether a flow is allowed.
+///
+/// The bottom and the top are the same in every lattice. So what is inferred without naming any
+/// other level holds in all of them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u16);
 
 impl Level {
     pub const BOTTOM: Level = Level(0);
+    const TOP: Level = Level(u16::MAX);
+
+    /// The level at `index` among `count`, in ascending order.
+    fn at(index: usize, count: usize) -> Level {
+        if index > 0 && index + 1 == count { Level::TOP } else { Level(index as u16) }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Lattice {
-    /// Each level comes after all that are below it.
+    /// Each level comes after all that are below it. The order depends on the lattice alone, not
+    /// on how it is declared.
     names: Vec<String>,
     by_name: FxHashMap<String, Level>,
     joins: Vec<Level>,
@@ -59,7 +69,7 @@ impl Lattice {
         for pair in chains.iter().flat_map(|chain| chain.windows(2)) {
             directly_below[index[pair[1]]].insert(index[pair[0]]);
         }
-        let order = ascending_order(&directly_below).map_err(|cycle| {
+        let order = ascending_order(&directly_below, &names).map_err(|cycle| {
             LatticeError::Cycle(cycle.into_iter().map(|i| names[i].to_owned()).collect())
         })?;
         let names: Vec<String> = order.iter().map(|&i| names[i].to_owned()).collect();
@@ -71,7 +81,7 @@ impl Lattice {
         let meets = tabulate(&below, FixedBitSet::maximum).map_err(|(levels, rivals)| {
             LatticeError::NoMeet { levels: named(levels), rivals: rivals.map(named) }
         })?;
-        let by_name = names.iter().cloned().zip((0..).map(Level)).collect();
+        let by_name = names.iter().cloned().zip((0..).map(|i| Level::at(i, names.len()))).collect();
         Ok(Lattice { names, by_name, joins, meets })
     }
 
@@ -81,12 +91,13 @@ impl Lattice {
     }
 
     pub fn top(&self) -> Level {
-        Level(self.names.len() as u16 - 1)
+        Level::at(self.names.len() - 1, self.names.len())
     }
 
     /// Every level, each after all that are below it.
     pub fn levels(&self) -> impl Iterator<Item = Level> + use<> {
-        (0..self.names.len() as u16).map(Level)
+        let count = self.names.len();
+        (0..count).map(move |index| Level::at(index, count))
     }
 
     pub fn level(&self, name: &str) -> Option<Level> {
@@ -94,7 +105,7 @@ impl Lattice {
     }
 
     pub fn name(&self, level: Level) -> &str {
-        &self.names[usize::from(level.0)]
+        &self.names[self.index(level)]
     }
 
     pub fn join(&self, a: Level, b: Level) -> Level {
@@ -107,19 +118,28 @@ impl Lattice {
 
     /// Whether information may flow from `a` to `b`.
     pub fn leq(&self, a: Level, b: Level) -> bool {
-        self.join(a, b) == b
+        self.index(self.join(a, b)) == self.index(b)
     }
 
     fn cell(&self, a: Level, b: Level) -> usize {
-        usize::from(a.0) * self.names.len() + usize::from(b.0)
+        self.index(a) * self.names.len() + self.index(b)
+    }
+
+    fn index(&self, level: Level) -> usize {
+        usize::from(level.0).min(self.names.len() - 1)
     }
 }
 
-/// A topological order that prefers the order of declaration, or else a cycle.
-fn ascending_order(directly_below: &[FixedBitSet]) -> Result<Vec<usize>, Vec<usize>> {
+/// A topological order that breaks ties by name, or else a cycle.
+fn ascending_order(
+    directly_below: &[FixedBitSet],
+    names: &[&str],
+) -> Result<Vec<usize>, Vec<usize>> {
     let mut placed = FixedBitSet::with_capacity(directly_below.len());
     let mut order = Vec::new();
-    while let Some(next) = placed.zeroes().find(|&i| directly_below[i].is_subset(&placed)) {
+    while let Some(next) =
+        placed.zeroes().filter(|&i| directly_below[i].is_subset(&placed)).min_by_key(|&i| names[i])
+    {
         placed.insert(next);
         order.push(next);
     }
@@ -173,7 +193,7 @@ fn tabulate(
             if let Some(rival) = nearest(&common) {
                 return Err(([a, b], Some([best, rival])));
             }
-            table.push(Level(best as u16));
+            table.push(Level::at(best, bounds.len()));
         }
     }
     Ok(table)

@@ -121,7 +121,7 @@ fn a_naming_says_exactly_what_its_summary_says() {
         let flows = flows.map(|(_, (input, output))| (input as u32, output as u32)).collect();
         let summary = Summary { ports: (0..4).map(port).collect(), flows };
 
-        let naming = Naming::of(&summary, &lattice);
+        let naming = Naming::of(&summary, &[], &lattice);
         let mut graph = Graph::default();
         let [variables, ports] = [(); 2].map(|()| graph.fresh_run(0, 4));
         let term = |label: Label| match label {

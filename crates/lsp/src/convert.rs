@@ -1,14 +1,15 @@
-//! From the analyzer's data to the protocol's, for one document.
+//! From the analyzer's data to the protocol's, for a question about one file.
 
-use sfun_ide::{ColumnUnit, Fix, LineIndex, Note, Severity, TextRange, TextSize};
+use sfun_ide::{ColumnUnit, FileLines, Fix, LineIndex, Note, Severity, SourceFile, TextRange};
 use tower_lsp::lsp_types::*;
 
 use crate::features::Features;
+use crate::workspace::Workspace;
 
 pub(crate) struct Converter<'a> {
-    pub(crate) uri: &'a Url,
-    pub(crate) version: i32,
-    pub(crate) lines: LineIndex<'a>,
+    pub(crate) workspace: &'a Workspace,
+    pub(crate) file: SourceFile,
+    pub(crate) lines: FileLines<'a>,
     pub(crate) features: Features,
 }
 
@@ -22,16 +23,31 @@ pub(crate) fn offsets(lines: &LineIndex<'_>, range: Range, unit: ColumnUnit) -> 
 
 impl Converter<'_> {
     pub(crate) fn offsets(&self, range: Range) -> TextRange {
-        offsets(&self.lines, range, self.features.unit)
+        offsets(&self.lines.of(self.file), range, self.features.unit)
     }
 
-    fn position(&self, offset: TextSize) -> Position {
-        let position = self.lines.position(offset, self.features.unit);
-        Position::new(position.line as u32, position.column as u32)
+    pub(crate) fn range(&self, file: SourceFile, range: TextRange) -> Range {
+        let [start, end] = [range.start(), range.end()].map(|offset| {
+            let position = self.lines.of(file).position(offset, self.features.unit);
+            Position::new(position.line as u32, position.column as u32)
+        });
+        Range::new(start, end)
     }
 
-    pub(crate) fn range(&self, range: TextRange) -> Range {
-        Range::new(self.position(range.start()), self.position(range.end()))
+    fn location(&self, at: sfun_ide::Location) -> Option<Location> {
+        Some(Location::new(self.workspace.uri(at.file)?.clone(), self.range(at.file, at.range)))
+    }
+
+    fn as_text(&self, note: &Note) -> String {
+        let sfun_ide::Location { file, range } = note.location;
+        let line = self.lines.of(file).line_of(range.start()) + 1;
+        let name = self.workspace.uri(file).and_then(|uri| uri.to_file_path().ok());
+        let place = match name.as_ref().and_then(|path| path.file_name()) {
+            _ if file == self.file => format!("line {line}"),
+            Some(name) => format!("{}, line {line}", name.display()),
+            None => "the prelude".to_owned(),
+        };
+        format!("{place}: {}", note.message)
     }
 
     pub(crate) fn diagnostic(&self, found: &sfun_ide::Diagnostic) -> Diagnostic {
@@ -39,21 +55,20 @@ impl Converter<'_> {
         let mut lines = vec![found.message.clone()];
         lines.extend(found.label.clone());
         if !self.features.related_information {
-            lines.extend(found.related.iter().map(|note| {
-                format!(
-                    "line {}: {}",
-                    self.lines.line_of(note.location.range.start()) + 1,
-                    note.message
-                )
-            }));
+            lines.extend(found.related.iter().map(|note| self.as_text(note)));
         }
         lines.extend(found.help.as_ref().map(|help| format!("help: {help}")));
-        let related = |note: &Note| DiagnosticRelatedInformation {
-            location: Location::new(self.uri.clone(), self.range(note.location.range)),
-            message: note.message.clone(),
+        // The prelude has no file, so a step inside it stays with the one before.
+        let mut last = self.location(found.location);
+        let related = |note: &Note| {
+            last = self.location(note.location).or(last.take());
+            Some(DiagnosticRelatedInformation {
+                location: last.clone()?,
+                message: note.message.clone(),
+            })
         };
         Diagnostic {
-            range: self.range(found.location.range),
+            range: self.range(self.file, found.location.range),
             severity: Some(match found.code.severity() {
                 Severity::Error => DiagnosticSeverity::ERROR,
                 Severity::Warning => DiagnosticSeverity::WARNING,
@@ -62,7 +77,7 @@ impl Converter<'_> {
             source: Some("sfun".to_owned()),
             message: lines.join("\n"),
             related_information: (self.features.related_information && !notes.is_empty())
-                .then(|| notes.iter().map(related).collect()),
+                .then(|| notes.iter().filter_map(related).collect()),
             ..Default::default()
         }
     }
@@ -72,31 +87,32 @@ impl Converter<'_> {
             title: fix.title.clone(),
             kind: Some(CodeActionKind::QUICKFIX),
             diagnostics: Some(vec![self.diagnostic(found)]),
-            edit: Some(self.edit(fix)),
+            edit: self.edit(fix),
             is_preferred: self.features.preferred_actions.then_some(rank == 0 && fix.is_preferred),
             ..Default::default()
         };
         found.fixes.iter().enumerate().map(action).map(Into::into).collect()
     }
 
-    fn edit(&self, fix: &Fix) -> WorkspaceEdit {
+    /// The edits of a fix are all in one file.
+    fn edit(&self, fix: &Fix) -> Option<WorkspaceEdit> {
+        let file = fix.edits.first()?.location.file;
+        let uri = self.workspace.uri(file)?.clone();
         let edits = fix
             .edits
             .iter()
-            .map(|it| TextEdit::new(self.range(it.location.range), it.text.clone()));
+            .map(|it| TextEdit::new(self.range(file, it.location.range), it.text.clone()));
         if !self.features.versioned_edits {
-            return WorkspaceEdit::new([(self.uri.clone(), edits.collect())].into());
+            return Some(WorkspaceEdit::new([(uri, edits.collect())].into()));
         }
         let edit = TextDocumentEdit {
-            text_document: OptionalVersionedTextDocumentIdentifier::new(
-                self.uri.clone(),
-                self.version,
-            ),
+            text_document: OptionalVersionedTextDocumentIdentifier {
+                version: self.workspace.version(&uri),
+                uri,
+            },
             edits: edits.map(OneOf::Left).collect(),
         };
-        WorkspaceEdit {
-            document_changes: Some(DocumentChanges::Edits(vec![edit])),
-            ..Default::default()
-        }
+        let document_changes = Some(DocumentChanges::Edits(vec![edit]));
+        Some(WorkspaceEdit { document_changes, ..Default::default() })
     }
 }

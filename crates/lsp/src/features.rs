@@ -55,8 +55,15 @@ impl Features {
             code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]),
             ..Default::default()
         };
-        let pulled =
-            DiagnosticOptions { identifier: Some("sfun".to_owned()), ..Default::default() };
+        let pulled = DiagnosticOptions {
+            identifier: Some("sfun".to_owned()),
+            inter_file_dependencies: true,
+            ..Default::default()
+        };
+        let folders = WorkspaceFoldersServerCapabilities {
+            supported: Some(true),
+            change_notifications: Some(OneOf::Left(true)),
+        };
         ServerCapabilities {
             position_encoding: Some(match self.unit {
                 ColumnUnit::Utf8 => PositionEncodingKind::UTF8,
@@ -67,19 +74,21 @@ impl Features {
             code_action_provider: self.code_actions.then(|| actions.into()),
             diagnostic_provider: (self.pulls_diagnostics)
                 .then_some(DiagnosticServerCapabilities::Options(pulled)),
-            workspace: self.reports_deletions.then(deletions),
+            workspace: Some(WorkspaceServerCapabilities {
+                workspace_folders: Some(folders),
+                file_operations: self.reports_deletions.then(deletions),
+            }),
             ..Default::default()
         }
     }
 }
 
-fn deletions() -> WorkspaceServerCapabilities {
+fn deletions() -> WorkspaceFileOperationsServerCapabilities {
     // Folders too, as they may hold open files.
     let pattern = FileOperationPattern { glob: "**".to_owned(), ..Default::default() };
     let filters = vec![FileOperationFilter { scheme: None, pattern }];
-    let operations = WorkspaceFileOperationsServerCapabilities {
+    WorkspaceFileOperationsServerCapabilities {
         did_delete: Some(FileOperationRegistrationOptions { filters }),
         ..Default::default()
-    };
-    WorkspaceServerCapabilities { file_operations: Some(operations), workspace_folders: None }
+    }
 }

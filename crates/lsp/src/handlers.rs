@@ -64,15 +64,16 @@ impl Handlers {
         self.features.get().is_some_and(feature)
     }
 
-    fn set_deleted(&self, files: Vec<(Url, bool)>) {
+    fn changed_on_disk(&self, changes: impl Iterator<Item = (Url, FileChangeType)>) {
+        let changes: Vec<_> = changes.collect();
         self.change(move |workspace| {
-            files.iter().for_each(|(uri, is_deleted)| workspace.set_deleted(uri, *is_deleted));
+            changes.iter().for_each(|(uri, change)| workspace.changed_on_disk(uri, *change));
         });
-        if self.has(|features| features.pulls_diagnostics && features.refreshes_diagnostics) {
-            let client = self.client.clone();
-            tokio::spawn(async move { client.workspace_diagnostic_refresh().await });
-        }
     }
+}
+
+fn uris(folders: Vec<WorkspaceFolder>) -> Vec<Url> {
+    folders.into_iter().map(|folder| folder.uri).collect()
 }
 
 fn internal_error(bug: &str) -> Error {
@@ -85,7 +86,11 @@ impl LanguageServer for Handlers {
         // The transport moves the client's capabilities here, where they stay untyped.
         let capabilities = params.capabilities.experimental.unwrap_or(Value::Null);
         let features = *self.features.get_or_init(|| Features::read(&capabilities));
-        self.change(move |workspace| workspace.configure(features));
+        let folders = uris(params.workspace_folders.unwrap_or_default());
+        self.change(move |workspace| {
+            workspace.configure(features);
+            workspace.change_folders(&folders, &[]);
+        });
         let version = Some(env!("CARGO_PKG_VERSION").to_owned());
         Ok(InitializeResult {
             capabilities: features.offer(),
@@ -95,13 +100,10 @@ impl LanguageServer for Handlers {
 
     async fn initialized(&self, _: InitializedParams) {
         if self.has(|features| features.watches_files) {
-            let kind = WatchKind::Create | WatchKind::Delete;
             let watcher = Registration {
                 id: "sfun-files".to_owned(),
                 method: "workspace/didChangeWatchedFiles".to_owned(),
-                register_options: Some(
-                    json!({"watchers": [{"globPattern": "**/*.sfun", "kind": kind}]}),
-                ),
+                register_options: Some(json!({"watchers": [{"globPattern": "**/*.sfun"}]})),
             };
             let client = self.client.clone();
             tokio::spawn(async move { client.register_capability(vec![watcher]).await });
@@ -122,17 +124,21 @@ impl LanguageServer for Handlers {
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
-        self.change(|workspace| workspace.close(params.text_document.uri));
+        self.change(move |workspace| workspace.close(&params.text_document.uri));
     }
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
-        let events = params.changes.into_iter();
-        self.set_deleted(events.map(|it| (it.uri, it.typ == FileChangeType::DELETED)).collect());
+        self.changed_on_disk(params.changes.into_iter().map(|event| (event.uri, event.typ)));
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        let [added, removed] = [params.event.added, params.event.removed].map(uris);
+        self.change(move |workspace| workspace.change_folders(&added, &removed));
     }
 
     async fn did_delete_files(&self, params: DeleteFilesParams) {
         let uris = params.files.iter().filter_map(|file| Url::parse(&file.uri).ok());
-        self.set_deleted(uris.map(|uri| (uri, true)).collect());
+        self.changed_on_disk(uris.map(|uri| (uri, FileChangeType::DELETED)));
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {

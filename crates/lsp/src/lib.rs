@@ -5,6 +5,8 @@
 //! 1. [`transport`] reads them, and mends or answers those that tower-lsp cannot take.
 //! 2. tower-lsp, on tokio, hands them to [`handlers`], which only put jobs on the [`queue`].
 //! 3. The [`worker`] owns the documents, and does the jobs in the order in which they came.
+//!
+//! The [`watcher`] adds a job when the disk no longer is as the worker last saw it.
 
 mod client_process;
 mod convert;
@@ -13,6 +15,7 @@ mod handlers;
 mod markup;
 mod queue;
 mod transport;
+mod watcher;
 mod worker;
 mod workspace;
 

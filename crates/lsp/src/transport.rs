@@ -14,7 +14,9 @@ use std::{io, thread};
 
 use futures::{FutureExt, SinkExt, StreamExt};
 use serde_json::{Value, json};
-use sfun_ide::{Analyzer, analysis_thread};
+use sfun_ide::analysis_thread;
+use sfun_project::Project;
+use tokio::runtime::Handle;
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tower::{Service, ServiceExt};
@@ -25,8 +27,9 @@ use self::mending::Message;
 use self::output::Output;
 use crate::handlers::Handlers;
 use crate::queue::Queue;
+use crate::worker::Worker;
 use crate::workspace::Workspace;
-use crate::{client_process, worker};
+use crate::{client_process, watcher};
 
 /// How long the requests that came before `exit` may take to be answered.
 const GRACE: Duration = Duration::from_secs(1);
@@ -42,18 +45,21 @@ enum Event {
 
 /// Returns whether the client asked for `shutdown` before the end.
 pub(crate) async fn run() -> io::Result<bool> {
-    let analyzer = Analyzer::default();
-    let queue = Arc::new(Queue::new(analyzer.cancellation_token()));
+    let project = Project::default();
+    let queue = Arc::new(Queue::new(project.analyzer().cancellation_token()));
+    let workspace = Workspace::new(project, watcher::start(queue.clone())?);
     let mut worker_client = None;
     let (service, socket) = LspService::new(|client| {
         worker_client = Some(client.clone());
         Handlers::new(client, queue.clone())
     });
     let (sender, mut events) = mpsc::unbounded_channel();
-    let (ends, jobs) = (Ends(sender.clone()), queue.clone());
+    let (ends, jobs, runtime) = (Ends(sender.clone()), queue.clone(), Handle::current());
     analysis_thread().spawn(move || {
         let _ends = ends;
-        worker_client.inspect(|client| worker::run(Workspace::new(analyzer), &jobs, client));
+        if let Some(client) = worker_client {
+            Worker { workspace, queue: &jobs, client, runtime }.run();
+        }
     })?;
     let reader = Ends(sender.clone());
     thread::Builder::new().name("input".to_owned()).spawn(move || read_input(&reader.0))?;

@@ -1,14 +1,21 @@
-//! The open documents, and the answers to questions about them.
+//! The open documents, the files around them, and which of their diagnostics are out of date.
+
+mod answers;
+mod outbox;
 
 use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc;
 
-use rustc_hash::FxHashMap;
-use sfun_ide::{Analyzer, Interrupted, LineIndex, SourceFile};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sfun_ide::{Interrupted, LineIndex, SourceFile};
+use sfun_project::{Project, Stamp, identity};
 use tower_lsp::lsp_types::*;
 
-use crate::convert::{self, Converter};
+pub(crate) use self::outbox::{Outbox, Urgency};
+use crate::convert;
 use crate::features::Features;
-use crate::markup;
+use crate::watcher::Order;
 
 struct Document {
     file: SourceFile,
@@ -18,22 +25,37 @@ struct Document {
 }
 
 pub(crate) struct Workspace {
-    analyzer: Analyzer,
+    project: Project,
     features: Features,
     documents: FxHashMap<Url, Document>,
-    /// The database never frees a file, so those of closed documents are used again.
-    spare_files: Vec<SourceFile>,
-    unpublished: BTreeSet<Url>,
+    /// As the client spells them.
+    folders: Vec<PathBuf>,
+    /// The source files in those folders.
+    members: BTreeSet<PathBuf>,
+    watcher: mpsc::Sender<Order>,
+    /// Every file that is checked: the documents, the members, and all that those import.
+    files: FxHashMap<Url, SourceFile>,
+    uris: FxHashMap<SourceFile, Url>,
+    /// What [`Workspace::settle`] has yet to take into account.
+    needs_linking: bool,
+    edited: FxHashSet<SourceFile>,
+    pub(crate) outbox: Outbox,
 }
 
 impl Workspace {
-    pub(crate) fn new(analyzer: Analyzer) -> Workspace {
+    pub(crate) fn new(project: Project, watcher: mpsc::Sender<Order>) -> Workspace {
         Workspace {
-            analyzer,
+            project,
             features: Features::read(&serde_json::Value::Null),
             documents: FxHashMap::default(),
-            spare_files: Vec::new(),
-            unpublished: BTreeSet::new(),
+            folders: Vec::new(),
+            members: BTreeSet::new(),
+            watcher,
+            files: FxHashMap::default(),
+            uris: FxHashMap::default(),
+            needs_linking: false,
+            edited: FxHashSet::default(),
+            outbox: Outbox::default(),
         }
     }
 
@@ -42,120 +64,154 @@ impl Workspace {
     }
 
     pub(crate) fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T, Interrupted> {
-        self.analyzer.guarded(work)
+        self.project.analyzer().guarded(work)
+    }
+
+    pub(crate) fn change_folders(&mut self, added: &[Url], removed: &[Url]) {
+        let paths =
+            |uris: &[Url]| Vec::from_iter(uris.iter().filter_map(|it| it.to_file_path().ok()));
+        let removed = paths(removed);
+        self.folders.retain(|folder| !removed.contains(folder));
+        self.folders.extend(paths(added));
+        self.search();
+    }
+
+    fn search(&self) {
+        // The watcher only ends with the server.
+        let _ = self.watcher.send(Order::Search(self.folders.clone(), self.features.watches_files));
+    }
+
+    /// Also says that any file may have changed.
+    pub(crate) fn set_members(&mut self, members: BTreeSet<PathBuf>) {
+        (self.members, self.needs_linking) = (members, true);
     }
 
     pub(crate) fn open(&mut self, document: TextDocumentItem) {
-        let known = self.documents.get(&document.uri).map(|open| open.file);
-        let file = known.or_else(|| self.spare_files.pop());
-        let file = file.unwrap_or_else(|| self.analyzer.add_file(String::new()));
-        self.update(document.uri, file, document.version, document.text);
+        let TextDocumentItem { uri, version, text, .. } = document;
+        self.close(&uri);
+        let file = match uri.to_file_path() {
+            Ok(path) if uri.scheme() == "file" => self.project.open(&path, text),
+            // An old version from Git has the path of its file. A new document has none.
+            _ => {
+                let beside =
+                    Path::new(uri.path()).parent().filter(|it| it.is_absolute() && it.is_dir());
+                let folder = beside.or(self.folders.first().map(PathBuf::as_path));
+                self.project.open_unnamed(folder, text.into())
+            }
+        };
+        self.documents.insert(uri.clone(), Document { file, version, is_deleted: false });
+        self.needs_linking = true;
+        self.announce(uri);
     }
 
     pub(crate) fn edit(&mut self, params: DidChangeTextDocumentParams) {
         let VersionedTextDocumentIdentifier { uri, version } = params.text_document;
         let Some(&Document { file, .. }) = self.documents.get(&uri) else { return };
-        let mut text = self.analyzer.text(file).to_owned();
+        let mut text = self.project.analyzer().text(file).to_owned();
         for change in params.content_changes {
             let replaced = change.range.map_or(0..text.len(), |range| {
                 convert::offsets(&LineIndex::new(&text), range, self.features.unit).into()
             });
             text.replace_range(replaced, &change.text);
         }
-        self.update(uri, file, version, text);
-    }
-
-    fn update(&mut self, uri: Url, file: SourceFile, version: i32, text: String) {
-        self.analyzer.set_text(file, text);
+        self.project.edit(file, text);
         self.documents.insert(uri.clone(), Document { file, version, is_deleted: false });
-        self.invalidate(uri);
+        self.edited.insert(file);
+        self.announce(uri);
     }
 
-    pub(crate) fn close(&mut self, uri: Url) {
-        if let Some(Document { file, .. }) = self.documents.remove(&uri) {
-            self.analyzer.clear(file);
-            self.spare_files.push(file);
-            self.invalidate(uri);
+    pub(crate) fn close(&mut self, uri: &Url) {
+        if let Some(Document { file, .. }) = self.documents.remove(uri) {
+            self.project.close(file);
+            self.needs_linking = true;
+            self.announce(uri.clone());
         }
     }
 
-    /// Records that the file or folder at `uri` has gone, or has come back.
-    pub(crate) fn set_deleted(&mut self, uri: &Url, is_deleted: bool) {
+    /// The client says that the file or folder at `uri` has changed, come or gone.
+    pub(crate) fn changed_on_disk(&mut self, uri: &Url, change: FileChangeType) {
         let path = uri.to_file_path().ok();
+        path.iter().for_each(|path| self.project.distrust(path));
+        self.needs_linking = true;
+        if change != FileChangeType::CHANGED {
+            self.search();
+        }
         let is_inside = |other: &Url| {
             let paths = path.as_ref().zip(other.to_file_path().ok());
             other == uri || paths.is_some_and(|(folder, file)| file.starts_with(folder))
         };
-        let mut changed = Vec::new();
-        for (other, document) in self.documents.iter_mut().filter(|(other, _)| is_inside(other)) {
-            if std::mem::replace(&mut document.is_deleted, is_deleted) != is_deleted {
-                changed.push(other.clone());
+        for (_, document) in self.documents.iter_mut().filter(|(other, _)| is_inside(other)) {
+            document.is_deleted = change == FileChangeType::DELETED;
+        }
+    }
+
+    /// A client that is pushed to waits for the diagnostics of a document that it has changed, even
+    /// if they are as before. One that pulls asks for them itself.
+    fn announce(&mut self, uri: Url) {
+        let urgency =
+            if self.features.pulls_diagnostics { Urgency::Open } else { Urgency::Awaited };
+        self.outbox.add(uri, urgency);
+    }
+
+    pub(crate) fn has_work(&self) -> bool {
+        self.needs_linking || !self.edited.is_empty() || self.outbox.next(Urgency::Closed).is_some()
+    }
+
+    /// Follows the changes to all files that they can affect. Call this before any question.
+    /// Returns whether the client should pull diagnostics again.
+    pub(crate) fn settle(&mut self) -> bool {
+        let edited = std::mem::take(&mut self.edited);
+        let affected: Vec<Url> =
+            match self.needs_linking || !edited.iter().all(|&it| self.project.is_linked(it)) {
+                true => self.link(),
+                false => {
+                    let files =
+                        edited.iter().flat_map(|&file| self.project.dependants(file).split_off(1));
+                    files.filter_map(|file| self.uris.get(&file).cloned()).collect()
+                }
+            };
+        let mut affects_documents = false;
+        for uri in affected {
+            let is_open = self.documents.contains_key(&uri);
+            affects_documents |= is_open;
+            self.outbox.add(uri, if is_open { Urgency::Open } else { Urgency::Closed });
+        }
+        affects_documents && self.features.pulls_diagnostics && self.features.refreshes_diagnostics
+    }
+
+    /// Returns every file that is checked, or was.
+    fn link(&mut self) -> Vec<Url> {
+        self.needs_linking = false;
+        let (mut roots, mut stamps) = (Vec::new(), Vec::new());
+        for path in &self.members {
+            let stamp = Stamp::of(path);
+            match stamp.is_file().then(|| self.project.read(path)) {
+                Some(Ok(file)) => roots.push(file),
+                _ => stamps.push((path.clone(), stamp)),
             }
         }
-        changed.into_iter().for_each(|uri| self.invalidate(uri));
-    }
+        let open: FxHashMap<SourceFile, &Url> =
+            self.documents.iter().map(|it| (it.1.file, it.0)).collect();
+        let linked = self.project.link(open.keys().copied().chain(roots));
+        stamps.extend(self.project.seen().map(|(path, stamp)| (path.to_owned(), stamp)));
+        let _ = self.watcher.send(Order::Expect(stamps));
 
-    fn invalidate(&mut self, uri: Url) {
-        // A client that pulls would show pushed diagnostics a second time.
-        if !self.features.pulls_diagnostics {
-            self.unpublished.insert(uri);
-        }
-    }
-
-    pub(crate) fn next_unpublished(&self) -> Option<&Url> {
-        self.unpublished.first()
-    }
-
-    pub(crate) fn mark_published(&mut self, uri: &Url) {
-        self.unpublished.remove(uri);
-    }
-
-    pub(crate) fn version(&self, uri: &Url) -> Option<i32> {
-        self.documents.get(uri).map(|document| document.version)
-    }
-
-    fn converter<'a>(&'a self, uri: &'a Url) -> Option<(&'a Document, Converter<'a>)> {
-        let document = self.documents.get(uri)?;
-        let lines = LineIndex::new(self.analyzer.text(document.file));
-        Some((
-            document,
-            Converter { uri, version: document.version, lines, features: self.features },
-        ))
-    }
-
-    /// None for a document that is not open.
-    pub(crate) fn diagnostics(&self, uri: &Url) -> Vec<Diagnostic> {
-        let Some((document, convert)) = self.converter(uri).filter(|it| !it.0.is_deleted) else {
-            return Vec::new();
+        // The client knows its folders by the paths that it gave, which may go through links.
+        let folders: Vec<_> =
+            self.folders.iter().map(|folder| (identity(folder), folder)).collect();
+        let uri_of = |path: &Path| {
+            let spelled = folders
+                .iter()
+                .find_map(|(real, given)| Some(given.join(path.strip_prefix(real).ok()?)));
+            Url::from_file_path(spelled.as_deref().unwrap_or(path)).ok()
         };
-        self.analyzer.diagnostics(document.file).iter().map(|it| convert.diagnostic(it)).collect()
-    }
-
-    pub(crate) fn hover(&self, at: &TextDocumentPositionParams) -> Option<Hover> {
-        let (document, convert) = self.converter(&at.text_document.uri)?;
-        let offset = convert.offsets(Range::new(at.position, at.position)).start();
-        let hover = self.analyzer.hover(document.file, offset)?;
-        let contents = HoverContents::Markup(markup::hover(&hover, self.features.markdown));
-        Some(Hover { contents, range: Some(convert.range(hover.range)) })
-    }
-
-    /// Only quick fixes. In particular there is no fix-all: a `declassify` needs a person's eye.
-    pub(crate) fn code_actions(&self, params: &CodeActionParams) -> Option<CodeActionResponse> {
-        let (document, convert) = self.converter(&params.text_document.uri)?;
-        let is_wanted = |kind: &CodeActionKind| matches!(kind.as_str(), "" | "quickfix");
-        let only = params.context.only.as_ref().filter(|kinds| !kinds.is_empty());
-        if !self.features.code_actions || only.is_some_and(|kinds| !kinds.iter().any(is_wanted)) {
-            return Some(Vec::new());
-        }
-        let selection = convert.offsets(params.range);
-        // Some editors name the diagnostics of the whole line, wherever the cursor is on it.
-        let named: Vec<_> =
-            params.context.diagnostics.iter().map(|it| convert.offsets(it.range)).collect();
-        let mut found = self.analyzer.diagnostics(document.file);
-        found.retain(|it| {
-            it.location.range.intersect(selection).is_some() || named.contains(&it.location.range)
+        let named = linked.into_iter().filter_map(|file| match open.get(&file) {
+            Some(&uri) => Some((file, uri.clone())),
+            None => Some((file, uri_of(self.project.path(file)?)?)),
         });
-        found.sort_by_key(|it| it.location.range.len());
-        Some(found.iter().flat_map(|diagnostic| convert.actions(diagnostic)).collect())
+        self.uris = named.collect();
+        let files = self.uris.iter().map(|(&file, uri)| (uri.clone(), file)).collect();
+        let before = std::mem::replace(&mut self.files, files);
+        before.into_keys().chain(self.files.keys().cloned()).collect()
     }
 }

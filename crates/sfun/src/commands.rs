@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use sfun_ide::{Code, Diagnostic, Failure, InputProblem, Severity};
+use sfun_ide::{Code, Diagnostic, Failure, InputProblem, Location, Severity};
 
-use crate::input::{self, Source};
+use crate::input::Sources;
 use crate::report::{self, Format, Reporter, UntilClosed};
 
 /// From best to worst.
@@ -33,26 +33,16 @@ impl Status {
 
 /// A path that cannot be read is named, and the others are still checked.
 pub(crate) fn check(paths: &[PathBuf], format: Format) -> io::Result<Status> {
-    let mut reporter = Reporter::new(format, anstream::stdout());
-    let mut status = Status::Clean;
-    let mut files = input::files(paths).into_iter().peekable();
-    while let Some(path) = files.next() {
-        status = status.max(match path.and_then(|path| Source::read(&path)) {
-            Ok(source) => {
-                let diagnostics = source.diagnostics();
-                reporter.file(&source, &diagnostics)?;
-                if files.peek().is_none() {
-                    source.leave_to_the_system();
-                }
-                Status::of(&diagnostics)
-            }
-            Err(problem) => {
-                report::complain(&problem);
-                Status::Unusable
-            }
-        });
+    let (sources, problems) = Sources::find(paths);
+    problems.iter().for_each(|problem| report::complain(problem));
+    let mut reporter = Reporter::new(&sources, format, anstream::stdout());
+    let mut status = if problems.is_empty() { Status::Clean } else { Status::Unusable };
+    for diagnostics in sources.diagnostics() {
+        reporter.file(&diagnostics)?;
+        status = status.max(Status::of(&diagnostics));
     }
     let summary = reporter.finish()?;
+    sources.leave_to_the_system();
     if format == Format::Human && status != Status::Unusable {
         let _ = writeln!(io::stderr(), "{summary}");
     }
@@ -61,30 +51,30 @@ pub(crate) fn check(paths: &[PathBuf], format: Format) -> io::Result<Status> {
 
 /// Errors go to standard error, so that standard output stays valid source.
 pub(crate) fn types(path: &Path) -> io::Result<Status> {
-    let source = Source::read(path).map_err(io::Error::other)?;
-    let diagnostics = source.diagnostics();
+    let sources = Sources::program(path)?;
+    let diagnostics: Vec<_> = sources.diagnostics().flatten().collect();
     let mut stdout = UntilClosed::new(io::stdout());
-    stdout.write_all(source.analyzer.signatures(source.file).as_bytes())?;
+    stdout.write_all(sources.project.signatures(sources.files[0]).as_bytes())?;
     stdout.flush()?;
-    Reporter::new(Format::Human, anstream::stderr()).file(&source, &diagnostics)?;
-    source.leave_to_the_system();
+    Reporter::new(&sources, Format::Human, anstream::stderr()).file(&diagnostics)?;
+    sources.leave_to_the_system();
     Ok(Status::of(&diagnostics))
 }
 
 /// Only `print` writes to standard output.
 pub(crate) fn run(path: &Path, inputs: &[(String, String)], unchecked: bool) -> io::Result<Status> {
-    let source = Source::read(path).map_err(io::Error::other)?;
-    let mut diagnostics = source.diagnostics();
+    let sources = Sources::program(path)?;
+    let mut diagnostics: Vec<_> = sources.diagnostics().flatten().collect();
     diagnostics.retain(|it| !(unchecked && (it.leak.is_some() || it.code == Code::LimitLeaks)));
-    let mut reporter = Reporter::new(Format::Human, anstream::stderr());
-    reporter.file(&source, &diagnostics)?;
+    let mut reporter = Reporter::new(&sources, Format::Human, anstream::stderr());
+    reporter.file(&diagnostics)?;
     if Status::of(&diagnostics) == Status::Errors {
         return Ok(Status::Errors);
     }
 
     let mut stdout = io::stdout().lock();
     let mut write_error = None;
-    let outcome = source.analyzer.run(source.file, inputs, &mut |line| {
+    let outcome = sources.project.analyzer().run(sources.files[0], inputs, &mut |line| {
         write_error = writeln!(stdout, "{line}").err();
         if write_error.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
@@ -98,12 +88,13 @@ pub(crate) fn run(path: &Path, inputs: &[(String, String)], unchecked: bool) -> 
             problems.iter().for_each(|problem| report::complain(&explain(problem)));
             Status::Unusable
         }
-        (Err(Failure::Stopped { range, message }), _) => {
-            reporter.failure(&source, range, &message)?;
+        (Err(Failure::Stopped { file, range, message }), _) => {
+            reporter.failure(Location { file, range }, &message)?;
             Status::Errors
         }
     };
-    source.leave_to_the_system();
+    drop(reporter);
+    sources.leave_to_the_system();
     Ok(status)
 }
 
@@ -129,7 +120,9 @@ fn explain(problem: &InputProblem) -> String {
         InputProblem::Unknown { name } => {
             format!("`{name}` is not an input; an input is a signature with no definition")
         }
-        InputProblem::Ambiguous { name } => format!("two inputs are called `{name}`; rename one"),
+        InputProblem::Ambiguous { name } => {
+            format!("two inputs are called `{name}`; rename one, or set each as `Module.{name}`")
+        }
         InputProblem::Repeated { name } => format!("the input `{name}` is set more than once"),
     }
 }

@@ -1,99 +1,79 @@
-//! Finds and reads the files that the user names.
+//! Reads the files that the user names, and all that they import.
 
-use std::collections::HashSet;
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::collections::{HashMap, HashSet};
+use std::io;
+use std::path::{Component, Path, PathBuf};
 
-use sfun_ide::{Analyzer, Code, Diagnostic, Location, MAX_FILE_BYTES, SourceFile};
-use sfun_ide::{TextRange, TextSize};
+use sfun_ide::{Code, Diagnostic, SourceFile};
+use sfun_project::{Contents, Project, identity, source_files};
 
-use crate::decode::{Decoded, decode};
-use crate::report::printable;
+pub(crate) struct Sources {
+    pub(crate) project: Project,
+    /// Each once: those that are named, in order, and then their imports.
+    pub(crate) files: Vec<SourceFile>,
+    /// The paths as the user would write them.
+    names: HashMap<SourceFile, String>,
+}
 
-/// Each file once, in the order given. A folder gives its `.sfun` files that are not ignored.
-pub(crate) fn files(paths: &[PathBuf]) -> Vec<Result<PathBuf, String>> {
-    let mut found = Vec::new();
-    for path in paths {
-        if is_standard_input(path) || !path.is_dir() {
-            found.push(Ok(path.clone()));
-            continue;
-        }
-        let mut walk = ignore::WalkBuilder::new(path);
-        for entry in walk.require_git(false).sort_by_file_name(Ord::cmp).build() {
-            match entry.map(ignore::DirEntry::into_path) {
-                Ok(file) if is_source(&file) => found.push(Ok(file)),
-                Ok(_) => {}
-                Err(error) => found.push(Err(format!("cannot search {}: {error}", path.display()))),
+impl Sources {
+    /// A folder gives its `.sfun` files. Also returns why some could not be read.
+    pub(crate) fn find(paths: &[PathBuf]) -> (Sources, Vec<String>) {
+        Sources::read(paths.iter().flat_map(|path| -> Vec<_> {
+            match !is_standard_input(path) && path.is_dir() {
+                true => source_files(path).collect(),
+                false => vec![Ok(path.clone())],
             }
+        }))
+    }
+
+    /// The program whose main file is `path`. That comes first.
+    pub(crate) fn program(path: &Path) -> io::Result<Sources> {
+        let (sources, mut problems) = Sources::read([Ok(path.to_owned())].into_iter());
+        problems.pop().map_or(Ok(sources), |problem| Err(io::Error::other(problem)))
+    }
+
+    fn read(paths: impl Iterator<Item = Result<PathBuf, String>>) -> (Sources, Vec<String>) {
+        let mut project = Project::default();
+        let (mut roots, mut problems) = (Vec::new(), Vec::new());
+        let mut names = HashMap::from([(project.analyzer().prelude(), "<prelude>".to_owned())]);
+        let (mut has_read_input, mut is_absolute) = (false, true);
+        for path in paths {
+            let read = path.and_then(|path| {
+                is_absolute &= path.is_absolute();
+                let (name, file) = match is_standard_input(&path) {
+                    true if std::mem::replace(&mut has_read_input, true) => return Ok(()),
+                    true => ("<stdin>".into(), read_standard_input(&mut project)),
+                    false => (path.to_string_lossy(), project.read(&path)),
+                };
+                let file = file.map_err(|reason| format!("cannot read {name}: {reason}"))?;
+                names.entry(file).or_insert_with(|| name.into_owned());
+                roots.push(file);
+                Ok(())
+            });
+            problems.extend(read.err());
         }
-    }
-    let mut seen = HashSet::new();
-    found.retain(|path| match path {
-        Ok(path) => seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())),
-        Err(_) => true,
-    });
-    found
-}
-
-/// A link that leads nowhere counts, so that it is reported. A pipe does not, as it would block.
-fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("sfun"))
-        && (path.is_file() || !path.exists())
-}
-
-fn is_standard_input(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// One program, ready to be asked about.
-pub(crate) struct Source {
-    /// The path as the user would write it.
-    pub(crate) name: String,
-    pub(crate) analyzer: Analyzer,
-    pub(crate) file: SourceFile,
-    /// What reading it has to report.
-    notice: Option<Diagnostic>,
-}
-
-impl Source {
-    pub(crate) fn read(path: &Path) -> Result<Source, String> {
-        let name = match is_standard_input(path) {
-            true => "<stdin>".to_owned(),
-            false => path.to_string_lossy().into_owned(),
-        };
-        let bytes = read_bytes(path).map_err(|error| format!("cannot read {name}: {error}"))?;
-        let is_too_large = bytes.len() > MAX_FILE_BYTES;
-        let Decoded { text, guess } = decode(if is_too_large { &[] } else { &bytes })
-            .map_err(|problem| format!("cannot read {name}: the file {problem}"))?;
-        let guess = guess.and_then(|(at, message)| Some((at, text[at..].chars().next()?, message)));
-
-        let mut analyzer = Analyzer::default();
-        let file = analyzer.add_file(text);
-        let notice = if is_too_large {
-            let message = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
-            let start = Location { file, range: TextRange::default() };
-            Some(Diagnostic::new(Code::LimitFileSize, start, message))
-        } else {
-            guess.map(|(at, c, message)| {
-                let range = TextRange::at(TextSize::new(at as u32), TextSize::of(c));
-                Diagnostic::new(Code::LintEncoding, Location { file, range }, message).with_help(
-                    format!(
-                        "if `{}` is not what you wrote, save the file as UTF-8",
-                        printable(&c.to_string())
-                    ),
-                )
-            })
-        };
-        Ok(Source { name, analyzer, file, notice })
+        let files = project.link(roots);
+        let here = identity(Path::new("."));
+        for (file, path) in files.iter().filter_map(|&it| Some((it, project.path(it)?))) {
+            let shown = || if is_absolute { path.to_owned() } else { relative(path, &here) };
+            names.entry(file).or_insert_with(|| shown().to_string_lossy().into_owned());
+        }
+        (Sources { project, files, names }, problems)
     }
 
-    pub(crate) fn text(&self) -> &str {
-        self.analyzer.text(self.file)
+    pub(crate) fn name(&self, file: SourceFile) -> &str {
+        &self.names[&file]
     }
 
-    pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
-        self.notice.iter().cloned().chain(self.analyzer.diagnostics(self.file)).collect()
+    /// Those of each file. Every import on a cycle has one for it, and only the first is kept.
+    pub(crate) fn diagnostics(&self) -> impl Iterator<Item = Vec<Diagnostic>> {
+        let mut knots = HashSet::new();
+        self.files.iter().map(move |&file| {
+            let mut found = self.project.diagnostics(file);
+            let knot = self.project.analyzer().knot(file);
+            found.retain(|it| it.code != Code::NameImportCycle || knots.insert(knot));
+            found
+        })
     }
 
     /// For just before the process ends: freeing a database piece by piece takes a while.
@@ -102,13 +82,21 @@ impl Source {
     }
 }
 
-/// Stops just past the limit, so that an endless input is no problem.
-fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
-    let input: Box<dyn Read> = match is_standard_input(path) {
-        true => Box::new(io::stdin()),
-        false => Box::new(File::open(path)?),
-    };
-    let mut bytes = Vec::new();
-    input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
+fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Its imports are looked for in the current folder.
+fn read_standard_input(project: &mut Project) -> Result<SourceFile, String> {
+    Ok(project.open_unnamed(Some(Path::new(".")), Contents::read(io::stdin())?))
+}
+
+/// Both are absolute.
+fn relative(path: &Path, base: &Path) -> PathBuf {
+    let way = base
+        .ancestors()
+        .enumerate()
+        .find_map(|(up, above)| Some((up, path.strip_prefix(above).ok()?)));
+    let Some((up, down)) = way else { return path.to_owned() };
+    std::iter::repeat_n(Component::ParentDir, up).chain(down.components()).collect()
 }

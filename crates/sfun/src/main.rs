@@ -3,7 +3,6 @@
 #![expect(clippy::disallowed_methods, reason = "the binary is where I/O belongs")]
 
 mod commands;
-mod decode;
 mod input;
 mod report;
 
@@ -47,7 +46,7 @@ enum Command {
     Run {
         /// A file, or - for standard input
         file: PathBuf,
-        /// Give an input a value, written as in a program: 7, True, "text", [1, 2] or (1, True)
+        /// Give an input a value, written as in a program: 7, "text", [1, 2], Some True or {x = 1}
         #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
         inputs: Vec<(String, String)>,
         /// Run even if the program leaks

@@ -7,9 +7,10 @@ use std::io::{self, BufWriter, Write};
 
 use clap::ValueEnum;
 use serde_json::Value;
-use sfun_ide::{ColumnUnit, Diagnostic, LineIndex, Position, Severity, TextRange, TextSize};
+use sfun_ide::TextSize;
+use sfun_ide::{ColumnUnit, Diagnostic, FileLines, Location, Position, Severity, SourceFile};
 
-use crate::input::Source;
+use crate::input::Sources;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -22,21 +23,26 @@ pub(crate) enum Format {
     Json,
 }
 
-/// A file whose diagnostics are being printed.
+/// The files that diagnostics point into.
 struct Shown<'a> {
-    name: &'a str,
-    lines: LineIndex<'a>,
+    sources: &'a Sources,
+    lines: FileLines<'a>,
 }
 
 impl Shown<'_> {
     /// Counts from 1, and columns in Unicode scalar values.
-    fn position(&self, offset: TextSize) -> Position {
-        let Position { line, column } = self.lines.position(offset, ColumnUnit::Scalar);
+    fn position(&self, file: SourceFile, offset: TextSize) -> Position {
+        let Position { line, column } = self.lines.of(file).position(offset, ColumnUnit::Scalar);
         Position { line: line + 1, column: column + 1 }
+    }
+
+    fn start(&self, at: Location) -> Position {
+        self.position(at.file, at.range.start())
     }
 }
 
-pub(crate) struct Reporter<W: Write> {
+pub(crate) struct Reporter<'a, W: Write> {
+    shown: Shown<'a>,
     format: Format,
     out: BufWriter<UntilClosed<W>>,
     collected: Vec<Value>,
@@ -45,39 +51,33 @@ pub(crate) struct Reporter<W: Write> {
     warnings: usize,
 }
 
-impl<W: Write> Reporter<W> {
-    pub(crate) fn new(format: Format, out: W) -> Reporter<W> {
+impl<'a, W: Write> Reporter<'a, W> {
+    pub(crate) fn new(sources: &'a Sources, format: Format, out: W) -> Reporter<'a, W> {
+        let shown = Shown { sources, lines: FileLines::new(sources.project.analyzer()) };
         let out = BufWriter::new(UntilClosed::new(out));
-        Reporter { format, out, collected: Vec::new(), files: 0, errors: 0, warnings: 0 }
+        Reporter { shown, format, out, collected: Vec::new(), files: 0, errors: 0, warnings: 0 }
     }
 
-    pub(crate) fn file(&mut self, source: &Source, diagnostics: &[Diagnostic]) -> io::Result<()> {
+    pub(crate) fn file(&mut self, diagnostics: &[Diagnostic]) -> io::Result<()> {
         self.files += 1;
-        let text = if diagnostics.is_empty() { "" } else { source.text() };
-        let shown = Shown { name: &source.name, lines: LineIndex::new(text) };
+        let shown = &self.shown;
         for diagnostic in diagnostics {
             match diagnostic.code.severity() {
                 Severity::Error => self.errors += 1,
                 Severity::Warning => self.warnings += 1,
             }
             match self.format {
-                Format::Human => writeln!(self.out, "{}\n", human::render(&shown, diagnostic))?,
-                Format::Short => writeln!(self.out, "{}", short(&shown, diagnostic))?,
-                Format::Json => self.collected.push(json::diagnostic(&shown, diagnostic)),
+                Format::Human => writeln!(self.out, "{}\n", human::render(shown, diagnostic))?,
+                Format::Short => writeln!(self.out, "{}", short(shown, diagnostic))?,
+                Format::Json => self.collected.push(json::diagnostic(shown, diagnostic)),
             }
         }
         self.out.flush()
     }
 
     /// Reports where a program stopped while it ran.
-    pub(crate) fn failure(
-        &mut self,
-        source: &Source,
-        range: TextRange,
-        message: &str,
-    ) -> io::Result<()> {
-        let shown = Shown { name: &source.name, lines: LineIndex::new(source.text()) };
-        writeln!(self.out, "{}", human::render_failure(&shown, range, message))?;
+    pub(crate) fn failure(&mut self, at: Location, message: &str) -> io::Result<()> {
+        writeln!(self.out, "{}", human::render_failure(&self.shown, at, message))?;
         self.out.flush()
     }
 
@@ -107,11 +107,12 @@ impl<W: Write> Reporter<W> {
 }
 
 fn short(shown: &Shown<'_>, diagnostic: &Diagnostic) -> String {
-    let Position { line, column } = shown.position(diagnostic.location.range.start());
+    let Position { line, column } = shown.start(diagnostic.location);
     let (severity, code) = (diagnostic.code.severity().as_str(), diagnostic.code.as_str());
     printable(&format!(
         "{}:{line}:{column}: {severity}[{code}]: {}",
-        shown.name, diagnostic.message
+        shown.sources.name(diagnostic.location.file),
+        diagnostic.message
     ))
 }
 

@@ -59,15 +59,21 @@ macro_rules! choices {
 }
 
 nodes! {
-    Definition Signature LatticeDeclaration LevelChain Binder UnitPattern LevelRef
+    Definition Signature LatticeDeclaration LevelChain Binder LevelRef
+    ImportDeclaration ModulePath ImportedName TypeDefinition TypeParameter Variant FieldDeclaration
+    MatchWith Arm Record FieldValue Projection
+    LiteralPattern ConstructorPattern ParensPattern ListPattern RecordPattern FieldPattern
     Literal NameRef Parens List Lambda Apply IfElse Block LetStatement Chain Unary Relabel
     Quantifier OrderConstraint PredicateConstraint
     NamedType ParensType FunctionType AnnotatedType Missing
 }
 
 choices! {
-    Pattern { Binder UnitPattern }
-    Expr { Literal NameRef Parens List Lambda Apply IfElse Block Chain Unary Relabel Missing }
+    Pattern { Binder LiteralPattern ConstructorPattern ParensPattern ListPattern RecordPattern }
+    Expr {
+        Literal NameRef Parens List Lambda Apply IfElse Block Chain Unary Relabel
+        MatchWith Record Projection Missing
+    }
     Constraint { OrderConstraint PredicateConstraint }
     Type { NamedType ParensType FunctionType AnnotatedType Missing }
 }
@@ -98,6 +104,24 @@ parts! {
     }
     LatticeDeclaration { chains: all LevelChain }
     LevelChain { levels: all LevelRef }
+    ImportDeclaration { module: first ModulePath, alias: first Binder, names: all ImportedName }
+    TypeDefinition {
+        name: first Binder, parameters: all TypeParameter,
+        variants: all Variant, fields: all FieldDeclaration
+    }
+    Variant { name: first Binder, arguments: all Type }
+    FieldDeclaration { name: first Binder, ty: first Type }
+    MatchWith { subject: first Expr, arms: all Arm }
+    Arm { pattern: first Pattern, body: first Expr }
+    Record { original: first Expr, fields: all FieldValue }
+    FieldValue { value: first Expr }
+    Projection { record: first Expr }
+    LiteralPattern { literal: first Literal }
+    ConstructorPattern { name: first NameRef, arguments: all Pattern }
+    ParensPattern { parts: all Pattern }
+    ListPattern { items: all Pattern }
+    RecordPattern { fields: all FieldPattern }
+    FieldPattern { pattern: first Pattern }
     Parens { parts: all Expr }
     List { items: all Expr }
     Lambda { patterns: all Pattern, body: first Expr }
@@ -123,6 +147,12 @@ pub fn leading_token(node: &impl AstNode<Language = Sfun>) -> Option<SyntaxToken
 /// Whether `node` starts with a token of this kind.
 pub fn starts_with(node: &impl AstNode<Language = Sfun>, kind: SyntaxKind) -> bool {
     leading_token(node).is_some_and(|token| token.kind() == kind)
+}
+
+impl Projection {
+    pub fn field(&self) -> Option<SyntaxToken> {
+        self.0.last_token().filter(|token| token.kind() == SyntaxKind::LowerName)
+    }
 }
 
 pub enum Statement {
@@ -180,6 +210,12 @@ pub fn documentation(declaration: &SyntaxNode) -> Option<String> {
     let earlier = |token: &SyntaxToken| token.prev_token();
     let mut comments = Vec::new();
     let mut gap = earlier(&declaration.first_token()?);
+    // The comment for a constructor stands above its `|`.
+    let mut before = std::iter::successors(gap.clone(), earlier);
+    let bar = before.find(|token| token.kind() != SyntaxKind::Whitespace);
+    if let Some(bar) = bar.filter(|token| token.kind() == SyntaxKind::Bar) {
+        gap = earlier(&bar);
+    }
     while let Some(space) = gap.filter(|gap| gap.kind() == SyntaxKind::Whitespace)
         && line_breaks(space.text()) == 1
         && let Some(comment) = earlier(&space).filter(|comment| comment.kind().is_comment())

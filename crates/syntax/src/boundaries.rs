@@ -1,14 +1,16 @@
 //! Finds where declarations start, before any is parsed.
 //!
-//! No expression holds `name params =` or `name ::` except after `let`, so a line that opens so
-//! starts a declaration even if the one before is unfinished. That confines each syntax error.
+//! No expression holds `name params =` or `name ::` except after `let` or in a record, so any
+//! other line that opens so starts a declaration, even if the one before is unfinished. That
+//! confines each syntax error.
 
 use crate::SyntaxKind::{self, *};
-use crate::lexer::Token;
+use crate::lexer::{Token, outermost};
 
 /// For each token, whether a declaration starts there.
 pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
     let headers = in_headers(tokens);
+    let in_braces = in_braces(tokens);
     let mut starts = vec![false; tokens.len()];
     // How many `in`s between here and the next declaration still lack their `let`.
     let mut open_ins = 0usize;
@@ -19,17 +21,21 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
         let rest = &tokens[index + 1..];
         starts[index] = token.opens_line
             && match token.kind {
-                Lattice | And => true,
+                kind if kind.is_keyword() && rest.first().is_some_and(|it| it.kind == Equals) => {
+                    true
+                }
+                Lattice | Import | Type | And => true,
                 Fun => !matches!(after_parameters(rest, true), Some(FatArrow | Arrow)),
                 Let => after_expression && token.at_margin && open_ins == 0,
                 ReservedDeclaration => after_expression,
                 LowerName | UpperName | Reserved => match headers[index] {
+                    _ if is_field(token, previous, in_braces[index]) => false,
                     Some(Let) if open_ins > 0 => false,
                     Some(Fun | And) if !token.at_margin => false,
                     // At the margin it is more likely that the header above is half typed, unless
                     // this is all that it lacks.
                     Some(Fun | And) if !after_expression => {
-                        rest.first().is_some_and(|it| !it.kind.can_be_in_parameters())
+                        rest.first().is_some_and(|it| !it.kind.starts_atom())
                     }
                     // A second name in one `let`, which is an error there.
                     _ if open_ins > 0 && !token.at_margin && rest[0].kind == Equals => false,
@@ -38,6 +44,11 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
                             || token.at_margin && is_meant_as_declaration(rest)
                     }
                 },
+                // A pattern, which is an error here.
+                OpenParen | OpenBracket | OpenBrace => {
+                    let after = rest.get(token.reach as usize).map(|next| next.kind);
+                    token.at_margin && headers[index].is_none() && after == Some(Equals)
+                }
                 _ => false,
             };
         match token.kind {
@@ -50,32 +61,60 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
     starts
 }
 
+/// Any two of the three signs will do, so that a record which lacks a `}` or a `,` stays whole.
+fn is_field(token: &Token, previous: Option<SyntaxKind>, is_in_braces: bool) -> bool {
+    let follows_separator = matches!(previous, Some(OpenBrace | Comma | With));
+    [follows_separator, is_in_braces, !token.at_margin].into_iter().filter(|&sign| sign).count() > 1
+}
+
 fn opens_declaration(first: SyntaxKind, rest: &[Token]) -> bool {
     let is_signature = rest.first().is_some_and(|next| next.kind == DoubleColon);
     is_signature && first == LowerName || after_parameters(rest, false) == Some(Equals)
 }
 
 /// After a name: a `:`, or an `=` on the same line that no keyword accounts for. No expression has
-/// either, so it is half a signature, or a definition with a pattern.
+/// either, so it is half a signature, or a definition whose parameters are wrong.
 fn is_meant_as_declaration(rest: &[Token]) -> bool {
-    let mut line = rest.iter().take_while(|it| !it.opens_line && !it.kind.is_keyword());
+    let mut line = outermost(rest).take_while(|it| {
+        !it.opens_line && !it.kind.is_keyword() && it.kind != Comma && !is_open_brace(it)
+    });
     rest.first().is_some_and(|next| next.kind == Colon) || line.any(|token| token.kind == Equals)
 }
 
 /// The first token that cannot be part of a list of parameters.
 fn after_parameters(tokens: &[Token], across_lines: bool) -> Option<SyntaxKind> {
     let is_parameter =
-        |token: &&Token| token.kind.can_be_in_parameters() && (across_lines || !token.opens_line);
-    tokens.iter().find(|token| !is_parameter(token)).map(|token| token.kind)
+        |token: &&Token| token.kind.starts_atom() && (across_lines || !token.opens_line);
+    let after = outermost(tokens).find(|token| !is_parameter(token) || is_open_brace(token));
+    after.map(|token| token.kind)
+}
+
+/// An `=` after such a brace is that of a field.
+fn is_open_brace(token: &Token) -> bool {
+    token.kind == OpenBrace && token.reach == 0
 }
 
 /// For each token that follows a keyword with only parameters in between, that keyword.
 fn in_headers(tokens: &[Token]) -> Vec<Option<SyntaxKind>> {
-    let mut header = None;
-    let step = |token: &Token| match token.kind {
+    let (mut header, mut bracketed_until) = (None, 0);
+    let step = |(index, token): (usize, &Token)| match token.kind {
         Let | Fun | And => header.replace(token.kind),
-        kind if kind.can_be_in_parameters() => header,
+        kind if header.is_some() && (kind.starts_atom() || index <= bracketed_until) => {
+            bracketed_until = bracketed_until.max(index + token.reach as usize);
+            header
+        }
         _ => header.take(),
     };
-    tokens.iter().map(step).collect()
+    tokens.iter().enumerate().map(step).collect()
+}
+
+fn in_braces(tokens: &[Token]) -> Vec<bool> {
+    let mut until = 0;
+    let step = |(index, token): (usize, &Token)| {
+        if token.kind == OpenBrace {
+            until = until.max(index + token.reach as usize);
+        }
+        index < until
+    };
+    tokens.iter().enumerate().map(step).collect()
 }

@@ -1,17 +1,21 @@
 //! The grammar, by recursive descent.
 
 mod complaints;
+mod data;
 mod declarations;
 mod expressions;
+mod habits;
+mod patterns;
 mod types;
 
 use crate::SyntaxKind::{self, *};
+use crate::literal;
 use crate::parser::Parser;
 
 pub(crate) fn source_file(p: &mut Parser<'_>) {
-    let mut follows_fun = false;
+    let mut group = None;
     while p.next_declaration() {
-        declarations::declaration(p, &mut follows_fun);
+        declarations::declaration(p, &mut group);
     }
 }
 
@@ -33,34 +37,74 @@ fn binder(p: &mut Parser<'_>) {
     }
 }
 
-fn at_pattern(p: &Parser<'_>) -> bool {
-    p.at(LowerName) || p.at(OpenParen) && p.nth(1) == CloseParen
-}
-
-/// A name or `()`.
-fn pattern(p: &mut Parser<'_>) {
-    if p.at(OpenParen) && at_pattern(p) {
-        p.node(UnitPattern, |p| (0..2).for_each(|_| p.bump()));
-    } else {
-        binder(p);
+/// A name with the modules that qualify it.
+fn path(p: &mut Parser<'_>) {
+    while p.at(UpperName) && p.nth(1) == Dot {
+        p.bump();
+        p.bump();
+    }
+    if !p.eat(UpperName) {
+        expect(p, LowerName, "a name");
     }
 }
 
-/// Any number of parameters. Returns how many.
-fn parameters(p: &mut Parser<'_>) -> usize {
-    let mut count = 0;
-    while at_pattern(p) {
-        pattern(p);
-        count += 1;
+/// Items with commas between them, and maybe one after the last, up to a `}`.
+fn fields(p: &mut Parser<'_>, field: fn(&mut Parser<'_>)) {
+    let mut semicolons = Vec::new();
+    loop {
+        match p.current() {
+            LowerName => field(p),
+            _ => complaints::expected_field(p),
+        }
+        semicolons.extend(p.at(Semicolon).then(|| p.range()));
+        if !(p.eat(Comma) || p.eat(Semicolon)) || p.at(CloseBrace) {
+            break;
+        }
     }
-    if matches!(p.current(), OpenParen | OpenBracket | UpperName | Int | Text) && is_in_header(p) {
-        complaints::pattern(p);
-    }
-    count
+    habits::semicolons(p, "the fields of a record", &semicolons);
+    expect(p, CloseBrace, "`,` or `}`");
 }
 
-fn is_in_header(p: &Parser<'_>) -> bool {
-    !p.has_failed() && p.rest().iter().any(|token| matches!(token.kind, Equals | FatArrow | Arrow))
+/// Items with commas between them, from a `[` to its `]`.
+fn list(p: &mut Parser<'_>, item: fn(&mut Parser<'_>)) {
+    p.bump();
+    let mut semicolons = Vec::new();
+    if !p.at(CloseBracket) {
+        item(p);
+        while matches!(p.current(), Comma | Semicolon) {
+            semicolons.extend(p.at(Semicolon).then(|| p.range()));
+            p.bump();
+            item(p);
+        }
+    }
+    habits::semicolons(p, "the items of a list", &semicolons);
+    expect(p, CloseBracket, "`,` or `]`");
+}
+
+/// No, one or two parts, from a `(` to its `)`.
+fn parens(p: &mut Parser<'_>, part: fn(&mut Parser<'_>)) {
+    p.bump();
+    if !p.at(CloseParen) {
+        part(p);
+        if p.eat(Comma) {
+            part(p);
+            complaints::third_component(p);
+        }
+    }
+    expect(p, CloseParen, "`)`");
+}
+
+/// A string, or a number that may be negated.
+fn literal(p: &mut Parser<'_>) {
+    p.node(Literal, |p| {
+        let negated = p.eat(Minus);
+        let error = match p.current() {
+            Int => literal::int(p.current_text(), p.range(), negated).err(),
+            _ => literal::string(p.current_text(), p.range()).err(),
+        };
+        error.into_iter().for_each(|error| p.report(error));
+        p.bump();
+    });
 }
 
 /// The name of a level.

@@ -29,26 +29,34 @@ kinds! {
     #[regex("[\"“”„]", quoted)] Text,
 
     #[token("and")] And,
+    #[token("as")] As,
     #[token("declassify")] Declassify,
     #[token("else")] Else,
     #[token("fn")] Fn,
     #[token("forall")] #[token("∀")] Forall,
     #[token("fun")] Fun,
     #[token("if")] If,
+    #[token("import")] Import,
     #[token("in")] In,
     #[token("lattice")] Lattice,
     #[token("let")] Let,
+    #[token("match")] Match,
     #[token("not")] Not,
     #[token("protect")] Protect,
     #[token("then")] Then,
-    #[regex("class|exception|import|permission|type|var")] ReservedDeclaration,
-    #[regex("as|assert|do|done|enable|enabled|for|invariant|is|match|method|new")]
-    #[regex("raise|self|try|while|with")] Reserved,
+    #[token("type")] Type,
+    #[token("with")] With,
+    #[regex("class|exception|permission|var")] ReservedDeclaration,
+    #[regex("assert|do|done|enable|enabled|for|invariant|is|method|new")]
+    #[regex("raise|self|try|while")] Reserved,
 
     #[token("(")] OpenParen,
     #[token(")")] CloseParen,
     #[token("[")] OpenBracket,
     #[token("]")] CloseBracket,
+    #[token("{")] OpenBrace,
+    #[token("}")] CloseBrace,
+    #[token("|")] Bar,
     #[token(",")] Comma,
     #[token(".")] Dot,
     #[token(";")] Semicolon,
@@ -83,13 +91,22 @@ kinds! {
     Signature,
     LatticeDeclaration,
     LevelChain,
-    /// The name that a declaration, a `let` or a parameter binds.
+    ImportDeclaration,
+    ModulePath,
+    /// One of the names in parentheses after an import.
+    ImportedName,
+    /// What follows `type`, or an `and` after that.
+    TypeDefinition,
+    TypeParameter,
+    Variant,
+    FieldDeclaration,
+    /// A name, where it is bound or declared.
     Binder,
-    UnitPattern,
     /// A level or level variable.
     LevelRef,
 
     Literal,
+    /// A name, which modules may qualify.
     NameRef,
     /// `()`, `(e)` or `(e, e)`.
     Parens,
@@ -105,6 +122,23 @@ kinds! {
     Unary,
     /// `protect e L` or `declassify e L`.
     Relabel,
+    MatchWith,
+    Arm,
+    /// `{ … }` or `{ e with … }`.
+    Record,
+    /// `name = e`, or a name alone.
+    FieldValue,
+    /// `e.name`.
+    Projection,
+
+    LiteralPattern,
+    ConstructorPattern,
+    /// `()`, `(p)` or `(p, p)`.
+    ParensPattern,
+    ListPattern,
+    RecordPattern,
+    /// `name = p`, or a name alone.
+    FieldPattern,
 
     Quantifier,
     OrderConstraint,
@@ -132,11 +166,13 @@ impl SyntaxKind {
 
     pub(crate) fn can_end_expression(self) -> bool {
         use SyntaxKind::*;
-        matches!(self, LowerName | UpperName | Int | Text | CloseParen | CloseBracket)
+        matches!(self, LowerName | UpperName | Int | Text | CloseParen | CloseBracket | CloseBrace)
     }
 
-    pub(crate) fn can_be_in_parameters(self) -> bool {
-        matches!(self, SyntaxKind::LowerName | SyntaxKind::OpenParen | SyntaxKind::CloseParen)
+    /// Whether an argument can start so, and therefore a parameter.
+    pub(crate) fn starts_atom(self) -> bool {
+        use SyntaxKind::*;
+        matches!(self, LowerName | UpperName | Int | Text | OpenParen | OpenBracket | OpenBrace)
     }
 
     pub(crate) fn is_keyword(self) -> bool {

@@ -13,6 +13,8 @@ pub(crate) struct Token {
     pub(crate) opens_line: bool,
     /// It stands in the first column. Only recovery from errors looks at this.
     pub(crate) at_margin: bool,
+    /// If it opens a bracket that is closed: how many tokens later that is. Otherwise 0.
+    pub(crate) reach: u32,
 }
 
 /// The tokens that carry meaning, and the trivia between them.
@@ -30,7 +32,7 @@ pub(crate) fn lex(text: &str) -> (Vec<Token>, Vec<Token>) {
         };
         let range = TextRange::at(TextSize::new(span.start as u32), TextSize::of(spelling));
         let at_margin = span.start == 0 || text[..span.start].ends_with(['\n', '\r']);
-        let token = Token { kind, range, opens_line, at_margin };
+        let token = Token { kind, range, opens_line, at_margin, reach: 0 };
         if kind.is_trivia() {
             opens_line |= spelling.contains(['\n', '\r']);
             trivia.push(token);
@@ -39,7 +41,34 @@ pub(crate) fn lex(text: &str) -> (Vec<Token>, Vec<Token>) {
             tokens.push(token);
         }
     }
+    match_brackets(&mut tokens);
     (tokens, trivia)
+}
+
+/// Each kind is matched by itself, so a bracket that is left open disturbs no other kind.
+fn match_brackets(tokens: &mut [Token]) {
+    use SyntaxKind::*;
+    let mut open: [Vec<usize>; 3] = Default::default();
+    for index in 0..tokens.len() {
+        let kind = tokens[index].kind;
+        if let Some(which) = [OpenParen, OpenBracket, OpenBrace].iter().position(|&it| it == kind) {
+            open[which].push(index);
+        } else if let Some(which) =
+            [CloseParen, CloseBracket, CloseBrace].iter().position(|&it| it == kind)
+            && let Some(opening) = open[which].pop()
+        {
+            tokens[opening].reach = (index - opening) as u32;
+        }
+    }
+}
+
+/// The tokens, leaving out all that follows an opening bracket up to the one that closes it.
+pub(crate) fn outermost(mut tokens: &[Token]) -> impl Iterator<Item = &Token> {
+    std::iter::from_fn(move || {
+        let first = tokens.first()?;
+        tokens = tokens.get(first.reach as usize + 1..).unwrap_or_default();
+        Some(first)
+    })
 }
 
 /// How far the comment reaches that was opened just before `rest`, if it is closed.

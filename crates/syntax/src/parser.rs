@@ -23,6 +23,8 @@ pub(crate) struct Parser<'a> {
     declarations: usize,
     failed: bool,
     nesting: usize,
+    /// The greatest nesting within the operand that is being parsed.
+    deepest: usize,
     builder: GreenNodeBuilder<'static>,
     errors: Vec<SyntaxError>,
 }
@@ -51,6 +53,7 @@ impl<'a> Parser<'a> {
             declarations: 0,
             failed: false,
             nesting: 0,
+            deepest: 0,
             builder,
             errors: Vec::new(),
         }
@@ -186,13 +189,38 @@ impl<'a> Parser<'a> {
     /// Runs a rule that may recurse, or gives up on the declaration if it is too deep.
     pub(crate) fn nested(&mut self, rule: impl FnOnce(&mut Self)) {
         if self.nesting == MAX_NESTING {
-            let message = format!("this is nested more than {MAX_NESTING} levels deep");
-            self.report(SyntaxError::new(SyntaxErrorKind::TooDeep, self.range(), message));
-            return self.node(SyntaxKind::Missing, Parser::skip_rest);
+            return self.give_up();
         }
         self.nesting += 1;
+        self.deepest = self.deepest.max(self.nesting);
         rule(self);
         self.nesting -= 1;
+    }
+
+    /// Runs `operand`, and then `suffix` for as long as it gives the kind of a node around all that
+    /// came before. That makes the tree deeper without any recursion here.
+    pub(crate) fn with_suffixes(
+        &mut self,
+        operand: impl FnOnce(&mut Self),
+        suffix: impl Fn(&mut Self) -> Option<SyntaxKind>,
+    ) {
+        let start = self.checkpoint();
+        let outside = std::mem::replace(&mut self.deepest, self.nesting);
+        operand(self);
+        while let Some(kind) = suffix(self) {
+            self.wrap(start, kind);
+            self.deepest += 1;
+            if self.deepest > MAX_NESTING {
+                self.give_up();
+            }
+        }
+        self.deepest = self.deepest.max(outside);
+    }
+
+    fn give_up(&mut self) {
+        let message = format!("this is nested more than {MAX_NESTING} levels deep");
+        self.report(SyntaxError::new(SyntaxErrorKind::TooDeep, self.range(), message));
+        self.node(SyntaxKind::Missing, Parser::skip_rest);
     }
 
     pub(crate) fn skip_rest(&mut self) {

@@ -89,18 +89,18 @@ fn an_unfinished_declaration_ends_where_the_next_starts() {
     check(
         "a = (1 + [\nb = let\nc = if\nfun d\ne :: (Int ->\n) ?\nf = 1",
         expect![[r#"
-        {Definition: a = {Parens: ( {Chain: 1 + {List: [ {Missing: }}}}}
-        {Definition: b = {Block: {LetStatement: let {Missing: }} {Missing: }}}
-        {Definition: c = {IfElse: if {Missing: } {Missing: }}}
-        {Definition: fun d {Missing: }}
-        {Signature: e :: {ParensType: ( {FunctionType: Int -> {Missing: }} )} {Error: ?}}
-        {Definition: f = 1}
-        error: expected an expression after `[`
-        error: expected a name after `let`
-        error: expected an expression after `if`
-        error: expected a parameter: only a function can be recursive
-        error: expected a type, found `)`
-    "#]],
+            {Definition: a = {Parens: ( {Chain: 1 + {List: [ {Missing: }}}}}
+            {Definition: b = {Block: {LetStatement: let {Missing: }} {Missing: }}}
+            {Definition: c = {IfElse: if {Missing: } {Missing: }}}
+            {Definition: fun d {Missing: }}
+            {Signature: e :: {ParensType: ( {FunctionType: Int -> {Missing: }} )} {Error: ?}}
+            {Definition: f = 1}
+            error: expected an expression after `[`
+            error: expected a pattern after `let`
+            error: expected an expression after `if`
+            error: expected a parameter: only a function can be recursive
+            error: expected a type, found `)`
+        "#]],
     );
 }
 

@@ -105,7 +105,7 @@ fn a_comment_stays_text_in_markdown() {
 #[test]
 fn a_client_without_capabilities_gets_nothing_that_it_did_not_ask_for() {
     let mut client = Client::start(json!({}));
-    expect![[r#"{"positionEncoding":"utf-16","textDocumentSync":{"openClose":true,"change":2},"hoverProvider":true}"#]].assert_eq(&client.offered.to_string());
+    expect![[r#"{"positionEncoding":"utf-16","textDocumentSync":{"openClose":true,"change":2},"hoverProvider":true,"workspace":{"workspaceFolders":{"supported":true,"changeNotifications":true}}}"#]].assert_eq(&client.offered.to_string());
     let found = client.open(URI, LEAK);
     assert_eq!(found[0].get("relatedInformation"), None);
     assert!(text(&found[0]["message"]).contains("line 1: High comes from here"));

@@ -1,7 +1,10 @@
 //! Draws well-typed, higher-order, polymorphic programs that terminate.
 
+mod data;
 mod expressions;
+mod patterns;
 
+use crate::data::{DataType, Pattern};
 use crate::lattices::{LATTICES, Lattice};
 use crate::program::{Declaration, Expr, Input, Level, Program};
 use crate::tape::Tape;
@@ -26,6 +29,7 @@ struct Generator<'a, 'b> {
     lattice: Lattice,
     declassify: Declassify,
     is_quiet: bool,
+    types: Vec<DataType>,
     scope: Vec<Bound>,
     names: usize,
 }
@@ -35,8 +39,16 @@ struct Generator<'a, 'b> {
 pub(crate) fn program(tape: &mut Tape<'_>, declassify: Declassify) -> Program {
     let lattice = tape.pick(&LATTICES);
     let (are_inputs_last, is_quiet) = (tape.one_in(2), tape.one_in(2));
-    let mut generator =
-        Generator { tape, lattice, declassify, is_quiet, scope: Vec::new(), names: 0 };
+    let mut generator = Generator {
+        tape,
+        lattice,
+        declassify,
+        is_quiet,
+        types: Vec::new(),
+        scope: Vec::new(),
+        names: 0,
+    };
+    (0..generator.tape.below(4)).for_each(|_| generator.declare_type());
     let mut declarations: Vec<_> =
         (0..=generator.tape.below(3)).map(|_| generator.input()).collect();
     let inputs = generator.scope.split_off(if are_inputs_last { 0 } else { declarations.len() });
@@ -46,7 +58,7 @@ pub(crate) fn program(tape: &mut Tape<'_>, declassify: Declassify) -> Program {
     generator.scope.splice(0..0, inputs);
     let main = Expr::name("print").to(generator.observation());
     declarations.push(Declaration::Value("main".to_owned(), main));
-    Program { lattice, declarations }
+    Program { lattice, types: generator.types, declarations }
 }
 
 impl Generator<'_, '_> {
@@ -86,7 +98,7 @@ impl Generator<'_, '_> {
     }
 
     fn input_type(&mut self, depth: usize) -> (Input, Type) {
-        let choice = self.tape.below(if depth == 0 { 3 } else { 5 });
+        let choice = self.tape.below(if depth == 0 { 3 } else { 8 });
         // A container is mostly public, as that is what tests the levels inside it.
         let level =
             if choice > 2 && !self.tape.one_in(2) { self.lattice.levels[0] } else { self.level() };
@@ -96,6 +108,11 @@ impl Generator<'_, '_> {
             3 => {
                 let item = self.input_type(depth - 1);
                 (Input::List(item.0.into(), level), Type::list(&item.1))
+            }
+            5.. if let Some(data) = self.some_type(true) => {
+                let (argument, given) =
+                    (self.input_type(depth - 1), data.has_level.then(|| self.level()));
+                (Input::Data(data.id, argument.0.into(), given, level), data.applied_to(argument.1))
             }
             _ => {
                 let (a, b) = (self.input_type(depth - 1), self.input_type(depth - 1));
@@ -147,7 +164,7 @@ impl Generator<'_, '_> {
             .iter()
             .filter(|it| it.quantified.is_empty() && (!is_data || it.ty.is_data()));
         let known: Vec<Type> = known.map(|it| it.ty.clone()).collect();
-        match self.tape.below(if depth == 0 { 6 } else { 11 }) {
+        match self.tape.below(if depth == 0 { 6 } else { 14 }) {
             0 | 1 => Type::Int,
             2 => Type::Bool,
             3 => self.tape.pick(&[Type::Unit, Type::Text]),
@@ -156,6 +173,9 @@ impl Generator<'_, '_> {
             5 => self.tape.pick(&known),
             6 => Type::list(&self.ty(depth - 1, is_data)),
             7 => Type::pair(&self.ty(depth - 1, is_data), &self.ty(depth - 1, is_data)),
+            11.. if let Some(data) = self.some_type(is_data) => {
+                data.applied_to(self.ty(depth - 1, is_data))
+            }
             _ if is_data => Type::Int,
             _ => Type::function(&self.ty(depth - 1, false), &self.ty(depth - 1, false)),
         }
@@ -168,7 +188,7 @@ impl Generator<'_, '_> {
         over: &Type,
         result: &Type,
         depth: usize,
-    ) -> (String, Expr) {
+    ) -> (Pattern, Expr) {
         let name = self.name("n");
         let parameter = || Expr::name(&name);
         let (is_done, smaller) = match over {
@@ -190,6 +210,6 @@ impl Generator<'_, '_> {
         });
         let step = self.expr(result, depth);
         self.scope.truncate(outer);
-        (name, Expr::If(is_done.into(), base.into(), Some(step.into())))
+        (Pattern::Name(name), Expr::If(is_done.into(), base.into(), Some(step.into())))
     }
 }

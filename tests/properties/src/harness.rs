@@ -52,6 +52,12 @@ macro_rules! ensure {
 
 pub(crate) use ensure;
 
+/// For the properties that look behind the analyzer.
+pub(crate) fn bare_file(db: &salsa::DatabaseImpl, source: &str) -> SourceFile {
+    let prelude = Some(SourceFile::new_prelude(db));
+    SourceFile::new(db, source.to_owned(), "Main".into(), Vec::new(), prelude)
+}
+
 pub(crate) struct Checked {
     pub(crate) analyzer: Analyzer,
     pub(crate) file: SourceFile,
@@ -61,7 +67,7 @@ pub(crate) struct Checked {
 impl Checked {
     pub(crate) fn any(source: &str) -> Checked {
         let mut analyzer = Analyzer::default();
-        let file = analyzer.add_file(source.to_owned());
+        let file = analyzer.add_file("Main", source.to_owned());
         let mut errors = analyzer.diagnostics(file);
         errors.retain(|it| it.code.severity() == Severity::Error);
         Checked { analyzer, file, errors }
@@ -87,7 +93,7 @@ impl Checked {
     }
 
     pub(crate) fn signatures(&self) -> String {
-        self.analyzer.signatures(self.file)
+        self.analyzer.signatures(self.file, &|_| None)
     }
 
     /// What the program prints, or `None` if it stops with an error of its own.

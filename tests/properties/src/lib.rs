@@ -6,6 +6,7 @@
 #![cfg(test)]
 
 mod checks;
+mod data;
 mod generator;
 mod harness;
 mod lattices;

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use crate::data::{DataType, Pattern, constructor_name, field_name, joined};
 use crate::lattices::{Bits, Lattice};
 
 pub(crate) type Level = (&'static str, Bits);
@@ -18,17 +19,23 @@ pub(crate) enum Expr {
     List(Vec<Expr>),
     Lambda {
         own_name: Option<String>,
-        parameter: String,
+        parameter: Pattern,
         body: Box<Expr>,
     },
     Apply(Box<Expr>, Box<Expr>),
     If(Box<Expr>, Box<Expr>, Option<Box<Expr>>),
-    Let(String, Box<Expr>, Box<Expr>),
+    Let(Pattern, Box<Expr>, Box<Expr>),
     Sequence(Box<Expr>, Box<Expr>),
     Binary(Box<Expr>, &'static str, Box<Expr>),
     Unary(&'static str, Box<Expr>),
     /// `protect` or `declassify`.
     Relabel(&'static str, Box<Expr>, Level),
+    /// A type, and one of its constructors.
+    Constructor(usize, usize),
+    /// A type, the record that is copied if one is, and some of its fields.
+    Record(usize, Option<Box<Expr>>, Vec<(usize, Expr)>),
+    Field(Box<Expr>, usize, usize),
+    Match(Box<Expr>, Vec<(Pattern, Expr)>),
 }
 
 /// The type of an input, with a level on each part.
@@ -38,6 +45,8 @@ pub(crate) enum Input {
     Bool(Level),
     List(Box<Input>, Level),
     Pair(Box<Input>, Box<Input>, Level),
+    /// A type, its arguments, and its own level.
+    Data(usize, Box<Input>, Option<Level>, Level),
 }
 
 #[derive(Clone)]
@@ -45,12 +54,13 @@ pub(crate) enum Declaration {
     Input(String, Input),
     Value(String, Expr),
     /// Functions joined by `and`: each a name, a parameter and a body.
-    Group(Vec<(String, String, Expr)>),
+    Group(Vec<(String, Pattern, Expr)>),
 }
 
 #[derive(Clone)]
 pub(crate) struct Program {
     pub(crate) lattice: Lattice,
+    pub(crate) types: Vec<DataType>,
     pub(crate) declarations: Vec<Declaration>,
 }
 
@@ -68,6 +78,26 @@ impl Expr {
     }
 }
 
+impl Input {
+    pub(crate) fn level(&self) -> Level {
+        *self.clone().level_mut()
+    }
+
+    pub(crate) fn at(mut self, level: Level) -> Input {
+        *self.level_mut() = level;
+        self
+    }
+
+    fn level_mut(&mut self) -> &mut Level {
+        let (Input::Int(it)
+        | Input::Bool(it)
+        | Input::List(_, it)
+        | Input::Pair(.., it)
+        | Input::Data(.., it)) = self;
+        it
+    }
+}
+
 /// Shows an expression in parentheses, unless it is an atom.
 struct Atom<'a>(&'a Expr);
 
@@ -76,6 +106,7 @@ impl Display for Atom<'_> {
         use Expr::*;
         match self.0 {
             Int(_) | Bool(_) | Text(_) | Unit | Name(_) | Pair(..) | List(_) => self.0.fmt(f),
+            Constructor(..) | Record(..) | Field(..) => self.0.fmt(f),
             other => write!(f, "({other})"),
         }
     }
@@ -124,6 +155,26 @@ impl Display for Expr {
             Expr::Relabel(keyword, operand, level) => {
                 write!(f, "{keyword} {} {}", Atom(operand), level.0)
             }
+            Expr::Constructor(data, index) => f.write_str(&constructor_name(*data, *index)),
+            Expr::Record(data, original, fields) => {
+                let original = original.iter().map(|original| format!("{} with ", Atom(original)));
+                let field =
+                    |it: &(usize, Expr)| format!("{} = {}", field_name(*data, it.0), Atom(&it.1));
+                write!(
+                    f,
+                    "{{ {}{} }}",
+                    joined(original, ""),
+                    joined(fields.iter().map(field), ", ")
+                )
+            }
+            Expr::Field(record, data, index) => {
+                write!(f, "{}.{}", Atom(record), field_name(*data, *index))
+            }
+            Expr::Match(subject, arms) => {
+                write!(f, "match {subject} with")?;
+                arms.iter()
+                    .try_for_each(|(pattern, body)| write!(f, " | {pattern} => {}", Atom(body)))
+            }
         }
     }
 }
@@ -135,14 +186,18 @@ impl Display for Input {
             Input::Bool(level) => write!(f, "Bool^{}", level.0),
             Input::List(item, level) => write!(f, "(List {item})^{}", level.0),
             Input::Pair(first, second, level) => write!(f, "({first}, {second})^{}", level.0),
+            Input::Data(id, argument, given, level) => {
+                write!(f, "(T{id} {argument} {})^{}", given.map_or("", |it| it.0), level.0)
+            }
         }
     }
 }
 
-/// The lattice on the first line, and then one line for each name.
+/// The lattice on the first line, and then one line for each type and each name.
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.lattice.declaration)?;
+        self.types.iter().try_for_each(|data| writeln!(f, "{data}"))?;
         self.declarations.iter().try_for_each(|declaration| match declaration {
             Declaration::Input(name, ty) => writeln!(f, "{name} :: {ty}"),
             Declaration::Value(name, value) => writeln!(f, "{name} = {value}"),

@@ -4,10 +4,12 @@
 //! they have no schemes, and simplify nothing. They share no code with sfun.
 
 mod constraints;
+mod data;
 
 pub(crate) use self::constraints::Inner;
 use self::constraints::{Constraints, Kind, Node};
-use crate::program::{Declaration, Expr, Input, Program};
+use crate::data::{DataType, Pattern};
+use crate::program::{Declaration, Expr, Input, Level, Program};
 
 /// Inlining is exponential. A program that needs more nodes than this gets no verdict.
 const MAX_NODES: usize = 100_000;
@@ -18,16 +20,26 @@ enum Meaning<'a> {
     Input(&'a Input),
     /// With how much of the scope it sees.
     Value(&'a Expr, usize),
-    Member(&'a [(String, String, Expr)], usize, usize),
+    /// The same, for a name in the pattern of a `let`.
+    Part(&'a Pattern, &'a Expr, usize),
+    Member(&'a [(String, Pattern, Expr)], usize, usize),
 }
 
 struct Checker<'a> {
     constraints: Constraints,
+    types: &'a [DataType],
+    top: Level,
     scope: Vec<(&'a str, Meaning<'a>)>,
 }
 
 pub(crate) fn accepts(program: &Program, inner: Inner) -> Option<bool> {
-    let mut checker = Checker { constraints: Constraints::default(), scope: Vec::new() };
+    let top = program.lattice.levels[program.lattice.levels.len() - 1];
+    let mut checker = Checker {
+        constraints: Constraints::default(),
+        types: &program.types,
+        top,
+        scope: Vec::new(),
+    };
     for declaration in &program.declarations {
         let seen = checker.scope.len();
         match declaration {
@@ -46,7 +58,7 @@ pub(crate) fn accepts(program: &Program, inner: Inner) -> Option<bool> {
             }
         }
     }
-    Some(checker.constraints.are_satisfiable(inner))
+    Some(checker.constraints.are_satisfiable(inner, &data::traits(&program.types)))
 }
 
 impl<'a> Checker<'a> {
@@ -98,11 +110,13 @@ impl<'a> Checker<'a> {
                 self.constraints.flow(&[condition], result);
                 self.expr(otherwise, inside)?
             }
-            Expr::Let(name, value, body) => {
+            Expr::Let(pattern, value, body) => {
                 self.expr(value, context)?;
-                self.scope.push((name, Meaning::Value(value, self.scope.len())));
+                let outer = self.scope.len();
+                let part = |name| (name, Meaning::Part(pattern, value, outer));
+                self.scope.extend(pattern.names().into_iter().map(part));
                 let body = self.expr(body, context)?;
-                self.scope.pop();
+                self.scope.truncate(outer);
                 body
             }
             Expr::Sequence(first, second) => {
@@ -124,6 +138,15 @@ impl<'a> Checker<'a> {
                 self.constraints.at_least(relabelled, *level);
                 relabelled
             }
+            Expr::Constructor(data, index) => self.constructor(*data, *index),
+            Expr::Record(data, original, fields) => {
+                self.record(*data, original.as_deref(), fields, context)?
+            }
+            Expr::Field(record, data, index) => {
+                let record = self.expr(record, context)?;
+                self.part(record, *data, (0, *index), true)
+            }
+            Expr::Match(subject, arms) => self.match_with(subject, arms, context)?,
         };
         self.constraints.subtype(value, result);
         Some(result)
@@ -157,17 +180,18 @@ impl<'a> Checker<'a> {
     fn body(
         &mut self,
         [given, effect, result]: [Node; 3],
-        parameter: &'a str,
+        parameter: &'a Pattern,
         body: &'a Expr,
     ) -> Option<()> {
-        self.scope.push((parameter, Meaning::Parameter(given)));
+        let outer = self.scope.len();
+        self.pattern(parameter, given);
         let value = self.expr(body, effect)?;
-        self.scope.pop();
+        self.scope.truncate(outer);
         self.constraints.subtype(value, result);
         Some(())
     }
 
-    fn group(&mut self, members: &'a [(String, String, Expr)]) -> Option<Vec<Node>> {
+    fn group(&mut self, members: &'a [(String, Pattern, Expr)]) -> Option<Vec<Node>> {
         let functions: Vec<_> = members.iter().map(|_| self.constraints.function()).collect();
         let outer = self.scope.len();
         self.scope.extend(
@@ -191,6 +215,12 @@ impl<'a> Checker<'a> {
                 let public = self.constraints.base();
                 self.seeing(seen, |this| this.expr(value, public))
             }
+            Meaning::Part(pattern, value, seen) => self.seeing(seen, |this| {
+                let public = this.constraints.base();
+                let whole = this.expr(value, public)?;
+                this.pattern(pattern, whole);
+                this.name(name)
+            }),
             Meaning::Member(members, index, seen) => {
                 Some(self.seeing(seen, |this| this.group(members))?[index])
             }
@@ -210,6 +240,11 @@ impl<'a> Checker<'a> {
             Input::Int(level) | Input::Bool(level) => (Kind::Base, Vec::new(), level),
             Input::List(item, level) => (Kind::List, vec![self.input(item)], level),
             Input::Pair(a, b, level) => (Kind::Pair, vec![self.input(a), self.input(b)], level),
+            Input::Data(id, argument, given, level) => {
+                let parts = vec![self.input(argument), self.constraints.base()];
+                self.constraints.at_least(parts[1], given.map_or(0, |it| it.1));
+                (Kind::Data(*id), parts, level)
+            }
         };
         let node = self.constraints.make(kind, parts);
         self.constraints.at_least(node, level.1);

@@ -11,6 +11,12 @@ pub(crate) enum Type {
     List(Box<Type>),
     Pair(Box<Type>, Box<Type>),
     Function(Box<Type>, Box<Type>),
+    /// Levels are no part of a plain type, so that leaves one argument.
+    Data {
+        id: usize,
+        argument: Box<Type>,
+        holds_function: bool,
+    },
     /// If it `is_data`, it stands only for types that hold no function.
     Variable {
         id: usize,
@@ -37,6 +43,7 @@ impl Type {
         match self {
             Type::Function(..) => false,
             Type::Variable { is_data, .. } => *is_data,
+            Type::Data { argument, holds_function, .. } => !holds_function && argument.is_data(),
             Type::List(item) => item.is_data(),
             Type::Pair(first, second) => first.is_data() && second.is_data(),
             _ => true,
@@ -56,6 +63,9 @@ impl Type {
                     && chosen.entry(*id).or_insert_with(|| goal.clone()) == goal
             }
             (Type::List(a), Type::List(b)) => a.matches(b, quantified, chosen),
+            (Type::Data { id, argument: a, .. }, Type::Data { id: other, argument: b, .. }) => {
+                id == other && a.matches(b, quantified, chosen)
+            }
             (Type::Pair(a, b), Type::Pair(c, d)) | (Type::Function(a, b), Type::Function(c, d)) => {
                 a.matches(c, quantified, chosen) && b.matches(d, quantified, chosen)
             }
@@ -69,6 +79,9 @@ impl Type {
             Type::List(item) => Type::list(&item.apply(chosen)),
             Type::Pair(a, b) => Type::pair(&a.apply(chosen), &b.apply(chosen)),
             Type::Function(a, b) => Type::function(&a.apply(chosen), &b.apply(chosen)),
+            &Type::Data { id, ref argument, holds_function } => {
+                Type::Data { id, argument: argument.apply(chosen).into(), holds_function }
+            }
             _ => self.clone(),
         }
     }

@@ -126,6 +126,11 @@ pub(super) fn wrap<'db>(
             (false, false) => (outer, "declassify ".to_owned(), format!(" {level}")),
             _ => (span, format!("declassify {open}"), format!("{close} {level}")),
         };
+        // `{ pin }` is short for `{ pin = pin }`.
+        let before = match view.call_with(expr).filter(|call| call.callee == span) {
+            Some(_) => format!("{} = {before}", view.text(span)),
+            None => before,
+        };
         let text = view.part_text(span.part);
         let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
         let gap = |touches: bool| if touches { " " } else { "" };
@@ -148,10 +153,13 @@ pub(super) fn wrap<'db>(
 
 fn is_atom(view: &View<'_>, expr: ExprId) -> bool {
     view.body.name_of(expr).is_some()
-        || matches!(view.body.exprs[expr], Expr::Pair(..) | Expr::List(_))
+        || matches!(
+            view.body.exprs[expr],
+            Expr::Pair(..) | Expr::List(_) | Expr::Record { .. } | Expr::Field { .. }
+        )
 }
 
 fn needs_atom(view: &View<'_>, expr: ExprId) -> bool {
     let parent = view.parent(expr).map(|parent| &view.body.exprs[parent]);
-    matches!(parent, Some(Expr::Apply { .. } | Expr::Relabel { .. }))
+    matches!(parent, Some(Expr::Apply { .. } | Expr::Relabel { .. } | Expr::Field { .. }))
 }

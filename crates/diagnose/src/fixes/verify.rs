@@ -106,7 +106,7 @@ impl<'a, 'db> Verifier<'a, 'db> {
             None => &item_exports(db, used.item)[used.binding],
         };
         let globals: Vec<&Export> = resolved.uses.iter().map(export).collect();
-        let after = analyse(&resolved.body, &globals, file_lattice(db, item.file(db)));
+        let after = analyse(db, &resolved.body, &globals, file_lattice(db, item.file(db)));
 
         let before = item_analysis(db, item);
         let tolerated: FxHashSet<Finding> = findings(before, item_source_map(db, item))

@@ -8,7 +8,7 @@ use sfun_lattice::EdgeId;
 
 use super::Case;
 
-/// The result of an `if` is as secret as its condition.
+/// The result of an `if` is as secret as its condition, and that of a `match` as all it tests.
 pub(super) fn condition(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
     sole_cause(case, suspects, |edge| !case.is_write && case.view.rule(edge) == Rule::Condition)
 }
@@ -27,6 +27,11 @@ pub(super) fn function_level(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<Ed
 /// A part of a pair is as secret as the pair. The paper leaves this one out.
 pub(super) fn pair_level(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
     sole_cause(case, suspects, |edge| is_projection(case, edge, Rule::PairLevel))
+}
+
+/// So is a field, even if it has a level of its own.
+pub(super) fn record_level(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
+    sole_cause(case, suspects, |edge| !case.is_write && case.view.rule(edge) == Rule::RecordLevel)
 }
 
 /// A projection that is passed on rather than applied has no `hd e` to point at.

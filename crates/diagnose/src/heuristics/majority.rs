@@ -14,7 +14,8 @@ const ELECTORATE: usize = 500;
 pub(super) fn select(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
     let view = case.view;
     let argument = suspects.iter().copied().rfind(|&edge| {
-        matches!(view.rule(edge), Rule::Argument | Rule::Inside) && view.call_at(edge).is_some()
+        matches!(view.rule(edge), Rule::Argument | Rule::Stored | Rule::Inside)
+            && view.call_at(edge).is_some()
     });
     let Some(argument) = argument.filter(|_| !case.is_write) else { return Vec::new() };
     let inputs = view.edge(argument).from.var().map(|var| view.analysis.graph.ancestors(var));

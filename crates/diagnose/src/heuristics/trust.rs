@@ -25,7 +25,7 @@ pub(super) fn least_trusted(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<Edg
 fn trust(case: &Case<'_, '_>, edge: EdgeId) -> Trust {
     match (case.view.rule(edge), case.view.call_at(edge)) {
         (Rule::CallContext | Rule::WriterLevel, _) if case.is_write => Trust::Call,
-        (Rule::Argument | Rule::Inside | Rule::Unified(Passage::Out), Some(_))
+        (Rule::Argument | Rule::Stored | Rule::Inside | Rule::Unified(Passage::Out), Some(_))
             if !case.is_write =>
         {
             Trust::Call

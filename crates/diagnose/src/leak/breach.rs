@@ -67,7 +67,7 @@ pub(super) fn explain<'db>(
     }
 
     let at = view.place(view.body.bindings[breach.binding].name);
-    let inferred = own.scheme.display(view.lattice);
+    let inferred = view.display(&own.scheme);
     let mut diagnostic = Diagnostic::new(Code::LeakSignature, at, message)
         .with_label("users of this name rely on the signature")
         .with_help(format!("the definition has the type `{inferred}`"));

@@ -5,6 +5,7 @@ use sfun_hir::{Expr, ExprId, Item, Site};
 use sfun_infer::{Passage, Rule, Slot};
 use sfun_lattice::{EdgeId, Level};
 
+use super::fields;
 use super::route::{Hop, Route};
 use crate::Note;
 use crate::diagnostic::Place;
@@ -24,10 +25,19 @@ pub(super) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Step<'db
             let is_own = hop.item == own.item;
             let view = match is_own {
                 true => own,
-                false => others.entry(hop.item).or_insert_with(|| View::new(own.db, hop.item)),
+                false => others.entry(hop.item).or_insert_with(|| own.visit(hop.item)),
             };
             let is_last = route.hops.last() == Some(hop);
-            let Some(step) = step(view, hop.edge, is_own, is_last) else { continue };
+            let Some(mut step) = step(view, hop.edge, is_own, is_last) else { continue };
+            if view.is_in_prelude() {
+                if !is_last && !is_surprising(view.rule(hop.edge)) {
+                    continue;
+                }
+                let site = view.edge(hop.edge).reason.site;
+                step.message = format!("in `{}`, {}", view.declared_name(site), step.message);
+            }
+            let is_first = route.hops.first() == Some(hop);
+            steps.extend(fields::declaration(view, hop.edge).filter(|_| is_first));
             // One sentence for one place is enough. The later one mostly knows more, but the
             // source and the reason behind a projection must be said.
             let is_repeat = steps.last().is_some_and(|last| last.location == step.location);
@@ -36,7 +46,15 @@ pub(super) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Step<'db
             }
             steps.truncate(steps.len() - usize::from(is_repeat));
             steps.push(step);
-            was_projection = matches!(view.rule(hop.edge), Rule::ListStructure | Rule::PairLevel);
+            steps.extend(fields::declaration(view, hop.edge).filter(|_| is_last));
+            was_projection = matches!(
+                view.rule(hop.edge),
+                Rule::ListStructure
+                    | Rule::PairLevel
+                    | Rule::RecordLevel
+                    | Rule::FromHolder
+                    | Rule::IntoHolder
+            );
         }
         steps
     };
@@ -53,6 +71,11 @@ pub(super) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Step<'db
     steps
 }
 
+/// Of the way through the prelude only these are told: its readers know the rest from its types.
+fn is_surprising(rule: Rule) -> bool {
+    matches!(rule, Rule::Condition | Rule::Guard | Rule::ListStructure)
+}
+
 fn step<'db>(view: &View<'db>, id: EdgeId, is_own: bool, is_last: bool) -> Option<Step<'db>> {
     let edge = view.edge(id);
     let (location, message) = match (edge.from.level(), edge.to.level(), edge.reason.site) {
@@ -65,6 +88,7 @@ fn step<'db>(view: &View<'db>, id: EdgeId, is_own: bool, is_last: bool) -> Optio
             (view.place(name), format!("it reaches {}", view.named_or(name, "this")))
         }
         (_, Some(_), _) => return None,
+        _ if let Some(told) = fields::step(view, id) => told,
         (_, _, Site::Expr(expr)) if view.call_at(id).is_some() => in_call(view, id, expr)?,
         (_, _, Site::Expr(expr)) => in_expression(view, edge.reason.rule, expr)?,
         (_, _, site) if edge.reason.rule == Rule::Declared => {
@@ -83,6 +107,9 @@ pub(super) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'d
     let (location, message) = match (edge.reason.rule, edge.reason.site) {
         (Rule::Relabelled, Site::Expr(form)) => {
             (view.relabel(form), format!("{name} comes from here"))
+        }
+        (Rule::Written(written), site) => {
+            (view.place(site), fields::source(view, id, written, level))
         }
         (Rule::Instance(instance), Site::Expr(used)) => {
             let scheme = view.scheme_of(view.analysis.instances[instance].origin);
@@ -122,6 +149,14 @@ fn sink<'db>(view: &View<'db>, id: EdgeId, level: Level, is_own: bool) -> (Place
                 if is_own { "this `protect`".to_owned() } else { format!("here `{}`", declared()) };
             (view.relabel(form), format!("{receiver} accepts {at_most}"))
         }
+        (Rule::Written(written), site) => {
+            let owner = fields::owner(view, written);
+            let does = match view.is_write(id) {
+                true => format!("writes at {}", view.lattice.name(level)),
+                false => format!("accepts {at_most}"),
+            };
+            (view.place(site), format!("{owner} {does}"))
+        }
         (_, Site::Expr(name)) if view.is_write(id) => {
             let writer = view.named_or(name, "this");
             (view.place(name), format!("{writer} writes at {}", view.lattice.name(level)))
@@ -137,9 +172,10 @@ fn sink<'db>(view: &View<'db>, id: EdgeId, level: Level, is_own: bool) -> (Place
 
 fn in_call<'db>(view: &View<'db>, id: EdgeId, argument: ExprId) -> Option<(Place<'db>, String)> {
     let call = view.call_at(id)?;
-    let function = view.named_or(call.function, "the function");
+    let function = view.receiver(call);
     let given = view.quoted_or(view.map.span(argument), "the argument");
     let message = match view.rule(id) {
+        Rule::Stored => format!("it is stored in {function}"),
         Rule::Argument => format!("it is passed to {function}"),
         Rule::Unified(Passage::Out) if matches!(view.body.exprs[argument], Expr::Lambda { .. }) => {
             format!("{given} returns it to {function}")
@@ -170,12 +206,16 @@ fn in_expression<'db>(view: &View<'db>, rule: Rule, expr: ExprId) -> Option<(Pla
     let (own, whole) = (view.place(expr), view.place(parent.unwrap_or(expr)));
     let projection = || view.call_of(expr).map_or(own, |call| view.at(call.span));
     let is_operand = parent.is_some_and(|it| matches!(view.body.exprs[it], Expr::Chain { .. }));
+    let is_in_match = view.is_in_match(expr);
     let (place, subject, predicate) = match rule {
         Rule::Parameter => (own, "a parameter", "holds it"),
         Rule::Operand => (whole, "this", "is computed from it"),
         Rule::Inside if is_operand => (whole, "this comparison", "looks inside its operands"),
         Rule::Inside => (own, "this", "holds it"),
         Rule::Item => (whole, "this list", "has it as an item"),
+        Rule::Branch if is_in_match => (own, "this arm", "makes it the result of the `match`"),
+        Rule::Condition if is_in_match => (whole, "this `match`", "reveals which arm ran"),
+        Rule::Guard if is_in_match => (own, "this", "is matched, and decides which arm runs"),
         Rule::Branch => (own, "this branch", "makes it the result of the `if`"),
         Rule::Condition => (whole, "this `if`", "reveals which branch ran"),
         Rule::Guard => (own, "this", "is a condition, and decides what runs"),

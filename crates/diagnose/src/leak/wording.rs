@@ -4,7 +4,7 @@ use sfun_hir::{LevelRef, Site};
 use sfun_infer::{Passage, Rule};
 use sfun_lattice::{EdgeId, Level};
 
-use super::Blamed;
+use super::{Blamed, fields};
 use crate::diagnostic::Place;
 use crate::heuristics::Case;
 use crate::view::View;
@@ -30,6 +30,7 @@ pub(crate) fn underline<'db>(case: &Case<'_, 'db>, culprit: EdgeId) -> (Code, Pl
         (Rule::Condition, _, _) => (Code::LeakCondition, own),
         (Rule::ListStructure, _, _) => (Code::LeakListStructure, projection()),
         (Rule::PairLevel, _, _) => (Code::LeakPair, projection()),
+        (Rule::RecordLevel, _, _) => (Code::LeakRecord, own),
         (Rule::FunctionLevel | Rule::WriterLevel, _, Some(call)) if is_only_cause => {
             (Code::LeakFunction, view.at(call.callee))
         }
@@ -47,7 +48,16 @@ pub(super) fn headline<'db>(case: &Case<'_, 'db>, leak: &Blamed) -> Diagnostic<P
     let (from, to) = (view.lattice.name(leak.from), view.lattice.name(leak.to));
     let limit = if leak.to == Level::BOTTOM { to.to_owned() } else { format!("at most {to}") };
     let place = view.at(leak.place);
+    let is_match = view.edge(leak.culprit).reason.expr().is_some_and(|it| view.is_in_match(it));
     let (message, label) = match leak.code {
+        Code::LeakCondition if is_match => (
+            format!("what is matched here is {from}, but the result must be {limit}"),
+            "which arm runs reveals it".to_owned(),
+        ),
+        Code::LeakRecord => (
+            format!("this record is {from}, but the field taken from it must be {limit}"),
+            "a field is as secret as the record that holds it".to_owned(),
+        ),
         Code::LeakCondition => (
             format!("this condition is {from}, but the result must be {limit}"),
             "which branch runs reveals it".to_owned(),
@@ -101,20 +111,28 @@ fn argument(case: &Case<'_, '_>, leak: &Blamed) -> String {
     let view = case.view;
     let (from, at_most) = (view.lattice.name(leak.from), view.at_most(leak.to));
     let sink = view.edge(case.sink).reason.expr();
-    let receiver = sink.map_or("a function".to_owned(), |sink| view.named_or(sink, "a function"));
+    let receiver = match (view.rule(case.sink), sink) {
+        (Rule::Written(written), _) => fields::owner(view, written),
+        (_, Some(sink)) => view.named_or(sink, "a function"),
+        _ => "a function".to_owned(),
+    };
     let call = view.call_at(leak.culprit);
-    let but = match call.is_some_and(|call| Some(call.function) == sink) {
+    let is_stored = call.is_some_and(|call| call.field.is_some());
+    let receives =
+        if is_stored { view.edge(leak.culprit).reason.expr() } else { call.map(|it| it.function) };
+    let noun = if is_stored { "value" } else { "argument" };
+    let but = match receives.is_some() && receives == sink {
         true => format!("{receiver} accepts {at_most}"),
         false => format!("it reaches {receiver}, which accepts {at_most}"),
     };
     match (view.rule(leak.culprit), call) {
-        (Rule::Argument, _) => format!("this argument is {from}, but {but}"),
+        (Rule::Argument | Rule::Stored, _) => format!("this {noun} is {from}, but {but}"),
         (Rule::Inside, Some(_)) => format!("this argument holds something {from}, but {but}"),
         (Rule::Unified(Passage::Out), Some(_)) => {
-            format!("this argument holds or gives something {from}, but {but}")
+            format!("this {noun} holds or gives something {from}, but {but}")
         }
         (Rule::Unified(Passage::In), Some(call)) => {
-            let caller = view.named_or(call.function, "the function");
+            let caller = view.receiver(call);
             format!("{caller} calls this with something {from}, but {but}")
         }
         _ => format!("this must have the same type as something that holds {from}, but {but}"),
@@ -152,9 +170,8 @@ pub(super) fn blame_plain_arrow(
     let to = view.lattice.name(leak.to);
     diagnostic.message = format!("a function that writes at {to} is used where none may write");
     diagnostic.label = Some("so it could be called under any condition".to_owned());
-    diagnostic.help = Some(format!(
-        "to allow it, give the arrows of that signature an effect, as in `-[{to}]->`, or leave the signature out"
-    ));
+    diagnostic.help =
+        Some(format!("to allow it, give the arrows of that type an effect, as in `-[{to}]->`"));
 }
 
 /// `declassification` is code that mends the leak, if some is short enough to quote.

@@ -4,8 +4,10 @@ use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{Sfun, SyntaxKind, SyntaxToken, TextRange};
 
 use super::{Lowering, end_of};
+use crate::mentions::mention;
+use crate::{Arm, FieldId, FieldRef, Meaning, Relabel, Space, Statement, Suggested};
 use crate::{BinaryOp, Builtin, Expr, ExprId, LevelRef, Literal, LocalId, Name, NameProblem};
-use crate::{Pattern, Relabel, Statement, UnaryOp};
+use crate::{UnaryOp, path_of};
 
 impl Lowering<'_> {
     /// `value` under `parameters`, of which there may be none.
@@ -26,8 +28,8 @@ impl Lowering<'_> {
         owner: &impl AstNode<Language = Sfun>,
     ) -> ExprId {
         let mark = self.scope.mark();
-        own_name.into_iter().for_each(|name| self.bind(Pattern::Name(name)));
-        let parameters: Box<[Pattern]> = parameters.map(|p| self.pattern(&p)).collect();
+        own_name.into_iter().for_each(|name| self.bind_name(name));
+        let parameters: Box<[_]> = parameters.map(|p| self.pattern(&p)).collect();
         parameters.iter().for_each(|&parameter| self.bind(parameter));
         let body = self.part_of(body, owner);
         self.scope.restore(mark);
@@ -35,19 +37,6 @@ impl Lowering<'_> {
             return body;
         }
         self.alloc(Expr::Lambda { own_name, parameters, body }, owner.syntax().text_range())
-    }
-
-    fn pattern(&mut self, pattern: &ast::Pattern) -> Pattern {
-        match pattern {
-            ast::Pattern::Binder(binder) => Pattern::Name(self.local(Some(binder), binder)),
-            ast::Pattern::UnitPattern(_) => Pattern::Unit,
-        }
-    }
-
-    fn bind(&mut self, pattern: Pattern) {
-        if let Pattern::Name(local) = pattern {
-            self.scope.bind(self.body.locals[local].name.clone(), local);
-        }
     }
 
     fn alloc(&mut self, expr: Expr, range: TextRange) -> ExprId {
@@ -70,11 +59,7 @@ impl Lowering<'_> {
     fn expr(&mut self, node: &ast::Expr) -> ExprId {
         let expr = match node {
             ast::Expr::Missing(_) => Expr::Missing,
-            ast::Expr::Literal(literal) => match literal.value() {
-                Some(ast::LiteralValue::Int(value)) => Expr::Literal(Literal::Int(value)),
-                Some(ast::LiteralValue::Text(text)) => Expr::Literal(Literal::Text(text.into())),
-                None => Expr::Missing,
-            },
+            ast::Expr::Literal(node) => literal(node).map_or(Expr::Missing, Expr::Literal),
             ast::Expr::NameRef(name) => return self.name(name),
             ast::Expr::Parens(parens) => return self.parens(parens),
             ast::Expr::List(list) => Expr::List(list.items().map(|i| self.expr(&i)).collect()),
@@ -108,6 +93,24 @@ impl Lowering<'_> {
                 let op = if is_not { UnaryOp::Not } else { UnaryOp::Negate };
                 Expr::Unary { op, operand: self.part_of(unary.operand(), node) }
             }
+            ast::Expr::MatchWith(matching) => Expr::Match {
+                subject: self.part_of(matching.subject(), node),
+                arms: matching.arms().map(|arm| self.arm(&arm)).collect(),
+            },
+            ast::Expr::Record(record) => Expr::Record {
+                record: self.suggested(record),
+                original: record.original().map(|original| self.expr(&original)),
+                fields: (record.fields())
+                    .map(|it| {
+                        (self.field(ast::leading_token(&it), &it), self.part_of(it.value(), &it))
+                    })
+                    .collect(),
+            },
+            ast::Expr::Projection(projection) => Expr::Field {
+                record: self.suggested(projection),
+                subject: self.part_of(projection.record(), node),
+                field: self.field(projection.field(), node),
+            },
             ast::Expr::Relabel(relabel) => {
                 let is_protect = ast::starts_with(relabel, SyntaxKind::Protect);
                 Expr::Relabel {
@@ -119,6 +122,36 @@ impl Lowering<'_> {
             }
         };
         self.alloc(expr, node.syntax().text_range())
+    }
+
+    fn arm(&mut self, arm: &ast::Arm) -> Arm {
+        let mark = self.scope.mark();
+        let pattern = self.pattern_in(arm.pattern(), arm);
+        self.bind(pattern);
+        let body = self.part_of(arm.body(), arm);
+        self.scope.restore(mark);
+        Arm { pattern, body }
+    }
+
+    /// The record type whose fields `node` names.
+    pub(super) fn suggested(&self, node: &impl AstNode<Language = Sfun>) -> Suggested {
+        match mention(&node.syntax().green()).and_then(|it| self.outside.find(it.0, &it.1)) {
+            Some(Meaning::Type(data)) => Suggested::Record(data),
+            Some(_) => Suggested::Unknowable,
+            None => Suggested::Nothing,
+        }
+    }
+
+    pub(super) fn field(
+        &mut self,
+        name: Option<SyntaxToken>,
+        owner: &impl AstNode<Language = Sfun>,
+    ) -> FieldId {
+        let range = name.as_ref().map_or_else(|| end_of(owner), SyntaxToken::text_range);
+        let name = name.map_or_else(Name::default, |name| name.text().into());
+        let id = self.body.fields.alloc(FieldRef { name });
+        self.record(range, |map, span| map.fields.insert(id, span));
+        id
     }
 
     fn parens(&mut self, parens: &ast::Parens) -> ExprId {
@@ -153,10 +186,7 @@ impl Lowering<'_> {
             ast::Statement::Expr(expr) => Statement::Discard(self.expr(expr)),
             ast::Statement::Let(binding) => {
                 let mut patterns = binding.name_and_parameters();
-                let pattern = match patterns.next() {
-                    Some(pattern) => self.pattern(&pattern),
-                    None => Pattern::Name(self.local(None, binding)),
-                };
+                let pattern = self.pattern_in(patterns.next(), binding);
                 let value = self.function(patterns, binding.value(), binding);
                 self.bind(pattern);
                 Statement::Let { pattern, value }
@@ -194,21 +224,21 @@ impl Lowering<'_> {
         let before = name.syntax().prev_sibling_or_token()?.into_token()?;
         let token = before.text().ends_with(['\n', '\r']).then(|| ast::leading_token(name))??;
         let text = token.text();
-        let is_known =
-            self.scope.get(text).is_some() || (self.is_global)(text) || predefined(text).is_some();
+        let is_known = self.scope.get(text).is_some()
+            || self.outside.find(Space::Value, text).is_some()
+            || self.outside.is_global(text)
+            || predefined(text).is_some();
         (token.kind() == SyntaxKind::LowerName && !is_known).then_some(token)
     }
 
     fn name(&mut self, node: &ast::NameRef) -> ExprId {
         let range = node.syntax().text_range();
-        let token = ast::leading_token(node);
-        let text = token.as_ref().map_or("", SyntaxToken::text);
-        let known = self.scope.get(text).map(Expr::Local);
-        if let Some(expr) = known.or_else(|| self.global(text)).or_else(|| predefined(text)) {
+        let name = path_of(&node.syntax().green());
+        let known = self.scope.get(&name).map(Expr::Local);
+        if let Some(expr) = known.or_else(|| self.global(&name)).or_else(|| predefined(&name)) {
             return self.alloc(expr, range);
         }
         let at = self.alloc(Expr::Missing, range);
-        let name = Name::new(text);
         let problems = &mut self.body.problems;
         let index = *self.unknown.entry(name.clone()).or_insert(problems.len());
         match problems.get_mut(index) {
@@ -221,19 +251,29 @@ impl Lowering<'_> {
         at
     }
 
-    fn global(&mut self, name: &str) -> Option<Expr> {
-        if !(self.is_global)(name) {
-            return None;
+    fn global(&mut self, name: &Name) -> Option<Expr> {
+        if !self.outside.is_global(name) {
+            return Some(match self.outside.find(Space::Value, name)? {
+                Meaning::Constructor(constructor) => Expr::Constructor(constructor, name.clone()),
+                _ => Expr::Missing,
+            });
         }
-        let index = *self.globals.entry(name.into()).or_insert_with(|| {
-            self.body.globals.push(name.into());
+        let index = *self.globals.entry(name.clone()).or_insert_with(|| {
+            self.body.globals.push(name.clone());
             self.body.globals.len() - 1
         });
         Some(Expr::Global(index))
     }
 }
 
-fn predefined(name: &str) -> Option<Expr> {
+pub(super) fn literal(node: &ast::Literal) -> Option<Literal> {
+    Some(match node.value()? {
+        ast::LiteralValue::Int(value) => Literal::Int(value),
+        ast::LiteralValue::Text(text) => Literal::Text(text.into()),
+    })
+}
+
+pub(crate) fn predefined(name: &str) -> Option<Expr> {
     match name {
         "True" | "False" => Some(Expr::Literal(Literal::Bool(name == "True"))),
         _ => Builtin::named(name).map(Expr::Builtin),

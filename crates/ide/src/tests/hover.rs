@@ -6,7 +6,7 @@ use crate::{Analyzer, TextSize};
 fn check(marked: &str, expected: Expect) {
     let source = marked.replace('$', "");
     let mut analyzer = Analyzer::default();
-    let file = analyzer.add_file(source.clone());
+    let file = analyzer.add_file("Main", source.clone());
     let mut actual = String::new();
     for (earlier, (at, _)) in marked.match_indices('$').enumerate() {
         let Some(hover) = analyzer.hover(file, TextSize::new((at - earlier) as u32)) else {

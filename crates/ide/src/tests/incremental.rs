@@ -28,8 +28,8 @@ fn check(old: &str, new: &str, expected: Expect) {
             record.lock().unwrap().push(database_key);
         }
     })));
-    let mut analyzer = Analyzer { db: RootDatabase { storage } };
-    let file = analyzer.add_file(PROGRAM.to_owned());
+    let mut analyzer = Analyzer::with(RootDatabase { storage });
+    let file = analyzer.add_file("Main", PROGRAM.to_owned());
     analyzer.diagnostics(file);
     log.lock().unwrap().clear();
     assert!(PROGRAM.contains(old));
@@ -62,9 +62,9 @@ fn a_comment_between_declarations_touches_no_item() {
         "-- Adds one.",
         "-- Adds one,\n-- and no more.",
         expect![[r#"
-        file: declared outline parse
-        explained: 0
-    "#]],
+            file: cut_off declared imports level_use outline parse
+            explained: 0
+        "#]],
     );
 }
 
@@ -74,10 +74,10 @@ fn a_comment_or_parentheses_inside_a_declaration_infer_nothing() {
         "(* as it is *) y",
         "(* unchanged *) (y)",
         expect![[r#"
-        file: declared outline parse
-        other: item_body
-        explained: 0
-    "#]],
+            file: cut_off declared imports level_use outline parse
+            other: item_body
+            explained: 0
+        "#]],
     );
 }
 
@@ -87,10 +87,10 @@ fn a_body_edit_that_keeps_the_scheme_infers_one_declaration() {
         "x + 1",
         "x * 2 + x",
         expect![[r#"
-        file: declared outline parse
-        succ: infer item_body
-        explained: 0
-    "#]],
+            file: cut_off declared imports level_use outline parse
+            succ: infer item_body
+            explained: 0
+        "#]],
     );
 }
 
@@ -100,12 +100,12 @@ fn a_changed_scheme_infers_its_users_until_a_scheme_stays_the_same() {
         "x + 1",
         "protect x Medium; x + 1",
         expect![[r#"
-        file: declared outline parse
-        succ: infer item_body item_exports
-        twice: infer item_exports
-        user: infer
-        explained: 0
-    "#]],
+            file: cut_off declared imports level_use outline parse
+            succ: infer item_body item_exports
+            twice: infer item_exports
+            user: infer
+            explained: 0
+        "#]],
     );
 }
 
@@ -115,10 +115,10 @@ fn an_inserted_declaration_is_the_only_one_to_be_lowered_or_inferred() {
         "key = protect",
         "fresh = 0\nkey = protect",
         expect![[r#"
-        file: declared outline parse
-        fresh: infer item_body
-        explained: 0
-    "#]],
+            file: cut_off declared imports level_use outline parse
+            fresh: infer item_body
+            explained: 0
+        "#]],
     );
 }
 
@@ -128,11 +128,11 @@ fn an_inserted_declaration_that_shadows_reaches_just_those_that_use_it() {
         "user =",
         "twice x = x\nuser =",
         expect![[r#"
-        file: declared outline parse
-        twice: infer item_body item_exports
-        user: infer item_body
-        explained: 0
-    "#]],
+            file: cut_off declared imports level_use outline parse
+            twice: infer item_body item_exports
+            user: infer item_body
+            explained: 0
+        "#]],
     );
 }
 
@@ -142,9 +142,9 @@ fn a_new_leak_that_keeps_the_scheme_is_explained_alone() {
         "x + 1",
         "protect key Low; x + 1",
         expect![[r#"
-        file: declared outline parse
-        succ: infer item_analysis item_body item_exports item_source_map
-        explained: 1
-    "#]],
+            file: cut_off declared imports level_use outline parse
+            succ: infer item_analysis item_body item_exports item_source_map
+            explained: 1
+        "#]],
     );
 }

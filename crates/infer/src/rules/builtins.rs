@@ -65,6 +65,17 @@ impl Inference<'_> {
                 self.flow(inside, text.level, passes);
                 self.pure(shown, text)
             }
+            Builtin::CodePoints | Builtin::FromCodePoints => {
+                let (text, code) = (self.base(BaseType::String), self.base(BaseType::Int));
+                let codes = self.make(Shape::List(code));
+                let splits = builtin == Builtin::CodePoints;
+                for inside in [codes.level, code.level] {
+                    let (from, to) =
+                        if splits { (text.level, inside) } else { (inside, text.level) };
+                    self.flow(from, to, passes);
+                }
+                if splits { self.pure(text, codes) } else { self.pure(codes, text) }
+            }
             // In the paper `print` is only a type. Here it writes, and shows all that is inside.
             Builtin::Print => {
                 let (parameter, inside) = self.inspected();
@@ -90,7 +101,7 @@ impl Inference<'_> {
     }
 
     /// A function that writes nothing, and so may be called in any context.
-    fn pure(&mut self, parameter: Annotated, result: Annotated) -> Annotated {
+    pub(super) fn pure(&mut self, parameter: Annotated, result: Annotated) -> Annotated {
         let effect = self.fresh_level();
         self.make(Shape::Function(Arrow { parameter, effect, result }))
     }

@@ -3,7 +3,7 @@
 //! The effect on an arrow is the context in which the function's body runs. A write bounds the
 //! context from above and a call bounds it from below, so it needs no machinery of its own.
 
-use sfun_hir::{BaseType, Expr, ExprId, Pattern};
+use sfun_hir::{BaseType, Expr, ExprId, Literal, Pattern, PatternId};
 use sfun_lattice::Exhausted;
 
 use crate::analysis::LocalType;
@@ -45,12 +45,13 @@ impl Inference<'_> {
     }
 
     /// One arrow of `function` for each parameter, if it has or can be given that many.
-    fn arrows(&mut self, mut function: Ty, parameters: &[Pattern]) -> Option<Vec<Arrow>> {
-        let arrow_for = |&parameter: &Pattern| {
+    fn arrows(&mut self, mut function: Ty, parameters: &[PatternId]) -> Option<Vec<Arrow>> {
+        let arrow_for = |&parameter: &PatternId| {
             let arrow = self.as_function(function).ok()?;
             function = arrow.result.ty;
-            match (parameter, self.found.types.shape(arrow.parameter.ty)) {
-                (Pattern::Name(_), _) | (_, Shape::Base(BaseType::Unit)) => {}
+            let is_unit = self.body.patterns[parameter] == Pattern::Literal(Literal::Unit);
+            match (is_unit, self.found.types.shape(arrow.parameter.ty)) {
+                (false, _) | (_, Shape::Base(BaseType::Unit)) => {}
                 (_, Shape::Unknown { .. }) => {
                     self.found.types.merge(arrow.parameter.ty, Types::base(BaseType::Unit));
                 }
@@ -70,10 +71,8 @@ impl Inference<'_> {
         if let Some(name) = own_name {
             self.found.locals.insert(name, LocalType::Monomorphic(function));
         }
-        for (parameter, arrow) in parameters.iter().zip(&arrows) {
-            if let &Pattern::Name(name) = parameter {
-                self.found.locals.insert(name, LocalType::Monomorphic(arrow.parameter));
-            }
+        for (&parameter, arrow) in parameters.iter().zip(&arrows) {
+            self.sole_pattern(parameter, arrow.parameter)?;
         }
         let last = arrows[arrows.len() - 1];
         let outer = std::mem::replace(&mut self.context, last.effect);
@@ -104,7 +103,7 @@ impl Inference<'_> {
                 Ok(arrow) => self.call(function, callee, arrow, argument, given)?,
                 Err(Clash::Exhausted) => return Err(Exhausted),
                 Err(Clash::HoldsFunction) => {
-                    self.report_at(function, TypeError::HoldsFunction { at: function });
+                    self.report_at(function, TypeError::HoldsFunction { at: function.into() });
                     self.recovered()
                 }
                 Err(Clash::Mismatch | Clash::Infinite) => {

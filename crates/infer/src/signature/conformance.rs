@@ -62,7 +62,7 @@ impl Inference<'_> {
         own: GeneralisedId,
         stated: GeneralisedId,
     ) {
-        let site = |port: usize| written.levels.get(port).map_or(written.name.into(), |l| l.1);
+        let site = |port: usize| written.at(port).map_or(written.name.into(), |l| l.1);
         let actual = &self.found.generalised[own];
         let promised = &self.found.generalised[stated].scheme.summary;
         let sites: Vec<Site> = (0..actual.ports.len()).map(site).collect();

@@ -2,14 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{LocalId, Name};
-use sfun_lattice::{Mark, Polarity, Ranges, Term, Var};
+use sfun_lattice::{Mark, Ranges, Term, Var};
 
 use super::{Stated, Written};
 use crate::generalise::Builder;
 use crate::inference::{Inference, Outcome};
-use crate::scheme::polarities;
 use crate::types::{Annotated, Shape, Ty};
-use crate::{GeneralisedId, Rule, Slot, TypeError};
+use crate::variance::Variance;
+use crate::{GeneralisedId, Rule, Slot, TypeError, bare_names, display};
 
 impl Inference<'_> {
     /// `None` if the signature contradicts itself.
@@ -66,8 +66,8 @@ impl Inference<'_> {
     pub(crate) fn type_for_definition(&mut self, written: &mut Written) -> Annotated {
         let slots = &written.slots[..written.levels.len()];
         let first = self.found.graph.fresh_run(self.depth, slots.len());
-        for (index, polarity) in polarities(slots).into_iter().enumerate() {
-            if let (Some(level), Polarity::Input) = (written.given_level(index), polarity) {
+        for (index, variance) in self.variances(slots).into_iter().enumerate() {
+            if let (Some(level), Variance::TAKES) = (written.given_level(index), variance) {
                 self.flow(level, first.plus(index), Rule::Declared.at(written.levels[index].1));
                 self.found.given.insert(first.plus(index), level);
             }
@@ -87,7 +87,8 @@ impl Inference<'_> {
                 && roots.insert(types.root(unknown))
         };
         if !written.unknowns.iter().all(&mut is_free) {
-            let declared = crate::display::plain_slots(&written.slots, &written.variable_names);
+            let declared =
+                display::plain(&written.slots, &written.variable_names, &bare_names(self.db));
             let [found] = self.plain([ty]);
             self.found.errors.push(TypeError::Signature { name, declared, found });
         }
@@ -111,6 +112,13 @@ impl Inference<'_> {
                 let stated = term(self, stated);
                 self.flow(stated, first.plus(slot), Rule::Declared.at(*site));
                 self.flow(first.plus(slot), stated, Rule::Declared.at(*site));
+            }
+        }
+        for (input, slot) in written.slots.iter().enumerate() {
+            if let &Slot::Intake(output) = slot {
+                let (input, output) = (first.plus(input), first.plus(output as usize));
+                self.flow(input, output, Rule::Alias.at(written.name));
+                self.flow(output, input, Rule::Alias.at(written.name));
             }
         }
         written.constraints.iter().all(|(low, high, site)| {

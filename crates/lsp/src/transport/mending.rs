@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Request, Response};
+use tower_lsp::lsp_types::Url;
 
 pub(super) enum Message {
     Request {
@@ -36,7 +37,10 @@ pub(super) fn decode(body: &[u8]) -> Message {
         "shutdown" => params = Value::Null,
         "initialized" => params = json!({}),
         // See `Features::read`.
-        "initialize" => params = json!({"capabilities": {"experimental": params["capabilities"]}}),
+        "initialize" => {
+            let capabilities = json!({"experimental": params["capabilities"]});
+            params = json!({"capabilities": capabilities, "workspaceFolders": folders(&params)});
+        }
         _ => clamp_positions(&mut params),
     }
     if let Some(fields) = message.as_object_mut() {
@@ -47,6 +51,18 @@ pub(super) fn decode(body: &[u8]) -> Message {
         Ok(request) => Message::Request { request, spelling, process },
         Err(_) => invalid(),
     }
+}
+
+/// Clients name their workspace in one of three ways, of which two are outdated.
+fn folders(params: &Value) -> Value {
+    let parse = |uri: &Value| Url::parse(uri.as_str()?).ok();
+    let listed = params["workspaceFolders"].as_array().into_iter().flatten();
+    let mut uris: Vec<Url> = listed.filter_map(|folder| parse(&folder["uri"])).collect();
+    if uris.is_empty() {
+        let by_path = || Url::from_file_path(params["rootPath"].as_str()?).ok();
+        uris.extend(parse(&params["rootUri"]).or_else(by_path));
+    }
+    uris.iter().map(|uri| json!({"uri": uri, "name": ""})).collect()
 }
 
 fn refuse(id: &Value, error: Error) -> Message {

@@ -1,7 +1,7 @@
 //! `--format json`. Programs read this, so fields may be added but never changed.
 
 use serde_json::{Value, json};
-use sfun_ide::{Diagnostic, Edit, Fix, Location, Note, TextSize};
+use sfun_ide::{Diagnostic, Edit, Fix, Location, Note};
 
 use super::Shown;
 
@@ -10,11 +10,13 @@ pub(super) fn document(diagnostics: Vec<Value>) -> Value {
 }
 
 pub(super) fn diagnostic(shown: &Shown<'_>, diagnostic: &Diagnostic) -> Value {
-    let point = |offset: TextSize| {
-        let position = shown.position(offset);
-        json!({"line": position.line, "column": position.column})
+    let location = |at: &Location| {
+        let [start, end] = [at.range.start(), at.range.end()].map(|offset| {
+            let position = shown.position(at.file, offset);
+            json!({"line": position.line, "column": position.column})
+        });
+        json!({"file": shown.sources.name(at.file), "start": start, "end": end})
     };
-    let location = |at: &Location| json!({"file": shown.name, "start": point(at.range.start()), "end": point(at.range.end())});
     let note = |note: &Note| json!({"location": location(&note.location), "message": note.message});
     let edit = |edit: &Edit| json!({"location": location(&edit.location), "text": edit.text});
     let fix = |fix: &Fix| json!({"title": fix.title, "edits": Value::from_iter(fix.edits.iter().map(edit))});

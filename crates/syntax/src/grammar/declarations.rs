@@ -1,16 +1,31 @@
-//! Definitions, signatures and lattices.
+//! Definitions, signatures, lattices and imports.
 
-use super::{binder, complaints, expect, expressions, parameters, types};
-use crate::SyntaxKind::*;
+use super::patterns::parameters;
+use super::{binder, complaints, data, expect, expressions, habits, types};
+use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
 
-/// `follows_fun` says whether the last definition was recursive, and so may have an `and`.
-pub(super) fn declaration(p: &mut Parser<'_>, follows_fun: &mut bool) {
+/// `group` is `Fun` or `Type` while an `and` may continue a declaration of that kind.
+pub(super) fn declaration(p: &mut Parser<'_>, group: &mut Option<SyntaxKind>) {
     let start = p.checkpoint();
     let kind = match (p.current(), p.nth(1)) {
         (Lattice, _) => {
             lattice(p);
             LatticeDeclaration
+        }
+        (Import, _) => {
+            *group = None;
+            import(p);
+            ImportDeclaration
+        }
+        (first, next) if first == Type || next == UpperName && may_define_type(p) => {
+            if first == And && *group != Some(Type) {
+                complaints::here(p, "`and` continues a group of types that starts with `type`");
+            }
+            *group = Some(Type);
+            habits::type_keyword(p);
+            data::type_definition(p);
+            TypeDefinition
         }
         (LowerName, DoubleColon) => {
             binder(p);
@@ -19,7 +34,7 @@ pub(super) fn declaration(p: &mut Parser<'_>, follows_fun: &mut bool) {
             Signature
         }
         (LowerName | Fun | And | Let, _) => {
-            definition(p, follows_fun);
+            definition(p, group);
             Definition
         }
         _ => {
@@ -40,29 +55,60 @@ pub(super) fn declaration(p: &mut Parser<'_>, follows_fun: &mut bool) {
     p.wrap(start, kind);
 }
 
-fn definition(p: &mut Parser<'_>, follows_fun: &mut bool) {
+fn may_define_type(p: &Parser<'_>) -> bool {
+    p.at(And) || habits::is_type_keyword(p)
+}
+
+fn definition(p: &mut Parser<'_>, group: &mut Option<SyntaxKind>) {
     let keyword = p.current();
     match keyword {
         Fun => p.bump(),
-        And if *follows_fun => p.bump(),
+        And if *group == Some(Fun) => p.bump(),
         And => {
             complaints::here(p, "`and` continues a group of functions that starts with `fun`");
             p.bump();
         }
-        Let => complaints::top_level_let(p),
+        Let => habits::top_level_let(p),
         _ => {}
     }
-    *follows_fun = matches!(keyword, Fun | And | Let);
+    *group = matches!(keyword, Fun | And | Let).then_some(Fun);
     let name = p.range();
     binder(p);
+    if keyword == LowerName {
+        complaints::not_a_definition(p, name);
+    }
     if parameters(p) == 0 && matches!(keyword, Fun | And) {
         complaints::here(p, "expected a parameter: only a function can be recursive");
     }
-    if keyword == LowerName && !p.at(Equals) {
-        complaints::not_a_definition(p, name);
-    }
     expect(p, Equals, "`=`");
     expressions::expression(p);
+}
+
+fn import(p: &mut Parser<'_>) {
+    const MODULE: &str = "the name of a module, which starts with a capital letter";
+    p.bump();
+    p.node(ModulePath, |p| {
+        expect(p, UpperName, MODULE);
+        while p.eat(Dot) {
+            expect(p, UpperName, MODULE);
+        }
+    });
+    if p.eat(As) {
+        match p.current() {
+            UpperName => p.node(Binder, Parser::bump),
+            _ => complaints::expected(p, MODULE),
+        }
+    }
+    if p.eat(OpenParen) {
+        while matches!(p.current(), LowerName | UpperName) {
+            p.node(ImportedName, Parser::bump);
+            if !p.eat(Comma) {
+                break;
+            }
+        }
+        habits::imported_constructors(p);
+        expect(p, CloseParen, "a name, `,` or `)`");
+    }
 }
 
 fn lattice(p: &mut Parser<'_>) {

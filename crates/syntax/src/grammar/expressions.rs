@@ -1,8 +1,9 @@
 //! Expressions, from the loosest form to the tightest.
 
-use super::{at_pattern, binder, complaints, expect, level, missing, parameters, pattern};
+use super::patterns::{parameters, pattern};
+use super::{binder, complaints, expect, fields, habits, level, list, literal, missing};
+use super::{parens, path};
 use crate::SyntaxKind::{self, *};
-use crate::literal;
 use crate::parser::Parser;
 
 /// An expression that extends over `;`.
@@ -17,7 +18,7 @@ pub(super) fn expression(p: &mut Parser<'_>) {
             if !p.eat(Semicolon) {
                 break;
             }
-            complaints::trailing_semicolon(p);
+            habits::trailing_semicolon(p);
         }
         is_block = true;
     }
@@ -28,7 +29,7 @@ pub(super) fn expression(p: &mut Parser<'_>) {
 
 fn let_statement(p: &mut Parser<'_>) {
     p.bump();
-    complaints::local_recursion(p);
+    habits::local_recursion(p);
     let is_named = p.at(LowerName);
     pattern(p);
     if is_named {
@@ -45,7 +46,7 @@ fn operation(p: &mut Parser<'_>) {
     chain(p, 1);
     complaints::comparison(p);
     if p.at(DoubleColon) {
-        complaints::infix_cons(p, start, |p| chain(p, 1));
+        habits::infix_cons(p, start, |p| chain(p, 1));
     }
 }
 
@@ -76,7 +77,7 @@ fn chain(p: &mut Parser<'_>, loosest: u8) {
 
 fn operand(p: &mut Parser<'_>) {
     p.nested(|p| match p.current() {
-        Minus if p.nth(1) == Int && !starts_atom(p.nth(2)) => p.node(Literal, number),
+        Minus if p.nth(1) == Int && !p.nth(2).starts_atom() => literal(p),
         Not | Minus => p.node(Unary, |p| {
             p.bump();
             operand(p);
@@ -84,6 +85,7 @@ fn operand(p: &mut Parser<'_>) {
         Let => expression(p),
         Fn | Fun => p.node(Lambda, lambda),
         If => p.node(IfElse, conditional),
+        Match => p.node(MatchWith, match_with),
         _ => application(p),
     });
 }
@@ -91,14 +93,13 @@ fn operand(p: &mut Parser<'_>) {
 fn lambda(p: &mut Parser<'_>) {
     let (keyword, is_recursive) = (p.range(), p.at(Fun));
     p.bump();
-    complaints::foreign_lambda(p, keyword, is_recursive);
+    habits::foreign_lambda(p, keyword, is_recursive);
     if is_recursive {
         binder(p);
     }
-    if !at_pattern(p) {
+    if parameters(p) == 0 {
         complaints::expected_name(p);
     }
-    parameters(p);
     if !p.eat(Arrow) {
         expect(p, FatArrow, "`=>`");
     }
@@ -115,8 +116,23 @@ fn conditional(p: &mut Parser<'_>) {
     }
 }
 
-fn starts_atom(kind: SyntaxKind) -> bool {
-    matches!(kind, LowerName | UpperName | Int | Text | OpenParen | OpenBracket)
+fn match_with(p: &mut Parser<'_>) {
+    p.bump();
+    expression(p);
+    expect(p, With, "`with`");
+    p.eat(Bar);
+    p.node(Arm, arm);
+    while p.eat(Bar) {
+        p.node(Arm, arm);
+    }
+}
+
+fn arm(p: &mut Parser<'_>) {
+    let start = p.range();
+    pattern(p);
+    habits::arm_arrow(p, start);
+    expect(p, FatArrow, "`=>`");
+    expression(p);
 }
 
 fn application(p: &mut Parser<'_>) {
@@ -126,8 +142,8 @@ fn application(p: &mut Parser<'_>) {
     } else {
         atom(p);
     }
-    if starts_atom(p.current()) {
-        while starts_atom(p.current()) {
+    if p.current().starts_atom() {
+        while p.current().starts_atom() {
             atom(p);
         }
         p.wrap(start, Apply);
@@ -145,54 +161,46 @@ fn relabel(p: &mut Parser<'_>) {
 }
 
 fn atom(p: &mut Parser<'_>) {
-    match p.current() {
-        LowerName | UpperName => p.node(NameRef, Parser::bump),
-        Int => p.node(Literal, number),
-        Text => p.node(Literal, |p| {
-            if let Err(error) = literal::string(p.current_text(), p.range()) {
-                p.report(error);
+    p.with_suffixes(primary, |p| {
+        p.eat(Dot).then(|| {
+            if !p.eat(LowerName) {
+                complaints::expected_field(p);
             }
-            p.bump();
-        }),
-        OpenParen => p.node(Parens, parens),
-        OpenBracket => p.node(List, list),
+            Projection
+        })
+    });
+}
+
+fn primary(p: &mut Parser<'_>) {
+    match p.current() {
+        LowerName | UpperName => p.node(NameRef, path),
+        Int | Text => literal(p),
+        OpenParen => p.node(Parens, |p| parens(p, expression)),
+        OpenBracket => p.node(List, |p| list(p, operation)),
+        OpenBrace => p.node(Record, record),
         _ => missing(p, "an expression"),
     }
 }
 
-fn number(p: &mut Parser<'_>) {
-    let negated = p.eat(Minus);
-    if let Err(error) = literal::int(p.current_text(), p.range(), negated) {
-        p.report(error);
-    }
+fn record(p: &mut Parser<'_>) {
     p.bump();
+    let is_field =
+        matches!(p.nth(1), Equals | Comma | Semicolon | CloseBrace | Colon | DoubleColon);
+    if !is_field && p.current().starts_atom() {
+        application(p);
+        expect(p, With, "`with`, as in `{ old with field = new }`");
+    }
+    fields(p, field);
 }
 
-fn parens(p: &mut Parser<'_>) {
-    p.bump();
-    if !p.at(CloseParen) {
-        expression(p);
-        if p.eat(Comma) {
-            expression(p);
-            complaints::third_component(p);
+fn field(p: &mut Parser<'_>) {
+    p.node(FieldValue, |p| {
+        if !matches!(p.nth(1), Equals | Colon | DoubleColon) {
+            return p.node(NameRef, Parser::bump);
         }
-    }
-    expect(p, CloseParen, "`)`");
-}
-
-fn list(p: &mut Parser<'_>) {
-    p.bump();
-    let mut separators = Vec::new();
-    if !p.at(CloseBracket) {
+        p.bump();
+        habits::field_separator(p, Equals);
+        p.bump();
         operation(p);
-        while matches!(p.current(), Comma | Semicolon) {
-            if p.at(Semicolon) {
-                separators.push(p.range());
-            }
-            p.bump();
-            operation(p);
-        }
-    }
-    complaints::semicolons_in_list(p, &separators);
-    expect(p, CloseBracket, "`,` or `]`");
+    });
 }

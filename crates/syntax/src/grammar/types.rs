@@ -1,6 +1,6 @@
 //! Types and the constraints before them.
 
-use super::{complaints, expect, level, missing};
+use super::{complaints, expect, habits, level, missing, path};
 use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
 
@@ -70,7 +70,7 @@ fn constraint(p: &mut Parser<'_>) {
     }
 }
 
-fn any_type(p: &mut Parser<'_>) {
+pub(super) fn any_type(p: &mut Parser<'_>) {
     p.nested(|p| {
         let start = p.checkpoint();
         applied_type(p);
@@ -87,32 +87,43 @@ fn any_type(p: &mut Parser<'_>) {
     });
 }
 
+fn starts_atom(kind: SyntaxKind) -> bool {
+    matches!(kind, LowerName | UpperName | OpenParen | OpenBracket)
+}
+
 fn applied_type(p: &mut Parser<'_>) {
-    let starts_atom = |kind: SyntaxKind| matches!(kind, LowerName | UpperName | OpenParen);
-    // A half-typed declaration on the next line must not become an argument of `Int`.
+    let mut length = 1;
+    while p.nth(length) == Dot {
+        length += 2;
+    }
     let takes_arguments = p.at(UpperName)
-        && starts_atom(p.nth(1))
-        && (p.current_text() == "List" || !p.rest()[1].at_margin);
+        && starts_atom(p.nth(length))
+        && (p.current_text() == "List" || !p.rest()[length].at_margin);
     if !takes_arguments {
         return atom(p);
     }
     p.node(NamedType, |p| {
-        p.bump();
+        path(p);
         atom(p);
-        while starts_atom(p.current()) && !p.rest()[0].at_margin {
-            atom(p);
-        }
+        arguments(p);
     });
+}
+
+/// A half-typed declaration on the next line must not become one of them.
+pub(super) fn arguments(p: &mut Parser<'_>) {
+    while starts_atom(p.current()) && !p.rest()[0].at_margin {
+        atom(p);
+    }
 }
 
 fn atom(p: &mut Parser<'_>) {
     let start = p.checkpoint();
     match p.current() {
-        LowerName | UpperName => p.node(NamedType, Parser::bump),
+        LowerName | UpperName => p.node(NamedType, path),
         OpenParen => p.node(ParensType, |p| {
             p.bump();
             if p.at(CloseParen) {
-                complaints::unit_type(p);
+                habits::unit_type(p);
             }
             any_type(p);
             if p.eat(Comma) {
@@ -121,7 +132,11 @@ fn atom(p: &mut Parser<'_>) {
             }
             expect(p, CloseParen, "`)`");
         }),
-        OpenBracket => return missing(p, "a type, such as `List Int`"),
+        OpenBracket => {
+            missing(p, "a type, such as `List Int`");
+            return p.skip_rest();
+        }
+        OpenBrace => return missing(p, "the name of a type; declare a record with `type`"),
         _ => return missing(p, "a type"),
     }
     if p.eat(Caret) {

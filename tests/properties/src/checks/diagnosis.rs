@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use sfun_hir::{SourceFile, file_lattice, outline};
+use sfun_hir::{file_lattice, outline};
 use sfun_infer::item_analysis;
 use sfun_lattice::{Lattice, Level, Slice, Term};
 
 use crate::generator::{Declassify, program};
-use crate::harness::{Checked, ensure, holds};
+use crate::harness::{Checked, bare_file, ensure, holds};
 
 /// By iterating to the least solution, with none of the solver's code.
 pub(super) fn is_satisfiable(constraints: &[(Term, Term)], lattice: &Lattice) -> bool {
@@ -37,7 +37,7 @@ fn each_reported_set_is_unsatisfiable_and_minimal() {
     holds(2_000, 25, |tape| {
         let source = program(tape, Declassify::Sometimes).to_string();
         let db = salsa::DatabaseImpl::new();
-        let file = SourceFile::new(&db, source.clone());
+        let file = bare_file(&db, &source);
         let lattice = &file_lattice(&db, file).order;
         let mut has_leak = false;
         for &item in &outline(&db, file).items {
@@ -76,13 +76,17 @@ fn each_trace_leads_from_a_written_level_to_a_written_limit() {
         let source = program(tape, Declassify::Sometimes).to_string();
         let checked = Checked::well_typed(&source)?;
         for leak in checked.errors.iter().filter_map(|it| it.leak.as_ref()) {
-            let [first, last] =
-                [0, leak.trace.len() - 1].map(|step| &source[leak.trace[step].location.range]);
+            let [first, last] = [0, leak.trace.len() - 1].map(|step| {
+                let range = leak.trace[step].location.range;
+                let line = source[..range.end().into()].rsplit('\n').next().unwrap();
+                if line.starts_with("type ") { line } else { &source[range] }
+            });
             let starts =
                 |text: &str, words: &[&str]| words.iter().any(|word| text.starts_with(word));
-            let is_source = starts(first, &["protect", "declassify"]) || first.contains("::");
+            let is_source =
+                starts(first, &["protect", "declassify", "type "]) || first.contains("::");
             ensure!(
-                is_source && starts(last, &["protect", "print"]),
+                is_source && starts(last, &["protect", "print", "type "]),
                 "from `{first}` to `{last}` in\n{source}"
             );
             ensure!(!leak.because.is_empty(), "no reason in\n{source}");
@@ -94,7 +98,7 @@ fn each_trace_leads_from_a_written_level_to_a_written_limit() {
 /// How many constraints fail in the declaration on this line.
 fn failures(source: &str, line: usize) -> usize {
     let db = salsa::DatabaseImpl::new();
-    let outline = outline(&db, SourceFile::new(&db, source.to_owned()));
+    let outline = outline(&db, bare_file(&db, source));
     let start = source.split_inclusive('\n').take(line).map(str::len).sum::<usize>() as u32;
     let (item, _) = outline.locate(&db, sfun_ide::TextRange::empty(start.into())).unwrap();
     item_analysis(&db, item).leaks.len()

@@ -11,7 +11,11 @@ fn answers(analyzer: &Analyzer, file: SourceFile, cursor: usize) -> String {
     let cursor = TextSize::new(analyzer.text(file).floor_char_boundary(cursor) as u32);
     format!(
         "{:#?}",
-        (analyzer.hover(file, cursor), analyzer.diagnostics(file), analyzer.signatures(file))
+        (
+            analyzer.hover(file, cursor),
+            analyzer.diagnostics(file),
+            analyzer.signatures(file, &|_| None)
+        )
     )
 }
 
@@ -49,7 +53,7 @@ fn equals_a_fresh_analysis() {
         let (mut text, mut noise) = (original.clone(), Tape(noise.iter()));
         let mut history = vec![text.clone()];
         let mut remembering = Analyzer::default();
-        let file = remembering.add_file(text.clone());
+        let file = remembering.add_file("Main", text.clone());
         let first = answers(&remembering, file, 0);
         let mut has_changed = false;
         for _ in 0..10 {
@@ -59,7 +63,7 @@ fn equals_a_fresh_analysis() {
             // Not every version is asked about.
             if !noise.one_in(4) {
                 let (mut fresh, cursor) = (Analyzer::default(), noise.index(text.len() + 1));
-                let same_file = fresh.add_file(text.clone());
+                let same_file = fresh.add_file("Main", text.clone());
                 let expected = answers(&fresh, same_file, cursor);
                 ensure!(answers(&remembering, file, cursor) == expected, "after {history:#?}");
                 has_changed |= expected != first;

@@ -2,34 +2,63 @@
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
+use crate::data::{DataType, Form, Mark, Written, constructor_name, field_name, joined};
 use crate::generator::{Declassify, program};
 use crate::harness::{Checked, Verdict, ensure, holds};
 use crate::lattices::{Bits, is_below};
-use crate::program::{Declaration, Input, Program};
+use crate::program::{Declaration, Input, Level, Program};
 use crate::tape::Tape;
 
 const RUNS: usize = 6;
 
-/// The parts of an input that an observer may see come from `public`, and the others from `secret`.
-fn literal(
-    ty: &Input,
+/// The parts of an input that the observer may see come from `public`, and the others from `secret`.
+struct Draw<'a> {
+    types: &'a [DataType],
     observer: Bits,
-    public: &mut Tape<'_>,
-    secret: &mut Tape<'_>,
-    is_hidden: bool,
-) -> String {
-    let (Input::Int(level) | Input::Bool(level) | Input::List(_, level) | Input::Pair(_, _, level)) =
-        ty;
-    let is_hidden = is_hidden || !is_below(level.1, observer);
-    let choice = if is_hidden { secret.below(4) } else { public.below(4) };
-    let mut part = |ty: &Input| literal(ty, observer, public, secret, is_hidden);
-    match ty {
-        Input::Int(_) => choice.to_string(),
-        Input::Bool(_) => ["False", "True"][choice % 2].to_owned(),
-        Input::List(item, _) => {
-            format!("[{}]", (0..choice).map(|_| part(item)).collect::<Vec<_>>().join(", "))
+    public: Tape<'a>,
+    secret: Tape<'a>,
+}
+
+impl Draw<'_> {
+    fn literal(&mut self, ty: &Input, is_hidden: bool) -> String {
+        let is_hidden = is_hidden || !is_below(ty.level().1, self.observer);
+        let choice = if is_hidden { self.secret.below(4) } else { self.public.below(4) };
+        let types = self.types;
+        let mut part = |ty: &Input| self.literal(ty, is_hidden);
+        match ty {
+            Input::Int(_) => choice.to_string(),
+            Input::Bool(_) => ["False", "True"][choice % 2].to_owned(),
+            Input::List(item, _) => format!("[{}]", joined((0..choice).map(|_| part(item)), ", ")),
+            Input::Pair(first, second, _) => format!("({}, {})", part(first), part(second)),
+            &Input::Data(id, ref argument, given, own) => {
+                let index = choice % types[id].constructors.len();
+                let fields = types[id].constructors[index].iter();
+                let values = fields.map(|field| part(&as_input(field, argument, given, own)));
+                if !types[id].is_record {
+                    return format!("({} {})", constructor_name(id, index), joined(values, " "));
+                }
+                let named =
+                    values.enumerate().map(|it| format!("{} = {}", field_name(id, it.0), it.1));
+                format!("{{ {} }}", joined(named, ", "))
+            }
         }
-        Input::Pair(first, second, _) => format!("({}, {})", part(first), part(second)),
+    }
+}
+
+/// A field of an input whose type has these arguments, and whose level is `holder`.
+fn as_input(ty: &Written, argument: &Input, given: Option<Level>, holder: Level) -> Input {
+    let resolve = |mark: Mark| if let Mark::Level(level) = mark { level } else { given.unwrap() };
+    let part = |ty: &Written| Box::new(as_input(ty, argument, given, holder));
+    let level = ty.mark.map_or(holder, resolve);
+    match &ty.form {
+        Form::Int => Input::Int(level),
+        Form::Bool => Input::Bool(level),
+        Form::Parameter if ty.mark.is_none() => argument.clone(),
+        Form::Parameter => argument.clone().at(level),
+        Form::List(item) => Input::List(part(item), level),
+        Form::Pair(a, b) => Input::Pair(part(a), part(b), level),
+        Form::Data(id, inner, mark) => Input::Data(*id, part(inner), mark.map(resolve), level),
+        Form::Function(..) => unreachable!("no input holds a function"),
     }
 }
 
@@ -45,11 +74,10 @@ fn keeps_secrets(program: &Program, checked: &Checked, observer: Bits, seed: usi
     let mut finished = Vec::new();
     for run in 1..=RUNS {
         let (public, secret) = (bytes(0), bytes(run));
-        let (public, secret) = (&mut Tape(public.iter()), &mut Tape(secret.iter()));
+        let (public, secret) = (Tape(public.iter()), Tape(secret.iter()));
+        let mut draw = Draw { types: &program.types, observer, public, secret };
         let inputs = program.declarations.iter().filter_map(|declaration| match declaration {
-            Declaration::Input(name, ty) => {
-                Some((name.clone(), literal(ty, observer, public, secret, false)))
-            }
+            Declaration::Input(name, ty) => Some((name.clone(), draw.literal(ty, false))),
             _ => None,
         });
         let inputs: Vec<_> = inputs.collect();
@@ -128,5 +156,13 @@ fn distort(scheme: &str, program: &Program, tape: &mut Tape<'_>) -> String {
         distorted += level.unwrap_or("");
         rest = if is_effect && level.is_none() { &after["]-".len()..] } else { after };
     }
-    distorted + rest
+    // The argument for a level parameter has no mark before it.
+    let words = (distorted + rest).split(' ').map(str::to_owned).collect::<Vec<_>>();
+    let word = |word: String| match word.split_at(word.len().min(1)) {
+        ("l" | "m" | "n", after) if after.starts_with(')') && tape.one_in(4) => {
+            format!("{}{after}", tape.pick(&["l", "z", program.lattice.levels[1].0]))
+        }
+        _ => word,
+    };
+    joined(words.into_iter().map(word), " ")
 }

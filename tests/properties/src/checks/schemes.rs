@@ -1,12 +1,12 @@
 //! Schemes lose nothing, whether by being simplified or by being printed.
 
-use sfun_hir::{SourceFile, file_lattice, outline};
-use sfun_infer::{Analysis, Generalised, item_analysis};
+use sfun_hir::{file_lattice, outline};
+use sfun_infer::{Analysis, Generalised, bare_names, item_analysis};
 use sfun_lattice::{Lattice, Level, Polarity, Term, Var};
 
 use super::diagnosis::is_satisfiable;
 use crate::generator::{Declassify, program};
-use crate::harness::{Checked, ensure, holds};
+use crate::harness::{Checked, bare_file, ensure, holds};
 use crate::tape::Tape;
 
 /// A generated program with what `sign` makes of each definition's printed scheme above it.
@@ -18,13 +18,17 @@ pub(super) fn with_signatures(
     let printed = checked.signatures();
     let mut lines = source.lines();
     let mut signed = format!("{}\n", lines.next().unwrap());
-    for (line, signature) in lines.zip(printed.lines().filter_map(|line| line.split_once(" :: "))) {
-        if let Some(scheme) = (!line.contains("::")).then(|| sign(signature.1)).flatten() {
-            signed += &format!("{} :: {scheme}\n", signature.0);
+    for (line, signature) in lines.zip(printed.lines().filter(|it| !it.starts_with("lattice"))) {
+        if let Some((name, scheme)) = signature.split_once(" :: ").filter(|_| is_definition(line)) {
+            signed.extend(sign(scheme).map(|scheme| format!("{name} :: {scheme}\n")));
         }
         signed += &format!("{line}\n");
     }
     signed
+}
+
+fn is_definition(line: &str) -> bool {
+    !line.contains("::") && !line.starts_with("type ")
 }
 
 /// The text that each error underlines.
@@ -50,7 +54,7 @@ fn a_printed_scheme_checks_as_a_signature_and_changes_no_verdict() {
         let source = program(tape, Declassify::Sometimes).to_string();
         let plain = Checked::well_typed(&source)?;
         let lines = source.lines().take(sound_lines(&source, &plain)).skip(1);
-        let count = lines.filter(|line| !line.contains("::")).count();
+        let count = lines.filter(|line| is_definition(line)).count();
         let mut left = 0..count;
         let signed =
             with_signatures(&source, &plain, |scheme| left.next().map(|_| scheme.to_owned()));
@@ -131,7 +135,7 @@ fn simplifying_changes_no_verdict() {
         let noise: Vec<u8> = (0..200).map(|_| tape.below(256) as u8).collect();
         let source = program(tape, Declassify::Sometimes).to_string();
         let db = salsa::DatabaseImpl::new();
-        let file = SourceFile::new(&db, source.clone());
+        let file = bare_file(&db, &source);
         let lattice = &file_lattice(&db, file).order;
         let mut seen = [false; 2];
         for &item in &outline(&db, file).items {
@@ -140,7 +144,7 @@ fn simplifying_changes_no_verdict() {
                 for _ in 0..4 {
                     let used = some_use(binding, lattice, &mut noise);
                     let [simplified, whole] = both_verdicts(analysis, binding, &used, lattice);
-                    let scheme = binding.scheme.display(lattice);
+                    let scheme = binding.scheme.display(lattice, &bare_names(&db));
                     ensure!(
                         simplified == whole,
                         "`{scheme}` says {simplified} of {used:?} in\n{source}"

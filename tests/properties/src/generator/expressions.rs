@@ -1,6 +1,7 @@
 //! Draws an expression of a given type.
 
 use super::{Bound, Declassify, Generator};
+use crate::data::{DataType, Pattern};
 use crate::program::Expr;
 use crate::types::{Substitution, Type};
 
@@ -9,6 +10,7 @@ use crate::types::{Substitution, Type};
 enum Step {
     Call(Type),
     Take(&'static str),
+    Field(usize, usize),
 }
 
 impl Generator<'_, '_> {
@@ -20,7 +22,7 @@ impl Generator<'_, '_> {
                 self.using_a_name(ty, 0)
             };
         };
-        match self.tape.below(20) {
+        match self.tape.below(24) {
             0..=4 => self.construct(ty, depth),
             5..=9 => self.using_a_name(ty, depth),
             10 | 11 => {
@@ -34,13 +36,13 @@ impl Generator<'_, '_> {
                 self.bind(&name, ty);
                 let body = self.using_a_name(ty, inner);
                 self.scope.pop();
-                Expr::Let(name, value.into(), body.into())
+                Expr::Let(Pattern::Name(name), value.into(), body.into())
             }
             13 | 19 => {
                 let (name, value) = self.binding(inner);
                 let body = self.expr(ty, inner);
                 self.scope.pop();
-                Expr::Let(name, value.into(), body.into())
+                Expr::Let(Pattern::Name(name), value.into(), body.into())
             }
             14 => Expr::Sequence(self.statement(inner).into(), self.expr(ty, inner).into()),
             15 => {
@@ -62,12 +64,14 @@ impl Generator<'_, '_> {
                 Expr::Relabel(keyword, self.expr(ty, inner).into(), self.level())
             }
             18 if ty.is_data() && self.wants_sink() => Expr::name("print").to(self.expr(ty, inner)),
+            20..=22 => self.match_with(ty, inner),
+            23 => self.let_with_pattern(ty, inner),
             _ => self.construct(ty, depth),
         }
     }
 
     /// Something that is run for its effect.
-    fn statement(&mut self, depth: usize) -> Expr {
+    pub(super) fn statement(&mut self, depth: usize) -> Expr {
         let ty = self.ty(1, true);
         match self.tape.below(6) {
             0 if self.wants_sink() => Expr::name("print").to(self.expr(&ty, depth.min(1))),
@@ -87,7 +91,8 @@ impl Generator<'_, '_> {
                 } else {
                     self.expr(&callback, depth)
                 };
-                Expr::Lambda { own_name: None, parameter, body }.to(argument)
+                Expr::Lambda { own_name: None, parameter: Pattern::Name(parameter), body }
+                    .to(argument)
             }
             _ => self.using_a_name(&ty, depth + 1),
         }
@@ -149,12 +154,21 @@ impl Generator<'_, '_> {
                 Expr::Lambda { own_name: Some(name), parameter, body: body.into() }
             }
             (Type::Function(parameter_type, result), _) => {
-                let parameter = self.name("x");
-                self.bind(&parameter, parameter_type);
+                // A type variable needs a name, as nothing else has a value of it.
+                let outer = self.scope.len();
+                let parameter =
+                    if !matches!(**parameter_type, Type::Variable { .. }) && self.tape.one_in(3) {
+                        self.pattern(parameter_type, 2, false)
+                    } else {
+                        let name = self.name("x");
+                        self.bind(&name, parameter_type);
+                        Pattern::Name(name)
+                    };
                 let body = self.expr(result, depth);
-                self.scope.pop();
+                self.scope.truncate(outer);
                 Expr::Lambda { own_name: None, parameter, body: body.into() }
             }
+            (Type::Data { id, argument, .. }, _) => self.construct_data(ty, *id, argument, depth),
             (Type::Variable { .. }, _) => {
                 let values =
                     self.scope.iter().filter(|it| it.ty == *ty && it.quantified.is_empty());
@@ -170,10 +184,11 @@ impl Generator<'_, '_> {
 
     /// A name in scope, called and taken apart until it has the type. Recent names are preferred.
     pub(super) fn using_a_name(&mut self, goal: &Type, depth: usize) -> Expr {
-        let mut ways = Vec::new();
+        let mut search = Search { goal, may_call: depth > 0, types: &self.types, ways: Vec::new() };
         for bound in self.scope.iter().rev() {
-            collect_ways(bound, &bound.ty, goal, depth > 0, &mut Vec::new(), &mut ways);
+            search.collect(bound, &bound.ty, &mut Vec::new());
         }
+        let mut ways = search.ways;
         if ways.is_empty() {
             return self.construct(goal, depth);
         }
@@ -189,33 +204,44 @@ impl Generator<'_, '_> {
         steps.iter().fold(bound.usage, |value, step| match step {
             Step::Call(argument) => value.to(self.expr(&argument.apply(&chosen), depth - 1)),
             Step::Take(function) => Expr::name(function).to(value),
+            Step::Field(data, index) => Expr::Field(value.into(), *data, *index),
         })
     }
 }
 
-fn collect_ways(
-    bound: &Bound,
-    ty: &Type,
-    goal: &Type,
+struct Search<'a> {
+    goal: &'a Type,
     may_call: bool,
-    steps: &mut Vec<Step>,
-    ways: &mut Vec<(Bound, Vec<Step>, Substitution)>,
-) {
-    let mut chosen = Substitution::new();
-    if ty.matches(goal, &bound.quantified, &mut chosen) {
-        ways.push((bound.clone(), steps.clone(), chosen));
-    }
-    let onward = match ty {
-        Type::Function(parameter, result) if may_call => {
-            vec![(Step::Call((**parameter).clone()), result)]
+    types: &'a [DataType],
+    ways: Vec<(Bound, Vec<Step>, Substitution)>,
+}
+
+impl Search<'_> {
+    fn collect(&mut self, bound: &Bound, ty: &Type, steps: &mut Vec<Step>) {
+        let mut chosen = Substitution::new();
+        if ty.matches(self.goal, &bound.quantified, &mut chosen) {
+            self.ways.push((bound.clone(), steps.clone(), chosen));
         }
-        Type::Pair(first, second) => vec![(Step::Take("fst"), first), (Step::Take("snd"), second)],
-        Type::List(item) => vec![(Step::Take("hd"), item)],
-        _ => Vec::new(),
-    };
-    for (step, part) in onward {
-        steps.push(step);
-        collect_ways(bound, part, goal, may_call, steps, ways);
-        steps.pop();
+        let onward = match ty.clone() {
+            Type::Function(parameter, result) if self.may_call => {
+                vec![(Step::Call(*parameter), *result)]
+            }
+            Type::Pair(first, second) => {
+                vec![(Step::Take("fst"), *first), (Step::Take("snd"), *second)]
+            }
+            Type::List(item) => vec![(Step::Take("hd"), *item)],
+            Type::Data { id, argument, .. } if self.types[id].is_record => {
+                let fields = self.types[id].constructors[0].iter().enumerate();
+                fields
+                    .map(|(index, it)| (Step::Field(id, index), it.plain(&argument, self.types)))
+                    .collect()
+            }
+            _ => Vec::new(),
+        };
+        for (step, part) in onward {
+            steps.push(step);
+            self.collect(bound, &part, steps);
+            steps.pop();
+        }
     }
 }

@@ -20,6 +20,17 @@ pub(super) enum Kind {
     Pair,
     /// Its parts are the parameter, the effect and the result.
     Function,
+    /// Its parts are the arguments for `a` and for `l`.
+    Data(usize),
+}
+
+/// What follows from the declaration of a type.
+#[derive(Default)]
+pub(super) struct Traits {
+    /// For `a` and for `l`: whether a value gives it out, and whether it takes it in.
+    pub(super) directions: [[bool; 2]; 2],
+    /// All levels that are written in it.
+    pub(super) inside: Bits,
 }
 
 #[derive(Default)]
@@ -74,6 +85,11 @@ impl Constraints {
         self.flows.extend(sources.iter().map(|&source| (source, target)));
     }
 
+    /// Only their outer levels.
+    pub(super) fn equal(&mut self, a: Node, b: Node) {
+        self.flows.extend([(a, b), (b, a)]);
+    }
+
     /// From the outer level of `source`, and from every level inside it.
     pub(super) fn flow_deeply(&mut self, source: Node, target: Node) {
         self.deep.push((source, target));
@@ -126,20 +142,27 @@ impl Constraints {
         self.parts[node.0].clone().unwrap()
     }
 
-    pub(super) fn are_satisfiable(mut self, inner: Inner) -> bool {
+    pub(super) fn are_satisfiable(mut self, inner: Inner, types: &[Traits]) -> bool {
         while let Some((low, high)) = self.inside.pop() {
             let ((kind, lows), (_, highs)) = (self.expand(low), self.expand(high));
             for (index, (low, high)) in lows.into_iter().zip(highs).enumerate() {
-                let is_contravariant = kind == Kind::Function && index < 2;
-                let (low, high) = if is_contravariant { (high, low) } else { (low, high) };
-                self.inside.push((low, high));
-                self.flows.push((low, high));
-                self.flows.extend((inner == Inner::Unified).then_some((high, low)));
+                let directions = match kind {
+                    Kind::Data(id) => types[id].directions[index],
+                    Kind::Function => [index == 2, index < 2],
+                    _ => [true, false],
+                };
+                for (ends, applies) in [(low, high), (high, low)].into_iter().zip(directions) {
+                    self.inside.extend(applies.then_some(ends));
+                    self.flows.extend((applies || inner == Inner::Unified).then_some(ends));
+                }
             }
         }
         while let Some((source, target)) = self.deep.pop() {
             self.flows.push((source, target));
-            let parts = self.expand(source).1;
+            let (kind, parts) = self.expand(source);
+            if let Kind::Data(id) = kind {
+                self.at_least(target, types[id].inside);
+            }
             self.deep.extend(parts.into_iter().map(|part| (part, target)));
         }
         // A join is below a bound just if each of its parts is, so unions can stand for joins.

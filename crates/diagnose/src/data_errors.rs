@@ -1,0 +1,132 @@
+//! The wording for mistakes with fields and patterns.
+
+use sfun_hir::{DataId, Expr, ExprId, FieldId, Name, PatternId, Site, Span, TypeId, TypeShape};
+use sfun_infer::Gap;
+use sfun_syntax::TextRange;
+
+use crate::diagnostic::Place;
+use crate::guess::{closest, suggest};
+use crate::view::View;
+use crate::{Code, Diagnostic};
+
+/// More fields than this are not listed by name.
+const MAX_LISTED: usize = 8;
+
+type Found<'db> = Diagnostic<Place<'db>>;
+
+fn listed<'a>(names: impl ExactSizeIterator<Item = &'a Name>) -> String {
+    let more = if names.len() > MAX_LISTED { ", …" } else { "" };
+    let names: Vec<String> = names.take(MAX_LISTED).map(|name| format!("`{name}`")).collect();
+    names.join(", ") + more
+}
+
+pub(crate) fn unknown_field<'db>(
+    view: &View<'db>,
+    at: FieldId,
+    record: Option<DataId>,
+) -> Found<'db> {
+    let name = &view.body.fields[at].name;
+    let error = |message: String| Diagnostic::new(Code::NameUnknownField, view.place(at), message);
+    let Some(record) = record.map(|record| record.declaration(view.db)) else {
+        return error(format!("no record here has a field `{name}`")).with_help(format!(
+            "declare one above, as in `type Name = {{ {name} :: Int }}`, or import its module"
+        ));
+    };
+    let fields = || record.fields[0].iter().map(|field| &field.owner.name);
+    let error = error(format!("`{}` has no field `{name}`", record.name.name));
+    let guess = closest(name, fields().map(Name::as_str));
+    suggest(error, guess, || format!("its fields are {}", listed(fields())))
+}
+
+pub(crate) fn missing_fields<'db>(
+    view: &View<'db>,
+    at: ExprId,
+    record: DataId,
+    left_out: &[Name],
+) -> Found<'db> {
+    let noun = if left_out.len() == 1 { "field" } else { "fields" };
+    let record = &record.declaration(view.db).name.name;
+    let message = format!("this `{record}` lacks the {noun} {}", listed(left_out.iter()));
+    Diagnostic::new(Code::TypeMissingField, view.place(at), message)
+        .with_help("give every field, or copy the others: `{ old with field = new }`")
+}
+
+pub(crate) fn level_left_out<'db>(view: &View<'db>, at: TypeId) -> Found<'db> {
+    let text = view.quotable(view.map.span(at)).unwrap_or_else(|| "…".to_owned());
+    let is_atom = view.body.types[at].shape.parts().is_empty()
+        || matches!(view.body.types[at].shape, TypeShape::Pair(..));
+    let atom = if is_atom { text } else { format!("({text})") };
+    let bottom = view.lattice.name(sfun_lattice::Level::BOTTOM);
+    let message =
+        "a level must be written here, and at each other type that a function takes or gives";
+    Diagnostic::new(Code::TypeMissingLevel, view.place(at), message)
+        .with_label("only data that a value simply holds can share its level")
+        .with_help(format!(
+            "write `{atom}^{bottom}`, or `{atom}^l` with `l` a parameter of the type"
+        ))
+}
+
+pub(crate) fn pattern_arguments<'db>(
+    view: &View<'db>,
+    at: PatternId,
+    expected: usize,
+    given: usize,
+) -> Found<'db> {
+    let name = view.quoted_or(view.leading_name(at).span, "this constructor");
+    let takes = match expected {
+        0 => "no arguments".to_owned(),
+        1 => "1 argument".to_owned(),
+        _ => format!("{expected} arguments"),
+    };
+    let message = format!("{name} takes {takes}, but this pattern gives it {given}");
+    Diagnostic::new(Code::TypePatternArguments, view.place(at), message).with_help(match given {
+        0 => "a pattern with arguments needs parentheses where it is an argument or a parameter",
+        _ => "arguments stand side by side, with `_` for one that does not matter",
+    })
+}
+
+pub(crate) fn gap<'db>(view: &View<'db>, gap: &Gap) -> Found<'db> {
+    match *gap {
+        Gap::Missing { at: Site::Expr(matching), ref example } => {
+            let error = Diagnostic::new(
+                Code::TypeMissingCase,
+                head_of(view, matching),
+                format!("this `match` has no arm for `{example}`"),
+            );
+            error.with_help(match ends_with_match(view, matching) {
+                true => {
+                    "a `match` in an arm takes all later arms; put parentheses around it".to_owned()
+                }
+                false => format!("add `| {example} => …`, or `| _ => …` for all that is left"),
+            })
+        }
+        Gap::Missing { at, ref example } => {
+            let message = format!("this pattern does not match `{example}`");
+            Diagnostic::new(Code::TypeMissingCase, view.place(at), message).with_help(
+                "a parameter or a `let` must fit every value; tell cases apart with `match`",
+            )
+        }
+        Gap::Unreachable { arm } => {
+            Diagnostic::new(Code::LintUnreachableArm, view.place(arm), "this arm is never reached")
+                .with_label("earlier arms take all that it matches")
+                .with_help("remove it, or move it up; a name in lower case matches anything")
+        }
+    }
+}
+
+/// From `match` to the end of its subject, or just the keyword where that spans lines.
+fn head_of<'db>(view: &View<'db>, matching: ExprId) -> Place<'db> {
+    let Expr::Match { subject, .. } = view.body.exprs[matching] else {
+        return view.place(matching);
+    };
+    let whole = view.map.span(matching);
+    let end = view.map.span_with_parentheses(subject).range.end();
+    let head = Span { range: TextRange::new(whole.range.start(), end), ..whole };
+    if view.text(head).contains(['\n', '\r']) { view.keyword(matching) } else { view.at(head) }
+}
+
+/// Whether the last arm of `matching` is another `match` with no parentheses around it.
+fn ends_with_match(view: &View<'_>, matching: ExprId) -> bool {
+    let Expr::Match { arms, .. } = &view.body.exprs[matching] else { return false };
+    arms.last().is_some_and(|arm| view.is_bare_match(arm.body))
+}

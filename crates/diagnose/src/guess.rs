@@ -1,0 +1,38 @@
+//! Guesses at the name that was meant.
+
+use crate::{Diagnostic, Fix};
+
+/// A guess reads every name in sight, so only so many are made for a file.
+pub(crate) const MAX_GUESSES: usize = 50;
+
+/// Adds the guess, or else the help.
+pub(crate) fn suggest<P: Copy, T: Into<String>>(
+    error: Diagnostic<P>,
+    guess: Option<&str>,
+    help: impl FnOnce() -> T,
+) -> Diagnostic<P> {
+    match guess {
+        Some(guess) => did_you_mean(error, guess),
+        None => error.with_help(help()),
+    }
+}
+
+pub(crate) fn did_you_mean<P: Copy>(error: Diagnostic<P>, guess: &str) -> Diagnostic<P> {
+    let fix = Fix::replace(format!("Write `{guess}`"), error.location, guess).preferred();
+    let message = format!("{}; did you mean `{guess}`?", error.message);
+    Diagnostic { message, ..error }.with_fix(fix)
+}
+
+/// The first of the names nearest to `wrong`, if a slip of the fingers explains the difference.
+pub(crate) fn closest<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let length = wrong.chars().count();
+    let tolerance = (length / 3).min(3);
+    let wrong = wrong.to_lowercase();
+    let similar =
+        known.filter(|name| length <= 64 && name.chars().count().abs_diff(length) <= tolerance);
+    let scored = similar.map(|name| (strsim::osa_distance(&wrong, &name.to_lowercase()), name));
+    scored
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min_by_key(|found| found.0)
+        .map(|found| found.1)
+}

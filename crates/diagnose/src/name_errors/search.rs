@@ -1,0 +1,133 @@
+//! Looks for the name that was meant: in the file, in its imports and in the prelude.
+
+use sfun_hir::{Exports, Item, Name, PRELUDE_NAME, Space, Target, exports, imports, item_body};
+
+use super::{Found, NameErrors};
+use crate::guess::{MAX_GUESSES, closest, did_you_mean};
+use crate::{Code, Diagnostic};
+
+impl<'db> NameErrors<'db> {
+    pub(super) fn may_guess(&mut self) -> bool {
+        self.guesses += 1;
+        self.guesses <= MAX_GUESSES
+    }
+
+    /// For a `name` of the item at `index`. It may be declared too late, or in a module, or be a
+    /// `habit` from another language, or a slip for one in sight or among the `others`.
+    pub(super) fn guess<'a>(
+        &self,
+        error: Found<'db>,
+        index: usize,
+        space: Space,
+        (name, habit): (&str, Option<&str>),
+        others: impl Iterator<Item = &'a str>,
+    ) -> Found<'db>
+    where
+        'db: 'a,
+    {
+        let (earlier, later) = self.items.split_at(index);
+        if self.declared(later, space).any(|declared| declared == name) {
+            let error = Diagnostic { message: format!("`{name}` is not defined yet"), ..error };
+            return error.with_label("it is defined further down").with_help(
+                "a declaration sees only earlier ones; move it up, or join the two with `and`",
+            );
+        }
+        let imports = imports(self.db, self.file);
+        let mut imported =
+            imports.iter().flat_map(|import| &import.names).map(|it| it.name.as_str());
+        if imported.clone().any(|it| it == name) {
+            return error.with_help("it is imported further down; move the import up");
+        }
+        let mut qualifiers = imports.iter().filter_map(|it| it.qualifiers().into_iter().next());
+        let has_it =
+            |it: &Name| self.module(it).is_some_and(|module| module.get(space, name).is_some());
+        if let Some(qualifier) = qualifiers.find(has_it) {
+            return did_you_mean(error, &format!("{qualifier}.{name}"));
+        }
+        let prelude = self.module(PRELUDE_NAME).into_iter().flat_map(|it| names_in(it, space));
+        let in_sight: Vec<&str> = self.declared(earlier, space).collect();
+        let known = others
+            .chain(in_sight.into_iter().rev())
+            .chain(&mut imported)
+            .chain(prelude.map(|it| -> &'a str { it }));
+        match habit.or_else(|| closest(name, known)) {
+            Some(guess) => did_you_mean(error, guess),
+            None => error,
+        }
+    }
+
+    /// For a `path` that names a module.
+    pub(super) fn unknown_member(
+        &mut self,
+        error: Found<'db>,
+        space: Space,
+        path: &str,
+    ) -> Found<'db> {
+        let (qualifier, name) = path.rsplit_once('.').unwrap_or_default();
+        let reworded = |message: String| Diagnostic { message, ..error.clone() };
+        if !self.may_guess() {
+            return error;
+        }
+        let Some(module) = self.module(qualifier) else {
+            let error = reworded(format!("there is no module `{qualifier}` here"));
+            let error = Diagnostic { code: Code::NameUnknownModule, ..error };
+            let known: Vec<Name> =
+                imports(self.db, self.file).iter().flat_map(|it| it.qualifiers()).collect();
+            let is_in_prelude =
+                self.module(PRELUDE_NAME).is_some_and(|it| it.get(space, name).is_some());
+            return match closest(
+                qualifier,
+                known.iter().map(Name::as_str).filter(|it| *it != qualifier),
+            ) {
+                Some(guess) => did_you_mean(error, &format!("{guess}.{name}")),
+                None if is_in_prelude && matches!(qualifier, "List" | "String" | "Option") => {
+                    did_you_mean(error, name)
+                }
+                None => error.with_help(format!("write `import {qualifier}` above")),
+            };
+        };
+        if module.get(space, name).is_some() {
+            return error
+                .with_help(format!("`{qualifier}` is imported further down; move the import up"));
+        }
+        let error = reworded(format!("`{qualifier}` has no `{name}`"));
+        match closest(name, names_in(module, space)) {
+            Some(guess) => did_you_mean(error, &format!("{qualifier}.{guess}")),
+            None => error,
+        }
+    }
+
+    /// What is offered by the module that `qualifier` means at the end of the file.
+    fn module(&self, qualifier: &str) -> Option<&'db Exports<'db>> {
+        let mut imports = imports(self.db, self.file).iter();
+        let file =
+            match imports.rfind(|import| import.qualifiers().iter().any(|it| it == qualifier)) {
+                Some(import) => self.file.target(self.db, &import.module).and_then(Target::file),
+                None => self.file.prelude(self.db).filter(|_| qualifier == PRELUDE_NAME),
+            };
+        Some(exports(self.db, file?))
+    }
+
+    pub(super) fn declared(
+        &self,
+        items: &'db [Item<'db>],
+        space: Space,
+    ) -> impl Iterator<Item = &'db str> + use<'db> {
+        let db = self.db;
+        items.iter().flat_map(move |&item| {
+            let body = &item_body(db, item).body;
+            let types = body.data.iter().map(|data| data.name.local);
+            let constructors =
+                body.data.iter().flat_map(|data| &data.constructors).map(|it| it.local);
+            let names: Vec<_> = match space {
+                Space::Type => types.collect(),
+                _ => body.bindings.iter().map(|it| it.name).chain(constructors).collect(),
+            };
+            names.into_iter().map(|name| body.locals[name].name.as_str())
+        })
+    }
+}
+
+fn names_in<'a>(module: &'a Exports<'_>, space: Space) -> impl Iterator<Item = &'a str> {
+    module.names.iter().filter(move |it| it.space == space).map(|it| it.name.as_str())
+}

@@ -1,0 +1,153 @@
+//! A value or a constructor that is not defined.
+
+use sfun_hir::{Builtin, Expr, ExprId, Item, Name, Pattern, Space, Statement};
+use sfun_hir::{file_lattice, item_body};
+
+use super::{Found, NameErrors};
+use crate::diagnostic::Place;
+use crate::view::View;
+use crate::{Code, Diagnostic, Fix};
+
+/// What other MLs call a built-in function, or something in the prelude.
+fn habit(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "head" => "hd",
+        "tail" => "tl",
+        "putStrLn" | "print_endline" | "print_string" | "print_int" => "print",
+        "string_of_int" => "show",
+        "fold_left" | "foldLeft" => "foldl",
+        "fold_right" | "foldRight" => "foldr",
+        "rev" => "reverse",
+        "iter" => "each",
+        "mem" | "elem" => "member",
+        "Just" | "SOME" => "Some",
+        "Nothing" => "None",
+        "Err" => "Error",
+        _ => return None,
+    })
+}
+
+impl<'db> NameErrors<'db> {
+    pub(super) fn unknown_value(
+        &mut self,
+        view: &View<'db>,
+        index: usize,
+        at: ExprId,
+        name: &Name,
+        nearby: &[Name],
+    ) -> Found<'db> {
+        let message = format!("`{name}` is not defined");
+        let error = Diagnostic::new(Code::NameUnknown, view.place(at), message);
+        if name.contains('.') {
+            return self.unknown_member(error, Space::Value, name);
+        }
+        if view.body.name(0) == name {
+            return missing_fun(view, error);
+        }
+        if file_lattice(self.db, view.item.file(self.db)).order.level(name).is_some() {
+            let help =
+                format!("`{name}` is a level, not a value; it goes last: `protect x {name}`");
+            return error.with_help(help);
+        }
+        if !self.may_guess() {
+            return error;
+        }
+        if is_inside_own_let(view, at, name) {
+            return error.with_help(format!(
+                "a `let` does not see itself; write `let {name} = fun {name} x => …`"
+            ));
+        }
+        if let Some(word) = self.items.iter().find_map(|&item| self.binds_with_keyword(item, name))
+        {
+            let help = format!(
+                "`{word} {name} = …` defines a function called `{word}`; define `{name} = …` above"
+            );
+            return error.with_help(help);
+        }
+        self.guess_value(error, index, name, nearby)
+    }
+
+    pub(super) fn unknown_constructor(
+        &mut self,
+        at: Place<'db>,
+        index: usize,
+        name: &Name,
+    ) -> Found<'db> {
+        if matches!(name.as_str(), "Nil" | "True" | "False") {
+            let message = format!("`{name}` takes no arguments");
+            return Diagnostic::new(Code::TypePatternArguments, at, message);
+        }
+        let error =
+            Diagnostic::new(Code::NameUnknown, at, format!("there is no constructor `{name}`"));
+        match name.contains('.') {
+            true => self.unknown_member(error, Space::Value, name),
+            false if self.may_guess() => self.guess_value(error, index, name, &[]),
+            false => error,
+        }
+    }
+
+    fn guess_value(
+        &self,
+        error: Found<'db>,
+        index: usize,
+        name: &Name,
+        nearby: &[Name],
+    ) -> Found<'db> {
+        if name.starts_with(char::is_uppercase)
+            && self.declared(&self.items[..index], Space::Type).any(|ty| ty == name)
+        {
+            let help = format!(
+                "`{name}` is a type; a value is made by one of its constructors, or as `{{ field = … }}`"
+            );
+            return error.with_help(help);
+        }
+        let predefined = Builtin::ALL.map(Builtin::name).into_iter().chain(["True", "False"]);
+        let others = nearby.iter().map(Name::as_str).chain(predefined);
+        self.guess(error, index, Space::Value, (name, habit(name)), others)
+    }
+
+    /// The keyword of another ML, if `item` is a function of that name whose parameter is `name`.
+    fn binds_with_keyword(&self, item: Item<'db>, name: &Name) -> Option<&'db str> {
+        let body = &item_body(self.db, item).body;
+        let word = Some(body.locals[body.first_name()].name.as_str())
+            .filter(|word| matches!(*word, "val" | "where" | "def"))?;
+        let Expr::Lambda { parameters, .. } = &body.exprs[body.bindings[0].value?] else {
+            return None;
+        };
+        matches!(body.patterns[parameters[0]], Pattern::Name(first) if body.locals[first].name == *name)
+            .then_some(word)
+    }
+}
+
+fn is_inside_own_let(view: &View<'_>, at: ExprId, name: &Name) -> bool {
+    let functions = std::iter::successors(Some(at), |&expr| view.parent(expr))
+        .filter(|&expr| matches!(view.body.exprs[expr], Expr::Lambda { .. }));
+    functions.filter_map(|function| Some((function, view.parent(function)?))).any(
+        |(function, parent)| {
+            let Expr::Block { statements, .. } = &view.body.exprs[parent] else { return false };
+            statements.iter().any(|statement| {
+                let &Statement::Let { pattern, value } = statement else { return false };
+                value == function
+                    && matches!(view.body.patterns[pattern], Pattern::Name(bound) if view.body.locals[bound].name == *name)
+            })
+        },
+    )
+}
+
+/// A definition uses its own name without being recursive.
+fn missing_fun<'db>(view: &View<'db>, error: Found<'db>) -> Found<'db> {
+    let message = format!("`{}` is not defined inside its own definition", view.body.name(0));
+    let error = Diagnostic { message, ..error };
+    let binding = &view.body.bindings[0];
+    let name = view.place(binding.name);
+    let has_parameters = binding.value.is_some_and(|value| {
+        matches!(view.body.exprs[value], Expr::Lambda { .. })
+            && view.map.span(value).contains(name.span)
+    });
+    let error = error.with_help("a recursive function is declared with `fun`: `fun name x = …`");
+    if !has_parameters {
+        return error;
+    }
+    let text = format!("fun {}", view.body.name(0));
+    error.with_fix(Fix::replace("Declare it with `fun`".to_owned(), name, text).preferred())
+}

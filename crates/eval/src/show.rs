@@ -1,0 +1,98 @@
+//! Values as text.
+
+use crate::layout::Layout;
+use crate::primitives::{Fault, MAX_TEXT_BYTES};
+use crate::value::Value;
+
+enum Piece<'a> {
+    Value(&'a Value),
+    /// That of a constructor, which may need parentheses.
+    Argument(&'a Value),
+    /// What follows an item of a list.
+    Tail(&'a Value),
+    Fixed(&'a str),
+}
+
+/// A string is itself. Anything else is written as its literal.
+pub(crate) fn show(value: &Value, layouts: &[Layout]) -> Result<String, Fault> {
+    if let Value::Text(text) = value {
+        return Ok(text.to_string());
+    }
+    let mut out = String::new();
+    let mut pending = vec![Piece::Value(value)];
+    while let Some(piece) = pending.pop() {
+        let is_tail = matches!(piece, Piece::Tail(_));
+        match piece {
+            Piece::Fixed(text) => out.push_str(text),
+            Piece::Argument(value) if needs_parentheses(value, layouts) => {
+                pending.extend([Piece::Fixed(")"), Piece::Value(value), Piece::Fixed("(")]);
+            }
+            Piece::Value(value) | Piece::Argument(value) | Piece::Tail(value) => match value {
+                Value::Unit => out.push_str("()"),
+                Value::Bool(value) => out.push_str(if *value { "True" } else { "False" }),
+                Value::Int(value) => out.push_str(&value.to_string()),
+                Value::Text(text) => quote(text, &mut out),
+                Value::Nil => out.push_str(if is_tail { "]" } else { "[]" }),
+                Value::Cons(cell) => {
+                    out.push_str(if is_tail { ", " } else { "[" });
+                    pending.extend([Piece::Tail(&cell[1]), Piece::Value(&cell[0])]);
+                }
+                Value::Pair(parts) => {
+                    out.push('(');
+                    pending.extend([Piece::Fixed(")"), Piece::Value(&parts[1])]);
+                    pending.extend([Piece::Fixed(", "), Piece::Value(&parts[0])]);
+                }
+                Value::Data(layout, parts) => {
+                    pending.extend(pieces(&layouts[*layout as usize], parts)?.into_iter().rev());
+                }
+                _ => return Err(Fault::HoldsFunction),
+            },
+        }
+        if out.len() > MAX_TEXT_BYTES {
+            return Err(Fault::TextTooLong);
+        }
+    }
+    Ok(out)
+}
+
+fn pieces<'a>(layout: &'a Layout, parts: &'a [Value]) -> Result<Vec<Piece<'a>>, Fault> {
+    let mut pieces = Vec::new();
+    match layout {
+        _ if parts.len() < layout.arity() => return Err(Fault::HoldsFunction),
+        Layout::Variant { name, .. } => {
+            pieces.push(Piece::Fixed(name));
+            pieces.extend(parts.iter().flat_map(|part| [Piece::Fixed(" "), Piece::Argument(part)]));
+        }
+        Layout::Record { fields } => {
+            for (name, part) in fields.iter().zip(parts) {
+                let before = if pieces.is_empty() { "{ " } else { ", " };
+                pieces.extend([before, name, " = "].map(Piece::Fixed));
+                pieces.push(Piece::Value(part));
+            }
+            pieces.push(Piece::Fixed(" }"));
+        }
+    }
+    Ok(pieces)
+}
+
+fn needs_parentheses(value: &Value, layouts: &[Layout]) -> bool {
+    match value {
+        Value::Int(value) => *value < 0,
+        Value::Data(layout, _) => {
+            matches!(layouts[*layout as usize], Layout::Variant { arity: 1.., .. })
+        }
+        _ => false,
+    }
+}
+
+fn quote(text: &str, out: &mut String) {
+    out.push('"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' | '\n' | '\r' | '\t' => out.extend(c.escape_default()),
+            _ if c.is_control() => out.extend(c.escape_unicode()),
+            _ => out.push(c),
+        }
+    }
+    out.push('"');
+}

@@ -1,0 +1,104 @@
+//! The inputs of the database: files, and which file each of their imports means.
+
+use rustc_hash::FxHashSet;
+use salsa::Durability;
+
+use crate::{Db, Name};
+
+/// The name that qualifies what the prelude declares. It needs no import.
+pub const PRELUDE_NAME: &str = "Prelude";
+
+/// Queries recurse through imports, so a chain of them is no longer than this.
+pub const MAX_IMPORT_DEPTH: usize = 2_000;
+
+#[salsa::input(debug)]
+pub struct SourceFile {
+    #[returns(deref)]
+    pub text: String,
+    /// What messages call it.
+    pub module: Name,
+    /// One for each module that it imports, sorted by name. Following those that are found never leads back.
+    #[returns(deref)]
+    pub links: Vec<Link>,
+    /// `None` for the prelude itself.
+    #[returns(copy)]
+    pub prelude: Option<SourceFile>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Link {
+    /// As the import writes it.
+    pub module: Name,
+    pub target: Target,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Target {
+    Found(SourceFile),
+    /// There is no such file. `nearby` are the modules that there are in its place.
+    Missing {
+        nearby: Vec<Name>,
+    },
+    /// With the reason.
+    Unreadable(String),
+    /// It leads back to the importer, by way of these modules. Every import on a cycle has this,
+    /// and all on cycles that meet have the same `knot`.
+    Cycle {
+        through: Vec<Name>,
+        knot: SourceFile,
+    },
+    /// The chain of imports that starts here is too long.
+    TooDeep,
+}
+
+impl SourceFile {
+    pub fn new_prelude(db: &dyn Db) -> SourceFile {
+        let text = include_str!("prelude.sfun").to_owned();
+        SourceFile::builder(text, PRELUDE_NAME.into(), Vec::new(), None)
+            .durability(Durability::HIGH)
+            .new(db)
+    }
+
+    pub fn is_prelude(self, db: &dyn Db) -> bool {
+        self.prelude(db).is_none()
+    }
+
+    /// What the import of `module` means.
+    pub fn target<'db>(self, db: &'db dyn Db, module: &str) -> Option<&'db Target> {
+        let links = self.links(db);
+        let index = links.binary_search_by(|link| link.module.as_str().cmp(module)).ok()?;
+        Some(&links[index].target)
+    }
+
+    /// The files that it imports, in the order of its imports.
+    pub fn imported_files(self, db: &dyn Db) -> impl DoubleEndedIterator<Item = SourceFile> {
+        crate::imported_modules(db, self).iter().filter_map(move |it| self.target(db, it)?.file())
+    }
+}
+
+impl Target {
+    pub fn file(&self) -> Option<SourceFile> {
+        if let Target::Found(file) = self { Some(*file) } else { None }
+    }
+}
+
+#[salsa::tracked(no_eq)]
+pub fn parse(db: &dyn Db, file: SourceFile) -> sfun_syntax::Parse {
+    sfun_syntax::parse(file.text(db))
+}
+
+/// `main` and all that it imports, each after its own imports. That is the order of a run.
+pub fn program_of(db: &dyn Db, main: SourceFile) -> Vec<SourceFile> {
+    let mut order = Vec::new();
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![(main, false)];
+    while let Some((file, is_expanded)) = pending.pop() {
+        if is_expanded {
+            order.push(file);
+        } else if seen.insert(file) {
+            pending.push((file, true));
+            pending.extend(file.imported_files(db).rev().map(|import| (import, false)));
+        }
+    }
+    order
+}

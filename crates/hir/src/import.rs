@@ -1,0 +1,71 @@
+//! The imports of a file.
+
+use rustc_hash::FxHashSet;
+use sfun_syntax::ast::{self, AstNode};
+use sfun_syntax::{SyntaxKind, SyntaxNode, TextRange};
+
+use crate::grouping::Declaration;
+use crate::{Db, Name, SourceFile, parse, path_of};
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Import {
+    /// With its folders, as in `Store.Vault`.
+    pub module: Name,
+    /// Where that is written.
+    pub range: TextRange,
+    pub alias: Option<Name>,
+    pub names: Vec<ImportedName>,
+    pub is_malformed: bool,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct ImportedName {
+    pub name: Name,
+    pub range: TextRange,
+}
+
+impl Import {
+    /// The names by which the module is known after this.
+    pub fn qualifiers(&self) -> Vec<Name> {
+        let last = self.module.rsplit('.').next().map(Name::new);
+        match &self.alias {
+            Some(alias) => vec![alias.clone()],
+            None => last.into_iter().chain([self.module.clone()]).collect(),
+        }
+    }
+}
+
+/// In the order of the text.
+#[salsa::tracked(returns(deref))]
+pub fn imports(db: &dyn Db, file: SourceFile) -> Vec<Import> {
+    let read = |declaration: Declaration<'_>| {
+        if declaration.kind() != SyntaxKind::ImportDeclaration {
+            return None;
+        }
+        let node = SyntaxNode::new_root(declaration.green.to_owned());
+        let import = ast::ImportDeclaration::cast(node)?;
+        let locate = |node: &SyntaxNode| node.text_range() + declaration.start;
+        let names = import.names().map(|name| ImportedName {
+            name: path_of(&name.syntax().green()),
+            range: locate(name.syntax()),
+        });
+        let module = import.module()?;
+        Some(Import {
+            module: path_of(&module.syntax().green()),
+            range: locate(module.syntax()),
+            alias: import.alias().map(|alias| path_of(&alias.syntax().green())),
+            names: names.collect(),
+            is_malformed: declaration.is_malformed,
+        })
+    };
+    Declaration::all(parse(db, file)).into_iter().filter_map(read).collect()
+}
+
+/// Each once, in the order of the text. Whoever owns the files links these to theirs.
+#[salsa::tracked(returns(deref))]
+pub fn imported_modules(db: &dyn Db, file: SourceFile) -> Vec<Name> {
+    let mut seen = FxHashSet::default();
+    let modules = imports(db, file).iter().map(|import| &import.module);
+    let is_whole = |module: &&Name| module.split('.').all(|segment| !segment.is_empty());
+    modules.filter(is_whole).filter(|&module| seen.insert(module)).cloned().collect()
+}

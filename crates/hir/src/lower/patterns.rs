@@ -1,0 +1,100 @@
+//! Lowers patterns, and brings their names into scope.
+
+use sfun_syntax::ast::{self, AstNode};
+use sfun_syntax::{Sfun, TextRange};
+
+use super::expressions::literal;
+use super::{Lowering, end_of, predefined};
+use crate::{Builtin, Expr, Literal, LocalId, Meaning, NameProblem, Pattern, PatternId};
+use crate::{Space, path_of};
+
+impl Lowering<'_> {
+    pub(super) fn pattern_in(
+        &mut self,
+        node: Option<ast::Pattern>,
+        owner: &impl AstNode<Language = Sfun>,
+    ) -> PatternId {
+        match node {
+            Some(node) => self.pattern(&node),
+            None => self.alloc_pattern(Pattern::Missing(Box::default()), end_of(owner)),
+        }
+    }
+
+    pub(super) fn pattern(&mut self, node: &ast::Pattern) -> PatternId {
+        let pattern = match node {
+            ast::Pattern::Binder(binder) if binder.syntax().text() == "_" => Pattern::Wildcard,
+            ast::Pattern::Binder(binder) => Pattern::Name(self.local(Some(binder), binder)),
+            ast::Pattern::LiteralPattern(pattern) => (pattern.literal().as_ref().and_then(literal))
+                .map_or(Pattern::Missing(Box::default()), Pattern::Literal),
+            ast::Pattern::ConstructorPattern(pattern) => return self.constructor_pattern(pattern),
+            ast::Pattern::ParensPattern(parens) => match self.patterns(parens.parts())[..] {
+                [] => Pattern::Literal(Literal::Unit),
+                [only] => return only,
+                [first, second, ..] => Pattern::Pair(first, second),
+            },
+            ast::Pattern::ListPattern(list) => Pattern::List(self.patterns(list.items())),
+            ast::Pattern::RecordPattern(record) => Pattern::Record {
+                record: self.suggested(record),
+                fields: (record.fields())
+                    .map(|it| {
+                        (
+                            self.field(ast::leading_token(&it), &it),
+                            self.pattern_in(it.pattern(), &it),
+                        )
+                    })
+                    .collect(),
+            },
+        };
+        self.alloc_pattern(pattern, node.syntax().text_range())
+    }
+
+    fn patterns(&mut self, nodes: impl Iterator<Item = ast::Pattern>) -> Box<[PatternId]> {
+        nodes.map(|node| self.pattern(&node)).collect()
+    }
+
+    fn constructor_pattern(&mut self, node: &ast::ConstructorPattern) -> PatternId {
+        let name = node.name().map(|name| path_of(&name.syntax().green())).unwrap_or_default();
+        let arguments = self.patterns(node.arguments());
+        let count = arguments.len();
+        let (pattern, is_unknown) =
+            match (self.outside.find(Space::Value, &name), predefined(&name)) {
+                (Some(Meaning::Constructor(constructor)), _) => {
+                    (Pattern::Constructor { constructor, arguments }, false)
+                }
+                (Some(Meaning::Unknowable), _) => (Pattern::Missing(arguments), false),
+                (None, Some(Expr::Builtin(Builtin::Cons))) => (Pattern::Cons(arguments), false),
+                (None, Some(Expr::Builtin(Builtin::Nil))) if count == 0 => {
+                    (Pattern::List(arguments), false)
+                }
+                (None, Some(Expr::Literal(literal))) if count == 0 => {
+                    (Pattern::Literal(literal), false)
+                }
+                _ => (Pattern::Missing(arguments), true),
+            };
+        let at = self.alloc_pattern(pattern, node.syntax().text_range());
+        self.body
+            .problems
+            .extend(is_unknown.then_some(NameProblem::UnknownConstructor { at, name }));
+        at
+    }
+
+    fn alloc_pattern(&mut self, pattern: Pattern, range: TextRange) -> PatternId {
+        let id = self.body.patterns.alloc(pattern);
+        self.record(range, |map, span| map.patterns.insert(id, span));
+        id
+    }
+
+    pub(super) fn bind(&mut self, pattern: PatternId) {
+        if let Pattern::Name(name) = self.body.patterns[pattern] {
+            return self.bind_name(name);
+        }
+        let mut names = Vec::new();
+        self.body.for_each_binder(pattern, &mut |name| names.push(name));
+        names.iter().for_each(|&name| self.bind_name(name));
+        self.require_distinct(names, "pattern");
+    }
+
+    pub(super) fn bind_name(&mut self, name: LocalId) {
+        self.scope.bind(self.body.locals[name].name.clone(), name);
+    }
+}

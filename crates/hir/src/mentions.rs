@@ -1,0 +1,84 @@
+//! The names that a declaration uses, read from its syntax alone.
+
+use sfun_syntax::{GreenNodeData, NodeOrToken, SyntaxKind};
+
+use crate::Name;
+
+/// Names of different spaces never shadow each other.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Space {
+    /// Values and constructors.
+    Value,
+    Type,
+    /// A record type, by all its fields. The name is those fields, with spaces between them.
+    AllFields,
+    /// The same, by some of its fields.
+    SomeFields,
+    Level,
+}
+
+fn kind(node: &GreenNodeData) -> SyntaxKind {
+    node.kind().into()
+}
+
+fn parts(node: &GreenNodeData) -> impl Iterator<Item = &GreenNodeData> {
+    node.children().filter_map(NodeOrToken::into_node)
+}
+
+fn words(node: &GreenNodeData) -> impl Iterator<Item = (SyntaxKind, &str)> {
+    let tokens = node.children().filter_map(NodeOrToken::into_token);
+    tokens.map(|it| (SyntaxKind::from(it.kind()), it.text())).filter(|it| !it.0.is_trivia())
+}
+
+/// The name that `node` consists of or starts with, together with the modules that qualify it.
+pub fn path_of(node: &GreenNodeData) -> Name {
+    words(node).map(|(_, text)| text).collect()
+}
+
+/// The first word in `node`, however deep.
+fn first_word(mut node: &GreenNodeData) -> &str {
+    loop {
+        match node.children().next() {
+            Some(NodeOrToken::Node(inner)) => node = inner,
+            Some(NodeOrToken::Token(token)) => return token.text(),
+            None => return "",
+        }
+    }
+}
+
+/// The name that `node` uses, leaving aside the nodes in it.
+pub(crate) fn mention(node: &GreenNodeData) -> Option<(Space, Name)> {
+    use SyntaxKind::*;
+    let fields = || {
+        let fields = parts(node).filter(|part| matches!(kind(part), FieldValue | FieldPattern));
+        fields.map(first_word).collect::<Vec<_>>().join(" ").into()
+    };
+    Some(match kind(node) {
+        NameRef => (Space::Value, path_of(node)),
+        NamedType => (Space::Type, path_of(node)),
+        LevelRef => (Space::Level, path_of(node)),
+        Record if words(node).all(|word| word.0 != With) => (Space::AllFields, fields()),
+        Record | RecordPattern => (Space::SomeFields, fields()),
+        Projection => (Space::SomeFields, words(node).last()?.1.into()),
+        _ => return None,
+    })
+}
+
+/// Visits every name that is used under `node`, whether or not a local shadows it.
+pub(crate) fn for_each_mention(node: &GreenNodeData, visit: &mut impl FnMut(Space, Name)) {
+    if let Some((space, name)) = mention(node) {
+        visit(space, name);
+    }
+    parts(node).for_each(|part| for_each_mention(part, visit));
+}
+
+/// The constructors of a type definition, or the fields.
+pub(crate) fn members(definition: &GreenNodeData, of: SyntaxKind) -> impl Iterator<Item = Name> {
+    parts(definition).filter(move |part| kind(part) == of).map(|part| first_word(part).into())
+}
+
+/// Every word under `node` that starts with a capital.
+pub(crate) fn for_each_capitalised(node: &GreenNodeData, visit: &mut impl FnMut(&str)) {
+    words(node).filter(|word| word.0 == SyntaxKind::UpperName).for_each(|word| visit(word.1));
+    parts(node).for_each(|part| for_each_capitalised(part, visit));
+}

@@ -1,0 +1,209 @@
+//! What names mean at a point of a file, and what a file offers to those that import it.
+
+use rustc_hash::FxHashMap;
+use salsa::SalsaValue;
+
+use crate::{Constructor, DataId, Db, Definition, Import, Name, PRELUDE_NAME, SourceFile, Space};
+use crate::{Target, outline};
+
+/// Of more records that share a field, only the latest are considered.
+const MAX_CANDIDATES: usize = 256;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, SalsaValue)]
+pub enum Meaning<'db> {
+    Value(Definition<'db>),
+    Constructor(Constructor),
+    Type(DataId),
+    /// An error that is reported elsewhere hides what this is.
+    Unknowable,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
+pub struct Visible<'db> {
+    pub space: Space,
+    pub name: Name,
+    pub meaning: Meaning<'db>,
+}
+
+/// Sorts `names` for [`find`]. Of two with one name the later stays.
+pub(crate) fn sorted(mut names: Vec<Visible<'_>>) -> Vec<Visible<'_>> {
+    names.reverse();
+    names.sort_by(|a, b| (a.space, &a.name).cmp(&(b.space, &b.name)));
+    names.dedup_by(|a, b| a.space == b.space && a.name == b.name);
+    names
+}
+
+pub(crate) fn find<'db>(names: &[Visible<'db>], space: Space, name: &str) -> Option<Meaning<'db>> {
+    let index = names.binary_search_by(|it| (it.space, it.name.as_str()).cmp(&(space, name)));
+    Some(names[index.ok()?].meaning)
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Members {
+    pub(crate) data: DataId,
+    pub(crate) constructors: Vec<Name>,
+    /// Sorted.
+    pub(crate) fields: Vec<Name>,
+}
+
+/// What a file declares.
+#[derive(Debug, Default, Clone, PartialEq, Eq, SalsaValue)]
+pub struct Exports<'db> {
+    pub names: Vec<Visible<'db>>,
+    pub(crate) types: Vec<Members>,
+    /// An error in a type or an import may hide records.
+    pub(crate) hides_fields: bool,
+}
+
+impl<'db> Exports<'db> {
+    pub fn get(&self, space: Space, name: &str) -> Option<Meaning<'db>> {
+        find(&self.names, space, name)
+    }
+}
+
+/// The last declaration of each name. It stays equal when bodies are edited, and importers read
+/// nothing else of a file's outline.
+#[salsa::tracked]
+pub fn exports(db: &dyn Db, file: SourceFile) -> Exports<'_> {
+    let declared = outline(db, file).declared.clone();
+    Exports { names: sorted(declared.names), ..declared }
+}
+
+/// The names that are visible so far, on the way down a file.
+pub(crate) struct Environment<'db> {
+    db: &'db dyn Db,
+    file: SourceFile,
+    prelude: Option<&'db Exports<'db>>,
+    unqualified: FxHashMap<(Space, Name), Meaning<'db>>,
+    /// `None` for a module that could not be imported.
+    modules: FxHashMap<Name, Option<&'db Exports<'db>>>,
+    records: Vec<Members>,
+    /// Indices into `records`.
+    by_field: FxHashMap<Name, Vec<usize>>,
+    hides_fields: bool,
+    hides_constructors: bool,
+    pub(crate) declared: Exports<'db>,
+}
+
+impl<'db> Environment<'db> {
+    pub(crate) fn new(db: &'db dyn Db, file: SourceFile) -> Environment<'db> {
+        let prelude = file.prelude(db).map(|prelude| exports(db, prelude));
+        Environment {
+            db,
+            file,
+            prelude,
+            unqualified: FxHashMap::default(),
+            modules: FxHashMap::from_iter([(PRELUDE_NAME.into(), prelude)]),
+            records: Vec::new(),
+            by_field: FxHashMap::default(),
+            hides_fields: false,
+            hides_constructors: false,
+            declared: Exports::default(),
+        }
+    }
+
+    pub(crate) fn declare(&mut self, space: Space, name: Name, meaning: Meaning<'db>) {
+        self.unqualified.insert((space, name.clone()), meaning);
+        self.declared.names.push(Visible { space, name, meaning });
+    }
+
+    pub(crate) fn declare_members(&mut self, members: Members, is_malformed: bool) {
+        for (name, index) in members.constructors.iter().zip(0..) {
+            let constructor = Constructor { data: members.data, index };
+            self.declare(Space::Value, name.clone(), Meaning::Constructor(constructor));
+        }
+        self.add_record(&members);
+        self.declared.types.push(members);
+        self.declared.hides_fields |= is_malformed;
+        self.hides_fields |= is_malformed;
+    }
+
+    fn add_record(&mut self, members: &Members) {
+        for field in &members.fields {
+            self.by_field.entry(field.clone()).or_default().push(self.records.len());
+        }
+        self.records.extend((!members.fields.is_empty()).then(|| members.clone()));
+    }
+
+    pub(crate) fn import(&mut self, import: &Import) {
+        let file = self.file.target(self.db, &import.module).and_then(Target::file);
+        let module = match file {
+            None if import.module == PRELUDE_NAME => self.prelude,
+            _ => file.map(|file| exports(self.db, file)),
+        };
+        let is_new = import.qualifiers().into_iter().fold(false, |is_new, qualifier| {
+            let before = self.modules.insert(qualifier, module).flatten();
+            is_new || !before.zip(module).is_some_and(|(old, new)| std::ptr::eq(old, new))
+        });
+        self.hides_fields |= module.is_none_or(|module| module.hides_fields);
+        for members in module.iter().filter(|_| is_new).flat_map(|module| &module.types) {
+            self.add_record(members);
+        }
+        for imported in &import.names {
+            self.import_name(module, &imported.name);
+        }
+    }
+
+    /// A type brings its constructors.
+    fn import_name(&mut self, module: Option<&'db Exports<'db>>, name: &Name) {
+        let [value, ty] = [Space::Value, Space::Type].map(|space| module?.get(space, name));
+        let is_lost = value.or(ty).is_none();
+        self.hides_constructors |= is_lost && name.starts_with(char::is_uppercase);
+        for (space, meaning) in [(Space::Value, value), (Space::Type, ty)] {
+            if let Some(meaning) = meaning.or(is_lost.then_some(Meaning::Unknowable)) {
+                self.unqualified.insert((space, name.clone()), meaning);
+            }
+        }
+        let mut types = module.iter().flat_map(|module| &module.types);
+        if let Some(members) = types.find(|members| ty == Some(Meaning::Type(members.data))) {
+            for (name, index) in members.constructors.iter().zip(0..) {
+                let constructor = Meaning::Constructor(Constructor { data: members.data, index });
+                self.unqualified.insert((Space::Value, name.clone()), constructor);
+            }
+        }
+    }
+
+    pub(crate) fn resolve(&self, space: Space, name: &Name) -> Option<Meaning<'db>> {
+        match (space, name.rsplit_once('.')) {
+            (Space::Level, _) => None,
+            (Space::AllFields | Space::SomeFields, _) => self.record(space, name),
+            (_, Some((qualifier, name))) => match self.modules.get(qualifier)? {
+                Some(module) => module.get(space, name),
+                None => Some(Meaning::Unknowable),
+            },
+            (_, None) => (self.unqualified.get(&(space, name.clone())).copied())
+                .or_else(|| self.prelude?.get(space, name))
+                .or_else(|| self.may_be_hidden(space, name).then_some(Meaning::Unknowable)),
+        }
+    }
+
+    /// A type that a broken import names would have brought its constructors.
+    fn may_be_hidden(&self, space: Space, name: &str) -> bool {
+        self.hides_constructors
+            && space == Space::Value
+            && name.starts_with(char::is_uppercase)
+            && !matches!(name, "True" | "False" | "Nil" | "Cons")
+    }
+
+    /// The latest record that fits the fields, or else the one that is most likely meant.
+    fn record(&self, space: Space, fields: &str) -> Option<Meaning<'db>> {
+        let fields: Vec<&str> = fields.split(' ').collect();
+        let holders = fields.iter().filter_map(|&field| self.by_field.get(field));
+        let candidates = holders.min_by_key(|records| records.len());
+        let candidates = candidates.into_iter().flatten().rev().take(MAX_CANDIDATES);
+        let misfit = |record: &Members| {
+            let has =
+                |field: &&&str| record.fields.binary_search_by(|it| it.as_str().cmp(field)).is_ok();
+            let shared = fields.iter().filter(has).count();
+            let left_out = record.fields.len().saturating_sub(shared);
+            (fields.len() - shared, if space == Space::AllFields { left_out } else { 0 })
+        };
+        let best = candidates.map(|&index| &self.records[index]).min_by_key(|it| misfit(it));
+        match best {
+            Some(best) if !self.hides_fields || misfit(best) == (0, 0) => {
+                Some(Meaning::Type(best.data))
+            }
+            _ => self.hides_fields.then_some(Meaning::Unknowable),
+        }
+    }
+}

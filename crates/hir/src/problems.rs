@@ -1,0 +1,60 @@
+//! What lowering finds wrong with the names in a declaration.
+
+use crate::{ExprId, LevelId, LocalId, Name, PatternId, Site, Sort, TypeId};
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum NameProblem {
+    /// `again` are its later uses, and `nearby` the locals that it might be a slip for.
+    UnknownValue {
+        at: ExprId,
+        again: Vec<ExprId>,
+        name: Name,
+        nearby: Vec<Name>,
+    },
+    /// An unknown name at the margin: a declaration that lacks its `=`, not an argument.
+    UnfinishedDeclaration {
+        at: ExprId,
+        name: Name,
+    },
+    UnknownConstructor {
+        at: PatternId,
+        name: Name,
+    },
+    UnknownType {
+        at: TypeId,
+        name: Name,
+    },
+    TypeArguments {
+        at: TypeId,
+        name: Name,
+        expected: Vec<Sort>,
+    },
+    /// A type stands where `owner` takes a level.
+    ExpectedLevel {
+        at: TypeId,
+        owner: Name,
+    },
+    SecondLevel {
+        at: LevelId,
+    },
+    /// One name is both a type variable and a level variable.
+    VariableOfTwoSorts {
+        at: LevelId,
+        name: Name,
+    },
+    /// A constraint speaks of a type variable that the type lacks.
+    UnusedTypeVariable {
+        at: TypeId,
+        name: Name,
+    },
+    /// A field uses a variable that is no parameter of its type.
+    NotAParameter {
+        at: Site,
+        name: Name,
+    },
+    /// One name is declared twice in this kind of `whole`.
+    Duplicate {
+        at: LocalId,
+        whole: &'static str,
+    },
+}

@@ -1,0 +1,96 @@
+//! Signatures and the types in them, as they are written.
+
+use la_arena::Idx;
+
+use crate::{DataId, LocalId, Name};
+
+pub type TypeId = Idx<TypeRef>;
+pub type LevelId = Idx<LevelRef>;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Signature {
+    /// The name as the signature writes it.
+    pub name: LocalId,
+    /// The variables that `forall` lists. Any others are quantified too.
+    pub quantified: Vec<Name>,
+    pub constraints: Vec<Constraint>,
+    pub ty: TypeId,
+    /// It has an error of its own, and so says nothing.
+    pub is_malformed: bool,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Constraint {
+    Order { low: LevelId, high: LevelId },
+    Deep { subject: TypeId, bound: LevelId },
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct TypeRef {
+    pub shape: TypeShape,
+    pub level: Option<LevelId>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum TypeShape {
+    Missing,
+    Base(BaseType),
+    Variable(Name),
+    List(TypeId),
+    Pair(TypeId, TypeId),
+    Function {
+        parameter: TypeId,
+        effect: Option<LevelId>,
+        result: TypeId,
+    },
+    /// There is an argument for each parameter.
+    Data {
+        data: DataId,
+        arguments: Box<[TypeId]>,
+    },
+    /// The argument for a level parameter, which has nothing but its level.
+    Level,
+}
+
+impl TypeShape {
+    /// The types directly inside, in the order in which they are written.
+    pub fn parts(&self) -> Vec<TypeId> {
+        match *self {
+            TypeShape::List(item) => vec![item],
+            TypeShape::Pair(first, second) => vec![first, second],
+            TypeShape::Function { parameter, result, .. } => vec![parameter, result],
+            TypeShape::Data { ref arguments, .. } => arguments.to_vec(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum BaseType {
+    Int,
+    Bool,
+    String,
+    Unit,
+}
+
+impl BaseType {
+    pub const ALL: [BaseType; 4] =
+        [BaseType::Int, BaseType::Bool, BaseType::String, BaseType::Unit];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            BaseType::Int => "Int",
+            BaseType::Bool => "Bool",
+            BaseType::String => "String",
+            BaseType::Unit => "Unit",
+        }
+    }
+}
+
+/// Levels stay names here, so that bodies do not depend on the lattice.
+#[derive(Debug, PartialEq, Eq)]
+pub enum LevelRef {
+    Missing,
+    Named(Name),
+    Variable(Name),
+}

@@ -1,0 +1,88 @@
+//! Writes a set of values that no arm matches as a pattern.
+
+use rustc_hash::FxHashMap;
+use sfun_hir::Literal;
+
+use super::{Fact, Head, Place};
+use crate::data::Field;
+use crate::inference::Inference;
+
+/// A larger example is cut short.
+const MAX_PARTS: usize = 40;
+
+/// `last` is the latest of the facts that say which values they are.
+pub(super) fn describe(inference: &Inference<'_>, facts: &[Fact], last: Option<usize>) -> String {
+    let known = std::iter::successors(last, |&index| facts[index].earlier);
+    let facts = known.map(|index| (facts[index].place, &facts[index])).collect();
+    Writer { inference, facts, left: MAX_PARTS }.pattern(0, false)
+}
+
+struct Writer<'a> {
+    inference: &'a Inference<'a>,
+    facts: FxHashMap<Place, &'a Fact>,
+    left: usize,
+}
+
+impl Writer<'_> {
+    fn pattern(&mut self, place: Place, is_argument: bool) -> String {
+        let Some(left) = self.left.checked_sub(1) else { return "…".to_owned() };
+        self.left = left;
+        let Some(&fact) = self.facts.get(&place) else { return "_".to_owned() };
+        let parts = fact.first_part..fact.first_part + self.inference.arity(&fact.head);
+        let name = match fact.head {
+            Head::Literal(Literal::Unit) => return "()".to_owned(),
+            Head::Literal(Literal::Bool(value)) => if value { "True" } else { "False" }.to_owned(),
+            Head::Literal(Literal::Int(value)) if value < 0 && is_argument => format!("({value})"),
+            Head::Literal(Literal::Int(value)) => value.to_string(),
+            Head::Literal(Literal::Text(ref text)) => {
+                format!("{:?}", text.chars().take(MAX_PARTS).collect::<String>())
+            }
+            Head::Pair => return format!("({})", self.each(parts, false).join(", ")),
+            Head::Nil | Head::Cons => match self.items(place) {
+                Some(items) => {
+                    return format!("[{}]", self.each(items.into_iter(), false).join(", "));
+                }
+                None => "Cons".to_owned(),
+            },
+            Head::Data(data, constructor) => {
+                let data = self.inference.data(data);
+                if data.is_record() {
+                    return self.record(fact.first_part, &data.fields[0]);
+                }
+                data.constructors[constructor].to_string()
+            }
+        };
+        if parts.is_empty() {
+            return name;
+        }
+        let applied = format!("{name} {}", self.each(parts, true).join(" "));
+        if is_argument { format!("({applied})") } else { applied }
+    }
+
+    /// Only the fields that matter.
+    fn record(&mut self, first: Place, fields: &[Field]) -> String {
+        let known = (first..).zip(fields).filter(|(place, _)| self.facts.contains_key(place));
+        let known: Vec<_> = known.take(self.left).collect();
+        let field = |&(place, field): &(Place, &Field)| {
+            format!("{} = {}", field.name, self.pattern(place, false))
+        };
+        match known.iter().map(field).collect::<Vec<_>>() {
+            fields if fields.is_empty() => "_".to_owned(),
+            fields => format!("{{ {} }}", fields.join(", ")),
+        }
+    }
+
+    fn each(&mut self, places: impl Iterator<Item = Place>, are_arguments: bool) -> Vec<String> {
+        places.take(self.left + 1).map(|place| self.pattern(place, are_arguments)).collect()
+    }
+
+    /// Those of the list at `place`, if its length is known.
+    fn items(&self, mut place: Place) -> Option<Vec<Place>> {
+        let mut items = Vec::new();
+        while let &Fact { head: Head::Cons, first_part, .. } = *self.facts.get(&place)? {
+            items.push(first_part);
+            place = first_part + 1;
+        }
+        Some(items)
+    }
+}

@@ -1,0 +1,133 @@
+//! Takes the fields of a type declaration apart into slots, and gives each its level.
+
+use rustc_hash::FxHashMap;
+use sfun_hir::{BaseType, Body, DataId, FieldDeclaration, FileLattice, LevelId, LevelRef, LocalId};
+use sfun_hir::{Name, Site, TypeId, TypeShape};
+use sfun_lattice::Level;
+
+use super::{DataType, Field, FieldLevel, WrittenLevel};
+use crate::variance::Variance;
+use crate::{MAX_TYPE_SIZE, Slot, TypeError};
+
+pub(super) fn read(
+    body: &Body,
+    data: DataId,
+    lattice: &FileLattice,
+    errors: &mut Vec<TypeError>,
+) -> DataType {
+    let declaration = &body.data[data.index()];
+    let parameters =
+        declaration.parameters.iter().map(|(member, _)| &member.name).zip(0..).collect();
+    let mut reader = Reader { body, data, lattice, parameters, error: None };
+    let mut fields: Vec<Vec<Field>> = Vec::new();
+    for declared in declaration.fields.iter().filter(|_| !declaration.is_malformed) {
+        fields.push(declared.iter().map(|field| reader.field(field)).collect());
+    }
+    if declaration.parameters.len() >= MAX_TYPE_SIZE {
+        reader.error = Some(TypeError::TooComplex);
+    }
+    let is_broken = declaration.is_malformed || reader.error.is_some();
+    errors.extend(reader.error);
+    if is_broken {
+        fields.clear();
+    }
+    let named = fields.first().filter(|_| declaration.is_record()).map_or(&[][..], Vec::as_slice);
+    let mut by_name: Vec<usize> = (0..named.len()).collect();
+    by_name.sort_by_key(|&index| &named[index].name);
+    DataType {
+        name: declaration.name.name.clone(),
+        sorts: declaration.parameters.iter().map(|(_, sort)| *sort).collect(),
+        variances: vec![Variance::default(); declaration.parameters.len()],
+        constructors: declaration.constructors.iter().map(|it| it.name.clone()).collect(),
+        fields,
+        by_name,
+        holds_function: false,
+        inside: Vec::new(),
+        is_broken,
+    }
+}
+
+struct Reader<'a> {
+    body: &'a Body,
+    data: DataId,
+    lattice: &'a FileLattice,
+    parameters: FxHashMap<&'a Name, usize>,
+    /// Only the first: who leaves out one level of a function mostly leaves out all.
+    error: Option<TypeError>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    Held,
+    InFunction,
+    /// The result of a function.
+    Result,
+}
+
+impl Reader<'_> {
+    fn field(&mut self, declared: &FieldDeclaration) -> Field {
+        let name = declared.owner.name.clone();
+        let mut field =
+            Field { name, slots: Vec::new(), levels: Vec::new(), variances: Vec::new() };
+        self.ty(declared.ty, Position::Held, declared.owner.local, &mut field);
+        if field.slots.len() > MAX_TYPE_SIZE {
+            self.error.get_or_insert(TypeError::TooComplex);
+        }
+        field
+    }
+
+    fn ty(&mut self, id: TypeId, position: Position, owner: LocalId, field: &mut Field) {
+        let ty = &self.body.types[id];
+        let slot = match ty.shape {
+            TypeShape::Missing => unreachable!("a declaration with a missing type is malformed"),
+            TypeShape::Base(base) => Slot::Base(base),
+            TypeShape::Variable(ref name) => Slot::Variable(self.parameters[name] as u32),
+            TypeShape::List(_) => Slot::List,
+            TypeShape::Pair(..) => Slot::Pair,
+            TypeShape::Function { .. } => Slot::Function,
+            TypeShape::Data { data, ref arguments } => Slot::Data(data, arguments.len() as u16),
+            TypeShape::Level => Slot::Level,
+        };
+        field.slots.push(slot);
+        field.levels.push(match (ty.level, slot, position) {
+            (Some(level), _, _) => self.level(level, owner, false),
+            (None, Slot::Variable(parameter), _) => FieldLevel::Parameter(parameter as usize),
+            (None, _, Position::Held) => FieldLevel::Holder(id),
+            // Neither `()` nor a function that waits for more arguments is worth a level.
+            (None, Slot::Base(BaseType::Unit), _) | (None, Slot::Function, Position::Result) => {
+                self.fixed(Level::BOTTOM, owner, id.into(), false)
+            }
+            _ => {
+                self.error.get_or_insert(TypeError::LevelLeftOut { at: id });
+                FieldLevel::Holder(id)
+            }
+        });
+        let TypeShape::Function { parameter, effect, result } = ty.shape else {
+            let inner = if position == Position::Held { position } else { Position::InFunction };
+            return ty.shape.parts().into_iter().for_each(|it| self.ty(it, inner, owner, field));
+        };
+        self.ty(parameter, Position::InFunction, owner, field);
+        field.slots.push(Slot::Effect);
+        field.levels.push(match effect {
+            Some(effect) => self.level(effect, owner, true),
+            None => self.fixed(self.lattice.order.top(), owner, id.into(), true),
+        });
+        self.ty(result, Position::Result, owner, field);
+    }
+
+    fn level(&mut self, at: LevelId, owner: LocalId, is_effect: bool) -> FieldLevel {
+        let level = match &self.body.levels[at] {
+            LevelRef::Variable(name) => return FieldLevel::Parameter(self.parameters[name]),
+            LevelRef::Named(name) => self.lattice.resolve(name),
+            LevelRef::Missing => None,
+        };
+        if level.is_none() {
+            self.error.get_or_insert(TypeError::UnknownLevel { at });
+        }
+        self.fixed(level.unwrap_or(Level::BOTTOM), owner, at.into(), is_effect)
+    }
+
+    fn fixed(&self, level: Level, owner: LocalId, site: Site, is_effect: bool) -> FieldLevel {
+        FieldLevel::Written(WrittenLevel { level, data: self.data, owner, site, is_effect })
+    }
+}

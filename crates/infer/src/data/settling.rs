@@ -1,0 +1,85 @@
+//! The types of a group hold each other, so their variances and contents are a fixed point.
+
+use sfun_hir::{DataId, Db, Item};
+use sfun_lattice::{Budget, Exhausted};
+
+use super::{DataType, FieldLevel, WrittenLevel, data_type};
+use crate::Slot;
+use crate::variance::{Variance, variances};
+
+pub(super) fn settle(
+    db: &dyn Db,
+    item: Item<'_>,
+    types: &mut [DataType],
+    budget: &mut Budget,
+) -> Result<(), Exhausted> {
+    while round(db, item, types, budget)? {}
+    // A parameter that nothing uses counts as one that is simply held.
+    for variance in types.iter_mut().flat_map(|data| &mut data.variances) {
+        variance.gives |= !variance.takes;
+    }
+    while round(db, item, types, budget)? {}
+    Ok(())
+}
+
+/// Returns whether anything changed.
+fn round(
+    db: &dyn Db,
+    item: Item<'_>,
+    types: &mut [DataType],
+    budget: &mut Budget,
+) -> Result<bool, Exhausted> {
+    let mut has_changed = false;
+    for index in 0..types.len() {
+        let lookup = |data: DataId| match data.item(db) == item {
+            true => &types[data.index()],
+            false => data_type(db, data),
+        };
+        let (holds_function, inside) = contents(&types[index], lookup, budget)?;
+        let fields = types[index].fields.iter().flatten();
+        let found: Vec<Vec<Variance>> =
+            fields.map(|field| variances(&field.slots, |data| &lookup(data).variances)).collect();
+
+        let own = &mut types[index];
+        let before = (own.variances.clone(), own.holds_function, own.inside.len());
+        for (field, found) in own.fields.iter_mut().flatten().zip(found) {
+            for (parameter, slot) in field.parameters() {
+                own.variances[parameter] = own.variances[parameter].or(found[slot]);
+            }
+            field.variances = found;
+        }
+        has_changed |= before != (own.variances.clone(), holds_function, inside.len());
+        (own.holds_function, own.inside) = (holds_function, inside);
+    }
+    Ok(has_changed)
+}
+
+/// Whether a value of `data` can hold a function, and the levels that are written inside it.
+fn contents<'a>(
+    data: &DataType,
+    lookup: impl Fn(DataId) -> &'a DataType,
+    budget: &mut Budget,
+) -> Result<(bool, Vec<WrittenLevel>), Exhausted> {
+    let (mut holds_function, mut inside) = (false, data.inside.clone());
+    let mut add = |written: &WrittenLevel| {
+        if let Err(at) = inside.binary_search_by_key(&written.level, |known| known.level) {
+            inside.insert(at, *written);
+        }
+    };
+    budget.spend(1 + data.variances.len())?;
+    for field in data.fields.iter().flatten() {
+        budget.spend(field.slots.len())?;
+        for (slot, level) in field.slots.iter().zip(&field.levels) {
+            if let FieldLevel::Written(written) = level {
+                add(written);
+            }
+            if let &Slot::Data(held, _) = slot {
+                budget.spend(lookup(held).inside.len())?;
+                lookup(held).inside.iter().for_each(&mut add);
+                holds_function |= lookup(held).holds_function;
+            }
+            holds_function |= *slot == Slot::Function;
+        }
+    }
+    Ok((holds_function, inside))
+}

@@ -1,0 +1,81 @@
+//! Writes a type, given as slots, in the syntax of signatures.
+
+use crate::Slot;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    Free,
+    Parameter,
+    Argument,
+}
+
+pub(crate) struct Printer<'a> {
+    slots: &'a [Slot],
+    levels: &'a [Option<String>],
+    name: &'a dyn Fn(Slot) -> String,
+    next: usize,
+    out: String,
+}
+
+impl<'a> Printer<'a> {
+    /// `levels` are those to show, and `name` names a variable or a declared type.
+    pub(crate) fn print(
+        slots: &'a [Slot],
+        levels: &'a [Option<String>],
+        name: &'a dyn Fn(Slot) -> String,
+    ) -> String {
+        let mut printer = Printer { slots, levels, name, next: 0, out: String::new() };
+        printer.ty(Position::Free);
+        printer.out
+    }
+
+    fn advance(&mut self) -> (Option<Slot>, Option<&'a str>) {
+        let index = self.next;
+        self.next += 1;
+        (self.slots.get(index).copied(), self.levels.get(index).and_then(Option::as_deref))
+    }
+
+    fn ty(&mut self, position: Position) {
+        let (Some(slot), level) = self.advance() else { return self.out.push('…') };
+        if slot == Slot::Level {
+            return self.out.push_str(level.unwrap_or("_"));
+        }
+        let is_bracketed = match slot {
+            Slot::Pair => true,
+            Slot::List | Slot::Data(_, 1..) => level.is_some() || position == Position::Argument,
+            Slot::Function => level.is_some() || position != Position::Free,
+            _ => false,
+        };
+        self.out.extend(is_bracketed.then_some('('));
+        match slot {
+            Slot::Base(base) => self.out.push_str(base.name()),
+            Slot::List => {
+                self.out.push_str("List ");
+                self.ty(Position::Argument);
+            }
+            Slot::Pair => {
+                self.ty(Position::Free);
+                self.out.push_str(", ");
+                self.ty(Position::Free);
+            }
+            Slot::Function => {
+                self.ty(Position::Parameter);
+                match self.advance().1 {
+                    Some(effect) => self.out.extend([" -[", effect, "]-> "]),
+                    None => self.out.push_str(" -> "),
+                }
+                self.ty(Position::Free);
+            }
+            Slot::Data(_, arguments) => {
+                self.out.push_str(&(self.name)(slot));
+                for _ in 0..usize::from(arguments).min(self.slots.len() + 1 - self.next) {
+                    self.out.push(' ');
+                    self.ty(Position::Argument);
+                }
+            }
+            _ => self.out.push_str(&(self.name)(slot)),
+        }
+        self.out.extend(is_bracketed.then_some(')'));
+        self.out.extend(level.into_iter().flat_map(|level| ["^", level]));
+    }
+}

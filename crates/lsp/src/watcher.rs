@@ -1,0 +1,63 @@
+//! Finds the files of the workspace, and notices changes that the client does not report.
+//!
+//! It polls. That works for every client and file system, and also for an import outside the
+//! workspace and for a folder that is renamed, which clients' own watchers miss.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::path::PathBuf;
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+use sfun_project::{Stamp, source_files};
+
+use crate::queue::Queue;
+
+/// The least pause between two looks, if the client reports changes and if it does not.
+const PAUSE_IF_REPORTED: Duration = Duration::from_secs(2);
+const PAUSE: Duration = Duration::from_millis(500);
+/// In a large workspace the pause is this many times as long as a look takes.
+const IDLE_FACTOR: u32 = 50;
+
+pub(crate) enum Order {
+    /// Look through these folders, now and from now on. With whether the client reports changes.
+    Search(Vec<PathBuf>, bool),
+    /// The worker last saw these stamps.
+    Expect(Vec<(PathBuf, Stamp)>),
+}
+
+/// The thread ends when the sender is dropped.
+pub(crate) fn start(queue: Arc<Queue>) -> io::Result<mpsc::Sender<Order>> {
+    let (sender, orders) = mpsc::channel();
+    std::thread::Builder::new().name("watcher".to_owned()).spawn(move || run(&orders, &queue))?;
+    Ok(sender)
+}
+
+fn run(orders: &mpsc::Receiver<Order>, queue: &Queue) {
+    let (mut folders, mut expected, mut pause) = (Vec::new(), Vec::new(), PAUSE);
+    let mut members = BTreeSet::new();
+    let mut next_look = Instant::now() + pause;
+    loop {
+        match orders.recv_timeout(next_look.saturating_duration_since(Instant::now())) {
+            Ok(Order::Search(new, is_reported)) => {
+                (folders, next_look) = (new, Instant::now());
+                pause = if is_reported { PAUSE_IF_REPORTED } else { PAUSE };
+            }
+            Ok(Order::Expect(stamps)) => expected = stamps,
+            Err(mpsc::RecvTimeoutError::Disconnected) => return,
+            Err(mpsc::RecvTimeoutError::Timeout) => {
+                let start = Instant::now();
+                let found =
+                    folders.iter().flat_map(|folder| source_files(folder)).flatten().collect();
+                if members != found || expected.iter().any(|(path, was)| Stamp::of(path) != *was) {
+                    members = found;
+                    // Until the worker says what it sees now, there is nothing to compare with.
+                    expected.clear();
+                    let members = members.clone();
+                    queue.push_change(Box::new(|workspace| workspace.set_members(members)));
+                }
+                next_look = Instant::now() + pause.max(start.elapsed() * IDLE_FACTOR);
+            }
+        }
+    }
+}

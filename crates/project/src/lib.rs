@@ -1,0 +1,15 @@
+//! Finds, reads and links the files of programs, for the command line and the server alike.
+//!
+//! This is the only crate that reads source files. It knows no LSP and nothing of terminals.
+
+#![expect(clippy::disallowed_methods, reason = "this crate owns the disk")]
+
+mod contents;
+mod decode;
+mod disk;
+mod modules;
+mod project;
+
+pub use contents::Contents;
+pub use disk::{Stamp, identity, source_files};
+pub use project::Project;
