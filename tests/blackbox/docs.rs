@@ -2,6 +2,7 @@
 
 use std::fs::read_to_string;
 
+use expect_test::expect_file;
 use sfun_ide::Code;
 
 use crate::support::{codes, files, root, sfun};
@@ -27,7 +28,7 @@ fn the_readme_shows_what_is_printed() {
 
 #[test]
 fn the_programs_of_the_reference_check_and_its_schemes_are_those_inferred() {
-    let reference = page("docs/language.md");
+    let reference = ["language", "data"].map(|name| page(&format!("docs/{name}.md"))).concat();
     let programs = blocks(&reference, "sfun");
     assert!(programs.len() >= 5);
     for program in programs {
@@ -50,6 +51,41 @@ fn the_programs_of_the_reference_check_and_its_schemes_are_those_inferred() {
             assert_eq!(inferred(defined).trim_end(), stated);
         }
     }
+}
+
+/// `UPDATE_EXPECT=1` writes the page.
+#[test]
+fn the_page_of_the_prelude_is_made_from_its_source() {
+    let source = page("crates/hir/src/prelude.sfun");
+    let printed = sfun(&["types", "-"], &source);
+    assert_eq!((printed.status, &*printed.stderr), (0, ""));
+    let mut declarations = printed.stdout.lines();
+    let mut text = "\
+# The prelude
+
+Every file sees these names, may shadow them, and can still reach them as in `Prelude.map`. They
+work under any lattice. The schemes are the inferred ones.
+
+This page is [generated](testing.md) from [the source](../crates/hir/src/prelude.sfun).
+"
+    .to_owned();
+    for paragraph in source.split("\n\n").skip(1) {
+        let comment: Vec<&str> = paragraph.lines().map_while(|it| it.strip_prefix("-- ")).collect();
+        assert!(!comment.is_empty(), "no comment above {paragraph}");
+        text += &match comment[0].strip_prefix("# ") {
+            Some(title) => {
+                format!("\n## {title}\n\n| Name | Gives | Type |\n| --- | --- | --- |\n")
+            }
+            None => {
+                let declaration = declarations.next().unwrap().replace('|', "\\|");
+                let (name, ty) = (declaration.split_once(" :: "))
+                    .unwrap_or_else(|| (declaration.split(' ').nth(1).unwrap(), &declaration));
+                format!("| `{name}` | {} | `{ty}` |\n", comment.join(" "))
+            }
+        };
+    }
+    assert_eq!(declarations.next(), None);
+    expect_file![root().join("docs/prelude.md")].assert_eq(&text);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use expect_test::expect_file;
 use serde_json::Value;
 
-use crate::support::{apply, check, files, items, root, sfun, span, text};
+use crate::support::{apply, check, files, items, root, sfun, sfun_in, span, text};
 
 pub(crate) const MARK: &str = "-->";
 
@@ -22,7 +22,8 @@ enum Show {
 }
 
 fn snapshot(folder: &str, show: Show) {
-    for path in files(&root().join("fixtures").join(folder), "sfun") {
+    let folder = root().join("fixtures").join(folder);
+    for path in files(&folder, "sfun").into_iter().filter(|path| path.parent() == Some(&folder)) {
         let annotated = std::fs::read_to_string(&path).unwrap();
         let lines: Vec<&str> = annotated.lines().filter(|line| !line.starts_with(MARK)).collect();
         let source = lines.join("\n") + "\n";
@@ -112,19 +113,41 @@ fn add_schemes(source: &str, notes: &mut BTreeMap<usize, Vec<String>>) {
 }
 
 /// The inputs are those of the first comment that shows `sfun run`.
-fn output(source: &str) -> Vec<String> {
+fn run_arguments<'a>(path: &'a str, source: &'a str) -> Vec<&'a str> {
     let shown = source.lines().find_map(|line| line.split_once("sfun run")).unwrap_or_default().1;
-    let mut arguments = vec!["run", "-"];
-    arguments.extend(
-        shown.split("--set ").skip(1).flat_map(|it| ["--set", it.trim().trim_matches('\'')]),
-    );
-    let run = sfun(&arguments, source);
+    let inputs = shown.split("--set ").skip(1);
+    ["run", path]
+        .into_iter()
+        .chain(inputs.flat_map(|it| ["--set", it.trim().trim_matches('\'')]))
+        .collect()
+}
+
+fn output(source: &str) -> Vec<String> {
+    let run = sfun(&run_arguments("-", source), source);
     let mut lines: Vec<String> = run.stdout.lines().map(|line| format!("prints {line}")).collect();
     if run.status != 0 && check(source).is_empty() {
         let reason: Vec<&str> = run.stderr.lines().take(2).map(str::trim).collect();
         lines.push(format!("exits with {}: {}", run.status, reason.join(" ")));
     }
     lines
+}
+
+/// An example of several modules is a folder with a `main.sfun`, which ends with what it prints.
+#[test]
+fn examples_of_several_modules() {
+    let all = files(&root().join("fixtures/examples"), "sfun");
+    let mains: Vec<_> = all.iter().filter(|path| path.ends_with("main.sfun")).collect();
+    assert!(!mains.is_empty());
+    for main in mains {
+        let (folder, annotated) = (main.parent().unwrap(), std::fs::read_to_string(main).unwrap());
+        let checked = sfun_in(folder, &["check", "."]);
+        assert_eq!((checked.status, &*checked.stdout), (0, ""));
+        let run = sfun_in(folder, &run_arguments("main.sfun", &annotated));
+        assert_eq!((run.status, &*run.stderr), (0, ""));
+        let code = annotated.lines().filter(|line| !line.starts_with(MARK)).map(str::to_owned);
+        let lines = code.chain(run.stdout.lines().map(|line| format!("{MARK} prints {line}")));
+        expect_file![main].assert_eq(&(lines.collect::<Vec<_>>().join("\n") + "\n"));
+    }
 }
 
 macro_rules! folders {
@@ -137,7 +160,8 @@ macro_rules! folders {
         #[test]
         fn no_fixture_is_left_out() {
             for path in files(&root().join("fixtures"), "sfun") {
-                assert!([$(stringify!($folder)),*].iter().any(|it| path.parent().unwrap().ends_with(it)));
+                let is_listed = [$(stringify!($folder)),*].iter().any(|it| path.parent().unwrap().ends_with(it));
+                assert!(is_listed || path.ancestors().any(|it| it.join("main.sfun").exists()));
             }
         }
     };

@@ -160,3 +160,52 @@ fn a_very_long_line_is_not_printed() {
         output.stdout
     );
 }
+
+#[test]
+fn large_types_matches_and_patterns() {
+    let constructors = lines(10_000, |n| format!("| K{n} Int"));
+    let arms = lines(10_000, |n| format!("| K{n} x => x + {n}"));
+    prints(
+        &format!("type T =\n{constructors}f t = match t with\n{arms}main = print (f (K9999 1))"),
+        "10000",
+    );
+    let numbers = lines(20_000, |n| format!("| {n} => {n}"));
+    prints(&format!("main = print (match 7 with\n{numbers}| _ => 0)"), "7");
+    let ones = vec!["1"; 20_000].join(", ");
+    prints(&format!("main = print (match [{ones}] with | [{ones}] => 1 | _ => 0)"), "1");
+
+    let fields = lines(3_000, |n| format!("  f{n} :: Bool,"));
+    let values = lines(3_000, |n| format!("  f{n} = {},", if n == 5 { "True" } else { "False" }));
+    let tests = lines(300, |n| format!("| {{ f{} = True }} => {}", 301 - n, 301 - n));
+    prints(
+        &format!(
+            "type R = {{\n{fields}}}\nmain = print (match {{\n{values}}} with\n{tests}| _ => 0)"
+        ),
+        "5",
+    );
+    let chain = lines(20_000, |n| format!("type T{n} a = K{n} (T{} a)", n - 1));
+    assert_eq!(
+        codes(format!("type T0 a = K0 Int^High\n{chain}f (K20000 x) = print x")),
+        ["leak/argument"]
+    );
+}
+
+#[test]
+fn patterns_and_fields_past_their_limits() {
+    let nested = format!("f {}x{} = x", "(Some ".repeat(5_000), ")".repeat(5_000));
+    assert_eq!(codes(nested), ["limit/nesting"]);
+    let fields = format!(
+        "type R = {{ r :: R }}\nf x = {}x{}",
+        "(".repeat(100),
+        format!("{})", ".r".repeat(100)).repeat(100)
+    );
+    assert_eq!(codes(fields), ["limit/nesting"]);
+    // Each arm tests its own two of 80 fields, so the cases that are left double with each.
+    let fields = lines(80, |n| format!("  f{n} :: Bool,"));
+    let arms = lines(40, |n| format!("| {{ f{n} = True, f{} = True }} => 1", n + 40));
+    let source = format!("type R = {{\n{fields}  z :: Bool }}\nf r = match r with\n{arms}");
+    assert_eq!(codes(format!("{source}| _ => 0")), [""; 0]);
+    assert_eq!(codes(&source), ["type/missing-case"]);
+    let exhaustive = source + "| { z = True } => 2 | { z = False } => 3";
+    assert_eq!(codes(exhaustive), ["limit/type-size"]);
+}

@@ -5,6 +5,7 @@ mod documents;
 mod features;
 mod lifecycle;
 mod robustness;
+mod workspace;
 
 const LEAK: &str = "fee = protect 2500 High\nquote = protect fee Low\n";
 const URI: &str = "file:///project/main.sfun";

@@ -7,6 +7,7 @@ mod docs;
 mod fixtures;
 mod limits;
 mod lsp;
+mod modules;
 mod running;
 mod saved_files;
 mod support;

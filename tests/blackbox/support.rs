@@ -94,3 +94,16 @@ pub(crate) fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     assert!(!found.is_empty(), "nothing in {}", folder.display());
     found
 }
+
+/// A new folder with these files. It is the top of a repository, so no import leaves it.
+pub(crate) fn project(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join(".git")).unwrap();
+    files.iter().for_each(|(name, text)| write(&folder.path().join(name), text));
+    folder
+}
+
+pub(crate) fn write(path: &Path, text: &str) {
+    std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+    std::fs::write(path, text).unwrap();
+}

@@ -64,7 +64,8 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> Found<'db> {
             .with_help("`a <= b` lets `a` flow to `b`; one of these leads from high to low")
         }
         TypeError::TooComplex => {
-            let message = "the types in this declaration, or their levels, grow too large to check";
+            let message =
+                "the types, levels or patterns of this declaration are too large to check";
             Diagnostic::new(Code::LimitTypeSize, view.place(view.body.first_name()), message)
                 .with_help(format!("a type may have up to {MAX_TYPE_SIZE} parts; a smaller declaration may help too"))
         }

@@ -46,14 +46,14 @@ pub fn imports(db: &dyn Db, file: SourceFile) -> Vec<Import> {
         let import = ast::ImportDeclaration::cast(node)?;
         let locate = |node: &SyntaxNode| node.text_range() + declaration.start;
         let names = import.names().map(|name| ImportedName {
-            name: path_of(&name.syntax().green()),
+            name: path_of(name.syntax().green()),
             range: locate(name.syntax()),
         });
         let module = import.module()?;
         Some(Import {
-            module: path_of(&module.syntax().green()),
+            module: path_of(module.syntax().green()),
             range: locate(module.syntax()),
-            alias: import.alias().map(|alias| path_of(&alias.syntax().green())),
+            alias: import.alias().map(|alias| path_of(alias.syntax().green())),
             names: names.collect(),
             is_malformed: declaration.is_malformed,
         })

@@ -103,6 +103,11 @@ impl Inference<'_> {
                 missed.get_or_insert(earlier);
                 continue;
             };
+            let misses_nothing_new =
+                missed.is_some() || rows.iter().any(|row| row.tests.is_empty());
+            if misses_nothing_new && rows.iter().all(|row| is_reached[row.arm]) {
+                continue;
+            }
             let Some(&Test { place, .. }) = first.tests.last() else {
                 is_reached[first.arm] = true;
                 continue;

@@ -21,7 +21,8 @@ async function until(holds) {
 
 test("the packaged extension, in a trusted workspace", async (t) => {
   const notes = "# Notes\n\n```sfun\nsecret = protect 1 High\n```\n\nAfter it, protect is a plain word.\n";
-  const code = await openWorkbench(t, () => ({ "salaries.sfun": salaries, "notes.md": notes }));
+  const report = "import Store.Rates (bonus)\n\nmain = print bonus\n";
+  const code = await openWorkbench(t, () => ({ "salaries.sfun": salaries, "notes.md": notes, "report.sfun": report }));
   const { page } = code;
   const pressOnProtect = (keys) => async () => {
     await coloured(code.line("average ="), "protect").click();
@@ -57,6 +58,20 @@ test("the packaged extension, in a trusted workspace", async (t) => {
   await t.test("one keystroke does the same", async () => {
     await code.repeat(pressOnProtect("Shift+Alt+."), code.line("print (declassify (total"));
     await code.squiggles.waitFor({ state: "detached" });
+  });
+
+  await t.test("an importer follows its module as that is created and changed on disk", async () => {
+    await code.open("report.sfun");
+    await code.hoverOver(code.squiggles, "there is no module `Store.Rates`");
+    await page.keyboard.press("Escape");
+    code.write("store/rates.sfun", "bonus = 3\n");
+    await code.squiggles.waitFor({ state: "detached" });
+    code.write("store/rates.sfun", "bonus = protect 3 High\nshown = print bonus\n");
+    await code.hoverOver(code.squiggles, "rates.sfun(1, 9)");
+    await code.screenshot("modules");
+    await page.keyboard.press("Escape");
+    // The module was never opened, and its leak is counted too.
+    await page.getByRole("button", { name: /^Errors: 2/ }).waitFor();
   });
 
   await t.test("Markdown code blocks are highlighted", async () => {

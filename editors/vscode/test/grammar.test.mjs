@@ -69,3 +69,24 @@ test("comments nest, and a string ends with its line", () => {
   assert.deepEqual(found["constant.numeric"], ["2", "5"]);
   assert.deepEqual([found["constant.character.escape"], found["invalid.illegal.escape"]], [['\\"'], ["\\q"]]);
 });
+
+test("a type has constructors, fields and levels, and ends at the next declaration", () => {
+  const found = scopes("type T a =\n  | A Int^High\n  | B (M.U a)\nand R = {\n  size :: Int,\n}\nx = A 1");
+  assert.deepEqual(found["entity.name.type"], ["T", "Int", "U", "R", "Int"]);
+  assert.deepEqual(found["entity.name.function.constructor"], ["A", "B", "A"]);
+  assert.deepEqual([found["variable.other.property"], found[level]], [["size"], ["High"]]);
+  assert.deepEqual([found["entity.name.namespace"], found["entity.name.function"]], [["M"], ["x"]]);
+});
+
+test("a level is told from a constructor, and a field from a declaration", () => {
+  const found = scopes("f (Box x) = { r with\n  a = protect None High, b = declassify (g (Some r.c)) Low }\ny = M.z");
+  assert.deepEqual(found[level], ["High", "Low"]);
+  assert.deepEqual(found["entity.name.function.constructor"], ["Box", "None", "Some"]);
+  assert.deepEqual(found["variable.other.property"], ["a", "b", "c"]);
+  assert.deepEqual(found["entity.name.function"], ["f", "y"]);
+});
+
+test("an import names modules", () => {
+  const found = scopes("import Store.Vault as V (open, Entry)\nx = 1");
+  assert.deepEqual([found["entity.name.namespace"], found["entity.name.type"]], [["Store", "Vault", "V"], ["Entry"]]);
+});

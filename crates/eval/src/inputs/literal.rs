@@ -115,5 +115,5 @@ impl Reader<'_, '_> {
 }
 
 fn name_of(expr: &ast::Expr) -> Option<Name> {
-    matches!(expr, ast::Expr::NameRef(_)).then(|| path_of(&expr.syntax().green()))
+    matches!(expr, ast::Expr::NameRef(_)).then(|| path_of(expr.syntax().green()))
 }

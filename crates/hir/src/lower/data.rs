@@ -16,7 +16,7 @@ impl Lowering<'_> {
             parts.iter().filter_map(|part| ast::TypeDefinition::cast(part.syntax())).collect();
         let sorts = infer_sorts(&definitions, &|name| Some(self.outside.data(name)?.1));
         for (index, (definition, sorts)) in definitions.iter().zip(&sorts).enumerate() {
-            let name = definition.name().map(|name| path_of(&name.syntax().green()));
+            let name = definition.name().map(|name| path_of(name.syntax().green()));
             let meaning = (DataId::new(item, index), sorts.clone());
             self.own_types.insert(name.unwrap_or_default(), meaning);
         }

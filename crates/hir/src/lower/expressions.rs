@@ -135,7 +135,7 @@ impl Lowering<'_> {
 
     /// The record type whose fields `node` names.
     pub(super) fn suggested(&self, node: &impl AstNode<Language = Sfun>) -> Suggested {
-        match mention(&node.syntax().green()).and_then(|it| self.outside.find(it.0, &it.1)) {
+        match mention(node.syntax().green()).and_then(|it| self.outside.find(it.0, &it.1)) {
             Some(Meaning::Type(data)) => Suggested::Record(data),
             Some(_) => Suggested::Unknowable,
             None => Suggested::Nothing,
@@ -233,7 +233,7 @@ impl Lowering<'_> {
 
     fn name(&mut self, node: &ast::NameRef) -> ExprId {
         let range = node.syntax().text_range();
-        let name = path_of(&node.syntax().green());
+        let name = path_of(node.syntax().green());
         let known = self.scope.get(&name).map(Expr::Local);
         if let Some(expr) = known.or_else(|| self.global(&name)).or_else(|| predefined(&name)) {
             return self.alloc(expr, range);

@@ -53,7 +53,7 @@ impl Lowering<'_> {
     }
 
     fn constructor_pattern(&mut self, node: &ast::ConstructorPattern) -> PatternId {
-        let name = node.name().map(|name| path_of(&name.syntax().green())).unwrap_or_default();
+        let name = node.name().map(|name| path_of(name.syntax().green())).unwrap_or_default();
         let arguments = self.patterns(node.arguments());
         let count = arguments.len();
         let (pattern, is_unknown) =

@@ -17,7 +17,7 @@ pub(super) fn infer_sorts<'a>(
     definitions: &[ast::TypeDefinition],
     outside: &dyn Fn(&str) -> Option<&'a [Sort]>,
 ) -> Vec<Vec<Sort>> {
-    let text = |node: &SyntaxNode| path_of(&node.green());
+    let text = |node: &SyntaxNode| path_of(node.green());
     let numbered = definitions.iter().enumerate();
     let own: FxHashMap<Name, usize> =
         numbered.clone().filter_map(|(i, it)| Some((text(it.name()?.syntax()), i))).collect();

@@ -76,7 +76,7 @@ impl Lowering<'_> {
 
     fn named_type(&mut self, node: &ast::NamedType) -> TypeId {
         let range = node.syntax().text_range();
-        let name = path_of(&node.syntax().green());
+        let name = path_of(node.syntax().green());
         if ast::starts_with(node, SyntaxKind::LowerName) {
             return self.alloc_type(TypeShape::Variable(name), range);
         }

@@ -199,3 +199,64 @@ fn broken_code_still_has_answers() {
     "#]],
     );
 }
+
+#[test]
+fn types_constructors_and_fields_show_their_declarations() {
+    check(
+        "\
+-- A way to pay.
+type $Payment =
+  | Cash
+  -- With its number.
+  | $Card Int^High
+type Order = {
+  -- In cents.
+  $total :: Int,
+  payment :: $Payment }
+key = protect 1 High
+order = ${ $total = key, payment = $Cash }
+cost { $total = amount } = order.$total
+kind p = match p with | $Card $number => $Some number | $_ => None",
+        expect![[r#"
+            `Payment` shows type Payment =
+              | Cash
+              | Card Int^High
+              comment: A way to pay.
+            `Card` shows Card :: Int^l -> Payment^Low
+              comment: With its number.
+            `total` shows total :: Int
+              says: A field of `Order`.
+              comment: In cents.
+            `Payment` shows type Payment =
+              | Cash
+              | Card Int^High
+              comment: A way to pay.
+            `{ total = key, payment = Cash }` shows Order^High
+              says: Level: High
+            `total` shows total :: Int
+              here: total :: Int^High
+              says: A field of `Order`. Level: High
+              comment: In cents.
+            `Cash` shows Cash :: Payment^Low
+              comment: A way to pay.
+            `total` shows total :: Int
+              here: total :: Int^l
+              says: A field of `Order`. Level: depends on `amount`
+              comment: In cents.
+            `total` shows total :: Int
+              here: total :: Int^High
+              says: A field of `Order`. Level: High
+              comment: In cents.
+            `Card number` shows Card :: Int^l -> Payment^Low
+              says: Level: depends on `p`
+              comment: With its number.
+            `number` shows number :: Int^High
+              says: Level: High
+            `Some` shows Some :: a^l -> Option a^l
+              here: Some :: Int^High -> Option Int^High
+              comment: A value that may be absent. Whether it is can be public while the value is secret.
+            `_` shows Payment^l
+              says: Level: depends on `p`
+        "#]],
+    );
+}

@@ -7,7 +7,7 @@ use salsa::plumbing::AsId;
 use salsa::{Database, Event, EventKind};
 use sfun_hir::{item_body, outline};
 
-use crate::{Analyzer, RootDatabase};
+use crate::{Analyzer, Link, RootDatabase, Target};
 
 const PROGRAM: &str = "\
 key = protect 1 High
@@ -19,8 +19,21 @@ other y = (* as it is *) y
 leak = print key
 ";
 
+const IMPORTER: &str = "\
+import Main (twice)
+type Wrapper = Wrapper Main.Colour
+four = twice (Main.succ 1)
+red = Wrapper Main.Red
+count = length [four]
+";
+
 /// Replaces `old` in the program, and lists the queries that the diagnostics then need.
 fn check(old: &str, new: &str, expected: Expect) {
+    expected.assert_eq(&queries(&[PROGRAM], old, new));
+}
+
+/// Each of the later `texts` imports the first, which is the one that is edited.
+fn queries(texts: &[&str], old: &str, new: &str) -> String {
     let log = Arc::new(Mutex::new(Vec::new()));
     let record = log.clone();
     let storage = salsa::Storage::new(Some(Box::new(move |event: Event| {
@@ -29,12 +42,17 @@ fn check(old: &str, new: &str, expected: Expect) {
         }
     })));
     let mut analyzer = Analyzer::with(RootDatabase { storage });
-    let file = analyzer.add_file("Main", PROGRAM.to_owned());
-    analyzer.diagnostics(file);
+    let files: Vec<_> = texts.iter().map(|&text| analyzer.add_file("Main", text.into())).collect();
+    let link = Link { module: "Main".into(), target: Target::Found(files[0]) };
+    let links = |&file| (file, Vec::from_iter((file != files[0]).then(|| link.clone())));
+    analyzer.link(files.iter().map(links).collect());
+    let check_all =
+        |analyzer: &Analyzer| files.iter().for_each(|&it| drop(analyzer.diagnostics(it)));
+    check_all(&analyzer);
     log.lock().unwrap().clear();
-    assert!(PROGRAM.contains(old));
-    analyzer.set_text(file, PROGRAM.replace(old, new));
-    analyzer.diagnostics(file);
+    assert!(texts[0].contains(old));
+    analyzer.set_text(files[0], texts[0].replace(old, new));
+    check_all(&analyzer);
 
     let db = &analyzer.db;
     let ran = log.lock().unwrap().clone();
@@ -45,15 +63,69 @@ fn check(old: &str, new: &str, expected: Expect) {
         names.sort();
         names.join(" ")
     };
-    let mut actual = format!("file: {}\n", queries_of(file.as_id()));
-    for &item in outline(db, file).items.iter().filter(|item| !queries_of(item.as_id()).is_empty())
+    let mut lines = Vec::new();
+    for (&file, label) in
+        files.iter().zip(["file", "importer"]).chain([(&analyzer.prelude, "prelude")])
     {
-        actual += &format!("{}: {}\n", item_body(db, item).body.name(0), queries_of(item.as_id()));
+        lines.push((label, queries_of(file.as_id())));
+        for &item in &outline(db, file).items {
+            let body = &item_body(db, item).body;
+            lines.push((&body.locals[body.first_name()].name, queries_of(item.as_id())));
+        }
     }
+    let lines =
+        lines.iter().filter(|it| !it.1.is_empty()).map(|it| format!("{}: {}\n", it.0, it.1));
     let explained = ran
         .iter()
         .filter(|key| db.ingredient_debug_name(key.ingredient_index()) == "item_diagnostics");
-    expected.assert_eq(&format!("{actual}explained: {}\n", explained.count()));
+    format!("{}explained: {}\n", lines.collect::<String>(), explained.count())
+}
+
+fn check_importer(old: &str, new: &str, expected: Expect) {
+    let module = format!("type Colour = Red | Blue\n{PROGRAM}");
+    expected.assert_eq(&queries(&[&module, IMPORTER], old, new));
+}
+
+#[test]
+fn a_body_edit_that_keeps_the_scheme_runs_nothing_for_an_importer() {
+    check_importer(
+        "x + 1",
+        "x * 2 + x",
+        expect![[r#"
+        file: cut_off declared exports imports level_use outline parse
+        succ: infer item_body
+        explained: 0
+    "#]],
+    );
+}
+
+#[test]
+fn a_changed_scheme_or_type_infers_only_its_users_in_an_importer() {
+    check_importer(
+        "succ (succ x)",
+        "protect x Medium",
+        expect![[r#"
+        file: cut_off declared exports imports level_use outline parse
+        twice: infer item_body item_exports
+        user: infer
+        importer: cut_off
+        four: infer item_exports
+        count: infer
+        explained: 0
+    "#]],
+    );
+    check_importer(
+        "Red | Blue",
+        "Red | Blue | Green",
+        expect![[r#"
+        file: cut_off declared exports imports level_use outline parse
+        Colour: infer item_body item_types parameter_sorts
+        importer: cut_off level_use outline
+        Wrapper: item_types
+        red: infer
+        explained: 0
+    "#]],
+    );
 }
 
 #[test]
