@@ -14,6 +14,14 @@ hours = remind (if isLate then 0 else 14)
 ";
 
 #[test]
+fn the_flow_insensitive_flag_gives_each_variable_one_level() {
+    let source = "main = var x = protect 1 High in x := 0; print x";
+    assert_eq!(sfun(&["check", "-"], source).status, 0);
+    let output = sfun(&["check", "--flow-insensitive", "--format", "short", "-"], source);
+    assert!(output.status == 1 && output.stdout.starts_with("<stdin>:1:48: error[leak/argument]"));
+}
+
+#[test]
 fn human_format_shows_the_source_the_sink_and_the_way_between() {
     let output = sfun(&["check", "-"], LEAK);
     assert_eq!((output.status, &*output.stderr), (1, "1 error in 1 file\n"));

@@ -28,7 +28,8 @@ fn the_readme_shows_what_is_printed() {
 
 #[test]
 fn the_programs_of_the_reference_check_and_its_schemes_are_those_inferred() {
-    let reference = ["language", "data"].map(|name| page(&format!("docs/{name}.md"))).concat();
+    let reference =
+        ["language", "data", "state"].map(|name| page(&format!("docs/{name}.md"))).concat();
     let programs = blocks(&reference, "sfun");
     assert!(programs.len() >= 5);
     for program in programs {

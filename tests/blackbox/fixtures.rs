@@ -98,12 +98,12 @@ fn fixes_mend(source: &str, diagnostic: &Value, all: &[Value]) {
 fn add_schemes(source: &str, notes: &mut BTreeMap<usize, Vec<String>>) {
     let lines: Vec<&str> = source.lines().collect();
     let mut next = 0;
-    let is_scheme = |line: &&str| line.split(' ').nth(1) == Some("::");
+    let is_scheme = |line: &&str| line.trim_start_matches("var ").split(' ').nth(1) == Some("::");
     for scheme in sfun(&["types", "-"], source).stdout.lines().filter(is_scheme) {
-        let name = scheme.split(' ').next();
+        let name = scheme.trim_start_matches("var ").split(' ').next();
         let declares = |line: usize| {
             let words = lines.get(line).into_iter().flat_map(|line| line.split(' '));
-            words.into_iter().find(|word| !matches!(*word, "fun" | "and")) == name
+            words.into_iter().find(|word| !matches!(*word, "fun" | "and" | "var")) == name
         };
         let first = (next..lines.len()).find(|&line| declares(line)).unwrap();
         let is_defined_next = lines[first].contains("::") && declares(first + 1);

@@ -209,3 +209,27 @@ fn patterns_and_fields_past_their_limits() {
     let exhaustive = source + "| { z = True } => 2 | { z = False } => 3";
     assert_eq!(codes(exhaustive), ["limit/type-size"]);
 }
+
+/// The budget is linear, so a body that is checked within it did not take quadratic work.
+#[test]
+fn thousands_of_locals_and_branches() {
+    let count = 20_000;
+    let locals = lines(count, |n| format!("var x{n} = 0 in"));
+    let flat = lines(count - 1, |n| format!("if x{n} > 0 then x{} := 1;", n + 1));
+    let leaking = format!(
+        "main = {locals} x1 := protect 1 High; while True do {flat} () done; print x{count}"
+    );
+    assert_eq!(codes(&leaking), ["leak/argument"]);
+    assert_eq!(codes(leaking.replace("High", "Low")), [""; 0]);
+    let arms = lines(count, |n| format!("| {n} => x{n} := 1"));
+    prints(&format!("main = {locals} (match 7 with\n{arms}| _ => ()); print x7"), "1");
+
+    let deep = 1_500;
+    let declared = lines(deep, |n| format!("var y{n} = 0 in if y{n} == 0 then ("));
+    let assigned = lines(deep, |n| format!("y{n} := 1; x{n} := 1;"));
+    prints(&format!("main = {locals}{declared}{assigned} (){}; print x9", ")".repeat(deep)), "1");
+    let captured = lines(5_000, |n| {
+        format!("var c{n} = 0 in let set{n} () = c{n} := c{} + 1 in set{n} ();", n - 1)
+    });
+    prints(&format!("f c0 = {captured} c5000\nmain = print (f 0)"), "5000");
+}

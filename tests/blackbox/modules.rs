@@ -282,6 +282,7 @@ type Pair = {
   right :: Int^High }
 bolt = Make.bolt
 pair = { left = 1, right = 2 }
+again = 1
 log x = print x
 type Old = Old
 old = Old
@@ -300,20 +301,20 @@ again = old";
         &files,
         "types library.sfun",
         expect![[r#"
-        import Parts.Make
-        type Pair = {
-          left :: Int, -- kept as it is
-          right :: Int^High }
-        import Parts.Kinds as Kinds
-        bolt :: Kinds.Kind^Low
-        pair :: Pair^Low
-        log :: Deep a <= Low => a^Low -[Low]-> a^Low
-        type Old = Old
-        old :: Old^Low
-        type Old = New
-        -- `again` is left out: another declaration shadows its type
-        status 0
-    "#]],
+            import Parts.Make
+            type Pair = {
+              left :: Int, -- kept as it is
+              right :: Int^High }
+            import Parts.Kinds as Kinds
+            bolt :: Kinds.Kind^Low
+            pair :: Pair^Low
+            log :: Deep a <= Low => a^Low -[Low]-> a^Low
+            type Old = Old
+            old :: Old^Low
+            type Old = New
+            -- `again` is left out: its type cannot be named here
+            status 0
+        "#]],
     );
     let folder = project(&files);
     let verdicts = || sfun_in(folder.path(), &Vec::from_iter(SHORT.split(' '))).stdout;
@@ -338,10 +339,10 @@ fn inputs_of_modules_are_set_with_or_without_their_module() {
         &files,
         "run main.sfun --set code=1",
         expect![[r#"
-        error: the input `Door.tries` needs a value of type `Int`; give it with `--set Door.tries=…`
-        error: two inputs are called `code`; rename one, or set each as `Module.code`
-        status 2
-    "#]],
+            error: the input `Door.tries` needs a value of type `Int`; give it with `--set Door.tries=…`
+            error: two inputs are called `code`; rename one, or put the module of each before it
+            status 2
+        "#]],
     );
     check(
         &files,
@@ -397,4 +398,73 @@ fn a_long_chain_of_imports_works_up_to_its_limit() {
         M2001.sfun:1:8: error[limit/nesting]: this starts a chain of more than 2000 imports
     "#]]
     .assert_eq(&short("M2001.sfun"));
+}
+
+#[test]
+fn a_level_is_named_even_if_a_type_is_called_the_same() {
+    let types = "type Medium = Paper | Web\ntype Cell l = Cell Int^l\n";
+    let (tied, free) =
+        (format!("{types}pin :: Cell Medium"), format!("{types}kind :: Option Medium"));
+    let with =
+        |main| [("main.sfun", main), ("tied.sfun", tied.as_str()), ("free.sfun", free.as_str())];
+    check(
+        &with("lattice Low < Staff < Medium < High\nimport Tied"),
+        SHORT,
+        expect![[r#"
+        main.sfun:2:8: error[lattice/conflict]: importing `Tied` would give this program two lattices
+        status 1
+    "#]],
+    );
+    check(
+        &with("lattice Low < Staff < Medium < High\nimport Free"),
+        SHORT,
+        expect![[r#"
+        status 0
+    "#]],
+    );
+}
+
+#[test]
+fn advice_names_things_as_this_file_must() {
+    let main = "\
+import School.Student as S (Student)
+a = Student.Junior
+b = Student { year = S.Junior }
+c year = match year with | S.Junior => 1
+d = Other.x
+e = Other.y";
+    let student = "type Year = Junior | Senior Int\ntype Student = { year :: Year }";
+    check(
+        &[("main.sfun", main), ("school/student.sfun", student)],
+        SHORT,
+        expect![[r#"
+        main.sfun:2:5: error[name/unknown-module]: there is no module `Student` here; did you mean `S.Junior`?
+        main.sfun:3:5: error[name/unknown]: `Student` is not defined
+        main.sfun:4:10: error[type/missing-case]: this `match` has no arm for `S.Senior _`
+        main.sfun:5:5: error[name/unknown-module]: there is no module `Other` here
+        status 1
+    "#]],
+    );
+    check(
+        &[("main.sfun", "import qualified A as B\nx = B.x")],
+        SHORT,
+        expect![[r#"
+        main.sfun:1:8: error[syntax/unexpected]: expected the name of a module, which starts with a capital letter, found `qualified`
+        status 1
+    "#]],
+    );
+}
+
+#[test]
+fn inputs_of_modules_with_one_name_are_told_apart_by_their_folders() {
+    let main = "import P.Db as A\nimport Q.Db as B\nmain = print (A.key, B.key)";
+    let files = [("main.sfun", main), ("p/db.sfun", "key :: Int"), ("q/db.sfun", "key :: Int")];
+    check(
+        &files,
+        "run main.sfun --set P.Db.key=1 --set Q.Db.key=2",
+        expect![[r#"
+        (1, 2)
+        status 0
+    "#]],
+    );
 }

@@ -138,3 +138,11 @@ fn output_that_is_closed_early_ends_the_run_quietly() {
         assert!(!String::from_utf8_lossy(&output.stderr).contains("pipe"), "{subcommand}");
     }
 }
+
+#[test]
+fn a_polymorphic_input_holds_no_array() {
+    let source = "type Stack a = Empty | Full (Array a)\nstack :: Stack Int^l\nmain = print stack";
+    let run = |value: &str| sfun(&["run", "-", "--set", &format!("stack={value}")], source);
+    assert_eq!((run("Empty").status, &*run("Empty").stdout), (0, "Empty\n"));
+    assert_eq!((run("Full [1]").status, &*run("Full [1]").stdout), (2, ""));
+}

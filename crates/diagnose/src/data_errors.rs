@@ -1,6 +1,8 @@
 //! The wording for mistakes with fields and patterns.
 
-use sfun_hir::{DataId, Expr, ExprId, FieldId, Name, PatternId, Site, Span, TypeId, TypeShape};
+use sfun_hir::{
+    DataId, Expr, ExprId, FieldId, LocalId, Name, Pattern, PatternId, Site, Span, TypeId, TypeShape,
+};
 use sfun_infer::Gap;
 use sfun_syntax::TextRange;
 
@@ -35,7 +37,14 @@ pub(crate) fn unknown_field<'db>(
     let fields = || record.fields[0].iter().map(|field| &field.owner.name);
     let error = error(format!("`{}` has no field `{name}`", record.name.name));
     let guess = closest(name, fields().map(Name::as_str));
-    suggest(error, guess, || format!("its fields are {}", listed(fields())))
+    suggest(error, guess, || {
+        let other = ". If you meant another record, name its type, as in `(x :: Type)`";
+        format!(
+            "its fields are {}{}",
+            listed(fields()),
+            if view.body.has_open_fields { other } else { "" }
+        )
+    })
 }
 
 pub(crate) fn missing_fields<'db>(
@@ -57,10 +66,9 @@ pub(crate) fn level_left_out<'db>(view: &View<'db>, at: TypeId) -> Found<'db> {
         || matches!(view.body.types[at].shape, TypeShape::Pair(..));
     let atom = if is_atom { text } else { format!("({text})") };
     let bottom = view.lattice.name(sfun_lattice::Level::BOTTOM);
-    let message =
-        "a level must be written here, and at each other type that a function takes or gives";
+    let message = "a level must be written here, as at each type inside a function or an array";
     Diagnostic::new(Code::TypeMissingLevel, view.place(at), message)
-        .with_label("only data that a value simply holds can share its level")
+        .with_label("only immutable data that a value holds can share its level")
         .with_help(format!(
             "write `{atom}^{bottom}`, or `{atom}^l` with `l` a parameter of the type"
         ))
@@ -103,15 +111,45 @@ pub(crate) fn gap<'db>(view: &View<'db>, gap: &Gap) -> Found<'db> {
         Gap::Missing { at, ref example } => {
             let message = format!("this pattern does not match `{example}`");
             Diagnostic::new(Code::TypeMissingCase, view.place(at), message).with_help(
-                "a parameter or a `let` must fit every value; tell cases apart with `match`",
+                "a function has one clause, and a `let` one pattern; tell cases apart with `match`",
             )
         }
         Gap::Unreachable { arm } => {
-            Diagnostic::new(Code::LintUnreachableArm, view.place(arm), "this arm is never reached")
-                .with_label("earlier arms take all that it matches")
-                .with_help("remove it, or move it up; a name in lower case matches anything")
+            let error = Diagnostic::new(
+                Code::LintUnreachableArm,
+                view.place(arm),
+                "this arm is never reached",
+            )
+            .with_label("earlier arms take all that it matches")
+            .with_help("remove it, or move it up");
+            match name_before(view, arm) {
+                Some(name) => taken_by_name(view, error, name),
+                None => error,
+            }
         }
     }
+}
+
+/// An earlier arm that is just a name.
+fn name_before(view: &View<'_>, pattern: PatternId) -> Option<LocalId> {
+    let (matching, index) = view.match_of(pattern)?;
+    let Expr::Match { arms, .. } = &view.body.exprs[matching] else { return None };
+    arms[..index].iter().take(MAX_LISTED).find_map(|arm| match view.body.patterns[arm.pattern] {
+        Pattern::Name(name) => Some(name),
+        _ => None,
+    })
+}
+
+/// Whoever writes `| true =>` before another arm means a constructor.
+fn taken_by_name<'db>(view: &View<'db>, error: Found<'db>, name: LocalId) -> Found<'db> {
+    let text = &view.body.locals[name].name;
+    let mut letters = text.chars();
+    let capitalised: String =
+        letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
+    let message = format!("this arm is never reached, as `{text}` is a name and matches anything");
+    Diagnostic { message, label: None, ..error }
+        .with_related(view.place(name), "this takes every value")
+        .with_help(format!("if `{text}` is meant as a constructor, write `{capitalised}`"))
 }
 
 /// From `match` to the end of its subject, or just the keyword where that spans lines.

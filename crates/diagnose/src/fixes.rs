@@ -76,18 +76,25 @@ fn raise_receiver<'db>(
         return None;
     }
     let edge = view.edge(last.edge);
+    let mut owner = None;
     let (written, construct) = match (edge.reason.rule, edge.reason.site) {
         (Rule::ProtectLimit, Site::Expr(form)) => match view.body.exprs[form] {
             Expr::Relabel { level, .. } => (level, "`protect` in"),
             _ => return None,
         },
+        (Rule::Annotated(name), Site::Level(level)) => {
+            owner = Some(view.body.locals[name].name.as_str());
+            (level, "type of")
+        }
         (Rule::Declared | Rule::Promise { .. }, Site::Level(level)) => (level, "signature of"),
         _ => return None,
     };
     let LevelRef::Named(old) = &view.body.levels[written] else { return None };
     let new = view.lattice.name(view.lattice.join(edge.to.level()?, level));
-    let title =
-        format!("Raise {old} to {new} in the {construct} `{}`", view.declared_name(written));
+    let title = format!(
+        "Raise {old} to {new} in the {construct} `{}`",
+        owner.unwrap_or_else(|| view.declared_name(written))
+    );
     Some(Fix::replace(title, view.place(written), new))
 }
 

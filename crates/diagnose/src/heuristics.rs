@@ -55,7 +55,7 @@ impl<'a, 'db> Case<'a, 'db> {
             view,
             slice,
             sink: *sink,
-            is_write: view.is_write(*sink),
+            is_write: view.is_about_context(&slice.path),
             is_alone: failures.len() == 1,
         }
     }

@@ -3,6 +3,7 @@
 mod breach;
 mod fields;
 mod route;
+mod state;
 mod steps;
 mod wording;
 
@@ -68,7 +69,9 @@ fn blame_all(view: &View<'_>) -> (Vec<Blamed>, Option<EdgeId>) {
         let case = Case::new(view, &failures);
         let (culprit, heuristic) = blame(&case);
         let (code, place) = underline(&case, culprit);
-        let index = *by_place.entry((code, place.span)).or_insert_with(|| {
+        // A secret that is assigned under a secret condition is one mistake.
+        let kind = if code == Code::LeakAssignment { Code::LeakEffect } else { code };
+        let index = *by_place.entry((kind, place.span)).or_insert_with(|| {
             let (from, to) = (Level::BOTTOM, view.lattice.top());
             leaks.push(Blamed {
                 code,
@@ -109,7 +112,8 @@ fn failures_by_receiver(view: &View<'_>) -> (Vec<Vec<Failure>>, Option<EdgeId>) 
                 || view.call_at(edge).is_some()
         };
         let receiver = view.edge(*slice.path.iter().rfind(receives).unwrap_or(&sink)).reason.site;
-        let index = *known.entry((receiver, view.is_write(sink))).or_insert(groups.len());
+        let index =
+            *known.entry((receiver, view.is_about_context(&slice.path))).or_insert(groups.len());
         groups.resize_with(groups.len().max(index + 1), Vec::new);
         groups[index].push((sink, slice));
     }
@@ -145,6 +149,8 @@ fn explain<'db>(
     let mended = fixes::for_leak(view, verifier, leak, &route, &entries);
     diagnostic.help = Some(wording::help(view, leak, mended.declassification.as_deref()));
     diagnostic.fixes = mended.fixes;
+    fields::point_out_secret_type(view, &slice.path, &mut diagnostic);
+    state::point_out_least_level(view, &route, leak.from, &mut diagnostic);
     fields::point_out_shared_level(view, &route, leak.from, &mut diagnostic);
     if is_plain_arrow && leak.code == Code::LeakEffect {
         wording::blame_plain_arrow(view, leak, &mut diagnostic);

@@ -3,7 +3,8 @@
 mod search;
 mod values;
 
-use sfun_hir::{BaseType, Db, Item, Name, NameProblem, Sort, SourceFile, Space};
+use rustc_hash::FxHashSet;
+use sfun_hir::{BUILT_IN_TYPES, Db, Item, Name, NameProblem, Sort, SourceFile, Space};
 
 use crate::diagnostic::Place;
 use crate::view::View;
@@ -15,6 +16,8 @@ pub(crate) struct NameErrors<'db> {
     file: SourceFile,
     items: &'db [Item<'db>],
     guesses: usize,
+    /// The messages about them.
+    missing_modules: FxHashSet<String>,
 }
 
 type Found<'db> = Diagnostic<Place<'db>>;
@@ -25,13 +28,21 @@ impl<'db> NameErrors<'db> {
         file: SourceFile,
         items: &'db [Item<'db>],
     ) -> NameErrors<'db> {
-        NameErrors { db, file, items, guesses: 0 }
+        NameErrors { db, file, items, guesses: 0, missing_modules: FxHashSet::default() }
     }
 
     /// For the item at `index`.
     pub(crate) fn of_item(&mut self, index: usize) -> Vec<Found<'db>> {
         let view = View::new(self.db, self.items[index]);
-        view.body.problems.iter().map(|problem| self.explain(&view, index, problem)).collect()
+        let mut found: Vec<_> =
+            view.body.problems.iter().map(|it| self.explain(&view, index, it)).collect();
+        // One import mends all uses of a module. A slip is mended where it is.
+        found.retain(|it| {
+            it.code != Code::NameUnknownModule
+                || !it.fixes.is_empty()
+                || self.missing_modules.insert(it.message.clone())
+        });
+        found
     }
 
     fn explain(&mut self, view: &View<'db>, index: usize, problem: &NameProblem) -> Found<'db> {
@@ -80,8 +91,8 @@ impl<'db> NameErrors<'db> {
                     format!("`{name}` stands for a type here, so it cannot be a level too");
                 malformed(view.place(*at), message).with_help("give the level another name")
             }
-            NameProblem::UnusedTypeVariable { at, name } => {
-                malformed(view.place(*at), format!("the type has no type variable `{name}`"))
+            NameProblem::UnusedVariable { at, name } => {
+                malformed(view.place(*at), format!("the type has no variable `{name}`"))
             }
             NameProblem::Duplicate { at, whole } => {
                 let message = format!("this {whole} already has `{}`", view.body.locals[*at].name);
@@ -107,12 +118,12 @@ impl<'db> NameErrors<'db> {
         if !self.may_guess() {
             return error;
         }
-        let built_in = BaseType::ALL.map(BaseType::name).into_iter().chain(["List"]);
+        let built_in = BUILT_IN_TYPES.into_iter();
         let own = view.body.data.iter().map(|data| data.name.name.as_str());
         let habit = (name == "Maybe").then_some("Option");
         match self.guess(error, index, Space::Type, (name, habit), built_in.chain(own)) {
             error if error.fixes.is_empty() && error.help.is_none() => error.with_help(
-                "`Int`, `Bool`, `String`, `Unit` and `List` are built in; declare others with `type`",
+                "`Int`, `Bool`, `String`, `Unit`, `List` and `Array` are built in; declare others with `type`",
             ),
             error => error,
         }

@@ -53,6 +53,15 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> Found<'db> {
             data_errors::missing_fields(view, *at, *record, left_out)
         }
         &TypeError::LevelLeftOut { at } => data_errors::level_left_out(view, at),
+        &TypeError::NotAssignable { at } => not_assignable(view, at),
+        TypeError::PolymorphicState { name, found } => {
+            let text = &view.body.locals[*name].name;
+            let message =
+                format!("`{text}` has state, so its type `{found}` cannot have a variable");
+            Diagnostic::new(Code::TypePolymorphicState, view.place(*name), message)
+                .with_label("one use could store what another would not expect")
+                .with_help("write the types and levels in a signature; or add a parameter, so that each use makes its own")
+        }
         TypeError::UnknownLevel { at } => unknown_level(view, *at),
         TypeError::Unsatisfiable { name } => {
             let message = "no levels meet the constraints of this signature";
@@ -106,6 +115,14 @@ fn mismatch<'db>(
         Expectation::FirstItem(first) => error
             .with_label("all items of a list must have one type")
             .with_related(view.place(first), format!("the first is `{expected}`")),
+        Expectation::Assigned(target) => {
+            error.with_label(format!("{} holds `{expected}`", view.named_or(target, "the array")))
+        }
+        Expectation::Annotation(ty) => {
+            error.with_related(view.place(ty), "the type is written here")
+        }
+        Expectation::Array => error.with_label("only an array has cells"),
+        Expectation::Index => error.with_label("an index is an `Int`"),
         Expectation::Pattern if follows_inner_match(view, at) => {
             error.with_help("a `match` in an arm takes all later arms; put parentheses around it")
         }
@@ -129,6 +146,12 @@ fn mismatch<'db>(
             error.with_help("`print` returns its argument; to give `()`, write `(print x; ())`")
         }
         (Expectation::Pattern, _, _) => error,
+        (Expectation::Operand(BinaryOp::Concatenate), _, _) if found.starts_with("List") => {
+            error.with_help("lists are joined with `append`")
+        }
+        (_, _, _) if found == format!("Ref {expected}") => {
+            error.with_help("a reference is read with `getRef`")
+        }
         (Expectation::Operand(BinaryOp::Add), _, "String") => {
             error.with_help("strings are joined with `++`")
         }
@@ -138,6 +161,15 @@ fn mismatch<'db>(
         }
         _ => error,
     }
+}
+
+fn not_assignable<'db>(view: &View<'db>, target: ExprId) -> Found<'db> {
+    let message = format!("{} cannot be assigned to", view.named_or(target, "this"));
+    Diagnostic::new(Code::TypeNotAssignable, view.place(target), message).with_help(match view.body.exprs[target] {
+        Expr::Field { .. } => "a record never changes; make a copy, as in `{ old with field = new }`, or let the field hold a `Ref`",
+        Expr::Local(_) | Expr::Global(_) => "declare a variable with `var`, as in `var x = 0`; a `Ref` is written with `setRef`",
+        _ => "only a variable or a cell, as in `cells.[0]`, can stand before `:=`",
+    })
 }
 
 /// Whether `at` is the pattern of a later arm of a `match` that is itself an arm.
@@ -163,7 +195,9 @@ fn not_a_function<'db>(view: &View<'db>, call: ExprId, accepted: usize, found: &
     let before = &view.part_text(extra.part)[..extra.range.start().into()];
     let error = Diagnostic::new(Code::TypeNotAFunction, view.place(function), message)
         .with_related(view.at(extra), "this is read as an argument");
-    if before.trim_end_matches([' ', '\t']).ends_with(['\n', '\r']) {
+    if found.starts_with("Array") && matches!(view.body.exprs[arguments[accepted]], Expr::List(_)) {
+        error.with_help("a cell of an array is written with a dot: `cells.[0]`")
+    } else if before.trim_end_matches([' ', '\t']).ends_with(['\n', '\r']) {
         error.with_help("a new line continues the one above; put `;` between two expressions")
     } else {
         error
@@ -180,6 +214,7 @@ fn unknown_level<'db>(view: &View<'db>, at: LevelId) -> Found<'db> {
     let error = Diagnostic::new(Code::NameUnknownLevel, view.place(at), message);
     suggest(error, closest(name, known()), || {
         let more = if known().count() > 12 { ", …" } else { "" };
-        format!("the levels are {}{more}", known().take(12).collect::<Vec<_>>().join(", "))
+        let listed = known().take(12).collect::<Vec<_>>().join(", ");
+        format!("the levels are {listed}{more}; others need a `lattice`, here or in an import")
     })
 }

@@ -2,6 +2,8 @@
 
 mod calls;
 
+pub(crate) use self::calls::Receiver;
+
 use std::cell::OnceCell;
 
 use la_arena::ArenaMap;
@@ -225,7 +227,7 @@ impl<'db> View<'db> {
         let id = match self.rule(sink) {
             Rule::Instance(id) => id,
             Rule::Written(id) => return self.analysis.written[id].is_effect,
-            rule => return rule == Rule::PrintEffect,
+            rule => return matches!(rule, Rule::PrintEffect | Rule::Masked(_)),
         };
         let instance = &self.analysis.instances[id];
         let slot = self.edge(sink).from.var().and_then(|var| instance.slot_of(var));

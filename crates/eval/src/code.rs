@@ -26,6 +26,13 @@ pub(crate) enum Op {
     Constant(Value),
     Load(Access),
     Store(usize),
+    StoreGlobal(usize),
+    /// Puts the operand in an array of one cell.
+    Box,
+    /// Takes an array and an index.
+    ReadCell,
+    /// Takes an array, an index and a value.
+    WriteCell,
     Discard,
     Pair,
     List(usize),

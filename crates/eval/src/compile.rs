@@ -1,9 +1,10 @@
 //! Compiles bodies to stack code. Every function takes one argument, and copies what it captures.
 
 mod data;
+mod state;
 
 use rustc_hash::FxHashMap;
-use sfun_hir::{BinaryOp, Body, Builtin, Db, Expr, ExprId, Item, LocalId, PatternId};
+use sfun_hir::{BinaryOp, Body, Builtin, Db, Expr, ExprId, Item, LocalId, LocalKind, PatternId};
 use sfun_hir::{Statement, item_body};
 
 use crate::code::{Access, Function, Initialiser, Op, Origin, Program};
@@ -168,6 +169,17 @@ impl Compiler<'_, '_> {
                 Op::Part(self.field(*field).1)
             }
             Expr::Match { subject, arms } => return self.match_with(*subject, arms, is_tail),
+            Expr::Index { array, index } => {
+                self.expr(*array, false);
+                self.expr(*index, false);
+                Op::ReadCell
+            }
+            Expr::Assign { target, value } => self.assign(*target, *value),
+            Expr::While { condition, body } => self.repeat(*condition, *body),
+            Expr::Local(local) if self.body.locals[*local].kind == LocalKind::Captured => {
+                self.box_of(*local, id);
+                Op::ReadCell
+            }
             Expr::Local(local) => Op::Load(self.access(*local)),
             Expr::Global(index) => Op::Load(Access::Global(self.uses[*index])),
             Expr::Pair(first, second) => {
@@ -179,7 +191,7 @@ impl Compiler<'_, '_> {
                 items.iter().for_each(|&item| self.expr(item, false));
                 Op::List(items.len())
             }
-            Expr::Lambda { own_name, parameters, body } => {
+            Expr::Lambda { own_name, parameters, body, .. } => {
                 let (function, captures) = self.function(*own_name, parameters, *body);
                 Op::Closure(function, captures)
             }
@@ -243,13 +255,14 @@ impl Compiler<'_, '_> {
 
     fn block(&mut self, statements: &[Statement], result: ExprId, is_tail: bool) {
         for statement in statements {
-            let (Statement::Let { value, .. } | Statement::Discard(value)) = *statement;
+            let value = statement.value();
             self.expr(value, false);
             match *statement {
                 Statement::Let { pattern, .. } => {
                     let slot = self.store(value);
                     self.pattern(pattern, slot, value);
                 }
+                Statement::Var { name, .. } => self.declare(name, value),
                 Statement::Discard(_) => _ = self.emit(Op::Discard, value),
             }
         }

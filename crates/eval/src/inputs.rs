@@ -3,9 +3,10 @@
 mod literal;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Db, Item, SourceFile, item_body};
+use sfun_hir::{Db, Item, Name, SourceFile, item_body, program_of};
 use sfun_infer::{Slot, bare_names, item_exports};
 
+use self::literal::Reader;
 use crate::layout::Layouts;
 use crate::value::Value;
 
@@ -38,7 +39,7 @@ pub enum InputProblem {
     },
 }
 
-/// An input of another file than `main` may be qualified by its module.
+/// An input of another file than `main` may be qualified as an import of it is written.
 pub(crate) fn resolve<'db>(
     db: &'db dyn Db,
     main: SourceFile,
@@ -55,6 +56,13 @@ pub(crate) fn resolve<'db>(
     }
     let uses = items.iter().flat_map(|&item| &item_body(db, item).uses);
     let used: FxHashSet<Item<'db>> = uses.map(|definition| definition.item).collect();
+    let mut imported_as: FxHashMap<SourceFile, Vec<&Name>> = FxHashMap::default();
+    for link in program_of(db, main).into_iter().rev().flat_map(|file| file.links(db)) {
+        link.target
+            .file()
+            .into_iter()
+            .for_each(|it| imported_as.entry(it).or_default().push(&link.module));
+    }
     let mut taken = FxHashSet::default();
     let mut values = FxHashMap::default();
     for &item in items {
@@ -66,9 +74,15 @@ pub(crate) fn resolve<'db>(
             continue;
         };
         let (bare, ty) = (body.name(0).as_str(), scheme.display_plain(&bare_names(db)));
-        let qualified = format!("{}.{bare}", item.file(db).module(db));
-        let found = texts.get_key_value(qualified.as_str()).or_else(|| texts.get_key_value(bare));
-        let name = if item.file(db) == main { bare.to_owned() } else { qualified };
+        let module = item.file(db).module(db);
+        let paths = imported_as.get(&item.file(db)).into_iter().flatten().copied().chain([module]);
+        let qualified: Vec<String> = paths.map(|path| format!("{path}.{bare}")).collect();
+        let found = qualified
+            .iter()
+            .map(String::as_str)
+            .chain([bare])
+            .find_map(|it| texts.get_key_value(it));
+        let name = if item.file(db) == main { bare.to_owned() } else { qualified[0].clone() };
         let has_literal =
             !scheme.holds_function(db) && !matches!(scheme.slots[0], Slot::Variable(_));
         match found {
@@ -79,10 +93,16 @@ pub(crate) fn resolve<'db>(
             Some((&key, _)) if !taken.insert(key) => {
                 problems.push(InputProblem::Ambiguous { name: key.to_owned() });
             }
-            Some((_, &text)) => match literal::read(db, text, body, signature.ty, layouts) {
-                Some(value) => drop(values.insert(item, value)),
-                None => problems.push(InputProblem::Mismatch { name, ty, given: text.clone() }),
-            },
+            Some((_, &text)) => {
+                match (Reader { db, layouts, takes_arrays: !scheme.is_polymorphic() }).read(
+                    text,
+                    body,
+                    signature.ty,
+                ) {
+                    Some(value) => drop(values.insert(item, value)),
+                    None => problems.push(InputProblem::Mismatch { name, ty, given: text.clone() }),
+                }
+            }
         }
     }
     let unknown = given.iter().filter(|(name, _)| !taken.contains(name.as_str()));

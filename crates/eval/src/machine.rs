@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use crate::code::{Access, Initialiser, Op, Origin, Program, Test};
 use crate::primitives::{self, Fault, MAX_MEMORY_BYTES};
-use crate::value::{Fields, Value, heap_bytes};
+use crate::value::{Array, Fields, Value, heap_bytes};
 
 const MAX_WAITING_CALLS: usize = 5_000_000;
 
@@ -79,6 +79,19 @@ impl Machine<'_> {
             Op::Store(slot) => {
                 let value = self.pop();
                 self.stack[frame.base + slot] = value;
+            }
+            Op::StoreGlobal(index) => self.globals[*index] = self.pop(),
+            Op::Box => {
+                let value = self.pop();
+                self.stack.push(Value::array(vec![value], Value::Unit));
+            }
+            Op::ReadCell => {
+                let (array, index) = self.pop_cell()?;
+                self.stack.push(array.get(index));
+            }
+            Op::WriteCell => {
+                let (value, (array, index)) = (self.pop(), self.pop_cell()?);
+                array.set(index, value);
             }
             Op::Discard => drop(self.pop()),
             Op::Pair => {
@@ -208,6 +221,13 @@ impl Machine<'_> {
 
     fn pop(&mut self) -> Value {
         self.stack.pop().expect("the compiler balances the stack")
+    }
+
+    fn pop_cell(&mut self) -> Result<(Rc<Array>, i64), Fault> {
+        match (self.pop(), self.pop()) {
+            (Value::Int(index), Value::Array(array)) => Ok((array, index)),
+            _ => Err(Fault::IllTyped),
+        }
     }
 
     fn pop_condition(&mut self) -> Result<bool, Fault> {

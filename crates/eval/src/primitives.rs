@@ -1,7 +1,9 @@
 //! Operators and built-in functions.
 
 use std::ops::ControlFlow;
+use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use sfun_hir::{BinaryOp, Builtin, UnaryOp};
 
 use crate::layout::Layout;
@@ -94,29 +96,44 @@ fn arithmetic(op: BinaryOp, a: i64, b: i64) -> Result<Value, Fault> {
 
 pub(crate) fn equal(left: &Value, right: &Value) -> Result<bool, Fault> {
     let mut pending = Vec::new();
-    let mut next = Some((left, right));
-    while let Some(pair) = next.take().or_else(|| pending.pop()) {
-        let is_same = match pair {
+    // An array can hold itself. A pair that is met again is equal unless something else differs.
+    let mut compared = FxHashSet::default();
+    let mut next = Some((left.clone(), right.clone()));
+    while let Some((left, right)) = next.take().or_else(|| pending.pop()) {
+        let is_same = match (&left, &right) {
             (Value::Unit, Value::Unit) | (Value::Nil, Value::Nil) => true,
             (Value::Nil, Value::Cons(_)) | (Value::Cons(_), Value::Nil) => false,
             (Value::Bool(a), Value::Bool(b)) => a == b,
             (Value::Int(a), Value::Int(b)) => a == b,
             (Value::Text(a), Value::Text(b)) => a[..] == b[..],
-            (Value::Cons(a), Value::Cons(b)) | (Value::Pair(a), Value::Pair(b)) => {
-                pending.extend(a.iter().zip(b.iter()).rev());
-                true
-            }
-            (Value::Data(which, a), Value::Data(other, b)) => {
-                pending.extend(a.iter().zip(b.iter()).rev());
-                which == other
+            (Value::Cons(_), Value::Cons(_)) | (Value::Pair(_), Value::Pair(_)) => true,
+            (Value::Data(which, _), Value::Data(other, _)) => which == other,
+            (Value::Array(a), Value::Array(b)) => {
+                if a.size() == b.size() && compared.insert((Rc::as_ptr(a), Rc::as_ptr(b))) {
+                    pending.extend(
+                        (0..a.size() as i64).rev().map(|index| (a.get(index), b.get(index))),
+                    );
+                }
+                a.size() == b.size()
             }
             _ => return Err(Fault::HoldsFunction),
         };
         if !is_same {
             return Ok(false);
         }
+        pending.extend(left.parts().iter().cloned().zip(right.parts().iter().cloned()).rev());
     }
     Ok(true)
+}
+
+pub(crate) fn allocate(length: i64, value: Value) -> Result<Value, Fault> {
+    let length = usize::try_from(length).unwrap_or(0);
+    if length > MAX_MEMORY_BYTES / size_of::<Value>() {
+        return Err(Fault::OutOfMemory);
+    }
+    let mut cells = Vec::with_capacity(length + 1);
+    cells.resize(length, value.clone());
+    Ok(Value::array(cells, value))
 }
 
 /// Applies a function that is not a closure.
@@ -132,6 +149,7 @@ pub(crate) fn apply(
             let fields = given.iter().cloned().chain([argument]).collect();
             return Ok(Value::Data(*layout, Fields::new(fields)));
         }
+        &Value::Allocate(length) => return allocate(length, argument),
         Value::Builtin(builtin) => *builtin,
         _ => return Err(Fault::IllTyped),
     };
@@ -147,6 +165,8 @@ pub(crate) fn apply(
         (Builtin::Null, _) => Ok(Value::Bool(matches!(argument, Value::Nil))),
         (Builtin::Show, _) => show(&argument, layouts).map(Value::text),
         (Builtin::CodePoints, Value::Text(text)) => code_points(text),
+        (Builtin::Array, &Value::Int(length)) => Ok(Value::Allocate(length)),
+        (Builtin::Size, Value::Array(array)) => Ok(Value::Int(array.size() as i64)),
         (Builtin::FromCodePoints, _) => from_code_points(&argument),
         (Builtin::Print, _) => match print(&show(&argument, layouts)?) {
             ControlFlow::Continue(()) => Ok(argument),

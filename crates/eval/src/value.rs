@@ -1,6 +1,6 @@
 //! Values, and how much memory they take.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use sfun_hir::{Builtin, Literal};
@@ -30,18 +30,30 @@ pub(crate) enum Value {
     /// An index into the program's layouts, and the fields. A constructor that lacks some is a
     /// function.
     Data(u32, Rc<Fields>),
+    /// Also the box, with one cell, that holds a captured variable.
+    Array(Rc<Array>),
     /// An index into the program's functions, and what it captured.
     Closure(u32, Rc<Fields>),
     Builtin(Builtin),
     /// `Cons` with its head alone.
     Prepend(Rc<Fields>),
+    /// `array` with its length alone.
+    Allocate(i64),
 }
 
 pub(crate) struct Text(String);
 
 pub(crate) struct Fields(Vec<Value>);
 
+/// The last of its values is what a read outside it gives.
+pub(crate) struct Array(RefCell<Fields>);
+
 impl Value {
+    pub(crate) fn array(mut cells: Vec<Value>, outside: Value) -> Value {
+        cells.push(outside);
+        Value::Array(Rc::new(Array(RefCell::new(Fields::counted(cells)))))
+    }
+
     pub(crate) fn text(text: String) -> Value {
         HEAP_BYTES.set(HEAP_BYTES.get() + text.len() + OVERHEAD);
         Value::Text(Rc::new(Text(text)))
@@ -79,13 +91,34 @@ impl Value {
 
 impl Fields {
     pub(crate) fn new(values: Vec<Value>) -> Rc<Fields> {
+        Rc::new(Fields::counted(values))
+    }
+
+    fn counted(values: Vec<Value>) -> Fields {
         HEAP_BYTES.set(HEAP_BYTES.get() + size_of_val(&values[..]) + OVERHEAD);
-        Rc::new(Fields(values))
+        Fields(values)
     }
 
     fn release(&mut self) -> Vec<Value> {
         HEAP_BYTES.set(HEAP_BYTES.get() - size_of_val(&self.0[..]));
         std::mem::take(&mut self.0)
+    }
+}
+
+impl Array {
+    pub(crate) fn size(&self) -> usize {
+        self.0.borrow().len() - 1
+    }
+
+    pub(crate) fn get(&self, index: i64) -> Value {
+        self.0.borrow()[usize::try_from(index).unwrap_or(usize::MAX).min(self.size())].clone()
+    }
+
+    pub(crate) fn set(&self, index: i64, value: Value) {
+        if let Some(index) = usize::try_from(index).ok().filter(|&index| index < self.size()) {
+            // The old value is dropped after the borrow has ended.
+            let _old = std::mem::replace(&mut self.0.borrow_mut().0[index], value);
+        }
     }
 }
 
@@ -117,15 +150,13 @@ impl Drop for Fields {
         HEAP_BYTES.set(HEAP_BYTES.get() - OVERHEAD);
         let mut pending = self.release();
         while let Some(value) = pending.pop() {
-            if let Value::Cons(it)
-            | Value::Pair(it)
-            | Value::Data(_, it)
-            | Value::Closure(_, it)
-            | Value::Prepend(it) = value
-                && let Some(mut fields) = Rc::into_inner(it)
-            {
-                pending.append(&mut fields.release());
-            }
+            let owned = match value {
+                Value::Cons(it) | Value::Pair(it) | Value::Prepend(it) => Rc::into_inner(it),
+                Value::Data(_, it) | Value::Closure(_, it) => Rc::into_inner(it),
+                Value::Array(it) => Rc::into_inner(it).map(|array| array.0.into_inner()),
+                _ => None,
+            };
+            pending.extend(owned.into_iter().flat_map(|mut fields| fields.release()));
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use la_arena::{Arena, Idx};
 
-use crate::{BinaryOp, Signature, TypeRef, UnaryOp};
-use crate::{Builtin, Constructor, DataDeclaration, DataId, LevelId, LevelRef, Name, NameProblem};
+use crate::{Arm, FieldRef, Pattern, Suggested};
+use crate::{BinaryOp, Signature, TypeId, TypeRef, UnaryOp};
+use crate::{Builtin, Constructor, DataDeclaration, LevelId, LevelRef, Name, NameProblem};
 
 pub type ExprId = Idx<Expr>;
 pub type LocalId = Idx<Local>;
@@ -27,6 +28,8 @@ pub struct Body {
     /// The earlier declarations that the body uses, which [`Expr::Global`] indexes.
     pub globals: Vec<Name>,
     pub problems: Vec<NameProblem>,
+    /// The names of some fields do not settle which record they belong to.
+    pub has_open_fields: bool,
     /// A definition has a syntax error, so anything else found in it may be an artefact.
     pub is_malformed: bool,
 }
@@ -37,54 +40,25 @@ pub struct Binding {
     pub signature: Option<Signature>,
     /// `None` for an assumption.
     pub value: Option<ExprId>,
+    /// It is declared with `var`.
+    pub is_location: bool,
 }
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Local {
     pub name: Name,
-}
-
-/// The name of a field, where it is used.
-#[derive(Debug, PartialEq, Eq)]
-pub struct FieldRef {
-    pub name: Name,
-}
-
-/// The record type that some field names suggest.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Suggested {
-    Record(DataId),
-    Nothing,
-    /// An error that is reported elsewhere may hide it.
-    Unknowable,
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum Pattern {
-    /// Stands for text that could not be understood. The names in it are still bound.
-    Missing(Box<[PatternId]>),
-    Wildcard,
-    Name(LocalId),
-    Literal(Literal),
-    Pair(PatternId, PatternId),
-    /// A list of just these items. `Nil` is that of none.
-    List(Box<[PatternId]>),
-    /// It is given two arguments, unless it is wrong.
-    Cons(Box<[PatternId]>),
-    Constructor {
-        constructor: Constructor,
-        arguments: Box<[PatternId]>,
-    },
-    Record {
-        record: Suggested,
-        fields: Box<[(FieldId, PatternId)]>,
-    },
+    pub kind: LocalKind,
+    /// The type after its name, if it is in a pattern.
+    pub ty: Option<TypeId>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Arm {
-    pub pattern: PatternId,
-    pub body: ExprId,
+pub enum LocalKind {
+    Constant,
+    /// A `var` that only the function which declares it uses.
+    Variable,
+    /// A `var` that a function inside its scope uses too.
+    Captured,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -104,6 +78,8 @@ pub enum Expr {
         own_name: Option<LocalId>,
         parameters: Box<[PatternId]>,
         body: ExprId,
+        /// Those that come before this one are bound outside the function.
+        first_local: LocalId,
     },
     Apply {
         function: ExprId,
@@ -147,12 +123,35 @@ pub enum Expr {
         subject: ExprId,
         field: FieldId,
     },
+    Index {
+        array: ExprId,
+        index: ExprId,
+    },
+    /// The target is a variable or an [`Expr::Index`], unless it is wrong.
+    Assign {
+        target: ExprId,
+        value: ExprId,
+    },
+    While {
+        condition: ExprId,
+        body: ExprId,
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Statement {
-    Let { pattern: PatternId, value: ExprId },
+    Let { pattern: PatternId, ty: Option<TypeId>, value: ExprId },
+    Var { name: LocalId, ty: Option<TypeId>, value: ExprId },
     Discard(ExprId),
+}
+
+impl Statement {
+    pub fn value(self) -> ExprId {
+        let (Statement::Let { value, .. }
+        | Statement::Var { value, .. }
+        | Statement::Discard(value)) = self;
+        value
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -197,28 +196,21 @@ impl Body {
         }
     }
 
+    /// The parts of `expr`, however deep, are all the expressions from this one up to `expr`.
+    pub fn first_part(&self, mut expr: ExprId) -> ExprId {
+        loop {
+            let mut first = None;
+            self.exprs[expr].for_each_part(|part| _ = first.get_or_insert(part));
+            let Some(first) = first else { return expr };
+            expr = first;
+        }
+    }
+
     /// Visits the names that `pattern` binds, in the order in which they are written.
     pub fn for_each_binder(&self, pattern: PatternId, visit: &mut impl FnMut(LocalId)) {
         match self.patterns[pattern] {
             Pattern::Name(local) => visit(local),
             ref other => other.for_each_part(|part| self.for_each_binder(part, visit)),
-        }
-    }
-}
-
-impl Pattern {
-    /// Visits the direct parts, in the order in which they are written.
-    pub fn for_each_part(&self, visit: impl FnMut(PatternId)) {
-        match self {
-            Pattern::Wildcard | Pattern::Name(_) | Pattern::Literal(_) => {}
-            Pattern::Pair(first, second) => [*first, *second].into_iter().for_each(visit),
-            Pattern::Missing(parts)
-            | Pattern::List(parts)
-            | Pattern::Cons(parts)
-            | Pattern::Constructor { arguments: parts, .. } => {
-                parts.iter().copied().for_each(visit)
-            }
-            Pattern::Record { fields, .. } => fields.iter().map(|field| field.1).for_each(visit),
         }
     }
 }
@@ -229,7 +221,12 @@ impl Expr {
         match self {
             Expr::Missing | Expr::Literal(_) => {}
             Expr::Local(_) | Expr::Global(_) | Expr::Builtin(_) | Expr::Constructor(..) => {}
-            Expr::Pair(first, second) => [*first, *second].into_iter().for_each(visit),
+            Expr::Pair(first, second)
+            | Expr::Index { array: first, index: second }
+            | Expr::Assign { target: first, value: second }
+            | Expr::While { condition: first, body: second } => {
+                [*first, *second].into_iter().for_each(visit)
+            }
             Expr::List(items) => items.iter().copied().for_each(visit),
             Expr::Lambda { body, .. } => visit(*body),
             Expr::Apply { function, arguments } => {
@@ -240,9 +237,7 @@ impl Expr {
                 [*condition, *then].into_iter().chain(*otherwise).for_each(visit);
             }
             Expr::Block { statements, result } => {
-                for Statement::Let { value, .. } | Statement::Discard(value) in statements {
-                    visit(*value);
-                }
+                statements.iter().for_each(|statement| visit(statement.value()));
                 visit(*result);
             }
             Expr::Chain { first, rest } => {

@@ -13,12 +13,14 @@ pub enum Builtin {
     Show,
     CodePoints,
     FromCodePoints,
+    Array,
+    Size,
 }
 
 impl Builtin {
-    pub const ALL: [Builtin; 11] = {
+    pub const ALL: [Builtin; 13] = {
         use Builtin::*;
-        [Cons, Nil, Fst, Snd, Null, Hd, Tl, Print, Show, CodePoints, FromCodePoints]
+        [Cons, Nil, Fst, Snd, Null, Hd, Tl, Print, Show, CodePoints, FromCodePoints, Array, Size]
     };
 
     pub(crate) fn named(name: &str) -> Option<Builtin> {
@@ -38,6 +40,8 @@ impl Builtin {
             Builtin::Show => "show",
             Builtin::CodePoints => "codePoints",
             Builtin::FromCodePoints => "fromCodePoints",
+            Builtin::Array => "array",
+            Builtin::Size => "size",
         }
     }
 
@@ -55,6 +59,11 @@ impl Builtin {
                  and every condition that decides whether it runs must be at the bottom level."
             }
             Builtin::Show => "A value as text. That is as secret as everything inside the value.",
+            Builtin::Array => {
+                "`array n x` has `n` cells that hold `x`. Reading outside it gives `x`, and \
+                 writing outside it does nothing."
+            }
+            Builtin::Size => "How many cells an array has. This tells nothing of what they hold.",
             Builtin::CodePoints => "The Unicode number of each character of a string.",
             Builtin::FromCodePoints => {
                 "The string of these Unicode numbers. One that is no character gives U+FFFD."

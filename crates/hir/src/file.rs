@@ -23,6 +23,16 @@ pub struct SourceFile {
     /// `None` for the prelude itself.
     #[returns(copy)]
     pub prelude: Option<SourceFile>,
+    #[returns(copy)]
+    pub settings: Settings,
+}
+
+/// What all files of a database share.
+#[salsa::input(debug)]
+pub struct Settings {
+    /// Otherwise every `var` has one level.
+    #[returns(copy)]
+    pub is_flow_sensitive: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -54,9 +64,15 @@ pub enum Target {
 impl SourceFile {
     pub fn new_prelude(db: &dyn Db) -> SourceFile {
         let text = include_str!("prelude.sfun").to_owned();
-        SourceFile::builder(text, PRELUDE_NAME.into(), Vec::new(), None)
+        let settings = Settings::builder(true).durability(Durability::HIGH).new(db);
+        SourceFile::builder(text, PRELUDE_NAME.into(), Vec::new(), None, settings)
             .durability(Durability::HIGH)
             .new(db)
+    }
+
+    /// A file that sees this prelude, and shares its settings.
+    pub fn new_user(self, db: &dyn Db, module: &str, text: String) -> SourceFile {
+        SourceFile::new(db, text, module.into(), Vec::new(), Some(self), self.settings(db))
     }
 
     pub fn is_prelude(self, db: &dyn Db) -> bool {

@@ -44,6 +44,10 @@ impl<'a> Declaration<'a> {
         Part { green: self.green.to_owned(), is_malformed: self.is_malformed }
     }
 
+    fn has_own_signature(&self) -> bool {
+        self.green.children().any(|part| part.kind() == SyntaxKind::DoubleColon.into())
+    }
+
     fn starts_with(&self, keyword: SyntaxKind) -> bool {
         self.green.children().next().is_some_and(|first| first.kind() == keyword.into())
     }
@@ -77,7 +81,9 @@ pub(crate) fn group<'a, 'b>(declarations: &'b [Declaration<'a>]) -> Vec<Group<'a
             }
             continue;
         }
-        let claimed = groups[index].iter().filter_map(|member| waiting.remove(member.name));
+        let claimed = groups[index].iter().filter_map(|member| {
+            waiting.remove(member.name).filter(|_| !member.has_own_signature())
+        });
         for signature in claimed.collect::<Vec<_>>() {
             let signature = std::mem::take(&mut groups[signature]);
             groups[index].extend(signature);

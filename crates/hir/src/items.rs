@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use sfun_syntax::{GreenNode, SyntaxKind, SyntaxNode, TextRange, TextSize};
 
 use crate::grouping::{Declaration, group};
-use crate::lattice::LevelUse;
+use crate::lattice::{DEFAULT_LEVELS, LevelUse};
 use crate::mentions::{for_each_capitalised, for_each_mention, members};
 use crate::names::{Environment, Members, sorted};
 use crate::{DataId, Db, Exports, Meaning, Name, SourceFile, Space, Span, Visible, imports, parse};
@@ -61,6 +61,8 @@ pub struct Outline<'db> {
     /// In the order of the text.
     pub(crate) declared: Exports<'db>,
     pub(crate) level_use: LevelUse,
+    /// Those that name a type which is called like a level, and so may be naming that level.
+    pub(crate) may_name_levels: Vec<Item<'db>>,
 }
 
 impl<'db> Outline<'db> {
@@ -111,6 +113,9 @@ pub fn outline(db: &dyn Db, file: SourceFile) -> Outline<'_> {
         }
         // A signature binds a name only if no definition does.
         let binders: Vec<_> = parts.iter().filter(|part| part.kind() == last.kind()).collect();
+        let is_unclear = scope
+            .iter()
+            .any(|it| it.space == Space::Type && DEFAULT_LEVELS.contains(&it.name.as_str()));
         let syntax = parts.iter().map(|part| part.part()).collect();
         let item = Item::new(db, file, Name::new(binders[0].name), syntax, sorted(scope));
         for (index, part) in binders.into_iter().enumerate() {
@@ -121,6 +126,7 @@ pub fn outline(db: &dyn Db, file: SourceFile) -> Outline<'_> {
                 names.declare(Space::Value, part.name.into(), meaning);
             }
         }
+        outline.may_name_levels.extend(is_unclear.then_some(item));
         outline.items.push(item);
         outline.starts.insert(item, parts.iter().map(|part| part.start.into()).collect());
     }
@@ -138,7 +144,8 @@ fn declare_type(names: &mut Environment<'_>, definition: &Declaration<'_>, data:
             }
         });
     }
-    names.declare(Space::Type, definition.name.into(), Meaning::Type(data));
+    let meaning = if definition.is_malformed { Meaning::Unknowable } else { Meaning::Type(data) };
+    names.declare(Space::Type, definition.name.into(), meaning);
     let constructors = members(definition.green, SyntaxKind::Variant).collect();
     let mut fields: Vec<Name> = members(definition.green, SyntaxKind::FieldDeclaration).collect();
     fields.sort_unstable();

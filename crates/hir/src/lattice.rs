@@ -8,8 +8,9 @@ use sfun_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange};
 
 use crate::grouping::Declaration;
 use crate::{Db, Name, SourceFile, Space, Target, imported_modules, imports, outline, parse};
+use crate::{LevelRef, item_body};
 
-const DEFAULT_LEVELS: [&str; 3] = ["Low", "Medium", "High"];
+pub(crate) const DEFAULT_LEVELS: [&str; 3] = ["Low", "Medium", "High"];
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct FileLattice {
@@ -51,7 +52,7 @@ pub struct Origin {
 pub(crate) enum LevelUse {
     #[default]
     Nothing,
-    /// Only `Low`, in signatures. The schemes of a module that names no level print the bottom so,
+    /// Only `Low`, in signatures and types. The schemes of a module that names no level print the bottom so,
     /// and they must be able to stand in for it.
     Bottom,
     Any,
@@ -61,7 +62,7 @@ impl LevelUse {
     /// For a name that means nothing else, in a declaration of this `kind`.
     pub(crate) fn note(&mut self, kind: SyntaxKind, space: Space, name: &str) {
         if matches!(space, Space::Level | Space::Type) && DEFAULT_LEVELS.contains(&name) {
-            let is_bottom = kind == SyntaxKind::Signature && name == DEFAULT_LEVELS[0];
+            let is_bottom = kind != SyntaxKind::Definition && name == DEFAULT_LEVELS[0];
             *self = (*self).max(if is_bottom { LevelUse::Bottom } else { LevelUse::Any });
         }
     }
@@ -131,7 +132,17 @@ fn built(db: &dyn Db, file: SourceFile) -> Option<Result<Arc<Lattice>, LatticeEr
 
 #[salsa::tracked(returns(copy))]
 fn level_use(db: &dyn Db, file: SourceFile) -> LevelUse {
-    outline(db, file).level_use
+    let outline = outline(db, file);
+    let mut found = outline.level_use;
+    for &item in &outline.may_name_levels {
+        let kind = item.parts(db)[0].green.kind().into();
+        for level in item_body(db, item).body.levels.values() {
+            if let LevelRef::Named(name) = level {
+                found.note(kind, Space::Level, name);
+            }
+        }
+    }
+    found
 }
 
 /// With the conflict between imports that breaks it, if one does.

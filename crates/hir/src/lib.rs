@@ -17,6 +17,7 @@ mod lower;
 mod mentions;
 mod names;
 mod operators;
+mod patterns;
 mod problems;
 mod source_map;
 mod types;
@@ -24,7 +25,9 @@ mod types;
 pub use body::*;
 pub use builtin::Builtin;
 pub use data::{Constructor, DataDeclaration, DataId, FieldDeclaration, Member, Sort};
-pub use file::{Link, MAX_IMPORT_DEPTH, PRELUDE_NAME, SourceFile, Target, parse, program_of};
+pub use file::{
+    Link, MAX_IMPORT_DEPTH, PRELUDE_NAME, Settings, SourceFile, Target, parse, program_of,
+};
 pub use import::{Import, ImportedName, imported_modules, imports};
 pub use items::{Definition, Item, Outline, Part, outline};
 pub use lattice::{FileLattice, LatticeProblem, Origin, declared_chains, file_lattice};
@@ -33,6 +36,7 @@ pub use lower::{ResolvedBody, item_body, item_source_map, lower_item};
 pub use mentions::{Space, path_of};
 pub use names::{Exports, Meaning, Visible, exports};
 pub use operators::{BinaryOp, UnaryOp};
+pub use patterns::{Arm, FieldRef, Pattern, Suggested};
 pub use problems::NameProblem;
 pub use salsa::Database as Db;
 pub use source_map::{Site, SourceMap, Span};

@@ -1,7 +1,9 @@
 //! Lowers the syntax of an item to a [`Body`].
 
+mod blocks;
 mod data;
 mod expressions;
+mod names;
 mod patterns;
 mod scope;
 mod signatures;
@@ -14,11 +16,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{Sfun, SyntaxKind, TextRange};
 
-pub(crate) use self::expressions::predefined;
+pub(crate) use self::names::predefined;
 use self::scope::Scope;
 use crate::data::parameter_sorts;
 use crate::names::find;
-use crate::{Binding, Body, Db, Definition, Item, Local, LocalId, Name, NameProblem, Part};
+use crate::{
+    Binding, Body, Db, Definition, Item, Local, LocalId, LocalKind, Name, NameProblem, Part,
+};
 use crate::{DataId, Meaning, Sort, SourceMap, Space, Span, Visible};
 
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
@@ -75,6 +79,7 @@ fn lower(parts: &[Part], outside: Surroundings<'_>, keep_spans: bool) -> (Body, 
         map: keep_spans.then(SourceMap::default),
         part: 0,
         scope: Scope::default(),
+        first_local: LocalId::from_raw(0.into()),
         outside,
         own_types: FxHashMap::default(),
         globals: FxHashMap::default(),
@@ -134,6 +139,8 @@ struct Lowering<'a> {
     map: Option<SourceMap>,
     part: usize,
     scope: Scope,
+    /// That of the innermost function.
+    first_local: LocalId,
     outside: Surroundings<'a>,
     /// The types of a group see each other.
     own_types: FxHashMap<Name, (DataId, Vec<Sort>)>,
@@ -146,13 +153,21 @@ impl Lowering<'_> {
     fn item(&mut self, parts: &[Part]) {
         let mut signatures = FxHashMap::default();
         let mut definitions = Vec::new();
+        let is_var = |part: &Part| {
+            part.green.children().next().is_some_and(|it| it.kind() == SyntaxKind::Var.into())
+        };
+        // The functions of a group are no locations, whatever their signatures say.
+        let is_location = is_var(&parts[parts.len() - 1]);
         for (index, part) in parts.iter().enumerate() {
             self.part = index;
             let node = part.syntax();
-            if let Some(signature) = ast::Signature::cast(node.clone()) {
+            let definition = ast::Definition::cast(node.clone());
+            let own = || ast::Signature::within(definition.as_ref()?);
+            if let Some(signature) = ast::Signature::cast(node).or_else(own) {
                 let signature = self.signature(&signature, part.is_malformed);
                 signatures.insert(self.body.locals[signature.name].name.clone(), signature);
-            } else if let Some(definition) = ast::Definition::cast(node) {
+            }
+            if let Some(definition) = definition {
                 self.body.is_malformed |= part.is_malformed;
                 definitions.push((index, self.declare(&definition), definition));
             }
@@ -162,13 +177,14 @@ impl Lowering<'_> {
             let parameters = definition.name_and_parameters().skip(1);
             let value = self.function(parameters, definition.value(), &definition);
             let signature = signatures.remove(&self.body.locals[name].name);
-            self.body.bindings.push(Binding { name, signature, value: Some(value) });
+            self.body.bindings.push(Binding { name, signature, value: Some(value), is_location });
         }
         if self.body.bindings.is_empty() {
             self.body.bindings.extend(signatures.into_values().map(|signature| Binding {
                 name: signature.name,
                 signature: Some(signature),
                 value: None,
+                is_location,
             }));
         }
     }
@@ -179,7 +195,10 @@ impl Lowering<'_> {
             Some(ast::Pattern::Binder(binder)) => self.local(Some(&binder), definition),
             _ => self.nameless(definition),
         };
-        if !ast::starts_with(definition, SyntaxKind::LowerName) {
+        if ![SyntaxKind::LowerName, SyntaxKind::Var]
+            .iter()
+            .any(|&it| ast::starts_with(definition, it))
+        {
             let text = self.body.locals[name].name.clone();
             if self.scope.get(&text).is_some() {
                 self.body.problems.push(NameProblem::Duplicate { at: name, whole: "group" });
@@ -197,7 +216,7 @@ impl Lowering<'_> {
     ) -> LocalId {
         let token = binder.and_then(ast::leading_token);
         let name = token.as_ref().map_or_else(Name::default, |token| token.text().into());
-        let id = self.body.locals.alloc(Local { name });
+        let id = self.body.locals.alloc(Local { name, kind: LocalKind::Constant, ty: None });
         let range = token.map_or_else(|| end_of(owner), |token| token.text_range());
         self.record(range, |map, span| map.locals.insert(id, span));
         id

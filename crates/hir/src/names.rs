@@ -1,6 +1,6 @@
 //! What names mean at a point of a file, and what a file offers to those that import it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::SalsaValue;
 
 use crate::{Constructor, DataId, Db, Definition, Import, Name, PRELUDE_NAME, SourceFile, Space};
@@ -14,6 +14,8 @@ pub enum Meaning<'db> {
     Value(Definition<'db>),
     Constructor(Constructor),
     Type(DataId),
+    /// The latest of several records that fit some fields.
+    OneOfSeveral(DataId),
     /// An error that is reported elsewhere hides what this is.
     Unknowable,
 }
@@ -82,6 +84,8 @@ pub(crate) struct Environment<'db> {
     by_field: FxHashMap<Name, Vec<usize>>,
     hides_fields: bool,
     hides_constructors: bool,
+    hides_modules: bool,
+    imported: FxHashSet<Option<SourceFile>>,
     pub(crate) declared: Exports<'db>,
 }
 
@@ -98,6 +102,8 @@ impl<'db> Environment<'db> {
             by_field: FxHashMap::default(),
             hides_fields: false,
             hides_constructors: false,
+            hides_modules: false,
+            imported: FxHashSet::default(),
             declared: Exports::default(),
         }
     }
@@ -131,10 +137,9 @@ impl<'db> Environment<'db> {
             None if import.module == PRELUDE_NAME => self.prelude,
             _ => file.map(|file| exports(self.db, file)),
         };
-        let is_new = import.qualifiers().into_iter().fold(false, |is_new, qualifier| {
-            let before = self.modules.insert(qualifier, module).flatten();
-            is_new || !before.zip(module).is_some_and(|(old, new)| std::ptr::eq(old, new))
-        });
+        self.modules.extend(import.qualifiers().into_iter().map(|qualifier| (qualifier, module)));
+        let is_new = self.imported.insert(file);
+        self.hides_modules |= import.is_malformed;
         self.hides_fields |= module.is_none_or(|module| module.hides_fields);
         for members in module.iter().filter(|_| is_new).flat_map(|module| &module.types) {
             self.add_record(members);
@@ -167,9 +172,10 @@ impl<'db> Environment<'db> {
         match (space, name.rsplit_once('.')) {
             (Space::Level, _) => None,
             (Space::AllFields | Space::SomeFields, _) => self.record(space, name),
-            (_, Some((qualifier, name))) => match self.modules.get(qualifier)? {
-                Some(module) => module.get(space, name),
-                None => Some(Meaning::Unknowable),
+            (_, Some((qualifier, name))) => match self.modules.get(qualifier) {
+                Some(Some(module)) => module.get(space, name),
+                Some(None) => Some(Meaning::Unknowable),
+                None => self.hides_modules.then_some(Meaning::Unknowable),
             },
             (_, None) => (self.unqualified.get(&(space, name.clone())).copied())
                 .or_else(|| self.prelude?.get(space, name))
@@ -198,8 +204,10 @@ impl<'db> Environment<'db> {
             let left_out = record.fields.len().saturating_sub(shared);
             (fields.len() - shared, if space == Space::AllFields { left_out } else { 0 })
         };
+        let fitting = candidates.clone().filter(|&&it| misfit(&self.records[it]) == (0, 0)).count();
         let best = candidates.map(|&index| &self.records[index]).min_by_key(|it| misfit(it));
         match best {
+            Some(best) if fitting > 1 => Some(Meaning::OneOfSeveral(best.data)),
             Some(best) if !self.hides_fields || misfit(best) == (0, 0) => {
                 Some(Meaning::Type(best.data))
             }

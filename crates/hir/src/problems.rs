@@ -42,9 +42,9 @@ pub enum NameProblem {
         at: LevelId,
         name: Name,
     },
-    /// A constraint speaks of a type variable that the type lacks.
-    UnusedTypeVariable {
-        at: TypeId,
+    /// A constraint speaks of a variable that the type lacks.
+    UnusedVariable {
+        at: Site,
         name: Name,
     },
     /// A field uses a variable that is no parameter of its type.

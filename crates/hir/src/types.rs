@@ -21,8 +21,16 @@ pub struct Signature {
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Constraint {
-    Order { low: LevelId, high: LevelId },
-    Deep { subject: TypeId, bound: LevelId },
+    Order {
+        low: LevelId,
+        high: LevelId,
+    },
+    Deep {
+        subject: TypeId,
+        bound: LevelId,
+    },
+    /// State can reach this type variable or level variable.
+    Mutable(Name),
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -37,6 +45,7 @@ pub enum TypeShape {
     Base(BaseType),
     Variable(Name),
     List(TypeId),
+    Array(TypeId),
     Pair(TypeId, TypeId),
     Function {
         parameter: TypeId,
@@ -56,7 +65,7 @@ impl TypeShape {
     /// The types directly inside, in the order in which they are written.
     pub fn parts(&self) -> Vec<TypeId> {
         match *self {
-            TypeShape::List(item) => vec![item],
+            TypeShape::List(item) | TypeShape::Array(item) => vec![item],
             TypeShape::Pair(first, second) => vec![first, second],
             TypeShape::Function { parameter, result, .. } => vec![parameter, result],
             TypeShape::Data { ref arguments, .. } => arguments.to_vec(),
@@ -64,6 +73,9 @@ impl TypeShape {
         }
     }
 }
+
+/// The types that need no declaration.
+pub const BUILT_IN_TYPES: [&str; 6] = ["Int", "Bool", "String", "Unit", "List", "Array"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum BaseType {

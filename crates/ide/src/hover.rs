@@ -2,7 +2,9 @@
 
 mod data;
 mod import;
+mod state;
 
+use sfun_hir::LocalKind;
 use sfun_hir::{Body, Db, Definition, Expr, ExprId, FileLattice, Item, LevelId, LevelRef, LocalId};
 use sfun_hir::{Pattern, PatternId, Site, SourceFile, TypeShape};
 use sfun_hir::{file_lattice, item_body, item_source_map, outline, parse};
@@ -24,6 +26,8 @@ pub struct Hover {
     pub instance: Option<String>,
     /// A sentence about the level.
     pub level: Option<String>,
+    /// A sentence about how high a variable, or the context of a command, may be.
+    pub limit: Option<String>,
     pub documentation: Option<String>,
 }
 
@@ -36,12 +40,12 @@ pub(crate) fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<H
     if lattice.is_broken {
         return None;
     }
-    let (names, affordable) = (Names { db, lattice }, affordable_items(db, file));
+    let (names, affordable) = (Names { db, file, lattice }, affordable_items(db, file));
     if is_cut_off_in_import(db, file) {
         return None;
     }
     let Some((item, span)) = outline(db, file).locate(db, token.text_range()) else {
-        return names.in_import(file, token.text_range());
+        return names.in_import(token.text_range());
     };
     if !affordable.contains(&item) {
         return None;
@@ -67,17 +71,20 @@ pub(crate) fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<H
         (Site::Pattern(pattern), context) => context?.pattern(pattern),
         (Site::Field(field), context) => context?.field(field),
     };
-    Some(Hover { range: outline(db, file).range(item, map.span(site)), ..hover? })
+    let limit = context.and_then(|context| context.limit(site));
+    Some(Hover { range: outline(db, file).range(item, map.span(site)), limit, ..hover? })
 }
 
 /// Describes what is declared in any file, with the levels of the one that holds the cursor.
 #[derive(Clone, Copy)]
 struct Names<'db> {
     db: &'db dyn Db,
+    file: SourceFile,
     lattice: &'db FileLattice,
 }
 
 /// The definition that holds the cursor.
+#[derive(Clone, Copy)]
 struct Context<'db> {
     names: Names<'db>,
     item: Item<'db>,
@@ -87,7 +94,7 @@ struct Context<'db> {
 
 impl Context<'_> {
     fn describe(&self, site: impl Into<Site>) -> Option<Described> {
-        let Names { db, lattice } = self.names;
+        let Names { db, lattice, .. } = self.names;
         let analysis = item_analysis(db, self.item);
         analysis.describe(self.body, self.binding, site.into(), &lattice.order, &bare_names(db))
     }
@@ -128,7 +135,7 @@ impl Context<'_> {
             return self.names.definition(Definition { item: self.item, binding }, here);
         }
         let name = &self.body.locals[local].name;
-        let Names { db, lattice } = self.names;
+        let Names { db, lattice, .. } = self.names;
         let analysis = item_analysis(db, self.item);
         let documentation = self.names.comment_above(self.item, local);
         if let Some(scheme) =
@@ -140,8 +147,9 @@ impl Context<'_> {
             });
         }
         let value = here.or_else(|| self.describe(local))?;
+        let keyword = if self.body.locals[local].kind == LocalKind::Constant { "" } else { "var " };
         let (signature, level) =
-            (format!("{name} :: {}", value.ty), Some(self.level_of(&value, Some(local))));
+            (format!("{keyword}{name} :: {}", value.ty), Some(self.level_of(&value, Some(local))));
         Some(Hover { signature, level, documentation, ..Hover::default() })
     }
 
@@ -164,7 +172,7 @@ impl Context<'_> {
 impl<'db> Names<'db> {
     /// That of a built-in function or a constructor.
     fn scheme_of(&self, name: Expr) -> Option<String> {
-        let scheme = scheme_of_name(self.db, name, self.lattice)?;
+        let scheme = scheme_of_name(self.db, self.file, name)?;
         Some(scheme.display(&self.lattice.order, &bare_names(self.db)))
     }
 
@@ -174,7 +182,7 @@ impl<'db> Names<'db> {
         let name = body.name(binding);
         let hover = match item_exports(self.db, item)[binding].scheme() {
             Some(scheme) => named(
-                name,
+                &format!("{}{name}", if scheme.is_location { "var " } else { "" }),
                 &scheme.display_for(body, binding, &self.lattice.order, &bare_names(self.db)),
                 here,
             ),
@@ -189,8 +197,9 @@ impl<'db> Names<'db> {
         let binding = &body.bindings[binding];
         let signature = binding.signature.as_ref().map(|signature| signature.name);
         let names = signature.into_iter().chain(binding.value.map(|_| binding.name));
-        let comments: Vec<String> =
+        let mut comments: Vec<String> =
             names.filter_map(|name| self.comment_above(item, name)).collect();
+        comments.dedup();
         Some(Hover {
             documentation: (!comments.is_empty()).then(|| comments.join("\n\n")),
             ..hover

@@ -66,7 +66,12 @@ impl Analyzer {
 
     /// Messages call it `module`. Its imports find nothing until it is [linked](Analyzer::link).
     pub fn add_file(&mut self, module: &str, text: String) -> SourceFile {
-        SourceFile::new(&self.db, text, module.into(), Vec::new(), Some(self.prelude))
+        self.prelude.new_user(&self.db, module, text)
+    }
+
+    /// If it is not, every `var` has one level.
+    pub fn set_flow_sensitive(&mut self, is_flow_sensitive: bool) {
+        self.prelude.settings(&self.db).set_is_flow_sensitive(&mut self.db).to(is_flow_sensitive);
     }
 
     pub fn prelude(&self) -> SourceFile {

@@ -1,5 +1,7 @@
 //! The interface of a file, as source text: its lattice, imports, types and schemes.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 use sfun_hir::{
     BaseType, DataId, Db, Import, Item, Meaning, Name, PRELUDE_NAME, SourceFile, Space,
@@ -24,6 +26,8 @@ pub(crate) fn of_file(
         text: String::new(),
         modules,
         unqualified: FxHashMap::default(),
+        lines: FxHashMap::default(),
+        dropped: Vec::new(),
     };
     let chains: Vec<String> = declared_chains(db, file).iter().map(|it| it.join(" < ")).collect();
     if !chains.is_empty() {
@@ -38,6 +42,11 @@ pub(crate) fn of_file(
         writer.item(item);
     }
     imports.for_each(|import| writer.import(import));
+    // An earlier declaration must not take the place of one that is left out.
+    writer.dropped.sort_by_key(|line| line.start);
+    for line in writer.dropped.into_iter().rev() {
+        writer.text.replace_range(line, "");
+    }
     writer.text
 }
 
@@ -49,6 +58,9 @@ struct Writer<'a> {
     /// What qualifiers and the names of types mean at the end of `text`.
     modules: FxHashMap<Name, SourceFile>,
     unqualified: FxHashMap<Name, DataId>,
+    /// Where in `text` the signatures of each name are, and which must go.
+    lines: FxHashMap<Name, Vec<Range<usize>>>,
+    dropped: Vec<Range<usize>>,
 }
 
 impl<'a> Writer<'a> {
@@ -77,14 +89,15 @@ impl<'a> Writer<'a> {
         for (binding, export) in item_exports(self.db, item).iter().enumerate() {
             let Some(scheme) = export.scheme() else { continue };
             let (name, lattice) = (body.name(binding), &file_lattice(self.db, self.file).order);
-            let line = match self.spellings(scheme) {
-                Some(spellings) => {
-                    let names = |data: DataId| spellings[&data].clone();
-                    format!("{name} :: {}\n", scheme.display_for(body, binding, lattice, &names))
-                }
-                None => format!("-- `{name}` is left out: another declaration shadows its type\n"),
+            let Some(spellings) = self.spellings(scheme) else {
+                self.dropped.extend(self.lines.remove(name).unwrap_or_default());
+                self.text += &format!("-- `{name}` is left out: its type cannot be named here\n");
+                continue;
             };
-            self.text += &line;
+            let (start, keyword) = (self.text.len(), if scheme.is_location { "var " } else { "" });
+            let scheme = scheme.display_for(body, binding, lattice, &|it| spellings[&it].clone());
+            self.text += &format!("{keyword}{name} :: {scheme}\n");
+            self.lines.entry(name.clone()).or_default().push(start..self.text.len());
         }
     }
 
@@ -99,6 +112,7 @@ impl<'a> Writer<'a> {
                 }
                 Slot::Base(base) => BaseType::name(base),
                 Slot::List => "List",
+                Slot::Array => "Array",
                 _ => continue,
             };
             if self.unqualified.contains_key(built_in) {

@@ -10,6 +10,7 @@ use crate::{Breach, Export, Gap, Reason, Scheme, Slot, TypeError, WrittenLevel};
 
 pub type GeneralisedId = Idx<Generalised>;
 pub type InstanceId = Idx<Instance>;
+pub type MaskingId = Idx<Masking>;
 pub type WrittenId = Idx<WrittenLevel>;
 
 /// A scheme, with the constraints that it summarises.
@@ -38,6 +39,16 @@ pub struct Instance {
     pub origin: Origin,
     pub(crate) first: Var,
     pub(crate) slots: usize,
+    /// If it is 2, each slot has a second variable: the cell that its stored flows come through.
+    pub(crate) copies: usize,
+}
+
+/// A function whose effect leaves out the state that its calls make.
+#[derive(Debug)]
+pub struct Masking {
+    /// The context of its body.
+    pub context: Var,
+    pub region: Region,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,7 +63,8 @@ pub enum Origin {
 impl Instance {
     /// The slot that `var` copies. `None` means a captured variable, which is not copied.
     pub fn slot_of(&self, var: Var) -> Option<usize> {
-        var.index().checked_sub(self.first.index()).filter(|&slot| slot < self.slots)
+        let offset = var.index().checked_sub(self.first.index())?;
+        (offset < self.copies * self.slots).then_some(offset % self.slots)
     }
 }
 
@@ -60,6 +72,8 @@ impl Instance {
 pub(crate) enum LocalType {
     /// A name in a parameter or an arm, or a function within its own body.
     Monomorphic(Annotated),
+    /// A `var`, with its first value.
+    Variable(Annotated),
     Let {
         value: Annotated,
         scheme: GeneralisedId,
@@ -87,6 +101,7 @@ pub struct Analysis {
     pub generalised: Arena<Generalised>,
     pub instances: Arena<Instance>,
     pub written: Arena<WrittenLevel>,
+    pub maskings: Arena<Masking>,
     pub bindings: Vec<BindingSchemes>,
     pub exports: Vec<Export>,
 
@@ -104,6 +119,10 @@ pub struct Analysis {
     pub(crate) given: FxHashMap<Var, Level>,
     pub(crate) types: Types,
     pub(crate) exprs: ArenaMap<ExprId, Annotated>,
+    /// For each use of a `var`, the level of the variable itself there.
+    pub(crate) variable_levels: ArenaMap<ExprId, Var>,
+    /// For each assignment, the level that it writes.
+    pub(crate) writes: ArenaMap<ExprId, Var>,
     /// The value that each pattern is to match.
     pub(crate) patterns: ArenaMap<PatternId, Annotated>,
     pub(crate) fields: ArenaMap<FieldId, (DataId, usize)>,
@@ -118,6 +137,7 @@ impl Analysis {
             generalised: Arena::new(),
             instances: Arena::new(),
             written: Arena::new(),
+            maskings: Arena::new(),
             bindings: Vec::new(),
             exports: Vec::new(),
             errors: Vec::new(),
@@ -129,6 +149,8 @@ impl Analysis {
             given: FxHashMap::default(),
             types: Types::new(),
             exprs: ArenaMap::new(),
+            variable_levels: ArenaMap::new(),
+            writes: ArenaMap::new(),
             patterns: ArenaMap::new(),
             fields: ArenaMap::new(),
             locals: ArenaMap::new(),
@@ -166,7 +188,7 @@ impl Analysis {
     pub fn local_scheme(&self, local: LocalId) -> Option<&Scheme> {
         match *self.locals.get(local)? {
             LocalType::Let { scheme, .. } => Some(&self.generalised[scheme].scheme),
-            LocalType::Monomorphic(_) => None,
+            _ => None,
         }
     }
 
@@ -174,7 +196,7 @@ impl Analysis {
     pub(crate) fn parameters(&self) -> impl Iterator<Item = (LocalId, Var)> {
         self.locals.iter().filter_map(|(local, ty)| match ty {
             LocalType::Monomorphic(value) => Some((local, value.level)),
-            LocalType::Let { .. } => None,
+            _ => None,
         })
     }
 

@@ -120,7 +120,7 @@ impl Inference<'_> {
                 pending.push((rows, Some(facts.len() - 1)));
             }
         }
-        let example = missed.map(|last| example::describe(self, &facts, last));
+        let example = missed.map(|last| example::describe(self, patterns, &facts, last));
         self.found.gaps.extend(example.map(|example| Gap::Missing { at, example }));
         let unreached = patterns.iter().zip(is_reached).filter(|(_, is_reached)| !is_reached);
         self.found.gaps.extend(unreached.map(|(&arm, _)| Gap::Unreachable { arm }));

@@ -25,6 +25,7 @@ pub(crate) struct DataType {
     /// The fields of a record, sorted by name.
     by_name: Vec<usize>,
     pub(crate) holds_function: bool,
+    pub(crate) holds_array: bool,
     /// One place for each level that is written in it, or in a type that it holds.
     pub(crate) inside: Vec<WrittenLevel>,
     /// Its declaration has an error, so its constructors and fields fit every use.

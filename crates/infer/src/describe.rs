@@ -41,7 +41,9 @@ impl Analysis {
             Site::Expr(expr) => *self.exprs.get(expr)?,
             Site::Pattern(pattern) => *self.patterns.get(pattern)?,
             Site::Local(local) => match *self.locals.get(local)? {
-                LocalType::Monomorphic(value) | LocalType::Let { value, .. } => value,
+                LocalType::Monomorphic(value)
+                | LocalType::Variable(value)
+                | LocalType::Let { value, .. } => value,
             },
             _ => return None,
         };

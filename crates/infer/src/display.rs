@@ -1,6 +1,6 @@
 //! Prints schemes in the syntax of signatures, and plain types for messages.
 
-use sfun_hir::{BaseType, Body, DataId, Db, LevelRef, Name, TypeShape};
+use sfun_hir::{BUILT_IN_TYPES, BaseType, Body, DataId, Db, LevelRef, Name, TypeShape};
 use sfun_lattice::{Label, Lattice, Level, Naming, Polarity};
 
 use crate::data::data_type;
@@ -34,6 +34,7 @@ pub(crate) fn level_variable(number: usize) -> String {
 pub(crate) struct Labelled {
     pub(crate) labels: Vec<Label>,
     constraints: Vec<(Label, Label)>,
+    mutable: Vec<Label>,
     /// How many variables the labels use.
     pub(crate) variables: usize,
 }
@@ -78,9 +79,11 @@ impl Scheme {
         names: &TypeNames<'_>,
         keeps_top: &[bool],
     ) -> String {
-        let Labelled { labels, constraints, .. } = self.labelled(lattice, keeps_top);
+        let Labelled { labels, constraints, mutable, .. } = self.labelled(lattice, keeps_top);
         let text = |label: Label| label_text(label, lattice);
-        let mut conditions = Vec::new();
+        let marked = self.mutable.iter().map(|&number| type_variable(number as usize));
+        let marked = marked.chain(mutable.into_iter().map(text));
+        let mut conditions: Vec<String> = marked.map(|name| format!("Mutable {name}")).collect();
         for (slot, &label) in self.slots.iter().zip(&labels) {
             if let &Slot::Deep(variable) = slot {
                 conditions.push(format!(
@@ -105,7 +108,7 @@ impl Scheme {
     /// Numbers the variables as they appear, and gives one to each input that takes anything.
     pub(crate) fn labelled(&self, lattice: &Lattice, keeps_top: &[bool]) -> Labelled {
         let tied: Vec<_> = self.intakes().collect();
-        let Naming { mut labels, constraints } = Naming::of(&self.summary, &tied, lattice);
+        let Naming { mut labels, constraints, mutable } = Naming::of(&self.summary, &tied, lattice);
         tied.iter().for_each(|&(input, output)| labels[input] = labels[output]);
         let mut renumbered = vec![None; labels.len()];
         let mut variables = 0;
@@ -122,7 +125,8 @@ impl Scheme {
         };
         let labels = labels.into_iter().enumerate().map(|(port, label)| match label {
             Label::Unconstrained
-                if self.slots.get(port) == Some(&Slot::Effect)
+                if self.is_location
+                    || self.slots.get(port) == Some(&Slot::Effect)
                     || keeps_top.get(port) == Some(&true) =>
             {
                 Label::Level(lattice.top())
@@ -131,7 +135,9 @@ impl Scheme {
         });
         let labels = labels.collect();
         let constraints = constraints.into_iter().map(|(a, b)| (rename(a), rename(b))).collect();
-        Labelled { labels, constraints, variables }
+        let mut mutable: Vec<Label> = mutable.into_iter().map(rename).collect();
+        mutable.sort_unstable();
+        Labelled { labels, constraints, mutable, variables }
     }
 }
 
@@ -161,6 +167,7 @@ pub(crate) fn annotated(
             Slot::Effect => label == Label::Level(lattice.top()),
             Slot::Function
             | Slot::List
+            | Slot::Array
             | Slot::Pair
             | Slot::Data(_, 1..)
             | Slot::Base(BaseType::Unit) => {
@@ -200,6 +207,7 @@ pub(crate) fn plain_slots(types: &mut Types, ty: Ty, unknowns: &mut Vec<Ty>) -> 
             Shape::Unknown { .. } => Slot::Variable(number(unknowns, types.root(ty))),
             Shape::Base(base) => Slot::Base(base),
             Shape::List(_) => Slot::List,
+            Shape::Array(_) => Slot::Array,
             Shape::Pair(..) => Slot::Pair,
             Shape::Function(_) => {
                 pending.insert(pending.len() - 1, None);
@@ -245,8 +253,7 @@ pub(crate) fn distinct_names<'a>(
         let namesakes = || all.iter().copied().filter(|&other| name(other) == name(data));
         let earlier = namesakes().take_while(|&other| other != data);
         let primes = "'".repeat(earlier.filter(|&other| module(other) == module(data)).count());
-        let is_built_in =
-            name(data) == "List" || BaseType::ALL.iter().any(|it| it.name() == name(data));
+        let is_built_in = BUILT_IN_TYPES.contains(&name(data).as_str());
         match !is_built_in && namesakes().all(|other| module(other) == module(data)) {
             true => format!("{}{primes}", name(data)),
             false => format!("{}.{}{primes}", module(data), name(data)),

@@ -55,6 +55,15 @@ pub enum TypeError {
     LevelLeftOut {
         at: TypeId,
     },
+    /// `at` is assigned to, but is neither a variable nor a cell of an array.
+    NotAssignable {
+        at: ExprId,
+    },
+    /// State of the top-level `name`, whose type is `found`, has a type variable in it.
+    PolymorphicState {
+        name: LocalId,
+        found: String,
+    },
     UnknownLevel {
         at: LevelId,
     },
@@ -76,6 +85,12 @@ pub enum Expectation {
     Condition,
     OtherBranch(ExprId),
     FirstItem(ExprId),
+    /// The value is given to this variable or cell.
+    Assigned(ExprId),
+    /// The local has this type written after its name.
+    Annotation(TypeId),
+    Array,
+    Index,
     /// A pattern is to match the value.
     Pattern,
     /// The value is given for this field.
@@ -105,6 +120,9 @@ pub struct Breach {
 pub enum BreachKind {
     /// The input reaches an output that the signature keeps apart from it.
     Flow { output: usize },
+    /// The definition keeps the input in state, where a later call can get at it, and the signature
+    /// has no `Mutable` for it. For a type variable, the input is where that first stands.
+    Stores { output: Option<usize> },
     /// The definition limits the input more than the signature does.
     Limit,
     /// The definition looks inside a type variable for which the signature has no `Deep`.

@@ -2,13 +2,17 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Binding, Body, DataId, Db, Expr, FileLattice, LevelId, LevelRef, Local, LocalId};
-use sfun_hir::{Name, Relabel};
+use sfun_hir::{ExprId, LocalKind, Name, SourceFile, file_lattice};
 use sfun_lattice::{Budget, Exhausted, Lattice, Level, Mark, Ranges, Term, Var};
 
 use crate::analysis::{BindingSchemes, LocalType};
+use crate::cells::Cell;
+use crate::context::{Context, Guard};
 use crate::data::{DataType, data_type};
+use crate::rules::Variable;
 use crate::signature::Written;
 use crate::types::{Annotated, Shape, Ty};
+use crate::versions::Versions;
 use crate::{Analysis, Export, Reason, Rule, Scheme, TypeError};
 
 /// What any item may spend, and what each of its expressions adds to that.
@@ -28,10 +32,19 @@ pub(crate) struct Inference<'a> {
     file_lattice: &'a FileLattice,
     pub(crate) found: Analysis,
     pub(crate) budget: Budget,
-    /// How many bindings enclose the current expression.
+    /// How many bindings and functions enclose the current expression.
     pub(crate) depth: u32,
-    /// The level of the conditions that decide whether the current expression runs.
-    pub(crate) context: Var,
+    pub(crate) context: Context,
+    pub(crate) guards: Vec<Guard>,
+    pub(crate) versions: Versions,
+    pub(crate) variables: FxHashMap<LocalId, Variable>,
+    /// The cells that may be made, and the levels that are known to be those of some cell.
+    pub(crate) cells: Vec<Cell>,
+    pub(crate) cell_levels: FxHashSet<Var>,
+    /// Counts what can make a cell when the current function's body runs: calls, captured `var`s.
+    pub(crate) allocating_steps: usize,
+    /// The type that some expressions are expected to have.
+    pub(crate) hints: FxHashMap<ExprId, Ty>,
     /// Levels about which an error leaves nothing known.
     pub(crate) unreliable: Vec<Var>,
     /// The parameters whose wrong type has been reported.
@@ -40,12 +53,15 @@ pub(crate) struct Inference<'a> {
     pub(crate) signed_members: FxHashMap<LocalId, usize>,
 }
 
-/// A pure function of a body, the schemes of its `globals`, the lattice and the types in use.
+/// A pure function of a body, the schemes of its `globals`, the types in use, and the lattice and
+/// settings of its `file`.
 ///
 /// A recursive call of a function with a signature sees that signature, with the levels that it
 /// leaves out filled in. But those depend on the calls. So such an item is inferred again with
 /// what the last round found, starting from nothing, until that no longer changes.
-pub fn analyse(db: &dyn Db, body: &Body, globals: &[&Export], lattice: &FileLattice) -> Analysis {
+pub fn analyse(db: &dyn Db, file: SourceFile, body: &Body, globals: &[&Export]) -> Analysis {
+    let (lattice, is_flow_sensitive) =
+        (file_lattice(db, file), file.settings(db).is_flow_sensitive(db));
     let mut budget = Budget::new(BASE_BUDGET + BUDGET_PER_EXPRESSION * body.exprs.len());
     let mut last_round = Vec::new();
     loop {
@@ -59,10 +75,17 @@ pub fn analyse(db: &dyn Db, body: &Body, globals: &[&Export], lattice: &FileLatt
             lattice: &lattice.order,
             file_lattice: lattice,
             // Inside the item's region, or its schemes would capture it.
-            context: found.graph.fresh(1),
+            context: Context::outermost(found.graph.fresh(1)),
+            guards: Vec::new(),
+            versions: if is_flow_sensitive { Versions::of(body) } else { Versions::default() },
+            variables: FxHashMap::default(),
+            cells: Vec::new(),
+            cell_levels: FxHashSet::default(),
+            allocating_steps: 0,
             found,
             budget,
             depth: 1,
+            hints: FxHashMap::default(),
             unreliable: Vec::new(),
             misused: FxHashSet::default(),
             signed_members: FxHashMap::default(),
@@ -78,12 +101,13 @@ pub fn analyse(db: &dyn Db, body: &Body, globals: &[&Export], lattice: &FileLatt
 }
 
 /// The scheme of a built-in function or a constructor.
-pub fn scheme_of_name(db: &dyn Db, name: Expr, lattice: &FileLattice) -> Option<Scheme> {
+pub fn scheme_of_name(db: &dyn Db, file: SourceFile, name: Expr) -> Option<Scheme> {
     let mut body = Body::default();
     let value = Some(body.exprs.alloc(name));
-    let name = body.locals.alloc(Local { name: Name::default() });
-    body.bindings.push(Binding { name, signature: None, value });
-    analyse(db, &body, &[], lattice).exports[0].scheme().cloned()
+    let name =
+        body.locals.alloc(Local { name: Name::default(), kind: LocalKind::Constant, ty: None });
+    body.bindings.push(Binding { name, signature: None, value, is_location: false });
+    analyse(db, file, &body, &[]).exports[0].scheme().cloned()
 }
 
 impl<'a> Inference<'a> {
@@ -112,7 +136,13 @@ impl<'a> Inference<'a> {
                 self.check_generality(written, bindings[index].name, types[index].ty);
             }
         }
-        let is_typed = self.found.errors.len() == errors_before && !self.body.is_malformed;
+        let is_typed =
+            |this: &Self| this.found.errors.len() == errors_before && !this.body.is_malformed;
+        let mut cells = self.reached_by_cells(0)?;
+        if is_typed(self) && bindings[0].value.is_some() {
+            self.fix_state(types[0], signatures[0].as_ref(), &mut cells, start)?;
+        }
+        let is_typed = is_typed(self);
 
         if is_typed {
             self.find_gaps()?;
@@ -121,7 +151,7 @@ impl<'a> Inference<'a> {
         let region = self.found.graph.region(start, self.depth);
         for (index, &own) in types.iter().enumerate() {
             if is_typed && bindings[index].value.is_some() {
-                self.found.bindings[index].own = Some(self.generalise(own, &region)?);
+                self.found.bindings[index].own = Some(self.generalise(own, &region, &cells)?);
             }
         }
         for (index, written) in signatures.iter().enumerate() {
@@ -129,6 +159,9 @@ impl<'a> Inference<'a> {
                 Some(written) => Some(self.apply_signature(index, written)?),
                 None => self.found.bindings[index].own,
             };
+            if let Some(exported) = self.found.bindings[index].exported {
+                self.found.generalised[exported].scheme.is_location = bindings[index].is_location;
+            }
         }
         Ok(())
     }
@@ -188,33 +221,7 @@ impl<'a> Inference<'a> {
         self.found
     }
 
-    /// The premise `L ⊑ level(e)` of [t-declass] can always be met by [t-sub], so it is never an
-    /// error. Where it fails without that, whatever the callers pass, it is worth a warning.
-    fn find_raising_declassifications(&mut self) {
-        let mut open = None;
-        for (id, expr) in self.body.exprs.iter() {
-            let &Expr::Relabel { kind: Relabel::Declassify, operand, level } = expr else {
-                continue;
-            };
-            let (Some(var), Some(named)) = (self.found.level_of(operand), self.lookup(level))
-            else {
-                continue;
-            };
-            let actual = self.found.ranges.lower(var);
-            if actual != named && self.lattice.leq(actual, named) {
-                let found = &self.found;
-                let open = open.get_or_insert_with(|| {
-                    let chosen = found.inputs().filter(|input| !found.given.contains_key(input));
-                    found.graph.descendants(chosen.chain(self.unreliable.iter().copied()))
-                });
-                if !open.contains(&var) && found.errors.is_empty() {
-                    self.found.raising.push(id);
-                }
-            }
-        }
-    }
-
-    fn lookup(&self, level: LevelId) -> Option<Level> {
+    pub(crate) fn lookup(&self, level: LevelId) -> Option<Level> {
         match &self.body.levels[level] {
             LevelRef::Named(name) => self.file_lattice.resolve(name),
             LevelRef::Missing | LevelRef::Variable(_) => None,
@@ -228,6 +235,13 @@ impl<'a> Inference<'a> {
             self.found.errors.push(TypeError::UnknownLevel { at });
         }
         level
+    }
+
+    /// `Int^high` would make a value public without a word. Short names are exempt, as printed
+    /// schemes use them whatever the levels are called.
+    pub(crate) fn is_spelled_like_a_level(&self, variable: &str) -> bool {
+        variable.chars().filter(|c| c.is_alphabetic()).count() > 1
+            && self.lattice.levels().any(|it| self.lattice.name(it).eq_ignore_ascii_case(variable))
     }
 
     pub(crate) fn data(&self, data: DataId) -> &'a DataType {

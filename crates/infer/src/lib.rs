@@ -2,11 +2,17 @@
 //!
 //! The algorithm is W_sec, from Weijers, Hage and Holdermans, *Security type error diagnosis for
 //! higher-order, polymorphic languages*. Tags such as `[t-app]` name the rules of its Fig. 8.
-//! Write effects, `Deep` constraints, signatures and declared types are additions.
+//! Write effects, `Deep` constraints, signatures and declared types are additions. State follows
+//! Hristova, Rothamel, Liu and Stoller, *Efficient type inference for secure information flow*, and
+//! for locals Laud, Uustalu and Vene, *Type systems equivalent to data-flow analyses for imperative
+//! languages*.
 //!
 //! This crate finds what is wrong, but knows neither positions nor how to explain a leak.
 
+mod allowed;
 mod analysis;
+mod cells;
+mod context;
 mod coverage;
 mod data;
 mod describe;
@@ -14,8 +20,11 @@ mod display;
 mod errors;
 mod generalise;
 mod inference;
+mod inside;
+mod instantiate;
 mod printer;
 mod queries;
+mod raising;
 mod reason;
 mod rules;
 mod scheme;
@@ -23,9 +32,11 @@ mod signature;
 mod types;
 mod unify;
 mod variance;
+mod versions;
 
 pub use analysis::{
-    Analysis, BindingSchemes, Generalised, GeneralisedId, Instance, InstanceId, Origin, WrittenId,
+    Analysis, BindingSchemes, Generalised, GeneralisedId, Instance, InstanceId, Masking, MaskingId,
+    Origin, WrittenId,
 };
 pub use coverage::Gap;
 pub use data::WrittenLevel;

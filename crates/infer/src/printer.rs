@@ -42,15 +42,17 @@ impl<'a> Printer<'a> {
         }
         let is_bracketed = match slot {
             Slot::Pair => true,
-            Slot::List | Slot::Data(_, 1..) => level.is_some() || position == Position::Argument,
+            Slot::List | Slot::Array | Slot::Data(_, 1..) => {
+                level.is_some() || position == Position::Argument
+            }
             Slot::Function => level.is_some() || position != Position::Free,
             _ => false,
         };
         self.out.extend(is_bracketed.then_some('('));
         match slot {
             Slot::Base(base) => self.out.push_str(base.name()),
-            Slot::List => {
-                self.out.push_str("List ");
+            Slot::List | Slot::Array => {
+                self.out.push_str(if slot == Slot::List { "List " } else { "Array " });
                 self.ty(Position::Argument);
             }
             Slot::Pair => {

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use sfun_hir::{Db, Item, SourceFile, file_lattice, item_body, outline};
+use sfun_hir::{Db, Item, SourceFile, item_body, outline};
 
 use crate::data::item_types;
 use crate::{Analysis, Export, analyse};
@@ -112,7 +112,7 @@ fn run<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
     // Lets the tests see what a bug would do. Release builds have no such name.
     #[cfg(debug_assertions)]
     assert!(resolved.body.name(0) != "__panic_in_inference", "a panic was asked for");
-    analyse(db, &resolved.body, &globals, file_lattice(db, item.file(db)))
+    analyse(db, item.file(db), &resolved.body, &globals)
 }
 
 /// Turns a panic into its message. A cancellation goes on unwinding.

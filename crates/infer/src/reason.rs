@@ -1,8 +1,8 @@
 //! Why each constraint exists.
 
-use sfun_hir::{ExprId, Site};
+use sfun_hir::{ExprId, LocalId, Site};
 
-use crate::{InstanceId, WrittenId};
+use crate::{InstanceId, MaskingId, WrittenId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Reason {
@@ -94,6 +94,31 @@ pub enum Rule {
     Stored,
     /// A *record*, to its copy.
     Kept,
+
+    /// A *value*, to the local that starts with it.
+    Initial,
+    /// A *value*, to the place that it is assigned to. The next three have that site too.
+    Assigned,
+    /// The context of an assignment, to its place.
+    WriteContext,
+    /// The index of an assignment, to its place.
+    WriteIndex,
+    /// The level of the array that is written, to its cells.
+    WrittenArray,
+    /// A variable, to one *use* of it.
+    Variable,
+    /// A variable at the end of a *loop*, to the same at its start.
+    NextRound,
+    /// The cells of an array, to a *read* of one.
+    Cell,
+    /// The level of an array or of an index, to a *read*.
+    WhichCell,
+    /// The effect of a *function*, to what its body writes other than its own state.
+    Masked(MaskingId),
+    /// Between a mutable part of a top-level *name* and the least level that it can have.
+    Fixed,
+    /// What the type after the name of a local says. The site is a part of that type.
+    Annotated(LocalId),
 
     /// What a signature says. The site is a part of the signature.
     Declared,

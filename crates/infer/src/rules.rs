@@ -1,16 +1,23 @@
 //! The typing rules, as W_sec has them (Weijers et al., Figs. 13 to 15).
 
+mod annotations;
 mod builtins;
 mod data;
 mod functions;
+mod hints;
 mod operators;
 mod patterns;
 mod records;
+mod state;
 
-use sfun_hir::{BaseType, Expr, ExprId, LevelId, Literal, LocalId, PatternId, Relabel, Statement};
+use sfun_hir::{
+    BaseType, Expr, ExprId, LevelId, Literal, LocalId, Pattern, PatternId, Relabel, Statement,
+    TypeId,
+};
 use sfun_lattice::Var;
 use smallvec::SmallVec;
 
+pub(crate) use self::state::Variable;
 use crate::analysis::LocalType;
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Shape, Types};
@@ -18,6 +25,7 @@ use crate::{Expectation, Origin, Rule};
 
 impl Inference<'_> {
     pub(crate) fn expr(&mut self, id: ExprId) -> Outcome<Annotated> {
+        self.pass_hint_on(id);
         let value = match self.body.exprs[id] {
             Expr::Missing => self.recovered(),
             // [t-int], [t-true] and [t-false]
@@ -32,8 +40,8 @@ impl Inference<'_> {
                 self.make(shape)
             }
             Expr::List(ref items) => self.list(items)?,
-            Expr::Lambda { .. } => {
-                let function = self.unknown();
+            Expr::Lambda { ref parameters, .. } => {
+                let function = self.expected_function(id, parameters.len())?;
                 self.lambda(id, function)?;
                 function
             }
@@ -52,6 +60,9 @@ impl Inference<'_> {
             Expr::Field { record, subject, field } => {
                 self.projection(id, record, subject, field)?
             }
+            Expr::Index { array, index } => self.index(id, array, index)?,
+            Expr::Assign { target, value } => self.assign(id, target, value)?,
+            Expr::While { condition, body } => self.repeat(condition, body)?,
         };
         self.found.exprs.insert(id, value);
         Ok(value)
@@ -82,6 +93,7 @@ impl Inference<'_> {
             Some(&LocalType::Let { scheme, .. }) => {
                 self.instantiate(Origin::Local(scheme), id.into())
             }
+            Some(LocalType::Variable(_)) => Ok(self.read(id, local)),
             None => Ok(self.recovered()),
         }
     }
@@ -127,19 +139,12 @@ impl Inference<'_> {
         Ok(value)
     }
 
-    /// What follows runs only if `condition`, whose level is `tested`, says so.
-    fn enter_guarded(&mut self, condition: ExprId, tested: Var) {
-        let inner = self.fresh_level();
-        self.flow(self.context, inner, Rule::Context.at(condition));
-        self.flow(tested, inner, Rule::Guard.at(condition));
-        self.context = inner;
-    }
-
     fn block(&mut self, statements: &[Statement], result: ExprId) -> Outcome<Annotated> {
         for statement in statements {
             match *statement {
                 Statement::Discard(expr) => drop(self.expr(expr)?),
-                Statement::Let { pattern, value } => self.bind(pattern, value)?,
+                Statement::Let { pattern, ty, value } => self.bind(pattern, ty, value)?,
+                Statement::Var { name, ty, value } => self.declare(name, ty, value)?,
             }
         }
         let last = self.expr(result)?;
@@ -149,12 +154,27 @@ impl Inference<'_> {
     }
 
     /// [t-let], for each name of the pattern
-    fn bind(&mut self, pattern: PatternId, value: ExprId) -> Outcome<()> {
+    fn bind(&mut self, pattern: PatternId, ty: Option<TypeId>, value: ExprId) -> Outcome<()> {
         let start = self.found.graph.mark();
         let errors_before = self.found.errors.len();
+        let (first_cell, allocating_before) = (self.cells.len(), self.allocating_steps);
         self.depth += 1;
-        let bound = self.expr(value)?;
+        let bound = match (ty, &self.body.patterns[pattern]) {
+            (Some(ty), &Pattern::Name(name)) => {
+                let declared = self.annotation(name, ty, true)?;
+                let given = self.expr_expecting(value, declared.ty)?;
+                if self.expect(value, given.ty, declared.ty, Expectation::Annotation(ty))? {
+                    self.flow(given.level, declared.level, Rule::Initial.at(value));
+                }
+                declared
+            }
+            _ => self.expr(value)?,
+        };
         self.sole_pattern(pattern, bound)?;
+        let cells = self.reached_by_cells(first_cell)?;
+        if self.allocating_steps > allocating_before {
+            self.keep_monomorphic(&cells);
+        }
         let region = self.found.graph.region(start, self.depth);
         let mut names: SmallVec<[LocalId; 2]> = SmallVec::new();
         self.body.for_each_binder(pattern, &mut |name| names.push(name));
@@ -163,7 +183,7 @@ impl Inference<'_> {
             if let Some(LocalType::Monomorphic(value)) = self.found.locals.remove(name)
                 && self.found.errors.len() == errors_before
             {
-                let scheme = self.generalise(value, &region)?;
+                let scheme = self.generalise(value, &region, &cells)?;
                 self.found.locals.insert(name, LocalType::Let { value, scheme });
             }
         }

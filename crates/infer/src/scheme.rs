@@ -1,7 +1,7 @@
 //! Type schemes, in a form that is equal whenever their meaning is.
 
 use sfun_hir::{BaseType, DataId, Db};
-use sfun_lattice::Summary;
+use sfun_lattice::{Lattice, Summary};
 
 use crate::data::data_type;
 
@@ -14,6 +14,8 @@ pub enum Slot {
     Base(BaseType),
     /// Followed by the type of the items.
     List,
+    /// Followed by the type of the cells.
+    Array,
     /// Followed by two types.
     Pair,
     /// Followed by the parameter's type, an [`Slot::Effect`] and the result's type.
@@ -36,17 +38,22 @@ pub enum Slot {
 }
 
 impl Slot {
+    /// How many types, or effects, follow it as its parts.
+    pub(crate) fn arity(self) -> usize {
+        match self {
+            Slot::List | Slot::Array => 1,
+            Slot::Pair => 2,
+            Slot::Function => 3,
+            Slot::Data(_, arguments) => arguments.into(),
+            _ => 0,
+        }
+    }
+
     /// How many slots the type takes with which `slots` starts.
     pub fn type_length(slots: &[Slot]) -> usize {
         let (mut length, mut unfinished) = (0, 1);
         while unfinished > 0 {
-            unfinished += match slots[length] {
-                Slot::List => 1,
-                Slot::Pair => 2,
-                Slot::Function => 3,
-                Slot::Data(_, arguments) => arguments.into(),
-                _ => 0,
-            };
+            unfinished += slots[length].arity();
             unfinished -= 1;
             length += 1;
         }
@@ -60,9 +67,32 @@ pub struct Scheme {
     pub slots: Vec<Slot>,
     /// Has one port for each slot, and then one for each captured level variable.
     pub summary: Summary,
+    /// The type variables that state can reach, sorted. Like the summary's stored flows, this
+    /// leaves out what `in_arrays` implies.
+    pub(crate) mutable: Vec<u32>,
+    /// The slots in the arrays that a use may make.
+    pub(crate) in_arrays: Vec<usize>,
+    /// It is that of a top-level `var`. Then each port has a fixed level, which is its bound.
+    pub is_location: bool,
 }
 
 impl Scheme {
+    /// Whether the flow between these ports is one that passes through an array of the type.
+    pub(crate) fn passes_array(&self, input: u32, output: u32, lattice: &Lattice) -> bool {
+        let mut cells =
+            self.intakes().filter(|(_, slot)| self.in_arrays.binary_search(slot).is_ok());
+        cells.any(|(intake, slot)| {
+            self.summary.entails(input, slot as u32, lattice)
+                && self.summary.entails(intake as u32, output, lattice)
+        })
+    }
+
+    /// Whether two uses of the name can disagree on a type, or on a level that they write.
+    pub fn is_polymorphic(&self) -> bool {
+        !self.summary.flows.is_empty()
+            || self.slots.iter().any(|it| matches!(it, Slot::Variable(_)))
+    }
+
     pub fn holds_function(&self, db: &dyn Db) -> bool {
         self.slots.iter().any(|slot| match *slot {
             Slot::Data(data, _) => data_type(db, data).holds_function,

@@ -1,6 +1,7 @@
 //! Reads signatures: resolves their names, and takes their types apart into slots.
 
 mod conformance;
+mod state;
 mod stating;
 
 use rustc_hash::FxHashSet;
@@ -21,6 +22,8 @@ pub(crate) struct Written {
     levels: Vec<(Option<Stated>, Site)>,
     constraints: Vec<(Stated, Stated, Site)>,
     variable_names: Vec<Name>,
+    /// The type variables and level variables that it marks as `Mutable`.
+    mutable: Vec<Name>,
     /// What the signature says by itself.
     stated: Option<GeneralisedId>,
     /// The slots before this one are those of parameters that the definition names.
@@ -81,7 +84,7 @@ impl Inference<'_> {
             let written =
                 binding.signature.as_ref().map(|it| self.read_signature(it)).transpose()?;
             signatures.push(match written.flatten() {
-                Some(written) => self.with_stated_scheme(written, binding.value.is_none())?,
+                Some(written) => self.with_stated_scheme(written, binding)?,
                 None => None,
             });
         }
@@ -112,6 +115,7 @@ impl Inference<'_> {
             levels: Vec::new(),
             constraints: Vec::new(),
             variable_names: Vec::new(),
+            mutable: Vec::new(),
             stated: None,
             given_slots: 0,
             unknowns: Vec::new(),
@@ -123,6 +127,10 @@ impl Inference<'_> {
         for constraint in &signature.constraints {
             let (low, high) = match *constraint {
                 Constraint::Order { low, high } => (self.stated(low), high),
+                Constraint::Mutable(ref name) => {
+                    written.mutable.push(name.clone());
+                    continue;
+                }
                 Constraint::Deep { subject, bound } => {
                     let TypeShape::Variable(name) = &self.body.types[subject].shape else {
                         continue;
@@ -141,9 +149,7 @@ impl Inference<'_> {
         Ok((self.found.errors.len() == errors_before).then_some(written))
     }
 
-    /// `pin :: Int^high` would make `pin` public without a word. So a variable that is named like
-    /// a level is an error, unless `forall` or another variable beside it shows that it is meant.
-    /// Short names are exempt, as printed schemes use them whatever the levels are called.
+    /// Such a variable is an error, unless `forall` or another beside it shows that it is meant.
     fn report_levels_in_lower_case(&mut self, signature: &Signature, written: &Written) {
         let mut exempt: FxHashSet<&Name> = signature.quantified.iter().collect();
         for constraint in &written.constraints {
@@ -155,9 +161,8 @@ impl Inference<'_> {
             written.levels.iter().filter_map(|(stated, site)| Some((stated.as_ref()?, site)));
         for (stated, site) in in_type.chain(written.constraints.iter().map(|it| (&it.1, &it.2))) {
             if let (Stated::Variable(name), &Site::Level(at)) = (stated, site)
-                && name.chars().filter(|c| c.is_alphabetic()).count() > 1
                 && !exempt.contains(name)
-                && self.lattice.levels().any(|it| self.lattice.name(it).eq_ignore_ascii_case(name))
+                && self.is_spelled_like_a_level(name)
             {
                 self.found.errors.push(TypeError::UnknownLevel { at });
             }
@@ -188,6 +193,10 @@ impl Inference<'_> {
             }
             TypeShape::List(item) => {
                 written.slots.push(Slot::List);
+                self.read_type(item, written)?;
+            }
+            TypeShape::Array(item) => {
+                written.slots.push(Slot::Array);
                 self.read_type(item, written)?;
             }
             TypeShape::Pair(first, second) => {

@@ -34,6 +34,7 @@ pub(crate) enum Shape {
     },
     Base(BaseType),
     List(Annotated),
+    Array(Annotated),
     Pair(Annotated, Annotated),
     Function(Arrow),
     Data(DataId, Arguments),
@@ -120,7 +121,7 @@ impl Types {
     pub(crate) fn parts(&self, shape: Shape) -> Parts {
         match shape {
             Shape::Unknown { .. } | Shape::Base(_) | Shape::Level => Parts::new(),
-            Shape::List(item) => smallvec![item],
+            Shape::List(item) | Shape::Array(item) => smallvec![item],
             Shape::Pair(first, second) => smallvec![first, second],
             Shape::Function(arrow) => smallvec![arrow.parameter, arrow.result],
             Shape::Data(_, Arguments { start, end }) => {
@@ -166,6 +167,10 @@ impl Types {
             }
             Shape::List(item) => {
                 flat.slots.push(Slot::List);
+                self.flatten(item, depth, flat)?;
+            }
+            Shape::Array(item) => {
+                flat.slots.push(Slot::Array);
                 self.flatten(item, depth, flat)?;
             }
             Shape::Pair(first, second) => {

@@ -3,9 +3,8 @@
 //! Levels are not merged but tied by a constraint each way. That has the same solutions, and a
 //! leak that crosses the tie can say where it was made.
 
-use rustc_hash::FxHashSet;
-use sfun_hir::{DataId, Expr, ExprId, Site};
-use sfun_lattice::{Exhausted, Level, Polarity, Var};
+use sfun_hir::{Expr, ExprId, Site};
+use sfun_lattice::{Exhausted, Polarity, Var};
 
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Arrow, Shape, Ty};
@@ -127,18 +126,6 @@ impl Inference<'_> {
         }
     }
 
-    /// `Deep ty <= bound`, where `ty` is the type of `at`. Returns whether it holds no function.
-    pub(crate) fn look_inside(&mut self, at: ExprId, ty: Ty, bound: Var) -> Outcome<bool> {
-        match self.constrain_inside(at.into(), ty, bound) {
-            Ok(()) => Ok(true),
-            Err(Clash::Exhausted) => Err(Exhausted),
-            Err(_) => {
-                self.report_at(at, TypeError::HoldsFunction { at: at.into() });
-                Ok(false)
-            }
-        }
-    }
-
     fn unify(&mut self, found: Ty, expected: Ty, meeting: Meeting) -> Result<(), Clash> {
         let types = &mut self.found.types;
         if types.root(found) == types.root(expected) {
@@ -155,7 +142,10 @@ impl Inference<'_> {
             (Shape::Unknown { depth, deep }, _) => {
                 return self.solve(found, depth, deep, expected, meeting.at);
             }
-            (Shape::List(found), Shape::List(expected)) => self.equate(found, expected, inside)?,
+            (Shape::List(found), Shape::List(expected))
+            | (Shape::Array(found), Shape::Array(expected)) => {
+                self.equate(found, expected, inside)?
+            }
             (Shape::Pair(found_1, found_2), Shape::Pair(expected_1, expected_2)) => {
                 self.equate(found_1, expected_1, inside)?;
                 self.equate(found_2, expected_2, inside)?;
@@ -221,80 +211,5 @@ impl Inference<'_> {
         }
         self.found.types.merge(unknown, solution);
         Ok(())
-    }
-
-    fn constrain_inside(&mut self, at: Site, ty: Ty, bound: Var) -> Result<(), Clash> {
-        self.walk(ty, |this, ty, mut shape| {
-            match &mut shape {
-                Shape::Function(_) => return Err(Clash::HoldsFunction),
-                Shape::Data(data, _) => this.constrain_declared_levels(at, *data, bound)?,
-                Shape::Unknown { depth, deep: deep @ None } => {
-                    *deep = Some(this.found.graph.fresh(*depth));
-                    this.found.types.set(ty, shape);
-                }
-                _ => {}
-            }
-            for level in this.levels_in(shape) {
-                this.budget.spend(4)?;
-                this.found.graph.constrain(level, bound, Rule::Inside.at(at));
-            }
-            Ok(())
-        })
-    }
-
-    /// The levels that the fields of `data` have whatever its arguments are.
-    fn constrain_declared_levels(
-        &mut self,
-        at: Site,
-        data: DataId,
-        bound: Var,
-    ) -> Result<(), Clash> {
-        let data = self.data(data);
-        if data.holds_function {
-            return Err(Clash::HoldsFunction);
-        }
-        for &written in data.inside.iter().filter(|written| written.level != Level::BOTTOM) {
-            self.budget.spend(8)?;
-            let (held, rule) =
-                (self.fresh_level(), Rule::Written(self.found.written.alloc(written)));
-            self.flow(written.level, held, rule.at(at));
-            self.flow(held, bound, Rule::Inside.at(at));
-        }
-        Ok(())
-    }
-
-    /// Visits `ty` and each type inside it once.
-    fn walk(
-        &mut self,
-        ty: Ty,
-        mut visit: impl FnMut(&mut Self, Ty, Shape) -> Result<(), Clash>,
-    ) -> Result<(), Clash> {
-        // Most types have no parts, and then neither of these allocates.
-        let mut seen = FxHashSet::default();
-        let mut pending = Vec::new();
-        let mut next = Some(ty);
-        while let Some(ty) = next.take().or_else(|| pending.pop()) {
-            self.budget.spend(1)?;
-            let (ty, shape) = (self.found.types.root(ty), self.found.types.shape(ty));
-            match shape {
-                Shape::Base(_) | Shape::Level => continue,
-                Shape::Unknown { .. } => {}
-                _ if !seen.insert(ty) => continue,
-                Shape::List(item) => next = Some(item.ty),
-                _ => pending.extend(self.found.types.parts(shape).iter().map(|part| part.ty)),
-            }
-            visit(self, ty, shape)?;
-        }
-        Ok(())
-    }
-
-    /// The levels directly inside a type.
-    fn levels_in(&self, shape: Shape) -> impl Iterator<Item = Var> + use<> {
-        let extra = match shape {
-            Shape::Unknown { deep, .. } => deep,
-            Shape::Function(arrow) => Some(arrow.effect),
-            _ => None,
-        };
-        self.found.types.parts(shape).into_iter().map(|part| part.level).chain(extra)
     }
 }

@@ -5,7 +5,7 @@ use sfun_lattice::Polarity;
 
 use crate::Slot;
 
-#[derive(Debug, Default, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Default, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Variance {
     /// A value of the type hands out something of this level.
     pub(crate) gives: bool,
@@ -27,7 +27,7 @@ impl Variance {
     }
 
     /// That of a place which has the variance `inner` within a type that stands here.
-    fn around(self, inner: Variance) -> Variance {
+    pub(crate) fn around(self, inner: Variance) -> Variance {
         let only_if =
             |holds: bool, variance: Variance| if holds { variance } else { Variance::default() };
         only_if(self.gives, inner).or(only_if(self.takes, inner.flip()))
@@ -49,6 +49,7 @@ pub(crate) fn variances<'a>(
         let own = pending.pop().unwrap_or(Variance::TAKES);
         match *slot {
             Slot::List => pending.push(own),
+            Slot::Array => pending.push(own.around(Variance::BOTH)),
             Slot::Pair => pending.extend([own, own]),
             Slot::Function => pending.extend([own, own.flip(), own.flip()]),
             Slot::Data(data, _) => {

@@ -7,6 +7,7 @@
 
 mod budget;
 mod graph;
+mod masking;
 mod naming;
 mod order;
 mod path;

@@ -1,5 +1,7 @@
 //! Writes a [`Summary`] with as few variables and constraints as it can find.
 
+use std::collections::BTreeMap;
+
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
@@ -19,6 +21,8 @@ pub enum Label {
 pub struct Naming {
     pub labels: Vec<Label>,
     pub constraints: Vec<(Label, Label)>,
+    /// The variables through which the stored flows pass.
+    pub mutable: Vec<Label>,
 }
 
 /// Ports that nothing tells apart, with the groups at the other end of their flows.
@@ -36,9 +40,13 @@ struct Variable {
 impl Naming {
     /// Each of `tied` is an input and an output that are one level, and so need one label.
     pub fn of(summary: &Summary, tied: &[(usize, usize)], lattice: &Lattice) -> Naming {
+        let ports = summary.ports.len();
+        let (summary, cells) = &with_cells(summary, lattice);
         let (groups, group_of) = group_ports(summary);
         let mut partners = vec![None; groups.len()];
-        for (input, output) in tied.iter().filter_map(|it| group_of[it.0].zip(group_of[it.1])) {
+        for (input, output) in
+            tied.iter().chain(cells).filter_map(|it| group_of[it.0].zip(group_of[it.1]))
+        {
             (partners[input], partners[output]) = (Some(output), Some(input));
         }
         pair_up(&groups, &mut partners, lattice);
@@ -72,8 +80,38 @@ impl Naming {
             }
             None => Label::Level(port.bound),
         });
-        Naming { labels: labels.collect(), constraints: needed_constraints(&variables, lattice) }
+        let mut labels: Vec<Label> = labels.collect();
+        let mutable = cells.iter().map(|cell| labels[cell.1]).collect();
+        labels.truncate(ports);
+        Naming { labels, constraints: needed_constraints(&variables, lattice), mutable }
     }
+}
+
+/// Adds an input and an output for each set of inputs that reach some outputs through state, and
+/// leads their flows through those. Also returns these pairs.
+fn with_cells(summary: &Summary, lattice: &Lattice) -> (Summary, Vec<(usize, usize)>) {
+    let mut writers: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+    summary
+        .stored
+        .iter()
+        .for_each(|&(input, output)| writers.entry(output).or_default().push(input));
+    let mut readers: BTreeMap<Vec<u32>, Vec<u32>> = BTreeMap::new();
+    writers
+        .into_iter()
+        .for_each(|(output, inputs)| readers.entry(inputs).or_default().push(output));
+    let (mut extended, mut cells) = (summary.clone(), Vec::new());
+    for (inputs, outputs) in readers {
+        let (read, written) = (extended.ports.len(), extended.ports.len() + 1);
+        extended.ports.push(Port { polarity: Polarity::Input, bound: lattice.top() });
+        extended.ports.push(Port { polarity: Polarity::Output, bound: Level::BOTTOM });
+        extended
+            .flows
+            .extend(inputs.into_iter().chain([read as u32]).map(|it| (it, written as u32)));
+        extended.flows.extend(outputs.into_iter().map(|output| (read as u32, output)));
+        cells.push((read, written));
+    }
+    extended.flows.sort_unstable();
+    (extended, cells)
 }
 
 /// The groups in the order of their first port, and the group of each port that has a flow.

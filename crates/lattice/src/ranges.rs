@@ -15,12 +15,22 @@ pub struct Ranges {
 impl Ranges {
     /// Linear in the number of constraints times the height of the lattice.
     pub fn solve<R>(graph: &Graph<R>, region: &Region, lattice: &Lattice) -> Ranges {
+        Ranges::solve_given(graph, region, lattice, &[])
+    }
+
+    /// As if each of these levels also flowed to its variable.
+    pub fn solve_given<R>(
+        graph: &Graph<R>,
+        region: &Region,
+        lattice: &Lattice,
+        given: &[(Level, Var)],
+    ) -> Ranges {
         let join = |a, b| lattice.join(a, b);
         let meet = |a, b| lattice.meet(a, b);
         Ranges {
             first: region.vars.start as usize,
-            lower: propagate(graph, region, Direction::Forward, Level::BOTTOM, join),
-            upper: propagate(graph, region, Direction::Backward, lattice.top(), meet),
+            lower: propagate(graph, region, Direction::Forward, Level::BOTTOM, join, given),
+            upper: propagate(graph, region, Direction::Backward, lattice.top(), meet, &[]),
         }
     }
 
@@ -58,12 +68,14 @@ fn propagate<R>(
     direction: Direction,
     neutral: Level,
     combine: impl Fn(Level, Level) -> Level,
+    given: &[(Level, Var)],
 ) -> Vec<Level> {
     let mut bounds = vec![neutral; region.vars.len()];
     let mut worklist: Vec<(Level, Term)> = region
         .edges()
         .map(|id| graph[id].ends(direction))
         .filter_map(|(start, end)| Some((start.level()?, end)))
+        .chain(given.iter().map(|&(level, var)| (level, var.into())))
         .collect();
     while let Some((level, end)) = worklist.pop() {
         let Some(var) = end.var().filter(|&var| graph.owns(region, var)) else { continue };

@@ -5,7 +5,7 @@
 //! that each output has, and which inputs reach which outputs. That form is unique, and its size
 //! depends on the type alone. It stands in for Figs. 17 to 20 of Weijers et al.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::Direction;
 use crate::{Budget, Exhausted, Graph, Lattice, Level, Ranges, Region, Term, Var};
@@ -39,6 +39,8 @@ pub struct Summary {
     pub ports: Vec<Port>,
     /// Pairs of an input and an output that it reaches, sorted. None follows from the bounds.
     pub flows: Vec<(u32, u32)>,
+    /// The flows that can pass through a cell, and so from one call to another. Sorted.
+    pub stored: Vec<(u32, u32)>,
 }
 
 impl Summary {
@@ -47,11 +49,12 @@ impl Summary {
     /// A variable of the environment that exchanges information with a port becomes a further
     /// port. Those variables are returned in order; instances share them and copy the others.
     /// What the region demands of the environment alone stays behind in the graph, and so holds
-    /// even if the binding is never used.
+    /// even if the binding is never used. `cells` are the levels of the state that it makes.
     pub fn of<R>(
         graph: &Graph<R>,
         region: &Region,
         ports: &[(Var, Polarity)],
+        cells: &FxHashSet<Var>,
         lattice: &Lattice,
         budget: &mut Budget,
     ) -> Result<(Summary, Vec<Var>), Exhausted> {
@@ -68,7 +71,7 @@ impl Summary {
             Port { polarity, bound }
         });
         let mut builder = Builder {
-            summary: Summary { ports: bounded.collect(), flows: Vec::new() },
+            summary: Summary { ports: bounded.collect(), flows: Vec::new(), stored: Vec::new() },
             captured: Vec::new(),
             captured_ports: FxHashMap::default(),
             lattice,
@@ -79,6 +82,10 @@ impl Summary {
             .map(|(&(var, _), port)| (var, port))
             .collect();
         outputs.sort_unstable();
+        let outputs_at = |&var: &Var| {
+            let here = &outputs[outputs.partition_point(|output| output.0 < var)..];
+            here.iter().take_while(move |output| output.0 == var).map(|output| output.1)
+        };
 
         let mut search = Search::new(graph, region);
         let sees_environment = region
@@ -95,20 +102,31 @@ impl Summary {
                 Polarity::Output => continue,
             };
             let flows_before = builder.summary.flows.len();
-            let reached = search.reach(start, direction, budget)?;
+            let reached = search.reach(&[start], direction, budget)?;
             for &var in &reached.foreign {
                 builder.capture(port, var, polarity.flip());
             }
-            for &var in reached.owned.iter().filter(|_| polarity == Polarity::Input) {
-                let here = &outputs[outputs.partition_point(|output| output.0 < var)..];
-                for &(_, output) in here.iter().take_while(|output| output.0 == var) {
-                    builder.flow(port, output);
-                }
+            if polarity == Polarity::Input {
+                reached
+                    .owned
+                    .iter()
+                    .flat_map(outputs_at)
+                    .for_each(|output| builder.flow(port, output));
+                let entered: Vec<Var> =
+                    reached.owned.iter().copied().filter(|it| cells.contains(it)).collect();
+                let beyond = search.reach(&entered, direction, budget)?.owned.iter();
+                builder
+                    .summary
+                    .stored
+                    .extend(beyond.flat_map(outputs_at).map(|output| (port, output)));
             }
             budget.spend(builder.summary.flows.len() - flows_before)?;
         }
-        builder.summary.flows.sort_unstable();
-        builder.summary.flows.dedup();
+        let Summary { flows, stored, .. } = &mut builder.summary;
+        flows.sort_unstable();
+        flows.dedup();
+        stored.retain(|flow| flows.binary_search(flow).is_ok());
+        stored.sort_unstable();
         Ok((builder.summary, builder.captured))
     }
 
@@ -191,7 +209,7 @@ impl<'a, R> Search<'a, R> {
 
     fn reach(
         &mut self,
-        start: Var,
+        starts: &[Var],
         direction: Direction,
         budget: &mut Budget,
     ) -> Result<&Reached, Exhausted> {
@@ -199,8 +217,8 @@ impl<'a, R> Search<'a, R> {
         let Reached { owned, foreign } = &mut self.reached;
         owned.drain(..).for_each(|var| self.seen[var.index() - first] = false);
         foreign.clear();
-        owned.push(start);
-        self.seen[start.index() - first] = true;
+        owned.extend(starts);
+        starts.iter().for_each(|start| self.seen[start.index() - first] = true);
         let mut next = 0;
         while let Some(&var) = owned.get(next) {
             next += 1;

@@ -66,7 +66,14 @@ fn a_summary_shares_the_environment_and_forgets_what_is_inside() {
     graph.constrain(middle, a, ());
     let ports = [(input, Polarity::Input), (output, Polarity::Output)];
     let summarise = |steps| {
-        Summary::of(&graph, &graph.region(start, 1), &ports, &lattice, &mut Budget::new(steps))
+        Summary::of(
+            &graph,
+            &graph.region(start, 1),
+            &ports,
+            &Default::default(),
+            &lattice,
+            &mut Budget::new(steps),
+        )
     };
     let (summary, captured) = summarise(100).unwrap();
     assert_eq!(
@@ -119,7 +126,7 @@ fn a_naming_says_exactly_what_its_summary_says() {
             code >> (8 + bit) & 1 == 1 && !lattice.leq(port(input).bound, port(output).bound)
         });
         let flows = flows.map(|(_, (input, output))| (input as u32, output as u32)).collect();
-        let summary = Summary { ports: (0..4).map(port).collect(), flows };
+        let summary = Summary { ports: (0..4).map(port).collect(), flows, stored: Vec::new() };
 
         let naming = Naming::of(&summary, &[], &lattice);
         let mut graph = Graph::default();
@@ -137,7 +144,14 @@ fn a_naming_says_exactly_what_its_summary_says() {
             graph.constrain(term(low), term(high), ());
         }
         let ports: Vec<_> = (0..4).map(|index| (ports.plus(index), polarities[index])).collect();
-        let read = Summary::of(&graph, &graph.whole(), &ports, &lattice, &mut Budget::new(1_000));
+        let read = Summary::of(
+            &graph,
+            &graph.whole(),
+            &ports,
+            &Default::default(),
+            &lattice,
+            &mut Budget::new(1_000),
+        );
         assert_eq!(read.unwrap().0, summary, "{naming:?}");
     }
 }

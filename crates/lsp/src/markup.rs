@@ -10,6 +10,7 @@ pub(crate) fn hover(hover: &Hover, markdown: bool) -> MarkupContent {
     let mut sections = vec![code(&hover.signature)];
     sections.extend(hover.instance.as_ref().map(|instance| format!("Here:\n{}", code(instance))));
     sections.extend(hover.level.as_ref().map(prose));
+    sections.extend(hover.limit.as_ref().map(prose));
     if let Some(documentation) = &hover.documentation {
         sections.extend(markdown.then(|| "---".to_owned()));
         sections.push(prose(documentation));

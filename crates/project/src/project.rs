@@ -53,6 +53,10 @@ impl Project {
         &self.analyzer
     }
 
+    pub fn set_flow_sensitive(&mut self, is_flow_sensitive: bool) {
+        self.analyzer.set_flow_sensitive(is_flow_sensitive);
+    }
+
     /// The file at `path`: the text that is given for it, or else what the disk holds now. The
     /// error says why that cannot be read.
     pub fn read(&mut self, path: &Path) -> Result<SourceFile, String> {

@@ -32,8 +32,13 @@ impl Status {
 }
 
 /// A path that cannot be read is named, and the others are still checked.
-pub(crate) fn check(paths: &[PathBuf], format: Format) -> io::Result<Status> {
-    let (sources, problems) = Sources::find(paths);
+pub(crate) fn check(
+    paths: &[PathBuf],
+    format: Format,
+    is_flow_sensitive: bool,
+) -> io::Result<Status> {
+    let (mut sources, problems) = Sources::find(paths);
+    sources.project.set_flow_sensitive(is_flow_sensitive);
     problems.iter().for_each(|problem| report::complain(problem));
     let mut reporter = Reporter::new(&sources, format, anstream::stdout());
     let mut status = if problems.is_empty() { Status::Clean } else { Status::Unusable };
@@ -121,7 +126,9 @@ fn explain(problem: &InputProblem) -> String {
             format!("`{name}` is not an input; an input is a signature with no definition")
         }
         InputProblem::Ambiguous { name } => {
-            format!("two inputs are called `{name}`; rename one, or set each as `Module.{name}`")
+            format!(
+                "two inputs are called `{name}`; rename one, or put the module of each before it"
+            )
         }
         InputProblem::Repeated { name } => format!("the input `{name}` is set more than once"),
     }

@@ -36,6 +36,9 @@ enum Command {
         /// How to print what is found
         #[arg(long, value_enum, default_value_t)]
         format: Format,
+        /// Give every `var` one level, so that overwriting a secret does not make it public
+        #[arg(long)]
+        flow_insensitive: bool,
     },
     /// Print the signature of every declaration
     Types {
@@ -69,7 +72,9 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::Check { paths, format } => on_big_stack(move || commands::check(&paths, format)),
+        Command::Check { paths, format, flow_insensitive } => {
+            on_big_stack(move || commands::check(&paths, format, !flow_insensitive))
+        }
         Command::Types { file } => on_big_stack(move || commands::types(&file)),
         Command::Run { file, inputs, unchecked } => {
             on_big_stack(move || commands::run(&file, &inputs, unchecked))

@@ -61,18 +61,22 @@ macro_rules! choices {
 nodes! {
     Definition Signature LatticeDeclaration LevelChain Binder LevelRef
     ImportDeclaration ModulePath ImportedName TypeDefinition TypeParameter Variant FieldDeclaration
-    MatchWith Arm Record FieldValue Projection
-    LiteralPattern ConstructorPattern ParensPattern ListPattern RecordPattern FieldPattern
+    MatchWith Arm Record FieldValue Projection Index Assignment WhileLoop
+    TypedPattern LiteralPattern ConstructorPattern ParensPattern ListPattern RecordPattern
+    FieldPattern
     Literal NameRef Parens List Lambda Apply IfElse Block LetStatement Chain Unary Relabel
     Quantifier OrderConstraint PredicateConstraint
     NamedType ParensType FunctionType AnnotatedType Missing
 }
 
 choices! {
-    Pattern { Binder LiteralPattern ConstructorPattern ParensPattern ListPattern RecordPattern }
+    Pattern {
+        Binder TypedPattern LiteralPattern ConstructorPattern ParensPattern ListPattern
+        RecordPattern
+    }
     Expr {
         Literal NameRef Parens List Lambda Apply IfElse Block Chain Unary Relabel
-        MatchWith Record Projection Missing
+        MatchWith Record Projection Index Assignment WhileLoop Missing
     }
     Constraint { OrderConstraint PredicateConstraint }
     Type { NamedType ParensType FunctionType AnnotatedType Missing }
@@ -116,6 +120,7 @@ parts! {
     Record { original: first Expr, fields: all FieldValue }
     FieldValue { value: first Expr }
     Projection { record: first Expr }
+    TypedPattern { name: first Binder, ty: first Type }
     LiteralPattern { literal: first Literal }
     ConstructorPattern { name: first NameRef, arguments: all Pattern }
     ParensPattern { parts: all Pattern }
@@ -127,7 +132,10 @@ parts! {
     Lambda { patterns: all Pattern, body: first Expr }
     Apply { function_and_arguments: all Expr }
     IfElse { condition_and_branches: all Expr }
-    LetStatement { name_and_parameters: all Pattern, value: first Expr }
+    LetStatement { name_and_parameters: all Pattern, ty: first Type, value: first Expr }
+    Index { array_and_index: all Expr }
+    Assignment { target_and_value: all Expr }
+    WhileLoop { condition_and_body: all Expr }
     Chain { operands: all Expr }
     Unary { operand: first Expr }
     Relabel { operand: first Expr, level: first LevelRef }
@@ -147,6 +155,16 @@ pub fn leading_token(node: &impl AstNode<Language = Sfun>) -> Option<SyntaxToken
 /// Whether `node` starts with a token of this kind.
 pub fn starts_with(node: &impl AstNode<Language = Sfun>, kind: SyntaxKind) -> bool {
     leading_token(node).is_some_and(|token| token.kind() == kind)
+}
+
+impl Signature {
+    /// The one in `var name :: Type = value`.
+    pub fn within(definition: &Definition) -> Option<Signature> {
+        let mut parts = definition.0.children_with_tokens();
+        parts
+            .any(|part| part.kind() == SyntaxKind::DoubleColon)
+            .then(|| Signature(definition.0.clone()))
+    }
 }
 
 impl Projection {

@@ -1,6 +1,6 @@
 //! Finds where declarations start, before any is parsed.
 //!
-//! No expression holds `name params =` or `name ::` except after `let` or in a record, so any
+//! No expression holds `name params =` or `name ::` except after `let` or `var`, or in a record, so any
 //! other line that opens so starts a declaration, even if the one before is unfinished. That
 //! confines each syntax error.
 
@@ -21,15 +21,19 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
         let rest = &tokens[index + 1..];
         starts[index] = token.opens_line
             && match token.kind {
-                kind if kind.is_keyword() && rest.first().is_some_and(|it| it.kind == Equals) => {
-                    true
+                kind if kind.is_keyword()
+                    && rest.first().is_some_and(|it| matches!(it.kind, Equals | DoubleColon)) =>
+                {
+                    !is_field(token, previous, in_braces[index])
                 }
                 Lattice | Import | Type | And => true,
                 Fun => !matches!(after_parameters(rest, true), Some(FatArrow | Arrow)),
                 Let => after_expression && token.at_margin && open_ins == 0,
+                Var => (after_expression || token.at_margin) && open_ins == 0,
                 ReservedDeclaration => after_expression,
                 LowerName | UpperName | Reserved => match headers[index] {
                     _ if is_field(token, previous, in_braces[index]) => false,
+                    Some(Var) if open_ins > 0 || !token.at_margin => false,
                     Some(Let) if open_ins > 0 => false,
                     Some(Fun | And) if !token.at_margin => false,
                     // At the margin it is more likely that the header above is half typed, unless
@@ -54,7 +58,7 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
         match token.kind {
             _ if starts[index] => open_ins = 0,
             In => open_ins += 1,
-            Let => open_ins = open_ins.saturating_sub(1),
+            Let | Var => open_ins = open_ins.saturating_sub(1),
             _ => {}
         }
     }
@@ -98,7 +102,7 @@ fn is_open_brace(token: &Token) -> bool {
 fn in_headers(tokens: &[Token]) -> Vec<Option<SyntaxKind>> {
     let (mut header, mut bracketed_until) = (None, 0);
     let step = |(index, token): (usize, &Token)| match token.kind {
-        Let | Fun | And => header.replace(token.kind),
+        Let | Var | Fun | And => header.replace(token.kind),
         kind if header.is_some() && (kind.starts_atom() || index <= bracketed_until) => {
             bracketed_until = bracketed_until.max(index + token.reach as usize);
             header

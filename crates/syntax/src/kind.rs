@@ -31,6 +31,8 @@ kinds! {
     #[token("and")] And,
     #[token("as")] As,
     #[token("declassify")] Declassify,
+    #[token("do")] Do,
+    #[token("done")] Done,
     #[token("else")] Else,
     #[token("fn")] Fn,
     #[token("forall")] #[token("∀")] Forall,
@@ -45,10 +47,12 @@ kinds! {
     #[token("protect")] Protect,
     #[token("then")] Then,
     #[token("type")] Type,
+    #[token("var")] Var,
+    #[token("while")] While,
     #[token("with")] With,
-    #[regex("class|exception|permission|var")] ReservedDeclaration,
-    #[regex("assert|do|done|enable|enabled|for|invariant|is|method|new")]
-    #[regex("raise|self|try|while")] Reserved,
+    #[regex("class|exception|permission")] ReservedDeclaration,
+    #[regex("assert|enable|enabled|for|invariant|is|method|new")]
+    #[regex("raise|self|try")] Reserved,
 
     #[token("(")] OpenParen,
     #[token(")")] CloseParen,
@@ -63,6 +67,7 @@ kinds! {
     #[token(";;")] DoubleSemicolon,
     #[token(":")] Colon,
     #[token("::")] DoubleColon,
+    #[token(":=")] ColonEquals,
     #[token("^")] Caret,
     #[token("=")] Equals,
     #[token("=>")] #[token("⇒")] FatArrow,
@@ -116,6 +121,7 @@ kinds! {
     IfElse,
     /// A run of `let … in` and `e;` with its result. Flat, so that a long one is not deep.
     Block,
+    /// `let … in` or `var … in`.
     LetStatement,
     /// Operands joined by operators of one precedence. Flat for the same reason.
     Chain,
@@ -130,7 +136,13 @@ kinds! {
     FieldValue,
     /// `e.name`.
     Projection,
+    /// `e.[i]`.
+    Index,
+    Assignment,
+    WhileLoop,
 
+    /// `name :: Type`.
+    TypedPattern,
     LiteralPattern,
     ConstructorPattern,
     /// `()`, `(p)` or `(p, p)`.
@@ -166,7 +178,10 @@ impl SyntaxKind {
 
     pub(crate) fn can_end_expression(self) -> bool {
         use SyntaxKind::*;
-        matches!(self, LowerName | UpperName | Int | Text | CloseParen | CloseBracket | CloseBrace)
+        matches!(
+            self,
+            LowerName | UpperName | Int | Text | CloseParen | CloseBracket | CloseBrace | Done
+        )
     }
 
     /// Whether an argument can start so, and therefore a parameter.

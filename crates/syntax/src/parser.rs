@@ -125,8 +125,13 @@ impl<'a> Parser<'a> {
         self.tokens[self.next.min(self.end - 1)].range
     }
 
+    /// All tokens so far.
+    pub(crate) fn before(&self) -> &[Token] {
+        &self.tokens[..self.next]
+    }
+
     pub(crate) fn previous(&self) -> Option<&Token> {
-        self.tokens[..self.next].last()
+        self.before().last()
     }
 
     pub(crate) fn previous_range(&self) -> TextRange {

@@ -90,3 +90,11 @@ test("an import names modules", () => {
   const found = scopes("import Store.Vault as V (open, Entry)\nx = 1");
   assert.deepEqual([found["entity.name.namespace"], found["entity.name.type"]], [["Store", "Vault", "V"], ["Entry"]]);
 });
+
+test("a variable, a parameter and a local have types, which end before their values", () => {
+  const found = scopes("var n :: Array (Int, Box)^Low = Full\nf (x :: Box) = while x do n := Empty done");
+  assert.deepEqual(found["entity.name.function"], ["n", "f"]);
+  assert.deepEqual([found["entity.name.type"], found[level]], [["Array", "Int", "Box", "Box"], ["Low"]]);
+  assert.deepEqual(found["entity.name.function.constructor"], ["Full", "Empty"]);
+  assert.deepEqual([found["keyword.control"], found["keyword.operator"].at(-1)], [["while", "do", "done"], ":="]);
+});

@@ -2,6 +2,7 @@
 
 mod coverage;
 mod diagnosis;
+mod first_order;
 mod incrementality;
 mod measure;
 mod modules;

@@ -14,6 +14,7 @@ pub(crate) struct DataType {
     pub(crate) constructors: Vec<Vec<Written>>,
     pub(crate) has_level: bool,
     pub(crate) holds_function: bool,
+    pub(crate) holds_array: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -35,6 +36,7 @@ pub(crate) enum Form {
     Bool,
     Parameter,
     List(Box<Written>),
+    Array(Box<Written>),
     Pair(Box<Written>, Box<Written>),
     Function(Box<Written>, Option<Mark>, Box<Written>),
     Data(usize, Box<Written>, Option<Mark>),
@@ -76,6 +78,7 @@ impl Written {
             Form::Bool => Type::Bool,
             Form::Parameter => argument.clone(),
             Form::List(item) => Type::list(&plain(item)),
+            Form::Array(item) => Type::Array(plain(item).into()),
             Form::Pair(a, b) => Type::pair(&plain(a), &plain(b)),
             Form::Function(a, _, b) => Type::function(&plain(a), &plain(b)),
             Form::Data(id, inner, _) => types[*id].applied_to(plain(inner)),
@@ -85,7 +88,7 @@ impl Written {
     /// Itself, and every type inside it.
     pub(crate) fn all_parts(&self) -> Vec<&Written> {
         let inside = match &self.form {
-            Form::List(part) | Form::Data(_, part, _) => part.all_parts(),
+            Form::List(part) | Form::Array(part) | Form::Data(_, part, _) => part.all_parts(),
             Form::Pair(a, b) | Form::Function(a, _, b) => [a.all_parts(), b.all_parts()].concat(),
             _ => Vec::new(),
         };
@@ -136,6 +139,7 @@ impl Display for Written {
             Form::Bool => write!(f, "Bool"),
             Form::Parameter => write!(f, "a"),
             Form::List(item) => write!(f, "(List {item})"),
+            Form::Array(item) => write!(f, "(Array {item})"),
             Form::Pair(a, b) => write!(f, "({a}, {b})"),
             Form::Function(a, None, b) => write!(f, "({a} -> {b})"),
             Form::Function(a, Some(effect), b) => write!(f, "({a} -[{effect}]-> {b})"),

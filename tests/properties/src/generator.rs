@@ -3,6 +3,7 @@
 mod data;
 mod expressions;
 mod patterns;
+mod state;
 
 use crate::data::{DataType, Pattern};
 use crate::lattices::{LATTICES, Lattice};
@@ -29,14 +30,27 @@ struct Generator<'a, 'b> {
     lattice: Lattice,
     declassify: Declassify,
     is_quiet: bool,
+    has_state: bool,
+    /// The names in scope that can be assigned to.
+    variables: Vec<String>,
     types: Vec<DataType>,
     scope: Vec<Bound>,
     names: usize,
 }
 
+/// Half of them have state.
+pub(crate) fn program(tape: &mut Tape<'_>, declassify: Declassify) -> Program {
+    let has_state = tape.one_in(2);
+    program_with(tape, declassify, has_state)
+}
+
 /// A program that leaks in many places hides a rule that is missing in one. So in half of them
 /// only `main` sees the inputs, and in half little is printed or protected on the way.
-pub(crate) fn program(tape: &mut Tape<'_>, declassify: Declassify) -> Program {
+pub(crate) fn program_with(
+    tape: &mut Tape<'_>,
+    declassify: Declassify,
+    has_state: bool,
+) -> Program {
     let lattice = tape.pick(&LATTICES);
     let (are_inputs_last, is_quiet) = (tape.one_in(2), tape.one_in(2));
     let mut generator = Generator {
@@ -44,6 +58,8 @@ pub(crate) fn program(tape: &mut Tape<'_>, declassify: Declassify) -> Program {
         lattice,
         declassify,
         is_quiet,
+        has_state,
+        variables: Vec::new(),
         types: Vec::new(),
         scope: Vec::new(),
         names: 0,
@@ -56,7 +72,10 @@ pub(crate) fn program(tape: &mut Tape<'_>, declassify: Declassify) -> Program {
         declarations.push(generator.declaration());
     }
     generator.scope.splice(0..0, inputs);
-    let main = Expr::name("print").to(generator.observation());
+    let main = match has_state {
+        true => generator.script(),
+        false => Expr::name("print").to(generator.observation()),
+    };
     declarations.push(Declaration::Value("main".to_owned(), main));
     Program { lattice, types: generator.types, declarations }
 }
@@ -105,11 +124,15 @@ impl Generator<'_, '_> {
         match choice {
             0 | 1 => (Input::Int(level), Type::Int),
             2 => (Input::Bool(level), Type::Bool),
+            3 if self.has_state && self.tape.one_in(2) => {
+                let item = self.input_type(0);
+                (Input::Array(item.0.into(), level), Type::Array(item.1.into()))
+            }
             3 => {
                 let item = self.input_type(depth - 1);
                 (Input::List(item.0.into(), level), Type::list(&item.1))
             }
-            5.. if let Some(data) = self.some_type(true) => {
+            5.. if let Some(data) = self.some_type(true).filter(|it| !it.holds_array) => {
                 let (argument, given) =
                     (self.input_type(depth - 1), data.has_level.then(|| self.level()));
                 (Input::Data(data.id, argument.0.into(), given, level), data.applied_to(argument.1))
@@ -122,6 +145,9 @@ impl Generator<'_, '_> {
     }
 
     fn declaration(&mut self) -> Declaration {
+        if self.has_state && self.tape.one_in(4) {
+            return self.location();
+        }
         if self.tape.one_in(8) {
             let result = self.ty(1, false);
             let names = [self.name("f"), self.name("f")];
@@ -171,6 +197,13 @@ impl Generator<'_, '_> {
             4 | 5 if known.is_empty() => Type::Int,
             4 => known[known.len() - 1].clone(),
             5 => self.tape.pick(&known),
+            6 | 10 if self.has_state && self.tape.one_in(2) => {
+                Type::Array(self.ty(depth - 1, is_data).into())
+            }
+            9 if self.has_state && !is_data => {
+                let stored = self.ty(0, true);
+                Type::function(&stored, &stored)
+            }
             6 => Type::list(&self.ty(depth - 1, is_data)),
             7 => Type::pair(&self.ty(depth - 1, is_data), &self.ty(depth - 1, is_data)),
             11.. if let Some(data) = self.some_type(is_data) => {

@@ -54,8 +54,7 @@ pub(crate) use ensure;
 
 /// For the properties that look behind the analyzer.
 pub(crate) fn bare_file(db: &salsa::DatabaseImpl, source: &str) -> SourceFile {
-    let prelude = Some(SourceFile::new_prelude(db));
-    SourceFile::new(db, source.to_owned(), "Main".into(), Vec::new(), prelude)
+    SourceFile::new_prelude(db).new_user(db, "Main", source.to_owned())
 }
 
 pub(crate) struct Checked {
@@ -73,10 +72,14 @@ impl Checked {
         Checked { analyzer, file, errors }
     }
 
-    /// For a program that may leak, but has no other error.
+    /// For a program that may leak or leave the type of its state open, but has no other error.
     pub(crate) fn well_typed(source: &str) -> Result<Checked, String> {
         let checked = Checked::any(source);
-        match checked.errors.iter().find(|it| it.leak.is_none()) {
+        match checked
+            .errors
+            .iter()
+            .find(|it| it.leak.is_none() && it.code != Code::TypePolymorphicState)
+        {
             Some(error) => {
                 Err(format!("{} at {:?} in\n{source}", error.message, error.location.range))
             }
@@ -86,6 +89,11 @@ impl Checked {
 
     pub(crate) fn is_accepted(&self) -> bool {
         self.errors.is_empty()
+    }
+
+    /// Whether every declaration has a scheme.
+    pub(crate) fn only_leaks(&self) -> bool {
+        self.errors.iter().all(|it| it.leak.is_some())
     }
 
     pub(crate) fn has_crashed(&self) -> bool {

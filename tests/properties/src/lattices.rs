@@ -28,6 +28,26 @@ pub(crate) const LATTICES: [Lattice; 5] = [
     },
 ];
 
+impl Lattice {
+    pub(crate) fn top(&self) -> Bits {
+        self.levels[self.levels.len() - 1].1
+    }
+
+    pub(crate) fn join(&self, a: Bits, b: Bits) -> Bits {
+        let above = self.levels.iter().map(|it| it.1).filter(|&it| is_below(a | b, it));
+        above.min_by_key(|it| it.count_ones()).unwrap()
+    }
+
+    pub(crate) fn meet(&self, a: Bits, b: Bits) -> Bits {
+        let below = self.levels.iter().map(|it| it.1).filter(|&it| is_below(it, a & b));
+        below.max_by_key(|it| it.count_ones()).unwrap()
+    }
+
+    pub(crate) fn name(&self, level: Bits) -> &'static str {
+        self.levels.iter().find(|it| it.1 == level).unwrap().0
+    }
+}
+
 pub(crate) fn is_below(low: Bits, high: Bits) -> bool {
     low & !high == 0
 }

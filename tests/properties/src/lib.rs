@@ -9,6 +9,7 @@ mod checks;
 mod data;
 mod generator;
 mod harness;
+mod imperative;
 mod lattices;
 mod program;
 mod reference;

@@ -36,6 +36,11 @@ pub(crate) enum Expr {
     Record(usize, Option<Box<Expr>>, Vec<(usize, Expr)>),
     Field(Box<Expr>, usize, usize),
     Match(Box<Expr>, Vec<(Pattern, Expr)>),
+    /// With the level that is written on an `Int`, if one is.
+    Var(String, Option<Level>, Box<Expr>, Box<Expr>),
+    Assign(Box<Expr>, Box<Expr>),
+    Index(Box<Expr>, Box<Expr>),
+    While(Box<Expr>, Box<Expr>),
 }
 
 /// The type of an input, with a level on each part.
@@ -44,6 +49,7 @@ pub(crate) enum Input {
     Int(Level),
     Bool(Level),
     List(Box<Input>, Level),
+    Array(Box<Input>, Level),
     Pair(Box<Input>, Box<Input>, Level),
     /// A type, its arguments, and its own level.
     Data(usize, Box<Input>, Option<Level>, Level),
@@ -53,6 +59,8 @@ pub(crate) enum Input {
 pub(crate) enum Declaration {
     Input(String, Input),
     Value(String, Expr),
+    /// A top-level `var`, with its type if that is written.
+    Location(String, Option<Input>, Expr),
     /// Functions joined by `and`: each a name, a parameter and a body.
     Group(Vec<(String, Pattern, Expr)>),
 }
@@ -78,6 +86,25 @@ impl Expr {
     }
 }
 
+impl Program {
+    /// The same, but that `main` gives as text what it would print last.
+    pub(crate) fn showing(&self) -> Program {
+        let mut program = self.clone();
+        let Some(Declaration::Value(_, main)) = program.declarations.last_mut() else {
+            return program;
+        };
+        let mut last: &mut Expr = main;
+        while let Expr::Let(_, _, rest) | Expr::Var(_, _, _, rest) | Expr::Sequence(_, rest) = last
+        {
+            last = rest;
+        }
+        if let Expr::Apply(print, _) = last {
+            **print = Expr::name("show");
+        }
+        program
+    }
+}
+
 impl Input {
     pub(crate) fn level(&self) -> Level {
         *self.clone().level_mut()
@@ -92,6 +119,7 @@ impl Input {
         let (Input::Int(it)
         | Input::Bool(it)
         | Input::List(_, it)
+        | Input::Array(_, it)
         | Input::Pair(.., it)
         | Input::Data(.., it)) = self;
         it
@@ -106,7 +134,7 @@ impl Display for Atom<'_> {
         use Expr::*;
         match self.0 {
             Int(_) | Bool(_) | Text(_) | Unit | Name(_) | Pair(..) | List(_) => self.0.fmt(f),
-            Constructor(..) | Record(..) | Field(..) => self.0.fmt(f),
+            Constructor(..) | Record(..) | Field(..) | Index(..) => self.0.fmt(f),
             other => write!(f, "({other})"),
         }
     }
@@ -170,6 +198,13 @@ impl Display for Expr {
             Expr::Field(record, data, index) => {
                 write!(f, "{}.{}", Atom(record), field_name(*data, *index))
             }
+            Expr::Var(name, level, value, body) => {
+                let ty = level.iter().map(|level| format!(" :: Int^{}", level.0));
+                write!(f, "var {name}{} = {value} in {body}", joined(ty, ""))
+            }
+            Expr::Assign(target, value) => write!(f, "{target} := {}", Atom(value)),
+            Expr::Index(array, index) => write!(f, "{}.[{index}]", Atom(array)),
+            Expr::While(condition, body) => write!(f, "while {condition} do {body} done"),
             Expr::Match(subject, arms) => {
                 write!(f, "match {subject} with")?;
                 arms.iter()
@@ -185,6 +220,7 @@ impl Display for Input {
             Input::Int(level) => write!(f, "Int^{}", level.0),
             Input::Bool(level) => write!(f, "Bool^{}", level.0),
             Input::List(item, level) => write!(f, "(List {item})^{}", level.0),
+            Input::Array(item, level) => write!(f, "(Array {item})^{}", level.0),
             Input::Pair(first, second, level) => write!(f, "({first}, {second})^{}", level.0),
             Input::Data(id, argument, given, level) => {
                 write!(f, "(T{id} {argument} {})^{}", given.map_or("", |it| it.0), level.0)
@@ -201,6 +237,13 @@ impl Display for Program {
         self.declarations.iter().try_for_each(|declaration| match declaration {
             Declaration::Input(name, ty) => writeln!(f, "{name} :: {ty}"),
             Declaration::Value(name, value) => writeln!(f, "{name} = {value}"),
+            Declaration::Location(name, ty, value) => {
+                writeln!(
+                    f,
+                    "var {name}{} = {value}",
+                    joined(ty.iter().map(|ty| format!(" :: {ty}")), "")
+                )
+            }
             Declaration::Group(functions) => {
                 functions.iter().enumerate().try_for_each(|(index, it)| {
                     writeln!(

@@ -9,6 +9,7 @@ pub(crate) enum Type {
     Text,
     Unit,
     List(Box<Type>),
+    Array(Box<Type>),
     Pair(Box<Type>, Box<Type>),
     Function(Box<Type>, Box<Type>),
     /// Levels are no part of a plain type, so that leaves one argument.
@@ -44,9 +45,20 @@ impl Type {
             Type::Function(..) => false,
             Type::Variable { is_data, .. } => *is_data,
             Type::Data { argument, holds_function, .. } => !holds_function && argument.is_data(),
-            Type::List(item) => item.is_data(),
+            Type::List(item) | Type::Array(item) => item.is_data(),
             Type::Pair(first, second) => first.is_data() && second.is_data(),
             _ => true,
+        }
+    }
+
+    pub(crate) fn has_variable(&self) -> bool {
+        match self {
+            Type::Variable { .. } => true,
+            Type::List(part) | Type::Array(part) | Type::Data { argument: part, .. } => {
+                part.has_variable()
+            }
+            Type::Pair(a, b) | Type::Function(a, b) => a.has_variable() || b.has_variable(),
+            _ => false,
         }
     }
 
@@ -62,7 +74,9 @@ impl Type {
                 (!is_data || goal.is_data())
                     && chosen.entry(*id).or_insert_with(|| goal.clone()) == goal
             }
-            (Type::List(a), Type::List(b)) => a.matches(b, quantified, chosen),
+            (Type::List(a), Type::List(b)) | (Type::Array(a), Type::Array(b)) => {
+                a.matches(b, quantified, chosen)
+            }
             (Type::Data { id, argument: a, .. }, Type::Data { id: other, argument: b, .. }) => {
                 id == other && a.matches(b, quantified, chosen)
             }
@@ -77,6 +91,7 @@ impl Type {
         match self {
             Type::Variable { id, .. } => chosen.get(id).unwrap_or(self).clone(),
             Type::List(item) => Type::list(&item.apply(chosen)),
+            Type::Array(item) => Type::Array(item.apply(chosen).into()),
             Type::Pair(a, b) => Type::pair(&a.apply(chosen), &b.apply(chosen)),
             Type::Function(a, b) => Type::function(&a.apply(chosen), &b.apply(chosen)),
             &Type::Data { id, ref argument, holds_function } => {

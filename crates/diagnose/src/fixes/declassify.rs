@@ -127,10 +127,12 @@ pub(super) fn wrap<'db>(
             _ => (span, format!("declassify {open}"), format!("{close} {level}")),
         };
         // `{ pin }` is short for `{ pin = pin }`.
-        let before = match view.call_with(expr).filter(|call| call.callee == span) {
-            Some(_) => format!("{} = {before}", view.text(span)),
-            None => before,
-        };
+        let before =
+            match view.call_with(expr).filter(|call| call.field().is_some() && call.callee == span)
+            {
+                Some(_) => format!("{} = {before}", view.text(span)),
+                None => before,
+            };
         let text = view.part_text(span.part);
         let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
         let gap = |touches: bool| if touches { " " } else { "" };
@@ -161,5 +163,8 @@ fn is_atom(view: &View<'_>, expr: ExprId) -> bool {
 
 fn needs_atom(view: &View<'_>, expr: ExprId) -> bool {
     let parent = view.parent(expr).map(|parent| &view.body.exprs[parent]);
-    matches!(parent, Some(Expr::Apply { .. } | Expr::Relabel { .. } | Expr::Field { .. }))
+    match parent {
+        Some(Expr::Index { array, .. }) => *array == expr,
+        _ => matches!(parent, Some(Expr::Apply { .. } | Expr::Relabel { .. } | Expr::Field { .. })),
+    }
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Item, Part, SourceMap, file_lattice, item_body, item_source_map, lower_item};
+use sfun_hir::{Item, Part, SourceMap, item_body, item_source_map, lower_item};
 use sfun_infer::{Analysis, Export, Rule, analyse, item_analysis, item_exports};
 use sfun_lattice::EdgeId;
 use sfun_syntax::{TextSize, parse};
@@ -106,7 +106,7 @@ impl<'a, 'db> Verifier<'a, 'db> {
             None => &item_exports(db, used.item)[used.binding],
         };
         let globals: Vec<&Export> = resolved.uses.iter().map(export).collect();
-        let after = analyse(db, &resolved.body, &globals, file_lattice(db, item.file(db)));
+        let after = analyse(db, item.file(db), &resolved.body, &globals);
 
         let before = item_analysis(db, item);
         let tolerated: FxHashSet<Finding> = findings(before, item_source_map(db, item))

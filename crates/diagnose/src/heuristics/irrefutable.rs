@@ -9,7 +9,12 @@ pub(super) fn remove(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
     keep(suspects, |edge| {
         !matches!(
             case.view.rule(edge),
-            Rule::Result | Rule::Parameter | Rule::Context | Rule::Alias
+            Rule::Result
+                | Rule::Parameter
+                | Rule::Variable
+                | Rule::NextRound
+                | Rule::Context
+                | Rule::Alias
         )
     })
 }

@@ -14,7 +14,7 @@ const ELECTORATE: usize = 500;
 pub(super) fn select(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
     let view = case.view;
     let argument = suspects.iter().copied().rfind(|&edge| {
-        matches!(view.rule(edge), Rule::Argument | Rule::Stored | Rule::Inside)
+        matches!(view.rule(edge), Rule::Argument | Rule::Stored | Rule::Assigned | Rule::Inside)
             && view.call_at(edge).is_some()
     });
     let Some(argument) = argument.filter(|_| !case.is_write) else { return Vec::new() };

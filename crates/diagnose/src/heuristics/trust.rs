@@ -24,14 +24,22 @@ pub(super) fn least_trusted(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<Edg
 
 fn trust(case: &Case<'_, '_>, edge: EdgeId) -> Trust {
     match (case.view.rule(edge), case.view.call_at(edge)) {
-        (Rule::CallContext | Rule::WriterLevel, _) if case.is_write => Trust::Call,
-        (Rule::Argument | Rule::Stored | Rule::Inside | Rule::Unified(Passage::Out), Some(_))
-            if !case.is_write =>
-        {
+        (Rule::CallContext | Rule::WriterLevel | Rule::WriteContext, _) if case.is_write => {
             Trust::Call
         }
+        (
+            Rule::Argument
+            | Rule::Stored
+            | Rule::Initial
+            | Rule::Assigned
+            | Rule::WriteIndex
+            | Rule::WrittenArray
+            | Rule::Inside
+            | Rule::Unified(Passage::Out),
+            Some(_),
+        ) if !case.is_write => Trust::Call,
         (_, Some(_)) => Trust::OtherCall,
-        (Rule::Instance(_) | Rule::Declared, _) => Trust::Scheme,
+        (Rule::Instance(_) | Rule::Declared | Rule::Annotated(_), _) => Trust::Scheme,
         _ => Trust::Construct,
     }
 }

@@ -20,7 +20,10 @@ pub(super) fn explain<'db>(
     let own = &view.analysis.generalised[schemes.own.expect("only a definition can be in breach")];
     let (start, graph) = (own.ports[breach.input], &view.analysis.graph);
     let path = graph.path_from(&own.region, start, |edge| match (breach.kind, graph[edge].to) {
-        (BreachKind::Flow { output }, end) => end == own.ports[output].into(),
+        (BreachKind::Flow { output } | BreachKind::Stores { output: Some(output) }, end) => {
+            end == own.ports[output].into()
+        }
+        (BreachKind::Stores { output: None }, _) => false,
         (_, Term::Level(bound)) => !view.lattice.leq(breach.from, bound),
         (_, Term::Var(_)) => false,
     });
@@ -34,6 +37,14 @@ pub(super) fn explain<'db>(
     let message = match breach.kind {
         BreachKind::LooksInside => {
             format!("`{name}` looks inside a value, but its signature does not say so with `Deep`")
+        }
+        BreachKind::Stores { .. } => {
+            format!(
+                "`{name}` makes state that outlives a call, but its signature does not say so with `Mutable`"
+            )
+        }
+        BreachKind::Flow { output } if is_context && own.scheme.slots[output] != Slot::Effect => {
+            format!("`{name}` writes to state, but its arrow does not say so")
         }
         BreachKind::Flow { .. } if is_context => {
             format!("`{name}` calls a function that writes, but its own arrow does not say so")
@@ -55,13 +66,16 @@ pub(super) fn explain<'db>(
     };
     let opening = match breach.kind {
         BreachKind::LooksInside => "the signature lets the value hold anything".to_owned(),
+        BreachKind::Stores { output: None } => {
+            "each use of what it makes could choose this anew".to_owned()
+        }
         _ if is_context => format!("this allows a call under a condition that is {from}"),
         _ => format!("a caller may make this {from}"),
     };
     let entry = view.place(schemes.sites[breach.input]);
     let mut trace = vec![Note { location: entry, message: opening }];
     trace.extend(steps::describe(view, &route));
-    if let BreachKind::Flow { output } = breach.kind {
+    if let BreachKind::Flow { output } | BreachKind::Stores { output: Some(output) } = breach.kind {
         let message = format!("this may be as low as {to}");
         trace.push(Note { location: view.place(schemes.sites[output]), message });
     }

@@ -62,7 +62,7 @@ pub(super) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, Str
             format!("{} is as secret as the value that it is part of", quoted("this"))
         }
         (Rule::IntoHolder, Site::Expr(expr)) => {
-            let call = view.call_with(expr).filter(|call| call.field.is_some());
+            let call = view.call_with(expr).filter(|call| call.field().is_some());
             let (place, receiver) = match call {
                 Some(call) => (view.at(call.span), view.receiver(call)),
                 None => (place, format!("this argument of {}", quoted("the constructor"))),
@@ -79,6 +79,27 @@ pub(super) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, Str
         _ => return None,
     };
     Some((place, message))
+}
+
+/// No `declassify` helps where the type itself says that all its values hold a secret.
+pub(super) fn point_out_secret_type(
+    view: &View<'_>,
+    path: &[EdgeId],
+    diagnostic: &mut Diagnostic<Place<'_>>,
+) {
+    if let [first, second, ..] = *path
+        && let (Rule::Written(id), Rule::Inside) = (view.rule(first), view.rule(second))
+        && diagnostic.fixes.is_empty()
+    {
+        let written = view.analysis.written[id];
+        let (ty, level) =
+            (&written.data.declaration(view.db).name.name, view.lattice.name(written.level));
+        diagnostic.help = Some(format!(
+            "every `{ty}` counts as holding {level}, because of {}; use only the other parts, \
+             or give the type a level parameter",
+            owner(view, id)
+        ));
+    }
 }
 
 /// A secret that is stored in one field and leaks out of another surprises most. If that happens
@@ -103,7 +124,7 @@ pub(super) fn point_out_shared_level<'db>(
         let expr = view.edge(route.hops[index].edge).reason.expr();
         (view, expr)
     });
-    let Some(field) = given.and_then(|given| view.call_with(given)?.field) else { return };
+    let Some(field) = given.and_then(|given| view.call_with(given)?.field()) else { return };
     let Some(&Expr::Field { field: other, .. }) = taken.map(|it| &reader.body.exprs[it]) else {
         return;
     };

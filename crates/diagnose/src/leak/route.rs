@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{Db, Item, item_body};
-use sfun_infer::{Analysis, Origin, Rule, item_analysis};
+use sfun_infer::{Analysis, Masking, Origin, Rule, item_analysis};
 use sfun_lattice::{EdgeId, Lattice, Level, Region, Term};
 
 use crate::item::Effort;
@@ -42,6 +42,17 @@ impl<'db> Behind<'db> {
     fn of(db: &'db dyn Db, hop: Hop<'db>, effort: Effort) -> Option<Behind<'db>> {
         let here = item_analysis(db, hop.item);
         let edge = &here.graph[hop.edge];
+        if let Rule::Masked(id) = edge.reason.rule {
+            let Masking { context, ref region } = here.maskings[id];
+            let behind = Behind {
+                item: hop.item,
+                analysis: here,
+                region,
+                from: context.into(),
+                to: edge.to,
+            };
+            return effort.enters(region).then_some(behind);
+        }
         let Rule::Instance(id) = edge.reason.rule else { return None };
         let instance = &here.instances[id];
         let (item, analysis, scheme) = match instance.origin {

@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{Expr, ExprId, Item, Site};
-use sfun_infer::{Passage, Rule, Slot};
+use sfun_infer::{Passage, Rule, Slot, item_analysis};
 use sfun_lattice::{EdgeId, Level};
 
-use super::fields;
 use super::route::{Hop, Route};
+use super::{fields, state};
 use crate::Note;
 use crate::diagnostic::Place;
-use crate::view::View;
+use crate::view::{Receiver, View};
 
 /// Of a longer route, only so many constraints at each end are told.
 const HOPS_AT_EACH_END: usize = 500;
@@ -18,6 +18,10 @@ type Step<'db> = Note<Place<'db>>;
 
 pub(super) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Step<'db>> {
     let mut others: FxHashMap<Item<'db>, View<'db>> = FxHashMap::default();
+    // The versions of a variable make long stretches of which there is nothing to tell.
+    let is_silent =
+        |hop: &Hop<'db>| item_analysis(own.db, hop.item).graph[hop.edge].reason.rule == Rule::Alias;
+    let hops: Vec<Hop<'db>> = route.hops.iter().copied().filter(|hop| !is_silent(hop)).collect();
     let mut tell = |hops: &[Hop<'db>]| {
         let mut steps: Vec<Step<'db>> = Vec::new();
         let mut was_projection = false;
@@ -58,9 +62,8 @@ pub(super) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Step<'db
         }
         steps
     };
-    let hops = &route.hops;
     if hops.len() <= 2 * HOPS_AT_EACH_END {
-        return tell(hops);
+        return tell(&hops);
     }
     let mut steps = tell(&hops[..HOPS_AT_EACH_END]);
     let mut end = tell(&hops[hops.len() - HOPS_AT_EACH_END..]);
@@ -79,16 +82,23 @@ fn is_surprising(rule: Rule) -> bool {
 fn step<'db>(view: &View<'db>, id: EdgeId, is_own: bool, is_last: bool) -> Option<Step<'db>> {
     let edge = view.edge(id);
     let (location, message) = match (edge.from.level(), edge.to.level(), edge.reason.site) {
+        (Some(level), _, site) | (_, Some(level), site)
+            if let Some(said) = state::end(view, id, level) =>
+        {
+            (view.place(site), said)
+        }
         // A level that a signature leaves out, and takes from its definition.
         (_, _, Site::Local(_)) => return None,
         (Some(level), _, _) => return Some(source(view, id, level)),
         (_, Some(level), _) if is_last => sink(view, id, level, is_own),
         // The limit of a scheme. The steps that follow show where it comes from.
-        (_, Some(_), Site::Expr(name)) if view.call_of(name).is_none() => {
+        (_, Some(_), Site::Expr(name))
+            if !view.is_callee_or_target(name) && !matches!(edge.reason.rule, Rule::Masked(_)) =>
+        {
             (view.place(name), format!("it reaches {}", view.named_or(name, "this")))
         }
         (_, Some(_), _) => return None,
-        _ if let Some(told) = fields::step(view, id) => told,
+        _ if let Some(told) = fields::step(view, id).or_else(|| state::step(view, id)) => told,
         (_, _, Site::Expr(expr)) if view.call_at(id).is_some() => in_call(view, id, expr)?,
         (_, _, Site::Expr(expr)) => in_expression(view, edge.reason.rule, expr)?,
         (_, _, site) if edge.reason.rule == Rule::Declared => {
@@ -105,6 +115,7 @@ pub(super) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'d
     let edge = view.edge(id);
     let name = view.lattice.name(level);
     let (location, message) = match (edge.reason.rule, edge.reason.site) {
+        (_, site) if let Some(said) = state::end(view, id, level) => (view.place(site), said),
         (Rule::Relabelled, Site::Expr(form)) => {
             (view.relabel(form), format!("{name} comes from here"))
         }
@@ -175,6 +186,9 @@ fn in_call<'db>(view: &View<'db>, id: EdgeId, argument: ExprId) -> Option<(Place
     let function = view.receiver(call);
     let given = view.quoted_or(view.map.span(argument), "the argument");
     let message = match view.rule(id) {
+        Rule::Unified(_) if call.receiver == Receiver::Place => {
+            format!("{given} shares the levels inside it with {function}")
+        }
         Rule::Stored => format!("it is stored in {function}"),
         Rule::Argument => format!("it is passed to {function}"),
         Rule::Unified(Passage::Out) if matches!(view.body.exprs[argument], Expr::Lambda { .. }) => {
@@ -206,6 +220,7 @@ fn in_expression<'db>(view: &View<'db>, rule: Rule, expr: ExprId) -> Option<(Pla
     let (own, whole) = (view.place(expr), view.place(parent.unwrap_or(expr)));
     let projection = || view.call_of(expr).map_or(own, |call| view.at(call.span));
     let is_operand = parent.is_some_and(|it| matches!(view.body.exprs[it], Expr::Chain { .. }));
+    let is_in_loop = parent.is_some_and(|it| matches!(view.body.exprs[it], Expr::While { .. }));
     let is_in_match = view.is_in_match(expr);
     let (place, subject, predicate) = match rule {
         Rule::Parameter => (own, "a parameter", "holds it"),
@@ -215,6 +230,7 @@ fn in_expression<'db>(view: &View<'db>, rule: Rule, expr: ExprId) -> Option<(Pla
         Rule::Item => (whole, "this list", "has it as an item"),
         Rule::Branch if is_in_match => (own, "this arm", "makes it the result of the `match`"),
         Rule::Condition if is_in_match => (whole, "this `match`", "reveals which arm ran"),
+        Rule::Guard if is_in_loop => (own, "this", "decides how often the loop runs"),
         Rule::Guard if is_in_match => (own, "this", "is matched, and decides which arm runs"),
         Rule::Branch => (own, "this branch", "makes it the result of the `if`"),
         Rule::Condition => (whole, "this `if`", "reveals which branch ran"),

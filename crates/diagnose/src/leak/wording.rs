@@ -4,10 +4,10 @@ use sfun_hir::{LevelRef, Site};
 use sfun_infer::{Passage, Rule};
 use sfun_lattice::{EdgeId, Level};
 
-use super::{Blamed, fields};
+use super::{Blamed, fields, state};
 use crate::diagnostic::Place;
 use crate::heuristics::Case;
-use crate::view::View;
+use crate::view::{Receiver, View};
 use crate::{Code, Diagnostic, Note};
 
 /// More marks than this make a snippet harder to read, not easier.
@@ -31,6 +31,13 @@ pub(crate) fn underline<'db>(case: &Case<'_, 'db>, culprit: EdgeId) -> (Code, Pl
         (Rule::ListStructure, _, _) => (Code::LeakListStructure, projection()),
         (Rule::PairLevel, _, _) => (Code::LeakPair, projection()),
         (Rule::RecordLevel, _, _) => (Code::LeakRecord, own),
+        (_, _, Some(call)) if call.receiver == Receiver::Place => (
+            if case.is_write { Code::LeakEffect } else { Code::LeakAssignment },
+            view.at(call.whole),
+        ),
+        (_, _, Some(call)) if matches!(call.receiver, Receiver::Local(_)) => {
+            (Code::LeakSignature, view.at(call.callee))
+        }
         (Rule::FunctionLevel | Rule::WriterLevel, _, Some(call)) if is_only_cause => {
             (Code::LeakFunction, view.at(call.callee))
         }
@@ -50,6 +57,7 @@ pub(super) fn headline<'db>(case: &Case<'_, 'db>, leak: &Blamed) -> Diagnostic<P
     let place = view.at(leak.place);
     let is_match = view.edge(leak.culprit).reason.expr().is_some_and(|it| view.is_in_match(it));
     let (message, label) = match leak.code {
+        _ if let Some(said) = state::headline(case, leak) => said,
         Code::LeakCondition if is_match => (
             format!("what is matched here is {from}, but the result must be {limit}"),
             "which arm runs reveals it".to_owned(),
@@ -113,11 +121,12 @@ fn argument(case: &Case<'_, '_>, leak: &Blamed) -> String {
     let sink = view.edge(case.sink).reason.expr();
     let receiver = match (view.rule(case.sink), sink) {
         (Rule::Written(written), _) => fields::owner(view, written),
+        (Rule::Annotated(name), _) => format!("`{}`", view.body.locals[name].name),
         (_, Some(sink)) => view.named_or(sink, "a function"),
         _ => "a function".to_owned(),
     };
     let call = view.call_at(leak.culprit);
-    let is_stored = call.is_some_and(|call| call.field.is_some());
+    let is_stored = call.is_some_and(|call| call.field().is_some());
     let receives =
         if is_stored { view.edge(leak.culprit).reason.expr() } else { call.map(|it| it.function) };
     let noun = if is_stored { "value" } else { "argument" };

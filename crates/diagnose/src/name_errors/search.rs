@@ -1,6 +1,8 @@
 //! Looks for the name that was meant: in the file, in its imports and in the prelude.
 
-use sfun_hir::{Exports, Item, Name, PRELUDE_NAME, Space, Target, exports, imports, item_body};
+use sfun_hir::{
+    Exports, Import, Item, Name, PRELUDE_NAME, Space, Target, exports, imports, item_body,
+};
 
 use super::{Found, NameErrors};
 use crate::guess::{MAX_GUESSES, closest, did_you_mean};
@@ -35,7 +37,12 @@ impl<'db> NameErrors<'db> {
         let imports = imports(self.db, self.file);
         let mut imported =
             imports.iter().flat_map(|import| &import.names).map(|it| it.name.as_str());
-        if imported.clone().any(|it| it == name) {
+        let is_there = |import: &Import| {
+            let module = self.file.target(self.db, &import.module).and_then(Target::file);
+            import.names.iter().any(|it| it.name == name)
+                && module.is_some_and(|it| exports(self.db, it).get(space, name).is_some())
+        };
+        if imports.iter().any(is_there) {
             return error.with_help("it is imported further down; move the import up");
         }
         let mut qualifiers = imports.iter().filter_map(|it| it.qualifiers().into_iter().next());
@@ -48,7 +55,7 @@ impl<'db> NameErrors<'db> {
         let in_sight: Vec<&str> = self.declared(earlier, space).collect();
         let known = others
             .chain(in_sight.into_iter().rev())
-            .chain(&mut imported)
+            .chain((&mut imported).filter(|it| *it != name))
             .chain(prelude.map(|it| -> &'a str { it }));
         match habit.or_else(|| closest(name, known)) {
             Some(guess) => did_you_mean(error, guess),
@@ -65,14 +72,21 @@ impl<'db> NameErrors<'db> {
     ) -> Found<'db> {
         let (qualifier, name) = path.rsplit_once('.').unwrap_or_default();
         let reworded = |message: String| Diagnostic { message, ..error.clone() };
-        if !self.may_guess() {
-            return error;
-        }
+        let may_guess = self.may_guess();
         let Some(module) = self.module(qualifier) else {
             let error = reworded(format!("there is no module `{qualifier}` here"));
             let error = Diagnostic { code: Code::NameUnknownModule, ..error };
+            if !may_guess {
+                return error;
+            }
             let known: Vec<Name> =
                 imports(self.db, self.file).iter().flat_map(|it| it.qualifiers()).collect();
+            let mut aliased = imports(self.db, self.file)
+                .iter()
+                .filter(|it| it.module.rsplit('.').next() == Some(qualifier));
+            if let Some(alias) = aliased.find_map(|import| import.alias.as_ref()) {
+                return did_you_mean(error, &format!("{alias}.{name}"));
+            }
             let is_in_prelude =
                 self.module(PRELUDE_NAME).is_some_and(|it| it.get(space, name).is_some());
             return match closest(
@@ -91,10 +105,15 @@ impl<'db> NameErrors<'db> {
                 .with_help(format!("`{qualifier}` is imported further down; move the import up"));
         }
         let error = reworded(format!("`{qualifier}` has no `{name}`"));
-        match closest(name, names_in(module, space)) {
+        match closest(name, names_in(module, space).filter(|_| may_guess)) {
             Some(guess) => did_you_mean(error, &format!("{qualifier}.{guess}")),
             None => error,
         }
+    }
+
+    /// Whether some import has it.
+    pub(super) fn is_offered(&self, space: Space, name: &str) -> bool {
+        self.file.imported_files(self.db).any(|it| exports(self.db, it).get(space, name).is_some())
     }
 
     /// What is offered by the module that `qualifier` means at the end of the file.

@@ -1,7 +1,7 @@
 //! A value or a constructor that is not defined.
 
 use sfun_hir::{Builtin, Expr, ExprId, Item, Name, Pattern, Space, Statement};
-use sfun_hir::{file_lattice, item_body};
+use sfun_hir::{ImportedName, file_lattice, imports, item_body};
 
 use super::{Found, NameErrors};
 use crate::diagnostic::Place;
@@ -22,6 +22,7 @@ fn habit(name: &str) -> Option<&'static str> {
         "mem" | "elem" => "member",
         "Just" | "SOME" => "Some",
         "Nothing" => "None",
+        "deref" | "readIORef" => "getRef",
         "Err" => "Error",
         _ => return None,
     })
@@ -93,8 +94,11 @@ impl<'db> NameErrors<'db> {
         name: &Name,
         nearby: &[Name],
     ) -> Found<'db> {
-        if name.starts_with(char::is_uppercase)
-            && self.declared(&self.items[..index], Space::Type).any(|ty| ty == name)
+        let mut imported = imports(self.db, self.file).iter().flat_map(|import| &import.names);
+        let is_imported_type =
+            |it: &ImportedName| it.name == *name && self.is_offered(Space::Type, name);
+        if self.declared(&self.items[..index], Space::Type).any(|ty| ty == name)
+            || imported.any(is_imported_type)
         {
             let help = format!(
                 "`{name}` is a type; a value is made by one of its constructors, or as `{{ field = … }}`"
@@ -126,7 +130,7 @@ fn is_inside_own_let(view: &View<'_>, at: ExprId, name: &Name) -> bool {
         |(function, parent)| {
             let Expr::Block { statements, .. } = &view.body.exprs[parent] else { return false };
             statements.iter().any(|statement| {
-                let &Statement::Let { pattern, value } = statement else { return false };
+                let &Statement::Let { pattern, value, .. } = statement else { return false };
                 value == function
                     && matches!(view.body.patterns[pattern], Pattern::Name(bound) if view.body.locals[bound].name == *name)
             })

@@ -5,22 +5,8 @@ use sfun_hir::{item_body, path_of};
 use sfun_syntax::ast::{self, AstNode, LiteralValue};
 
 use crate::layout::Layouts;
+use crate::primitives::allocate;
 use crate::value::{Fields, Value};
-
-/// The value of `text`, if it is a literal of the type `ty` in `body`.
-pub(super) fn read<'db>(
-    db: &'db dyn Db,
-    text: &str,
-    body: &Body,
-    ty: TypeId,
-    layouts: &mut Layouts<'db>,
-) -> Option<Value> {
-    let parse = sfun_syntax::parse(&format!("value = {text}"));
-    let declarations: Vec<_> = parse.syntax().children().collect();
-    let ([only], []) = (&declarations[..], parse.errors()) else { return None };
-    let expr = ast::Definition::cast(only.clone())?.value()?;
-    Reader { db, layouts }.value(&expr, Expected { body, ty, parameters: &[] })
-}
 
 /// A type as it is written, and what the parameters in it stand for.
 #[derive(Clone, Copy)]
@@ -30,12 +16,23 @@ struct Expected<'a> {
     parameters: &'a [(&'a Name, Expected<'a>)],
 }
 
-struct Reader<'a, 'db> {
-    db: &'db dyn Db,
-    layouts: &'a mut Layouts<'db>,
+pub(super) struct Reader<'a, 'db> {
+    pub(super) db: &'db dyn Db,
+    pub(super) layouts: &'a mut Layouts<'db>,
+    /// Not for a polymorphic input, which could be written at one level and read at another.
+    pub(super) takes_arrays: bool,
 }
 
 impl Reader<'_, '_> {
+    /// The value of `text`, if it is a literal of the type `ty` in `body`.
+    pub(super) fn read(&mut self, text: &str, body: &Body, ty: TypeId) -> Option<Value> {
+        let parse = sfun_syntax::parse(&format!("value = {text}"));
+        let declarations: Vec<_> = parse.syntax().children().collect();
+        let ([only], []) = (&declarations[..], parse.errors()) else { return None };
+        let expr = ast::Definition::cast(only.clone())?.value()?;
+        self.value(&expr, Expected { body, ty, parameters: &[] })
+    }
+
     fn value(&mut self, expr: &ast::Expr, expected: Expected<'_>) -> Option<Value> {
         let inner = |ty: TypeId| Expected { ty, ..expected };
         let parts: Vec<ast::Expr> = expr.syntax().children().filter_map(ast::Expr::cast).collect();
@@ -61,6 +58,21 @@ impl Reader<'_, '_> {
                 let items: Option<Vec<Value>> =
                     items.iter().map(|it| self.value(it, inner(item))).collect();
                 Value::list(items?.into_iter())
+            }
+            (TypeShape::Array(_), _, _) if !self.takes_arrays => return None,
+            (&TypeShape::Array(item), ast::Expr::List(_), items) => {
+                let cells: Option<Vec<Value>> =
+                    items.iter().map(|it| self.value(it, inner(item))).collect();
+                let outside =
+                    zero(&expected.body.types[item].shape).or(cells.as_ref()?.first().cloned());
+                Value::array(cells?, outside?)
+            }
+            (&TypeShape::Array(item), ast::Expr::Apply(_), [function, length, start])
+                if name_of(function)? == "array" =>
+            {
+                let ast::Expr::Literal(length) = length else { return None };
+                let LiteralValue::Int(length) = length.value()? else { return None };
+                allocate(length, self.value(start, inner(item))?).ok()?
             }
             (TypeShape::List(_), _, _) if name_of(expr)? == "Nil" => Value::Nil,
             (&TypeShape::Pair(first, second), ast::Expr::Parens(_), [a, b]) => {
@@ -112,6 +124,18 @@ impl Reader<'_, '_> {
         let fields = Fields::new(fields.collect::<Option<_>>()?);
         Some(Value::Data(self.layouts.of(Constructor { data, index: index as u32 }), fields))
     }
+}
+
+/// What a read outside an array gives, if that is written as a list.
+fn zero(cells: &TypeShape) -> Option<Value> {
+    Some(match cells {
+        TypeShape::Base(BaseType::Int) => Value::Int(0),
+        TypeShape::Base(BaseType::Bool) => Value::Bool(false),
+        TypeShape::Base(BaseType::String) => Value::text(String::new()),
+        TypeShape::Base(BaseType::Unit) => Value::Unit,
+        TypeShape::List(_) => Value::Nil,
+        _ => return None,
+    })
 }
 
 fn name_of(expr: &ast::Expr) -> Option<Name> {

@@ -4,10 +4,10 @@ use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{Sfun, SyntaxKind, SyntaxToken, TextRange};
 
 use super::{Lowering, end_of};
+use crate::UnaryOp;
 use crate::mentions::mention;
-use crate::{Arm, FieldId, FieldRef, Meaning, Relabel, Space, Statement, Suggested};
-use crate::{BinaryOp, Builtin, Expr, ExprId, LevelRef, Literal, LocalId, Name, NameProblem};
-use crate::{UnaryOp, path_of};
+use crate::{Arm, FieldId, FieldRef, Meaning, Relabel, Suggested};
+use crate::{BinaryOp, Expr, ExprId, LevelRef, Literal, LocalId, Name, NameProblem};
 
 impl Lowering<'_> {
     /// `value` under `parameters`, of which there may be none.
@@ -27,25 +27,33 @@ impl Lowering<'_> {
         body: Option<ast::Expr>,
         owner: &impl AstNode<Language = Sfun>,
     ) -> ExprId {
-        let mark = self.scope.mark();
+        let (mark, outside) = (self.scope.mark(), self.first_local);
+        let first_local = LocalId::from_raw((self.body.locals.len() as u32).into());
         own_name.into_iter().for_each(|name| self.bind_name(name));
         let parameters: Box<[_]> = parameters.map(|p| self.pattern(&p)).collect();
         parameters.iter().for_each(|&parameter| self.bind(parameter));
+        if !parameters.is_empty() {
+            self.first_local = first_local;
+        }
         let body = self.part_of(body, owner);
+        self.first_local = outside;
         self.scope.restore(mark);
         if parameters.is_empty() {
             return body;
         }
-        self.alloc(Expr::Lambda { own_name, parameters, body }, owner.syntax().text_range())
+        self.alloc(
+            Expr::Lambda { own_name, parameters, body, first_local },
+            owner.syntax().text_range(),
+        )
     }
 
-    fn alloc(&mut self, expr: Expr, range: TextRange) -> ExprId {
+    pub(super) fn alloc(&mut self, expr: Expr, range: TextRange) -> ExprId {
         let id = self.body.exprs.alloc(expr);
         self.record(range, |map, span| map.exprs.insert(id, span));
         id
     }
 
-    fn part_of(
+    pub(super) fn part_of(
         &mut self,
         part: Option<ast::Expr>,
         owner: &impl AstNode<Language = Sfun>,
@@ -56,7 +64,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn expr(&mut self, node: &ast::Expr) -> ExprId {
+    pub(super) fn expr(&mut self, node: &ast::Expr) -> ExprId {
         let expr = match node {
             ast::Expr::Missing(_) => Expr::Missing,
             ast::Expr::Literal(node) => literal(node).map_or(Expr::Missing, Expr::Literal),
@@ -111,6 +119,18 @@ impl Lowering<'_> {
                 subject: self.part_of(projection.record(), node),
                 field: self.field(projection.field(), node),
             },
+            ast::Expr::Index(index) => {
+                let [array, index] = self.two_parts(index.array_and_index(), node);
+                Expr::Index { array, index }
+            }
+            ast::Expr::Assignment(assignment) => {
+                let [target, value] = self.two_parts(assignment.target_and_value(), node);
+                Expr::Assign { target, value }
+            }
+            ast::Expr::WhileLoop(repeated) => {
+                let [condition, body] = self.two_parts(repeated.condition_and_body(), node);
+                Expr::While { condition, body }
+            }
             ast::Expr::Relabel(relabel) => {
                 let is_protect = ast::starts_with(relabel, SyntaxKind::Protect);
                 Expr::Relabel {
@@ -124,6 +144,14 @@ impl Lowering<'_> {
         self.alloc(expr, node.syntax().text_range())
     }
 
+    fn two_parts(
+        &mut self,
+        mut parts: impl Iterator<Item = ast::Expr>,
+        owner: &ast::Expr,
+    ) -> [ExprId; 2] {
+        [(); 2].map(|()| self.part_of(parts.next(), owner))
+    }
+
     fn arm(&mut self, arm: &ast::Arm) -> Arm {
         let mark = self.scope.mark();
         let pattern = self.pattern_in(arm.pattern(), arm);
@@ -134,9 +162,11 @@ impl Lowering<'_> {
     }
 
     /// The record type whose fields `node` names.
-    pub(super) fn suggested(&self, node: &impl AstNode<Language = Sfun>) -> Suggested {
-        match mention(node.syntax().green()).and_then(|it| self.outside.find(it.0, &it.1)) {
-            Some(Meaning::Type(data)) => Suggested::Record(data),
+    pub(super) fn suggested(&mut self, node: &impl AstNode<Language = Sfun>) -> Suggested {
+        let found = mention(node.syntax().green()).and_then(|it| self.outside.find(it.0, &it.1));
+        self.body.has_open_fields |= !matches!(found, Some(Meaning::Type(_)));
+        match found {
+            Some(Meaning::Type(data) | Meaning::OneOfSeveral(data)) => Suggested::Record(data),
             Some(_) => Suggested::Unknowable,
             None => Suggested::Nothing,
         }
@@ -169,31 +199,6 @@ impl Lowering<'_> {
         self.alloc(Expr::Pair(first, second), range)
     }
 
-    fn block(&mut self, block: &ast::Block) -> Expr {
-        let mark = self.scope.mark();
-        let mut statements: Vec<Statement> =
-            block.statements().map(|statement| self.statement(&statement)).collect();
-        self.scope.restore(mark);
-        let result = match statements.pop_if(|last| matches!(last, Statement::Discard(_))) {
-            Some(Statement::Discard(result)) => result,
-            _ => self.part_of(None, block),
-        };
-        Expr::Block { statements: statements.into(), result }
-    }
-
-    fn statement(&mut self, statement: &ast::Statement) -> Statement {
-        match statement {
-            ast::Statement::Expr(expr) => Statement::Discard(self.expr(expr)),
-            ast::Statement::Let(binding) => {
-                let mut patterns = binding.name_and_parameters();
-                let pattern = self.pattern_in(patterns.next(), binding);
-                let value = self.function(patterns, binding.value(), binding);
-                self.bind(pattern);
-                Statement::Let { pattern, value }
-            }
-        }
-    }
-
     fn apply(&mut self, apply: &ast::Apply) -> ExprId {
         let mut parts = apply.function_and_arguments();
         let first = parts.next();
@@ -215,55 +220,6 @@ impl Lowering<'_> {
         }
         self.alloc(Expr::Apply { function, arguments: arguments.into() }, range)
     }
-
-    /// Someone who types a new declaration writes a name at the margin, and until the `=` follows
-    /// it reads as an argument. If it is unknown the program is wrong either way, and taking it
-    /// for a declaration keeps the one above it checked.
-    fn unknown_name_at_margin(&self, argument: &ast::Expr) -> Option<SyntaxToken> {
-        let ast::Expr::NameRef(name) = argument else { return None };
-        let before = name.syntax().prev_sibling_or_token()?.into_token()?;
-        let token = before.text().ends_with(['\n', '\r']).then(|| ast::leading_token(name))??;
-        let text = token.text();
-        let is_known = self.scope.get(text).is_some()
-            || self.outside.find(Space::Value, text).is_some()
-            || self.outside.is_global(text)
-            || predefined(text).is_some();
-        (token.kind() == SyntaxKind::LowerName && !is_known).then_some(token)
-    }
-
-    fn name(&mut self, node: &ast::NameRef) -> ExprId {
-        let range = node.syntax().text_range();
-        let name = path_of(node.syntax().green());
-        let known = self.scope.get(&name).map(Expr::Local);
-        if let Some(expr) = known.or_else(|| self.global(&name)).or_else(|| predefined(&name)) {
-            return self.alloc(expr, range);
-        }
-        let at = self.alloc(Expr::Missing, range);
-        let problems = &mut self.body.problems;
-        let index = *self.unknown.entry(name.clone()).or_insert(problems.len());
-        match problems.get_mut(index) {
-            Some(NameProblem::UnknownValue { again, .. }) => again.push(at),
-            _ => {
-                let nearby = self.scope.nearby();
-                problems.push(NameProblem::UnknownValue { at, again: Vec::new(), name, nearby });
-            }
-        }
-        at
-    }
-
-    fn global(&mut self, name: &Name) -> Option<Expr> {
-        if !self.outside.is_global(name) {
-            return Some(match self.outside.find(Space::Value, name)? {
-                Meaning::Constructor(constructor) => Expr::Constructor(constructor, name.clone()),
-                _ => Expr::Missing,
-            });
-        }
-        let index = *self.globals.entry(name.clone()).or_insert_with(|| {
-            self.body.globals.push(name.clone());
-            self.body.globals.len() - 1
-        });
-        Some(Expr::Global(index))
-    }
 }
 
 pub(super) fn literal(node: &ast::Literal) -> Option<Literal> {
@@ -271,13 +227,6 @@ pub(super) fn literal(node: &ast::Literal) -> Option<Literal> {
         ast::LiteralValue::Int(value) => Literal::Int(value),
         ast::LiteralValue::Text(text) => Literal::Text(text.into()),
     })
-}
-
-pub(crate) fn predefined(name: &str) -> Option<Expr> {
-    match name {
-        "True" | "False" => Some(Expr::Literal(Literal::Bool(name == "True"))),
-        _ => Builtin::named(name).map(Expr::Builtin),
-    }
 }
 
 fn binary_op(token: SyntaxKind) -> Option<BinaryOp> {

@@ -24,6 +24,11 @@ impl Lowering<'_> {
         let pattern = match node {
             ast::Pattern::Binder(binder) if binder.syntax().text() == "_" => Pattern::Wildcard,
             ast::Pattern::Binder(binder) => Pattern::Name(self.local(Some(binder), binder)),
+            ast::Pattern::TypedPattern(typed) => {
+                let name = self.local(typed.name().as_ref(), typed);
+                self.body.locals[name].ty = self.annotation(typed.ty());
+                Pattern::Name(name)
+            }
             ast::Pattern::LiteralPattern(pattern) => (pattern.literal().as_ref().and_then(literal))
                 .map_or(Pattern::Missing(Box::default()), Pattern::Literal),
             ast::Pattern::ConstructorPattern(pattern) => return self.constructor_pattern(pattern),
@@ -59,7 +64,8 @@ impl Lowering<'_> {
         let (pattern, is_unknown) =
             match (self.outside.find(Space::Value, &name), predefined(&name)) {
                 (Some(Meaning::Constructor(constructor)), _) => {
-                    (Pattern::Constructor { constructor, arguments }, false)
+                    let qualifier = name[..name.rfind('.').map_or(0, |dot| dot + 1)].into();
+                    (Pattern::Constructor { constructor, qualifier, arguments }, false)
                 }
                 (Some(Meaning::Unknowable), _) => (Pattern::Missing(arguments), false),
                 (None, Some(Expr::Builtin(Builtin::Cons))) => (Pattern::Cons(arguments), false),

@@ -1,11 +1,12 @@
 //! Lowers signatures.
 
 use rustc_hash::FxHashSet;
-use sfun_syntax::SyntaxKind;
 use sfun_syntax::ast::{self, AstNode};
+use sfun_syntax::{SyntaxKind, TextRange};
 
 use super::{Lowering, end_of};
-use crate::{BaseType, Constraint, LevelRef, Name, NameProblem, Signature, TypeShape};
+use crate::{BaseType, Constraint, LevelRef, LocalId, Name, NameProblem, Signature, TypeId};
+use crate::{TypeShape, path_of};
 
 impl Lowering<'_> {
     pub(super) fn signature(&mut self, node: &ast::Signature, is_malformed: bool) -> Signature {
@@ -13,25 +14,59 @@ impl Lowering<'_> {
         let (first_type, first_level) = (self.body.types.len(), self.body.levels.len());
         let name = self.local(node.name().as_ref(), node);
         let ty = self.type_in(node.ty(), node);
-        let variables: FxHashSet<Name> = (self.body.types.values().skip(first_type))
-            .filter_map(|ty| match &ty.shape {
-                TypeShape::Variable(name) => Some(name.clone()),
-                _ => None,
-            })
-            .collect();
-        let constraints =
+        let quantified = node.quantifiers().flat_map(|it| it.variables());
+        let quantified: Vec<Name> = quantified.map(|variable| variable.text().into()).collect();
+        let variables = self.type_variables(first_type);
+        let constraints: Vec<Constraint> =
             node.constraints().filter_map(|c| self.constraint(&c, &variables)).collect();
-        let clash = self.body.levels.iter().skip(first_level).find_map(|(at, level)| match level {
+        self.check_variables((first_type, first_level), &quantified);
+        self.check_marks(name, &constraints, &variables, first_level);
+        if is_malformed {
+            self.body.problems.truncate(problems);
+        }
+
+        let parts = node.syntax().children_with_tokens().filter(|part| !part.kind().is_trivia());
+        let after_name = parts.skip_while(|part| part.kind() != SyntaxKind::DoubleColon).skip(1);
+        let ranges =
+            after_name.take_while(|it| it.kind() != SyntaxKind::Equals).map(|it| it.text_range());
+        let scheme = ranges.reduce(TextRange::cover).unwrap_or_else(|| end_of(node));
+        self.record(scheme, |map, span| map.schemes.insert(name, span));
+        let is_malformed = is_malformed
+            || self.body.problems.len() > problems
+            || self.has_missing_type(first_type);
+        Signature { name, quantified, constraints, ty, is_malformed }
+    }
+
+    /// The type after the name of a local, unless that has an error.
+    pub(super) fn annotation(&mut self, ty: Option<ast::Type>) -> Option<TypeId> {
+        let (problems, first) =
+            (self.body.problems.len(), (self.body.types.len(), self.body.levels.len()));
+        let ty = ty.filter(|ty| !matches!(ty, ast::Type::Missing(_)))?;
+        let ty = self.type_in(Some(ty.clone()), &ty);
+        self.check_variables(first, &[]);
+        (self.body.problems.len() == problems && !self.has_missing_type(first.0)).then_some(ty)
+    }
+
+    fn type_variables(&self, first: usize) -> FxHashSet<Name> {
+        let names = self.body.types.values().skip(first).filter_map(|ty| match &ty.shape {
+            TypeShape::Variable(name) => Some(name.clone()),
+            _ => None,
+        });
+        names.collect()
+    }
+
+    /// Those among the types and the levels since the `first` of each.
+    fn check_variables(&mut self, first: (usize, usize), quantified: &[Name]) {
+        let variables = self.type_variables(first.0);
+        let clash = self.body.levels.iter().skip(first.1).find_map(|(at, level)| match level {
             LevelRef::Variable(name) if variables.contains(name) => {
                 Some(NameProblem::VariableOfTwoSorts { at, name: name.clone() })
             }
             _ => None,
         });
         self.body.problems.extend(clash);
-        let quantified = node.quantifiers().flat_map(|it| it.variables());
-        let quantified: Vec<Name> = quantified.map(|variable| variable.text().into()).collect();
         // `int` would be a variable, and so accept anything without a word.
-        let types = self.body.types.iter().skip(first_type);
+        let types = self.body.types.iter().skip(first.0);
         self.body.problems.extend(types.filter_map(|(at, ty)| match &ty.shape {
             TypeShape::Variable(name)
                 if BaseType::ALL.iter().any(|base| base.name().eq_ignore_ascii_case(name))
@@ -41,19 +76,28 @@ impl Lowering<'_> {
             }
             _ => None,
         }));
-        if is_malformed {
-            self.body.problems.truncate(problems);
-        }
+    }
 
-        let mut after_name = node.syntax().children_with_tokens().skip(1);
-        let start = after_name
-            .find(|part| !part.kind().is_trivia() && part.kind() != SyntaxKind::DoubleColon);
-        let scheme = start.map_or(end_of(node), |start| start.text_range().cover(end_of(node)));
-        self.record(scheme, |map, span| map.schemes.insert(name, span));
-        let is_malformed = is_malformed
-            || self.body.problems.len() > problems
-            || self.has_missing_type(first_type);
-        Signature { name, quantified, constraints, ty, is_malformed }
+    /// Reports a `Mutable` for a variable that the signature of `owner` does not have.
+    fn check_marks(
+        &mut self,
+        owner: LocalId,
+        constraints: &[Constraint],
+        types: &FxHashSet<Name>,
+        first_level: usize,
+    ) {
+        let levels = self.body.levels.values().skip(first_level).filter_map(|level| match level {
+            LevelRef::Variable(name) => Some(name),
+            _ => None,
+        });
+        let known: FxHashSet<&Name> = levels.chain(types).collect();
+        let unused = constraints.iter().find_map(|constraint| match constraint {
+            Constraint::Mutable(name) if !known.contains(name) => Some(name.clone()),
+            _ => None,
+        });
+        self.body
+            .problems
+            .extend(unused.map(|name| NameProblem::UnusedVariable { at: owner.into(), name }));
     }
 
     fn constraint(
@@ -69,14 +113,20 @@ impl Lowering<'_> {
                 Some(Constraint::Order { low, high })
             }
             ast::Constraint::PredicateConstraint(predicate) => {
-                // `Mutable v` has no bound. It restricts nothing in a language without state.
-                let bound = self.level(Some(predicate.bound()?), node, LevelRef::Variable);
+                let Some(bound) = predicate.bound() else {
+                    return Some(Constraint::Mutable(path_of(
+                        predicate.subject()?.syntax().green(),
+                    )));
+                };
+                let bound = self.level(Some(bound), node, LevelRef::Variable);
                 let subject = self.type_in(predicate.subject().map(ast::Type::NamedType), node);
                 if let TypeShape::Variable(name) = &self.body.types[subject].shape
                     && !variables.contains(name)
                 {
                     let name = name.clone();
-                    self.body.problems.push(NameProblem::UnusedTypeVariable { at: subject, name });
+                    self.body
+                        .problems
+                        .push(NameProblem::UnusedVariable { at: subject.into(), name });
                 }
                 Some(Constraint::Deep { subject, bound })
             }

@@ -86,7 +86,7 @@ impl Lowering<'_> {
         let expected = match &data {
             Some((_, sorts)) => sorts.clone(),
             None if base.is_some() => Vec::new(),
-            None if name == "List" => vec![Sort::Type],
+            None if name == "List" || name == "Array" => vec![Sort::Type],
             None => {
                 let at = self.alloc_type(TypeShape::Missing, range);
                 if self.outside.find(Space::Type, &name) != Some(Meaning::Unknowable) {
@@ -108,7 +108,8 @@ impl Lowering<'_> {
         let shape = match (data, base) {
             (Some((data, _)), _) => TypeShape::Data { data, arguments },
             (None, Some(base)) => TypeShape::Base(base),
-            (None, None) => TypeShape::List(arguments[0]),
+            (None, None) if name == "List" => TypeShape::List(arguments[0]),
+            (None, None) => TypeShape::Array(arguments[0]),
         };
         self.alloc_type(shape, range)
     }
@@ -116,9 +117,11 @@ impl Lowering<'_> {
     /// A level parses as the name of a type.
     fn level_argument(&mut self, node: &ast::Type, owner: &Name) -> TypeId {
         let range = node.syntax().text_range();
-        let token = ast::leading_token(node).filter(|token| token.text_range() == range);
-        let is_type = |name: &str| BaseType::ALL.iter().any(|base| base.name() == name);
-        if token.as_ref().is_none_or(|token| is_type(token.text())) {
+        let tokens = node.syntax().descendants_with_tokens().filter_map(|it| it.into_token());
+        let is_bracket = |kind| matches!(kind, SyntaxKind::OpenParen | SyntaxKind::CloseParen);
+        let mut words = tokens.filter(|it| !it.kind().is_trivia() && !is_bracket(it.kind()));
+        let token = words.next().filter(|_| words.next().is_none());
+        if token.is_none() {
             let at = self.alloc_type(TypeShape::Missing, range);
             self.body.problems.push(NameProblem::ExpectedLevel { at, owner: owner.clone() });
             return at;

@@ -68,7 +68,7 @@ impl<'db> Names<'db> {
 }
 
 impl Context<'_> {
-    /// The declaration of a field, and the level of what is taken from it or put in it here.
+    /// The declaration of a field, and the level of what is taken from it here.
     pub(super) fn field(&self, field: FieldId) -> Option<Hover> {
         let (data, index) = item_analysis(self.names.db, self.item).field(field)?;
         let declared = self.names.field(data, index);
@@ -86,7 +86,6 @@ impl Context<'_> {
     fn value_of(&self, field: FieldId) -> Option<Site> {
         let in_expr = self.body.exprs.iter().find_map(|(id, expr)| match expr {
             Expr::Field { field: own, .. } => (*own == field).then_some(id.into()),
-            Expr::Record { fields, .. } => Some(fields.iter().find(|it| it.0 == field)?.1.into()),
             _ => None,
         });
         in_expr.or_else(|| {

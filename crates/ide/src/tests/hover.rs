@@ -14,8 +14,12 @@ fn check(marked: &str, expected: Expect) {
             continue;
         };
         actual += &format!("`{}` shows {}\n", &source[hover.range], hover.signature);
-        let details =
-            [("here", hover.instance), ("says", hover.level), ("comment", hover.documentation)];
+        let details = [
+            ("here", hover.instance),
+            ("says", hover.level),
+            ("limit", hover.limit),
+            ("comment", hover.documentation),
+        ];
         actual.extend(
             details.into_iter().filter_map(|(what, text)| Some(format!("  {what}: {}\n", text?))),
         );
@@ -234,8 +238,7 @@ kind p = match p with | $Card $number => $Some number | $_ => None",
             `{ total = key, payment = Cash }` shows Order^High
               says: Level: High
             `total` shows total :: Int
-              here: total :: Int^High
-              says: A field of `Order`. Level: High
+              says: A field of `Order`.
               comment: In cents.
             `Cash` shows Cash :: Payment^Low
               comment: A way to pay.
@@ -257,6 +260,51 @@ kind p = match p with | $Card $number => $Some number | $_ => None",
               comment: A value that may be absent. Whether it is can be public while the value is secret.
             `_` shows Payment^l
               says: Level: depends on `p`
+        "#]],
+    );
+}
+
+#[test]
+fn a_variable_shows_its_range_at_that_point_and_a_command_its_highest_context() {
+    check(
+        "\
+key :: Int^High
+-- What all may see.
+var $shown :: Int^Medium = 0
+main =
+  var $x = 0 in
+  shown $:= $x;
+  $x $:= key;
+  $x;
+  $while False do var y = 0 in y := 1 done;
+  $if True then print 1",
+        expect![[r#"
+            `shown` shows var shown :: Int^Medium
+              comment: What all may see.
+            `x` shows var x :: Int^Low
+              says: Level: Low
+              limit: Here it may be at most Medium.
+            `shown := x` shows Unit
+              says: Level: Low
+              limit: It may run under conditions that are at most Medium.
+            `x` shows var x :: Int^Low
+              says: Level: Low
+              limit: Here it may be at most Medium.
+            `x` shows var x :: Int^High
+              says: Level: High
+              limit: Here it may be at most High.
+            `x := key` shows Unit
+              says: Level: Low
+              limit: It may run under any condition.
+            `x` shows var x :: Int^High
+              says: Level: High
+              limit: Here it may be at most High.
+            `while False do var y = 0 in y := 1 done` shows Unit
+              says: Level: Low
+              limit: It may run under any condition.
+            `if True then print 1` shows Unit
+              says: Level: Low
+              limit: It may run under conditions that are at most Low.
         "#]],
     );
 }

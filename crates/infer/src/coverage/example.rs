@@ -1,7 +1,7 @@
 //! Writes a set of values that no arm matches as a pattern.
 
 use rustc_hash::FxHashMap;
-use sfun_hir::Literal;
+use sfun_hir::{DataId, Literal, Pattern, PatternId};
 
 use super::{Fact, Head, Place};
 use crate::data::Field;
@@ -11,15 +11,29 @@ use crate::inference::Inference;
 const MAX_PARTS: usize = 40;
 
 /// `last` is the latest of the facts that say which values they are.
-pub(super) fn describe(inference: &Inference<'_>, facts: &[Fact], last: Option<usize>) -> String {
+pub(super) fn describe(
+    inference: &Inference<'_>,
+    arms: &[PatternId],
+    facts: &[Fact],
+    last: Option<usize>,
+) -> String {
     let known = std::iter::successors(last, |&index| facts[index].earlier);
     let facts = known.map(|index| (facts[index].place, &facts[index])).collect();
-    Writer { inference, facts, left: MAX_PARTS }.pattern(0, false)
+    let (mut pending, mut qualifiers) = (arms.to_vec(), FxHashMap::default());
+    while let Some(pattern) = pending.pop().map(|it| &inference.body.patterns[it]) {
+        if let Pattern::Constructor { constructor, qualifier, .. } = pattern {
+            qualifiers.insert(constructor.data, qualifier.as_str());
+        }
+        pattern.for_each_part(|part| pending.push(part));
+    }
+    Writer { inference, facts, qualifiers, left: MAX_PARTS }.pattern(0, false)
 }
 
 struct Writer<'a> {
     inference: &'a Inference<'a>,
     facts: FxHashMap<Place, &'a Fact>,
+    /// How the arms name the constructors of each type.
+    qualifiers: FxHashMap<DataId, &'a str>,
     left: usize,
 }
 
@@ -45,11 +59,12 @@ impl Writer<'_> {
                 None => "Cons".to_owned(),
             },
             Head::Data(data, constructor) => {
-                let data = self.inference.data(data);
+                let (qualifier, data) =
+                    (self.qualifiers.get(&data).unwrap_or(&""), self.inference.data(data));
                 if data.is_record() {
                     return self.record(fact.first_part, &data.fields[0]);
                 }
-                data.constructors[constructor].to_string()
+                format!("{qualifier}{}", data.constructors[constructor])
             }
         };
         if parts.is_empty() {

@@ -42,6 +42,7 @@ pub(super) fn read(
         fields,
         by_name,
         holds_function: false,
+        holds_array: false,
         inside: Vec::new(),
         is_broken,
     }
@@ -83,6 +84,7 @@ impl Reader<'_> {
             TypeShape::Base(base) => Slot::Base(base),
             TypeShape::Variable(ref name) => Slot::Variable(self.parameters[name] as u32),
             TypeShape::List(_) => Slot::List,
+            TypeShape::Array(_) => Slot::Array,
             TypeShape::Pair(..) => Slot::Pair,
             TypeShape::Function { .. } => Slot::Function,
             TypeShape::Data { data, ref arguments } => Slot::Data(data, arguments.len() as u16),

@@ -35,32 +35,33 @@ fn round(
             true => &types[data.index()],
             false => data_type(db, data),
         };
-        let (holds_function, inside) = contents(&types[index], lookup, budget)?;
+        let (holds, inside) = contents(&types[index], lookup, budget)?;
         let fields = types[index].fields.iter().flatten();
         let found: Vec<Vec<Variance>> =
             fields.map(|field| variances(&field.slots, |data| &lookup(data).variances)).collect();
 
         let own = &mut types[index];
-        let before = (own.variances.clone(), own.holds_function, own.inside.len());
+        let before =
+            (own.variances.clone(), [own.holds_function, own.holds_array], own.inside.len());
         for (field, found) in own.fields.iter_mut().flatten().zip(found) {
             for (parameter, slot) in field.parameters() {
                 own.variances[parameter] = own.variances[parameter].or(found[slot]);
             }
             field.variances = found;
         }
-        has_changed |= before != (own.variances.clone(), holds_function, inside.len());
-        (own.holds_function, own.inside) = (holds_function, inside);
+        has_changed |= before != (own.variances.clone(), holds, inside.len());
+        ([own.holds_function, own.holds_array], own.inside) = (holds, inside);
     }
     Ok(has_changed)
 }
 
-/// Whether a value of `data` can hold a function, and the levels that are written inside it.
+/// Whether a value of `data` can hold a function, whether an array, and the levels that are written inside it.
 fn contents<'a>(
     data: &DataType,
     lookup: impl Fn(DataId) -> &'a DataType,
     budget: &mut Budget,
-) -> Result<(bool, Vec<WrittenLevel>), Exhausted> {
-    let (mut holds_function, mut inside) = (false, data.inside.clone());
+) -> Result<([bool; 2], Vec<WrittenLevel>), Exhausted> {
+    let (mut holds_function, mut holds_array, mut inside) = (false, false, data.inside.clone());
     let mut add = |written: &WrittenLevel| {
         if let Err(at) = inside.binary_search_by_key(&written.level, |known| known.level) {
             inside.insert(at, *written);
@@ -77,9 +78,11 @@ fn contents<'a>(
                 budget.spend(lookup(held).inside.len())?;
                 lookup(held).inside.iter().for_each(&mut add);
                 holds_function |= lookup(held).holds_function;
+                holds_array |= lookup(held).holds_array;
             }
             holds_function |= *slot == Slot::Function;
+            holds_array |= *slot == Slot::Array;
         }
     }
-    Ok((holds_function, inside))
+    Ok(([holds_function, holds_array], inside))
 }

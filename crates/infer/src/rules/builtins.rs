@@ -76,6 +76,23 @@ impl Inference<'_> {
                 }
                 if splits { self.pure(text, codes) } else { self.pure(codes, text) }
             }
+            // [ARRALLOC]
+            Builtin::Array => {
+                let (length, cells) = (self.base(BaseType::Int), self.unknown());
+                let (start, array) = (self.annotate(cells.ty), self.make(Shape::Array(cells)));
+                self.flow(length.level, array.level, passes);
+                self.flow(start.level, cells.level, passes);
+                self.add_cell(cells);
+                let partial = self.pure(start, array);
+                self.pure(length, partial)
+            }
+            // [ARRLEN]
+            Builtin::Size => {
+                let (cells, length) = (self.unknown(), self.base(BaseType::Int));
+                let array = self.make(Shape::Array(cells));
+                self.flow(array.level, length.level, passes);
+                self.pure(array, length)
+            }
             // In the paper `print` is only a type. Here it writes, and shows all that is inside.
             Builtin::Print => {
                 let (parameter, inside) = self.inspected();

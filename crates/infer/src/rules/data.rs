@@ -7,8 +7,8 @@ use sfun_hir::{Constructor, DataId, ExprId, Site, Sort};
 use sfun_lattice::{Level, Term, Var};
 
 use crate::data::{Field, FieldLevel};
-use crate::generalise::Builder;
 use crate::inference::{Inference, Outcome};
+use crate::instantiate::Builder;
 use crate::types::{Annotated, Parts, Shape, Types};
 use crate::variance::Variance;
 use crate::{Expectation, Reason, Rule};

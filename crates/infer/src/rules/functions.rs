@@ -3,14 +3,14 @@
 //! The effect on an arrow is the context in which the function's body runs. A write bounds the
 //! context from above and a call bounds it from below, so it needs no machinery of its own.
 
-use sfun_hir::{BaseType, Expr, ExprId, Literal, Pattern, PatternId};
-use sfun_lattice::Exhausted;
+use sfun_hir::{BaseType, Builtin, Expr, ExprId, Literal, Pattern, PatternId};
+use sfun_lattice::{Exhausted, Mark, Var};
 
 use crate::analysis::LocalType;
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Arrow, Shape, Ty, Types};
 use crate::unify::Clash;
-use crate::{Expectation, Rule, TypeError};
+use crate::{Expectation, Masking, Rule, TypeError};
 
 impl Inference<'_> {
     /// Infers the definitions of the item, each at the type that is already set aside for it.
@@ -38,7 +38,8 @@ impl Inference<'_> {
                 self.lambda(value, types[index])?;
                 self.found.exprs.insert(value, types[index]);
             } else {
-                self.result(value, types[index])?;
+                let given = self.expr_expecting(value, types[index].ty)?;
+                self.result(value, given, types[index])?;
             }
         }
         Ok(())
@@ -64,7 +65,7 @@ impl Inference<'_> {
 
     /// [t-fn] and [t-fun]. `function` is unknown, or has been given enough arrows.
     pub(super) fn lambda(&mut self, id: ExprId, function: Annotated) -> Outcome<()> {
-        let Expr::Lambda { own_name, ref parameters, body } = self.body.exprs[id] else {
+        let Expr::Lambda { own_name, ref parameters, body, .. } = self.body.exprs[id] else {
             return Ok(());
         };
         let arrows = self.arrows(function.ty, parameters).expect("the type has room for them");
@@ -75,14 +76,43 @@ impl Inference<'_> {
             self.sole_pattern(parameter, arrow.parameter)?;
         }
         let last = arrows[arrows.len() - 1];
-        let outer = std::mem::replace(&mut self.context, last.effect);
-        self.result(body, last.result)?;
-        self.context = outer;
+        let (outer, allocating_steps) = (self.context, self.allocating_steps);
+        let (start, first_cell) = (self.found.graph.mark(), self.cells.len());
+        // One deeper, to tell the cells that belong to a call from those that it is given.
+        self.depth += 1;
+        let context = self.fresh_level();
+        self.context = outer.of_body(context);
+        let value = self.expr_expecting(body, last.result.ty)?;
+        let has_cells = self.cells.len() > first_cell;
+        if has_cells {
+            self.mask(id, last.effect, context, start)?;
+        } else {
+            self.flow(last.effect, context, Rule::Alias.at(id));
+        }
+        self.depth -= 1;
+        (self.context, self.allocating_steps) = (outer, allocating_steps);
+        self.result(body, value, last.result)?;
+        if has_cells {
+            let parameters: Vec<Ty> = arrows.iter().map(|arrow| arrow.parameter.ty).collect();
+            if !self.lets_cells_out(id, &parameters, value.ty)? {
+                self.cells.truncate(first_cell);
+            }
+        }
         Ok(())
     }
 
-    fn result(&mut self, body: ExprId, expected: Annotated) -> Outcome<()> {
-        let value = self.expr(body)?;
+    /// Puts `effect` below all that the `context` of a body must be below, but for its own cells.
+    fn mask(&mut self, function: ExprId, effect: Var, context: Var, start: Mark) -> Outcome<()> {
+        let (graph, is_cell) = (&self.found.graph, |var: Var| self.cell_levels.contains(&var));
+        let region = graph.region(start, self.depth);
+        let reached = graph.reached_around_cells(&region, context, is_cell, &mut self.budget)?;
+        let reason =
+            Rule::Masked(self.found.maskings.alloc(Masking { context, region })).at(function);
+        reached.into_iter().for_each(|limit| self.flow(effect, limit, reason));
+        Ok(())
+    }
+
+    fn result(&mut self, body: ExprId, value: Annotated, expected: Annotated) -> Outcome<()> {
         if self.expect(body, value.ty, expected.ty, Expectation::Result)? {
             self.flow(value.level, expected.level, Rule::Result.at(body));
         }
@@ -97,8 +127,20 @@ impl Inference<'_> {
         arguments: &[ExprId],
     ) -> Outcome<Annotated> {
         let mut callee = self.expr(function)?;
+        let only_builds = matches!(
+            self.body.exprs[function],
+            Expr::Constructor(..) | Expr::Builtin(Builtin::Cons)
+        );
+        self.allocating_steps += usize::from(!only_builds);
+        let early = self.arguments_after_functions(function, callee.ty, arguments)?;
         for (accepted, &argument) in arguments.iter().enumerate() {
-            let given = self.expr(argument)?;
+            let given = match (early.get(&argument), self.found.types.shape(callee.ty)) {
+                (Some(given), _) => given.unwrap_or_else(|| self.recovered()),
+                (None, Shape::Function(arrow)) => {
+                    self.expr_expecting(argument, arrow.parameter.ty)?
+                }
+                _ => self.expr(argument)?,
+            };
             callee = match self.as_function(callee.ty) {
                 Ok(arrow) => self.call(function, callee, arrow, argument, given)?,
                 Err(Clash::Exhausted) => return Err(Exhausted),
@@ -132,7 +174,7 @@ impl Inference<'_> {
         self.flow(given.level, arrow.parameter.level, Rule::Argument.at(argument));
         self.flow(arrow.result.level, value.level, Rule::Return.at(argument));
         self.flow(callee.level, value.level, Rule::FunctionLevel.at(argument));
-        self.flow(self.context, arrow.effect, Rule::CallContext.at(argument));
+        self.flow(self.context.level, arrow.effect, Rule::CallContext.at(argument));
         self.flow(callee.level, arrow.effect, Rule::WriterLevel.at(argument));
         Ok(value)
     }

@@ -56,6 +56,13 @@ impl Inference<'_> {
         self.found.patterns.insert(id, value);
         match self.body.patterns[id] {
             Pattern::Missing(_) | Pattern::Wildcard => {}
+            Pattern::Name(name) if let Some(ty) = self.body.locals[name].ty => {
+                let declared = self.annotation(name, ty, true)?;
+                if self.fits(id, value, declared.ty)? {
+                    self.flow(value.level, declared.level, Rule::Alias.at(id));
+                }
+                self.found.locals.insert(name, LocalType::Monomorphic(declared));
+            }
             Pattern::Name(name) => {
                 _ = self.found.locals.insert(name, LocalType::Monomorphic(value))
             }
@@ -89,7 +96,7 @@ impl Inference<'_> {
                     self.pattern(arguments[1], value, tested)?;
                 }
             }
-            Pattern::Constructor { constructor, ref arguments } => {
+            Pattern::Constructor { constructor, ref arguments, .. } => {
                 self.constructor_pattern(id, constructor, arguments, value, tested)?;
             }
             Pattern::Record { record, ref fields } => {

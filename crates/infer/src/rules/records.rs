@@ -44,12 +44,13 @@ impl<'a> Inference<'a> {
             None => self.new_record(at, suggested, &names)?,
         };
         for &(name, expr) in fields {
-            let given = self.expr(expr)?;
             let Some((holder, (_, index))) = holder.as_ref().zip(self.found.field(name)) else {
+                self.expr(expr)?;
                 continue;
             };
             let field = &self.data(holder.data).fields[0][index];
             let place = self.field_of(holder, field, Access::Store, expr.into())?;
+            let given = self.expr_expecting(expr, place.ty)?;
             if self.expect(expr, given.ty, place.ty, Expectation::Field(name))? {
                 self.flow(given.level, place.level, Rule::Stored.at(expr));
             }
@@ -63,7 +64,8 @@ impl<'a> Inference<'a> {
         suggested: Suggested,
         names: &[FieldId],
     ) -> Outcome<Option<Holder>> {
-        let errors_before = self.found.errors.len();
+        let (errors_before, suggested) =
+            (self.found.errors.len(), self.expected_record(at, suggested));
         let Some(record) = self.resolve_fields(suggested, names) else { return Ok(None) };
         let declared = &self.data(record).fields[0];
         // A field that is misspelt is not missing as well.

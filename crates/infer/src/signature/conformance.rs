@@ -4,7 +4,7 @@
 //! a level that was left out, and joins the signature, or must follow from what is stated.
 
 use sfun_hir::Site;
-use sfun_lattice::{Polarity, Term, Var};
+use sfun_lattice::{Level, Polarity, Term, Var};
 
 use super::Written;
 use crate::inference::Inference;
@@ -22,18 +22,18 @@ impl Written {
 
 impl Inference<'_> {
     /// Copies the constraints of the definition that concern a level left out of the signature,
-    /// whose variables start at `stated`.
+    /// whose variables start at `stated`. Returns the cells that its stored flows pass through.
     pub(super) fn fill_in_left_out_levels(
         &mut self,
         written: &Written,
         own: GeneralisedId,
         stated: Var,
-    ) {
+    ) -> Vec<Var> {
         let scheme = &self.found.generalised[own].scheme;
         let graph = &mut self.found.graph;
         let slots = scheme.slots.len();
-        let first = graph.fresh_run(self.depth, slots);
-        let instance = Instance { origin: Origin::Local(own), first, slots };
+        let first = graph.fresh_run(self.depth, 2 * slots);
+        let instance = Instance { origin: Origin::Local(own), first, slots, copies: 2 };
         let is_left_out = |term: Term| {
             let slot = term.var().and_then(|var| instance.slot_of(var));
             slot.is_some_and(|slot| written.is_left_out(slot))
@@ -52,6 +52,18 @@ impl Inference<'_> {
             };
             graph.constrain(from, to, Rule::Alias.at(written.name));
         }
+        let stored = scheme.summary.stored.iter().map(|it| (it.0 as usize, it.1 as usize));
+        let needed = stored.filter(|it| written.is_left_out(it.0) || written.is_left_out(it.1));
+        let cell_for = |(input, output)| {
+            graph.constrain(first.plus(input), first.plus(slots + output), reason);
+            graph.constrain(
+                first.plus(slots + output),
+                first.plus(output),
+                Rule::Alias.at(written.name),
+            );
+            first.plus(slots + output)
+        };
+        needed.map(cell_for).collect()
     }
 
     /// Records the first way in which `own` is not as good as the `stated` scheme.
@@ -107,16 +119,35 @@ impl Inference<'_> {
                 return breach(BreachKind::Limit, allowed, port.bound);
             }
         }
-        actual.summary.flows.iter().find_map(|&(input, output)| {
+        let stated = &self.found.generalised[stated].scheme;
+        let flow_breach = |&(input, output): &(u32, u32)| {
             let slot = written.counterpart(actual, input as usize)?;
-            let is_stated = !written.is_left_out(slot) && !written.is_left_out(output as usize);
-            (is_stated && !promised.entails(slot as u32, output, self.lattice)).then(|| Breach {
-                binding,
-                kind: BreachKind::Flow { output: output as usize },
-                input: input as usize,
-                from: promised.ports[slot].bound,
-                to: promised.ports[output as usize].bound,
-            })
+            let (from, to) = (promised.ports[slot].bound, promised.ports[output as usize].bound);
+            if written.is_left_out(slot)
+                || written.is_left_out(output as usize)
+                || self.lattice.leq(from, to)
+            {
+                return None;
+            }
+            let stores =
+                |it: &Scheme, input: u32| it.summary.stored.binary_search(&(input, output)).is_ok();
+            let kind = if !promised.entails(slot as u32, output, self.lattice) {
+                BreachKind::Flow { output: output as usize }
+            } else if stores(actual, input)
+                && !stores(stated, slot as u32)
+                && !stated.passes_array(slot as u32, output, self.lattice)
+            {
+                BreachKind::Stores { output: Some(output as usize) }
+            } else {
+                return None;
+            };
+            Some(Breach { binding, kind, input: input as usize, from, to })
+        };
+        actual.summary.flows.iter().find_map(flow_breach).or_else(|| {
+            let unmarked = *actual.mutable.iter().find(|it| !stated.mutable.contains(it))?;
+            let input = actual.slots.iter().position(|&slot| slot == Slot::Variable(unmarked))?;
+            let kind = BreachKind::Stores { output: None };
+            Some(Breach { binding, kind, input, from: self.lattice.top(), to: Level::BOTTOM })
         })
     }
 }

@@ -1,12 +1,12 @@
 //! Makes constraints and schemes of what a signature says.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{LocalId, Name};
+use sfun_hir::{Binding, LocalId, Name};
 use sfun_lattice::{Mark, Ranges, Term, Var};
 
 use super::{Stated, Written};
-use crate::generalise::Builder;
 use crate::inference::{Inference, Outcome};
+use crate::instantiate::Builder;
 use crate::types::{Annotated, Shape, Ty};
 use crate::variance::Variance;
 use crate::{GeneralisedId, Rule, Slot, TypeError, bare_names, display};
@@ -16,12 +16,13 @@ impl Inference<'_> {
     pub(super) fn with_stated_scheme(
         &mut self,
         written: Written,
-        is_assumption: bool,
+        binding: &Binding,
     ) -> Outcome<Option<Written>> {
         let start = self.found.graph.mark();
         let first = self.found.graph.fresh_run(self.depth, written.slots.len());
-        let is_consistent = self.state(&written, first);
-        if is_assumption {
+        let (is_consistent, cells) = self.state(&written, first);
+        let Some(fixed) = self.fixed_slots(&written, binding) else { return Ok(None) };
+        if binding.value.is_none() {
             self.share_left_out_levels(&written, first);
         }
         let graph = &self.found.graph;
@@ -31,7 +32,9 @@ impl Inference<'_> {
             self.found.errors.push(TypeError::Unsatisfiable { name: written.name });
             return Ok(None);
         }
-        Ok(Some(Written { stated: Some(self.scheme_since(start, &written, first)?), ..written }))
+        self.fix_levels(written.name, fixed.into_iter().map(|slot| first.plus(slot)), &[], &region);
+        let stated = self.scheme_since(start, &written, first, &cells)?;
+        Ok(Some(Written { stated: Some(stated), ..written }))
     }
 
     /// The scheme that users of a binding with this signature see.
@@ -43,9 +46,13 @@ impl Inference<'_> {
         let Some(own) = self.found.bindings[binding].own else { return Ok(written.stated()) };
         let start = self.found.graph.mark();
         let first = self.found.graph.fresh_run(self.depth, written.slots.len());
-        self.state(written, first);
-        self.fill_in_left_out_levels(written, own, first);
-        let completed = self.scheme_since(start, written, first)?;
+        let (_, mut cells) = self.state(written, first);
+        cells.extend(self.fill_in_left_out_levels(written, own, first));
+        if self.body.bindings[binding].is_location {
+            let levels = (0..written.levels.len()).map(|slot| first.plus(slot));
+            self.fix_levels(written.name, levels, &[], &self.found.graph.region(start, self.depth));
+        }
+        let completed = self.scheme_since(start, written, first, &cells)?;
         self.check_conformance(binding, written, own, written.stated());
         Ok(completed)
     }
@@ -55,10 +62,13 @@ impl Inference<'_> {
         start: Mark,
         written: &Written,
         first: Var,
+        cells: &FxHashSet<Var>,
     ) -> Outcome<GeneralisedId> {
+        let names = (0..).zip(&written.variable_names);
+        let mutable = names.filter(|it| written.mutable.contains(it.1)).map(|it| it.0).collect();
         let ports = (0..written.slots.len()).map(|slot| first.plus(slot)).collect();
         let region = self.found.graph.region(start, self.depth);
-        self.summarise(written.slots.clone(), ports, Vec::new(), region)
+        self.summarise(written.slots.clone(), ports, region, cells, mutable)
     }
 
     /// The plain type of the signature, for its definition to be inferred against. A parameter
@@ -95,8 +105,8 @@ impl Inference<'_> {
     }
 
     /// Adds what the signature says of its slots, whose variables start at `first`. Returns
-    /// whether its constraints between two levels hold.
-    fn state(&mut self, written: &Written, first: Var) -> bool {
+    /// whether its constraints between two levels hold, and the levels that are `Mutable`.
+    fn state(&mut self, written: &Written, first: Var) -> (bool, FxHashSet<Var>) {
         let mut variables: FxHashMap<Name, Var> = FxHashMap::default();
         let mut term = |this: &mut Self, stated: &Stated| match stated {
             Stated::Level(level) => Term::Level(*level),
@@ -121,7 +131,7 @@ impl Inference<'_> {
                 self.flow(output, input, Rule::Alias.at(written.name));
             }
         }
-        written.constraints.iter().all(|(low, high, site)| {
+        let holds = written.constraints.iter().all(|(low, high, site)| {
             match (term(self, low), term(self, high)) {
                 (Term::Level(low), Term::Level(high)) => self.lattice.leq(low, high),
                 (low, high) => {
@@ -129,7 +139,8 @@ impl Inference<'_> {
                     true
                 }
             }
-        })
+        });
+        (holds, written.mutable.iter().filter_map(|name| variables.get(name).copied()).collect())
     }
 
     /// In an assumption, the levels left out are one variable.

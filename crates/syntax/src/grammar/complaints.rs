@@ -2,7 +2,7 @@
 
 use rowan::TextRange;
 
-use super::habits::habit;
+use super::habits::{habit, stray_bar};
 use crate::SyntaxKind::*;
 use crate::lexer::outermost;
 use crate::parser::Parser;
@@ -44,8 +44,12 @@ pub(super) fn expected(p: &mut Parser<'_>, what: &str) {
 pub(super) fn comparison(p: &mut Parser<'_>) {
     if p.at(Equals) && p.previous().is_some_and(|name| name.opens_line) {
         here(p, "this starts afresh; write `in let` before another name, or `,` before a field");
+    } else if p.at(Equals) && p.before().iter().rev().take(3).any(|it| p.text(it.range) == "where")
+    {
+        p.report(habit(p.range(), "there is no `where`; bind local names first: `let x = 1 in x`"));
     } else if p.at(Equals) {
-        let error = habit(p.range(), "two values are compared with `==`");
+        let error =
+            habit(p.range(), "two values are compared with `==`, and a variable is set with `:=`");
         p.report(error.with_fix("Write `==`", &[(p.range(), "==")]));
     }
 }
@@ -70,6 +74,9 @@ fn misplaced_token(p: &Parser<'_>) -> Option<SyntaxError> {
         }
         Colon => unexpected(range, "a signature is written `name :: Type`, and a list `Cons x xs`"),
         Unknown if text == "\\" => unexpected(range, "a function is written `fn x => …`"),
+        Unknown if text == "!" => {
+            unexpected(range, "a variable is read by its name, and `not` negates")
+        }
         Unknown if text == "`" => unexpected(range, "a backtick has no meaning in sFun++"),
         Unknown => unexpected(range, format!("{} has no meaning in sFun++", quote(text))),
         Else if follows_operand(p) => unexpected(
@@ -98,6 +105,9 @@ pub(super) fn expected_name(p: &mut Parser<'_>) {
 
 pub(super) fn expected_field(p: &mut Parser<'_>) {
     match p.current() {
+        OpenParen if p.previous().is_some_and(|it| it.kind == Dot) => {
+            p.report(habit(p.range(), "a cell of an array is written `array.[index]`"));
+        }
         kind if kind.is_keyword() && kind != With => expected_name(p),
         _ => expected(p, "the name of a field, which starts with a lower-case letter"),
     }
@@ -126,14 +136,23 @@ pub(super) fn not_a_definition(p: &mut Parser<'_>, name: TextRange) {
     }
 }
 
+/// At a `var` that starts a declaration.
+pub(super) fn top_level_var(p: &mut Parser<'_>) {
+    let count = |kinds: &[_]| p.rest().iter().filter(|token| kinds.contains(&token.kind)).count();
+    if count(&[In]) >= count(&[Let, Var]) {
+        here(p, "an expression cannot stand alone; name it: `main = var …`");
+    }
+}
+
 pub(super) fn leftover(p: &mut Parser<'_>) {
     match p.current() {
         CloseParen | CloseBracket | CloseBrace => {
             here(p, &format!("this `{}` closes nothing", p.current_text()))
         }
-        Bar => here(p, "this `|` is in no `match`; to say \"or\", write `||`"),
+        Bar => stray_bar(p),
         FatArrow => here(p, "this `=>` is in no `fn`; an arm of a `match` starts with `|`"),
-        In => here(p, "this `in` has no `let`"),
+        In => here(p, "this `in` has no `let` or `var`"),
+        Done => here(p, "this `done` has no `while`"),
         Star => here(p, "the type of a pair is written `(Int, Bool)`"),
         Equals => here(p, "a signature ends with its type; define the name on the next line"),
         Caret => here(p, "strings are joined with `++`; `^` gives a type its level, once"),
@@ -143,10 +162,13 @@ pub(super) fn leftover(p: &mut Parser<'_>) {
 
 /// Where an argument could stand, a form that needs parentheses to be one.
 pub(super) fn bare_argument(p: &mut Parser<'_>) {
-    if matches!(p.current(), Fn | Fun | If | Match | Let | Not | Protect | Declassify) {
+    if matches!(p.current(), Fn | Fun | If | Match | While | Var | Let | Not | Protect | Declassify)
+    {
         let word = p.current_text();
         let message = match p.rest()[0].opens_line {
-            true if p.at(Let) => "expected `in` or `;` before this `let`".to_owned(),
+            true if matches!(p.current(), Let | Var) => {
+                format!("expected `in` or `;` before this `{word}`")
+            }
             true => format!("expected `;` before `{word}`, or parentheses if it is an argument"),
             false => format!("an argument that starts with `{word}` needs parentheses around it"),
         };

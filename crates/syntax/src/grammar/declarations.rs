@@ -27,6 +27,10 @@ pub(super) fn declaration(p: &mut Parser<'_>, group: &mut Option<SyntaxKind>) {
             data::type_definition(p);
             TypeDefinition
         }
+        (Var, _) => {
+            *group = None;
+            location(p)
+        }
         (LowerName, DoubleColon) => {
             binder(p);
             p.bump();
@@ -69,7 +73,7 @@ fn definition(p: &mut Parser<'_>, group: &mut Option<SyntaxKind>) {
             p.bump();
         }
         Let => habits::top_level_let(p),
-        _ => {}
+        _ => habits::module_header(p),
     }
     *group = matches!(keyword, Fun | And | Let).then_some(Fun);
     let name = p.range();
@@ -82,6 +86,23 @@ fn definition(p: &mut Parser<'_>, group: &mut Option<SyntaxKind>) {
     }
     expect(p, Equals, "`=`");
     expressions::expression(p);
+}
+
+/// With a type and no value it is a signature.
+fn location(p: &mut Parser<'_>) -> SyntaxKind {
+    complaints::top_level_var(p);
+    p.bump();
+    binder(p);
+    habits::annotation(p);
+    if p.eat(DoubleColon) {
+        types::scheme(p);
+        if !p.at(Equals) {
+            return Signature;
+        }
+    }
+    expect(p, Equals, "`=`");
+    expressions::expression(p);
+    Definition
 }
 
 fn import(p: &mut Parser<'_>) {

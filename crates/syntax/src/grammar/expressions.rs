@@ -2,7 +2,7 @@
 
 use super::patterns::{parameters, pattern};
 use super::{binder, complaints, expect, fields, habits, level, list, literal, missing};
-use super::{parens, path};
+use super::{parens, path, types};
 use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
 
@@ -11,11 +11,12 @@ pub(super) fn expression(p: &mut Parser<'_>) {
     let start = p.checkpoint();
     let mut is_block = false;
     loop {
-        if p.at(Let) {
+        if matches!(p.current(), Let | Var) {
             p.node(LetStatement, |p| p.nested(let_statement));
         } else {
             operation(p);
-            if !p.eat(Semicolon) {
+            if !p.eat(Semicolon) || p.at(Done) {
+                is_block |= p.previous().is_some_and(|last| last.kind == Semicolon);
                 break;
             }
             habits::trailing_semicolon(p);
@@ -28,12 +29,21 @@ pub(super) fn expression(p: &mut Parser<'_>) {
 }
 
 fn let_statement(p: &mut Parser<'_>) {
+    let is_variable = p.at(Var);
     p.bump();
-    habits::local_recursion(p);
-    let is_named = p.at(LowerName);
-    pattern(p);
-    if is_named {
-        parameters(p);
+    if !is_variable {
+        habits::local_recursion(p);
+    }
+    if is_variable || p.at(LowerName) {
+        binder(p);
+        habits::annotation(p);
+        if p.eat(DoubleColon) {
+            types::any_type(p);
+        } else if !is_variable {
+            parameters(p);
+        }
+    } else {
+        pattern(p);
     }
     expect(p, Equals, "`=`");
     expression(p);
@@ -42,8 +52,12 @@ fn let_statement(p: &mut Parser<'_>) {
 
 /// An expression that stops at `;`.
 fn operation(p: &mut Parser<'_>) {
-    let start = p.range();
+    let (start, checkpoint) = (p.range(), p.checkpoint());
     chain(p, 1);
+    if p.eat(ColonEquals) {
+        p.nested(operation);
+        return p.wrap(checkpoint, Assignment);
+    }
     complaints::comparison(p);
     if p.at(DoubleColon) {
         habits::infix_cons(p, start, |p| chain(p, 1));
@@ -68,6 +82,7 @@ fn chain(p: &mut Parser<'_>, loosest: u8) {
     while precedence(p.current()) >= loosest {
         let own = precedence(p.current());
         while precedence(p.current()) == own {
+            habits::left_arrow(p);
             p.bump();
             chain(p, own + 1);
         }
@@ -82,7 +97,8 @@ fn operand(p: &mut Parser<'_>) {
             p.bump();
             operand(p);
         }),
-        Let => expression(p),
+        Let | Var => expression(p),
+        While => p.node(WhileLoop, while_loop),
         Fn | Fun => p.node(Lambda, lambda),
         If => p.node(IfElse, conditional),
         Match => p.node(MatchWith, match_with),
@@ -114,6 +130,14 @@ fn conditional(p: &mut Parser<'_>) {
     if p.eat(Else) {
         operation(p);
     }
+}
+
+fn while_loop(p: &mut Parser<'_>) {
+    p.bump();
+    expression(p);
+    expect(p, Do, "`do`");
+    expression(p);
+    expect(p, Done, "`done`");
 }
 
 fn match_with(p: &mut Parser<'_>) {
@@ -163,6 +187,11 @@ fn relabel(p: &mut Parser<'_>) {
 fn atom(p: &mut Parser<'_>) {
     p.with_suffixes(primary, |p| {
         p.eat(Dot).then(|| {
+            if p.eat(OpenBracket) {
+                expression(p);
+                expect(p, CloseBracket, "`]`");
+                return Index;
+            }
             if !p.eat(LowerName) {
                 complaints::expected_field(p);
             }

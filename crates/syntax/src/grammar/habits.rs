@@ -35,7 +35,7 @@ pub(super) fn trailing_semicolon(p: &mut Parser<'_>) {
 pub(super) fn top_level_let(p: &mut Parser<'_>) {
     let start = p.range();
     let has_in = p.rest().iter().filter(|token| token.kind == In).count()
-        >= p.rest().iter().filter(|token| token.kind == Let).count();
+        >= p.rest().iter().filter(|token| matches!(token.kind, Let | Var)).count();
     p.bump();
     if has_in {
         let message = "an expression cannot stand alone; name it: `main = let …`";
@@ -148,16 +148,38 @@ pub(super) fn arm_arrow(p: &mut Parser<'_>, start: TextRange) {
 }
 
 pub(super) fn after_pattern(p: &mut Parser<'_>) {
-    let is_type = p.nth(1) == UpperName && p.nth(2) == CloseParen;
     let message = match p.current() {
-        Colon | DoubleColon if is_type => {
-            "a pattern has no type of its own; write `name :: Type` above the declaration"
+        Colon if p.nth(1) == UpperName && p.nth(2) == CloseParen => {
+            return respell(p, "a type follows `::`", "::");
         }
         Colon | DoubleColon => "a list that is not empty is matched by `Cons x xs`",
         As => "a pattern has no `as`; bind the whole value first, and match that",
         _ => return,
     };
     p.report(habit(p.range(), message));
+}
+
+/// After the name of a `let` or a `var`.
+pub(super) fn annotation(p: &mut Parser<'_>) {
+    match p.current() {
+        Colon => respell(p, "a type follows `::`", "::"),
+        ColonEquals => respell(p, "a name gets its first value with `=`", "="),
+        _ => {}
+    }
+}
+
+/// At an operator. `a.[0] <- 1` would quietly compare with -1.
+pub(super) fn left_arrow(p: &mut Parser<'_>) {
+    if let [less, minus, next, ..] = *p.rest()
+        && (less.kind, minus.kind) == (Less, Minus)
+        && less.range.end() == minus.range.start()
+        && minus.range.end() < next.range.start()
+    {
+        let range = less.range.cover(minus.range);
+        p.report(
+            habit(range, "a value is assigned with `:=`").with_fix("Write `:=`", &[(range, ":=")]),
+        );
+    }
 }
 
 /// At a `_` among the fields of a pattern.
@@ -205,6 +227,36 @@ pub(super) fn constructor_arguments(p: &mut Parser<'_>) {
         _ => return,
     };
     p.report(habit(p.range(), message));
+}
+
+/// Before an argument of a type or a constructor.
+pub(super) fn deriving(p: &mut Parser<'_>) {
+    if p.current_text() == "deriving" {
+        p.report(habit(p.range(), "nothing needs deriving: `show` and `==` work on all data"));
+    }
+}
+
+/// At the start of a definition.
+pub(super) fn module_header(p: &mut Parser<'_>) {
+    let has_equals = outermost(p.rest()).any(|token| token.kind == Equals);
+    match p.current_text() {
+        _ if p.nth(1) != UpperName || has_equals => {}
+        "open" | "use" => respell(p, "a module is brought in with `import`", "import"),
+        "module" => p.report(habit(p.range(), "a file is a module, and needs no header")),
+        _ => {}
+    }
+}
+
+/// At a `|` that belongs to no `match`.
+pub(super) fn stray_bar(p: &mut Parser<'_>) {
+    let message = match p.nth(1) {
+        Greater => "there is no `|>`; write the function first",
+        _ if outermost(p.rest()).any(|token| matches!(token.kind, Equals | FatArrow | Arrow)) => {
+            "cases are told apart with `match x with | pattern => …`"
+        }
+        _ => "this `|` is in no `match`; to say \"or\", write `||`",
+    };
+    here(p, message);
 }
 
 /// In the names of an import, where `(..)` could follow a type.

@@ -1,6 +1,6 @@
 //! Patterns, in arms, parameters and `let`s.
 
-use super::{binder, complaints, fields, habits, list, literal, parens, path};
+use super::{binder, complaints, fields, habits, list, literal, parens, path, types};
 use crate::SyntaxKind::*;
 use crate::parser::Parser;
 
@@ -11,9 +11,25 @@ pub(super) fn pattern(p: &mut Parser<'_>) {
             parameters(p);
         }),
         Minus if p.nth(1) == Int => p.node(LiteralPattern, literal),
+        // `x :: rest` is more likely meant as a list.
+        LowerName
+            if p.nth(1) == DoubleColon
+                && is_in_parentheses(p)
+                && (p.nth(2) != LowerName || !matches!(p.nth(3), CloseParen | DoubleColon)) =>
+        {
+            p.node(TypedPattern, |p| {
+                binder(p);
+                p.bump();
+                types::any_type(p);
+            });
+        }
         _ => atom(p),
     }
     habits::after_pattern(p);
+}
+
+fn is_in_parentheses(p: &Parser<'_>) -> bool {
+    p.previous().is_some_and(|token| matches!(token.kind, OpenParen | Comma))
 }
 
 /// Any number of patterns, each a single token or in brackets. Returns how many.

@@ -31,9 +31,16 @@ fn at_constraint(p: &Parser<'_>, ahead: usize) -> bool {
     is_name(p.nth(ahead)) && matches!(p.nth(ahead + 1), LessEquals | Less) || at_predicate(p, ahead)
 }
 
+/// A type may be called `Deep` or `Mutable` too, but then what follows differs.
 fn at_predicate(p: &Parser<'_>, ahead: usize) -> bool {
-    p.rest().get(ahead).is_some_and(|token| matches!(p.text(token.range), "Deep" | "Mutable"))
-        && p.nth(ahead + 1) == LowerName
+    let word = p.rest().get(ahead).map(|token| p.text(token.range));
+    p.nth(ahead + 1) == LowerName
+        && match (word, p.nth(ahead + 2)) {
+            (Some("Deep"), next) => matches!(next, LessEquals | Less | FatArrow),
+            (Some("Mutable"), CloseParen) => p.nth(ahead + 3) == FatArrow,
+            (Some("Mutable"), next) => matches!(next, Comma | FatArrow),
+            _ => false,
+        }
 }
 
 fn constraints(p: &mut Parser<'_>) {
@@ -112,6 +119,7 @@ fn applied_type(p: &mut Parser<'_>) {
 /// A half-typed declaration on the next line must not become one of them.
 pub(super) fn arguments(p: &mut Parser<'_>) {
     while starts_atom(p.current()) && !p.rest()[0].at_margin {
+        habits::deriving(p);
         atom(p);
     }
 }

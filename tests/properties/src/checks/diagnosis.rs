@@ -85,8 +85,16 @@ fn each_trace_leads_from_a_written_level_to_a_written_limit() {
                 |text: &str, words: &[&str]| words.iter().any(|word| text.starts_with(word));
             let is_source =
                 starts(first, &["protect", "declassify", "type "]) || first.contains("::");
+            // The level of a variable is written in its type, or else fixed at its name.
+            let is_state = |step: usize| {
+                ["the type of", "the state of", "the signature"]
+                    .iter()
+                    .any(|it| leak.trace[step].message.contains(it))
+            };
             ensure!(
-                is_source && starts(last, &["protect", "print", "type "]),
+                (is_source || is_state(0))
+                    && (starts(last, &["protect", "print", "type "])
+                        || is_state(leak.trace.len() - 1)),
                 "from `{first}` to `{last}` in\n{source}"
             );
             ensure!(!leak.because.is_empty(), "no reason in\n{source}");

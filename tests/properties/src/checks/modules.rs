@@ -13,7 +13,7 @@ fn verdicts(analyzer: &Analyzer, file: SourceFile) -> Vec<String> {
 }
 
 fn declared_name(line: &str) -> &str {
-    line.split(' ').find(|word| !matches!(*word, "type" | "fun" | "and")).unwrap()
+    line.split(' ').find(|word| !matches!(*word, "type" | "fun" | "and" | "var")).unwrap()
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use crate::data::{DataType, Form, Mark, Written, constructor_name, field_name, joined};
-use crate::generator::{Declassify, program};
+use crate::generator::{Declassify, program, program_with};
 use crate::harness::{Checked, Verdict, ensure, holds};
 use crate::lattices::{Bits, is_below};
 use crate::program::{Declaration, Input, Level, Program};
@@ -29,6 +29,7 @@ impl Draw<'_> {
             Input::Int(_) => choice.to_string(),
             Input::Bool(_) => ["False", "True"][choice % 2].to_owned(),
             Input::List(item, _) => format!("[{}]", joined((0..choice).map(|_| part(item)), ", ")),
+            Input::Array(item, _) => format!("[{}]", joined((0..choice).map(|_| part(item)), ", ")),
             Input::Pair(first, second, _) => format!("({}, {})", part(first), part(second)),
             &Input::Data(id, ref argument, given, own) => {
                 let index = choice % types[id].constructors.len();
@@ -58,7 +59,7 @@ fn as_input(ty: &Written, argument: &Input, given: Option<Level>, holder: Level)
         Form::List(item) => Input::List(part(item), level),
         Form::Pair(a, b) => Input::Pair(part(a), part(b), level),
         Form::Data(id, inner, mark) => Input::Data(*id, part(inner), mark.map(resolve), level),
-        Form::Function(..) => unreachable!("no input holds a function"),
+        Form::Function(..) | Form::Array(_) => unreachable!("no declared input holds one"),
     }
 }
 
@@ -103,6 +104,15 @@ fn what_is_printed() {
     });
 }
 
+#[test]
+fn with_variables_loops_aliases_and_closures() {
+    holds(10_000, 15, |tape| {
+        let seed = tape.below(256);
+        let program = program_with(tape, Declassify::Never, true);
+        keeps_secrets(&program, &Checked::well_typed(&program.to_string())?, 0, seed)
+    });
+}
+
 /// The observer is a last declaration, which is trusted to show what is at most its level.
 #[test]
 fn what_is_seen_at_any_level() {
@@ -111,7 +121,7 @@ fn what_is_seen_at_any_level() {
         let program = program(tape, Declassify::Never);
         let levels = program.lattice.levels;
         let ((bottom, _), (name, observer)) = (levels[0], levels[choice % (levels.len() - 1)]);
-        let source = program.to_string().replace("main = print ", "main = show ");
+        let source = program.showing().to_string();
         let source = format!("{source}seen = print (declassify (protect main {name}) {bottom})");
         keeps_secrets(&program, &Checked::well_typed(&source)?, observer, seed)
     });
@@ -126,10 +136,13 @@ fn with_signatures_that_may_be_wrong() {
         let program = program(tape, Declassify::Never);
         let source = program.to_string();
         let mut noise = Tape(noise.iter());
-        let signed =
-            super::schemes::with_signatures(&source, &Checked::well_typed(&source)?, |scheme| {
-                Some(distort(scheme, &program, &mut noise))
-            });
+        let plain = Checked::well_typed(&source)?;
+        if !plain.only_leaks() {
+            return Ok(false);
+        }
+        let signed = super::schemes::with_signatures(&source, &plain, |scheme| {
+            Some(distort(scheme, &program, &mut noise))
+        });
         let checked = Checked::any(&signed);
         ensure!(!checked.has_crashed(), "crashed on\n{signed}");
         keeps_secrets(&program, &checked, 0, seed)

@@ -1,8 +1,8 @@
 //! Schemes lose nothing, whether by being simplified or by being printed.
 
 use sfun_hir::{file_lattice, outline};
-use sfun_infer::{Analysis, Generalised, bare_names, item_analysis};
-use sfun_lattice::{Lattice, Level, Polarity, Term, Var};
+use sfun_infer::{Analysis, Generalised, Rule, bare_names, item_analysis};
+use sfun_lattice::{EdgeId, Lattice, Level, Polarity, Term, Var};
 
 use super::diagnosis::is_satisfiable;
 use crate::generator::{Declassify, program};
@@ -53,6 +53,9 @@ fn a_printed_scheme_checks_as_a_signature_and_changes_no_verdict() {
     holds(2_500, 40, |tape| {
         let source = program(tape, Declassify::Sometimes).to_string();
         let plain = Checked::well_typed(&source)?;
+        if !plain.only_leaks() {
+            return Ok(false);
+        }
         let lines = source.lines().take(sound_lines(&source, &plain)).skip(1);
         let count = lines.filter(|line| is_definition(line)).count();
         let mut left = 0..count;
@@ -70,6 +73,9 @@ fn printed_schemes_stand_in_for_their_definitions() {
     holds(2_500, 25, |tape| {
         let source = program(tape, Declassify::Sometimes).to_string();
         let plain = Checked::well_typed(&source)?;
+        if !plain.only_leaks() {
+            return Ok(false);
+        }
         let count = sound_lines(&source, &plain).min(source.lines().count() - 1);
         let [library, user] = [0..count, count..usize::MAX].map(|range| {
             let lines = source.lines().enumerate().filter(|(index, _)| range.contains(index));
@@ -104,8 +110,12 @@ fn both_verdicts(
             };
         ports.take(binding.scheme.slots.len()).map(demand).collect()
     };
+    // A declaration fixes its state last of all, when no use of a local can see that any more.
+    let end = binding.region.edges().last();
+    let is_seen = |id: &EdgeId| Some(*id) <= end || analysis.graph[*id].reason.rule != Rule::Fixed;
     let everything = || {
-        analysis.graph.whole().edges().map(|id| (analysis.graph[id].from, analysis.graph[id].to))
+        let edges = analysis.graph.whole().edges().filter(is_seen);
+        edges.map(|id| (analysis.graph[id].from, analysis.graph[id].to))
     };
     let original = |port: usize| binding.ports[port];
     let fresh = analysis.graph.clone().fresh(0);

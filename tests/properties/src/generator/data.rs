@@ -20,13 +20,24 @@ impl Generator<'_, '_> {
             Form::Data(held, ..) => self.types[held].holds_function,
             ref other => matches!(other, Form::Function(..)),
         });
+        let holds_array = parts().any(|part| match part.form {
+            Form::Data(held, ..) => self.types[held].holds_array,
+            ref other => matches!(other, Form::Array(_)),
+        });
         if constructors.len() > 1 && self.tape.one_in(2) {
             let argument = Written { form: Form::Parameter, mark: None }.into();
             let form = Form::Data(id, argument, has_level.then_some(Mark::Parameter));
             let mark = self.tape.one_in(4).then(|| Mark::Level(self.level()));
             constructors[1].push(Written { form, mark });
         }
-        self.types.push(DataType { id, is_record, constructors, has_level, holds_function });
+        self.types.push(DataType {
+            id,
+            is_record,
+            constructors,
+            has_level,
+            holds_function,
+            holds_array,
+        });
     }
 
     fn mark(&mut self) -> Mark {
@@ -37,13 +48,15 @@ impl Generator<'_, '_> {
         let form = match self.tape.below(if depth == 0 { 4 } else { 10 }) {
             0 => Form::Int,
             1 => Form::Bool,
-            2..=4 => Form::Parameter,
-            5 => Form::List(self.written(0, needs_marks).into()),
+            2 | 3 => Form::Parameter,
+            4 | 5 if self.has_state => Form::Array(self.written(0, true).into()),
+            4 | 5 => Form::List(self.written(0, needs_marks).into()),
             6 => {
                 Form::Pair(self.written(0, needs_marks).into(), self.written(0, needs_marks).into())
             }
             7 if let Some(data) = self.some_type(false) => {
-                let argument = self.written(0, needs_marks || data.holds_function).into();
+                let argument =
+                    self.written(0, needs_marks || data.holds_function || data.holds_array).into();
                 Form::Data(data.id, argument, data.has_level.then(|| self.mark()))
             }
             _ => {

@@ -11,6 +11,7 @@ enum Step {
     Call(Type),
     Take(&'static str),
     Field(usize, usize),
+    Index,
 }
 
 impl Generator<'_, '_> {
@@ -22,7 +23,7 @@ impl Generator<'_, '_> {
                 self.using_a_name(ty, 0)
             };
         };
-        match self.tape.below(24) {
+        match self.tape.below(if self.has_state { 32 } else { 24 }) {
             0..=4 => self.construct(ty, depth),
             5..=9 => self.using_a_name(ty, depth),
             10 | 11 => {
@@ -65,6 +66,8 @@ impl Generator<'_, '_> {
             }
             18 if ty.is_data() && self.wants_sink() => Expr::name("print").to(self.expr(ty, inner)),
             20..=22 => self.match_with(ty, inner),
+            24..=26 => self.with_variable(ty, inner),
+            27.. => Expr::Sequence(self.command(inner).into(), self.using_a_name(ty, inner).into()),
             23 => self.let_with_pattern(ty, inner),
             _ => self.construct(ty, depth),
         }
@@ -72,6 +75,9 @@ impl Generator<'_, '_> {
 
     /// Something that is run for its effect.
     pub(super) fn statement(&mut self, depth: usize) -> Expr {
+        if self.has_state && !self.tape.one_in(3) {
+            return self.command(depth);
+        }
         let ty = self.ty(1, true);
         match self.tape.below(6) {
             0 if self.wants_sink() => Expr::name("print").to(self.expr(&ty, depth.min(1))),
@@ -104,6 +110,17 @@ impl Generator<'_, '_> {
         let choice = if depth == 0 { 0 } else { self.tape.below(6) };
         match (ty, choice) {
             (Type::Int, 0) => Expr::Int(self.tape.below(4)),
+            (Type::Int, 2) if self.has_state => {
+                let array = Type::Array(self.ty(0, false).into());
+                Expr::name("size").to(self.using_a_name(&array, inner))
+            }
+            (Type::Array(item), _) => {
+                let length = if choice > 3 { self.small_number(inner) } else { Expr::Int(2) };
+                Expr::name("array").to(length).to(self.expr(item, inner))
+            }
+            (Type::Function(a, b), 3..) if self.has_state && is_known_data_to_itself(a, b) => {
+                self.latch(a)
+            }
             (Type::Int, 1) => Expr::Unary("-", self.expr(ty, inner).into()),
             (Type::Int, _) => self.binary(ty, &["+", "-", "*", "/", "%"], inner),
             (Type::Bool, 0) => Expr::Bool(self.tape.one_in(2)),
@@ -143,11 +160,7 @@ impl Generator<'_, '_> {
             (Type::Pair(a, b), _) => {
                 Expr::Pair(self.expr(a, inner).into(), self.expr(b, inner).into())
             }
-            (Type::Function(a, b), 1)
-                if a == b && a.is_data() && !matches!(**a, Type::Variable { .. }) =>
-            {
-                Expr::name("print")
-            }
+            (Type::Function(a, b), 1) if is_known_data_to_itself(a, b) => Expr::name("print"),
             (Type::Function(over, result), 2) if matches!(**over, Type::Int | Type::List(_)) => {
                 let name = self.name("f");
                 let (parameter, body) = self.recursion(&name, over, result, inner);
@@ -204,9 +217,15 @@ impl Generator<'_, '_> {
         steps.iter().fold(bound.usage, |value, step| match step {
             Step::Call(argument) => value.to(self.expr(&argument.apply(&chosen), depth - 1)),
             Step::Take(function) => Expr::name(function).to(value),
+            Step::Index => Expr::Index(value.into(), self.small_number(0).into()),
             Step::Field(data, index) => Expr::Field(value.into(), *data, *index),
         })
     }
+}
+
+/// A bare variable may be one that this function is the first to bind.
+fn is_known_data_to_itself(parameter: &Type, result: &Type) -> bool {
+    parameter == result && parameter.is_data() && !matches!(parameter, Type::Variable { .. })
 }
 
 struct Search<'a> {
@@ -229,6 +248,7 @@ impl Search<'_> {
             Type::Pair(first, second) => {
                 vec![(Step::Take("fst"), *first), (Step::Take("snd"), *second)]
             }
+            Type::Array(item) => vec![(Step::Index, *item)],
             Type::List(item) => vec![(Step::Take("hd"), *item)],
             Type::Data { id, argument, .. } if self.types[id].is_record => {
                 let fields = self.types[id].constructors[0].iter().enumerate();

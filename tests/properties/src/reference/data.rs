@@ -36,7 +36,7 @@ fn note(ty: &Written, direction: usize, earlier: &[Traits], own: &mut Traits) {
     };
     mark(own, ty.mark, direction);
     match &ty.form {
-        Form::Int | Form::Bool => {}
+        Form::Int | Form::Bool | Form::Array(_) => {}
         Form::Parameter => own.directions[0][direction] = true,
         Form::List(item) => note(item, direction, earlier, own),
         Form::Pair(a, b) => [a, b].into_iter().for_each(|it| note(it, direction, earlier, own)),
@@ -90,6 +90,7 @@ impl<'a> Checker<'a> {
                 self.constraints.subtype_inside(holder.argument, node);
                 return marked(self, node, ty.mark, Some(holder.argument));
             }
+            Form::Array(_) => unreachable!("the measure is for programs without state"),
             Form::List(item) => (Kind::List, vec![self.field(item, holder)]),
             Form::Pair(a, b) => (Kind::Pair, vec![self.field(a, holder), self.field(b, holder)]),
             Form::Function(parameter, effect, result) => {

@@ -1,0 +1,42 @@
+//! Lowers runs of `let`, `var` and `;`.
+
+use sfun_syntax::{SyntaxKind, ast};
+
+use super::Lowering;
+use crate::{Expr, LocalKind, Statement};
+
+impl Lowering<'_> {
+    pub(super) fn block(&mut self, block: &ast::Block) -> Expr {
+        let mark = self.scope.mark();
+        let mut statements: Vec<Statement> =
+            block.statements().map(|statement| self.statement(&statement)).collect();
+        self.scope.restore(mark);
+        let result = match statements.pop_if(|last| matches!(last, Statement::Discard(_))) {
+            Some(Statement::Discard(result)) => result,
+            _ => self.part_of(None, block),
+        };
+        Expr::Block { statements: statements.into(), result }
+    }
+
+    fn statement(&mut self, statement: &ast::Statement) -> Statement {
+        match statement {
+            ast::Statement::Expr(expr) => Statement::Discard(self.expr(expr)),
+            ast::Statement::Let(variable) if ast::starts_with(variable, SyntaxKind::Var) => {
+                let name = self.local(variable.name_and_parameters().next().as_ref(), variable);
+                let ty = self.annotation(variable.ty());
+                let value = self.part_of(variable.value(), variable);
+                self.body.locals[name].kind = LocalKind::Variable;
+                self.bind_name(name);
+                Statement::Var { name, ty, value }
+            }
+            ast::Statement::Let(binding) => {
+                let mut patterns = binding.name_and_parameters();
+                let pattern = self.pattern_in(patterns.next(), binding);
+                let ty = self.annotation(binding.ty());
+                let value = self.function(patterns, binding.value(), binding);
+                self.bind(pattern);
+                Statement::Let { pattern, ty, value }
+            }
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! How high a variable may be at a point, and how high the context of a command.
+
+use sfun_hir::{Expr, Site};
+use sfun_infer::item_analysis;
+
+use super::Context;
+
+impl Context<'_> {
+    pub(super) fn limit(&self, site: Site) -> Option<String> {
+        let (analysis, lattice) =
+            (item_analysis(self.names.db, self.item), &self.names.lattice.order);
+        if let Some(highest) = analysis.highest_level(site) {
+            return Some(format!("Here it may be at most {}.", lattice.name(highest)));
+        }
+        let Site::Expr(command) = site else { return None };
+        let highest = analysis.highest_context(self.body, command, lattice);
+        match self.body.exprs[command] {
+            _ if highest != lattice.top() => Some(format!(
+                "It may run under conditions that are at most {}.",
+                lattice.name(highest)
+            )),
+            Expr::Assign { .. } | Expr::While { .. } => {
+                Some("It may run under any condition.".to_owned())
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Keeps state monomorphic, with imperative type variables, and levels treated likewise.
+//!
+//! Inference lists the *cells* that it meets: arrays and captured variables that may be made. If
+//! evaluating a binding can make them, their variables are not generalised. If it only makes a
+//! function that can, the scheme says which of its variables they reach, for each use to list again.
+
+use la_arena::RawIdx;
+use rustc_hash::FxHashSet;
+use sfun_hir::{Expr, ExprId, LocalId};
+use sfun_lattice::{Level, Ranges, Region, Var};
+
+use crate::analysis::LocalType;
+use crate::inference::{Inference, Outcome};
+use crate::types::{Annotated, Shape, Ty};
+use crate::variance::Variance;
+use crate::{Rule, Slot};
+
+/// Something that state can reach.
+#[derive(Clone, Copy)]
+pub(crate) enum Cell {
+    Level(Var),
+    /// With all that is inside it.
+    Type(Ty),
+}
+
+/// All that some cells reach, as far as it is known.
+#[derive(Default)]
+pub(crate) struct Reached {
+    pub(crate) levels: FxHashSet<Var>,
+    pub(crate) unknowns: FxHashSet<Ty>,
+}
+
+impl Inference<'_> {
+    pub(crate) fn add_cell(&mut self, contents: Annotated) {
+        self.cells.extend([Cell::Level(contents.level), Cell::Type(contents.ty)]);
+        self.cell_levels.insert(contents.level);
+    }
+
+    /// What the cells since the `first` reach.
+    pub(crate) fn reached_by_cells(&mut self, first: usize) -> Outcome<Reached> {
+        let mut reached = Reached::default();
+        for index in first..self.cells.len() {
+            self.budget.spend(1)?;
+            match self.cells[index] {
+                Cell::Level(level) => _ = reached.levels.insert(level),
+                Cell::Type(ty) => self.walk(ty, |this, ty, shape| {
+                    reached.levels.extend(this.levels_in(shape));
+                    reached.unknowns.extend(matches!(shape, Shape::Unknown { .. }).then_some(ty));
+                    Outcome::Ok(())
+                })?,
+            }
+        }
+        Ok(reached)
+    }
+
+    /// Hands the variables that the cells reach to the environment of the current binding.
+    pub(crate) fn keep_monomorphic(&mut self, reached: &Reached) {
+        let outer = self.depth - 1;
+        reached.levels.iter().for_each(|&level| self.found.graph.expose(level, outer));
+        for &ty in &reached.unknowns {
+            if let Shape::Unknown { depth, deep } = self.found.types.shape(ty) {
+                self.found.types.set(ty, Shape::Unknown { depth: depth.min(outer), deep });
+            }
+        }
+    }
+
+    /// A top-level name has no environment to share with. So each of `levels` is fixed at the
+    /// least that it can be, if each of the `given` levels flows to its variable.
+    pub(crate) fn fix_levels(
+        &mut self,
+        name: LocalId,
+        levels: impl IntoIterator<Item = Var>,
+        given: &[(Level, Var)],
+        region: &Region,
+    ) {
+        let mut levels = Vec::from_iter(levels);
+        if levels.is_empty() {
+            return;
+        }
+        let without = Ranges::solve(&self.found.graph, region, self.lattice);
+        let ranges = Ranges::solve_given(&self.found.graph, region, self.lattice, given);
+        levels.sort_unstable();
+        levels.dedup();
+        for var in levels {
+            let least = ranges.lower(var);
+            if least != without.lower(var) {
+                self.flow(least, var, Rule::Fixed.at(name));
+            }
+            // A limit that is there already says better where it comes from.
+            if !self.lattice.leq(without.upper(var), least) {
+                self.flow(var, least, Rule::Fixed.at(name));
+            }
+        }
+    }
+
+    /// The slots in the arrays that a value of this type gives out: in those that it has already,
+    /// and in those that a call of it may make.
+    pub(crate) fn in_arrays(&self, slots: &[Slot]) -> [Vec<usize>; 2] {
+        let mut found = [Vec::new(), Vec::new()];
+        if !slots.iter().any(|slot| matches!(slot, Slot::Array | Slot::Data(_, 1..))) {
+            return found;
+        }
+        let variances = self.variances(slots);
+        // For each slot still to come: whether it is in such an array, and whether in a function.
+        let mut pending = vec![(false, false)];
+        for (index, slot) in slots.iter().enumerate() {
+            let Some((in_array, in_function)) = pending.pop() else { break };
+            found[usize::from(in_function)].extend(in_array.then_some(index));
+            let is_given = variances[index].gives;
+            match *slot {
+                Slot::Array => pending.push((in_array || is_given, in_function)),
+                Slot::Function => pending.extend([(in_array, in_function || !in_array); 3]),
+                Slot::Data(data, _) => {
+                    let data = self.data(data);
+                    let is_held =
+                        |&it: &Variance| data.holds_array && is_given && it == Variance::BOTH;
+                    let in_function = in_function || !in_array && data.holds_function;
+                    pending.extend(
+                        data.variances
+                            .iter()
+                            .rev()
+                            .map(|it| (in_array || is_held(it), in_function)),
+                    );
+                }
+                other => pending.extend(vec![(in_array, in_function); other.arity()]),
+            }
+        }
+        found
+    }
+
+    /// Whether `id`, or a call of it if it is a function, can give anyone a way to use its cells
+    /// afterwards: an array or a function, in its result or by way of a parameter or a name from outside.
+    pub(crate) fn lets_cells_out(
+        &mut self,
+        id: ExprId,
+        parameters: &[Ty],
+        result: Ty,
+    ) -> Outcome<bool> {
+        let mut pending = vec![(result, Variance::GIVES)];
+        pending.extend(parameters.iter().map(|&parameter| (parameter, Variance::TAKES)));
+        pending.extend(self.used_from_outside(id)?);
+        let mut seen = FxHashSet::default();
+        while let Some((ty, variance)) = pending.pop() {
+            self.budget.spend(1)?;
+            if !seen.insert((self.found.types.root(ty), variance)) {
+                continue;
+            }
+            let shape = self.found.types.shape(ty);
+            let inner = match shape {
+                Shape::Function(_) | Shape::Array(_) if variance.gives => return Ok(true),
+                Shape::Function(_) => &[Variance::TAKES, Variance::GIVES][..],
+                Shape::Array(_) => &[Variance::BOTH],
+                Shape::Data(data, _) => match self.data(data) {
+                    data if data.holds_function || data.holds_array && variance.gives => {
+                        return Ok(true);
+                    }
+                    data if data.holds_array => &vec![Variance::BOTH; data.variances.len()],
+                    data => &data.variances,
+                },
+                _ => &[Variance::GIVES; 2],
+            };
+            let parts = self.found.types.parts(shape).into_iter().zip(inner);
+            pending.extend(parts.map(|(part, &inner)| (part.ty, variance.around(inner))));
+        }
+        Ok(false)
+    }
+
+    /// The type of each use, in the function `id`, of a local that is bound outside it.
+    fn used_from_outside(&mut self, id: ExprId) -> Outcome<Vec<(Ty, Variance)>> {
+        let Expr::Lambda { first_local, .. } = self.body.exprs[id] else { return Ok(Vec::new()) };
+        let inside = self.body.first_part(id).into_raw().into_u32()..id.into_raw().into_u32();
+        self.budget.spend(inside.len() / 4)?;
+        let uses = inside.map(|it| ExprId::from_raw(RawIdx::from(it))).filter_map(|used| {
+            let Expr::Local(local) = self.body.exprs[used] else { return None };
+            let is_variable = matches!(self.found.locals.get(local), Some(LocalType::Variable(_)));
+            let variance = if is_variable { Variance::BOTH } else { Variance::TAKES };
+            Some((self.found.exprs.get(used).filter(|_| local < first_local)?.ty, variance))
+        });
+        Ok(uses.collect())
+    }
+}
