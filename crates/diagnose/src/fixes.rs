@@ -4,8 +4,8 @@ mod declassify;
 mod verify;
 
 use sfun_hir::{Expr, ExprId, LevelRef, Relabel, Site, works_under_any_lattice};
-use sfun_infer::Rule;
-use sfun_lattice::{EdgeId, Level};
+use sfun_infer::{Rule, Slot};
+use sfun_lattice::{EdgeId, Level, Var};
 
 pub(crate) use self::verify::{Finding, Verifier};
 use crate::diagnostic::Place;
@@ -76,6 +76,9 @@ fn raise_receiver<'db>(
         return None;
     }
     let edge = view.edge(last.edge);
+    if edge.reason.rule == Rule::Fixed {
+        return write_level(&view, edge.from.var()?, view.lattice.join(edge.to.level()?, level));
+    }
     let mut owner = None;
     let (written, construct) = match (edge.reason.rule, edge.reason.site) {
         (Rule::ProtectLimit, Site::Expr(form)) => match view.body.exprs[form] {
@@ -96,6 +99,29 @@ fn raise_receiver<'db>(
         owner.unwrap_or_else(|| view.declared_name(written))
     );
     Some(Fix::replace(title, view.place(written), new))
+}
+
+/// For the part `fixed` of some top-level state, whose level nobody has written.
+fn write_level<'db>(view: &View<'db>, fixed: Var, level: Level) -> Option<Fix<Place<'db>>> {
+    let (binding, schemes) = (&view.body.bindings[0], &view.analysis.bindings[0]);
+    let exported = &view.analysis.generalised[schemes.exported?];
+    let slot = exported.ports.iter().position(|&port| port == fixed)?;
+    let (name, level) = (view.body.name(0), view.lattice.name(level));
+    let (at, text) = match (schemes.sites.get(slot), &exported.scheme.slots[..]) {
+        (Some(&Site::Type(ty)), slots) => {
+            let text = view.text(view.map.span(ty));
+            let is_atom = matches!(slots[slot], Slot::Base(_) | Slot::Pair | Slot::Data(_, 0));
+            (
+                view.place(ty),
+                if is_atom { format!("{text}^{level}") } else { format!("({text})^{level}") },
+            )
+        }
+        (None, [Slot::Base(base)]) if binding.is_location => {
+            (view.place(binding.name), format!("{name} :: {}^{level}", base.name()))
+        }
+        _ => return None,
+    };
+    Some(Fix::replace(format!("Write {level} in the signature of `{name}`"), at, text))
 }
 
 pub(crate) fn use_inferred_signature<'db>(

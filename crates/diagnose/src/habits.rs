@@ -11,7 +11,9 @@ use crate::{Code, Diagnostic, Fix};
 type Found<'db> = Diagnostic<Place<'db>>;
 
 pub(crate) fn sole_error<'db>(view: &View<'db>) -> Option<Found<'db>> {
-    let word = view.body.problems.iter().find_map(|problem| foreign_word(view, problem));
+    let word = view.body.problems.iter().find_map(|problem| {
+        foreign_word(view, problem).or_else(|| stray_assignment(view, problem))
+    });
     word.or_else(|| view.analysis.errors.iter().find_map(|error| stray_line(view, error)))
 }
 
@@ -25,6 +27,12 @@ fn foreign_word<'db>(view: &View<'db>, problem: &NameProblem) -> Option<Found<'d
         "orelse" | "or" => "||",
         "mod" => "%",
         "div" => "/",
+        "begin" => return Some(error("several expressions are grouped by `(` and `)`".into())),
+        "Array.make" | "Array.length" | "Array.get" | "Array.set" => {
+            return Some(error(
+                "arrays have `array n x`, `size a`, `a.[i]` and `a.[i] := x`".into(),
+            ));
+        }
         "end" => {
             return Some(error(
                 "a `let` is written `let x = 1 in x`, with no `val` or `end`".into(),
@@ -53,5 +61,16 @@ fn stray_line<'db>(view: &View<'db>, error: &TypeError) -> Option<Found<'db>> {
         let message = "this line is read as more arguments for the one above, which takes no more";
         Diagnostic::new(Code::TypeNotAFunction, view.at(extra), message)
             .with_help("to run an expression, name it, as in `main = …`, or put `;` before it")
+    })
+}
+
+/// `name := value` on the line after the declaration of that name, which reads as a part of it.
+fn stray_assignment<'db>(view: &View<'db>, problem: &NameProblem) -> Option<Found<'db>> {
+    let &NameProblem::UnfinishedDeclaration { at, .. } = problem else { return None };
+    let span = view.map.span(at);
+    let after = &view.part_text(span.part)[span.range.end().into()..];
+    after.trim_start().starts_with(":=").then(|| {
+        let message = "an assignment cannot stand alone; name it: `main = …`";
+        Diagnostic::new(Code::SyntaxUnexpected, view.at(span), message)
     })
 }

@@ -152,7 +152,7 @@ fn explain<'db>(
     fields::point_out_secret_type(view, &slice.path, &mut diagnostic);
     state::point_out_least_level(view, &route, leak.from, &mut diagnostic);
     fields::point_out_shared_level(view, &route, leak.from, &mut diagnostic);
-    if is_plain_arrow && leak.code == Code::LeakEffect {
+    if is_plain_arrow {
         wording::blame_plain_arrow(view, leak, &mut diagnostic);
     }
     let [from, to] = [leak.from, leak.to].map(|level| view.lattice.name(level).to_owned());

@@ -58,9 +58,17 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> Found<'db> {
             let text = &view.body.locals[*name].name;
             let message =
                 format!("`{text}` has state, so its type `{found}` cannot have a variable");
+            let is_location = view.body.bindings[0].is_location;
+            let other = if is_location {
+                ""
+            } else {
+                "; or add a parameter, so that each use makes its own"
+            };
             Diagnostic::new(Code::TypePolymorphicState, view.place(*name), message)
                 .with_label("one use could store what another would not expect")
-                .with_help("write the types and levels in a signature; or add a parameter, so that each use makes its own")
+                .with_help(format!(
+                    "write its types and levels in a signature, such as `List Int^Low`{other}"
+                ))
         }
         TypeError::UnknownLevel { at } => unknown_level(view, *at),
         TypeError::Unsatisfiable { name } => {
@@ -148,6 +156,9 @@ fn mismatch<'db>(
         (Expectation::Pattern, _, _) => error,
         (Expectation::Operand(BinaryOp::Concatenate), _, _) if found.starts_with("List") => {
             error.with_help("lists are joined with `append`")
+        }
+        _ if expected.starts_with("List") && found.starts_with("Array") => {
+            error.with_help("`size` measures an array, and `toList` gives its cells")
         }
         (_, _, _) if found == format!("Ref {expected}") => {
             error.with_help("a reference is read with `getRef`")

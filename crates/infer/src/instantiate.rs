@@ -41,13 +41,17 @@ impl Inference<'_> {
             let is_value = !matches!(scheme.slots[output], Slot::Effect | Slot::Level);
             self.cell_levels.extend(is_value.then(|| first.plus(output)));
         }
-        for &(input, output) in stored {
-            let cell = first.plus(slots + output as usize);
-            graph.constrain(first.plus(input as usize), cell, instance);
-            graph.constrain(cell, first.plus(output as usize), Rule::Alias.at(at));
+        for (input, output) in stored.iter().map(|it| (it.0 as usize, it.1 as usize)) {
+            // The cell goes with the output, unless that belongs to the environment.
+            let (beside, [into, out_of]) = match output < slots {
+                true => (output, [instance, Rule::Alias.at(at)]),
+                false => (input, [Rule::Alias.at(at), instance]),
+            };
+            let cell = first.plus(slots + beside);
+            graph.constrain(var_of(input), cell, into);
+            graph.constrain(cell, var_of(output), out_of);
             self.cells.push(Cell::Level(cell));
-            self.cell_levels
-                .extend((scheme.slots[output as usize] != Slot::Effect).then_some(cell));
+            self.cell_levels.extend((scheme.slots[beside] != Slot::Effect).then_some(cell));
         }
         let builder =
             Builder::new(&mut self.found.types, &scheme.slots, first, captured, self.depth);

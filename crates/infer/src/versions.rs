@@ -43,8 +43,9 @@ enum Kind {
     Sequence,
     /// One of so many branches runs. Those that are not regions do nothing.
     Choice(usize),
-    /// Runs once or more.
-    Loop(ExprId),
+    /// Its condition, and then its body, which is the regions from the given one on. It is left
+    /// after the condition.
+    Loop(ExprId, Option<usize>),
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +54,7 @@ struct Frame {
     entry: Version,
     /// In a choice, where the branches meet.
     current: Version,
+    /// How many branches of a choice, or bodies of a loop, have been joined to it.
     branches: usize,
 }
 
@@ -110,8 +112,10 @@ impl Walk<'_> {
                 self.open.truncate(outside);
             }
             Expr::While { condition, body } => {
-                self.enter(Kind::Loop(id));
+                self.enter(Kind::Loop(id, None));
                 self.expr(condition);
+                let own = self.innermost();
+                self.regions[own].kind = Kind::Loop(id, Some(self.regions.len()));
                 self.choice(2, [body].into_iter());
                 self.open.pop();
             }
@@ -154,7 +158,9 @@ impl Walk<'_> {
             Region { kind, parent: self.innermost(), ..self.regions[self.innermost()] };
         match kind {
             Kind::Choice(2..) => region.choices += 1,
-            Kind::Loop(id) => (region.loops, region.innermost_loop) = (region.loops + 1, Some(id)),
+            Kind::Loop(id, _) => {
+                (region.loops, region.innermost_loop) = (region.loops + 1, Some(id))
+            }
             _ => {}
         }
         self.open.push(self.regions.len());
@@ -211,7 +217,9 @@ impl History {
             Kind::Choice(count) if inner.branches < count => {
                 self.steps.push((inner.entry, inner.current, None))
             }
-            Kind::Loop(id) => self.steps.push((inner.current, inner.entry, Some(id))),
+            Kind::Loop(id, _) if inner.branches == 0 => {
+                self.steps.push((inner.current, inner.entry, Some(id)))
+            }
             _ => {}
         }
         let outer = *self.top();
@@ -224,9 +232,17 @@ impl History {
         }
         let after = if is_branch { outer.current } else { self.fresh() };
         self.steps.push((inner.current, after, None));
-        if within.choices > around.choices {
+        let round = match around.kind {
+            Kind::Loop(id, Some(body)) if inner.region >= body => Some(id),
+            _ => None,
+        };
+        // Seen from its own loop, the choice whether to run the body is made by leaving it.
+        if within.choices > around.choices + usize::from(round.is_some()) {
             self.steps.push((before, after, None));
         }
-        *self.top() = Frame { current: after, branches: outer.branches + 1, ..outer };
+        self.steps.extend(round.map(|_| (after, outer.entry, round)));
+        let current = if round.is_some() { before } else { after };
+        let branches = outer.branches + usize::from(is_branch || round.is_some());
+        *self.top() = Frame { current, branches, ..outer };
     }
 }

@@ -93,7 +93,8 @@ impl Summary {
             .any(|id| graph[id].from.var().is_some_and(|var| !graph.owns(region, var)));
         for (&(start, polarity), port) in numbered() {
             if !graph.owns(region, start) {
-                builder.capture(port, start, polarity.flip());
+                let flow = builder.capture(port, start, polarity.flip());
+                builder.flow(flow);
                 continue;
             }
             let direction = match polarity {
@@ -103,23 +104,19 @@ impl Summary {
             };
             let flows_before = builder.summary.flows.len();
             let reached = search.reach(&[start], direction, budget)?;
-            for &var in &reached.foreign {
-                builder.capture(port, var, polarity.flip());
-            }
-            if polarity == Polarity::Input {
-                reached
-                    .owned
-                    .iter()
-                    .flat_map(outputs_at)
-                    .for_each(|output| builder.flow(port, output));
-                let entered: Vec<Var> =
-                    reached.owned.iter().copied().filter(|it| cells.contains(it)).collect();
-                let beyond = search.reach(&entered, direction, budget)?.owned.iter();
-                builder
-                    .summary
-                    .stored
-                    .extend(beyond.flat_map(outputs_at).map(|output| (port, output)));
-            }
+            let entered: Vec<Var> =
+                reached.owned.iter().copied().filter(|it| cells.contains(it)).collect();
+            let mut flows_to = |reached: &Reached| {
+                let own = reached.owned.iter().filter(|_| polarity == Polarity::Input);
+                let own = own.flat_map(outputs_at).map(|output| (port, output));
+                let shared =
+                    reached.foreign.iter().map(|&it| builder.capture(port, it, polarity.flip()));
+                shared.chain(own).collect::<Vec<_>>()
+            };
+            let flows = flows_to(reached);
+            let stored = flows_to(search.reach(&entered, direction, budget)?);
+            flows.into_iter().for_each(|flow| builder.flow(flow));
+            builder.summary.stored.extend(stored);
             budget.spend(builder.summary.flows.len() - flows_before)?;
         }
         let Summary { flows, stored, .. } = &mut builder.summary;
@@ -127,6 +124,7 @@ impl Summary {
         flows.dedup();
         stored.retain(|flow| flows.binary_search(flow).is_ok());
         stored.sort_unstable();
+        stored.dedup();
         Ok((builder.summary, builder.captured))
     }
 
@@ -163,15 +161,15 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn flow(&mut self, input: u32, output: u32) {
+    fn flow(&mut self, (input, output): (u32, u32)) {
         let bound = |port: u32| self.summary.ports[port as usize].bound;
         if !self.lattice.leq(bound(input), bound(output)) {
             self.summary.flows.push((input, output));
         }
     }
 
-    /// Connects `port` with `var` of the environment, which plays the part of `polarity`.
-    fn capture(&mut self, port: u32, var: Var, polarity: Polarity) {
+    /// The flow between `port` and `var` of the environment, which plays the part of `polarity`.
+    fn capture(&mut self, port: u32, var: Var, polarity: Polarity) -> (u32, u32) {
         let shared = *self.captured_ports.entry((var, polarity)).or_insert_with(|| {
             let bound = match polarity {
                 Polarity::Input => self.lattice.top(),
@@ -182,8 +180,8 @@ impl Builder<'_> {
             self.summary.ports.len() as u32 - 1
         });
         match polarity {
-            Polarity::Input => self.flow(shared, port),
-            Polarity::Output => self.flow(port, shared),
+            Polarity::Input => (shared, port),
+            Polarity::Output => (port, shared),
         }
     }
 }

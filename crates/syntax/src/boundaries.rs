@@ -31,6 +31,7 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
                 Let => after_expression && token.at_margin && open_ins == 0,
                 Var => (after_expression || token.at_margin) && open_ins == 0,
                 ReservedDeclaration => after_expression,
+                Reserved if !token.at_margin => false,
                 LowerName | UpperName | Reserved => match headers[index] {
                     _ if is_field(token, previous, in_braces[index]) => false,
                     Some(Var) if open_ins > 0 || !token.at_margin => false,
@@ -43,6 +44,13 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
                     }
                     // A second name in one `let`, which is an error there.
                     _ if open_ins > 0 && !token.at_margin && rest[0].kind == Equals => false,
+                    // Meant as an assignment.
+                    _ if !token.at_margin
+                        && !after_expression
+                        && rest.first().is_some_and(|it| it.kind == Equals) =>
+                    {
+                        false
+                    }
                     _ => {
                         opens_declaration(token.kind, rest)
                             || token.at_margin && is_meant_as_declaration(rest)

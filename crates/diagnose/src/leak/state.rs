@@ -1,6 +1,6 @@
 //! What a leak says of variables, loops and arrays.
 
-use sfun_hir::{Expr, Site};
+use sfun_hir::{Expr, LocalKind, Site};
 use sfun_infer::{Rule, item_analysis};
 use sfun_lattice::{EdgeId, Level};
 
@@ -62,6 +62,14 @@ pub(super) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, Str
             (Rule::Initial, _) => {
                 format!("`{}` starts with it", view.body.locals[view.declared_with(expr)?.0].name)
             }
+            (Rule::Variable, &Expr::Local(it))
+                if view.body.locals[it].kind == LocalKind::Captured =>
+            {
+                format!(
+                    "{} holds it at all times, as a function captures it",
+                    quoted("this variable")
+                )
+            }
             (Rule::Variable, _) => format!("{} holds it", quoted("this variable")),
             (Rule::NextRound, _) => {
                 return Some((
@@ -69,7 +77,10 @@ pub(super) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, Str
                     "it is still there in the next round of this loop".to_owned(),
                 ));
             }
-            (Rule::Cell, _) => format!("{} reads it from its array", quoted("this")),
+            (Rule::Cell, _) => format!(
+                "{} reads it, as the cells of an array have one level at all times",
+                quoted("this")
+            ),
             (Rule::WhichCell, Expr::Index { .. }) => {
                 format!("it decides which cell {} reads", quoted("this"))
             }
@@ -80,6 +91,9 @@ pub(super) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, Str
     let place = view.receiver(call);
     let message = match reason.rule {
         Rule::Initial => format!("{place} starts with it"),
+        Rule::Assigned if matches!(view.body.exprs[call.function], Expr::Index { .. }) => {
+            format!("it is assigned to a cell of {place}")
+        }
         Rule::Assigned => format!("it is assigned to {place}"),
         Rule::WriteContext => format!("it decides whether {place} is written"),
         Rule::WriteIndex => format!("it decides which cell of {place} is written"),
@@ -132,6 +146,6 @@ pub(super) fn point_out_least_level<'db>(
         (own.visit(last.item).declared_name(reason(last).site), own.lattice.name(level));
     let advice = diagnostic.help.take().unwrap_or_default();
     diagnostic.help = Some(format!(
-        "to let `{name}` hold {level}, give it a signature that says so; or {advice}"
+        "no level is written for this part of `{name}`; write `^{level}` there in its signature, or {advice}"
     ));
 }

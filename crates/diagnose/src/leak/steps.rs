@@ -127,16 +127,20 @@ pub(super) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'d
             let slot = edge.to.var().and_then(|var| view.analysis.instances[instance].slot_of(var));
             let is_context =
                 scheme.zip(slot).is_some_and(|(it, slot)| it.slots[slot] == Slot::Effect);
+            let is_state = scheme
+                .zip(slot)
+                .is_some_and(|(it, slot)| it.slots.contains(&Slot::Intake(slot as u32)));
             let verb = match scheme.map(|scheme| scheme.slots[0]) {
                 _ if is_context => "may call what it is given where the context is",
                 _ if view.lattice.leq(level, view.lower(used)) => "is",
+                Some(Slot::Function) if is_state => "takes or gives state that is fixed at",
                 Some(Slot::Function) => "gives something",
                 _ => "holds something",
             };
             (view.place(used), format!("{} {verb} {name}", view.named_or(used, "this")))
         }
         (_, Site::Type(arrow)) => {
-            (view.place(arrow), "a plain arrow takes only functions that write nothing".to_owned())
+            (view.place(arrow), "a plain arrow allows a call under any condition".to_owned())
         }
         (_, site) => {
             let declared = view.declared_name(site);

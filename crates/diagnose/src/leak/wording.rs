@@ -177,6 +177,13 @@ pub(super) fn blame_plain_arrow(
     diagnostic: &mut Diagnostic<Place<'_>>,
 ) {
     let to = view.lattice.name(leak.to);
+    if leak.code != Code::LeakEffect {
+        let from = view.lattice.name(leak.from);
+        diagnostic.help = Some(format!(
+            "what is written under a plain arrow must be {from}; give that arrow an effect, as in `-[l]->`"
+        ));
+        return diagnostic.fixes.clear();
+    }
     diagnostic.message = format!("a function that writes at {to} is used where none may write");
     diagnostic.label = Some("so it could be called under any condition".to_owned());
     diagnostic.help =
@@ -203,8 +210,8 @@ pub(super) fn help(view: &View<'_>, leak: &Blamed, declassification: Option<&str
         }
         (_, Some(code)) => format!("if revealing it is intended, say so: `{code}`"),
         (_, None) => format!(
-            "if revealing it is intended, `declassify` each {from} part; \
-             that changes only the outer level of what it is given"
+            "if revealing it is intended, `declassify` each {from} part, \
+             as `map (fn x => declassify x {to})` does for the items of a list"
         ),
     };
     match view.lattice.leq(leak.to, leak.from) {

@@ -160,8 +160,10 @@ impl Inference<'_> {
 
     /// [LOC]. Reports any other `target`, unless an error elsewhere hides what it is.
     fn location(&mut self, target: ExprId) -> Outcome<Option<Annotated>> {
+        let errors_before = self.found.errors.len();
         self.expr(target)?;
         match self.body.exprs[target] {
+            _ if self.found.errors.len() > errors_before => return Ok(None),
             Expr::Global(index) => match self.globals[index].scheme() {
                 Some(scheme) if scheme.is_location => {
                     return self.instantiate_for_writing(index, scheme, target.into()).map(Some);

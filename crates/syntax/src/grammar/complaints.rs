@@ -2,7 +2,7 @@
 
 use rowan::TextRange;
 
-use super::habits::{habit, stray_bar};
+use super::habits::{habit, respell, stray_bar};
 use crate::SyntaxKind::*;
 use crate::lexer::outermost;
 use crate::parser::Parser;
@@ -42,7 +42,11 @@ pub(super) fn expected(p: &mut Parser<'_>, what: &str) {
 
 /// Where an expression has ended, and an operator could have followed.
 pub(super) fn comparison(p: &mut Parser<'_>) {
-    if p.at(Equals) && p.previous().is_some_and(|name| name.opens_line) {
+    let is_command = matches!(p.before(), [.., before, name] if name.kind == LowerName
+        && (matches!(before.kind, Semicolon | Do) || name.opens_line && !before.kind.can_end_expression()));
+    if p.at(Equals) && is_command {
+        respell(p, "a variable is set with `:=`, and two values are compared with `==`", ":=");
+    } else if p.at(Equals) && p.previous().is_some_and(|name| name.opens_line) {
         here(p, "this starts afresh; write `in let` before another name, or `,` before a field");
     } else if p.at(Equals) && p.before().iter().rev().take(3).any(|it| p.text(it.range) == "where")
     {
@@ -61,6 +65,20 @@ fn misplaced_token(p: &Parser<'_>) -> Option<SyntaxError> {
         habit(range, message).with_fix(&format!("Write `{with}`"), &[(range, with)])
     };
     Some(match p.current() {
+        Reserved if text == "for" => SyntaxError::new(
+            SyntaxErrorKind::Reserved,
+            range,
+            "there is no `for`; count with `var` and `while`",
+        ),
+        Bar if p.previous().is_some_and(|it| it.kind == OpenBracket) => {
+            habit(range, "an array is made with `array 3 0`, or from a list with `toArray`")
+        }
+        LowerName if p.previous().is_some_and(|it| p.text(it.range) == "mutable") => {
+            habit(p.previous_range(), "a record never changes, but a field can hold a `Ref`")
+        }
+        kind if kind.starts_atom() && p.previous().is_some_and(|it| it.kind == Done) => {
+            unexpected(p.previous_range(), "expected `;` between this loop and what follows it")
+        }
         Reserved | ReservedDeclaration => {
             let message = format!("`{text}` is a reserved word, and has no meaning in sFun++ yet");
             SyntaxError::new(SyntaxErrorKind::Reserved, range, message)
@@ -74,9 +92,10 @@ fn misplaced_token(p: &Parser<'_>) -> Option<SyntaxError> {
         }
         Colon => unexpected(range, "a signature is written `name :: Type`, and a list `Cons x xs`"),
         Unknown if text == "\\" => unexpected(range, "a function is written `fn x => …`"),
-        Unknown if text == "!" => {
-            unexpected(range, "a variable is read by its name, and `not` negates")
-        }
+        Unknown if text == "!" => unexpected(
+            range,
+            "a variable is read by its name, a `Ref` with `getRef`, and `not` negates",
+        ),
         Unknown if text == "`" => unexpected(range, "a backtick has no meaning in sFun++"),
         Unknown => unexpected(range, format!("{} has no meaning in sFun++", quote(text))),
         Else if follows_operand(p) => unexpected(
@@ -169,11 +188,18 @@ pub(super) fn bare_argument(p: &mut Parser<'_>) {
             true if matches!(p.current(), Let | Var) => {
                 format!("expected `in` or `;` before this `{word}`")
             }
+            true if lacks_in(p) => format!("expected `in` or `;` before this `{word}`"),
             true => format!("expected `;` before `{word}`, or parentheses if it is an argument"),
             false => format!("an argument that starts with `{word}` needs parentheses around it"),
         };
         here(p, &message);
     }
+}
+
+/// Whether the line before starts a `let` or a `var`, and does not end it.
+fn lacks_in(p: &Parser<'_>) -> bool {
+    let start = p.before().iter().rfind(|it| it.opens_line || it.kind == In);
+    start.is_some_and(|it| matches!(it.kind, Let | Var))
 }
 
 /// After the operand of `protect` or `declassify`, where more of an expression follows.

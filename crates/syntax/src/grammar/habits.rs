@@ -13,7 +13,7 @@ pub(super) fn habit(range: TextRange, message: &str) -> SyntaxError {
 }
 
 /// Reports the current token, which should be `text`.
-fn respell(p: &mut Parser<'_>, message: &str, text: &str) {
+pub(super) fn respell(p: &mut Parser<'_>, message: &str, text: &str) {
     let fix = [(p.range(), text)];
     p.report(habit(p.range(), message).with_fix(&format!("Write `{text}`"), &fix));
 }

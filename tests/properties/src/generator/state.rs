@@ -22,7 +22,13 @@ impl Generator<'_, '_> {
 
     /// Makes some state, works on it, and prints one thing.
     pub(super) fn script(&mut self) -> Expr {
-        match self.tape.below(8) {
+        match self.tape.below(9) {
+            8 => {
+                let (name, stored) = (self.name("v"), self.ty(0, true));
+                let value = self.latch(&stored);
+                self.bind(&name, &Type::function(&stored, &stored));
+                Expr::Let(Pattern::Name(name), value.into(), self.script().into())
+            }
             0 => {
                 let names: Vec<Type> = self
                     .scope
@@ -71,27 +77,53 @@ impl Generator<'_, '_> {
         Expr::Var(name, level, value.into(), body.into())
     }
 
-    /// A function that gives what it was given last.
+    /// A function that gives what it was given last. Its state may come out of several schemes,
+    /// and pass a function that is handed in from outside them.
     pub(super) fn latch(&mut self, ty: &Type) -> Expr {
-        let [held, next, old] = ["s", "x", "v"].map(|prefix| self.name(prefix));
+        let [held, next, old, relay] = ["s", "x", "v", "x"].map(|prefix| self.name(prefix));
         let (start, in_array) = (self.expr(ty, 0), self.tape.one_in(2));
-        let place = if in_array {
-            Expr::Index(Expr::name(&held).into(), Expr::Int(0).into())
-        } else {
-            Expr::name(&held)
+        let place = match in_array {
+            true => Expr::Index(Expr::name(&held).into(), Expr::Int(0).into()),
+            false => Expr::name(&held),
         };
-        let store = Expr::Assign(place.clone().into(), Expr::name(&next).into());
-        let body = Expr::Sequence(store.into(), Expr::name(&old).into());
-        let body = Expr::Let(Pattern::Name(old), place.into(), body.into()).into();
-        let function = Expr::Lambda { own_name: None, parameter: Pattern::Name(next), body }.into();
-        match in_array {
+        let [mut read, mut written] = [place.clone(), Expr::name(&next)];
+        let relayed = self.tape.below(4);
+        match relayed {
+            2 => read = Expr::name(&relay).to(read),
+            3 => written = Expr::name(&relay).to(written),
+            _ => {}
+        }
+        let body = Expr::Sequence(
+            Expr::Assign(place.into(), written.into()).into(),
+            Expr::name(&old).into(),
+        );
+        let function =
+            lambda(&next, Expr::Let(Pattern::Name(old), read.into(), body.into())).into();
+        let mut latch = match in_array {
             true => Expr::Let(
                 Pattern::Name(held),
                 Expr::name("array").to(Expr::Int(1)).to(start).into(),
                 function,
             ),
             false => Expr::Var(held, None, start.into(), function),
+        };
+        for _ in 0..self.tape.below(3) {
+            let unused = self.name("x");
+            latch = self.by_way_of_let(lambda(&unused, latch), Expr::Unit);
         }
+        match relayed {
+            2 | 3 => self.by_way_of_let(lambda(&relay, latch), lambda(&next, Expr::name(&next))),
+            _ => latch,
+        }
+    }
+
+    fn by_way_of_let(&mut self, function: Expr, argument: Expr) -> Expr {
+        let name = self.name("v");
+        Expr::Let(
+            Pattern::Name(name.clone()),
+            function.into(),
+            Expr::name(&name).to(argument).into(),
+        )
     }
 
     pub(super) fn small_number(&mut self, depth: usize) -> Expr {
@@ -116,7 +148,9 @@ impl Generator<'_, '_> {
             }
             7 | 8 => {
                 let (counter, condition) = (self.name("i"), self.condition());
+                let before = if self.tape.one_in(3) { self.assignment(0) } else { Expr::Unit };
                 let condition = Expr::name(&counter).with("<", Expr::Int(2)).with("&&", condition);
+                let condition = Expr::Sequence(before.into(), condition.into());
                 let step = Expr::Assign(
                     Expr::name(&counter).into(),
                     Expr::name(&counter).with("+", Expr::Int(1)).into(),
@@ -218,5 +252,13 @@ fn observable(ty: &Type) -> Type {
         Type::Function(_, part) | Type::Array(part) => observable(part),
         _ if ty.is_data() => ty.clone(),
         _ => Type::Int,
+    }
+}
+
+fn lambda(parameter: &str, body: Expr) -> Expr {
+    Expr::Lambda {
+        own_name: None,
+        parameter: Pattern::Name(parameter.to_owned()),
+        body: body.into(),
     }
 }
