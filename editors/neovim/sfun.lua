@@ -12,3 +12,23 @@ vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
     end
   end,
 })
+
+-- Each of these puts the steps of its answer into the quickfix list.
+for command, method in pairs({ SfunLeak = "leak", SfunWhy = "sources", SfunWhere = "destinations" }) do
+  vim.api.nvim_create_user_command(command, function()
+    local client = (vim.lsp.get_clients or vim.lsp.get_active_clients)({ name = "sfun" })[1]
+    local at = vim.lsp.util.make_position_params(0, client.offset_encoding)
+    local place = { uri = at.textDocument.uri, range = { start = at.position, ["end"] = at.position } }
+    vim.lsp.buf_request(0, "sfun/" .. method, place, function(_, flow)
+      local items = {}
+      for _, way in ipairs(flow and flow.ways or {}) do
+        for _, step in ipairs(way) do
+          local item = vim.lsp.util.locations_to_items({ step.location }, client.offset_encoding)[1]
+          table.insert(items, vim.tbl_extend("force", item, { text = step.message }))
+        end
+      end
+      vim.fn.setqflist({}, " ", { title = flow and flow.summary or "Nothing is here.", items = items })
+      vim.cmd("copen")
+    end)
+  end, {})
+end

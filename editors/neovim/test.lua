@@ -17,6 +17,12 @@ local ok, failure = pcall(function()
 
   local at = { line = 1, character = 17 }
   assert(ask("textDocument/hover", { position = at }).contents.value:find("fee :: Int^High", 1, true))
+  vim.api.nvim_win_set_cursor(0, { 2, 17 })
+  vim.cmd("SfunWhy")
+  assert(vim.wait(60000, function() return #vim.fn.getqflist() > 0 end), "no sources came")
+  assert(vim.fn.getqflist()[1].text == "High comes from here", vim.inspect(vim.fn.getqflist()))
+  vim.cmd("cclose")
+
   local context = { diagnostics = {} }
   local actions = ask("textDocument/codeAction", { range = { start = at, ["end"] = at }, context = context })
   vim.lsp.util.apply_workspace_edit(actions[1].edit, "utf-16")

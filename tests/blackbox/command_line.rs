@@ -186,3 +186,18 @@ fn a_panic_costs_one_declaration() {
         <stdin>:3:15: error[leak/argument]: this argument is High, but `print` accepts only Low
     "#]].assert_eq(&output.stdout);
 }
+
+#[cfg(unix)]
+#[test]
+fn bash_completes_commands_and_codes() {
+    let script = sfun(&["completions", "bash"], "").stdout;
+    let complete = |words: &str, index: usize| {
+        let asked = format!(
+            "{script}\nCOMP_WORDS=({words}); COMP_CWORD={index}\n\
+             _sfun sfun \"${{COMP_WORDS[-1]}}\" \"${{COMP_WORDS[-2]}}\"; echo \"${{COMPREPLY[@]}}\""
+        );
+        std::process::Command::new("bash").args(["-c", &asked]).output().unwrap().stdout
+    };
+    assert_eq!(complete("sfun au", 1), b"audit\n");
+    assert_eq!(complete("sfun explain leak/eff", 2), b"leak/effect\n");
+}

@@ -1,11 +1,13 @@
 //! The docs say what the binary does.
 
+use std::collections::BTreeSet;
 use std::fs::read_to_string;
 
+use encoding_rs::{UTF_8, WINDOWS_1252};
 use expect_test::expect_file;
 use sfun_ide::Code;
 
-use crate::support::{codes, files, root, sfun};
+use crate::support::{codes, files, project, root, sfun, sfun_in};
 
 fn page(name: &str) -> String {
     read_to_string(root().join(name)).unwrap()
@@ -90,13 +92,54 @@ This page is [generated](testing.md) from [the source](../crates/hir/src/prelude
 }
 
 #[test]
-fn every_code_is_documented_and_tested() {
-    let documented = page("docs/diagnostics.md");
-    let tests =
-        [files(&root().join("fixtures"), "sfun"), files(&root().join("tests/blackbox"), "rs")];
-    let tested: String = tests.iter().flatten().map(|path| read_to_string(path).unwrap()).collect();
-    for code in Code::ALL.iter().map(|code| code.as_str()) {
-        assert!(documented.contains(&format!("`{code}`")), "{code} is not documented");
-        assert!(tested.contains(code), "{code} is not tested");
+fn the_audit_is_shown_as_it_is_printed() {
+    let page = page("docs/command-line.md");
+    let printed = sfun(&["audit", "-"], blocks(&page, "sfun")[0]).stdout;
+    assert_eq!(printed.replace("<stdin>", "door.sfun"), blocks(&page, "text")[0]);
+}
+
+/// Writes out each `«text»×n`.
+fn expanded(example: &str) -> String {
+    let Some((before, rest)) = example.split_once('«') else { return example.to_owned() };
+    let (text, rest) = rest.split_once("»×").unwrap();
+    let after = rest.trim_start_matches(|it: char| it.is_ascii_digit());
+    let numbers = 0..rest[..rest.len() - after.len()].parse::<usize>().unwrap();
+    let copies =
+        numbers.map(|it| text.replace('@', &it.to_string()).replace('#', &(it + 1).to_string()));
+    before.to_owned() + &copies.collect::<String>() + &expanded(after)
+}
+
+/// The codes that an example gets, each once.
+fn codes_of(example: &str) -> BTreeSet<String> {
+    let (folder, example) = (project(&[]), expanded(example));
+    let files =
+        if example.starts_with("-- in ") { example } else { format!("-- in main.sfun\n{example}") };
+    for (name, source) in files.split("-- in ").filter_map(|file| file.split_once('\n')) {
+        let encoding =
+            if source.starts_with("-- saved as Windows-1252") { WINDOWS_1252 } else { UTF_8 };
+        std::fs::write(folder.path().join(name), encoding.encode(source).0).unwrap();
     }
+    let found = sfun_in(folder.path(), &["check", "--format", "short", "."]).stdout;
+    found.lines().map(|line| line.split(['[', ']']).nth(1).unwrap().to_owned()).collect()
+}
+
+#[test]
+fn every_code_has_a_page_whose_examples_are_wrong_and_mended() {
+    let listed = sfun(&["explain"], "").stdout;
+    for code in Code::ALL.iter().map(|code| code.as_str()) {
+        assert!(listed.lines().any(|line| line.starts_with(code) && line.ends_with('.')), "{code}");
+        let page = sfun(&["explain", code], "").stdout;
+        let [wrong, mended] = blocks(&page, "sfun")[..] else { panic!("{code} has {page}") };
+        // Only a debug build can be made to fail.
+        if code != "limit/internal-error" || cfg!(debug_assertions) {
+            let found = codes_of(wrong);
+            let others = usize::from(matches!(code, "limit/leaks" | "limit/errors"));
+            assert!(found.contains(code) && found.len() == 1 + others, "{code} gives {found:?}");
+        }
+        assert_eq!(codes_of(mended), BTreeSet::new(), "{code}");
+    }
+    let pages =
+        files(&root().join("docs/codes"), "md").into_iter().map(|it| read_to_string(it).unwrap());
+    assert_eq!(pages.map(|it| it.matches("\n## ").count()).sum::<usize>(), Code::ALL.len());
+    assert_eq!(sfun(&["explain", "leak/nothing"], "").status, 2);
 }

@@ -12,6 +12,10 @@ use crate::support::{apply, check, files, items, root, sfun, sfun_in, span, text
 
 pub(crate) const MARK: &str = "-->";
 
+/// A program that shows one rule is full of what these warn of.
+const TIDINESS: [&str; 3] =
+    ["lint/unused-name", "lint/shadowed", "lint/declassify-changes-nothing"];
+
 #[derive(Clone, Copy, PartialEq)]
 enum Show {
     Blame,
@@ -22,13 +26,15 @@ enum Show {
 }
 
 fn snapshot(folder: &str, show: Show) {
+    let shows_tidiness = matches!(folder, "lints" | "examples");
     let folder = root().join("fixtures").join(folder);
     for path in files(&folder, "sfun").into_iter().filter(|path| path.parent() == Some(&folder)) {
         let annotated = std::fs::read_to_string(&path).unwrap();
         let lines: Vec<&str> = annotated.lines().filter(|line| !line.starts_with(MARK)).collect();
         let source = lines.join("\n") + "\n";
         let mut notes: BTreeMap<usize, Vec<String>> = BTreeMap::new();
-        let found = check(&source);
+        let mut found = check(&source);
+        found.retain(|it| shows_tidiness || !TIDINESS.contains(&text(&it["code"])));
         for diagnostic in &found {
             let line = diagnostic["location"]["start"]["line"].as_u64().unwrap() as usize - 1;
             notes.entry(line).or_default().extend(describe(&source, diagnostic, show));
@@ -77,9 +83,10 @@ fn describe(source: &str, diagnostic: &Value, show: Show) -> Vec<String> {
         );
         for fix in items(&diagnostic["fixes"]) {
             let fixed = apply(source, fix);
-            let changed = fixed.lines().zip(source.lines()).filter(|(new, old)| new != old);
+            let count = |text: &str, line: &str| text.lines().filter(|&it| it == line).count();
+            let changed = fixed.lines().filter(|new| count(&fixed, new) > count(source, new));
             lines.push(format!("  fix: {}", text(&fix["title"])));
-            lines.extend(changed.map(|(new, _)| format!("    {}", new.trim())));
+            lines.extend(changed.map(|new| format!("    {}", new.trim())));
         }
     }
     lines
@@ -125,8 +132,14 @@ fn run_arguments<'a>(path: &'a str, source: &'a str) -> Vec<&'a str> {
 fn output(source: &str) -> Vec<String> {
     let run = sfun(&run_arguments("-", source), source);
     let mut lines: Vec<String> = run.stdout.lines().map(|line| format!("prints {line}")).collect();
-    if run.status != 0 && check(source).is_empty() {
-        let reason: Vec<&str> = run.stderr.lines().take(2).map(str::trim).collect();
+    if run.status != 0 && check(source).iter().all(|it| it["severity"] == "warning") {
+        let reason: Vec<&str> = run
+            .stderr
+            .lines()
+            .skip_while(|it| !it.starts_with("error"))
+            .take(2)
+            .map(str::trim)
+            .collect();
         lines.push(format!("exits with {}: {}", run.status, reason.join(" ")));
     }
     lines
@@ -176,6 +189,7 @@ folders! {
     fixes: Fixes,
     errors: Fixes,
     habits: Fixes,
+    lints: Fixes,
     run: Output,
     examples: Output,
 }

@@ -140,13 +140,20 @@ fn a_huge_file_is_one_error() {
 }
 
 #[test]
+fn many_warnings_are_no_error_and_hide_none() {
+    let warned = lines(12_000, |n| format!("x{n} = let spare = 1 in 2"));
+    let found = codes(format!("{warned}wrong = not 1"));
+    assert_eq!((found.len(), &*found[1_000]), (1_001, "type/mismatch"));
+}
+
+#[test]
 fn many_large_types_and_many_errors_end_in_a_limit() {
     let pairs = lines(10, |n| format!("x{n} = (x{0}, x{0})", n - 1));
     assert_eq!(
-        codes(format!("x0 = 1\n{pairs}{}", "y = x10\n".repeat(100_000))),
+        codes(format!("x0 = 1\n{pairs}{}", lines(100_000, |n| format!("y{n} = x10")))),
         ["limit/type-size"]
     );
-    let found = codes("x = not 1\n".repeat(20_000));
+    let found = codes(lines(20_000, |n| format!("x{n} = not 1")));
     assert_eq!((found.len(), &*found[10_000]), (10_001, "limit/errors"));
 }
 
@@ -227,6 +234,7 @@ fn thousands_of_locals_and_branches() {
     let deep = 1_500;
     let declared = lines(deep, |n| format!("var y{n} = 0 in if y{n} == 0 then ("));
     let assigned = lines(deep, |n| format!("y{n} := 1; x{n} := 1;"));
+    let locals = lines(deep, |n| format!("var x{n} = 0 in"));
     prints(&format!("main = {locals}{declared}{assigned} (){}; print x9", ")".repeat(deep)), "1");
     let captured = lines(5_000, |n| {
         format!("var c{n} = 0 in let set{n} () = c{n} := c{} + 1 in set{n} ();", n - 1)

@@ -2,9 +2,11 @@
 
 mod client;
 mod documents;
+mod editing;
 mod features;
 mod lifecycle;
 mod robustness;
+mod settings;
 mod workspace;
 
 const LEAK: &str = "fee = protect 2500 High\nquote = protect fee Low\n";

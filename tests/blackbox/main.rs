@@ -2,12 +2,16 @@
 
 #![expect(clippy::disallowed_methods, clippy::unwrap_used, reason = "tests do I/O, and may panic")]
 
+mod audit;
 mod command_line;
 mod docs;
 mod fixtures;
+mod formatting;
+mod imports;
 mod limits;
 mod lsp;
 mod modules;
 mod running;
+mod sarif;
 mod saved_files;
 mod support;

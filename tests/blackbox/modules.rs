@@ -37,12 +37,38 @@ area figure = match figure with | Plane.Circle r => r | _ => 0";
         &files,
         "run main.sfun",
         expect![[r#"
-        log
-        { side = 3 }
-        solid
-        [8, 0, 3, 4]
-        status 0
-    "#]],
+            log
+            { side = 3 }
+            solid
+            [8, 0, 3, 4]
+            warning[lint/unused-import]: nothing of `Log` is used
+             --> shapes/Solid.sfun:1:1
+              |
+            1 | import Log
+              | ^^^^^^^^^^
+              |
+              = help: remove it, unless the module is imported to be run
+
+            warning[lint/unused-import]: nothing of `Flat` is used
+             --> shapes/Solid.sfun:2:1
+              |
+            2 | import Flat
+              | ^^^^^^^^^^^
+              |
+              = help: remove it, unless the module is imported to be run
+
+            warning[lint/shadowed]: `twice` is declared again, which hides the first
+             --> log.sfun:3:1
+              |
+            2 | twice n = 0
+              | ----- the first
+            3 | twice n = 2 * n
+              | ^^^^^
+              |
+              = help: rename one; what stands between the two still means the first
+
+            status 0
+        "#]],
     );
 }
 
@@ -313,17 +339,42 @@ again = old";
             old :: Old^Low
             type Old = New
             -- `again` is left out: its type cannot be named here
+            warning[lint/shadowed]: `Old` is declared again, which hides the first
+              --> library.sfun:11:6
+               |
+             9 | type Old = Old
+               |      --- the first
+            10 | old = Old
+            11 | type Old = New
+               |      ^^^
+               |
+               = help: rename one; what stands between the two still means the first
+
+            warning[lint/shadowed]: `again` is declared again, which hides the first
+              --> library.sfun:12:1
+               |
+             7 | again = 1
+               | ----- the first
+            ...
+            12 | again = old
+               | ^^^^^
+               |
+               = help: rename one; what stands between the two still means the first
+
             status 0
         "#]],
     );
     let folder = project(&files);
-    let verdicts = || sfun_in(folder.path(), &Vec::from_iter(SHORT.split(' '))).stdout;
+    let verdicts = || {
+        let found = sfun_in(folder.path(), &Vec::from_iter(SHORT.split(' '))).stdout;
+        Vec::from_iter(found.lines().filter(|it| it.contains("error[")).map(str::to_owned))
+    };
     let before = verdicts();
     write(
         &folder.path().join("library.sfun"),
         &sfun_in(folder.path(), &["types", "library.sfun"]).stdout,
     );
-    assert_eq!((before.lines().count(), &before), (2, &verdicts()));
+    assert_eq!((before.len(), &before), (2, &verdicts()));
 }
 
 #[test]
@@ -419,8 +470,9 @@ fn a_level_is_named_even_if_a_type_is_called_the_same() {
         &with("lattice Low < Staff < Medium < High\nimport Free"),
         SHORT,
         expect![[r#"
-        status 0
-    "#]],
+            main.sfun:2:1: warning[lint/unused-import]: nothing of `Free` is used
+            status 0
+        "#]],
     );
 }
 

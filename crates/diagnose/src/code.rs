@@ -82,11 +82,40 @@ codes! {
     LimitErrors = "limit/errors",
     LimitInternalError = "limit/internal-error",
     LintDeclassifyRaises = "lint/declassify-raises",
+    LintDeclassifyChangesNothing = "lint/declassify-changes-nothing",
+    LintUnusedName = "lint/unused-name",
+    LintUnusedImport = "lint/unused-import",
+    LintShadowed = "lint/shadowed",
     LintUnreachableArm = "lint/unreachable-arm",
     LintEncoding = "lint/encoding",
 }
 
+/// Each has a section for each code of one family.
+const PAGES: [&str; 7] = [
+    include_str!("../../../docs/codes/leak.md"),
+    include_str!("../../../docs/codes/syntax.md"),
+    include_str!("../../../docs/codes/name.md"),
+    include_str!("../../../docs/codes/type.md"),
+    include_str!("../../../docs/codes/lattice.md"),
+    include_str!("../../../docs/codes/limit.md"),
+    include_str!("../../../docs/codes/lint.md"),
+];
+
 impl Code {
+    /// Markdown: a paragraph on what it means, then a wrong example and a mended one.
+    pub fn page(self) -> &'static str {
+        let mut sections = PAGES.iter().flat_map(|page| page.split("\n## "));
+        let own = sections.find_map(|it| {
+            it.strip_prefix(self.as_str()).filter(|it| it.starts_with(char::is_whitespace))
+        });
+        own.unwrap_or_default().trim()
+    }
+
+    /// What it underlines could be removed.
+    pub fn marks_dead_code(self) -> bool {
+        matches!(self, Code::LintUnusedName | Code::LintUnusedImport | Code::LintUnreachableArm)
+    }
+
     pub fn severity(self) -> Severity {
         if self.as_str().starts_with("lint/") { Severity::Warning } else { Severity::Error }
     }

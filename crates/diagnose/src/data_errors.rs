@@ -9,7 +9,7 @@ use sfun_syntax::TextRange;
 use crate::diagnostic::Place;
 use crate::guess::{closest, suggest};
 use crate::view::View;
-use crate::{Code, Diagnostic};
+use crate::{Code, Diagnostic, fixes};
 
 /// More fields than this are not listed by name.
 const MAX_LISTED: usize = 8;
@@ -95,12 +95,13 @@ pub(crate) fn pattern_arguments<'db>(
 
 pub(crate) fn gap<'db>(view: &View<'db>, gap: &Gap) -> Found<'db> {
     match *gap {
-        Gap::Missing { at: Site::Expr(matching), ref example } => {
-            let error = Diagnostic::new(
+        Gap::Missing { at: Site::Expr(matching), ref example, ref rest } => {
+            let mut error = Diagnostic::new(
                 Code::TypeMissingCase,
                 head_of(view, matching),
                 format!("this `match` has no arm for `{example}`"),
             );
+            error.fixes.extend(fixes::add_arms(view, matching, rest));
             error.with_help(match ends_with_match(view, matching) {
                 true => {
                     "a `match` in an arm takes all later arms; put parentheses around it".to_owned()
@@ -108,7 +109,7 @@ pub(crate) fn gap<'db>(view: &View<'db>, gap: &Gap) -> Found<'db> {
                 false => format!("add `| {example} => …`, or `| _ => …` for all that is left"),
             })
         }
-        Gap::Missing { at, ref example } => {
+        Gap::Missing { at, ref example, .. } => {
             let message = format!("this pattern does not match `{example}`");
             Diagnostic::new(Code::TypeMissingCase, view.place(at), message).with_help(
                 "a function has one clause, and a `let` one pattern; tell cases apart with `match`",

@@ -1,12 +1,12 @@
 //! A diagnostic as plain data. `P` is the kind of place that it points at.
 
 use salsa::SalsaValue;
-use sfun_hir::{Item, SourceFile, Span};
+use sfun_hir::{Db, Item, SourceFile, Span, outline};
 use sfun_syntax::TextRange;
 
 use crate::{Code, Heuristic};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Location {
     pub file: SourceFile,
     pub range: TextRange,
@@ -17,6 +17,19 @@ pub struct Location {
 pub(crate) struct Place<'db> {
     pub(crate) item: Item<'db>,
     pub(crate) span: Span,
+}
+
+impl Place<'_> {
+    pub(crate) fn locate(self, db: &dyn Db) -> Location {
+        let file = self.item.file(db);
+        Location { file, range: outline(db, file).range(self.item, self.span) }
+    }
+}
+
+impl Note<Place<'_>> {
+    pub(crate) fn locate(self, db: &dyn Db) -> Note {
+        Note { location: self.location.locate(db), message: self.message }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
@@ -69,7 +82,7 @@ pub struct Edit<P = Location> {
 }
 
 impl<P> Fix<P> {
-    pub(crate) fn replace(title: String, location: P, text: impl Into<String>) -> Fix<P> {
+    pub fn replace(title: String, location: P, text: impl Into<String>) -> Fix<P> {
         Fix { title, edits: vec![Edit { location, text: text.into() }], is_preferred: false }
     }
 

@@ -1,13 +1,13 @@
 //! Gathers the diagnostics of a file.
 
-use sfun_hir::{Db, Item, SourceFile, Span, item_body, outline, parse};
+use sfun_hir::{Db, Item, SourceFile, Span, item_body, parse};
 use sfun_infer::{Status, affordable_items, catch_bug, first_unaffordable, infer};
 use sfun_syntax::{SyntaxError, SyntaxErrorKind};
 
 use crate::diagnostic::Place;
 use crate::item::{Effort, item_diagnostics};
 use crate::name_errors::NameErrors;
-use crate::{Code, Diagnostic, Edit, Fix, Location, import_errors, lattice_errors};
+use crate::{Code, Diagnostic, Edit, Fix, Location, import_errors, lattice_errors, lints};
 
 /// How many items of a file may have their errors explained.
 const MAX_EXPLAINED_ITEMS: usize = 10_000;
@@ -22,8 +22,14 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let mut leaks = 0;
     let unclean =
         affordable.iter().enumerate().filter(|it| infer(db, *it.1).status != Status::Clean);
-    for (explained, (index, &item)) in unclean.enumerate() {
-        if explained == MAX_EXPLAINED_ITEMS {
+    let (mut with_errors, mut with_warnings) = (0, 0);
+    for (index, &item) in unclean {
+        let is_warned = infer(db, item).status == Status::HasWarnings;
+        *if is_warned { &mut with_warnings } else { &mut with_errors } += 1;
+        if is_warned && with_warnings > lints::MAX_WARNED {
+            continue;
+        }
+        if with_errors > MAX_EXPLAINED_ITEMS {
             let message =
                 format!("{MAX_EXPLAINED_ITEMS} declarations have errors; the rest are not listed");
             found.push(Diagnostic::new(Code::LimitErrors, start_of(db, item), message));
@@ -43,14 +49,11 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         Diagnostic::new(Code::LimitTypeSize, start_of(db, item), message)
     }));
 
-    let locate = |Place { item, span }: Place<'_>| {
-        let file = item.file(db);
-        Location { file, range: outline(db, file).range(item, span) }
-    };
     let mut all: Vec<_> = parse(db, file).errors().iter().map(|e| syntax_error(file, e)).collect();
     all.extend(import_errors::diagnostics(db, file));
     all.extend(lattice_errors::diagnostics(db, file));
-    all.extend(found.iter().map(|found| found.map(locate)));
+    all.extend(found.iter().map(|found| found.map(|it| it.locate(db))));
+    all.extend(lints::of_file(db, file, &all));
     all.sort_by_key(|diagnostic| diagnostic.location.range.start());
     all
 }

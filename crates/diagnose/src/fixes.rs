@@ -1,5 +1,7 @@
 //! Proposes edits that mend a leak. Only those that the [`Verifier`] has tried are offered.
+//! Missing arms are added here too.
 
+mod arms;
 mod declassify;
 mod verify;
 
@@ -7,6 +9,7 @@ use sfun_hir::{Expr, ExprId, LevelRef, Relabel, Site, works_under_any_lattice};
 use sfun_infer::{Rule, Slot};
 use sfun_lattice::{EdgeId, Level, Var};
 
+pub(crate) use self::arms::add_arms;
 pub(crate) use self::verify::{Finding, Verifier};
 use crate::diagnostic::Place;
 use crate::leak::{Blamed, Route};

@@ -85,11 +85,23 @@ const STEPS: [(Step, Option<Heuristic>); 11] = [
 ];
 
 pub(crate) fn blame(case: &Case<'_, '_>) -> (EdgeId, Heuristic) {
-    let mut suspects = match case.view.rule(case.sink) {
+    match case.view.rule(case.sink) {
         // However the body comes by its level, the signature is what disagrees with it.
-        Rule::Promise { .. } => vec![case.sink],
-        _ => case.slice.path.clone(),
-    };
+        Rule::Promise { .. } => blame_among(case, vec![case.sink]),
+        _ => blame_among(case, case.slice.path.clone()),
+    }
+}
+
+/// The culprit, then who would be if that were cleared, and so on.
+pub(crate) fn ranking(case: &Case<'_, '_>) -> impl Iterator<Item = EdgeId> {
+    let mut suspects = irrefutable::remove(case, &case.slice.path);
+    std::iter::successors(Some(blame(case).0), move |&cleared| {
+        suspects.retain(|&it| it != cleared);
+        (!suspects.is_empty()).then(|| blame_among(case, suspects.clone()).0)
+    })
+}
+
+fn blame_among(case: &Case<'_, '_>, mut suspects: Vec<EdgeId>) -> (EdgeId, Heuristic) {
     for (step, name) in STEPS {
         let remaining = step(case, &suspects);
         match (&remaining[..], name) {

@@ -1,12 +1,12 @@
 //! The query that explains what inference found in one item.
 
-use sfun_hir::{Db, Expr, ExprId, Item};
+use sfun_hir::{Db, Item};
 use sfun_lattice::Region;
 
 use crate::diagnostic::Place;
-use crate::fixes::{self, Verifier};
+use crate::fixes::Verifier;
 use crate::view::View;
-use crate::{Code, Diagnostic, data_errors, habits, leak, type_errors};
+use crate::{Diagnostic, data_errors, habits, leak, lints, type_errors};
 
 /// How far a leak is followed through other bindings. A file's first leaks are followed to their
 /// ends. If all were, many leaks at the end of one long chain would take quadratic time.
@@ -57,23 +57,6 @@ pub(crate) fn item_diagnostics<'db>(
     let mut all: Vec<_> = analysis.errors.iter().map(|e| type_errors::explain(&view, e)).collect();
     all.extend(analysis.gaps.iter().map(|gap| data_errors::gap(&view, gap)));
     all.extend(leak::explain_all(&view, &verifier, effort));
-    all.extend(analysis.raising.iter().filter_map(|&at| raising(&view, &verifier, at)));
+    all.extend(lints::of_item(&view, &verifier));
     Explained { diagnostics: all, is_misread: false }
-}
-
-/// The dual of the sibling heuristic, which can only ever be a warning.
-fn raising<'db>(
-    view: &View<'db>,
-    verifier: &Verifier<'_, 'db>,
-    at: ExprId,
-) -> Option<Diagnostic<Place<'db>>> {
-    let Expr::Relabel { operand, .. } = view.body.exprs[at] else { return None };
-    let [from, to] = [operand, at].map(|expr| view.lattice.name(view.lower(expr)));
-    let message = format!("this `declassify` raises the level from {from} to {to}");
-    let mut diagnostic = Diagnostic::new(Code::LintDeclassifyRaises, view.relabel(at), message)
-        .with_label("`declassify` is for lowering a level")
-        .with_help("to raise a level, write `protect`");
-    let fix = fixes::swap_sibling(view, at);
-    diagnostic.fixes.extend(verifier.holds(&fix, &[]).then_some(fix));
-    Some(diagnostic)
 }

@@ -2,9 +2,10 @@
 
 mod breach;
 mod fields;
+mod picture;
 mod route;
 mod state;
-mod steps;
+pub(crate) mod steps;
 mod wording;
 
 use std::cmp::Reverse;
@@ -14,7 +15,8 @@ use sfun_hir::{Site, Span};
 use sfun_infer::{Origin, Reason, Rule};
 use sfun_lattice::{EdgeId, Level, Slice, Var};
 
-pub(crate) use self::route::Route;
+pub use self::picture::{LeakView, leak_view};
+pub(crate) use self::route::{Hop, Route};
 pub(crate) use self::wording::underline;
 use crate::diagnostic::Place;
 use crate::fixes::{self, Verifier};

@@ -80,7 +80,9 @@ impl<'a> Writer<'a> {
         let [open, inside @ .., close] = parts else { return self.all(parts) };
         let fields = inside.split_inclusive(|part| matches!(part.kind(), Comma | With));
         let open = self.part(open);
-        let fields = self.indented(|w| fields.fold(w.nil(), |doc, it| doc + w.line() + w.all(it)));
+        let fields = self.indented(|w| {
+            fields.fold(w.nil(), |doc, it| doc + w.line() + w.all(it)) + w.last_comments()
+        });
         open + (fields + self.line()).group() + self.part(close)
     }
 }

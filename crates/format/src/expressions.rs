@@ -11,7 +11,10 @@ fn hangs(part: &Part) -> bool {
     match part.kind() {
         Lambda | MatchWith | Record | List => true,
         Parens => inside().any(|it| matches!(it.kind(), Lambda | MatchWith | Block)),
-        Apply => inside().any(|it| it.kind() != Apply && hangs(&it)),
+        Apply => {
+            inside().last().is_some_and(|it| hangs(&it))
+                || inside().any(|it| it.kind() == Parens && hangs(&it))
+        }
         _ => false,
     }
 }
@@ -49,9 +52,11 @@ impl<'a> Writer<'a> {
     /// A run of `else if` is one group, and is not indented.
     pub(crate) fn conditional(&mut self, own: &[Part]) -> Doc<'a> {
         let (first, rest) = own.split_at(own.len().min(4));
+        let is_bracketed = first.last().is_some_and(|then| then.kind() == Parens && hangs(then));
         let first = self.with_body(first).group();
         let [keyword, otherwise] = rest else { return first };
-        let start = first + self.line() + self.part(keyword);
+        let before = if is_bracketed && !self.has_break(0) { self.glue(true) } else { self.line() };
+        let start = first + before + self.part(keyword);
         match otherwise.as_node().filter(|it| it.kind() == IfElse && !self.has_break(0)) {
             Some(next) => start + self.conditional(&parts(next).collect::<Vec<_>>()),
             None => start + self.body(otherwise).group(),
@@ -66,7 +71,7 @@ impl<'a> Writer<'a> {
     pub(crate) fn while_loop(&mut self, parts: &[Part]) -> Doc<'a> {
         let [head @ .., body, done] = parts else { return self.all(parts) };
         let head = self.all(head);
-        let body = self.indented(|w| w.line() + w.part(body));
+        let body = self.indented(|w| w.line() + w.part(body) + w.last_comments());
         head + (body + self.line()).group() + self.part(done)
     }
 
@@ -115,7 +120,7 @@ impl<'a> Writer<'a> {
             return self.all(parts);
         }
         let open = self.part(open);
-        let inside = self.indented(|w| w.seam() + w.filled(inside));
+        let inside = self.indented(|w| w.seam() + w.filled(inside) + w.last_comments());
         open + (inside + self.seam()).group() + self.part(close)
     }
 }

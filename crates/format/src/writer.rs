@@ -99,8 +99,11 @@ impl<'a> Writer<'a> {
     pub(crate) fn glue(&mut self, has_space: bool) -> Doc<'a> {
         let gap = &self.gaps[self.written];
         match (gap.comments.is_empty(), gap.has_break()) {
-            (false, true) => self.indented(Writer::line),
-            (true, _) if !has_space => self.gap(self.nil(), false),
+            // A line is indented as what follows its break is.
+            (false, true) => self.indented(|w| w.line() + w.unmeasured("")),
+            (is_bare, _) if !has_space && (is_bare || closes(gap.next)) => {
+                self.gap(self.nil(), false)
+            }
             _ => self.gap(self.arena.space(), false),
         }
     }
@@ -112,38 +115,55 @@ impl<'a> Writer<'a> {
         self.glue(has_space(self.gaps[self.written - 1].next, self.gaps[self.written].next))
     }
 
+    /// Before a closing bracket or word: the comments that belong to what it closes.
+    pub(crate) fn last_comments(&mut self) -> Doc<'a> {
+        if self.gaps[self.written].breaks > 0 { self.comments() } else { self.nil() }
+    }
+
+    fn comments(&mut self) -> Doc<'a> {
+        let comments = std::mem::take(&mut self.gaps[self.written].comments);
+        comments.into_iter().enumerate().fold(self.nil(), |doc, (index, comment)| {
+            let before = match comment.breaks_before {
+                _ if self.written == 0 && index == 0 => self.nil(),
+                0 => self.unmeasured(" ".repeat(comment.spaces_before)),
+                breaks => self.blank_line_if(breaks > 1) + self.arena.hardline(),
+            };
+            doc + before + self.unmeasured(comment.text)
+        })
+    }
+
     /// The comments, and then `separator`. One that `is_broken` keeps a blank line before it.
     fn gap(&mut self, separator: Doc<'a>, is_broken: bool) -> Doc<'a> {
         self.is_gap_written = true;
-        let (gap, mut doc) = (&self.gaps[self.written], self.nil());
-        let blank_if = |is_blank: bool| if is_blank { self.unmeasured("\n") } else { self.nil() };
-        let mut is_at_start = self.written == 0;
-        for comment in &gap.comments {
-            doc += match comment.breaks_before {
-                _ if std::mem::take(&mut is_at_start) => self.nil(),
-                0 => self.unmeasured(" ".repeat(comment.spaces_before)),
-                breaks => blank_if(breaks > 1) + self.arena.hardline(),
-            };
-            doc += self.unmeasured(&comment.text);
-        }
-        let opens_line = is_broken && gap.breaks == 0 && (gap.has_break() || self.written == 0);
-        match gap.next {
-            _ if is_at_start => doc,
-            End => doc + separator,
+        let (gap, is_first) = (&self.gaps[self.written], self.written == 0);
+        let after = match gap.next {
+            _ if is_first && gap.comments.is_empty() => self.nil(),
+            End => separator,
             // A comment that opens a line stays on it.
-            _ if opens_line => doc + self.arena.space(),
-            _ => doc + blank_if(is_broken && gap.breaks > 1) + separator,
-        }
+            _ if is_broken && gap.breaks == 0 && (gap.has_break() || is_first) => {
+                self.arena.space()
+            }
+            _ => self.blank_line_if(is_broken && gap.breaks > 1) + separator,
+        };
+        self.comments() + after
+    }
+
+    /// Not a line break of the document, which would be indented.
+    fn blank_line_if(&self, is_blank: bool) -> Doc<'a> {
+        if is_blank { self.unmeasured("\n") } else { self.nil() }
     }
 
     /// A comment never makes the code beside it break.
     fn unmeasured(&self, text: impl Into<String>) -> Doc<'a> {
-        let text = self.arena.text(text.into()).into_doc();
+        let text = self.arena.alloc(pretty::Doc::OwnedText(text.into().into()));
         DocBuilder(self.arena, pretty::Doc::RenderLen(0, text).into())
     }
 }
 
 fn has_space(before: SyntaxKind, after: SyntaxKind) -> bool {
-    !matches!(before, OpenParen | OpenBracket | Dot | Caret)
-        && !matches!(after, CloseParen | CloseBracket | Dot | Caret | Comma | Semicolon)
+    !matches!(before, OpenParen | OpenBracket | Dot | Caret) && !closes(after)
+}
+
+fn closes(token: SyntaxKind) -> bool {
+    matches!(token, CloseParen | CloseBracket | Dot | Caret | Comma | Semicolon)
 }

@@ -28,6 +28,8 @@ pub struct Body {
     /// The earlier declarations that the body uses, which [`Expr::Global`] indexes.
     pub globals: Vec<Name>,
     pub problems: Vec<NameProblem>,
+    /// The names that a `let` or a `var` binds and nothing uses.
+    pub unused: Vec<LocalId>,
     /// The names of some fields do not settle which record they belong to.
     pub has_open_fields: bool,
     /// A definition has a syntax error, so anything else found in it may be an artefact.

@@ -5,7 +5,7 @@ use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{SyntaxKind, SyntaxNode, TextRange};
 
 use crate::grouping::Declaration;
-use crate::{Db, Name, SourceFile, parse, path_of};
+use crate::{Db, Name, PRELUDE_NAME, SourceFile, parse, path_of};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Import {
@@ -13,6 +13,8 @@ pub struct Import {
     pub module: Name,
     /// Where that is written.
     pub range: TextRange,
+    /// Where all of the import is.
+    pub whole: TextRange,
     pub alias: Option<Name>,
     pub names: Vec<ImportedName>,
     pub is_malformed: bool,
@@ -25,6 +27,14 @@ pub struct ImportedName {
 }
 
 impl Import {
+    /// The file that it means, where `importer` holds it.
+    pub fn file(&self, db: &dyn Db, importer: SourceFile) -> Option<SourceFile> {
+        match importer.target(db, &self.module) {
+            Some(target) => target.file(),
+            None => importer.prelude(db).filter(|_| self.module == PRELUDE_NAME),
+        }
+    }
+
     /// The names by which the module is known after this.
     pub fn qualifiers(&self) -> Vec<Name> {
         let last = self.module.rsplit('.').next().map(Name::new);
@@ -53,6 +63,7 @@ pub fn imports(db: &dyn Db, file: SourceFile) -> Vec<Import> {
         Some(Import {
             module: path_of(module.syntax().green()),
             range: locate(module.syntax()),
+            whole: locate(import.syntax()),
             alias: import.alias().map(|alias| path_of(alias.syntax().green())),
             names: names.collect(),
             is_malformed: declaration.is_malformed,

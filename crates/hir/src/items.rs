@@ -6,7 +6,7 @@ use sfun_syntax::{GreenNode, SyntaxKind, SyntaxNode, TextRange, TextSize};
 use crate::grouping::{Declaration, group};
 use crate::lattice::{DEFAULT_LEVELS, LevelUse};
 use crate::mentions::{for_each_capitalised, for_each_mention, members};
-use crate::names::{Environment, Members, sorted};
+use crate::names::{Environment, Members, find, sorted};
 use crate::{DataId, Db, Exports, Meaning, Name, SourceFile, Space, Span, Visible, imports, parse};
 
 /// A definition with its signature, a group of functions with theirs, an assumption, or a group
@@ -27,6 +27,13 @@ pub struct Item<'db> {
     #[tracked]
     #[returns(deref)]
     pub scope: Vec<Visible<'db>>,
+}
+
+impl<'db> Item<'db> {
+    /// What a name that occurs in it means outside it.
+    pub fn find(self, db: &'db dyn Db, space: Space, name: &str) -> Option<Meaning<'db>> {
+        find(self.scope(db), space, name)
+    }
 }
 
 /// One declaration of an item.
@@ -60,6 +67,10 @@ pub struct Outline<'db> {
     starts: FxHashMap<Item<'db>, Vec<u32>>,
     /// In the order of the text.
     pub(crate) declared: Exports<'db>,
+    /// For each of those names, where it comes into sight.
+    declared_from: Vec<TextSize>,
+    /// Each value or type that takes the name of an earlier one in the file, with that one.
+    pub shadowing: Vec<[Meaning<'db>; 2]>,
     pub(crate) level_use: LevelUse,
     /// Those that name a type which is called like a level, and so may be naming that level.
     pub(crate) may_name_levels: Vec<Item<'db>>,
@@ -71,10 +82,23 @@ impl<'db> Outline<'db> {
         span.range + TextSize::new(self.starts[&item][span.part])
     }
 
+    /// Where a part of `item` is in the file.
+    pub fn part_range(&self, db: &'db dyn Db, item: Item<'db>, part: usize) -> TextRange {
+        TextRange::at(self.starts[&item][part].into(), item.parts(db)[part].green.text_len())
+    }
+
+    /// What the file declares above `offset`, in order, with where each comes into sight.
+    pub fn declared_before(
+        &self,
+        offset: TextSize,
+    ) -> impl DoubleEndedIterator<Item = (TextSize, &Visible<'db>)> {
+        let count = self.declared_from.partition_point(|&from| from < offset);
+        self.declared_from[..count].iter().copied().zip(&self.declared.names)
+    }
+
     /// Where the last part of `item` ends.
     pub fn end(&self, db: &'db dyn Db, item: Item<'db>) -> TextSize {
-        let part = item.parts(db).len() - 1;
-        TextSize::new(self.starts[&item][part]) + item.parts(db)[part].green.text_len()
+        self.part_range(db, item, item.parts(db).len() - 1).end()
     }
 
     /// The item that holds `range`, and that range as a span of it.
@@ -128,9 +152,12 @@ pub fn outline(db: &dyn Db, file: SourceFile) -> Outline<'_> {
         }
         outline.may_name_levels.extend(is_unclear.then_some(item));
         outline.items.push(item);
+        outline
+            .declared_from
+            .resize(names.declared.names.len(), last.start + last.green.text_len());
         outline.starts.insert(item, parts.iter().map(|part| part.start.into()).collect());
     }
-    outline.declared = names.declared;
+    (outline.declared, outline.shadowing) = (names.declared, names.shadowing);
     outline
 }
 

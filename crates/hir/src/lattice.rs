@@ -196,6 +196,14 @@ pub fn file_lattice(db: &dyn Db, file: SourceFile) -> FileLattice {
     }
 }
 
+/// The file that declares the lattice of `file`.
+pub fn lattice_home(db: &dyn Db, file: SourceFile) -> Option<SourceFile> {
+    match claim(db, file).0 {
+        Claim::Exactly(_, Origin { file, is_declared: true }) => Some(file),
+        _ => None,
+    }
+}
+
 pub fn works_under_any_lattice(db: &dyn Db, file: SourceFile) -> bool {
     matches!(claim(db, file).0, Claim::Any(_))
 }

@@ -31,7 +31,7 @@ pub use file::{
 pub use import::{Import, ImportedName, imported_modules, imports};
 pub use items::{Definition, Item, Outline, Part, outline};
 pub use lattice::{FileLattice, LatticeProblem, Origin, declared_chains, file_lattice};
-pub use lattice::{lattice_problems, works_under_any_lattice};
+pub use lattice::{lattice_home, lattice_problems, works_under_any_lattice};
 pub use lower::{ResolvedBody, item_body, item_source_map, lower_item};
 pub use mentions::{Space, path_of};
 pub use names::{Exports, Meaning, Visible, exports};

@@ -84,6 +84,7 @@ fn lower(parts: &[Part], outside: Surroundings<'_>, keep_spans: bool) -> (Body, 
         own_types: FxHashMap::default(),
         globals: FxHashMap::default(),
         unknown: FxHashMap::default(),
+        used: Vec::new(),
     };
     match SyntaxKind::from(parts[0].green.kind()) {
         SyntaxKind::TypeDefinition => lowering.type_group(parts),
@@ -147,6 +148,8 @@ struct Lowering<'a> {
     globals: FxHashMap<Name, usize>,
     /// For each unknown name, the index of its problem.
     unknown: FxHashMap<Name, usize>,
+    /// For each local.
+    used: Vec<bool>,
 }
 
 impl Lowering<'_> {
@@ -217,6 +220,7 @@ impl Lowering<'_> {
         let token = binder.and_then(ast::leading_token);
         let name = token.as_ref().map_or_else(Name::default, |token| token.text().into());
         let id = self.body.locals.alloc(Local { name, kind: LocalKind::Constant, ty: None });
+        self.used.push(false);
         let range = token.map_or_else(|| end_of(owner), |token| token.text_range());
         self.record(range, |map, span| map.locals.insert(id, span));
         id

@@ -4,12 +4,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::SalsaValue;
 
 use crate::{Constructor, DataId, Db, Definition, Import, Name, PRELUDE_NAME, SourceFile, Space};
-use crate::{Target, outline};
+use crate::{Item, LocalId, Target, item_body, outline};
 
 /// Of more records that share a field, only the latest are considered.
 const MAX_CANDIDATES: usize = 256;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, SalsaValue)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, SalsaValue)]
 pub enum Meaning<'db> {
     Value(Definition<'db>),
     Constructor(Constructor),
@@ -18,6 +18,34 @@ pub enum Meaning<'db> {
     OneOfSeveral(DataId),
     /// An error that is reported elsewhere hides what this is.
     Unknowable,
+}
+
+impl<'db> Meaning<'db> {
+    /// The one that declares it.
+    pub fn item(self, db: &'db dyn Db) -> Option<Item<'db>> {
+        match self {
+            Meaning::Value(definition) => Some(definition.item),
+            Meaning::Constructor(Constructor { data, .. })
+            | Meaning::Type(data)
+            | Meaning::OneOfSeveral(data) => Some(data.item(db)),
+            Meaning::Unknowable => None,
+        }
+    }
+
+    /// Its item, and its name where that declares it.
+    pub fn declaration(self, db: &'db dyn Db) -> Option<(Item<'db>, LocalId)> {
+        let name = match self {
+            Meaning::Value(Definition { item, binding }) => {
+                item_body(db, item).body.bindings[binding].name
+            }
+            Meaning::Constructor(Constructor { data, index }) => {
+                data.declaration(db).constructors[index as usize].local
+            }
+            Meaning::Type(data) | Meaning::OneOfSeveral(data) => data.declaration(db).name.local,
+            Meaning::Unknowable => return None,
+        };
+        Some((self.item(db)?, name))
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
@@ -61,6 +89,12 @@ impl<'db> Exports<'db> {
     pub fn get(&self, space: Space, name: &str) -> Option<Meaning<'db>> {
         find(&self.names, space, name)
     }
+
+    pub fn has_field(&self, name: &str) -> bool {
+        self.types
+            .iter()
+            .any(|it| it.fields.binary_search_by(|field| field.as_str().cmp(name)).is_ok())
+    }
 }
 
 /// The last declaration of each name. It stays equal when bodies are edited, and importers read
@@ -87,6 +121,7 @@ pub(crate) struct Environment<'db> {
     hides_modules: bool,
     imported: FxHashSet<Option<SourceFile>>,
     pub(crate) declared: Exports<'db>,
+    pub(crate) shadowing: Vec<[Meaning<'db>; 2]>,
 }
 
 impl<'db> Environment<'db> {
@@ -105,11 +140,17 @@ impl<'db> Environment<'db> {
             hides_modules: false,
             imported: FxHashSet::default(),
             declared: Exports::default(),
+            shadowing: Vec::new(),
         }
     }
 
     pub(crate) fn declare(&mut self, space: Space, name: Name, meaning: Meaning<'db>) {
-        self.unqualified.insert((space, name.clone()), meaning);
+        let earlier = self.unqualified.insert((space, name.clone()), meaning);
+        if let Some(earlier @ (Meaning::Value(_) | Meaning::Type(_))) = earlier
+            && earlier.item(self.db).is_some_and(|it| it.file(self.db) == self.file)
+        {
+            self.shadowing.push([meaning, earlier]);
+        }
         self.declared.names.push(Visible { space, name, meaning });
     }
 

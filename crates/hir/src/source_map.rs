@@ -90,6 +90,10 @@ impl SourceMap {
         self.schemes[name]
     }
 
+    pub fn locals(&self) -> impl Iterator<Item = (LocalId, Span)> {
+        self.locals.iter().map(|(id, &span)| (id, span))
+    }
+
     /// The innermost thing that holds `span`.
     pub fn site_at(&self, span: Span) -> Option<Site> {
         let exprs = self.exprs.iter().map(|(id, _)| (id.into(), self.span_with_parentheses(id)));

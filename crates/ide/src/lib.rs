@@ -2,24 +2,48 @@
 //!
 //! Everything is in byte offsets and plain data. This crate knows no LSP and does no I/O.
 
+mod assists;
+mod calls;
+mod colours;
+mod completion;
+mod editing;
 mod hover;
 mod lines;
 mod links;
+mod matching;
+mod navigation;
+mod occurrences;
+mod probe;
+mod ranges;
+mod rename;
+mod scope;
+mod signature_help;
 mod signatures;
+mod structure;
+mod symbol;
 #[cfg(test)]
 mod tests;
 
 use std::ops::ControlFlow;
 use std::panic::AssertUnwindSafe;
 
+pub use calls::Calls;
+pub use colours::{Hint, MIDDLE_SHADES, Shade, Token};
+pub use completion::{Completion, Completions};
 pub use hover::Hover;
 pub use lines::{ColumnUnit, FileLines, LineIndex, Position};
+pub use occurrences::Role;
+pub use ranges::{Fold, FoldKind};
 pub use salsa::CancellationToken;
 use salsa::{Database, Setter};
 pub use sfun_diagnose::{Code, Diagnostic, Edit, Fix, Leak, Location, Note, Severity};
+pub use sfun_diagnose::{Declassification, Flows, LeakView, Source};
 pub use sfun_eval::{Failure, InputProblem};
 pub use sfun_hir::{Link, Name, PRELUDE_NAME, SourceFile, Target};
 pub use sfun_syntax::{MAX_FILE_BYTES, TextRange, TextSize};
+pub use signature_help::CallHelp;
+pub use structure::Declared;
+pub use symbol::Kind;
 
 /// Enough for the deepest tree and the largest type that the limits let through. Only the pages
 /// that are touched cost memory.
@@ -134,6 +158,15 @@ impl Analyzer {
 
     pub fn hover(&self, file: SourceFile, offset: TextSize) -> Option<Hover> {
         hover::hover(&self.db, file, offset)
+    }
+
+    /// Every `declassify` in `files`.
+    pub fn audit(&self, files: &[SourceFile]) -> Vec<Declassification> {
+        sfun_diagnose::audit(&self.db, files)
+    }
+
+    pub fn assumed_functions(&self, files: &[SourceFile]) -> Vec<Declared> {
+        files.iter().flat_map(|&file| structure::assumed_functions(&self.db, file)).collect()
     }
 
     /// Source text that can stand in for the file. `path_to` says how it would import another.

@@ -1,6 +1,6 @@
 //! Between byte offsets and lines and columns. LF, CRLF and a lone CR each end a line.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -26,6 +26,9 @@ pub struct Position {
 pub struct LineIndex<'a> {
     text: &'a str,
     starts: Vec<usize>,
+    /// After each character that is not ASCII: the offset, and by how much that exceeds the count
+    /// of UTF-16 units and of scalar values. So a column costs the same in a line of any length.
+    wide: OnceCell<Vec<[u32; 3]>>,
 }
 
 impl<'a> LineIndex<'a> {
@@ -37,7 +40,7 @@ impl<'a> LineIndex<'a> {
                 starts.push(at + 1);
             }
         }
-        LineIndex { text, starts }
+        LineIndex { text, starts, wide: OnceCell::new() }
     }
 
     pub fn text(&self) -> &'a str {
@@ -57,13 +60,31 @@ impl<'a> LineIndex<'a> {
 
     pub fn position(&self, offset: TextSize, unit: ColumnUnit) -> Position {
         let line = self.line_of(offset);
-        let before = &self.text[self.starts[line]..offset.into()];
-        let column = match unit {
-            ColumnUnit::Utf16 if !before.is_ascii() => before.encode_utf16().count(),
-            ColumnUnit::Utf8 | ColumnUnit::Utf16 => before.len(),
-            ColumnUnit::Scalar => before.chars().count(),
-        };
+        let (start, end) = (self.starts[line], usize::from(offset));
+        let column =
+            end - start - (self.excess_before(end, unit) - self.excess_before(start, unit));
         Position { line, column }
+    }
+
+    fn excess_before(&self, offset: usize, unit: ColumnUnit) -> usize {
+        let wide = self.wide.get_or_init(|| {
+            let text = if self.text.is_ascii() { "" } else { self.text };
+            let step = |sum: &mut [usize; 3], (at, c): (usize, char)| {
+                *sum = [
+                    at + c.len_utf8(),
+                    sum[1] + c.len_utf8() - c.len_utf16(),
+                    sum[2] + c.len_utf8() - 1,
+                ];
+                Some(sum.map(|it| it as u32))
+            };
+            text.char_indices().filter(|it| !it.1.is_ascii()).scan([0; 3], step).collect()
+        });
+        let last = wide[..wide.partition_point(|it| it[0] as usize <= offset)].last();
+        last.map_or(0, |it| match unit {
+            ColumnUnit::Utf8 => 0,
+            ColumnUnit::Utf16 => it[1] as usize,
+            ColumnUnit::Scalar => it[2] as usize,
+        })
     }
 
     /// A position past the end means the end, and one inside a character means its start.

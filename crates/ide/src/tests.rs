@@ -1,2 +1,10 @@
+mod assists;
+mod colours;
+mod completion;
+mod fixture;
+mod flows;
 mod hover;
 mod incremental;
+mod navigation;
+mod rename;
+mod structure;

@@ -51,7 +51,7 @@ pub struct Masking {
     pub region: Region,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Origin {
     Local(GeneralisedId),
     /// An index into the body's `globals`.
@@ -61,6 +61,11 @@ pub enum Origin {
 }
 
 impl Instance {
+    /// The copy of `slot`.
+    pub fn var(&self, slot: usize) -> Var {
+        self.first.plus(slot)
+    }
+
     /// The slot that `var` copies. `None` means a captured variable, which is not copied.
     pub fn slot_of(&self, var: Var) -> Option<usize> {
         let offset = var.index().checked_sub(self.first.index())?;
@@ -111,6 +116,8 @@ pub struct Analysis {
     pub breaches: Vec<Breach>,
     /// Each `declassify` whose level is above that of its operand.
     pub raising: Vec<ExprId>,
+    /// Each whose level is that of its operand.
+    pub idle: Vec<ExprId>,
     pub gaps: Vec<Gap>,
 
     /// The steps taken beyond what the size of the item accounts for.
@@ -144,6 +151,7 @@ impl Analysis {
             leaks: Vec::new(),
             breaches: Vec::new(),
             raising: Vec::new(),
+            idle: Vec::new(),
             gaps: Vec::new(),
             excess_steps: 0,
             given: FxHashMap::default(),
@@ -157,9 +165,13 @@ impl Analysis {
         }
     }
 
-    pub(crate) fn has_findings(&self) -> bool {
-        let errors = self.errors.len() + self.leaks.len() + self.breaches.len();
-        errors + self.raising.len() + self.gaps.len() > 0
+    pub fn has_errors(&self) -> bool {
+        self.errors.len() + self.leaks.len() + self.breaches.len() > 0
+            || self.gaps.iter().any(|gap| matches!(gap, Gap::Missing { .. }))
+    }
+
+    pub(crate) fn has_warnings(&self) -> bool {
+        self.raising.len() + self.idle.len() + self.gaps.len() > 0
     }
 
     pub fn exported_scheme(&self, binding: usize) -> Option<&Scheme> {
@@ -169,6 +181,24 @@ impl Analysis {
     /// The outer level of each expression.
     pub fn levels(&self) -> impl Iterator<Item = (ExprId, Var)> {
         self.exprs.iter().map(|(expr, value)| (expr, value.level))
+    }
+
+    pub(crate) fn value_at(&self, site: Site) -> Option<Annotated> {
+        match site {
+            Site::Expr(expr) => self.exprs.get(expr).copied(),
+            Site::Pattern(pattern) => self.patterns.get(pattern).copied(),
+            Site::Local(local) => match *self.locals.get(local)? {
+                LocalType::Monomorphic(value)
+                | LocalType::Variable(value)
+                | LocalType::Let { value, .. } => Some(value),
+            },
+            _ => None,
+        }
+    }
+
+    /// The level that an assignment gives to its place.
+    pub fn level_written_by(&self, assignment: ExprId) -> Option<Var> {
+        self.writes.get(assignment).copied()
     }
 
     pub fn level_of(&self, expr: ExprId) -> Option<Var> {

@@ -12,12 +12,17 @@ use sfun_hir::{DataId, Expr, Literal, Pattern, PatternId, Site, Statement};
 
 use crate::inference::{Inference, Outcome};
 
+/// More missing cases than this are left to a `_`.
+const MAX_MISSED: usize = 24;
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Gap {
     /// The `match` or the sole pattern `at` does not cover `example`.
     Missing {
         at: Site,
         example: String,
+        /// Patterns that cover all that is left, in order.
+        rest: Vec<String>,
     },
     Unreachable {
         arm: PatternId,
@@ -52,10 +57,14 @@ struct Row {
     tests: Vec<Test>,
 }
 
+type Case = (Head, Vec<Row>);
+
 /// That `place` is a `head`, whose parts start at `first_part`.
 struct Fact {
     place: Place,
     head: Head,
+    /// The head is a number or a string that stands for all which no arm names.
+    is_any: bool,
     first_part: Place,
     earlier: Option<usize>,
 }
@@ -97,14 +106,14 @@ impl Inference<'_> {
         });
         let mut pending: Vec<(Vec<Row>, Option<usize>)> = vec![(rows.collect(), None)];
         let mut is_reached = vec![false; patterns.len()];
-        let (mut facts, mut places, mut missed) = (Vec::new(), 1, None);
+        let (mut facts, mut places, mut missed) = (Vec::new(), 1, Vec::new());
         while let Some((rows, earlier)) = pending.pop() {
             let Some(first) = rows.first() else {
-                missed.get_or_insert(earlier);
+                missed.extend((missed.len() <= MAX_MISSED).then_some(earlier));
                 continue;
             };
             let misses_nothing_new =
-                missed.is_some() || rows.iter().any(|row| row.tests.is_empty());
+                missed.len() > MAX_MISSED || rows.iter().any(|row| row.tests.is_empty());
             if misses_nothing_new && rows.iter().all(|row| is_reached[row.arm]) {
                 continue;
             }
@@ -114,28 +123,42 @@ impl Inference<'_> {
             };
             // The cases of one split never meet again, so their parts can share numbers.
             let first_part = places;
-            for (head, rows) in self.split(rows, place, first_part)? {
+            let (cases, named) = self.split(rows, place, first_part)?;
+            for (index, (head, rows)) in cases.into_iter().enumerate() {
                 places = places.max(first_part + self.arity(&head));
-                facts.push(Fact { place, head, first_part, earlier });
+                let is_any = index >= named
+                    && matches!(head, Head::Literal(Literal::Int(_) | Literal::Text(_)));
+                facts.push(Fact { place, head, is_any, first_part, earlier });
                 pending.push((rows, Some(facts.len() - 1)));
             }
         }
-        let example = missed.map(|last| example::describe(self, patterns, &facts, last));
-        self.found.gaps.extend(example.map(|example| Gap::Missing { at, example }));
+        if let Some(&first) = missed.first() {
+            let describe =
+                |last, is_example| example::describe(self, patterns, &facts, last, is_example);
+            let mut rest: Vec<String> = missed.iter().map(|&it| describe(it, false)).collect();
+            // One with a `_` for the other numbers is found first, and would hide those after it.
+            if facts.iter().any(|fact| fact.is_any) {
+                rest.reverse();
+            }
+            if rest.len() > MAX_MISSED || rest.iter().any(|it| it.contains('…')) {
+                rest = vec!["_".to_owned()];
+            }
+            self.found.gaps.push(Gap::Missing { at, example: describe(first, true), rest });
+        }
         let unreached = patterns.iter().zip(is_reached).filter(|(_, is_reached)| !is_reached);
         self.found.gaps.extend(unreached.map(|(&arm, _)| Gap::Unreachable { arm }));
         Ok(())
     }
 
-    /// The rows that are left for each thing that `place` can be. All that no row names behave
-    /// alike, so one of them stands for the rest, and comes last.
+    /// The rows that are left for each thing that `place` can be. Those that no row names come
+    /// last, after so many others. They behave alike, so a few stand for all.
     fn split(
         &mut self,
         rows: Vec<Row>,
         place: Place,
         first_part: Place,
-    ) -> Outcome<Vec<(Head, Vec<Row>)>> {
-        let mut cases: Vec<(Head, Vec<Row>)> = Vec::new();
+    ) -> Outcome<(Vec<Case>, usize)> {
+        let mut cases: Vec<Case> = Vec::new();
         let mut known: FxHashMap<Head, usize> = FxHashMap::default();
         let mut indifferent: Vec<Row> = Vec::new();
         let size = |rows: &[Row]| rows.iter().map(|row| 4 + row.tests.len()).sum::<usize>();
@@ -164,9 +187,14 @@ impl Inference<'_> {
                 }
             }
         }
-        let other = self.alternatives(&cases[0].0).find(|head| !known.contains_key(head));
-        cases.extend(other.map(|head| (head, indifferent)));
-        Ok(cases)
+        let is_endless = matches!(cases[0].0, Head::Literal(Literal::Int(_) | Literal::Text(_)));
+        let is_covered = indifferent.last().is_some_and(|row| row.tests.is_empty());
+        let others = self.alternatives(&cases[0].0).filter(|head| !known.contains_key(head));
+        let others: Vec<Head> =
+            others.take(if is_endless || is_covered { 1 } else { MAX_MISSED + 1 }).collect();
+        self.budget.spend(others.len() * size(&indifferent))?;
+        cases.extend(others.into_iter().rev().map(|head| (head, indifferent.clone())));
+        Ok((cases, known.len()))
     }
 
     /// All that a value of the same type as `head` can be, the simplest first.

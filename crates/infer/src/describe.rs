@@ -37,16 +37,7 @@ impl Analysis {
         lattice: &Lattice,
         names: &TypeNames<'_>,
     ) -> Option<Described> {
-        let value = match site {
-            Site::Expr(expr) => *self.exprs.get(expr)?,
-            Site::Pattern(pattern) => *self.patterns.get(pattern)?,
-            Site::Local(local) => match *self.locals.get(local)? {
-                LocalType::Monomorphic(value)
-                | LocalType::Variable(value)
-                | LocalType::Let { value, .. } => value,
-            },
-            _ => return None,
-        };
+        let value = self.value_at(site)?;
         let mut namer = Namer::new(self, binding, lattice);
         let (level, variables) = namer.sources(value.level);
         let ancestors: FxHashSet<Var> = self.graph.ancestors(value.level).collect();

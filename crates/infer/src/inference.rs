@@ -208,7 +208,7 @@ impl<'a> Inference<'a> {
             self.found.leaks = self.found.ranges.violations(graph, &whole, self.lattice);
             // A signature that contradicts itself has its own error.
             self.found.leaks.retain(|&sink| graph[sink].reason.rule != Rule::Declared);
-            self.find_raising_declassifications();
+            self.find_needless_declassifications();
         }
         let export = |(schemes, binding): (&BindingSchemes, &Binding)| match schemes.exported {
             _ if outcome.is_err() => Export::Oversized,

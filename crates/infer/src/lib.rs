@@ -12,6 +12,7 @@
 mod allowed;
 mod analysis;
 mod cells;
+mod contents;
 mod context;
 mod coverage;
 mod data;
@@ -22,9 +23,9 @@ mod generalise;
 mod inference;
 mod inside;
 mod instantiate;
+mod needless;
 mod printer;
 mod queries;
-mod raising;
 mod reason;
 mod rules;
 mod scheme;
@@ -38,6 +39,7 @@ pub use analysis::{
     Analysis, BindingSchemes, Generalised, GeneralisedId, Instance, InstanceId, Masking, MaskingId,
     Origin, WrittenId,
 };
+pub use contents::{Contents, Inspector};
 pub use coverage::Gap;
 pub use data::WrittenLevel;
 pub use describe::Described;

@@ -21,8 +21,9 @@ pub struct Inferred {
 #[derive(Debug, PartialEq, Eq)]
 pub enum Status {
     Clean,
-    /// There is something to report, which [`item_analysis`] has.
-    HasFindings,
+    /// [`item_analysis`] or the body says which, for this and the next.
+    HasWarnings,
+    HasErrors,
     /// A bug in sfun stopped the inference, with this message.
     Crashed(String),
 }
@@ -78,8 +79,13 @@ pub fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred {
     let body = &item_body(db, item).body;
     match catch_bug(|| run(db, item)) {
         Ok(analysis) => {
-            let is_clean = !analysis.has_findings() && body.problems.is_empty();
-            let status = if is_clean { Status::Clean } else { Status::HasFindings };
+            let status = if analysis.has_errors() || !body.problems.is_empty() {
+                Status::HasErrors
+            } else if analysis.has_warnings() || !body.unused.is_empty() {
+                Status::HasWarnings
+            } else {
+                Status::Clean
+            };
             Inferred { exports: analysis.exports, status, excess_steps: analysis.excess_steps }
         }
         Err(message) => Inferred {

@@ -195,6 +195,11 @@ impl<R> Graph<R> {
         self.adjacent(var, Direction::Backward, &self.whole())
     }
 
+    /// The edges out of `var`, newest first.
+    pub fn outgoing(&self, var: Var) -> impl Iterator<Item = EdgeId> {
+        self.adjacent(var, Direction::Forward, &self.whole())
+    }
+
     pub(crate) fn adjacent(
         &self,
         var: Var,

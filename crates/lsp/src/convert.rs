@@ -1,6 +1,9 @@
 //! From the analyzer's data to the protocol's, for a question about one file.
 
-use sfun_ide::{ColumnUnit, FileLines, Fix, LineIndex, Note, Severity, SourceFile, TextRange};
+use std::collections::BTreeMap;
+
+use sfun_ide::{Analyzer, ColumnUnit, Edit, FileLines, LineIndex, Note, Severity, SourceFile};
+use sfun_ide::{TextRange, TextSize};
 use tower_lsp::lsp_types::*;
 
 use crate::features::Features;
@@ -8,6 +11,7 @@ use crate::workspace::Workspace;
 
 pub(crate) struct Converter<'a> {
     pub(crate) workspace: &'a Workspace,
+    pub(crate) analyzer: &'a Analyzer,
     pub(crate) file: SourceFile,
     pub(crate) lines: FileLines<'a>,
     pub(crate) features: Features,
@@ -24,6 +28,31 @@ pub(crate) fn offsets(lines: &LineIndex<'_>, range: Range, unit: ColumnUnit) -> 
 impl Converter<'_> {
     pub(crate) fn offsets(&self, range: Range) -> TextRange {
         offsets(&self.lines.of(self.file), range, self.features.unit)
+    }
+
+    pub(crate) fn offset(&self, position: Position) -> TextSize {
+        self.offsets(Range::new(position, position)).start()
+    }
+
+    /// The workspace's, and this one in any case.
+    pub(crate) fn files(&self) -> Vec<SourceFile> {
+        let mut files = self.workspace.program_files();
+        files.extend((!files.contains(&self.file)).then_some(self.file));
+        files
+    }
+
+    /// The diagnostics that the user wants to see.
+    pub(crate) fn found(&self) -> Vec<sfun_ide::Diagnostic> {
+        let mut found = self.workspace.project.diagnostics(self.file);
+        found.retain(|it| self.workspace.settings.shows(it.code));
+        found
+    }
+
+    pub(crate) fn place_to_visit(&self, at: sfun_ide::Location) -> Option<Location> {
+        Some(Location::new(
+            self.workspace.uri_to_visit(at.file)?.clone(),
+            self.range(at.file, at.range),
+        ))
     }
 
     pub(crate) fn range(&self, file: SourceFile, range: TextRange) -> Range {
@@ -58,7 +87,7 @@ impl Converter<'_> {
             lines.extend(found.related.iter().map(|note| self.as_text(note)));
         }
         lines.extend(found.help.as_ref().map(|help| format!("help: {help}")));
-        // The prelude has no file, so a step inside it stays with the one before.
+        // Checking writes no file for the prelude, so a step inside it stays with the one before.
         let mut last = self.location(found.location);
         let related = |note: &Note| {
             last = self.location(note.location).or(last.take());
@@ -78,41 +107,30 @@ impl Converter<'_> {
             message: lines.join("\n"),
             related_information: (self.features.related_information && !notes.is_empty())
                 .then(|| notes.iter().filter_map(related).collect()),
+            tags: (self.features.diagnostic_tags && found.code.marks_dead_code())
+                .then(|| vec![DiagnosticTag::UNNECESSARY]),
             ..Default::default()
         }
     }
 
-    pub(crate) fn actions(&self, found: &sfun_ide::Diagnostic) -> Vec<CodeActionOrCommand> {
-        let action = |(rank, fix): (usize, &Fix)| CodeAction {
-            title: fix.title.clone(),
-            kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(vec![self.diagnostic(found)]),
-            edit: self.edit(fix),
-            is_preferred: self.features.preferred_actions.then_some(rank == 0 && fix.is_preferred),
-            ..Default::default()
-        };
-        found.fixes.iter().enumerate().map(action).map(Into::into).collect()
-    }
-
-    /// The edits of a fix are all in one file.
-    fn edit(&self, fix: &Fix) -> Option<WorkspaceEdit> {
-        let file = fix.edits.first()?.location.file;
-        let uri = self.workspace.uri(file)?.clone();
-        let edits = fix
-            .edits
-            .iter()
-            .map(|it| TextEdit::new(self.range(file, it.location.range), it.text.clone()));
+    pub(crate) fn workspace_edit(&self, edits: &[Edit]) -> Option<WorkspaceEdit> {
+        let mut changes: BTreeMap<Url, Vec<TextEdit>> = BTreeMap::new();
+        for Edit { location, text } in edits {
+            let Location { uri, range } = self.location(*location)?;
+            changes.entry(uri).or_default().push(TextEdit::new(range, text.clone()));
+        }
         if !self.features.versioned_edits {
-            return Some(WorkspaceEdit::new([(uri, edits.collect())].into()));
+            return Some(WorkspaceEdit::new(changes.into_iter().collect()));
         }
-        let edit = TextDocumentEdit {
+        let versioned = |(uri, edits): (Url, Vec<TextEdit>)| TextDocumentEdit {
             text_document: OptionalVersionedTextDocumentIdentifier {
                 version: self.workspace.version(&uri),
                 uri,
             },
-            edits: edits.map(OneOf::Left).collect(),
+            edits: edits.into_iter().map(OneOf::Left).collect(),
         };
-        let document_changes = Some(DocumentChanges::Edits(vec![edit]));
+        let document_changes =
+            Some(DocumentChanges::Edits(changes.into_iter().map(versioned).collect()));
         Some(WorkspaceEdit { document_changes, ..Default::default() })
     }
 }

@@ -4,18 +4,35 @@ use serde_json::Value;
 use sfun_ide::ColumnUnit;
 use tower_lsp::lsp_types::*;
 
+use crate::answers::legend;
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Features {
     pub(crate) unit: ColumnUnit,
     pub(crate) markdown: bool,
     pub(crate) related_information: bool,
     pub(crate) pulls_diagnostics: bool,
-    pub(crate) refreshes_diagnostics: bool,
+    pub(crate) refreshes: Refreshes,
+    pub(crate) diagnostic_tags: bool,
+    pub(crate) nested_symbols: bool,
+    pub(crate) label_offsets: bool,
+    pub(crate) shows_progress: bool,
+    pub(crate) gives_settings: bool,
+    prepares_rename: bool,
     pub(crate) code_actions: bool,
     pub(crate) preferred_actions: bool,
     pub(crate) versioned_edits: bool,
     pub(crate) watches_files: bool,
     reports_deletions: bool,
+}
+
+/// What the client will ask for again if it is told to.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Refreshes {
+    pub(crate) diagnostics: bool,
+    pub(crate) tokens: bool,
+    pub(crate) hints: bool,
+    pub(crate) lenses: bool,
 }
 
 impl Features {
@@ -36,7 +53,21 @@ impl Features {
             related_information: is_on("/textDocument/publishDiagnostics/relatedInformation")
                 || is_on("/textDocument/diagnostic/relatedInformation"),
             pulls_diagnostics: is_present("/textDocument/diagnostic"),
-            refreshes_diagnostics: is_on("/workspace/diagnostics/refreshSupport"),
+            refreshes: Refreshes {
+                diagnostics: is_present("/textDocument/diagnostic")
+                    && is_on("/workspace/diagnostics/refreshSupport"),
+                tokens: is_on("/workspace/semanticTokens/refreshSupport"),
+                hints: is_on("/workspace/inlayHint/refreshSupport"),
+                lenses: is_on("/workspace/codeLens/refreshSupport"),
+            },
+            diagnostic_tags: is_present("/textDocument/publishDiagnostics/tagSupport"),
+            nested_symbols: is_on("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            label_offsets: is_on(
+                "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
+            ),
+            shows_progress: is_on("/window/workDoneProgress"),
+            gives_settings: is_on("/workspace/configuration"),
+            prepares_rename: is_on("/textDocument/rename/prepareSupport"),
             code_actions: is_present("/textDocument/codeAction/codeActionLiteralSupport"),
             preferred_actions: is_on("/textDocument/codeAction/isPreferredSupport"),
             versioned_edits: is_on("/workspace/workspaceEdit/documentChanges"),
@@ -52,7 +83,10 @@ impl Features {
             ..Default::default()
         };
         let actions = CodeActionOptions {
-            code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]),
+            code_action_kinds: Some(vec![
+                CodeActionKind::QUICKFIX,
+                CodeActionKind::REFACTOR_REWRITE,
+            ]),
             ..Default::default()
         };
         let pulled = DiagnosticOptions {
@@ -64,6 +98,18 @@ impl Features {
             supported: Some(true),
             change_notifications: Some(OneOf::Left(true)),
         };
+        let triggers =
+            |characters: &[&str]| Some(characters.iter().map(|&it| it.to_owned()).collect());
+        let rename = RenameOptions {
+            prepare_provider: Some(true),
+            work_done_progress_options: Default::default(),
+        };
+        let tokens = SemanticTokensOptions {
+            legend: legend(),
+            range: Some(true),
+            full: Some(SemanticTokensFullOptions::Bool(true)),
+            ..Default::default()
+        };
         ServerCapabilities {
             position_encoding: Some(match self.unit {
                 ColumnUnit::Utf8 => PositionEncodingKind::UTF8,
@@ -71,6 +117,32 @@ impl Features {
             }),
             text_document_sync: Some(sync.into()),
             hover_provider: Some(true.into()),
+            completion_provider: Some(CompletionOptions {
+                trigger_characters: triggers(&[".", "^"]),
+                ..Default::default()
+            }),
+            signature_help_provider: Some(SignatureHelpOptions {
+                trigger_characters: triggers(&[" "]),
+                ..Default::default()
+            }),
+            definition_provider: Some(OneOf::Left(true)),
+            type_definition_provider: Some(true.into()),
+            references_provider: Some(OneOf::Left(true)),
+            document_highlight_provider: Some(OneOf::Left(true)),
+            document_symbol_provider: Some(OneOf::Left(true)),
+            workspace_symbol_provider: Some(OneOf::Left(true)),
+            call_hierarchy_provider: Some(true.into()),
+            rename_provider: Some(if self.prepares_rename {
+                OneOf::Right(rename)
+            } else {
+                OneOf::Left(true)
+            }),
+            document_formatting_provider: Some(OneOf::Left(true)),
+            folding_range_provider: Some(true.into()),
+            selection_range_provider: Some(true.into()),
+            semantic_tokens_provider: Some(tokens.into()),
+            inlay_hint_provider: Some(OneOf::Left(true)),
+            code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
             code_action_provider: self.code_actions.then(|| actions.into()),
             diagnostic_provider: (self.pulls_diagnostics)
                 .then_some(DiagnosticServerCapabilities::Options(pulled)),

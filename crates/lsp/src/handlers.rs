@@ -1,15 +1,18 @@
 //! The methods of the protocol. None computes, and each queues its job before its first `await`,
 //! so jobs keep the order of their messages.
 
+mod standard;
+
 use std::sync::{Arc, OnceLock};
 
-use serde_json::{Value, json};
+use serde_json::Value;
 use sfun_ide::Interrupted;
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
-use tower_lsp::{Client, LanguageServer};
+use tower_lsp::{Client, LspServiceBuilder};
 
+use crate::convert::Converter;
 use crate::features::Features;
 use crate::queue::{Queue, Ticket};
 use crate::workspace::Workspace;
@@ -60,6 +63,59 @@ impl Handlers {
         answer.await.unwrap_or_else(|_| Err(internal_error("the analysis has stopped")))
     }
 
+    /// There is no answer for a file that is not checked.
+    async fn about<T: Send + 'static>(
+        &self,
+        uri: Url,
+        ask: impl Fn(&Converter<'_>) -> Option<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        self.ask(move |workspace| ask(&workspace.converter(&uri)?)).await
+    }
+
+    async fn at<T: Send + 'static>(
+        &self,
+        at: TextDocumentPositionParams,
+        ask: impl Fn(&Converter<'_>, Position) -> Option<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        self.about(at.text_document.uri, move |file| ask(file, at.position)).await
+    }
+
+    async fn about_all<T: Send + 'static>(
+        &self,
+        ask: impl Fn(&Converter<'_>) -> T + Send + 'static,
+    ) -> Result<T> {
+        self.ask(move |workspace| {
+            ask(&workspace.converter_for(workspace.project.analyzer().prelude()))
+        })
+        .await
+    }
+
+    pub(crate) fn with_own_methods(
+        service: LspServiceBuilder<Handlers>,
+    ) -> LspServiceBuilder<Handlers> {
+        service
+            .custom_method("sfun/leak", Handlers::leak)
+            .custom_method("sfun/sources", Handlers::sources)
+            .custom_method("sfun/destinations", Handlers::destinations)
+            .custom_method("sfun/audit", Handlers::audit)
+    }
+
+    async fn leak(&self, at: Location) -> Result<Option<Value>> {
+        self.about(at.uri, move |file| file.leak(at.range)).await
+    }
+
+    async fn sources(&self, at: Location) -> Result<Option<Value>> {
+        self.about(at.uri, move |file| file.sources(at.range)).await
+    }
+
+    async fn destinations(&self, at: Location) -> Result<Option<Value>> {
+        self.about(at.uri, move |file| file.destinations(at.range)).await
+    }
+
+    async fn audit(&self, _: Value) -> Result<Value> {
+        self.about_all(|all| all.audit()).await
+    }
+
     fn has(&self, feature: fn(&Features) -> bool) -> bool {
         self.features.get().is_some_and(feature)
     }
@@ -72,96 +128,6 @@ impl Handlers {
     }
 }
 
-fn uris(folders: Vec<WorkspaceFolder>) -> Vec<Url> {
-    folders.into_iter().map(|folder| folder.uri).collect()
-}
-
 fn internal_error(bug: &str) -> Error {
     Error { message: format!("a bug in sfun: {bug}").into(), ..Error::internal_error() }
-}
-
-#[tower_lsp::async_trait]
-impl LanguageServer for Handlers {
-    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        // The transport moves the client's capabilities here, where they stay untyped.
-        let capabilities = params.capabilities.experimental.unwrap_or(Value::Null);
-        let features = *self.features.get_or_init(|| Features::read(&capabilities));
-        let folders = uris(params.workspace_folders.unwrap_or_default());
-        self.change(move |workspace| {
-            workspace.configure(features);
-            workspace.change_folders(&folders, &[]);
-        });
-        let version = Some(env!("CARGO_PKG_VERSION").to_owned());
-        Ok(InitializeResult {
-            capabilities: features.offer(),
-            server_info: Some(ServerInfo { name: "sfun".to_owned(), version }),
-        })
-    }
-
-    async fn initialized(&self, _: InitializedParams) {
-        if self.has(|features| features.watches_files) {
-            let watcher = Registration {
-                id: "sfun-files".to_owned(),
-                method: "workspace/didChangeWatchedFiles".to_owned(),
-                register_options: Some(json!({"watchers": [{"globPattern": "**/*.sfun"}]})),
-            };
-            let client = self.client.clone();
-            tokio::spawn(async move { client.register_capability(vec![watcher]).await });
-        }
-    }
-
-    /// Answers once all earlier requests have been.
-    async fn shutdown(&self) -> Result<()> {
-        self.ask(|_| ()).await
-    }
-
-    async fn did_open(&self, params: DidOpenTextDocumentParams) {
-        self.change(|workspace| workspace.open(params.text_document));
-    }
-
-    async fn did_change(&self, params: DidChangeTextDocumentParams) {
-        self.change(|workspace| workspace.edit(params));
-    }
-
-    async fn did_close(&self, params: DidCloseTextDocumentParams) {
-        self.change(move |workspace| workspace.close(&params.text_document.uri));
-    }
-
-    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
-        self.changed_on_disk(params.changes.into_iter().map(|event| (event.uri, event.typ)));
-    }
-
-    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
-        let [added, removed] = [params.event.added, params.event.removed].map(uris);
-        self.change(move |workspace| workspace.change_folders(&added, &removed));
-    }
-
-    async fn did_delete_files(&self, params: DeleteFilesParams) {
-        let uris = params.files.iter().filter_map(|file| Url::parse(&file.uri).ok());
-        self.changed_on_disk(uris.map(|uri| (uri, FileChangeType::DELETED)));
-    }
-
-    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
-        self.ask(move |workspace| workspace.hover(&params.text_document_position_params)).await
-    }
-
-    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.ask(move |workspace| workspace.code_actions(&params)).await
-    }
-
-    async fn diagnostic(
-        &self,
-        params: DocumentDiagnosticParams,
-    ) -> Result<DocumentDiagnosticReportResult> {
-        let items =
-            self.ask(move |workspace| workspace.diagnostics(&params.text_document.uri)).await?;
-        let report = RelatedFullDocumentDiagnosticReport {
-            full_document_diagnostic_report: FullDocumentDiagnosticReport {
-                result_id: None,
-                items,
-            },
-            related_documents: None,
-        };
-        Ok(DocumentDiagnosticReport::Full(report).into())
-    }
 }

@@ -4,16 +4,20 @@
 //!
 //! 1. [`transport`] reads them, and mends or answers those that tower-lsp cannot take.
 //! 2. tower-lsp, on tokio, hands them to [`handlers`], which only put jobs on the [`queue`].
-//! 3. The [`worker`] owns the documents, and does the jobs in the order in which they came.
+//! 3. The [`worker`] owns the documents, and does the jobs in the order in which they came. Most
+//!    are [`answers`].
 //!
 //! The [`watcher`] adds a job when the disk no longer is as the worker last saw it.
 
+mod answers;
 mod client_process;
 mod convert;
 mod features;
 mod handlers;
 mod markup;
+mod progress;
 mod queue;
+mod settings;
 mod transport;
 mod watcher;
 mod worker;

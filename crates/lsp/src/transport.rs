@@ -49,16 +49,17 @@ pub(crate) async fn run() -> io::Result<bool> {
     let queue = Arc::new(Queue::new(project.analyzer().cancellation_token()));
     let workspace = Workspace::new(project, watcher::start(queue.clone())?);
     let mut worker_client = None;
-    let (service, socket) = LspService::new(|client| {
+    let service = LspService::build(|client| {
         worker_client = Some(client.clone());
         Handlers::new(client, queue.clone())
     });
+    let (service, socket) = Handlers::with_own_methods(service).finish();
     let (sender, mut events) = mpsc::unbounded_channel();
     let (ends, jobs, runtime) = (Ends(sender.clone()), queue.clone(), Handle::current());
     analysis_thread().spawn(move || {
         let _ends = ends;
         if let Some(client) = worker_client {
-            Worker { workspace, queue: &jobs, client, runtime }.run();
+            Worker::new(workspace, &jobs, client, runtime).run();
         }
     })?;
     let reader = Ends(sender.clone());

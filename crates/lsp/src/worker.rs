@@ -1,24 +1,39 @@
 //! The thread that analyses. It answers requests, and pushes diagnostics when it is free.
 
 use futures::executor::block_on;
+use futures::future::OptionFuture;
 use sfun_ide::Interrupted;
 use tokio::runtime::Handle;
 use tower_lsp::Client;
 use tower_lsp::lsp_types::MessageType;
 
+use crate::features::Refreshes;
+use crate::progress::Progress;
 use crate::queue::{Job, Queue};
 use crate::workspace::{Urgency, Workspace};
 
 pub(crate) struct Worker<'a> {
-    pub(crate) workspace: Workspace,
-    pub(crate) queue: &'a Queue,
-    pub(crate) client: Client,
-    pub(crate) runtime: Handle,
+    workspace: Workspace,
+    queue: &'a Queue,
+    client: Client,
+    runtime: Handle,
+    progress: Option<Progress>,
+    loads: usize,
 }
 
-impl Worker<'_> {
+impl<'a> Worker<'a> {
+    pub(crate) fn new(
+        workspace: Workspace,
+        queue: &'a Queue,
+        client: Client,
+        runtime: Handle,
+    ) -> Worker<'a> {
+        Worker { workspace, queue, client, runtime, progress: None, loads: 0 }
+    }
+
     pub(crate) fn run(mut self) {
         loop {
+            self.show_progress();
             match self.queue.next(self.workspace.has_work()) {
                 Some(Job::Change(change)) => change(&mut self.workspace),
                 Some(Job::Request(ticket, request)) => {
@@ -38,9 +53,22 @@ impl Worker<'_> {
 
     fn settle(&mut self) {
         if self.workspace.settle() {
-            let client = self.client.clone();
-            self.runtime.spawn(async move { client.workspace_diagnostic_refresh().await });
+            self.runtime.spawn(refresh(self.client.clone(), self.workspace.features.refreshes));
         }
+    }
+
+    fn show_progress(&mut self) {
+        if std::mem::take(&mut self.workspace.has_new_folders)
+            && self.workspace.features.shows_progress
+        {
+            self.loads += 1;
+            let files = self.workspace.member_count();
+            self.progress =
+                Some(Progress::start(self.client.clone(), &self.runtime, self.loads, files));
+        }
+        self.progress.take_if(|_| !self.workspace.has_work());
+        let left = self.workspace.files_left();
+        self.progress.iter().for_each(|progress| progress.set_left(left));
     }
 
     /// Gives way to any change, so that what is sent is never older than what has been received.
@@ -65,4 +93,14 @@ impl Worker<'_> {
         }
         true
     }
+}
+
+/// What the client has asked about a document is out of date, though the document is not.
+async fn refresh(client: Client, wanted: Refreshes) {
+    let _ = futures::join!(
+        OptionFuture::from(wanted.diagnostics.then(|| client.workspace_diagnostic_refresh())),
+        OptionFuture::from(wanted.tokens.then(|| client.semantic_tokens_refresh())),
+        OptionFuture::from(wanted.hints.then(|| client.inlay_hint_refresh())),
+        OptionFuture::from(wanted.lenses.then(|| client.code_lens_refresh())),
+    );
 }

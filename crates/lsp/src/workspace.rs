@@ -1,8 +1,9 @@
 //! The open documents, the files around them, and which of their diagnostics are out of date.
 
-mod answers;
+mod lookup;
 mod outbox;
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
@@ -15,6 +16,7 @@ use tower_lsp::lsp_types::*;
 pub(crate) use self::outbox::{Outbox, Urgency};
 use crate::convert;
 use crate::features::Features;
+use crate::settings::Settings;
 use crate::watcher::Order;
 
 struct Document {
@@ -25,8 +27,9 @@ struct Document {
 }
 
 pub(crate) struct Workspace {
-    project: Project,
-    features: Features,
+    pub(crate) project: Project,
+    pub(crate) features: Features,
+    pub(crate) settings: Settings,
     documents: FxHashMap<Url, Document>,
     /// As the client spells them.
     folders: Vec<PathBuf>,
@@ -40,6 +43,10 @@ pub(crate) struct Workspace {
     needs_linking: bool,
     edited: FxHashSet<SourceFile>,
     pub(crate) outbox: Outbox,
+    /// Folders have been added, and then their files have been found.
+    awaits_members: bool,
+    pub(crate) has_new_folders: bool,
+    prelude_uri: OnceCell<Option<Url>>,
 }
 
 impl Workspace {
@@ -47,6 +54,7 @@ impl Workspace {
         Workspace {
             project,
             features: Features::read(&serde_json::Value::Null),
+            settings: Settings::read(&serde_json::Value::Null),
             documents: FxHashMap::default(),
             folders: Vec::new(),
             members: BTreeSet::new(),
@@ -56,11 +64,18 @@ impl Workspace {
             needs_linking: false,
             edited: FxHashSet::default(),
             outbox: Outbox::default(),
+            awaits_members: false,
+            has_new_folders: false,
+            prelude_uri: OnceCell::new(),
         }
     }
 
-    pub(crate) fn configure(&mut self, features: Features) {
-        self.features = features;
+    pub(crate) fn configure(&mut self, settings: Settings) {
+        if settings.is_flow_sensitive != self.settings.is_flow_sensitive {
+            self.project.set_flow_sensitive(settings.is_flow_sensitive);
+        }
+        self.needs_linking |= settings != self.settings;
+        self.settings = settings;
     }
 
     pub(crate) fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T, Interrupted> {
@@ -73,6 +88,7 @@ impl Workspace {
         let removed = paths(removed);
         self.folders.retain(|folder| !removed.contains(folder));
         self.folders.extend(paths(added));
+        self.awaits_members |= !added.is_empty();
         self.search();
     }
 
@@ -84,6 +100,16 @@ impl Workspace {
     /// Also says that any file may have changed.
     pub(crate) fn set_members(&mut self, members: BTreeSet<PathBuf>) {
         (self.members, self.needs_linking) = (members, true);
+        self.has_new_folders = std::mem::take(&mut self.awaits_members);
+    }
+
+    pub(crate) fn member_count(&self) -> usize {
+        self.members.len()
+    }
+
+    /// How many have yet to be checked.
+    pub(crate) fn files_left(&self) -> usize {
+        if self.needs_linking { self.members.len() } else { self.outbox.len() }
     }
 
     pub(crate) fn open(&mut self, document: TextDocumentItem) {
@@ -158,7 +184,7 @@ impl Workspace {
     }
 
     /// Follows the changes to all files that they can affect. Call this before any question.
-    /// Returns whether the client should pull diagnostics again.
+    /// Returns whether they affect an open document other than by its own text.
     pub(crate) fn settle(&mut self) -> bool {
         let edited = std::mem::take(&mut self.edited);
         let affected: Vec<Url> =
@@ -176,7 +202,7 @@ impl Workspace {
             affects_documents |= is_open;
             self.outbox.add(uri, if is_open { Urgency::Open } else { Urgency::Closed });
         }
-        affects_documents && self.features.pulls_diagnostics && self.features.refreshes_diagnostics
+        affects_documents
     }
 
     /// Returns every file that is checked, or was.

@@ -6,11 +6,12 @@ use std::path::Path;
 
 use sfun_ide::{Code, Diagnostic, Location, MAX_FILE_BYTES, SourceFile, TextRange, TextSize};
 
-use crate::decode::{Decoded, decode};
+use crate::decode::{Decoded, SavedAs, decode};
 
 pub struct Contents {
     pub(crate) text: String,
     pub(crate) notice: Option<Notice>,
+    pub(crate) saved_as: SavedAs,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -23,7 +24,7 @@ pub(crate) enum Notice {
 
 impl From<String> for Contents {
     fn from(text: String) -> Contents {
-        Contents { text, notice: None }
+        Contents { text, notice: None, saved_as: SavedAs::default() }
     }
 }
 
@@ -37,13 +38,14 @@ impl Contents {
             .read_to_end(&mut bytes)
             .map_err(|it| it.to_string())?;
         if bytes.len() > MAX_FILE_BYTES {
-            return Ok(Contents { text: String::new(), notice: Some(Notice::TooLarge) });
+            return Ok(Contents { notice: Some(Notice::TooLarge), ..String::new().into() });
         }
-        let Decoded { text, guess } = decode(&bytes).map_err(|it| format!("the file {it}"))?;
+        let Decoded { text, guess, saved_as } =
+            decode(&bytes).map_err(|it| format!("the file {it}"))?;
         let notice = guess.and_then(|(at, why)| {
             Some(Notice::Guessed(TextSize::new(at as u32), text[at..].chars().next()?, why))
         });
-        Ok(Contents { text, notice })
+        Ok(Contents { text, notice, saved_as })
     }
 
     pub(crate) fn of_file(path: &Path) -> Result<Contents, String> {

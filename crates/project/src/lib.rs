@@ -1,6 +1,6 @@
 //! Finds, reads and links the files of programs, for the command line and the server alike.
 //!
-//! This is the only crate that reads source files. It knows no LSP and nothing of terminals.
+//! This is the only crate that reads or writes source files. It knows no LSP and nothing of terminals.
 
 #![expect(clippy::disallowed_methods, reason = "this crate owns the disk")]
 
@@ -9,7 +9,9 @@ mod decode;
 mod disk;
 mod modules;
 mod project;
+mod writing;
 
 pub use contents::Contents;
 pub use disk::{Stamp, identity, source_files};
 pub use project::Project;
+pub use writing::prelude_copy;

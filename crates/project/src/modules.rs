@@ -68,10 +68,14 @@ pub(crate) fn nearby(folder: &Path) -> Vec<Name> {
         own.chain(inner.map(|path| (path, 1))).take(MAX_NEARBY).filter(|it| has_extension(&it.0));
     let mut names: Vec<Name> =
         files.filter_map(|(path, folders)| names_for(&path).nth(folders)).map(Name::from).collect();
+    names.retain(|name| can_be_written(name));
+    names.sort_unstable();
+    names
+}
+
+pub(crate) fn can_be_written(module: &str) -> bool {
     let is_name = |it: &str| {
         it.starts_with(char::is_uppercase) && it.chars().all(|c| c.is_alphanumeric() || c == '_')
     };
-    names.retain(|name| name.split('.').all(is_name));
-    names.sort_unstable();
-    names
+    module.split('.').all(is_name)
 }

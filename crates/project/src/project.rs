@@ -8,10 +8,14 @@ use rustc_hash::FxHashMap;
 use sfun_ide::{Analyzer, Diagnostic, Name, SourceFile};
 
 use crate::contents::Notice;
-use crate::{Contents, Stamp, identity, modules};
+use crate::decode::SavedAs;
+use crate::{Contents, Stamp, identity, modules, writing};
 
 /// What a file without a path is called.
 const UNNAMED: &str = "Main";
+
+/// Finding the import for a file looks at the disk.
+const MAX_IMPORTABLE: usize = 500;
 
 #[derive(Default)]
 pub struct Project {
@@ -32,6 +36,7 @@ struct Entry {
     folder: Option<PathBuf>,
     source: Source,
     notice: Option<Notice>,
+    saved_as: SavedAs,
     /// Its imports as they were last linked, and the files that import it.
     modules: Vec<Name>,
     importers: Vec<SourceFile>,
@@ -84,9 +89,11 @@ impl Project {
     /// A file that nothing can import. Its own imports are looked for in `folder`.
     pub fn open_unnamed(&mut self, folder: Option<&Path>, contents: Contents) -> SourceFile {
         let file = self.new_file(UNNAMED, contents.text);
-        let (folder, notice) = (folder.map(identity), contents.notice);
-        self.entries
-            .insert(file, Entry { folder, notice, source: Source::Given, ..Entry::default() });
+        let (folder, notice, saved_as) = (folder.map(identity), contents.notice, contents.saved_as);
+        self.entries.insert(
+            file,
+            Entry { folder, notice, saved_as, source: Source::Given, ..Entry::default() },
+        );
         file
     }
 
@@ -116,7 +123,7 @@ impl Project {
             None => self.new_file(&modules::name_of(&path), contents.text),
         };
         let entry = self.entries.entry(file).or_default();
-        (entry.source, entry.notice) = (source, contents.notice);
+        (entry.source, entry.notice, entry.saved_as) = (source, contents.notice, contents.saved_as);
         (entry.folder, entry.path) = (path.parent().map(Path::to_owned), Some(path.clone()));
         self.by_path.insert(path, file);
         file
@@ -136,18 +143,61 @@ impl Project {
 
     /// What reading the file found, and then what checking it does.
     pub fn diagnostics(&self, file: SourceFile) -> Vec<Diagnostic> {
-        let notice = self.entries[&file].notice.map(|notice| notice.diagnostic(file));
+        let notice = self
+            .entries
+            .get(&file)
+            .and_then(|entry| entry.notice)
+            .map(|notice| notice.diagnostic(file));
         notice.into_iter().chain(self.analyzer.diagnostics(file)).collect()
     }
 
     /// Source text that can stand in for the file.
     pub fn signatures(&self, file: SourceFile) -> String {
-        self.analyzer.signatures(file, &|module| {
-            let (folder, path) = (self.entries[&file].folder.as_ref()?, self.path(module)?);
-            let leads_there = |name: &String| {
-                modules::find(folder, name, Stamp::of).is_some_and(|found| identity(&found) == path)
-            };
-            modules::names_for(path).find(leads_there)
-        })
+        self.analyzer.signatures(file, &|module| self.import_path(file, module))
+    }
+
+    /// How `file` would import `module`.
+    pub fn import_path(&self, file: SourceFile, module: SourceFile) -> Option<String> {
+        let (folder, path) = (self.entries.get(&file)?.folder.as_ref()?, self.path(module)?);
+        let leads_there = |name: &String| {
+            modules::find(folder, name, Stamp::of).is_some_and(|found| identity(&found) == path)
+        };
+        modules::names_for(path).take_while(|name| modules::can_be_written(name)).find(leads_there)
+    }
+
+    /// The modules beside `file`, and those of `others` that it can reach.
+    pub fn importable(&self, file: SourceFile, others: &[SourceFile]) -> Vec<Name> {
+        let folder = self.entries.get(&file).and_then(|entry| entry.folder.as_deref());
+        let mut names = folder.map(modules::nearby).unwrap_or_default();
+        let others = others.iter().take(MAX_IMPORTABLE);
+        names.extend(others.filter_map(|&it| self.import_path(file, it)).map(Name::from));
+        let own = self.import_path(file, file);
+        names.retain(|name| Some(name.as_str()) != own.as_deref());
+        names
+    }
+
+    /// `None` if the file has a syntax error, or was too large to read.
+    pub fn format(&self, file: SourceFile) -> Option<String> {
+        let is_whole = self.entries.get(&file)?.notice != Some(Notice::TooLarge);
+        is_whole.then(|| self.analyzer.format(file))?
+    }
+
+    /// `text` in the encoding that `file` had. The error says why that cannot be done.
+    pub fn encode(&self, file: SourceFile, text: &str) -> Result<Vec<u8>, String> {
+        self.entries[&file].saved_as.encode(text)
+    }
+
+    /// Replaces `file` on disk, unless something else has since it was read.
+    pub fn rewrite(&self, file: SourceFile, text: &str) -> Result<(), String> {
+        let (path, bytes) = (self.path(file).ok_or("it is no file")?, self.encode(file, text)?);
+        let permissions = path.metadata().map_err(|it| it.to_string())?.permissions();
+        match Stamp::of(path) {
+            _ if permissions.readonly() => Err("it is read-only".to_owned()),
+            stamp if !stamp.is_file() => Err("it is no regular file".to_owned()),
+            stamp if self.entries[&file].source != Source::Disk(stamp) => {
+                Err("it has changed meanwhile".to_owned())
+            }
+            _ => writing::replace(path, &bytes, Some(permissions)).map_err(|it| it.to_string()),
+        }
     }
 }

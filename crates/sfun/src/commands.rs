@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use sfun_ide::{Code, Diagnostic, Failure, InputProblem, Location, Severity};
 
 use crate::input::Sources;
-use crate::report::{self, Format, Reporter, UntilClosed};
+use crate::report::{self, Format, Reporter};
 
 /// From best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +25,7 @@ impl From<Status> for ExitCode {
 }
 
 impl Status {
-    fn of(diagnostics: &[Diagnostic]) -> Status {
+    pub(crate) fn of(diagnostics: &[Diagnostic]) -> Status {
         let has_errors = diagnostics.iter().any(|it| it.code.severity() == Severity::Error);
         if has_errors { Status::Errors } else { Status::Clean }
     }
@@ -58,9 +58,7 @@ pub(crate) fn check(
 pub(crate) fn types(path: &Path) -> io::Result<Status> {
     let sources = Sources::program(path)?;
     let diagnostics: Vec<_> = sources.diagnostics().flatten().collect();
-    let mut stdout = UntilClosed::new(io::stdout());
-    stdout.write_all(sources.project.signatures(sources.files[0]).as_bytes())?;
-    stdout.flush()?;
+    report::output(sources.project.signatures(sources.files[0]).as_bytes())?;
     Reporter::new(&sources, Format::Human, anstream::stderr()).file(&diagnostics)?;
     sources.leave_to_the_system();
     Ok(Status::of(&diagnostics))

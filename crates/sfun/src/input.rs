@@ -11,6 +11,8 @@ pub(crate) struct Sources {
     pub(crate) project: Project,
     /// Each once: those that are named, in order, and then their imports.
     pub(crate) files: Vec<SourceFile>,
+    /// How many of them are named.
+    roots: usize,
     /// The paths as the user would write them.
     names: HashMap<SourceFile, String>,
 }
@@ -52,13 +54,18 @@ impl Sources {
             });
             problems.extend(read.err());
         }
+        let count = roots.iter().collect::<HashSet<_>>().len();
         let files = project.link(roots);
         let here = identity(Path::new("."));
         for (file, path) in files.iter().filter_map(|&it| Some((it, project.path(it)?))) {
             let shown = || if is_absolute { path.to_owned() } else { relative(path, &here) };
             names.entry(file).or_insert_with(|| shown().to_string_lossy().into_owned());
         }
-        (Sources { project, files, names }, problems)
+        (Sources { project, files, roots: count, names }, problems)
+    }
+
+    pub(crate) fn named(&self) -> &[SourceFile] {
+        &self.files[..self.roots]
     }
 
     pub(crate) fn name(&self, file: SourceFile) -> &str {

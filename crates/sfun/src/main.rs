@@ -2,14 +2,19 @@
 
 #![expect(clippy::disallowed_methods, reason = "the binary is where I/O belongs")]
 
+mod audit;
 mod commands;
+mod explain;
+mod formatting;
 mod input;
 mod report;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::builder::PossibleValuesParser;
+use clap::{CommandFactory, Parser, Subcommand};
+use sfun_ide::Code;
 
 use crate::commands::Status;
 use crate::report::Format;
@@ -56,6 +61,35 @@ enum Command {
         #[arg(long)]
         unchecked: bool,
     },
+    /// Lay files out, in place; only white space changes
+    Fmt {
+        /// Files, folders to search for .sfun files, or - to write standard input to standard output
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// Change nothing, but list the files that would change, and fail if there are any
+        #[arg(long)]
+        check: bool,
+    },
+    /// List every `declassify`, with both its levels and the sources that reach it
+    Audit {
+        /// Files, folders to search for .sfun files, or - for standard input
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// How to print the list
+        #[arg(long, value_enum, default_value_t)]
+        format: audit::Format,
+    },
+    /// Say what a diagnostic code means, with a wrong example and a mended one
+    Explain {
+        /// Such as leak/argument. Without one, all are listed
+        #[arg(hide_possible_values = true, value_parser = PossibleValuesParser::new(Code::ALL.iter().map(|code| code.as_str())))]
+        code: Option<String>,
+    },
+    /// Print a script that lets a shell complete sfun's arguments
+    Completions {
+        #[arg(value_enum)]
+        shell: clap_complete::Shell,
+    },
     /// Serve an editor on standard input and output
     Lsp {
         /// Changes nothing; some editors pass it
@@ -78,6 +112,16 @@ fn main() -> ExitCode {
         Command::Types { file } => on_big_stack(move || commands::types(&file)),
         Command::Run { file, inputs, unchecked } => {
             on_big_stack(move || commands::run(&file, &inputs, unchecked))
+        }
+        Command::Fmt { paths, check } => on_big_stack(move || formatting::format(&paths, check)),
+        Command::Audit { paths, format } => on_big_stack(move || audit::audit(&paths, format)),
+        Command::Explain { code } => {
+            report::output(explain::explain(code.as_deref()).as_bytes()).map(|()| ExitCode::SUCCESS)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "sfun", &mut script);
+            report::output(&script).map(|()| ExitCode::SUCCESS)
         }
         Command::Lsp { .. } => sfun_lsp::serve(),
     };

@@ -2,6 +2,7 @@
 
 mod human;
 mod json;
+mod sarif;
 
 use std::io::{self, BufWriter, Write};
 
@@ -21,15 +22,27 @@ pub(crate) enum Format {
     Short,
     /// One JSON object
     Json,
+    /// One SARIF 2.1.0 log, with traces as code flows
+    Sarif,
 }
 
 /// The files that diagnostics point into.
-struct Shown<'a> {
+pub(crate) struct Shown<'a> {
     sources: &'a Sources,
     lines: FileLines<'a>,
 }
 
-impl Shown<'_> {
+impl<'a> Shown<'a> {
+    pub(crate) fn new(sources: &'a Sources) -> Shown<'a> {
+        Shown { sources, lines: FileLines::new(sources.project.analyzer()) }
+    }
+
+    /// As `file:line:column`.
+    pub(crate) fn place(&self, at: Location) -> String {
+        let Position { line, column } = self.start(at);
+        format!("{}:{line}:{column}", self.sources.name(at.file))
+    }
+
     /// Counts from 1, and columns in Unicode scalar values.
     fn position(&self, file: SourceFile, offset: TextSize) -> Position {
         let Position { line, column } = self.lines.of(file).position(offset, ColumnUnit::Scalar);
@@ -53,7 +66,7 @@ pub(crate) struct Reporter<'a, W: Write> {
 
 impl<'a, W: Write> Reporter<'a, W> {
     pub(crate) fn new(sources: &'a Sources, format: Format, out: W) -> Reporter<'a, W> {
-        let shown = Shown { sources, lines: FileLines::new(sources.project.analyzer()) };
+        let shown = Shown::new(sources);
         let out = BufWriter::new(UntilClosed::new(out));
         Reporter { shown, format, out, collected: Vec::new(), files: 0, errors: 0, warnings: 0 }
     }
@@ -70,6 +83,7 @@ impl<'a, W: Write> Reporter<'a, W> {
                 Format::Human => writeln!(self.out, "{}\n", human::render(shown, diagnostic))?,
                 Format::Short => writeln!(self.out, "{}", short(shown, diagnostic))?,
                 Format::Json => self.collected.push(json::diagnostic(shown, diagnostic)),
+                Format::Sarif => self.collected.push(sarif::result(shown, diagnostic)),
             }
         }
         self.out.flush()
@@ -83,15 +97,12 @@ impl<'a, W: Write> Reporter<'a, W> {
 
     /// Returns a line that sums up.
     pub(crate) fn finish(mut self) -> io::Result<String> {
-        if self.format == Format::Json {
-            writeln!(self.out, "{}", json::document(self.collected))?;
+        match self.format {
+            Format::Json => writeln!(self.out, "{}", json::document(self.collected))?,
+            Format::Sarif => writeln!(self.out, "{}", sarif::log(self.collected))?,
+            Format::Human | Format::Short => {}
         }
         self.out.flush()?;
-        let count = |count: usize, noun: &str| match count {
-            0 => format!("no {noun}s"),
-            1 => format!("1 {noun}"),
-            _ => format!("{count} {noun}s"),
-        };
         let warnings =
             (self.warnings > 0).then(|| format!(" and {}", count(self.warnings, "warning")));
         Ok(match self.files {
@@ -107,13 +118,26 @@ impl<'a, W: Write> Reporter<'a, W> {
 }
 
 fn short(shown: &Shown<'_>, diagnostic: &Diagnostic) -> String {
-    let Position { line, column } = shown.start(diagnostic.location);
     let (severity, code) = (diagnostic.code.severity().as_str(), diagnostic.code.as_str());
     printable(&format!(
-        "{}:{line}:{column}: {severity}[{code}]: {}",
-        shown.sources.name(diagnostic.location.file),
+        "{}: {severity}[{code}]: {}",
+        shown.place(diagnostic.location),
         diagnostic.message
     ))
+}
+
+pub(crate) fn count(count: usize, noun: &str) -> String {
+    match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
+pub(crate) fn output(bytes: &[u8]) -> io::Result<()> {
+    let mut stdout = UntilClosed::new(io::stdout());
+    stdout.write_all(bytes)?;
+    stdout.flush()
 }
 
 /// Reports a problem that has no place in a program.
@@ -136,13 +160,13 @@ pub(crate) fn printable(text: &str) -> String {
 }
 
 /// Drops what is written after the reader has gone, as under `| head`. That is no failure.
-pub(crate) struct UntilClosed<W> {
+struct UntilClosed<W> {
     inner: W,
     is_closed: bool,
 }
 
 impl<W: Write> UntilClosed<W> {
-    pub(crate) fn new(inner: W) -> UntilClosed<W> {
+    fn new(inner: W) -> UntilClosed<W> {
         UntilClosed { inner, is_closed: false }
     }
 

@@ -176,7 +176,7 @@ impl SyntaxKind {
         matches!(self, SyntaxKind::LineComment | SyntaxKind::BlockComment)
     }
 
-    pub(crate) fn can_end_expression(self) -> bool {
+    pub fn can_end_expression(self) -> bool {
         use SyntaxKind::*;
         matches!(
             self,
@@ -190,7 +190,7 @@ impl SyntaxKind {
         matches!(self, LowerName | UpperName | Int | Text | OpenParen | OpenBracket | OpenBrace)
     }
 
-    pub(crate) fn is_keyword(self) -> bool {
+    pub fn is_keyword(self) -> bool {
         (SyntaxKind::And..=SyntaxKind::Reserved).contains(&self)
     }
 }

@@ -1,20 +1,26 @@
 // Starts and stops the language server.
 
 import * as vscode from "vscode";
-import { LanguageClient } from "vscode-languageclient/node";
+import { DidChangeConfigurationNotification, LanguageClient } from "vscode-languageclient/node";
+import type { Middleware } from "vscode-languageclient/node";
 
 import { findBinary } from "./binary";
+import type { LevelColours } from "./levels";
 
 export const pathSetting = "sfun.server.path";
 
 export class Server {
-  private client: LanguageClient | undefined;
+  client: LanguageClient | undefined;
+  private readonly loads = new vscode.EventEmitter<undefined>();
+  /** The server has checked the files of the workspace. */
+  readonly onDidLoad = this.loads.event;
   /** Restarts wait for each other, or two quick ones would leave two servers. */
   private lastChange: Promise<void> = Promise.resolve();
 
   constructor(
     private readonly extensionFolder: string,
     private readonly log: vscode.LogOutputChannel,
+    private readonly colours: LevelColours,
   ) {}
 
   restart(): Promise<void> {
@@ -62,9 +68,38 @@ export class Server {
       "sfun",
       "sFun++",
       { command: found.binary, args: ["lsp"], options: { cwd: this.extensionFolder } },
-      { documentSelector: [{ language: "sfun" }], outputChannel: this.log },
+      {
+        documentSelector: [{ language: "sfun" }],
+        outputChannel: this.log,
+        initializationOptions: (): unknown => vscode.workspace.getConfiguration("sfun"),
+        middleware: this.middleware(),
+      },
     );
     await this.client.start();
+  }
+
+  private middleware(): Middleware {
+    return {
+      provideDocumentSemanticTokens: async (document, token, next): Promise<vscode.SemanticTokens | null | undefined> => {
+        const [version, tokens] = [document.version, await next(document, token)];
+        const legend = this.client?.initializeResult?.capabilities.semanticTokensProvider?.legend;
+        if (tokens && legend && version === document.version) {
+          this.colours.update(document, tokens, legend.tokenModifiers);
+        }
+        return tokens;
+      },
+      handleWorkDoneProgress: (token, progress, next): void => {
+        next(token, progress);
+        if (progress.kind === "end") {
+          this.loads.fire(undefined);
+        }
+      },
+    };
+  }
+
+  /** The server then asks for them. */
+  async announceSettings(): Promise<void> {
+    await this.client?.sendNotification(DidChangeConfigurationNotification.type, { settings: null });
   }
 
   /** The message quotes no setting, as a notification would turn links in it into buttons. */

@@ -79,7 +79,7 @@ function launchBrowser() {
 }
 
 /** `files` gives the contents of the workspace, by name, from the path that it will have. */
-export async function openWorkbench(t, files, { isTrusted = true } = {}) {
+export async function openWorkbench(t, files, { isTrusted = true, height = 640 } = {}) {
   const home = mkdtempSync(path.join(tmpdir(), "sfun-vscode-"));
   const folder = path.join(home, "payroll");
   write(path.join(home, "data/User/settings.json"), JSON.stringify(quietSettings));
@@ -87,7 +87,7 @@ export async function openWorkbench(t, files, { isTrusted = true } = {}) {
   const browser = await launchBrowser();
   t.after(() => browser.close());
   const address = await startServer(t, home, isTrusted);
-  const page = await browser.newPage({ viewport: { width: 1200, height: 640 } });
+  const page = await browser.newPage({ viewport: { width: 1200, height } });
   page.setDefaultTimeout(90_000);
   await page.goto(`${address}/?folder=${encodeURIComponent(folder)}`);
 
@@ -117,7 +117,7 @@ export async function openWorkbench(t, files, { isTrusted = true } = {}) {
     /** The process ids of the servers that run from this workbench's extension. */
     servers: () => spawnSync("pgrep", ["-f", `^${home}/.*/sfun lsp`], { encoding: "utf8" }).stdout.split("\n").filter(Boolean),
     repeat,
-    open: (name) => repeat(() => page.getByRole("treeitem", { name }).dblclick(), page.locator(".tab.active", { hasText: name })),
+    open: (name) => repeat(() => page.locator(".sidebar").getByRole("treeitem", { name }).dblclick(), page.locator(".tab.active", { hasText: name })),
     async command(title) {
       const row = page.locator(".quick-input-list .monaco-list-row", { hasText: title }).first();
       await repeat(async () => {

@@ -70,7 +70,11 @@ pub(super) struct Client {
 
 impl Client {
     pub(super) fn spawn() -> Client {
-        let mut child = command(&["lsp", "--stdio"]).stderr(Stdio::null()).spawn().unwrap();
+        let mut child = command(&["lsp", "--stdio"])
+            .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"))
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
         let mut output = BufReader::new(child.stdout.take().unwrap());
         let (sender, messages) = mpsc::channel();
         std::thread::spawn(move || {
@@ -124,6 +128,15 @@ impl Client {
     pub(super) fn reply_to(&mut self, id: impl Into<Value>) -> Value {
         let id = id.into();
         self.wait_for(|message| message.get("method").is_none() && message["id"] == id)
+    }
+
+    /// Waits for a request of the server, and gives it `result`. Returns its parameters.
+    pub(super) fn answer(&mut self, method: &str, result: Value) -> Value {
+        let mut asked = self.wait_for(|message| message["method"] == method);
+        self.send(&frame(
+            json!({"jsonrpc": "2.0", "id": asked["id"], "result": result}).to_string(),
+        ));
+        asked["params"].take()
     }
 
     /// The whole response.

@@ -57,15 +57,18 @@ fn the_server_and_the_command_line_agree() {
 #[test]
 fn fixes_are_never_a_fix_all_and_follow_the_diagnostics_that_the_client_names() {
     let mut client = Client::start(modern());
-    assert_eq!(client.offered["codeActionProvider"], json!({"codeActionKinds": ["quickfix"]}));
+    assert_eq!(
+        client.offered["codeActionProvider"],
+        json!({"codeActionKinds": ["quickfix", "refactor.rewrite"]})
+    );
     let found = client.open(URI, LEAK);
-    let (everything, line_start) = (range((0, 0), (9, 0)), range((1, 0), (1, 0)));
+    let (everything, equals) = (range((0, 0), (9, 0)), range((1, 6), (1, 6)));
     assert_eq!(
         client.actions(URI, &everything, json!({"diagnostics": [], "only": ["source.fixAll"]})),
         json!([])
     );
-    assert_eq!(client.actions(URI, &line_start, json!({"diagnostics": []})), json!([]));
-    assert_eq!(items(&client.actions(URI, &line_start, json!({"diagnostics": found}))).len(), 2);
+    assert_eq!(client.actions(URI, &equals, json!({"diagnostics": []})), json!([]));
+    assert_eq!(items(&client.actions(URI, &equals, json!({"diagnostics": found}))).len(), 2);
     client.finish();
 }
 
@@ -105,7 +108,7 @@ fn a_comment_stays_text_in_markdown() {
 #[test]
 fn a_client_without_capabilities_gets_nothing_that_it_did_not_ask_for() {
     let mut client = Client::start(json!({}));
-    expect![[r#"{"positionEncoding":"utf-16","textDocumentSync":{"openClose":true,"change":2},"hoverProvider":true,"workspace":{"workspaceFolders":{"supported":true,"changeNotifications":true}}}"#]].assert_eq(&client.offered.to_string());
+    expect![[r#"{"positionEncoding":"utf-16","textDocumentSync":{"openClose":true,"change":2},"selectionRangeProvider":true,"hoverProvider":true,"completionProvider":{"triggerCharacters":[".","^"]},"signatureHelpProvider":{"triggerCharacters":[" "]},"definitionProvider":true,"typeDefinitionProvider":true,"referencesProvider":true,"documentHighlightProvider":true,"documentSymbolProvider":true,"workspaceSymbolProvider":true,"codeLensProvider":{"resolveProvider":false},"documentFormattingProvider":true,"renameProvider":true,"foldingRangeProvider":true,"workspace":{"workspaceFolders":{"supported":true,"changeNotifications":true}},"callHierarchyProvider":true,"semanticTokensProvider":{"legend":{"tokenTypes":["function","variable","parameter","enumMember","property","type","typeParameter","decorator","namespace","keyword","comment","string","number"],"tokenModifiers":["declaration","mutable","secret","holdsSecret","top","middle1","middle2","middle3","middle4"]},"range":true,"full":true},"inlayHintProvider":true}"#]].assert_eq(&client.offered.to_string());
     let found = client.open(URI, LEAK);
     assert_eq!(found[0].get("relatedInformation"), None);
     assert!(text(&found[0]["message"]).contains("line 1: High comes from here"));

@@ -36,7 +36,7 @@ fn malformed_messages_are_answered_with_errors() {
 #[test]
 fn unknown_methods_and_wrong_params() {
     let mut client = Client::start(modern());
-    for method in ["sfun/nothing", "$/nothing", "textDocument/definition"] {
+    for method in ["sfun/nothing", "$/nothing", "textDocument/moniker"] {
         assert_eq!(client.call(method, position(URI, 0, 0))["error"]["code"], -32601, "{method}");
     }
     assert_eq!(client.call("textDocument/hover", json!({"position": 3}))["error"]["code"], -32602);

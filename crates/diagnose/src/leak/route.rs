@@ -142,6 +142,12 @@ impl<'db> Behind<'db> {
 }
 
 impl<'db> Route<'db> {
+    /// `hops` already reach both ends.
+    pub(crate) fn through(db: &'db dyn Db, mut hops: Vec<Hop<'db>>) -> Route<'db> {
+        hops.reverse();
+        Route { hops: spell_out_passages(db, hops, Effort::Brief) }
+    }
+
     /// `path` is in the item of `view`, and takes `level` to where only `bound` is allowed.
     pub(crate) fn along(
         view: &View<'db>,

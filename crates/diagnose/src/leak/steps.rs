@@ -16,7 +16,7 @@ const HOPS_AT_EACH_END: usize = 500;
 
 type Step<'db> = Note<Place<'db>>;
 
-pub(super) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Step<'db>> {
+pub(crate) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Step<'db>> {
     let mut others: FxHashMap<Item<'db>, View<'db>> = FxHashMap::default();
     // The versions of a variable make long stretches of which there is nothing to tell.
     let is_silent =
@@ -31,7 +31,8 @@ pub(super) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Step<'db
                 true => own,
                 false => others.entry(hop.item).or_insert_with(|| own.visit(hop.item)),
             };
-            let is_last = route.hops.last() == Some(hop);
+            let is_last =
+                route.hops.last() == Some(hop) && view.edge(hop.edge).from.var().is_some();
             let Some(mut step) = step(view, hop.edge, is_own, is_last) else { continue };
             if view.is_in_prelude() {
                 if !is_last && !is_surprising(view.rule(hop.edge)) {
@@ -79,7 +80,12 @@ fn is_surprising(rule: Rule) -> bool {
     matches!(rule, Rule::Condition | Rule::Guard | Rule::ListStructure)
 }
 
-fn step<'db>(view: &View<'db>, id: EdgeId, is_own: bool, is_last: bool) -> Option<Step<'db>> {
+pub(super) fn step<'db>(
+    view: &View<'db>,
+    id: EdgeId,
+    is_own: bool,
+    is_last: bool,
+) -> Option<Step<'db>> {
     let edge = view.edge(id);
     let (location, message) = match (edge.from.level(), edge.to.level(), edge.reason.site) {
         (Some(level), _, site) | (_, Some(level), site)
@@ -111,7 +117,7 @@ fn step<'db>(view: &View<'db>, id: EdgeId, is_own: bool, is_last: bool) -> Optio
 }
 
 /// What the constraint `id`, which brings in `level`, says.
-pub(super) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'db> {
+pub(crate) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'db> {
     let edge = view.edge(id);
     let name = view.lattice.name(level);
     let (location, message) = match (edge.reason.rule, edge.reason.site) {

@@ -3,13 +3,19 @@
 use sfun_syntax::{SyntaxKind, ast};
 
 use super::Lowering;
-use crate::{Expr, LocalKind, Statement};
+use crate::{Expr, LocalId, LocalKind, Statement};
 
 impl Lowering<'_> {
     pub(super) fn block(&mut self, block: &ast::Block) -> Expr {
         let mark = self.scope.mark();
         let mut statements: Vec<Statement> =
             block.statements().map(|statement| self.statement(&statement)).collect();
+        let is_unused = |&name: &LocalId| {
+            !self.used[name.into_raw().into_u32() as usize]
+                && !self.body.locals[name].name.starts_with('_')
+        };
+        let unused: Vec<LocalId> = self.scope.bound_since(mark).filter(is_unused).collect();
+        self.body.unused.extend(unused);
         self.scope.restore(mark);
         let result = match statements.pop_if(|last| matches!(last, Statement::Discard(_))) {
             Some(Statement::Discard(result)) => result,

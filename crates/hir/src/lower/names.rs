@@ -58,6 +58,7 @@ impl Lowering<'_> {
     }
 
     fn note_use(&mut self, local: LocalId) {
+        self.used[local.into_raw().into_u32() as usize] = true;
         let kind = &mut self.body.locals[local].kind;
         if *kind == LocalKind::Variable && local < self.first_local {
             *kind = LocalKind::Captured;

@@ -7,8 +7,8 @@ use crate::{LocalId, Name};
 #[derive(Default)]
 pub(super) struct Scope {
     visible: FxHashMap<Name, LocalId>,
-    /// Each name bound, with what it shadowed.
-    history: Vec<(Name, Option<LocalId>)>,
+    /// Each name bound, with its local and the one that it shadowed.
+    history: Vec<(Name, LocalId, Option<LocalId>)>,
 }
 
 impl Scope {
@@ -18,15 +18,19 @@ impl Scope {
 
     pub(super) fn bind(&mut self, name: Name, local: LocalId) {
         let shadowed = self.visible.insert(name.clone(), local);
-        self.history.push((name, shadowed));
+        self.history.push((name, local, shadowed));
     }
 
     pub(super) fn mark(&self) -> usize {
         self.history.len()
     }
 
+    pub(super) fn bound_since(&self, mark: usize) -> impl Iterator<Item = LocalId> {
+        self.history[mark..].iter().map(|&(_, local, _)| local)
+    }
+
     pub(super) fn restore(&mut self, mark: usize) {
-        for (name, shadowed) in self.history.drain(mark..).rev() {
+        for (name, _, shadowed) in self.history.drain(mark..).rev() {
             match shadowed {
                 Some(local) => self.visible.insert(name, local),
                 None => self.visible.remove(&name),
@@ -36,6 +40,6 @@ impl Scope {
 
     /// The names bound last, latest first.
     pub(super) fn nearby(&self) -> Vec<Name> {
-        self.history.iter().rev().take(32).map(|(name, _)| name.clone()).collect()
+        self.history.iter().rev().take(32).map(|(name, ..)| name.clone()).collect()
     }
 }

@@ -201,7 +201,8 @@ fn an_inserted_declaration_that_shadows_reaches_just_those_that_use_it() {
         "twice x = x\nuser =",
         expect![[r#"
             file: cut_off declared imports level_use outline parse
-            twice: infer item_body item_exports
+            twice: item_source_map
+            twice: infer item_body item_exports item_source_map
             user: infer item_body
             explained: 0
         "#]],

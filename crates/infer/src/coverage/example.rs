@@ -10,15 +10,21 @@ use crate::inference::Inference;
 /// A larger example is cut short.
 const MAX_PARTS: usize = 40;
 
-/// `last` is the latest of the facts that say which values they are.
+/// `last` is the latest of the facts that say which values they are. An example has some
+/// number or string where a pattern for all those values has `_`.
 pub(super) fn describe(
     inference: &Inference<'_>,
     arms: &[PatternId],
     facts: &[Fact],
     last: Option<usize>,
+    is_example: bool,
 ) -> String {
     let known = std::iter::successors(last, |&index| facts[index].earlier);
-    let facts = known.map(|index| (facts[index].place, &facts[index])).collect();
+    let facts = known
+        .map(|index| &facts[index])
+        .filter(|it| is_example || !it.is_any)
+        .map(|it| (it.place, it))
+        .collect();
     let (mut pending, mut qualifiers) = (arms.to_vec(), FxHashMap::default());
     while let Some(pattern) = pending.pop().map(|it| &inference.body.patterns[it]) {
         if let Pattern::Constructor { constructor, qualifier, .. } = pattern {

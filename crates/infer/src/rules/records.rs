@@ -84,8 +84,8 @@ impl<'a> Inference<'a> {
         suggested: Suggested,
         names: &[FieldId],
     ) -> Outcome<Option<Holder>> {
-        let Some(&first) = names.first() else { return Ok(None) };
         let value = self.expr(original)?;
+        let Some(&first) = names.first() else { return Ok(None) };
         let why = Expectation::Record(first);
         let Some(old) = self.as_record(original.into(), value, suggested, names, why)? else {
             return Ok(None);

@@ -35,11 +35,12 @@ pub(super) fn decode(body: &[u8]) -> Message {
     match method.as_str() {
         "exit" => return Message::Exit,
         "shutdown" => params = Value::Null,
-        "initialized" => params = json!({}),
+        "initialized" | "sfun/audit" => params = json!({}),
+        "workspace/didChangeConfiguration" => params = json!({"settings": params["settings"]}),
         // See `Features::read`.
         "initialize" => {
             let capabilities = json!({"experimental": params["capabilities"]});
-            params = json!({"capabilities": capabilities, "workspaceFolders": folders(&params)});
+            params = json!({"capabilities": capabilities, "workspaceFolders": folders(&params), "initializationOptions": params["initializationOptions"]});
         }
         _ => clamp_positions(&mut params),
     }

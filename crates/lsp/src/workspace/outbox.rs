@@ -29,6 +29,10 @@ impl Outbox {
         self.waiting.insert((urgency, uri));
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.waiting.len()
+    }
+
     /// The most urgent file, if it is at least this urgent.
     pub(crate) fn next(&self, least: Urgency) -> Option<&Url> {
         self.waiting.first().filter(|(urgency, _)| *urgency <= least).map(|(_, uri)| uri)

@@ -5,18 +5,22 @@ use sfun_ide::{Diagnostic, Edit, Fix, Location, Note};
 
 use super::Shown;
 
+impl Shown<'_> {
+    pub(crate) fn json(&self, at: Location) -> Value {
+        let [start, end] = [at.range.start(), at.range.end()].map(|offset| {
+            let position = self.position(at.file, offset);
+            json!({"line": position.line, "column": position.column})
+        });
+        json!({"file": self.sources.name(at.file), "start": start, "end": end})
+    }
+}
+
 pub(super) fn document(diagnostics: Vec<Value>) -> Value {
     Value::from_iter([("diagnostics", diagnostics)])
 }
 
 pub(super) fn diagnostic(shown: &Shown<'_>, diagnostic: &Diagnostic) -> Value {
-    let location = |at: &Location| {
-        let [start, end] = [at.range.start(), at.range.end()].map(|offset| {
-            let position = shown.position(at.file, offset);
-            json!({"line": position.line, "column": position.column})
-        });
-        json!({"file": shown.sources.name(at.file), "start": start, "end": end})
-    };
+    let location = |at: &Location| shown.json(*at);
     let note = |note: &Note| json!({"location": location(&note.location), "message": note.message});
     let edit = |edit: &Edit| json!({"location": location(&edit.location), "text": edit.text});
     let fix = |fix: &Fix| json!({"title": fix.title, "edits": Value::from_iter(fix.edits.iter().map(edit))});

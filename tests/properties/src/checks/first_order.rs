@@ -1,6 +1,6 @@
 //! On first-order programs sfun agrees with the papers that its state comes from.
 
-use sfun_ide::TextSize;
+use sfun_ide::{Severity, TextSize};
 
 use crate::harness::{Checked, Verdict, ensure, holds};
 use crate::imperative::{Dialect, hristova, laud, program};
@@ -13,7 +13,11 @@ fn has_hristovas_verdict(tape: &mut Tape<'_>, wanted: bool) -> Verdict {
     let (is_typable, is_accepted_by_default) =
         (hristova::is_typable(&program), checked.is_accepted());
     checked.analyzer.set_flow_sensitive(false);
-    let is_accepted = checked.analyzer.diagnostics(checked.file).is_empty();
+    let is_accepted = checked
+        .analyzer
+        .diagnostics(checked.file)
+        .iter()
+        .all(|it| it.code.severity() == Severity::Warning);
     ensure!(is_accepted == is_typable, "accepted: {is_accepted}, for\n{}", program.text);
     ensure!(is_accepted_by_default || !is_typable, "rejected by default:\n{}", program.text);
     Ok(is_typable == wanted)

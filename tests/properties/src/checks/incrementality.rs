@@ -2,7 +2,7 @@
 
 use sfun_ide::{Analyzer, SourceFile, TextSize};
 
-use super::text::damage;
+use super::text::{about_a_point, about_all, damage};
 use crate::generator::{Declassify, program};
 use crate::harness::{ensure, holds};
 use crate::tape::Tape;
@@ -14,7 +14,9 @@ fn answers(analyzer: &Analyzer, file: SourceFile, cursor: usize) -> String {
         (
             analyzer.hover(file, cursor),
             analyzer.diagnostics(file),
-            analyzer.signatures(file, &|_| None)
+            analyzer.signatures(file, &|_| None),
+            about_all(analyzer, file),
+            about_a_point(analyzer, file, cursor),
         )
     )
 }

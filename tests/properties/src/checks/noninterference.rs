@@ -63,25 +63,50 @@ fn as_input(ty: &Written, argument: &Input, given: Option<Level>, holder: Level)
     }
 }
 
+/// The parts of each input that the observer may not see depend on the number that it is given.
+fn inputs(
+    program: &Program,
+    observer: Bits,
+    seed: usize,
+    number: impl Fn(&str) -> usize,
+) -> Vec<(String, String)> {
+    let literal = |name: &String, ty: &Input| {
+        let hasher = BuildHasherDefault::<DefaultHasher>::default();
+        let bytes = |stream| {
+            Vec::from_iter((0..64u8).map(|n| hasher.hash_one((seed, name, stream, n)) as u8))
+        };
+        let (public, secret) = (bytes(None), bytes(Some(number(name))));
+        Draw {
+            types: &program.types,
+            observer,
+            public: Tape(public.iter()),
+            secret: Tape(secret.iter()),
+        }
+        .literal(ty, false)
+    };
+    let inputs = program.declarations.iter().filter_map(|declaration| match declaration {
+        Declaration::Input(name, ty) => Some((name.clone(), literal(name, ty))),
+        _ => None,
+    });
+    inputs.collect()
+}
+
+pub(super) fn some_inputs(
+    program: &Program,
+    seed: usize,
+    number: impl Fn(&str) -> usize,
+) -> Vec<(String, String)> {
+    inputs(program, 0, seed, number)
+}
+
 /// Counts if the program is accepted, and two runs with different secrets finish.
 fn keeps_secrets(program: &Program, checked: &Checked, observer: Bits, seed: usize) -> Verdict {
     if !checked.is_accepted() {
         return Ok(false);
     }
-    let bytes = |stream: usize| -> Vec<u8> {
-        let hasher = BuildHasherDefault::<DefaultHasher>::default();
-        (0..64u8).map(|n| hasher.hash_one((seed, stream, n)) as u8).collect()
-    };
     let mut finished = Vec::new();
     for run in 1..=RUNS {
-        let (public, secret) = (bytes(0), bytes(run));
-        let (public, secret) = (Tape(public.iter()), Tape(secret.iter()));
-        let mut draw = Draw { types: &program.types, observer, public, secret };
-        let inputs = program.declarations.iter().filter_map(|declaration| match declaration {
-            Declaration::Input(name, ty) => Some((name.clone(), draw.literal(ty, false))),
-            _ => None,
-        });
-        let inputs: Vec<_> = inputs.collect();
+        let inputs = inputs(program, observer, seed, |_| run);
         finished.extend(checked.output(&inputs)?.map(|output| (inputs, output)));
     }
     for other in &finished {

@@ -1,7 +1,8 @@
-//! Any text has a tree that gives it back, and can be checked and hovered.
+//! Any text has a tree that gives it back, and every feature can be asked about it.
 
-use sfun_ide::TextSize;
+use sfun_ide::{Analyzer, Location, SourceFile, TextRange, TextSize};
 
+use super::formatting::is_formatted_well;
 use crate::generator::{Declassify, program};
 use crate::harness::{Checked, ensure, holds};
 use crate::tape::Tape;
@@ -130,10 +131,64 @@ fn is_handled(text: &str) -> Result<(), String> {
         }
     }
     checked.signatures();
-    for (offset, _) in text.char_indices().step_by(7) {
+    is_formatted_well(&checked)?;
+    about_all(&checked.analyzer, checked.file);
+    for (index, (offset, _)) in text.char_indices().enumerate().step_by(7) {
         checked.analyzer.hover(checked.file, TextSize::new(offset as u32));
+        if index % 5 == text.len() % 5 {
+            about_a_point(&checked.analyzer, checked.file, TextSize::new(offset as u32));
+        }
     }
+    about_a_point(&checked.analyzer, checked.file, TextSize::of(text));
     Ok(())
+}
+
+/// What each feature says of a file.
+pub(super) fn about_all(analyzer: &Analyzer, file: SourceFile) -> String {
+    let all = TextRange::up_to(TextSize::of(analyzer.text(file)));
+    let errors = analyzer.diagnostics(file);
+    let leaks = Vec::from_iter(
+        errors
+            .iter()
+            .map(|it| (analyzer.leak_view(it), analyzer.add_imports(&[file], it, &|_| None))),
+    );
+    let shown = (
+        analyzer.tokens(file, all),
+        analyzer.hints(file, all),
+        analyzer.schemes(file),
+        analyzer.folds(file),
+    );
+    format!(
+        "{:?}",
+        (
+            shown,
+            leaks,
+            analyzer.declarations(file),
+            analyzer.search(&[file], ""),
+            analyzer.audit(&[file])
+        )
+    )
+}
+
+pub(super) fn about_a_point(analyzer: &Analyzer, file: SourceFile, at: TextSize) -> String {
+    let (files, place) = (&[file], Location { file, range: TextRange::empty(at) });
+    let writing = (
+        analyzer.completions(file, at, &Vec::new),
+        analyzer.signature_help(file, at),
+        analyzer.add_signature(file, at),
+    );
+    let places = (
+        analyzer.definition(file, at),
+        analyzer.type_definitions(file, at),
+        analyzer.references(files, file, at),
+    );
+    let calls = (
+        analyzer.callers(files, file, at),
+        analyzer.callees(file, at),
+        analyzer.selections(file, at),
+    );
+    let flows = (analyzer.sources(files, place), analyzer.destinations(files, place));
+    format!("{:?}", (writing, places, calls, flows, analyzer.prepare_rename(file, at)))
 }
 
 #[test]

@@ -22,7 +22,31 @@ impl Generator<'_, '_> {
 
     /// Makes some state, works on it, and prints one thing.
     pub(super) fn script(&mut self) -> Expr {
-        match self.tape.below(9) {
+        match self.tape.below(11) {
+            // An array of a secret length, or one that comes out of a scheme.
+            9 => {
+                let (name, unused) = (self.name("v"), self.name("x"));
+                let length = if self.tape.one_in(2) {
+                    Expr::Int(1)
+                } else {
+                    self.using_a_name(&Type::Int, 0)
+                };
+                let made = lambda(&unused, Expr::name("array").to(length).to(Expr::Int(0)));
+                let value = self.by_way_of_let(made, Expr::Unit);
+                self.bind(&name, &Type::Array(Type::Int.into()));
+                Expr::Let(Pattern::Name(name), value.into(), self.script().into())
+            }
+            // A function with state of its own, which writes other state too.
+            10 => {
+                let (name, unused) = (self.name("v"), self.name("x"));
+                let own = Expr::name("array").to(Expr::Int(1)).to(Expr::Int(0));
+                let body = Expr::Sequence(
+                    own.into(),
+                    Expr::Sequence(self.command(0).into(), Expr::Unit.into()).into(),
+                );
+                self.bind(&name, &Type::function(&Type::Unit, &Type::Unit));
+                Expr::Let(Pattern::Name(name), lambda(&unused, body).into(), self.script().into())
+            }
             8 => {
                 let (name, stored) = (self.name("v"), self.ty(0, true));
                 let value = self.latch(&stored);
@@ -215,6 +239,15 @@ impl Generator<'_, '_> {
         }
         let (place, ty, is_array) =
             places.swap_remove(self.tape.below(places.len()).min(self.tape.below(places.len())));
+        let place = match is_array && self.tape.one_in(4) {
+            true => {
+                let other = Expr::name("array")
+                    .to(Expr::Int(1))
+                    .to(Expr::Index(place.clone().into(), Expr::Int(0).into()));
+                Expr::If(self.condition().into(), place.into(), Some(other.into()))
+            }
+            false => place,
+        };
         let place =
             if is_array { Expr::Index(place.into(), self.small_number(0).into()) } else { place };
         let whole = self.scope.clone();

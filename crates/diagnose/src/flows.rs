@@ -1,0 +1,149 @@
+//! Where a value gets its level from, and where it goes, whether or not anything leaks.
+
+mod backward;
+mod forward;
+mod program;
+mod walk;
+
+use sfun_hir::{Db, Expr, Site, SourceFile, outline};
+use sfun_infer::{Contents, Inspector};
+use sfun_lattice::Level;
+
+pub(crate) use self::backward::origins;
+pub(crate) use self::program::Program;
+pub use self::program::is_inferred;
+use self::walk::Way;
+use crate::leak::{Route, steps};
+use crate::view::View;
+use crate::{Location, Note};
+
+/// More are not told, as each costs a search of its own.
+const MAX_WAYS: usize = 100;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Flows {
+    pub subject: Location,
+    /// The answer in a sentence.
+    pub summary: String,
+    /// Each has its steps in the order in which the value takes them. The shortest come first.
+    pub ways: Vec<Vec<Note>>,
+}
+
+/// The expression or name that a question is about.
+struct Subject<'db> {
+    view: View<'db>,
+    site: Site,
+    name: String,
+    contents: Contents,
+    inside: Level,
+}
+
+impl<'db> Subject<'db> {
+    fn at(db: &'db dyn Db, at: Location) -> Option<Subject<'db>> {
+        let (item, span) = outline(db, at.file).locate(db, at.range)?;
+        let view = is_inferred(db, item).then(|| View::new(db, item))?;
+        let site = match view.map.site_at(span)? {
+            Site::Field(field) => view
+                .body
+                .exprs
+                .iter()
+                .find_map(|(id, expr)| match expr {
+                    Expr::Field { field: own, .. } => (*own == field).then_some(id),
+                    Expr::Record { fields, .. } => {
+                        fields.iter().find(|it| it.0 == field).map(|it| it.1)
+                    }
+                    _ => None,
+                })?
+                .into(),
+            // What is asked of a function that is called is its result.
+            Site::Expr(expr) if view.call_of(expr).is_some() => view.parent(expr)?.into(),
+            site => site,
+        };
+        let mut inspector = Inspector::new(db, view.body, view.analysis);
+        let contents = inspector.contents(site)?;
+        let inside = inspector.level_inside(&contents, view.lattice);
+        Some(Subject {
+            name: view.quoted_or(view.map.span(site), "this"),
+            view,
+            site,
+            contents,
+            inside,
+        })
+    }
+
+    fn note(&self, message: String) -> Note {
+        Note { location: self.view.place(self.site).locate(self.view.db), message }
+    }
+
+    fn tell(&self, way: &Way<'db>) -> Vec<Note> {
+        let db = self.view.db;
+        let steps =
+            steps::describe(&View::new(db, way.home), &Route::through(db, way.hops.clone()));
+        steps.into_iter().chain(way.last_step.clone()).map(|step| step.locate(db)).collect()
+    }
+
+    fn answer(&self, summary: String, ways: Vec<Vec<Note>>, is_complete: bool) -> Flows {
+        let rest =
+            if is_complete { "" } else { " The search stopped early, so there may be more." };
+        Flows { subject: self.note(String::new()).location, summary: summary + rest, ways }
+    }
+}
+
+fn count(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Why the value `at` is secret. A parameter is followed to its callers among `files`.
+pub fn sources(db: &dyn Db, files: &[SourceFile], at: Location) -> Option<Flows> {
+    let subject = Subject::at(db, at)?;
+    let Subject { view, name, contents, inside, .. } = &subject;
+    let starts = [contents.outer].into_iter().chain(contents.inner.iter().copied());
+    let found = origins(&Program::new(db, files), view.item, starts);
+    let (own, lattice) = (view.analysis.ranges.lower(contents.outer), view.lattice);
+    let is = match (own, lattice.leq(*inside, own)) {
+        (Level::BOTTOM, true) if found.depends_on_callers || found.count() > 0 => {
+            "is as secret as its callers make it".to_owned()
+        }
+        (_, true) => format!("is {}", lattice.name(own)),
+        (_, false) => format!(
+            "is {}, and holds or gives something {}",
+            lattice.name(own),
+            lattice.name(*inside)
+        ),
+    };
+    let because = match found.count() {
+        0 if *inside != Level::BOTTOM => "Its type says so.".to_owned(),
+        0 => "No secret reaches it.".to_owned(),
+        sources => format!("It is reached from {}.", count(sources, "source")),
+    };
+    let tell = |way| {
+        let (mut steps, end) = (subject.tell(&way), subject.note(format!("it reaches {name}")));
+        steps.extend(steps.last().is_none_or(|last| last.location != end.location).then_some(end));
+        steps
+    };
+    let ways = found.ways().take(MAX_WAYS).map(tell).collect();
+    Some(subject.answer(
+        format!("{name} {is}. {because}"),
+        ways,
+        found.is_complete && found.count() <= MAX_WAYS,
+    ))
+}
+
+/// Where the value `at` is printed, declassified, stored or limited, in any of `files`.
+pub fn destinations(db: &dyn Db, files: &[SourceFile], at: Location) -> Option<Flows> {
+    let subject = Subject::at(db, at)?;
+    let Subject { view, name, contents, .. } = &subject;
+    let starts = [contents.outer].into_iter().chain(contents.inner.iter().copied());
+    let (found, is_complete) = forward::ends(&Program::new(db, files), view.item, starts, MAX_WAYS);
+    let summary = match found.len() {
+        0 => format!("{name} is not printed, declassified, stored or limited anywhere."),
+        places => format!("{name} goes to {}.", count(places, "place")),
+    };
+    let tell = |way| {
+        let start = subject.note(format!("{name} starts here"));
+        let mut steps = subject.tell(way);
+        steps.drain(..usize::from(steps.len() > 1 && steps[0].location == start.location));
+        [start].into_iter().chain(steps).collect()
+    };
+    Some(subject.answer(summary, found.iter().map(tell).collect(), is_complete))
+}

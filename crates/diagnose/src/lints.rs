@@ -1,0 +1,124 @@
+//! Warnings for code that is allowed, but does nothing or hides something.
+
+mod imports;
+
+use rustc_hash::FxHashSet;
+use sfun_hir::{
+    Db, Expr, ExprId, LocalId, Meaning, SourceFile, Span, item_body, item_source_map, outline,
+};
+use sfun_infer::Inspector;
+
+use crate::diagnostic::Place;
+use crate::fixes::{self, Verifier};
+use crate::view::View;
+use crate::{Code, Diagnostic, Fix, Severity};
+
+/// How many declarations of a file get warnings of one sort.
+pub(crate) const MAX_WARNED: usize = 1_000;
+
+type Found<'db> = Diagnostic<Place<'db>>;
+
+pub(crate) fn of_item<'db>(view: &View<'db>, verifier: &Verifier<'_, 'db>) -> Vec<Found<'db>> {
+    let analysis = view.analysis;
+    let mut all: Vec<_> =
+        analysis.raising.iter().filter_map(|&at| raising(view, verifier, at)).collect();
+    // These may only follow from an error, as when the one use of a name is misspelt.
+    if !analysis.has_errors() && view.body.problems.is_empty() {
+        let mut inspector = Inspector::new(view.db, view.body, analysis);
+        all.extend(
+            analysis.idle.iter().take(MAX_WARNED).filter_map(|&at| idle(view, &mut inspector, at)),
+        );
+        let fields = view.body.fields.iter().map(|(field, _)| view.map.span(field)).collect();
+        all.extend(
+            view.body.unused.iter().take(MAX_WARNED).map(|&name| unused(view, name, &fields)),
+        );
+    }
+    all
+}
+
+/// `found` are the file's other diagnostics.
+pub(crate) fn of_file(db: &dyn Db, file: SourceFile, found: &[Diagnostic]) -> Vec<Diagnostic> {
+    let shadowing = outline(db, file).shadowing.iter().take(MAX_WARNED);
+    let mut all: Vec<_> =
+        shadowing.filter_map(|&[later, earlier]| shadowed(db, later, earlier)).collect();
+    if found.iter().all(|it| it.leak.is_some() || it.code.severity() == Severity::Warning) {
+        all.extend(imports::unused(db, file));
+    }
+    all
+}
+
+/// The dual of the sibling heuristic, which can only ever be a warning.
+fn raising<'db>(view: &View<'db>, verifier: &Verifier<'_, 'db>, at: ExprId) -> Option<Found<'db>> {
+    let Expr::Relabel { operand, .. } = view.body.exprs[at] else { return None };
+    let [from, to] = [operand, at].map(|expr| view.lattice.name(view.lower(expr)));
+    let message = format!("this `declassify` raises the level from {from} to {to}");
+    let mut diagnostic = Diagnostic::new(Code::LintDeclassifyRaises, view.relabel(at), message)
+        .with_label("`declassify` is for lowering a level")
+        .with_help("to raise a level, write `protect`");
+    let fix = fixes::swap_sibling(view, at);
+    diagnostic.fixes.extend(verifier.holds(&fix, &[]).then_some(fix));
+    Some(diagnostic)
+}
+
+fn idle<'db>(view: &View<'db>, inspector: &mut Inspector<'_>, at: ExprId) -> Option<Found<'db>> {
+    let Expr::Relabel { operand, .. } = view.body.exprs[at] else { return None };
+    let level = view.lower(at);
+    let message = format!(
+        "this `declassify` changes nothing: its operand is already {}",
+        view.lattice.name(level)
+    );
+    let contents = inspector.contents(operand.into())?;
+    let inside = inspector.level_inside(&contents, view.lattice);
+    let help = match view.lattice.leq(inside, level) {
+        true => "remove it, so that each `declassify` that is left reveals something".to_owned(),
+        false => {
+            format!("it does not reach what is {} inside its operand", view.lattice.name(inside))
+        }
+    };
+    let text = view.text(view.map.span_with_parentheses(operand));
+    let fix = Fix::replace("Remove `declassify`".to_owned(), view.place(at), text);
+    let warning = Diagnostic::new(Code::LintDeclassifyChangesNothing, view.relabel(at), message);
+    Some(warning.with_help(help).with_fix(fix))
+}
+
+/// `fields` are where fields are named, as `{ x }` names one and binds a local at once.
+fn unused<'db>(view: &View<'db>, local: LocalId, fields: &FxHashSet<Span>) -> Found<'db> {
+    let (name, at) = (&view.body.locals[local].name, view.place(local));
+    let text = if fields.contains(&at.span) { format!("{name} = _") } else { "_".to_owned() };
+    Diagnostic::new(Code::LintUnusedName, at, format!("`{name}` is never used"))
+        .with_help("remove it, or start its name with `_`")
+        .with_fix(Fix::replace(format!("Write `{text}`"), at, text))
+}
+
+fn shadowed<'db>(
+    db: &'db dyn Db,
+    later: Meaning<'db>,
+    earlier: Meaning<'db>,
+) -> Option<Diagnostic> {
+    let (own, other) = (later.declaration(db)?, earlier.declaration(db)?);
+    let (body, other_body) = (&item_body(db, own.0).body, &item_body(db, other.0).body);
+    // In one group it is an error.
+    if own.0 == other.0 || body.is_malformed || other_body.is_malformed {
+        return None;
+    }
+    let [at, first] = [own, other]
+        .map(|(item, name)| Place { item, span: item_source_map(db, item).span(name) }.locate(db));
+    let help = match (body.bindings.first(), other_body.bindings.first()) {
+        (Some(own), Some(other)) if own.value.is_none() && other.value.is_some() => {
+            "a signature stands above its definition; here it declares a new input"
+        }
+        (_, Some(other)) if other.is_location => {
+            "to change the variable, write `:=` in a definition"
+        }
+        (_, Some(other)) if other.value.is_none() => {
+            "that signature is an input, as its name is used or declared again before it is defined"
+        }
+        _ => "rename one; what stands between the two still means the first",
+    };
+    let message = format!("`{}` is declared again, which hides the first", body.locals[own.1].name);
+    Some(
+        Diagnostic::new(Code::LintShadowed, at, message)
+            .with_related(first, "the first")
+            .with_help(help),
+    )
+}

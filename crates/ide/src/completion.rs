@@ -1,0 +1,229 @@
+//! What can be written at the cursor.
+
+mod detail;
+mod place;
+
+use rustc_hash::FxHashSet;
+use sfun_diagnose::is_inferred;
+use sfun_hir::{BUILT_IN_TYPES, Builtin, DataId, Db, Definition, Meaning, Name, SourceFile, Space};
+use sfun_hir::{file_lattice, imports, item_body, item_source_map, outline};
+use sfun_infer::{Inspector, Slot, item_analysis};
+use sfun_syntax::{TextRange, TextSize};
+
+use self::detail::describe;
+use self::place::Place;
+use crate::matching::Fit;
+use crate::occurrences::module_named;
+use crate::probe::Probe;
+use crate::scope::{Scope, offered};
+use crate::symbol::Kind;
+
+/// If more fit, the editor asks again as more is typed.
+const MAX_OFFERED: usize = 120;
+
+const DECLARATION_WORDS: [&str; 6] = ["fun", "and", "type", "var", "import", "lattice"];
+const EXPRESSION_WORDS: [&str; 10] =
+    ["if", "let", "var", "match", "while", "fn", "fun", "not", "protect", "declassify"];
+const CONTINUATION_WORDS: [&str; 6] = ["then", "else", "in", "with", "do", "done"];
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Completions {
+    /// What each replaces.
+    pub range: TextRange,
+    /// The best first.
+    pub items: Vec<Completion>,
+    pub is_complete: bool,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Completion {
+    pub label: String,
+    pub kind: Kind,
+    /// Its scheme or type.
+    pub detail: Option<String>,
+}
+
+/// What is worked out only for those that are offered.
+enum Candidate<'db> {
+    Declared(Meaning<'db>),
+    BuiltIn(Builtin),
+    /// With where it is bound.
+    Local(TextRange),
+    Field(DataId, usize),
+    Other(Kind),
+}
+
+struct List<'db> {
+    typed: &'db str,
+    found: Vec<(Fit, Name, Candidate<'db>)>,
+    seen: FxHashSet<Name>,
+    /// How many of each fit there are.
+    counts: [usize; 3],
+}
+
+impl<'db> List<'db> {
+    fn add(&mut self, name: &str, candidate: Candidate<'db>) {
+        let has_room =
+            |fit: &Fit| self.counts[..=*fit as usize].iter().sum::<usize>() <= MAX_OFFERED;
+        if let Some(fit) = Fit::of(self.typed, name).filter(has_room)
+            && !name.is_empty()
+            && self.seen.insert(name.into())
+        {
+            self.counts[fit as usize] += 1;
+            self.found.push((fit, name.into(), candidate));
+        }
+    }
+
+    fn declared(&mut self, names: impl Iterator<Item = (&'db Name, Meaning<'db>)>) {
+        names
+            .filter(|it| it.1 != Meaning::Unknowable)
+            .for_each(|(name, it)| self.add(name, Candidate::Declared(it)));
+    }
+
+    fn others(&mut self, kind: Kind, names: impl IntoIterator<Item = impl AsRef<str>>) {
+        names.into_iter().for_each(|name| self.add(name.as_ref(), Candidate::Other(kind)));
+    }
+}
+
+/// `modules` gives what `file` could import.
+pub(crate) fn complete(
+    db: &dyn Db,
+    file: SourceFile,
+    offset: TextSize,
+    modules: &dyn Fn() -> Vec<Name>,
+) -> Option<Completions> {
+    let probe = Probe::at(db, file, offset)?;
+    let (place, range) = (Place::of(&probe, file.text(db))?, probe.typed());
+    let scope = Scope { db, file, offset: probe.start };
+    let mut list = List {
+        typed: &file.text(db)[range],
+        found: Vec::new(),
+        seen: FxHashSet::default(),
+        counts: [0; 3],
+    };
+    gather(&mut list, scope, &probe, place, modules);
+    let is_complete = list.found.len() <= MAX_OFFERED;
+    list.found.sort_by_key(|it| it.0);
+    let offered = list.found.into_iter().take(MAX_OFFERED).enumerate();
+    let items = offered.map(|(rank, (_, name, candidate))| {
+        let (kind, detail) = describe(db, file, candidate, rank);
+        Completion { label: name.into(), kind, detail }
+    });
+    Some(Completions { range, items: items.collect(), is_complete })
+}
+
+fn gather<'db>(
+    list: &mut List<'db>,
+    scope: Scope<'db>,
+    probe: &Probe,
+    place: Place,
+    modules: &dyn Fn() -> Vec<Name>,
+) {
+    let Scope { db, file, .. } = scope;
+    let lattice = file_lattice(db, file);
+    let levels =
+        || lattice.order.levels().filter(|_| !lattice.is_broken).map(|it| lattice.order.name(it));
+    let qualifiers = || scope.modules().map(|it| it.0);
+    let is_constructor = |it: &(&Name, Meaning<'_>)| matches!(it.1, Meaning::Constructor(_));
+    match place {
+        Place::Declaration => list.others(Kind::Keyword, DECLARATION_WORDS),
+        Place::Level => list.others(Kind::Level, levels()),
+        Place::Module { folders } => {
+            let all = modules();
+            list.others(Kind::Module, all.iter().filter_map(|it| it.strip_prefix(&folders)));
+        }
+        Place::ImportedName => {
+            let own = imports(db, file).iter().find(|it| it.whole.start() == probe.start);
+            let Some((own, module)) = own.and_then(|it| Some((it, it.file(db, file)?))) else {
+                return;
+            };
+            list.seen.extend(
+                own.names
+                    .iter()
+                    .filter(|it| !it.range.contains_inclusive(probe.offset))
+                    .map(|it| it.name.clone()),
+            );
+            list.declared(offered(db, module, Space::Type).chain(offered(
+                db,
+                module,
+                Space::Value,
+            )));
+        }
+        Place::Member { qualifier, space, is_pattern } => {
+            let module = module_named(db, file, &qualifier, probe.offset).into_iter();
+            list.declared(
+                module
+                    .flat_map(|it| offered(db, it, space))
+                    .filter(|it| !is_pattern || is_constructor(it)),
+            );
+        }
+        Place::Field { subject, given } => {
+            let known = subject.and_then(|range| type_at(db, file, range));
+            list.seen.extend(given.iter().cloned());
+            let fields = |data: DataId| {
+                Some(data.declaration(db))
+                    .filter(|it| it.is_record())
+                    .into_iter()
+                    .flat_map(|it| &it.fields[0])
+            };
+            let fits = |&data: &DataId| {
+                given.iter().all(|name| fields(data).any(|it| it.owner.name == *name))
+            };
+            for data in
+                known.into_iter().chain(scope.records().filter(|_| known.is_none())).filter(fits)
+            {
+                fields(data).enumerate().for_each(|(index, it)| {
+                    list.add(&it.owner.name, Candidate::Field(data, index))
+                });
+            }
+        }
+        Place::Type => {
+            list.others(Kind::Type, BUILT_IN_TYPES);
+            list.declared(scope.names(Space::Type));
+            list.others(Kind::Level, levels().filter(|_| place::is_type_argument(probe)));
+            list.others(Kind::Module, qualifiers());
+        }
+        Place::Pattern => {
+            list.declared(scope.names(Space::Value).filter(is_constructor));
+            list.others(Kind::Constructor, ["Cons", "Nil", "True", "False"]);
+            list.others(Kind::Module, qualifiers());
+        }
+        Place::Expression { follows_operand } => {
+            for binder in probe.binders() {
+                list.add(&binder.to_string(), Candidate::Local(probe.range_of(&binder)));
+            }
+            if let Some((item, _)) = outline(db, file).locate(db, TextRange::empty(probe.start)) {
+                let body = &item_body(db, item).body;
+                let group = (0..body.bindings.len()).filter(|_| body.bindings.len() > 1);
+                list.declared(group.map(|binding| {
+                    (body.name(binding), Meaning::Value(Definition { item, binding }))
+                }));
+            }
+            list.others(
+                Kind::Keyword,
+                if follows_operand { &CONTINUATION_WORDS[..] } else { &EXPRESSION_WORDS },
+            );
+            list.declared(
+                scope
+                    .names(Space::Value)
+                    .filter(|it| it.1.item(db).is_none_or(|it| !it.file(db).is_prelude(db))),
+            );
+            Builtin::ALL.into_iter().for_each(|it| list.add(it.name(), Candidate::BuiltIn(it)));
+            list.others(Kind::Constructor, ["True", "False"]);
+            list.others(Kind::Module, qualifiers());
+            list.declared(
+                file.prelude(db).into_iter().flat_map(|it| offered(db, it, Space::Value)),
+            );
+        }
+    }
+}
+
+/// That of the expression at `range`, if it is a declared type.
+fn type_at(db: &dyn Db, file: SourceFile, range: TextRange) -> Option<DataId> {
+    let (item, span) = outline(db, file).locate(db, range).filter(|it| is_inferred(db, it.0))?;
+    let mut inspector = Inspector::new(db, &item_body(db, item).body, item_analysis(db, item));
+    match inspector.contents(item_source_map(db, item).site_at(span)?)?.slots[0] {
+        Slot::Data(data, _) => Some(data),
+        _ => None,
+    }
+}

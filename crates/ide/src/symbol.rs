@@ -1,0 +1,119 @@
+//! The things that names stand for.
+
+use sfun_diagnose::{Location, is_inferred};
+use sfun_hir::{DataId, Db, Definition, Expr, Item, LocalId, Meaning, Name, SourceFile};
+use sfun_hir::{file_lattice, item_body, item_source_map, outline};
+use sfun_infer::{Scheme, Slot, bare_names, item_exports};
+use sfun_syntax::{TextRange, TextSize};
+
+use crate::occurrences::{self, Role};
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Symbol<'db> {
+    /// A top-level value, a type or a constructor.
+    Declared(Meaning<'db>),
+    Local(Item<'db>, LocalId),
+    Field(DataId, usize),
+    /// With the file that declares its lattice.
+    Level(Option<SourceFile>, Name),
+    /// A type or level variable, with the part and the offset at which its scope starts.
+    Variable(Item<'db>, usize, TextSize, Name),
+    Module(Option<SourceFile>),
+    BuiltIn(Kind, Name),
+}
+
+/// What sort of thing a name is, for an icon or a colour.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Function,
+    Value,
+    Parameter,
+    Constructor,
+    Field,
+    Type,
+    TypeVariable,
+    Level,
+    Module,
+    Keyword,
+    Comment,
+    Text,
+    Number,
+}
+
+impl<'db> Symbol<'db> {
+    /// Where its name is declared. Of a definition and its signature that is the definition.
+    pub(crate) fn declaration(&self, db: &'db dyn Db) -> Option<Location> {
+        let first = |file: SourceFile, found: Vec<occurrences::Occurrence<'db>>| {
+            Some(Location { file, range: found.iter().find(|it| it.symbol == *self)?.range })
+        };
+        let (item, name) = match *self {
+            Symbol::Declared(meaning) => meaning.declaration(db)?,
+            Symbol::Local(item, name) => (item, name),
+            Symbol::Field(data, index) => {
+                (data.item(db), data.declaration(db).fields[0][index].owner.local)
+            }
+            Symbol::Level(home, ref name) => {
+                let mut found = occurrences::in_file(db, home?, &[name]);
+                found.retain(|it| it.role == Role::Declaration);
+                return first(home?, found);
+            }
+            Symbol::Variable(item, part, ..) => {
+                return first(item.file(db), occurrences::in_part(db, item, part));
+            }
+            Symbol::Module(file) => {
+                return Some(Location { file: file?, range: TextRange::default() });
+            }
+            Symbol::BuiltIn(..) => return None,
+        };
+        let file = item.file(db);
+        Some(Location {
+            file,
+            range: outline(db, file).range(item, item_source_map(db, item).span(name)),
+        })
+    }
+
+    /// The only item in which it can occur.
+    pub(crate) fn only_item(&self) -> Option<Item<'db>> {
+        match *self {
+            Symbol::Local(item, _) | Symbol::Variable(item, ..) => Some(item),
+            _ => None,
+        }
+    }
+}
+
+pub(crate) fn scheme_of<'db>(
+    db: &'db dyn Db,
+    Definition { item, binding }: Definition<'db>,
+) -> Option<&'db Scheme> {
+    is_inferred(db, item).then(|| item_exports(db, item)[binding].scheme())?
+}
+
+/// With the levels of `reader`.
+pub(crate) fn scheme_text<'db>(
+    db: &'db dyn Db,
+    reader: SourceFile,
+    definition: Definition<'db>,
+) -> Option<String> {
+    let (body, lattice) = (&item_body(db, definition.item).body, file_lattice(db, reader));
+    let scheme = scheme_of(db, definition).filter(|_| !lattice.is_broken)?;
+    Some(scheme.display_for(body, definition.binding, &lattice.order, &bare_names(db)))
+}
+
+pub(crate) fn kind_of<'db>(db: &'db dyn Db, meaning: Meaning<'db>) -> Kind {
+    let Meaning::Value(definition) = meaning else {
+        return if matches!(meaning, Meaning::Constructor(_)) {
+            Kind::Constructor
+        } else {
+            Kind::Type
+        };
+    };
+    let has_parameters = || {
+        let body = &item_body(db, definition.item).body;
+        body.bindings[definition.binding]
+            .value
+            .is_some_and(|it| matches!(body.exprs[it], Expr::Lambda { .. }))
+    };
+    let is_function =
+        scheme_of(db, definition).map_or_else(has_parameters, |it| it.slots[0] == Slot::Function);
+    if is_function { Kind::Function } else { Kind::Value }
+}

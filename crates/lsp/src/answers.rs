@@ -1,0 +1,9 @@
+//! The answers to the client's questions. Each asks the analyzer, and only converts what it says.
+
+mod display;
+mod editing;
+mod navigation;
+mod security;
+mod tokens;
+
+pub(crate) use self::tokens::legend;

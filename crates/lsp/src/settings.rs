@@ -1,0 +1,37 @@
+//! What the user can choose. A value that is missing or of the wrong type means the default.
+
+use serde_json::Value;
+use sfun_ide::{Code, Severity};
+
+pub(crate) const SECTION: &str = "sfun";
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Settings {
+    pub(crate) is_flow_sensitive: bool,
+    pub(crate) shows_hints: bool,
+    pub(crate) shows_lenses: bool,
+    hidden_lints: Vec<Code>,
+}
+
+impl Settings {
+    /// From the section itself, or from all settings.
+    pub(crate) fn read(settings: &Value) -> Settings {
+        let own = settings.get(SECTION).unwrap_or(settings);
+        let is_on = |path: &str| own.pointer(path).and_then(Value::as_bool).unwrap_or(true);
+        let hidden =
+            own.pointer("/lints/hidden").and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
+        let is_hidden = |code: &Code| {
+            code.severity() == Severity::Warning && hidden.iter().any(|it| it == code.as_str())
+        };
+        Settings {
+            is_flow_sensitive: is_on("/flowSensitive"),
+            shows_hints: is_on("/inlayHints/levels"),
+            shows_lenses: is_on("/codeLens/schemes"),
+            hidden_lints: Code::ALL.iter().copied().filter(is_hidden).collect(),
+        }
+    }
+
+    pub(crate) fn shows(&self, code: Code) -> bool {
+        !self.hidden_lints.contains(&code)
+    }
+}

@@ -1,0 +1,71 @@
+//! Between URIs and files.
+
+use sfun_ide::{FileLines, SourceFile};
+use sfun_project::prelude_copy;
+use tower_lsp::lsp_types::{Diagnostic, Url};
+
+use super::Workspace;
+use crate::convert::Converter;
+
+impl Workspace {
+    pub(crate) fn version(&self, uri: &Url) -> Option<i32> {
+        self.documents.get(uri).map(|document| document.version)
+    }
+
+    /// `None` for the prelude.
+    pub(crate) fn uri(&self, file: SourceFile) -> Option<&Url> {
+        self.uris.get(&file)
+    }
+
+    /// The prelude is given a file when a user first wants to go there.
+    pub(crate) fn uri_to_visit(&self, file: SourceFile) -> Option<&Url> {
+        let analyzer = self.project.analyzer();
+        let copy = || Url::from_file_path(prelude_copy(analyzer.text(file)).ok()?).ok();
+        if file == analyzer.prelude() {
+            self.prelude_uri.get_or_init(copy).as_ref()
+        } else {
+            self.uri(file)
+        }
+    }
+
+    /// By their URIs. An old version from Git is no part of the program.
+    pub(crate) fn program_files(&self) -> Vec<SourceFile> {
+        let is_current = |&(uri, &file): &(&Url, &SourceFile)| {
+            uri.scheme() == "untitled" || self.project.path(file).is_some()
+        };
+        let mut files: Vec<_> = self.files.iter().filter(is_current).collect();
+        files.sort_unstable_by_key(|&(uri, _)| uri);
+        files.into_iter().map(|(_, &file)| file).collect()
+    }
+
+    pub(crate) fn converter(&self, uri: &Url) -> Option<Converter<'_>> {
+        let is_prelude = self.prelude_uri.get().is_some_and(|it| it.as_ref() == Some(uri));
+        let file =
+            self.files.get(uri).copied().or(is_prelude.then(|| self.project.analyzer().prelude()));
+        Some(self.converter_for(file?))
+    }
+
+    pub(crate) fn converter_for(&self, file: SourceFile) -> Converter<'_> {
+        let analyzer = self.project.analyzer();
+        Converter {
+            workspace: self,
+            analyzer,
+            file,
+            lines: FileLines::new(analyzer),
+            features: self.features,
+        }
+    }
+
+    /// None for a file that is not checked.
+    pub(crate) fn diagnostics(&self, uri: &Url) -> Vec<Diagnostic> {
+        let is_deleted = self.documents.get(uri).is_some_and(|document| document.is_deleted);
+        let Some(convert) = self.converter(uri).filter(|_| !is_deleted) else { return Vec::new() };
+        convert.found().iter().map(|it| convert.diagnostic(it)).collect()
+    }
+
+    /// A client that pulls those of its open documents would show pushed ones a second time.
+    pub(crate) fn diagnostics_to_push(&self, uri: &Url) -> Vec<Diagnostic> {
+        let is_pulled = self.features.pulls_diagnostics && self.documents.contains_key(uri);
+        if is_pulled { Vec::new() } else { self.diagnostics(uri) }
+    }
+}

@@ -1,0 +1,55 @@
+//! `sfun fmt`.
+
+use std::io;
+use std::path::PathBuf;
+
+use sfun_ide::{Code, SourceFile};
+
+use crate::commands::Status;
+use crate::input::Sources;
+use crate::report::{self, Format, Reporter};
+
+/// What the files import is read, but not changed.
+pub(crate) fn format(paths: &[PathBuf], only_checks: bool) -> io::Result<Status> {
+    let (sources, problems) = Sources::find(paths);
+    problems.iter().for_each(|problem| report::complain(problem));
+    let mut status = if problems.is_empty() { Status::Clean } else { Status::Unusable };
+    for &file in sources.named() {
+        let (old, new) = (sources.project.analyzer().text(file), sources.project.format(file));
+        let changed = new.as_deref().filter(|&new| new != old);
+        if new.is_none() {
+            report_syntax_errors(&sources, file)?;
+        }
+        if only_checks && changed.is_some() {
+            report::output(format!("{}\n", report::printable(sources.name(file))).as_bytes())?;
+        }
+        if new.is_none() || only_checks && changed.is_some() {
+            status = status.max(Status::Errors);
+        }
+        let written = match (sources.project.path(file), changed) {
+            _ if only_checks => Ok(()),
+            (Some(_), Some(new)) => sources.project.rewrite(file, new),
+            (Some(_), None) => Ok(()),
+            // Even with errors, so that an editor which pipes its text through loses nothing.
+            (None, _) => (sources.project.encode(file, changed.unwrap_or(old)))
+                .and_then(|bytes| report::output(&bytes).map_err(|error| error.to_string())),
+        };
+        if let Err(reason) = written {
+            report::complain(&format!("cannot format {}: {reason}", sources.name(file)));
+            status = Status::Unusable;
+        }
+    }
+    sources.leave_to_the_system();
+    Ok(status)
+}
+
+fn report_syntax_errors(sources: &Sources, file: SourceFile) -> io::Result<()> {
+    let mut found = sources.project.diagnostics(file);
+    found.retain(|it| {
+        it.code.as_str().starts_with("syntax/")
+            || matches!(it.code, Code::LimitNesting | Code::LimitFileSize)
+    });
+    Reporter::new(sources, Format::Human, anstream::stderr()).file(&found)?;
+    report::complain(&format!("{} is left as it is, as it cannot be parsed", sources.name(file)));
+    Ok(())
+}

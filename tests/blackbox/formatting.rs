@@ -1,0 +1,207 @@
+//! `sfun fmt`.
+
+use std::fs;
+
+use expect_test::{Expect, expect};
+
+use crate::support::{command, files, project, root, sfun, sfun_in};
+
+fn check(source: &str, expected: Expect) {
+    let formatted = sfun(&["fmt", "-"], source);
+    assert_eq!((formatted.status, &*formatted.stderr), (0, ""));
+    expected.assert_eq(&formatted.stdout);
+    assert_eq!(sfun(&["fmt", "-"], &formatted.stdout).stdout, formatted.stdout);
+}
+
+#[test]
+fn spaces_are_made_regular() {
+    check(
+        "\n\nlattice  A<B ,A<C,B<D,C<D\n  f::forall a l.Deep a<=l,l<=A=>( List a^l )^ l-[ A ]->Int\n\n\n\n\
+         type  P={x::Int,y::Int,}\ntype T a=|L|N ( T a )a\nfun g{x,y=z}=- -x+ -z and h p=not(p .x<1)\n\
+         var  v::Int^A=0\nw=v:=(array 2 0) .[ 1 ];[ ];( );{x=1,y=2};fn _=>Prelude . max 1 2",
+        expect![[r#"
+            lattice A < B, A < C, B < D, C < D
+            f :: forall a l. Deep a <= l, l <= A => (List a^l)^l -[A]-> Int
+
+            type P = { x :: Int, y :: Int, }
+            type T a = | L | N (T a) a
+            fun g { x, y = z } = - -x + -z
+            and h p = not (p.x < 1)
+            var v :: Int^A = 0
+            w = v := (array 2 0).[1]; []; (); { x = 1, y = 2 }; fn _ => Prelude.max 1 2
+        "#]],
+    );
+}
+
+#[test]
+fn breaks_are_kept_and_indented() {
+    check(
+        "f n = match n with\n| 0 => 1\n      | _ =>\n let a = 1 in var b =\n 2 in\n while b < 3 do\n b := b + 1 done;\n\n\
+         if a > b then (print 1;\n print 2) else if a < b\n then 3\n else\n 4\n\
+         type R = {\n x :: Int, y :: Int }\ntype V = A\n | B | C\n\
+         g items = each (fn item =>\n print item;\n ()) items\nsum = 1 +\n 2 + 3\nlist = [\n 1, 2,\n 3]",
+        expect![[r#"
+            f n = match n with
+              | 0 => 1
+              | _ =>
+                let a = 1 in
+                var b =
+                  2
+                in
+                while b < 3 do
+                  b := b + 1
+                done;
+
+                if a > b then (
+                  print 1;
+                  print 2
+                ) else if a < b then 3
+                else
+                  4
+            type R = {
+              x :: Int,
+              y :: Int
+            }
+            type V =
+              A
+              | B
+              | C
+            g items = each (fn item =>
+              print item;
+              ()) items
+            sum =
+              1
+                + 2 + 3
+            list = [
+              1, 2,
+              3
+            ]
+        "#]],
+    );
+}
+
+#[test]
+fn long_lines_are_broken() {
+    let long = "aRatherLongName ".repeat(7);
+    let items = "\"an item\", ".repeat(12);
+    check(
+        &format!("call = f {long}\nlist = [{items}\"\"]\nchoice = if ready then g {long} else 0"),
+        expect![[r#"
+            call =
+              f aRatherLongName aRatherLongName aRatherLongName aRatherLongName aRatherLongName aRatherLongName
+                aRatherLongName
+            list = [
+              "an item", "an item", "an item", "an item", "an item", "an item", "an item", "an item", "an item",
+              "an item", "an item", "an item", ""
+            ]
+            choice =
+              if ready then
+                g aRatherLongName aRatherLongName aRatherLongName aRatherLongName aRatherLongName
+                  aRatherLongName aRatherLongName
+              else 0
+        "#]],
+    );
+}
+
+#[test]
+fn comments_stay_where_they_are() {
+    check(
+        "  -- About the file.\n\n\n(* About\n   `a`. *)\na = 1      -- lined up\nb (* inline *) x = -- why\n \
+         -- and how\n x + -- more\n 1\nc = match b with -- cases\n -- first\n | _ => [ -- open\n 1 (* one *), 2\n \
+         -- last\n ]\n-- the end   ",
+        expect![[r#"
+            -- About the file.
+
+            (* About
+               `a`. *)
+            a = 1      -- lined up
+            b (* inline *) x = -- why
+              -- and how
+              x
+                + -- more
+                  1
+            c = match b with -- cases
+              -- first
+              | _ => [ -- open
+                1 (* one *), 2
+                -- last
+              ]
+            -- the end
+        "#]],
+    );
+}
+
+#[test]
+fn the_examples_and_the_prelude_are_formatted() {
+    let examples = files(&root().join("fixtures/examples"), "sfun");
+    for path in examples.into_iter().chain([root().join("crates/hir/src/prelude.sfun")]) {
+        let source = fs::read_to_string(&path).unwrap();
+        assert_eq!(sfun(&["fmt", "-"], &source).stdout, source, "{}", path.display());
+    }
+}
+
+#[test]
+fn files_are_changed_in_place_unless_they_are_checked_or_broken() {
+    let broken = [("b/syntax.sfun", "x  = (1"), ("b/typing.sfun", "x  = max 1 2\nunfinished")];
+    let folder = project(&[("a.sfun", "import  Lib"), ("lib.sfun", "y=2"), broken[0], broken[1]]);
+    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    let checked = sfun_in(folder.path(), &["fmt", "--check", "a.sfun"]);
+    assert_eq!(
+        (checked.status, &*checked.stdout, &*read("a.sfun")),
+        (1, "a.sfun\n", "import  Lib")
+    );
+
+    let formatted = sfun_in(folder.path(), &["fmt", "a.sfun", "b"]);
+    assert_eq!((formatted.status, formatted.stderr.matches("error[syntax/").count()), (1, 2));
+    assert_eq!([read("a.sfun"), read("lib.sfun")], ["import Lib\n", "y=2"]);
+    broken.iter().for_each(|(name, text)| assert_eq!(read(name), *text));
+    assert_eq!(sfun_in(folder.path(), &["fmt", "--check", "a.sfun"]).status, 0);
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 4);
+
+    let piped = sfun(&["fmt", "-"], broken[0].1);
+    assert_eq!((piped.status, &*piped.stdout), (1, broken[0].1));
+}
+
+#[test]
+fn a_file_keeps_its_encoding_and_its_line_endings() {
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let stray = b"x=\"\xC3\xA9\xC3\xA9\xFF\"".to_vec();
+    let cases = [
+        (utf16("\u{feff}x=\"é\"\r\ny=1"), utf16("\u{feff}x = \"é\"\r\ny = 1\r\n"), 0),
+        ("\u{feff}x=1\r".into(), "\u{feff}x = 1\r".into(), 0),
+        (b"x=\"\xE9\"".to_vec(), b"x = \"\xE9\"\n".to_vec(), 0),
+        (stray.clone(), stray, 2),
+    ];
+    let folder = project(&[]);
+    for (before, after, status) in cases {
+        let path = folder.path().join("a.sfun");
+        fs::write(&path, before).unwrap();
+        let found = command(&["fmt"]).arg(&path).output().unwrap().status.code();
+        assert_eq!((found, fs::read(path).unwrap()), (Some(status), after));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn links_and_permissions_are_kept() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = project(&[("real.sfun", "x=1"), ("locked.sfun", "x=1")]);
+    let path = |name: &str| folder.path().join(name);
+    symlink("real.sfun", path("link.sfun")).unwrap();
+    fs::set_permissions(path("real.sfun"), PermissionsExt::from_mode(0o640)).unwrap();
+    fs::set_permissions(path("locked.sfun"), PermissionsExt::from_mode(0o444)).unwrap();
+    assert_eq!(sfun_in(folder.path(), &["fmt", "link.sfun", "locked.sfun"]).status, 2);
+    let texts = ["real.sfun", "locked.sfun"].map(|it| fs::read_to_string(path(it)).unwrap());
+    assert_eq!(texts, ["x = 1\n", "x=1"]);
+    assert!(path("link.sfun").is_symlink());
+    assert_eq!(path("real.sfun").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+fn deep_and_long_code_stays_in_proportion() {
+    let deep =
+        format!("x = {}{}1{}", "(\n ".repeat(3_000), "1;\n ".repeat(30_000), ")".repeat(3_000));
+    let formatted = sfun(&["fmt", "-"], &deep);
+    assert_eq!(formatted.status, 0);
+    assert!(formatted.stdout != deep && formatted.stdout.len() < 40 * deep.len());
+}
