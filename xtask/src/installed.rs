@@ -8,7 +8,7 @@ use xshell::{Shell, cmd};
 use crate::{dist, editors};
 
 pub(crate) fn test(sh: &Shell) -> Result<()> {
-    editors::install_debian_packages(sh)?;
+    crate::debian::install(sh, &editors::DEBIAN_PACKAGES)?;
     let (archive, packed) = dist::archive(sh)?;
     let url = format!("file://{}", sh.current_dir().display());
     let commit = cmd!(sh, "git rev-parse HEAD").read()?;

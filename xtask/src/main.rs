@@ -2,6 +2,8 @@
 
 #![expect(clippy::print_stdout, reason = "tasks report to the terminal")]
 
+mod bench;
+mod debian;
 mod dist;
 mod editors;
 mod installed;
@@ -15,6 +17,12 @@ use xshell::{Shell, cmd};
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Time sfun beside OCaml's type checker, and on programs of other shapes
+    Bench {
+        /// Only these parts
+        #[arg(value_enum)]
+        parts: Vec<bench::Part>,
+    },
     /// Build an archive of the release binary, and a .vsix that holds it, in target/dist
     Dist,
     /// Test the packaged extension in VS Code, and the server in Neovim and Emacs
@@ -37,6 +45,7 @@ fn main() -> Result<()> {
     let sh = Shell::new()?;
     sh.change_dir(Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("no workspace")?);
     match Task::parse() {
+        Task::Bench { parts } => bench::run(&sh, &parts),
         Task::Dist => dist::build(&sh).map(drop),
         Task::Editors => editors::test(&sh),
         Task::Installed => installed::test(&sh),

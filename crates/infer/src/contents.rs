@@ -26,6 +26,13 @@ pub struct Contents {
 }
 
 impl Contents {
+    /// The least level of all inside it, but for those that its declared types name.
+    pub fn inferred_inside(&self, analysis: &Analysis, lattice: &Lattice) -> Level {
+        self.inner
+            .iter()
+            .fold(Level::BOTTOM, |all, &it| lattice.join(all, analysis.ranges.lower(it)))
+    }
+
     pub fn declared_types(&self) -> impl Iterator<Item = DataId> {
         self.slots.iter().filter_map(|slot| match *slot {
             Slot::Data(data, _) => Some(data),
@@ -69,7 +76,8 @@ impl<'a> Inspector<'a> {
         let held = contents.declared_types().filter(|_| !is_function);
         let written =
             held.flat_map(|data| &data_type(self.db, data).inside).filter(|it| !it.is_effect);
-        let inferred = contents.inner.iter().map(|&var| self.analysis.ranges.lower(var));
-        written.map(|it| it.level).chain(inferred).fold(Level::BOTTOM, |a, b| lattice.join(a, b))
+        written.fold(contents.inferred_inside(self.analysis, lattice), |all, it| {
+            lattice.join(all, it.level)
+        })
     }
 }

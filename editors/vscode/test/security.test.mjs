@@ -29,7 +29,7 @@ for (const [theme, top] of [["Dark", "rgb(255, 107, 122)"], ["Light", "rgb(196, 
     const { page } = code;
     const word = (line, text) => code.line(line).locator("span[class^=mtk]", { hasText: new RegExp(`^\\s*${text}\\s*$`) }).first();
     const row = (name) => page.locator(".panel").getByRole("treeitem", { name });
-    const screenshot = (name) => code.screenshot(`${name}-${theme.toLowerCase()}`);
+    const screenshot = (name) => page.mouse.move(700, 500).then(() => code.screenshot(`${name}-${theme.toLowerCase()}`));
     /** Decorations come a moment after the text, so this waits for them. */
     async function hasStyle(target, property, isWanted) {
       for (let tries = 0; !isWanted(await target.evaluate((it, name) => it.ownerDocument.defaultView.getComputedStyle(it)[name], property)); tries += 1) {
@@ -84,6 +84,7 @@ for (const [theme, top] of [["Dark", "rgb(255, 107, 122)"], ["Light", "rgb(196, 
       code.write("staff.sfun", `${staff}isRich person = declassify (person.salary > 9000) Low\n`);
       await row(/^isRich: High → Low/).click();
       await page.locator(".tab.active", { hasText: "staff.sfun" }).waitFor();
+      await hasStyle(word("isRich", "salary"), "color", (it) => it === top);
       await screenshot("audit");
     });
 

@@ -151,8 +151,9 @@ pub(super) fn item_marks<'db>(db: &'db dyn Db, item: Item<'db>, facts: Facts) ->
         };
         if written.is_some() || matches!(it.site, Some(Site::Local(local)) if !is_typed(local)) {
             let outer = (own != Level::BOTTOM).then(|| format!("^{}", lattice.name(own)));
+            let inside = contents.inferred_inside(analysis, lattice);
             let inner = (!is_function && !lattice.leq(inside, own))
-                .then(|| format!(" holds {}", lattice.name(inside)));
+                .then(|| format!(" (holds {})", lattice.name(inside)));
             mark.hint =
                 Some(outer.into_iter().chain(inner).collect()).filter(|it: &String| !it.is_empty());
         }

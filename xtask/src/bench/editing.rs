@@ -1,0 +1,109 @@
+//! What the server costs while someone types.
+
+use anyhow::{Result, ensure};
+
+use super::client::Client;
+use super::program::{Program, Random};
+use super::{Bench, USUAL, heading, percentile};
+
+const PLACES: usize = 40;
+const QUESTIONS: usize = 400;
+const EDITS: usize = 10_000;
+
+/// The line and the column after each `word` in a body.
+fn places_after(text: &str, word: &str) -> Vec<(usize, usize)> {
+    let bodies = text.lines().enumerate().filter(|(_, line)| line.starts_with(' '));
+    bodies.filter_map(|(number, line)| Some((number, line.find(word)? + word.len()))).collect()
+}
+
+/// Types `text` at `place` one character at a time, and takes it back the same way.
+fn type_and_undo(
+    client: &mut Client,
+    (line, column): (usize, usize),
+    text: &str,
+) -> Result<Vec<f64>> {
+    let forth = (0..text.len()).map(|at| (at, 0, &text[at..=at]));
+    let back = (0..text.len()).rev().map(|at| (at, 1, ""));
+    let edits = forth
+        .chain(back)
+        .map(|(at, removed, text)| client.edit((line, column + at), removed, text));
+    let answers = edits.collect::<Result<Vec<_>>>()?;
+    ensure!(answers.last().is_some_and(|it| it.1 == 0), "errors are left after typing {text:?}");
+    Ok(answers.into_iter().map(|it| it.0).collect())
+}
+
+pub(super) fn latency(bench: &Bench<'_>) -> Result<()> {
+    let (program, mut random) = (Program::of(USUAL), Random(2));
+    let peer = bench.ocaml(&program)?.milliseconds;
+    let mut client = Client::open(&bench.sfun, &program.sfun)?;
+    heading(&[
+        "At 10,000 lines",
+        "Median",
+        "Times faster than OCaml",
+        "95th percentile",
+        "Times faster",
+    ]);
+    let row = |name: &str, times: &mut [f64]| {
+        let [median, high] = [50, 95].map(|percent| percentile(times, percent));
+        println!(
+            "| {name} | {median:.2} ms | {:.0} | {high:.2} ms | {:.0} |",
+            peer / median,
+            peer / high
+        );
+    };
+
+    let calls = places_after(&program.sfun, " step");
+    for (name, method, past) in [("Hover", "hover", 0), ("Completion", "completion", 1)] {
+        let mut ask = |_| {
+            let (line, column) = calls[random.below(calls.len())];
+            client.ask(&format!("textDocument/{method}"), (line, column - 3 + past))
+        };
+        row(name, &mut (0..QUESTIONS).map(&mut ask).collect::<Result<Vec<_>>>()?);
+    }
+
+    let (sums, mut times) = (places_after(&program.sfun, "(amount "), Vec::new());
+    for _ in 0..PLACES {
+        times.extend(type_and_undo(
+            &mut client,
+            sums[random.below(sums.len())],
+            "* step0 amount ",
+        )?);
+    }
+    row("A keystroke in a body", &mut times);
+    let starts =
+        program.sfun.lines().enumerate().filter(|(_, line)| !line.starts_with(' ')).skip(10);
+    let (starts, mut times) = (Vec::from_iter(starts.map(|(number, _)| number)), Vec::new());
+    for _ in 0..PLACES {
+        let line = starts[random.below(starts.len())];
+        client.edit((line, 0), 0, "\n")?;
+        times.extend(type_and_undo(&mut client, (line, 0), "fresh n = step0 n")?);
+        client.join(line)?;
+    }
+    row("A keystroke in a new declaration", &mut times);
+    Ok(())
+}
+
+/// Each edit gives a declaration, its parameter and a use of that a name that is new.
+pub(super) fn memory(bench: &Bench<'_>) -> Result<()> {
+    let program = Program::of(USUAL);
+    let mut client = Client::open(&bench.sfun, &program.sfun)?;
+    let line = program
+        .sfun
+        .lines()
+        .enumerate()
+        .skip(USUAL / 2)
+        .find(|it| !it.1.starts_with(' '))
+        .map_or(0, |it| it.0);
+    client.edit((line, 0), 0, "\n")?;
+    let (mut length, mut sizes) = (0, vec![format!("{:.1} MiB", client.memory()?)]);
+    for edit in 1..=EDITS {
+        let text = format!("a_name_that_was_never_seen_{edit} given{edit} = step0 given{edit}");
+        client.edit((line, 0), std::mem::replace(&mut length, text.len()), &text)?;
+        if edit % (EDITS / 5) == 0 {
+            sizes.push(format!("{:.1} MiB", client.memory()?));
+        }
+    }
+    heading(&["Edits with fresh names", "0", "2,000", "4,000", "6,000", "8,000", "10,000"]);
+    println!("| The server's memory | {} |", sizes.join(" | "));
+    Ok(())
+}
