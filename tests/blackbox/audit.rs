@@ -115,3 +115,40 @@ fn json_has_the_place_both_levels_and_the_sources() {
     let expected = json!({"declassifications": [only], "assumptions": [], "accepted": true});
     assert_eq!(serde_json::from_str::<Value>(&found.stdout).unwrap(), expected);
 }
+
+#[test]
+fn state_and_each_level_inside_a_value_are_sources() {
+    check(
+        "pin :: Int^High\nkey :: Int^High\ncells = array 1 key\nstored = cells.[0] := pin; declassify cells.[0] Low\n\
+         type Row = { age :: Int^Medium, pay :: Int^High }\nrow :: Row\nshown x = declassify (show x) Low\nmain = shown row",
+        expect![[r#"
+            4:28: `stored` declassifies from High to Low
+                declassify cells.[0] Low
+              High comes from whatever is stored in `cells`, at 3:1
+              High comes from the signature of `key`, at 2:1
+
+            7:11: `shown` declassifies from High to Low
+                declassify (show x) Low
+              Medium comes from `age` of the type `Row`, at 5:14
+              High comes from `pay` of the type `Row`, at 5:33
+
+            2 declassifications in 1 file
+            status 0
+        "#]],
+    );
+}
+
+#[test]
+fn a_secret_is_not_called_public_because_of_an_error() {
+    check(
+        "pin :: Int^High\nwrong = pin + \"a\"\ncopy = wrong\nmain = declassify copy Low",
+        expect![[r#"
+            4:8: `main` declassifies from an unknown level to Low
+                declassify copy Low
+              there may be more sources
+
+            1 declassification in 1 file
+            status 1
+        "#]],
+    );
+}

@@ -62,8 +62,8 @@ fn breaks_are_kept_and_indented() {
               x :: Int,
               y :: Int
             }
-            type V =
-              A
+            type V
+              = A
               | B
               | C
             g items = each (fn item =>
@@ -204,4 +204,36 @@ fn deep_and_long_code_stays_in_proportion() {
     let formatted = sfun(&["fmt", "-"], &deep);
     assert_eq!(formatted.status, 0);
     assert!(formatted.stdout != deep && formatted.stdout.len() < 40 * deep.len());
+}
+
+#[test]
+fn other_styles_keep_their_shape() {
+    check(
+        "type T\n  = A\n  | B\nf x =\n  let a = 1\n  in match x with\n  | _ => a\n    -- | 1 => 2\n-- About `g`.\ng = 2",
+        expect![[r#"
+            type T
+              = A
+              | B
+            f x =
+              let a = 1 in
+              match x with
+              | _ => a
+              -- | 1 => 2
+            -- About `g`.
+            g = 2
+        "#]],
+    );
+}
+
+#[test]
+fn input_that_cannot_be_formatted_comes_back() {
+    for input in [&b"x=\"\xC3\xA9\xC3\xA9\xFF\""[..], b"x=1\0"] {
+        let folder = project(&[]);
+        fs::write(folder.path().join("input"), input).unwrap();
+        let piped = command(&["fmt", "-"])
+            .stdin(fs::File::open(folder.path().join("input")).unwrap())
+            .output()
+            .unwrap();
+        assert_eq!((piped.status.code(), &*piped.stdout), (Some(2), input));
+    }
 }

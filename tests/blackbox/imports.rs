@@ -4,7 +4,8 @@ use serde_json::Value;
 
 use crate::support::{apply, items, project, sfun_in};
 
-const MODULES: [(&str, &str); 3] = [
+const MODULES: [(&str, &str); 4] = [
+    ("banner.sfun", "shown = print 1"),
     ("lib.sfun", "a = 1\nb = 2\ntype Shape = Dot | Line\ntype Box = { side :: Int }"),
     ("levels.sfun", "lattice Open < Shut"),
     ("keys.sfun", "import Levels\nkey = protect 1 Shut"),
@@ -40,8 +41,9 @@ fn what_is_unused_is_removed() {
 }
 
 #[test]
-fn a_constructor_a_field_or_a_lattice_is_a_use() {
+fn a_constructor_a_field_a_lattice_or_a_write_is_a_use() {
     for main in [
+        "import Banner",
         "import Lib (Shape)\nx = Dot",
         "import Lib\nx box = box.side",
         "import Keys\nx = protect 1 Shut",

@@ -41,22 +41,6 @@ area figure = match figure with | Plane.Circle r => r | _ => 0";
             { side = 3 }
             solid
             [8, 0, 3, 4]
-            warning[lint/unused-import]: nothing of `Log` is used
-             --> shapes/Solid.sfun:1:1
-              |
-            1 | import Log
-              | ^^^^^^^^^^
-              |
-              = help: remove it, unless the module is imported to be run
-
-            warning[lint/unused-import]: nothing of `Flat` is used
-             --> shapes/Solid.sfun:2:1
-              |
-            2 | import Flat
-              | ^^^^^^^^^^^
-              |
-              = help: remove it, unless the module is imported to be run
-
             warning[lint/shadowed]: `twice` is declared again, which hides the first
              --> log.sfun:3:1
               |

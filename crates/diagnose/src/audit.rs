@@ -1,5 +1,6 @@
 //! Lists every `declassify`, with what it reveals. The promise holds for all else.
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{
     Db, Expr, ExprId, Item, LevelRef, Relabel, SourceFile, item_body, item_source_map, outline,
 };
@@ -7,8 +8,8 @@ use sfun_infer::{Rule, affordable_items};
 
 use crate::Location;
 use crate::diagnostic::Place;
-use crate::flows::{Program, is_inferred, origins};
-use crate::leak::{Hop, steps};
+use crate::flows::{Origin, Program, is_inferred, origins};
+use crate::leak::steps;
 use crate::view::View;
 
 /// Of one `declassify`.
@@ -92,45 +93,44 @@ fn examine<'db>(
     else {
         return Some(found);
     };
-    // Those at most `to` count towards `from`, though nothing of them is revealed.
     let origins = origins(program, item, [start].into_iter());
-    let level_of =
-        |hop: Hop<'db>| sfun_infer::item_analysis(db, hop.item).graph[hop.edge].from.level();
-    let from = origins
-        .sources()
-        .filter_map(level_of)
-        .fold(view.lower(operand), |a, b| view.lattice.join(a, b));
-    let from = if origins.depends_on_callers {
-        view.lattice.join(from, view.analysis.ranges.upper(start))
-    } else {
-        from
-    };
+    let mut views: FxHashMap<Item<'db>, View<'db>> = FxHashMap::default();
     let revealed =
-        origins.sources().filter(|&hop| level_of(hop).is_some_and(|it| !view.lattice.leq(it, to)));
+        origins.sources.iter().filter(|it| !view.lattice.leq(it.level, to)).take(MAX_SOURCES + 1);
     found.sources = revealed
-        .take(MAX_SOURCES + 1)
-        .filter_map(|hop| source(&view.visit(hop.item), hop))
+        .map(|&it| source(views.entry(it.item).or_insert_with(|| view.visit(it.item)), it))
         .collect();
-    found.is_complete = origins.is_complete && found.sources.len() <= MAX_SOURCES;
+    let has_errors = program.has_errors_around(item.file(db));
+    found.is_complete = origins.is_complete && !has_errors && found.sources.len() <= MAX_SOURCES;
     found.sources.truncate(MAX_SOURCES);
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     found.sources.retain(|it| seen.insert((it.location, it.level.clone())));
-    Some(Declassification {
-        from: Some(view.lattice.name(from).to_owned()),
-        depends_on_callers: origins.depends_on_callers,
-        ..found
-    })
+
+    let unseen = (origins.depends_on_callers || !origins.is_complete)
+        .then(|| view.analysis.ranges.upper(start));
+    let levels = origins.sources.iter().map(|it| it.level).chain(unseen);
+    let from = levels.fold(view.lower(operand), |a, b| view.lattice.join(a, b));
+    found.from = (!has_errors).then(|| view.lattice.name(from).to_owned());
+    Some(Declassification { depends_on_callers: origins.depends_on_callers, ..found })
 }
 
-fn source<'db>(view: &View<'db>, hop: Hop<'db>) -> Option<Source> {
-    let (edge, db) = (view.edge(hop.edge), view.db);
-    let (level, holder) = (edge.from.level()?, view.declared_name(edge.reason.site));
-    let mut place = steps::source(view, hop.edge, level).location;
-    let description = match (edge.reason.rule, edge.reason.expr().map(|it| &view.body.exprs[it])) {
-        (_, Some(Expr::Relabel { kind: Relabel::Protect, .. })) => {
+fn source<'db>(view: &View<'db>, origin: Origin<'db>) -> Source {
+    let (db, level) = (view.db, view.lattice.name(origin.level).to_owned());
+    let Some((edge, reason)) = origin.edge.map(|it| (it, view.edge(it).reason)) else {
+        let description = format!("whatever is stored in `{}`", view.body.name(0));
+        return Source {
+            location: view.place(view.body.first_name()).locate(db),
+            level,
+            description,
+        };
+    };
+    let holder = view.declared_name(reason.site);
+    let mut place = steps::source(view, edge, origin.level).location;
+    let description = match (reason.rule, reason.expr().map(|it| &view.body.exprs[it])) {
+        (Rule::Relabelled, Some(Expr::Relabel { kind: Relabel::Protect, .. })) => {
             format!("a `protect` in `{holder}`")
         }
-        (_, Some(Expr::Relabel { .. })) => format!("a `declassify` in `{holder}`"),
+        (Rule::Relabelled, _) => format!("a `declassify` in `{holder}`"),
         (Rule::Written(id), _) => {
             let written = view.analysis.written[id];
             let there = view.visit(written.data.item(db));
@@ -144,9 +144,5 @@ fn source<'db>(view: &View<'db>, hop: Hop<'db>) -> Option<Source> {
         }
         _ => format!("the signature of `{holder}`"),
     };
-    Some(Source {
-        location: place.locate(db),
-        level: view.lattice.name(level).to_owned(),
-        description,
-    })
+    Source { location: place.locate(db), level, description }
 }

@@ -9,10 +9,11 @@ use sfun_hir::{Db, Expr, Site, SourceFile, outline};
 use sfun_infer::{Contents, Inspector};
 use sfun_lattice::Level;
 
-pub(crate) use self::backward::origins;
+pub(crate) use self::backward::{Origin, origins};
 pub(crate) use self::program::Program;
 pub use self::program::is_inferred;
 use self::walk::Way;
+use crate::diagnostic::Place;
 use crate::leak::{Route, steps};
 use crate::view::View;
 use crate::{Location, Note};
@@ -82,10 +83,29 @@ impl<'db> Subject<'db> {
         steps.into_iter().chain(way.last_step.clone()).map(|step| step.locate(db)).collect()
     }
 
-    fn answer(&self, summary: String, ways: Vec<Vec<Note>>, is_complete: bool) -> Flows {
-        let rest =
-            if is_complete { "" } else { " The search stopped early, so there may be more." };
+    fn answer(
+        &self,
+        program: &Program<'_, 'db>,
+        summary: String,
+        ways: Vec<Vec<Note>>,
+        is_complete: bool,
+    ) -> Flows {
+        let rest = match is_complete {
+            _ if program.has_errors_around(self.view.item.file(self.view.db)) => {
+                " An error in the program may hide more."
+            }
+            true => "",
+            false => " The search stopped early, so there may be more.",
+        };
         Flows { subject: self.note(String::new()).location, summary: summary + rest, ways }
+    }
+}
+
+/// A step at the name of an item that has state.
+fn state_of<'db>(view: &View<'db>, opening: &str) -> Note<Place<'db>> {
+    Note {
+        location: view.place(view.body.first_name()),
+        message: format!("{opening} `{}`", view.body.name(0)),
     }
 }
 
@@ -98,7 +118,8 @@ pub fn sources(db: &dyn Db, files: &[SourceFile], at: Location) -> Option<Flows>
     let subject = Subject::at(db, at)?;
     let Subject { view, name, contents, inside, .. } = &subject;
     let starts = [contents.outer].into_iter().chain(contents.inner.iter().copied());
-    let found = origins(&Program::new(db, files), view.item, starts);
+    let program = Program::new(db, files);
+    let found = origins(&program, view.item, starts);
     let (own, lattice) = (view.analysis.ranges.lower(contents.outer), view.lattice);
     let is = match (own, lattice.leq(*inside, own)) {
         (Level::BOTTOM, true) if found.depends_on_callers || found.count() > 0 => {
@@ -113,16 +134,24 @@ pub fn sources(db: &dyn Db, files: &[SourceFile], at: Location) -> Option<Flows>
     };
     let because = match found.count() {
         0 if *inside != Level::BOTTOM => "Its type says so.".to_owned(),
-        0 => "No secret reaches it.".to_owned(),
+        0 => "No secret reaches it, unless one is declassified on the way.".to_owned(),
         sources => format!("It is reached from {}.", count(sources, "source")),
     };
-    let tell = |way| {
-        let (mut steps, end) = (subject.tell(&way), subject.note(format!("it reaches {name}")));
+    let tell = |&source: &Origin<'_>| {
+        let state = source
+            .edge
+            .is_none()
+            .then(|| state_of(&View::new(db, source.item), "it may be anything that is stored in"));
+        let steps =
+            state.map(|it| it.locate(db)).into_iter().chain(subject.tell(&found.way(source)));
+        let (mut steps, end) =
+            (steps.collect::<Vec<_>>(), subject.note(format!("it reaches {name}")));
         steps.extend(steps.last().is_none_or(|last| last.location != end.location).then_some(end));
         steps
     };
-    let ways = found.ways().take(MAX_WAYS).map(tell).collect();
+    let ways = found.sources.iter().take(MAX_WAYS).map(tell).collect();
     Some(subject.answer(
+        &program,
         format!("{name} {is}. {because}"),
         ways,
         found.is_complete && found.count() <= MAX_WAYS,
@@ -134,7 +163,8 @@ pub fn destinations(db: &dyn Db, files: &[SourceFile], at: Location) -> Option<F
     let subject = Subject::at(db, at)?;
     let Subject { view, name, contents, .. } = &subject;
     let starts = [contents.outer].into_iter().chain(contents.inner.iter().copied());
-    let (found, is_complete) = forward::ends(&Program::new(db, files), view.item, starts, MAX_WAYS);
+    let program = Program::new(db, files);
+    let (found, is_complete) = forward::ends(&program, view.item, starts, MAX_WAYS);
     let summary = match found.len() {
         0 => format!("{name} is not printed, declassified, stored or limited anywhere."),
         places => format!("{name} goes to {}.", count(places, "place")),
@@ -145,5 +175,5 @@ pub fn destinations(db: &dyn Db, files: &[SourceFile], at: Location) -> Option<F
         steps.drain(..usize::from(steps.len() > 1 && steps[0].location == start.location));
         [start].into_iter().chain(steps).collect()
     };
-    Some(subject.answer(summary, found.iter().map(tell).collect(), is_complete))
+    Some(subject.answer(&program, summary, found.iter().map(tell).collect(), is_complete))
 }

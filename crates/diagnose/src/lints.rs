@@ -63,22 +63,31 @@ fn raising<'db>(view: &View<'db>, verifier: &Verifier<'_, 'db>, at: ExprId) -> O
 fn idle<'db>(view: &View<'db>, inspector: &mut Inspector<'_>, at: ExprId) -> Option<Found<'db>> {
     let Expr::Relabel { operand, .. } = view.body.exprs[at] else { return None };
     let level = view.lower(at);
-    let message = format!(
-        "this `declassify` changes nothing: its operand is already {}",
-        view.lattice.name(level)
-    );
     let contents = inspector.contents(operand.into())?;
     let inside = inspector.level_inside(&contents, view.lattice);
-    let help = match view.lattice.leq(inside, level) {
-        true => "remove it, so that each `declassify` that is left reveals something".to_owned(),
-        false => {
-            format!("it does not reach what is {} inside its operand", view.lattice.name(inside))
-        }
+    let (reason, help) = match view.lattice.leq(inside, level) {
+        true => (
+            format!("its operand is already {}", view.lattice.name(level)),
+            "remove it, so that each `declassify` that is left reveals something",
+        ),
+        false => (
+            format!("what is {} is inside its operand", view.lattice.name(inside)),
+            "it changes only the outer level; take the value apart, and `declassify` the parts",
+        ),
     };
-    let text = view.text(view.map.span_with_parentheses(operand));
-    let fix = Fix::replace("Remove `declassify`".to_owned(), view.place(at), text);
-    let warning = Diagnostic::new(Code::LintDeclassifyChangesNothing, view.relabel(at), message);
-    Some(warning.with_help(help).with_fix(fix))
+    let message = format!("this `declassify` changes nothing: {reason}");
+    let mut warning =
+        Diagnostic::new(Code::LintDeclassifyChangesNothing, view.relabel(at), message);
+    let (whole, kept) =
+        (view.text(view.map.span(at)), view.text(view.map.span_with_parentheses(operand)));
+    let fix = Fix::replace("Remove `declassify`".to_owned(), view.place(at), kept);
+    warning.fixes.extend((comments_in(whole) == comments_in(kept)).then_some(fix));
+    Some(warning.with_help(help))
+}
+
+/// No fix may take one with it.
+fn comments_in(text: &str) -> usize {
+    text.matches("--").count() + text.matches("(*").count()
 }
 
 /// `fields` are where fields are named, as `{ x }` names one and binds a local at once.
@@ -98,7 +107,11 @@ fn shadowed<'db>(
     let (own, other) = (later.declaration(db)?, earlier.declaration(db)?);
     let (body, other_body) = (&item_body(db, own.0).body, &item_body(db, other.0).body);
     // In one group it is an error.
-    if own.0 == other.0 || body.is_malformed || other_body.is_malformed {
+    if own.0 == other.0
+        || body.locals[own.1].name == "_"
+        || body.is_malformed
+        || other_body.is_malformed
+    {
         return None;
     }
     let [at, first] = [own, other]

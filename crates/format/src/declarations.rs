@@ -62,11 +62,21 @@ impl<'a> Writer<'a> {
 
     fn type_definition(&mut self, parts: &[Part]) -> Doc<'a> {
         let (head, body) = split_after(parts, Equals);
-        let head = self.all(head);
-        if body.first().is_some_and(|first| first.kind() == OpenBrace) {
-            return head + self.braces(body);
+        match (head, body) {
+            (_, [first, ..]) if first.kind() == OpenBrace => self.all(head) + self.braces(body),
+            // The `=` stands where the first `|` would.
+            ([name @ .., equals], [first, rest @ ..]) if first.kind() != Bar => {
+                let name = self.all(name);
+                let variants = |w: &mut Self| {
+                    w.line_forced_if(w.has_break(1))
+                        + w.part(equals)
+                        + w.part(first)
+                        + w.alternatives(rest)
+                };
+                name + self.indented(variants).group()
+            }
+            _ => self.all(head) + self.indented(|w| w.alternatives(body)).group(),
         }
-        head + self.indented(|w| w.alternatives(body)).group()
     }
 
     /// Each `|` starts a line, if any does.

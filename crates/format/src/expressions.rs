@@ -39,14 +39,19 @@ impl<'a> Writer<'a> {
 
     pub(crate) fn let_statement(&mut self, parts: &[Part]) -> Doc<'a> {
         let (binding, keyword) = parts.split_at(parts.len() - 1);
-        (self.with_body(binding) + self.line() + self.all(keyword)).group()
+        (self.with_body(binding) + self.line_if_needed() + self.all(keyword)).group()
     }
 
     pub(crate) fn block(&mut self, parts: &[Part]) -> Doc<'a> {
         let mut statements =
             parts.split_inclusive(|it| matches!(it.kind(), Semicolon | LetStatement));
         let first = self.all(statements.next().unwrap_or_default());
-        statements.fold(first, |doc, statement| doc + self.line() + self.all(statement)).group()
+        // A break before `in` moves behind it.
+        statements
+            .fold(first, |doc, statement| {
+                doc + self.line_forced_if(self.had_break()) + self.all(statement)
+            })
+            .group()
     }
 
     /// A run of `else if` is one group, and is not indented.

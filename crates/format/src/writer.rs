@@ -4,7 +4,7 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 use sfun_syntax::SyntaxKind::{self, *};
 use sfun_syntax::{NodeOrToken, SyntaxNode, SyntaxToken};
 
-use crate::gaps::{Gap, gaps};
+use crate::gaps::{Comment, Gap, gaps};
 
 pub(crate) type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 pub(crate) type Part = NodeOrToken<SyntaxNode, SyntaxToken>;
@@ -36,6 +36,7 @@ impl<'a> Writer<'a> {
         for declaration in root.children() {
             doc += self.gap(self.arena.hardline(), true);
             doc += self.node(&declaration);
+            doc += self.indented(Writer::comments_of_body);
         }
         doc + self.gap(self.arena.hardline(), true)
     }
@@ -75,6 +76,20 @@ impl<'a> Writer<'a> {
     /// Whether the author ended a line before the token that is so far `ahead`.
     pub(crate) fn has_break(&self, ahead: usize) -> bool {
         self.gaps[self.written + ahead].has_break()
+    }
+
+    /// Whether the token that was written last opened its line.
+    pub(crate) fn had_break(&self) -> bool {
+        self.gaps[self.written - 1].breaks > 0
+    }
+
+    /// As [`Writer::line`], but only a comment or the width can force it.
+    pub(crate) fn line_if_needed(&mut self) -> Doc<'a> {
+        if self.gaps[self.written].comments.is_empty() {
+            self.gap(self.arena.line(), false)
+        } else {
+            self.line()
+        }
     }
 
     /// A place to break, which is otherwise a space.
@@ -120,8 +135,23 @@ impl<'a> Writer<'a> {
         if self.gaps[self.written].breaks > 0 { self.comments() } else { self.nil() }
     }
 
+    /// After a declaration: those that are indented as its body is, and the next one is not.
+    fn comments_of_body(&mut self) -> Doc<'a> {
+        let gap = &mut self.gaps[self.written];
+        let own =
+            gap.comments.iter().take_while(|it| it.breaks_before == 0 || it.is_indented).count();
+        let ends_line = gap.comments.get(own).is_some() || gap.breaks > 0 || gap.next == End;
+        let own = if ends_line && !gap.is_next_indented { own } else { 0 };
+        let comments = gap.comments.drain(..own).collect();
+        self.write_comments(comments)
+    }
+
     fn comments(&mut self) -> Doc<'a> {
         let comments = std::mem::take(&mut self.gaps[self.written].comments);
+        self.write_comments(comments)
+    }
+
+    fn write_comments(&self, comments: Vec<Comment>) -> Doc<'a> {
         comments.into_iter().enumerate().fold(self.nil(), |doc, (index, comment)| {
             let before = match comment.breaks_before {
                 _ if self.written == 0 && index == 0 => self.nil(),

@@ -65,6 +65,8 @@ pub struct Outline<'db> {
     /// Each comes after all that it uses.
     pub items: Vec<Item<'db>>,
     starts: FxHashMap<Item<'db>, Vec<u32>>,
+    /// Where each part starts, in the order of the text.
+    parts: Vec<(u32, Item<'db>, usize)>,
     /// In the order of the text.
     pub(crate) declared: Exports<'db>,
     /// For each of those names, where it comes into sight.
@@ -103,13 +105,9 @@ impl<'db> Outline<'db> {
 
     /// The item that holds `range`, and that range as a span of it.
     pub fn locate(&self, db: &'db dyn Db, range: TextRange) -> Option<(Item<'db>, Span)> {
-        let parts = self.items.iter().flat_map(|&item| {
-            let starts = self.starts[&item].iter().enumerate();
-            starts.map(move |(part, &start)| (TextSize::new(start), item, part))
-        });
-        let (start, item, part) =
-            parts.filter(|(start, ..)| *start <= range.start()).max_by_key(|(start, ..)| *start)?;
-        let range = range - start;
+        let count = self.parts.partition_point(|&(start, ..)| start <= range.start().into());
+        let &(start, item, part) = self.parts[..count].last()?;
+        let range = range - TextSize::new(start);
         (range.end() <= item.parts(db)[part].green.text_len())
             .then_some((item, Span { part, range }))
     }
@@ -153,10 +151,14 @@ pub fn outline(db: &dyn Db, file: SourceFile) -> Outline<'_> {
         outline.may_name_levels.extend(is_unclear.then_some(item));
         outline.items.push(item);
         outline
+            .parts
+            .extend(parts.iter().enumerate().map(|(index, part)| (part.start.into(), item, index)));
+        outline
             .declared_from
             .resize(names.declared.names.len(), last.start + last.green.text_len());
         outline.starts.insert(item, parts.iter().map(|part| part.start.into()).collect());
     }
+    outline.parts.sort_by_key(|part| part.0);
     (outline.declared, outline.shadowing) = (names.declared, names.shadowing);
     outline
 }

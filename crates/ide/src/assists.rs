@@ -10,7 +10,7 @@ use sfun_syntax::{SyntaxKind, TextRange, TextSize};
 
 use crate::occurrences::{self, Role};
 use crate::scope::Scope;
-use crate::symbol::{Symbol, scheme_of};
+use crate::symbol::{Symbol, scheme_of, uses_broken};
 
 const MAX_IMPORTS_OFFERED: usize = 8;
 
@@ -27,8 +27,8 @@ pub(crate) fn add_signature(db: &dyn Db, file: SourceFile, offset: TextSize) -> 
         return None;
     };
     let body = &item_body(db, item).body;
-    let scheme =
-        scheme_of(db, definition).filter(|_| body.bindings[binding].signature.is_none())?;
+    let is_wanted = body.bindings[binding].signature.is_none() && body.name(binding) != "_";
+    let scheme = scheme_of(db, definition).filter(|_| is_wanted && !uses_broken(db, item))?;
     let start = parse(db, file).syntax().child_or_token_at_range(own.range)?.text_range().start();
     let scope = Scope { db, file, offset: start };
     let can_be_written =
@@ -93,6 +93,9 @@ pub(crate) fn add_imports(
         let (at, text) = match (existing, earlier().next_back()) {
             (Some(import), _) => match import.names.last() {
                 Some(last) => (last.range.end(), format!(", {name}")),
+                None if file.text(db)[import.whole].ends_with(')') => {
+                    (import.whole.end() - TextSize::of(')'), name.to_owned())
+                }
                 None => (import.whole.end(), format!(" ({name})")),
             },
             (None, last) => {
@@ -101,16 +104,18 @@ pub(crate) fn add_imports(
                 } else {
                     format!("import {path}")
                 };
-                let (text, ending) = (file.text(db), line_ending(file.text(db)));
-                match last.and_then(|it| {
-                    Some(
-                        it.whole.end()
-                            + TextSize::try_from(text[it.whole.end().into()..].find(['\n', '\r'])?)
-                                .ok()?,
-                    )
-                }) {
-                    Some(line_end) => (line_end, format!("{ending}{line}")),
-                    None => (top_of(db, file), format!("{line}{ending}")),
+                let ending = line_ending(file.text(db));
+                let rest_of_line = last.and_then(|it| {
+                    file.text(db)[it.whole.end().into()..].split(['\n', '\r']).next()
+                });
+                match last.zip(rest_of_line) {
+                    Some((last, rest)) if rest.contains("(*") => {
+                        (last.whole.start(), line + ending)
+                    }
+                    Some((last, rest)) => {
+                        (last.whole.end() + TextSize::of(rest), format!("{ending}{line}"))
+                    }
+                    None => (top_of(db, file), line + ending),
                 }
             }
         };

@@ -126,7 +126,16 @@ fn gather<'db>(
     let qualifiers = || scope.modules().map(|it| it.0);
     let is_constructor = |it: &(&Name, Meaning<'_>)| matches!(it.1, Meaning::Constructor(_));
     match place {
-        Place::Declaration => list.others(Kind::Keyword, DECLARATION_WORDS),
+        Place::Declaration => {
+            let above = outline(db, file).declared_before(probe.offset).next_back().map(|it| it.1);
+            let is_signature = |it: Definition<'_>| {
+                item_body(db, it.item).body.bindings[it.binding].value.is_none()
+            };
+            let awaited =
+                above.filter(|it| matches!(it.meaning, Meaning::Value(own) if is_signature(own)));
+            list.declared(awaited.map(|it| (&it.name, it.meaning)).into_iter());
+            list.others(Kind::Keyword, DECLARATION_WORDS);
+        }
         Place::Level => list.others(Kind::Level, levels()),
         Place::Module { folders } => {
             let all = modules();
@@ -176,6 +185,10 @@ fn gather<'db>(
                     list.add(&it.owner.name, Candidate::Field(data, index))
                 });
             }
+        }
+        Place::FieldOrOriginal => {
+            gather(list, scope, probe, Place::Field { subject: None, given: Vec::new() }, modules);
+            gather(list, scope, probe, Place::Expression { follows_operand: false }, modules);
         }
         Place::Type => {
             list.others(Kind::Type, BUILT_IN_TYPES);

@@ -99,7 +99,7 @@ impl Analyzer {
     /// The name of each declaration with its scheme, unless its signature says just that.
     pub fn schemes(&self, file: SourceFile) -> Vec<(TextRange, String)> {
         let (db, outline, mut found) = (&self.db, outline(&self.db, file), Vec::new());
-        for &item in &outline.items {
+        for &item in outline.items.iter().filter(|&&it| !symbol::uses_broken(db, it)) {
             let map = item_source_map(db, item);
             for (binding, it) in item_body(db, item).body.bindings.iter().enumerate() {
                 let written = it

@@ -9,7 +9,17 @@ use crate::occurrences::{self, Occurrence, Role};
 use crate::symbol::Symbol;
 
 pub(crate) fn definition(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Location> {
-    occurrences::at(db, file, offset)?.symbol.declaration(db)
+    let own = occurrences::at(db, file, offset)?;
+    // The `x` of the pattern `{ x }` is its own declaration, so the field is what is wanted.
+    let is_field =
+        |it: &Occurrence<'_>| it.range == own.range && matches!(it.symbol, Symbol::Field(..));
+    let binder = outline(db, file)
+        .locate(db, own.range)
+        .filter(|_| own.is_shorthand && own.role == Role::Declaration);
+    let field = binder.and_then(|(item, span)| {
+        occurrences::in_part(db, item, span.part).into_iter().find(is_field)
+    });
+    field.unwrap_or(own).symbol.declaration(db)
 }
 
 /// The declared types in the type of what is at `offset`, outermost first.

@@ -6,7 +6,7 @@
 mod trial;
 
 use sfun_diagnose::{Edit, Location};
-use sfun_hir::{Db, SourceFile, program_of};
+use sfun_hir::{BUILT_IN_TYPES, Db, SourceFile, program_of};
 use sfun_syntax::{SyntaxKind, TextSize, parse};
 
 use self::trial::try_on_copy;
@@ -23,7 +23,9 @@ pub(crate) fn prepare(
     let own = occurrences::at(db, file, offset).ok_or("there is no known name here")?;
     let name = &file.text(db)[own.range];
     match (&own.symbol, own.symbol.declaration(db)) {
-        (Symbol::Module(_), _) => Err("a module has the name of its file".to_owned()),
+        (Symbol::Module(_), _) => {
+            Err("a module has the name of its file, or of its import".to_owned())
+        }
         (Symbol::Level(..), None) => Err(format!("`{name}` is not declared by a `lattice`")),
         (_, None) => Err(format!("`{name}` is built in")),
         (_, Some(at)) if at.file.is_prelude(db) => Err(format!("`{name}` belongs to the prelude")),
@@ -42,6 +44,9 @@ pub(crate) fn rename(
     let own = prepare(db, file, offset)?;
     let old = &file.text(db)[own.range];
     match (token_kind(old), token_kind(new)) {
+        _ if BUILT_IN_TYPES.contains(&new) || matches!(new, "True" | "False" | "Nil" | "Cons") => {
+            return Err(format!("`{new}` is built in"));
+        }
         (before, after) if before == after => {}
         (Some(SyntaxKind::UpperName), Some(SyntaxKind::LowerName)) => {
             return Err("this name must start with a capital letter".to_owned());

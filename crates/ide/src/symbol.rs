@@ -117,3 +117,8 @@ pub(crate) fn kind_of<'db>(db: &'db dyn Db, meaning: Meaning<'db>) -> Kind {
         scheme_of(db, definition).map_or_else(has_parameters, |it| it.slots[0] == Slot::Function);
     if is_function { Kind::Function } else { Kind::Value }
 }
+
+/// A name that has an error fits every use, so the scheme of its user says too little.
+pub(crate) fn uses_broken<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
+    item_body(db, item).uses.iter().any(|&used| scheme_of(db, used).is_none())
+}

@@ -119,6 +119,8 @@ pub struct Analysis {
     /// Each whose level is that of its operand.
     pub idle: Vec<ExprId>,
     pub gaps: Vec<Gap>,
+    /// The levels of the state that a top-level name has from its declaration on. Sorted.
+    pub fixed: Vec<Var>,
 
     /// The steps taken beyond what the size of the item accounts for.
     pub(crate) excess_steps: usize,
@@ -153,6 +155,7 @@ impl Analysis {
             raising: Vec::new(),
             idle: Vec::new(),
             gaps: Vec::new(),
+            fixed: Vec::new(),
             excess_steps: 0,
             given: FxHashMap::default(),
             types: Types::new(),

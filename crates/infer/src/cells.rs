@@ -81,6 +81,8 @@ impl Inference<'_> {
         let ranges = Ranges::solve_given(&self.found.graph, region, self.lattice, given);
         levels.sort_unstable();
         levels.dedup();
+        self.found.fixed.extend(&levels);
+        self.found.fixed.sort_unstable();
         for var in levels {
             let least = ranges.lower(var);
             if least != without.lower(var) {

@@ -46,7 +46,7 @@ pub(crate) fn check(
         reporter.file(&diagnostics)?;
         status = status.max(Status::of(&diagnostics));
     }
-    let summary = reporter.finish()?;
+    let summary = reporter.finish(problems.is_empty())?;
     sources.leave_to_the_system();
     if format == Format::Human && status != Status::Unusable {
         let _ = writeln!(io::stderr(), "{summary}");

@@ -1,9 +1,9 @@
 //! `sfun fmt`.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::PathBuf;
 
-use sfun_ide::{Code, SourceFile};
+use sfun_ide::{Code, MAX_FILE_BYTES, SourceFile};
 
 use crate::commands::Status;
 use crate::input::Sources;
@@ -14,6 +14,8 @@ pub(crate) fn format(paths: &[PathBuf], only_checks: bool) -> io::Result<Status>
     let (sources, problems) = Sources::find(paths);
     problems.iter().for_each(|problem| report::complain(problem));
     let mut status = if problems.is_empty() { Status::Clean } else { Status::Unusable };
+    // Whatever goes wrong, an editor that pipes its text through gets it back.
+    let mut piped = sources.input.clone();
     for &file in sources.named() {
         let (old, new) = (sources.project.analyzer().text(file), sources.project.format(file));
         let changed = new.as_deref().filter(|&new| new != old);
@@ -26,19 +28,20 @@ pub(crate) fn format(paths: &[PathBuf], only_checks: bool) -> io::Result<Status>
         if new.is_none() || only_checks && changed.is_some() {
             status = status.max(Status::Errors);
         }
-        let written = match (sources.project.path(file), changed) {
-            _ if only_checks => Ok(()),
+        let written = match (sources.project.path(file), changed.filter(|_| !only_checks)) {
             (Some(_), Some(new)) => sources.project.rewrite(file, new),
-            (Some(_), None) => Ok(()),
-            // Even with errors, so that an editor which pipes its text through loses nothing.
-            (None, _) => (sources.project.encode(file, changed.unwrap_or(old)))
-                .and_then(|bytes| report::output(&bytes).map_err(|error| error.to_string())),
+            (None, Some(new)) => sources.project.encode(file, new).map(|bytes| piped = bytes),
+            (_, None) => Ok(()),
         };
         if let Err(reason) = written {
             report::complain(&format!("cannot format {}: {reason}", sources.name(file)));
             status = Status::Unusable;
         }
     }
+    if sources.input.len() > MAX_FILE_BYTES {
+        io::stdin().read_to_end(&mut piped)?;
+    }
+    report::output(if only_checks { &[] } else { &piped })?;
     sources.leave_to_the_system();
     Ok(status)
 }

@@ -1,10 +1,10 @@
 //! Reads the files that the user names, and all that they import.
 
 use std::collections::{HashMap, HashSet};
-use std::io;
+use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
-use sfun_ide::{Code, Diagnostic, SourceFile};
+use sfun_ide::{Code, Diagnostic, MAX_FILE_BYTES, SourceFile};
 use sfun_project::{Contents, Project, identity, source_files};
 
 pub(crate) struct Sources {
@@ -13,6 +13,8 @@ pub(crate) struct Sources {
     pub(crate) files: Vec<SourceFile>,
     /// How many of them are named.
     roots: usize,
+    /// What has been read of standard input.
+    pub(crate) input: Vec<u8>,
     /// The paths as the user would write them.
     names: HashMap<SourceFile, String>,
 }
@@ -38,13 +40,14 @@ impl Sources {
         let mut project = Project::default();
         let (mut roots, mut problems) = (Vec::new(), Vec::new());
         let mut names = HashMap::from([(project.analyzer().prelude(), "<prelude>".to_owned())]);
+        let mut input = Vec::new();
         let (mut has_read_input, mut is_absolute) = (false, true);
         for path in paths {
             let read = path.and_then(|path| {
                 is_absolute &= path.is_absolute();
                 let (name, file) = match is_standard_input(&path) {
                     true if std::mem::replace(&mut has_read_input, true) => return Ok(()),
-                    true => ("<stdin>".into(), read_standard_input(&mut project)),
+                    true => ("<stdin>".into(), read_standard_input(&mut project, &mut input)),
                     false => (path.to_string_lossy(), project.read(&path)),
                 };
                 let file = file.map_err(|reason| format!("cannot read {name}: {reason}"))?;
@@ -61,7 +64,7 @@ impl Sources {
             let shown = || if is_absolute { path.to_owned() } else { relative(path, &here) };
             names.entry(file).or_insert_with(|| shown().to_string_lossy().into_owned());
         }
-        (Sources { project, files, roots: count, names }, problems)
+        (Sources { project, files, roots: count, input, names }, problems)
     }
 
     pub(crate) fn named(&self) -> &[SourceFile] {
@@ -94,8 +97,9 @@ fn is_standard_input(path: &Path) -> bool {
 }
 
 /// Its imports are looked for in the current folder.
-fn read_standard_input(project: &mut Project) -> Result<SourceFile, String> {
-    Ok(project.open_unnamed(Some(Path::new(".")), Contents::read(io::stdin())?))
+fn read_standard_input(project: &mut Project, bytes: &mut Vec<u8>) -> Result<SourceFile, String> {
+    io::stdin().take(MAX_FILE_BYTES as u64 + 1).read_to_end(bytes).map_err(|it| it.to_string())?;
+    Ok(project.open_unnamed(Some(Path::new(".")), Contents::read(&bytes[..])?))
 }
 
 /// Both are absolute.

@@ -96,10 +96,10 @@ impl<'a, W: Write> Reporter<'a, W> {
     }
 
     /// Returns a line that sums up.
-    pub(crate) fn finish(mut self) -> io::Result<String> {
+    pub(crate) fn finish(mut self, has_read_all: bool) -> io::Result<String> {
         match self.format {
             Format::Json => writeln!(self.out, "{}", json::document(self.collected))?,
-            Format::Sarif => writeln!(self.out, "{}", sarif::log(self.collected))?,
+            Format::Sarif => writeln!(self.out, "{}", sarif::log(self.collected, has_read_all))?,
             Format::Human | Format::Short => {}
         }
         self.out.flush()?;

@@ -234,6 +234,7 @@ pub fn documentation(declaration: &SyntaxNode) -> Option<String> {
     if let Some(bar) = bar.filter(|token| token.kind() == SyntaxKind::Bar) {
         gap = earlier(&bar);
     }
+    let is_at_margin = gap.as_ref().is_some_and(|it| it.text().ends_with(['\n', '\r']));
     while let Some(space) = gap.filter(|gap| gap.kind() == SyntaxKind::Whitespace)
         && line_breaks(space.text()) == 1
         && let Some(comment) = earlier(&space).filter(|comment| comment.kind().is_comment())
@@ -244,6 +245,14 @@ pub fn documentation(declaration: &SyntaxNode) -> Option<String> {
                 && (line_breaks(before.text()) > 0 || before.text_range().start() == 0.into())
         };
         if comment.text_range().start() > 0.into() && !gap.as_ref().is_some_and(opens_line) {
+            break;
+        }
+        // One that is indented further than the declaration ends the body above it.
+        if is_at_margin
+            && gap
+                .as_ref()
+                .is_some_and(|it| !it.text().ends_with(['\n', '\r']) && line_breaks(it.text()) > 0)
+        {
             break;
         }
         let text = comment.text();

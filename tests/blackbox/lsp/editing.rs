@@ -187,7 +187,7 @@ fn changing() {
         "textDocument/prepareRename",
         (4, 10),
         json!({}),
-        expect![[r#"{code: -32803, message: "Cannot rename: `max` belongs to the prelude."}"#]],
+        expect![[r#"{code: -32803, message: "Cannot rename: `max` belongs to the prelude"}"#]],
     );
     session.check(
         "textDocument/rename",
@@ -198,7 +198,7 @@ fn changing() {
             {range: 1:32-35, newText: "code"}], main.sfun: [{range: 3:16-19, newText: "code"},
             {range: 4:26-29, newText: "code"}]}}"#]],
     );
-    session.check("textDocument/rename", (4, 0), json!({"newName": "card"}), expect![[r#"{code: -32803, message: "Cannot rename: with that name, `card` in line 6 of `Main` would mean something else."}"#]]);
+    session.check("textDocument/rename", (4, 0), json!({"newName": "card"}), expect![[r#"{code: -32803, message: "Cannot rename: with that name, `card` in line 6 of `Main` would mean something else"}"#]]);
     session.check(
         "textDocument/formatting",
         (0, 0),
@@ -258,9 +258,8 @@ fn display() {
         (0, 0),
         json!({"range": range((0, 0), (9, 0))}),
         expect![[r#"
-            [{position: {line: 3, character: 4}, label: "holds High", kind: 1, paddingLeft: true},
-            {position: {line: 4, character: 5}, label: "^High", kind: 1, paddingLeft: false},
-            {position: {line: 5, character: 4}, label: "holds High", kind: 1, paddingLeft: true}]"#]],
+            [{position: {line: 4, character: 5}, label: "^High", kind: 1, paddingLeft: false},
+            {position: {line: 5, character: 4}, label: "(holds High)", kind: 1, paddingLeft: true}]"#]],
     );
     session.check(
         "textDocument/codeLens",

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use sfun_hir::Item;
 use sfun_infer::Rule;
-use sfun_lattice::{Level, Polarity, Term, Var};
+use sfun_lattice::{EdgeId, Level, Polarity, Term, Var};
 
 use super::Program;
 use super::walk::{Door, Walk, Way};
@@ -11,11 +11,20 @@ use crate::leak::Hop;
 
 pub(crate) struct Origins<'db> {
     walk: Walk<'db>,
-    /// Each constraint that brings a level in, with the node that it brings it to.
-    sources: Vec<(Hop<'db>, usize)>,
+    pub(crate) sources: Vec<Origin<'db>>,
     /// It depends on a parameter of a function that nothing in the program calls.
     pub(crate) depends_on_callers: bool,
     pub(crate) is_complete: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Origin<'db> {
+    pub(crate) item: Item<'db>,
+    pub(crate) level: Level,
+    /// The constraint that brings the level in. `None` for the state of the item, to which any
+    /// other may write.
+    pub(crate) edge: Option<EdgeId>,
+    node: usize,
 }
 
 impl<'db> Origins<'db> {
@@ -23,16 +32,10 @@ impl<'db> Origins<'db> {
         self.sources.len()
     }
 
-    pub(crate) fn sources(&self) -> impl Iterator<Item = Hop<'db>> {
-        self.sources.iter().map(|source| source.0)
-    }
-
-    pub(super) fn ways(&self) -> impl Iterator<Item = Way<'db>> {
-        self.sources.iter().map(|&(source, index)| Way {
-            home: self.walk.nodes[index].home,
-            hops: [source].into_iter().chain(self.walk.hops_from(index)).collect(),
-            last_step: None,
-        })
+    pub(super) fn way(&self, source: Origin<'db>) -> Way<'db> {
+        let first = source.edge.map(|edge| Hop { item: source.item, edge });
+        let hops = first.into_iter().chain(self.walk.hops_from(source.node)).collect();
+        Way { home: self.walk.nodes[source.node].home, hops, last_step: None }
     }
 }
 
@@ -48,6 +51,7 @@ pub(crate) fn origins<'db>(
         depends_on_callers: false,
         is_complete: true,
     };
+    program.start_search();
     let (walk, mut seen, mut next) = (&mut found.walk, FxHashSet::default(), 0);
     while let Some(&node) = walk.nodes.get(next).filter(|_| found.is_complete) {
         let index = program.index(node.item);
@@ -73,11 +77,30 @@ pub(crate) fn origins<'db>(
                         );
                     }
                 }
-                (Term::Level(_), _) if seen.insert((node.item, reason.site)) => {
-                    found.sources.push((Hop { item: node.item, edge }, next));
+                (Term::Level(level), rule) => {
+                    let field = if let Rule::Written(id) = rule {
+                        Some(analysis.written[id].site)
+                    } else {
+                        None
+                    };
+                    let is_new = seen.insert((node.item, Some((reason.site, field)), level));
+                    found.sources.extend(is_new.then_some(Origin {
+                        item: node.item,
+                        level,
+                        edge: Some(edge),
+                        node: next,
+                    }));
                 }
-                (Term::Level(_), _) => {}
             }
+        }
+        let is_stated = |edge: EdgeId| analysis.graph[edge].reason.rule == Rule::Declared;
+        let level = analysis.ranges.lower(node.var);
+        if level != Level::BOTTOM
+            && analysis.fixed.binary_search(&node.var).is_ok()
+            && !analysis.graph.incoming(node.var).any(is_stated)
+            && seen.insert((node.item, None, level))
+        {
+            found.sources.push(Origin { item: node.item, level, edge: None, node: next });
         }
         if !node.is_entered() {
             let callers = program.uses_of(node.item, node.var, Polarity::Input);

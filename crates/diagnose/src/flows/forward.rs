@@ -1,13 +1,13 @@
 //! Finds where a value ends up: at a limit, at a `declassify`, or in a place with a level of its own.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Item, Site};
+use sfun_hir::{Item, Site, item_body};
 use sfun_infer::Rule;
 use sfun_lattice::{EdgeId, Polarity, Term, Var};
 
-use super::Program;
 use super::program::same_slot;
 use super::walk::{Door, Walk, Way};
+use super::{Program, state_of};
 use crate::Note;
 use crate::leak::Hop;
 use crate::view::View;
@@ -19,7 +19,7 @@ struct Search<'a, 'db> {
     /// a function that prints is listed.
     groups: FxHashMap<(Item<'db>, Var), usize>,
     ways: Vec<Way<'db>>,
-    ended_at: FxHashSet<(Item<'db>, Site, usize)>,
+    ended_at: FxHashSet<(Item<'db>, Site, usize, bool)>,
 }
 
 /// Up to `most`, nearest first, and whether those are all.
@@ -79,6 +79,13 @@ impl<'db> Search<'_, 'db> {
             let message = format!("it is declassified to {}", view.lattice.name(view.lower(form)));
             way.last_step = Some(Note { location: view.relabel(form), message });
         }
+        if node.is_entered()
+            && analysis.fixed.binary_search(&node.var).is_ok()
+            && let Some(way) =
+                self.end(at, item_body(program.db, node.item).body.first_name().into(), None)
+        {
+            way.last_step = Some(state_of(&View::new(program.db, node.item), "it is stored in"));
+        }
         // A place at the top level has no limit to speak of.
         if let Some(reason) =
             node.arrived_by.map(|hop| program.index(hop.item).analysis.graph[hop.edge].reason)
@@ -121,7 +128,7 @@ impl<'db> Search<'_, 'db> {
 
     fn end(&mut self, at: usize, site: Site, edge: Option<EdgeId>) -> Option<&mut Way<'db>> {
         let node = self.walk.nodes[at];
-        if !self.ended_at.insert((node.item, site, node.group)) {
+        if !self.ended_at.insert((node.item, site, node.group, edge.is_some())) {
             return None;
         }
         let last = edge.map(|edge| Hop { item: node.item, edge });

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use sfun_hir::{
     Db, Definition, Expr, ExprId, Item, Relabel, SourceFile, file_lattice, item_body, outline,
+    parse, program_of,
 };
 use sfun_infer::{Analysis, Generalised, GeneralisedId, Instance, Origin, Scheme, Slot, Status};
 use sfun_infer::{affordable_items, infer, item_analysis, item_exports};
@@ -13,6 +14,8 @@ use sfun_lattice::{Polarity, Var};
 
 /// How many constraints all searches of one question may look at together.
 const BUDGET: usize = 30_000_000;
+/// What each search may look at even so.
+const ALLOWANCE: usize = 2_000;
 
 /// Whether `item` has levels that mean something.
 pub fn is_inferred<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
@@ -30,6 +33,8 @@ pub(crate) struct Program<'a, 'db> {
     users: OnceCell<FxHashMap<Definition<'db>, Vec<(Item<'db>, usize)>>>,
     indexes: RefCell<FxHashMap<Item<'db>, Rc<Index<'db>>>>,
     spent: Cell<usize>,
+    /// The files that have an error other than a leak, each with all that it imports.
+    broken: OnceCell<Vec<Vec<SourceFile>>>,
 }
 
 /// What the variables of one item are part of.
@@ -108,7 +113,35 @@ impl<'a, 'db> Program<'a, 'db> {
             users: OnceCell::new(),
             indexes: RefCell::default(),
             spent: Cell::new(0),
+            broken: OnceCell::new(),
         }
+    }
+
+    /// Whether an error in what `file` imports, or in what imports it, may hide a flow.
+    pub(crate) fn has_errors_around(&self, file: SourceFile) -> bool {
+        let db = self.db;
+        let is_broken = |&item: &Item<'db>| {
+            !is_inferred(db, item)
+                || infer(db, item).status == Status::HasErrors
+                    && (!item_body(db, item).body.problems.is_empty()
+                        || !item_analysis(db, item).errors.is_empty())
+        };
+        let has_error = |&&it: &&SourceFile| {
+            !parse(db, it).errors().is_empty()
+                || it.links(db).iter().any(|link| link.target.file().is_none())
+                || outline(db, it).items.iter().any(is_broken)
+        };
+        let broken = self.broken.get_or_init(|| {
+            self.files.iter().filter(has_error).map(|&it| program_of(db, it)).collect()
+        });
+        let own = if broken.is_empty() { Vec::new() } else { program_of(db, file) };
+        broken.iter().any(|program| {
+            program.contains(&file) || program.last().is_some_and(|it| own.contains(it))
+        })
+    }
+
+    pub(super) fn start_search(&self) {
+        self.spent.set(self.spent.get().min(BUDGET - ALLOWANCE));
     }
 
     /// Returns whether the search may go on.

@@ -4,10 +4,12 @@ use rustc_hash::FxHashSet;
 use sfun_hir::{
     Db, Import, Meaning, SourceFile, Space, exports, imports, item_body, lattice_home, outline,
 };
+use sfun_hir::{Expr, Item, file_lattice, program_of};
+use sfun_infer::item_analysis;
 use sfun_syntax::{TextRange, TextSize};
 
-use super::MAX_WARNED;
-use crate::{Code, Diagnostic, Fix, Location};
+use super::{MAX_WARNED, comments_in};
+use crate::{Code, Diagnostic, Fix, Location, is_inferred};
 
 /// What a file takes from others.
 #[derive(Default)]
@@ -52,7 +54,7 @@ pub(super) fn unused(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     if imports(db, file).is_empty() {
         return Vec::new();
     }
-    let (uses, mut found) = (Uses::of(db, file), Vec::new());
+    let (uses, mut found) = (Uses::of(db, file), Vec::<Diagnostic>::new());
     let (mut is_lattice_given, mut seen) =
         (lattice_home(db, file) == Some(file), FxHashSet::default());
     for import in imports(db, file).iter().take(MAX_WARNED) {
@@ -71,14 +73,33 @@ pub(super) fn unused(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         let is_first = seen.insert(module);
         let is_needed = unused.len() < import.names.len()
             || import.qualifiers().iter().any(|it| uses.qualifiers.contains(it.as_str()))
-            || is_first && (gives_lattice || uses.fields.iter().any(|it| offered.has_field(it)));
+            || is_first
+                && (gives_lattice
+                    || uses.fields.iter().any(|it| offered.has_field(it))
+                    || writes(db, module));
         match is_needed {
             true => found
                 .extend(unused.into_iter().take(MAX_WARNED).map(|it| name(db, file, import, it))),
             false => found.push(whole(db, file, import)),
         }
     }
+    let keeps_comments = |fix: &Fix| comments_in(&file.text(db)[fix.edits[0].location.range]) == 0;
+    found.iter_mut().for_each(|warning| warning.fixes.retain(keeps_comments));
     found
+}
+
+/// Whether running `module`, as an import does, can print or assign.
+fn writes(db: &dyn Db, module: SourceFile) -> bool {
+    let writes = |&item: &Item<'_>| {
+        let (body, lattice) = (&item_body(db, item).body, &file_lattice(db, item.file(db)).order);
+        let value = body.bindings.first().and_then(|it| it.value);
+        value.filter(|&it| !matches!(body.exprs[it], Expr::Lambda { .. })).is_some_and(|value| {
+            !is_inferred(db, item)
+                || body.exprs.values().any(|it| matches!(it, Expr::Assign { .. }))
+                || item_analysis(db, item).highest_context(body, value, lattice) != lattice.top()
+        })
+    };
+    program_of(db, module).into_iter().any(|file| outline(db, file).items.iter().any(writes))
 }
 
 fn whole(db: &dyn Db, file: SourceFile, import: &Import) -> Diagnostic {
@@ -90,7 +111,7 @@ fn whole(db: &dyn Db, file: SourceFile, import: &Import) -> Diagnostic {
     };
     let message = format!("nothing of `{}` is used", import.module);
     Diagnostic::new(Code::LintUnusedImport, Location { file, range: import.whole }, message)
-        .with_help("remove it, unless the module is imported to be run")
+        .with_help("remove it")
         .with_fix(Fix::replace("Remove the import".to_owned(), line, ""))
 }
 

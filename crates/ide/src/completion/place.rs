@@ -20,6 +20,8 @@ pub(super) enum Place {
         subject: Option<TextRange>,
         given: Vec<Name>,
     },
+    /// Alone after a `{`.
+    FieldOrOriginal,
     /// After the name of a module.
     Member {
         qualifier: String,
@@ -69,6 +71,11 @@ impl Place {
                 subject: parent.first_child().map(|it| probe.range_of(&it)),
                 given: Vec::new(),
             },
+            (NameRef, FieldValue)
+                if previous == Some(OpenBrace) && outer.next_sibling().is_none() =>
+            {
+                Place::FieldOrOriginal
+            }
             (FieldValue | FieldPattern, _) => field_of(probe, &parent)?,
             (NameRef | Binder, FieldValue | FieldPattern) if previous != Some(Equals) => {
                 field_of(probe, &outer)?

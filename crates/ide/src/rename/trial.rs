@@ -71,7 +71,7 @@ pub(super) fn try_on_copy(
             .find(|(index, it)| old.errors.get(*index).is_none_or(|old| old.0 != it.0));
         if let Some((_, (_, message, line))) = added.filter(|_| new.errors.len() > old.errors.len())
         {
-            return Err(format!("with that name, {} would have an error: {message}", place(*line)));
+            return Err(format!("with that name, {} would be wrong: {message}", place(*line)));
         }
     }
     Ok(())
@@ -92,7 +92,7 @@ fn resolve(
         });
         let errors = file_diagnostics(db, file)
             .into_iter()
-            .filter(|it| it.code.severity() == Severity::Error);
+            .filter(|it| it.code.severity() == Severity::Error || it.code == Code::LintShadowed);
         Resolved {
             names: names.collect(),
             errors: errors.map(|it| (it.code, it.message, line(it.location.range))).collect(),

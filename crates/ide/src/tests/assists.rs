@@ -67,6 +67,8 @@ fn a_missing_import_is_added() {
         "import Lib\nx :: Box",
         "x box = box.side",
         "x = protect 1 Shut",
+        "import Lib ()\nx = rate",
+        "import Levels (* a\n b *)\nx = rate",
         "x = nowhere",
     ];
     expect![[r#"
@@ -97,6 +99,16 @@ fn a_missing_import_is_added() {
         Import `Levels`:
         import Levels
         x = protect 1 Shut
+
+        Import `rate` from `Lib`:
+        import Lib (rate)
+        x = rate
+
+        Import `rate` from `Lib`:
+        import Lib (rate)
+        import Levels (* a
+         b *)
+        x = rate
 
     "#]]
     .assert_eq(&cases.map(added).join("\n"));

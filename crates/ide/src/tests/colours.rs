@@ -63,12 +63,12 @@ fn hints_give_the_levels_that_no_type_says() {
         lattice Open < Left < Both, Open < Right < Both
         type Card = { holder :: String, pin :: Int^Left }
         right :: Int^Right
-        card‹ holds Left› = { holder = "Ida", pin = 1 }
+        card = { holder = "Ida", pin = 1 }
         peek () = right
         same x = x
-        main‹ holds Both› =
+        main‹ (holds Both)› =
           let both‹^Both› = same card.pin + peek () in
-          let items‹ holds Right› = [right] in
+          let items‹ (holds Right)› = [right] in
           let typed :: Int^Both = both in
           var note‹^Both› = both in
           note := 0;

@@ -40,7 +40,7 @@ fn sources_are_found_through_calls_and_modules() {
               Main:2 Staff.twice Staff.salary: it comes out of `Staff.twice`
               Main:2 Staff.twice Staff.salary + Staff.bonus: `Staff.twice Staff.salary + Staff.bonus` is computed from it
               Main:2 pay: it reaches `pay`
-            `other` is Low. No secret reaches it.
+            `other` is Low. No secret reaches it, unless one is declassified on the way.
             `items` is Low, and holds or gives something Medium. It is reached from 1 source.
               Staff:2 protect 5 Medium: Medium comes from here
               Main:4 Staff.bonus: `Staff.bonus` is Medium
@@ -61,7 +61,7 @@ fn a_parameter_is_followed_to_its_callers_in_any_lattice() {
               Main:3 protect 1 D: D comes from here
               Main:3 Lib.label (protect 1 D): it is passed to `Lib.label`
               Lib:1 n: `n` holds it
-            `n` is as secret as its callers make it. No secret reaches it.
+            `n` is as secret as its callers make it. No secret reaches it, unless one is declassified on the way.
         "#]],
     );
 }
@@ -72,7 +72,7 @@ fn a_variable_is_as_secret_as_its_last_assignments() {
         Analyzer::sources,
         "pin :: Int^High\nmain = var n = pin in n := 0; $n; (if pin > 0 then n := 1); $n",
         expect![[r#"
-            `n` is Low. No secret reaches it.
+            `n` is Low. No secret reaches it, unless one is declassified on the way.
             `n` is High. It is reached from 1 source.
               Main:1 pin :: Int^High: High comes from the signature of `pin`
               Main:2 pin: `pin` is High
@@ -195,5 +195,24 @@ fn a_result_that_is_secret_anyway_hides_no_flow() {
     assert_eq!(
         ends(fixture.analyzer.destinations(&fixture.files, pin), <[Note]>::last),
         ["Main:6 declassify a Low"]
+    );
+}
+
+#[test]
+fn a_protect_is_passed_and_an_error_is_admitted() {
+    check(
+        Analyzer::destinations,
+        "var last :: Int^High = 0\n$age :: Int^Medium\nmain = last := protect age High\nwrong = not 1",
+        expect![[r#"
+            `age` goes to 2 places. An error in the program may hide more.
+              Main:2 age: `age` starts here
+              Main:3 age: `age` is Medium
+              Main:3 protect age High: this `protect` accepts at most High
+              or
+              Main:2 age: `age` starts here
+              Main:3 age: `age` is Medium
+              Main:3 protect age High: it reaches this
+              Main:3 last := protect age High: it is assigned to `last`
+        "#]],
     );
 }

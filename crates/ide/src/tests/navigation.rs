@@ -37,7 +37,7 @@ fn definitions() {
         Main:4 x, after "b "
         Main:4 x, after "b x = let "
         Bank:2 owner, after "type Account = { "
-        Main:5 owner, after "fun c { "
+        Bank:2 owner, after "type Account = { "
         Main:6 d, after "and "
         Main:5 owner, after "fun c { "
         Main:6 y, after "and d "

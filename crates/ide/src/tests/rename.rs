@@ -86,6 +86,8 @@ fn a_capture_is_refused() {
             ("$a = 1\nb = missing", "missing"),
             ("pin :: Int^High\n$guess = 1", "pin"),
             ("f (a, $b) = 1", "a"),
+            ("$a = 1\nb = 2", "b"),
+            ("type T = $A", "True"),
             ("type A = { x :: Int }\ntype B = { $y :: Int }\nf r = r.x", "x"),
             ("//- Lib\na = 1\n$b = 2\n//- Main\nimport Lib\nx = Lib.a", "a"),
             ("lattice A < $B < C", "C"),
@@ -105,17 +107,21 @@ fn a_capture_is_refused() {
 
             refused: with that name, `pin` in line 2 of `Main` would mean something else
 
-            refused: with that name, line 1 of `Main` would have an error: this pattern already has `a`
+            refused: with that name, line 1 of `Main` would be wrong: this pattern already has `a`
+
+            refused: with that name, line 2 of `Main` would be wrong: `b` is declared again, which hides the first
+
+            refused: `True` is built in
 
             refused: with that name, `x` in line 3 of `Main` would mean something else
 
-            refused: with that name, `a` in line 2 of `Main` would mean something else
+            refused: with that name, line 2 of `Lib` would be wrong: `a` is declared again, which hides the first
 
             refused: with that name, `C` in line 1 of `Main` would mean something else
 
             refused: with that name, `a` in line 1 of `Main` would mean something else
 
-            refused: with that name, line 1 of `Main` would have an error: there is no level `high`; did you mean `High`?
+            refused: with that name, line 1 of `Main` would be wrong: there is no level `high`; did you mean `High`?
         "#]],
     );
 }
@@ -135,7 +141,7 @@ fn only_a_name_of_the_program_gets_only_a_name() {
         expect![[r#"
             refused: `map` belongs to the prelude
             refused: `print` is built in
-            refused: a module has the name of its file
+            refused: a module has the name of its file, or of its import
             refused: there is no known name here
             refused: `High` is not declared by a `lattice`
 

@@ -11,7 +11,7 @@ const REQUEST_FAILED: i64 = -32803;
 
 fn refusal(reason: String) -> Error {
     let code = ErrorCode::ServerError(REQUEST_FAILED);
-    Error { code, message: format!("Cannot rename: {reason}.").into(), data: None }
+    Error { code, message: format!("Cannot rename: {reason}").into(), data: None }
 }
 
 fn completion_kind(kind: Kind) -> CompletionItemKind {

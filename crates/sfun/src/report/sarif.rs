@@ -12,7 +12,7 @@ use crate::explain::summary;
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
-pub(super) fn log(results: Vec<Value>) -> Value {
+pub(super) fn log(results: Vec<Value>, has_read_all: bool) -> Value {
     let rule = |&code: &Code| {
         json!({
             "id": code.as_str(),
@@ -23,6 +23,7 @@ pub(super) fn log(results: Vec<Value>) -> Value {
     };
     let driver = json!({"name": "sfun", "version": env!("CARGO_PKG_VERSION"), "rules": Value::from_iter(Code::ALL.iter().map(rule))});
     let mut run = json!({"tool": {"driver": driver}, "columnKind": "unicodeCodePoints", "newlineSequences": ["\r\n", "\n", "\r"]});
+    run["invocations"] = json!([{"executionSuccessful": has_read_all}]);
     run["results"] = results.into();
     let mut log =
         json!({"$schema": "https://json.schemastore.org/sarif-2.1.0.json", "version": "2.1.0"});
