@@ -1,7 +1,7 @@
 //! Gathers the diagnostics of a file.
 
 use sfun_hir::{Db, Item, SourceFile, Span, item_body, parse};
-use sfun_infer::{Status, affordable_items, catch_bug, first_unaffordable, infer};
+use sfun_infer::{Status, affordable_items, catch_bug, first_unaffordable, infer, unclean_items};
 use sfun_syntax::{SyntaxError, SyntaxErrorKind};
 
 use crate::diagnostic::Place;
@@ -20,10 +20,8 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let mut names = NameErrors::new(db, file, affordable);
     let mut found: Vec<Found<'_>> = Vec::new();
     let mut leaks = 0;
-    let unclean =
-        affordable.iter().enumerate().filter(|it| infer(db, *it.1).status != Status::Clean);
     let (mut with_errors, mut with_warnings) = (0, 0);
-    for (index, &item) in unclean {
+    for (index, item) in unclean_items(db, file).iter().map(|&index| (index, affordable[index])) {
         let is_warned = infer(db, item).status == Status::HasWarnings;
         *if is_warned { &mut with_warnings } else { &mut with_errors } += 1;
         if is_warned && with_warnings > lints::MAX_WARNED {

@@ -1,9 +1,11 @@
 //! The inputs of the database: files, and which file each of their imports means.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 use salsa::Durability;
 
-use crate::{Db, Name};
+use crate::{Db, Name, Reading};
 
 /// The name that qualifies what the prelude declares. It needs no import.
 pub const PRELUDE_NAME: &str = "Prelude";
@@ -15,6 +17,8 @@ pub const MAX_IMPORT_DEPTH: usize = 2_000;
 pub struct SourceFile {
     #[returns(deref)]
     pub text: String,
+    /// If there is one, it is that of `text`.
+    pub known_reading: Option<Arc<Reading>>,
     /// What messages call it.
     pub module: Name,
     /// One for each module that it imports, sorted by name. Following those that are found never leads back.
@@ -65,14 +69,14 @@ impl SourceFile {
     pub fn new_prelude(db: &dyn Db) -> SourceFile {
         let text = include_str!("prelude.sfun").to_owned();
         let settings = Settings::builder(true).durability(Durability::HIGH).new(db);
-        SourceFile::builder(text, PRELUDE_NAME.into(), Vec::new(), None, settings)
+        SourceFile::builder(text, None, PRELUDE_NAME.into(), Vec::new(), None, settings)
             .durability(Durability::HIGH)
             .new(db)
     }
 
     /// A file that sees this prelude, and shares its settings.
     pub fn new_user(self, db: &dyn Db, module: &str, text: String) -> SourceFile {
-        SourceFile::new(db, text, module.into(), Vec::new(), Some(self), self.settings(db))
+        SourceFile::new(db, text, None, module.into(), Vec::new(), Some(self), self.settings(db))
     }
 
     pub fn is_prelude(self, db: &dyn Db) -> bool {
@@ -96,11 +100,6 @@ impl Target {
     pub fn file(&self) -> Option<SourceFile> {
         if let Target::Found(file) = self { Some(*file) } else { None }
     }
-}
-
-#[salsa::tracked(no_eq)]
-pub fn parse(db: &dyn Db, file: SourceFile) -> sfun_syntax::Parse {
-    sfun_syntax::parse(file.text(db))
 }
 
 /// `main` and all that it imports, each after its own imports. That is the order of a run.

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{SyntaxKind, SyntaxNode, TextRange};
 
-use crate::grouping::Declaration;
-use crate::{Db, Name, PRELUDE_NAME, SourceFile, parse, path_of};
+use crate::reading::{Declaration, declarations};
+use crate::{Db, Name, PRELUDE_NAME, SourceFile, path_of};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Import {
@@ -48,11 +48,11 @@ impl Import {
 /// In the order of the text.
 #[salsa::tracked(returns(deref))]
 pub fn imports(db: &dyn Db, file: SourceFile) -> Vec<Import> {
-    let read = |declaration: Declaration<'_>| {
-        if declaration.kind() != SyntaxKind::ImportDeclaration {
+    let read = |declaration: &Declaration| {
+        if declaration.kind != SyntaxKind::ImportDeclaration {
             return None;
         }
-        let node = SyntaxNode::new_root(declaration.green.to_owned());
+        let node = SyntaxNode::new_root(declaration.green.clone());
         let import = ast::ImportDeclaration::cast(node)?;
         let locate = |node: &SyntaxNode| node.text_range() + declaration.start;
         let names = import.names().map(|name| ImportedName {
@@ -69,7 +69,7 @@ pub fn imports(db: &dyn Db, file: SourceFile) -> Vec<Import> {
             is_malformed: declaration.is_malformed,
         })
     };
-    Declaration::all(parse(db, file)).into_iter().filter_map(read).collect()
+    declarations(db, file).iter().filter_map(read).collect()
 }
 
 /// Each once, in the order of the text. Whoever owns the files links these to theirs.

@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashMap;
 use sfun_syntax::{GreenNode, SyntaxKind, SyntaxNode, TextRange, TextSize};
+use smallvec::SmallVec;
 
-use crate::grouping::{Declaration, group};
+use crate::grouping::group;
 use crate::lattice::{DEFAULT_LEVELS, LevelUse};
-use crate::mentions::{for_each_capitalised, for_each_mention, members};
+use crate::mentions::{for_each_capitalised, members};
 use crate::names::{Environment, Members, find, sorted};
-use crate::{DataId, Db, Exports, Meaning, Name, SourceFile, Space, Span, Visible, imports, parse};
+use crate::reading::{Declaration, declarations};
+use crate::{DataId, Db, Exports, Meaning, Name, SourceFile, Space, Span, Visible, imports};
 
 /// A definition with its signature, a group of functions with theirs, an assumption, or a group
 /// of types.
@@ -37,10 +39,18 @@ impl<'db> Item<'db> {
 }
 
 /// One declaration of an item.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Eq)]
 pub struct Part {
     pub green: GreenNode,
     pub is_malformed: bool,
+}
+
+/// After an edit nearly all trees are the very same ones, which rowan would still walk.
+impl PartialEq for Part {
+    fn eq(&self, other: &Part) -> bool {
+        self.is_malformed == other.is_malformed
+            && (std::ptr::eq(&*self.green, &*other.green) || self.green == other.green)
+    }
 }
 
 impl Part {
@@ -64,7 +74,9 @@ pub struct Definition<'db> {
 pub struct Outline<'db> {
     /// Each comes after all that it uses.
     pub items: Vec<Item<'db>>,
-    starts: FxHashMap<Item<'db>, Vec<u32>>,
+    /// Where the parts of each item start, one item after the other, and where those of each begin.
+    starts: Vec<u32>,
+    first_parts: FxHashMap<Item<'db>, usize>,
     /// Where each part starts, in the order of the text.
     parts: Vec<(u32, Item<'db>, usize)>,
     /// In the order of the text.
@@ -79,14 +91,18 @@ pub struct Outline<'db> {
 }
 
 impl<'db> Outline<'db> {
+    fn start(&self, item: Item<'db>, part: usize) -> TextSize {
+        self.starts[self.first_parts[&item] + part].into()
+    }
+
     /// Where a span of `item` is in the file.
     pub fn range(&self, item: Item<'db>, span: Span) -> TextRange {
-        span.range + TextSize::new(self.starts[&item][span.part])
+        span.range + self.start(item, span.part)
     }
 
     /// Where a part of `item` is in the file.
     pub fn part_range(&self, db: &'db dyn Db, item: Item<'db>, part: usize) -> TextRange {
-        TextRange::at(self.starts[&item][part].into(), item.parts(db)[part].green.text_len())
+        TextRange::at(self.start(item, part), item.parts(db)[part].green.text_len())
     }
 
     /// What the file declares above `offset`, in order, with where each comes into sight.
@@ -117,35 +133,42 @@ impl<'db> Outline<'db> {
 /// in a shared table instead, adding one declaration would invalidate them all.
 #[salsa::tracked(no_eq)]
 pub fn outline(db: &dyn Db, file: SourceFile) -> Outline<'_> {
-    let declarations = Declaration::all(parse(db, file));
+    let declarations = declarations(db, file);
     let mut outline = Outline::default();
-    let mut names = Environment::new(db, file);
+    outline.first_parts.reserve(declarations.len());
+    let mut names = Environment::new(db, file, declarations.len());
     let mut imports = imports(db, file).iter().peekable();
-    for parts in group(&declarations) {
+    for parts in group(declarations) {
         let last = parts[parts.len() - 1];
         while let Some(import) = imports.next_if(|import| import.range.start() < last.start) {
             names.import(import);
         }
         let mut scope = Vec::new();
         for part in &parts {
-            for_each_mention(part.green, &mut |space, name| match names.resolve(space, &name) {
-                Some(meaning) => scope.push(Visible { space, name, meaning }),
-                None => outline.level_use.note(part.kind(), space, &name),
-            });
+            for (space, name) in &part.mentions {
+                match names.resolve(*space, name) {
+                    Some(meaning) => {
+                        scope.push(Visible { space: *space, name: name.clone(), meaning })
+                    }
+                    None => outline.level_use.note(part.kind, *space, name),
+                }
+            }
         }
+        let scope = if parts.len() > 1 { sorted(scope) } else { scope };
         // A signature binds a name only if no definition does.
-        let binders: Vec<_> = parts.iter().filter(|part| part.kind() == last.kind()).collect();
+        let binders: SmallVec<[_; 2]> =
+            parts.iter().filter(|part| part.kind == last.kind).collect();
         let is_unclear = scope
             .iter()
             .any(|it| it.space == Space::Type && DEFAULT_LEVELS.contains(&it.name.as_str()));
         let syntax = parts.iter().map(|part| part.part()).collect();
-        let item = Item::new(db, file, Name::new(binders[0].name), syntax, sorted(scope));
+        let item = Item::new(db, file, binders[0].name.clone(), syntax, scope);
         for (index, part) in binders.into_iter().enumerate() {
-            if part.kind() == SyntaxKind::TypeDefinition {
+            if part.kind == SyntaxKind::TypeDefinition {
                 declare_type(&mut names, part, DataId::new(item, index));
             } else {
                 let meaning = Meaning::Value(Definition { item, binding: index });
-                names.declare(Space::Value, part.name.into(), meaning);
+                names.declare(Space::Value, part.name.clone(), meaning);
             }
         }
         outline.may_name_levels.extend(is_unclear.then_some(item));
@@ -156,17 +179,18 @@ pub fn outline(db: &dyn Db, file: SourceFile) -> Outline<'_> {
         outline
             .declared_from
             .resize(names.declared.names.len(), last.start + last.green.text_len());
-        outline.starts.insert(item, parts.iter().map(|part| part.start.into()).collect());
+        outline.first_parts.insert(item, outline.starts.len());
+        outline.starts.extend(parts.iter().map(|part| u32::from(part.start)));
     }
     outline.parts.sort_by_key(|part| part.0);
     (outline.declared, outline.shadowing) = (names.declared, names.shadowing);
     outline
 }
 
-fn declare_type(names: &mut Environment<'_>, definition: &Declaration<'_>, data: DataId) {
+fn declare_type(names: &mut Environment<'_>, definition: &Declaration, data: DataId) {
     // The parser may have given up before some constructors.
     if definition.is_malformed {
-        for_each_capitalised(definition.green, &mut |word| {
+        for_each_capitalised(&definition.green, &mut |word| {
             let is_new = names.resolve(Space::Value, &word.into()).is_none();
             if is_new && crate::lower::predefined(word).is_none() {
                 names.declare(Space::Value, word.into(), Meaning::Unknowable);
@@ -174,9 +198,9 @@ fn declare_type(names: &mut Environment<'_>, definition: &Declaration<'_>, data:
         });
     }
     let meaning = if definition.is_malformed { Meaning::Unknowable } else { Meaning::Type(data) };
-    names.declare(Space::Type, definition.name.into(), meaning);
-    let constructors = members(definition.green, SyntaxKind::Variant).collect();
-    let mut fields: Vec<Name> = members(definition.green, SyntaxKind::FieldDeclaration).collect();
+    names.declare(Space::Type, definition.name.clone(), meaning);
+    let constructors = members(&definition.green, SyntaxKind::Variant).collect();
+    let mut fields: Vec<Name> = members(&definition.green, SyntaxKind::FieldDeclaration).collect();
     fields.sort_unstable();
     names.declare_members(Members { data, constructors, fields }, definition.is_malformed);
 }

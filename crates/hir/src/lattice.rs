@@ -6,8 +6,8 @@ use sfun_lattice::{Lattice, LatticeError, Level};
 use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange};
 
-use crate::grouping::Declaration;
-use crate::{Db, Name, SourceFile, Space, Target, imported_modules, imports, outline, parse};
+use crate::reading::{Declaration, declarations};
+use crate::{Db, Name, SourceFile, Space, Target, imported_modules, imports, outline};
 use crate::{LevelRef, item_body};
 
 pub(crate) const DEFAULT_LEVELS: [&str; 3] = ["Low", "Medium", "High"];
@@ -213,11 +213,11 @@ pub fn lattice_problems(db: &dyn Db, file: SourceFile) -> Vec<(TextRange, Lattic
         return Vec::new();
     }
     let declarations = lattice_declarations(db, file);
-    let range = |found: &Declaration<'_>| TextRange::at(found.start, found.green.text_len());
+    let range = |found: &Declaration| TextRange::at(found.start, found.green.text_len());
     let later = declarations.iter().skip(1).filter(|found| !found.is_malformed);
     let mut problems: Vec<_> = later.map(|found| (range(found), LatticeProblem::Second)).collect();
     if let Some(Err(error)) = built(db, file) {
-        problems.push((range(&declarations[0]), LatticeProblem::Invalid(error.clone())));
+        problems.push((range(declarations[0]), LatticeProblem::Invalid(error.clone())));
     }
     if let Some(conflict @ LatticeProblem::Conflict { module, .. }) = &claim(db, file).1 {
         let import = imports(db, file).iter().find(|import| import.module == *module);
@@ -226,14 +226,12 @@ pub fn lattice_problems(db: &dyn Db, file: SourceFile) -> Vec<(TextRange, Lattic
     problems
 }
 
-fn lattice_declarations(db: &dyn Db, file: SourceFile) -> Vec<Declaration<'_>> {
-    let mut declarations = Declaration::all(parse(db, file));
-    declarations.retain(|declaration| declaration.kind() == SyntaxKind::LatticeDeclaration);
-    declarations
+fn lattice_declarations(db: &dyn Db, file: SourceFile) -> Vec<&Declaration> {
+    declarations(db, file).iter().filter(|it| it.kind == SyntaxKind::LatticeDeclaration).collect()
 }
 
-fn chains(declaration: &Declaration<'_>) -> Vec<Vec<SyntaxToken>> {
-    let node = ast::LatticeDeclaration::cast(SyntaxNode::new_root(declaration.green.to_owned()));
+fn chains(declaration: &Declaration) -> Vec<Vec<SyntaxToken>> {
+    let node = ast::LatticeDeclaration::cast(SyntaxNode::new_root(declaration.green.clone()));
     let levels = |chain: ast::LevelChain| {
         chain.levels().filter_map(|level| ast::leading_token(&level)).collect()
     };

@@ -19,15 +19,14 @@ mod names;
 mod operators;
 mod patterns;
 mod problems;
+mod reading;
 mod source_map;
 mod types;
 
 pub use body::*;
 pub use builtin::Builtin;
 pub use data::{Constructor, DataDeclaration, DataId, FieldDeclaration, Member, Sort};
-pub use file::{
-    Link, MAX_IMPORT_DEPTH, PRELUDE_NAME, Settings, SourceFile, Target, parse, program_of,
-};
+pub use file::{Link, MAX_IMPORT_DEPTH, PRELUDE_NAME, Settings, SourceFile, Target, program_of};
 pub use import::{Import, ImportedName, imported_modules, imports};
 pub use items::{Definition, Item, Outline, Part, outline};
 pub use lattice::{FileLattice, LatticeProblem, Origin, declared_chains, file_lattice};
@@ -38,6 +37,7 @@ pub use names::{Exports, Meaning, Visible, exports};
 pub use operators::{BinaryOp, UnaryOp};
 pub use patterns::{Arm, FieldRef, Pattern, Suggested};
 pub use problems::NameProblem;
+pub use reading::{Reading, parse, reading_after_edit};
 pub use salsa::Database as Db;
 pub use source_map::{Site, SourceMap, Span};
 pub use types::*;

@@ -32,7 +32,10 @@ fn words(node: &GreenNodeData) -> impl Iterator<Item = (SyntaxKind, &str)> {
 
 /// The name that `node` consists of or starts with, together with the modules that qualify it.
 pub fn path_of(node: &GreenNodeData) -> Name {
-    words(node).map(|(_, text)| text).collect()
+    match node.children().next().and_then(NodeOrToken::into_token) {
+        Some(only) if node.children().len() == 1 => only.text().into(),
+        _ => words(node).map(|(_, text)| text).collect(),
+    }
 }
 
 /// The first word in `node`, however deep.

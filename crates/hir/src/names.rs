@@ -1,6 +1,6 @@
 //! What names mean at a point of a file, and what a file offers to those that import it.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use salsa::SalsaValue;
 
 use crate::{Constructor, DataId, Db, Definition, Import, Name, PRELUDE_NAME, SourceFile, Space};
@@ -105,11 +105,20 @@ pub fn exports(db: &dyn Db, file: SourceFile) -> Exports<'_> {
     Exports { names: sorted(declared.names), ..declared }
 }
 
+type Places = FxHashMap<(Space, Name), usize>;
+
+/// Where each name is among the exports. Every local is looked for there, so it is worth a table.
+#[salsa::tracked]
+fn places_in(db: &dyn Db, prelude: SourceFile) -> Places {
+    exports(db, prelude).names.iter().map(|it| (it.space, it.name.clone())).zip(0..).collect()
+}
+
 /// The names that are visible so far, on the way down a file.
 pub(crate) struct Environment<'db> {
     db: &'db dyn Db,
     file: SourceFile,
     prelude: Option<&'db Exports<'db>>,
+    predefined: Option<&'db Places>,
     unqualified: FxHashMap<(Space, Name), Meaning<'db>>,
     /// `None` for a module that could not be imported.
     modules: FxHashMap<Name, Option<&'db Exports<'db>>>,
@@ -125,13 +134,14 @@ pub(crate) struct Environment<'db> {
 }
 
 impl<'db> Environment<'db> {
-    pub(crate) fn new(db: &'db dyn Db, file: SourceFile) -> Environment<'db> {
+    pub(crate) fn new(db: &'db dyn Db, file: SourceFile, declarations: usize) -> Environment<'db> {
         let prelude = file.prelude(db).map(|prelude| exports(db, prelude));
         Environment {
             db,
             file,
             prelude,
-            unqualified: FxHashMap::default(),
+            predefined: file.prelude(db).map(|it| places_in(db, it)),
+            unqualified: FxHashMap::with_capacity_and_hasher(declarations, FxBuildHasher),
             modules: FxHashMap::from_iter([(PRELUDE_NAME.into(), prelude)]),
             records: Vec::new(),
             by_field: FxHashMap::default(),
@@ -210,7 +220,8 @@ impl<'db> Environment<'db> {
     }
 
     pub(crate) fn resolve(&self, space: Space, name: &Name) -> Option<Meaning<'db>> {
-        match (space, name.rsplit_once('.')) {
+        let qualified = name.starts_with(char::is_uppercase).then(|| name.rsplit_once('.'));
+        match (space, qualified.flatten()) {
             (Space::Level, _) => None,
             (Space::AllFields | Space::SomeFields, _) => self.record(space, name),
             (_, Some((qualifier, name))) => match self.modules.get(qualifier) {
@@ -219,7 +230,11 @@ impl<'db> Environment<'db> {
                 None => self.hides_modules.then_some(Meaning::Unknowable),
             },
             (_, None) => (self.unqualified.get(&(space, name.clone())).copied())
-                .or_else(|| self.prelude?.get(space, name))
+                .or_else(|| {
+                    Some(
+                        self.prelude?.names[*self.predefined?.get(&(space, name.clone()))?].meaning,
+                    )
+                })
                 .or_else(|| self.may_be_hidden(space, name).then_some(Meaning::Unknowable)),
         }
     }

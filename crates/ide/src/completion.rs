@@ -19,7 +19,7 @@ use crate::scope::{Scope, offered};
 use crate::symbol::Kind;
 
 /// If more fit, the editor asks again as more is typed.
-const MAX_OFFERED: usize = 120;
+const MAX_OFFERED: usize = 60;
 
 const DECLARATION_WORDS: [&str; 6] = ["fun", "and", "type", "var", "import", "lattice"];
 const EXPRESSION_WORDS: [&str; 10] =

@@ -34,8 +34,15 @@ pub struct Hover {
 pub(crate) fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Hover> {
     let root = parse(db, file).syntax();
     let offset = offset.min(root.text_range().end());
-    let tokens = root.token_at_offset(offset).filter(|token| !token.kind().is_trivia());
-    let token = tokens.last()?;
+    // `token_at_offset` would visit every declaration.
+    let beside = [Some(offset), offset.checked_sub(1.into())]
+        .into_iter()
+        .flatten()
+        .map(|it| TextRange::at(it, 1.into()));
+    let mut tokens = beside
+        .filter(|&it| root.text_range().contains_range(it))
+        .filter_map(|it| root.covering_element(it).into_token());
+    let token = tokens.find(|token| !token.kind().is_trivia())?;
     let lattice = file_lattice(db, file);
     if lattice.is_broken {
         return None;

@@ -49,13 +49,15 @@ pub use symbol::Kind;
 /// that are touched cost memory.
 const STACK_BYTES: usize = 256 << 20;
 
+const BYTES_WORTH_A_THREAD: usize = 16 << 10;
+
 /// A thread on which an [`Analyzer`] can be used, and dropped, whatever the input.
 pub fn analysis_thread() -> std::thread::Builder {
     std::thread::Builder::new().name("analysis".to_owned()).stack_size(STACK_BYTES)
 }
 
 #[salsa::db]
-#[derive(Default)]
+#[derive(Default, Clone)]
 struct RootDatabase {
     storage: salsa::Storage<Self>,
 }
@@ -136,7 +138,33 @@ impl Analyzer {
     }
 
     pub fn set_text(&mut self, file: SourceFile, text: String) {
+        // If this is cancelled or fails, the text is read when it is needed.
+        let is_edit = !text.is_empty() && !self.text(file).is_empty();
+        let known = is_edit
+            .then(|| self.guarded(|| sfun_hir::reading_after_edit(&self.db, file, &text)).ok());
         file.set_text(&mut self.db).to(text);
+        file.set_known_reading(&mut self.db).to(known.flatten());
+    }
+
+    /// Infers `files`, while a second core lowers the bodies that the first is about to need.
+    pub fn warm_up(&self, files: &[SourceFile]) {
+        let (db, other) = (&self.db, self.db.clone());
+        if files.iter().map(|&it| self.text(it).len()).sum::<usize>() < BYTES_WORTH_A_THREAD {
+            return;
+        }
+        let order = files.iter().rev().copied().collect::<Vec<_>>();
+        let lower = |db: RootDatabase, files: Vec<SourceFile>| {
+            for item in files.into_iter().flat_map(|it| &sfun_hir::outline(&db, it).items) {
+                sfun_hir::item_body(&db, *item);
+            }
+        };
+        order.iter().for_each(|&it| _ = sfun_hir::outline(db, it));
+        std::thread::scope(|scope| {
+            let files = order.clone();
+            // Without it, the first core does all.
+            let _ = analysis_thread().spawn_scoped(scope, move || lower(other, files));
+            order.iter().for_each(|&it| _ = sfun_infer::affordable_items(db, it));
+        });
     }
 
     /// Frees what is known about `file`, which may be given a new text later.

@@ -94,9 +94,24 @@ pub(crate) fn scheme_text<'db>(
     reader: SourceFile,
     definition: Definition<'db>,
 ) -> Option<String> {
-    let (body, lattice) = (&item_body(db, definition.item).body, file_lattice(db, reader));
-    let scheme = scheme_of(db, definition).filter(|_| !lattice.is_broken)?;
-    Some(scheme.display_for(body, definition.binding, &lattice.order, &bare_names(db)))
+    scheme_of(db, definition).filter(|_| !file_lattice(db, reader).is_broken)?;
+    printed_schemes(db, definition.item, reader)[definition.binding].clone()
+}
+
+/// Completion lists the same ones again at each letter.
+#[salsa::tracked(returns(deref))]
+fn printed_schemes<'db>(
+    db: &'db dyn Db,
+    item: Item<'db>,
+    reader: SourceFile,
+) -> Vec<Option<String>> {
+    let (body, lattice) = (&item_body(db, item).body, &file_lattice(db, reader).order);
+    let exports = item_exports(db, item).iter().enumerate();
+    exports
+        .map(|(binding, it)| {
+            Some(it.scheme()?.display_for(body, binding, lattice, &bare_names(db)))
+        })
+        .collect()
 }
 
 pub(crate) fn kind_of<'db>(db: &'db dyn Db, meaning: Meaning<'db>) -> Kind {

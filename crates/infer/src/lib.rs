@@ -48,7 +48,7 @@ pub use errors::{Breach, BreachKind, Expectation, TypeError};
 pub use inference::{analyse, scheme_of_name};
 pub use queries::{
     Inferred, Status, affordable_items, catch_bug, first_unaffordable, infer, is_cut_off_in_import,
-    item_analysis, item_exports,
+    item_analysis, item_exports, unclean_items,
 };
 pub use reason::{Passage, Reason, Rule};
 pub use scheme::{Export, MAX_TYPE_SIZE, Scheme, Slot};

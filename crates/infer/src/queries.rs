@@ -59,18 +59,33 @@ enum CutOff {
     InImport,
 }
 
-/// The prelude is no import: it is small and shallow, so only what is used of it is inferred.
+/// The places among [`affordable_items`] of those that have something to report.
+pub fn unclean_items(db: &dyn Db, file: SourceFile) -> &[usize] {
+    &survey(db, file).1
+}
+
+/// Apart from [`survey`], so that importers do not depend on which items have findings.
 #[salsa::tracked(returns(copy))]
 fn cut_off(db: &dyn Db, file: SourceFile) -> CutOff {
+    survey(db, file).0
+}
+
+/// The prelude is no import: it is small and shallow, so only what is used of it is inferred.
+#[salsa::tracked]
+fn survey(db: &dyn Db, file: SourceFile) -> (CutOff, Vec<usize>) {
+    let (mut spent, mut unclean) = (0, Vec::new());
     if file.imported_files(db).any(|import| cut_off(db, import) != CutOff::Nowhere) {
-        return CutOff::InImport;
+        return (CutOff::InImport, unclean);
     }
-    let mut spent = 0;
-    let is_too_much = |&item: &Item<'_>| {
-        spent += infer(db, item).excess_steps;
-        spent > MAX_EXCESS_STEPS
-    };
-    outline(db, file).items.iter().position(is_too_much).map_or(CutOff::Nowhere, CutOff::At)
+    for (index, &item) in outline(db, file).items.iter().enumerate() {
+        let inferred = infer(db, item);
+        spent += inferred.excess_steps;
+        if spent > MAX_EXCESS_STEPS {
+            return (CutOff::At(index), unclean);
+        }
+        unclean.extend((inferred.status != Status::Clean).then_some(index));
+    }
+    (CutOff::Nowhere, unclean)
 }
 
 /// Keeps little, as it runs for every item.

@@ -77,6 +77,7 @@ impl Sources {
 
     /// Those of each file. Every import on a cycle has one for it, and only the first is kept.
     pub(crate) fn diagnostics(&self) -> impl Iterator<Item = Vec<Diagnostic>> {
+        self.project.analyzer().warm_up(&self.files);
         let mut knots = HashSet::new();
         self.files.iter().map(move |&file| {
             let mut found = self.project.diagnostics(file);

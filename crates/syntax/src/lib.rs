@@ -11,6 +11,7 @@ mod kind;
 mod lexer;
 mod literal;
 mod parser;
+mod reparse;
 #[cfg(test)]
 mod tests;
 

@@ -97,6 +97,7 @@ pub(super) fn step<'db>(
         (_, _, Site::Local(_)) => return None,
         (Some(level), _, _) => return Some(source(view, id, level)),
         (_, Some(level), _) if is_last => sink(view, id, level, is_own),
+        (_, Some(_), _) if edge.reason.rule == Rule::ProtectLimit => return None,
         // The limit of a scheme. The steps that follow show where it comes from.
         (_, Some(_), Site::Expr(name))
             if !view.is_callee_or_target(name) && !matches!(edge.reason.rule, Rule::Masked(_)) =>

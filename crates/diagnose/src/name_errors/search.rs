@@ -1,8 +1,9 @@
 //! Looks for the name that was meant: in the file, in its imports and in the prelude.
 
 use sfun_hir::{
-    Exports, Import, Item, Name, PRELUDE_NAME, Space, Target, exports, imports, item_body,
+    Exports, Import, Name, PRELUDE_NAME, Space, Target, Visible, exports, imports, outline,
 };
+use sfun_syntax::TextSize;
 
 use super::{Found, NameErrors};
 use crate::guess::{MAX_GUESSES, closest, did_you_mean};
@@ -27,8 +28,8 @@ impl<'db> NameErrors<'db> {
     where
         'db: 'a,
     {
-        let (earlier, later) = self.items.split_at(index);
-        if self.declared(later, space).any(|declared| declared == name) {
+        let (earlier, mut later) = self.declared_around(index, space);
+        if later.any(|declared| declared == name) {
             let error = Diagnostic { message: format!("`{name}` is not defined yet"), ..error };
             return error.with_label("it is defined further down").with_help(
                 "a declaration sees only earlier ones; move it up, or join the two with `and`",
@@ -52,7 +53,7 @@ impl<'db> NameErrors<'db> {
             return did_you_mean(error, &format!("{qualifier}.{name}"));
         }
         let prelude = self.module(PRELUDE_NAME).into_iter().flat_map(|it| names_in(it, space));
-        let in_sight: Vec<&str> = self.declared(earlier, space).collect();
+        let in_sight: Vec<&str> = earlier.collect();
         let known = others
             .chain(in_sight.into_iter().rev())
             .chain((&mut imported).filter(|it| *it != name))
@@ -127,23 +128,22 @@ impl<'db> NameErrors<'db> {
         Some(exports(self.db, file?))
     }
 
-    pub(super) fn declared(
+    /// The names that the items before the one at `index` declare, and those of the others.
+    pub(super) fn declared_around(
         &self,
-        items: &'db [Item<'db>],
+        index: usize,
         space: Space,
-    ) -> impl Iterator<Item = &'db str> + use<'db> {
-        let db = self.db;
-        items.iter().flat_map(move |&item| {
-            let body = &item_body(db, item).body;
-            let types = body.data.iter().map(|data| data.name.local);
-            let constructors =
-                body.data.iter().flat_map(|data| &data.constructors).map(|it| it.local);
-            let names: Vec<_> = match space {
-                Space::Type => types.collect(),
-                _ => body.bindings.iter().map(|it| it.name).chain(constructors).collect(),
-            };
-            names.into_iter().map(|name| body.locals[name].name.as_str())
-        })
+    ) -> (
+        impl DoubleEndedIterator<Item = &'db str> + use<'db>,
+        impl Iterator<Item = &'db str> + use<'db>,
+    ) {
+        let outline = outline(self.db, self.file);
+        let end = outline.end(self.db, self.items[index]);
+        let name = move |(_, it): (TextSize, &'db Visible<'db>)| {
+            (it.space == space).then_some(it.name.as_str())
+        };
+        let later = outline.declared_before(u32::MAX.into()).skip_while(move |it| it.0 < end);
+        (outline.declared_before(end).filter_map(name), later.filter_map(name))
     }
 }
 

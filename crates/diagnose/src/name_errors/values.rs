@@ -1,12 +1,14 @@
 //! A value or a constructor that is not defined.
 
 use sfun_hir::{Builtin, Expr, ExprId, Item, Name, Pattern, Space, Statement};
-use sfun_hir::{ImportedName, file_lattice, imports, item_body};
+use sfun_hir::{ImportedName, file_lattice, imports, item_body, outline};
 
 use super::{Found, NameErrors};
 use crate::diagnostic::Place;
 use crate::view::View;
 use crate::{Code, Diagnostic, Fix};
+
+const FOREIGN_KEYWORDS: [&str; 3] = ["val", "where", "def"];
 
 /// What other MLs call a built-in function, or something in the prelude.
 fn habit(name: &str) -> Option<&'static str> {
@@ -58,7 +60,10 @@ impl<'db> NameErrors<'db> {
                 "a `let` does not see itself; write `let {name} = fun {name} x => …`"
             ));
         }
-        if let Some(word) = self.items.iter().find_map(|&item| self.binds_with_keyword(item, name))
+        let declared = outline(self.db, self.file).declared_before(u32::MAX.into()).map(|it| it.1);
+        let mut suspects = declared.filter(|it| FOREIGN_KEYWORDS.contains(&it.name.as_str()));
+        if let Some(word) =
+            suspects.find_map(|it| self.binds_with_keyword(it.meaning.item(self.db)?, name))
         {
             let help = format!(
                 "`{word} {name} = …` defines a function called `{word}`; define `{name} = …` above"
@@ -97,7 +102,7 @@ impl<'db> NameErrors<'db> {
         let mut imported = imports(self.db, self.file).iter().flat_map(|import| &import.names);
         let is_imported_type =
             |it: &ImportedName| it.name == *name && self.is_offered(Space::Type, name);
-        if self.declared(&self.items[..index], Space::Type).any(|ty| ty == name)
+        if self.declared_around(index, Space::Type).0.any(|ty| ty == name)
             || imported.any(is_imported_type)
         {
             let help = format!(
@@ -110,11 +115,10 @@ impl<'db> NameErrors<'db> {
         self.guess(error, index, Space::Value, (name, habit(name)), others)
     }
 
-    /// The keyword of another ML, if `item` is a function of that name whose parameter is `name`.
+    /// The name of `item`, if it is a function whose parameter is `name`.
     fn binds_with_keyword(&self, item: Item<'db>, name: &Name) -> Option<&'db str> {
         let body = &item_body(self.db, item).body;
-        let word = Some(body.locals[body.first_name()].name.as_str())
-            .filter(|word| matches!(*word, "val" | "where" | "def"))?;
+        let word = body.name(0).as_str();
         let Expr::Lambda { parameters, .. } = &body.exprs[body.bindings[0].value?] else {
             return None;
         };

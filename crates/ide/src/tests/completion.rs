@@ -128,7 +128,7 @@ fn a_long_list_is_cut_but_keeps_the_best() {
     let fixture = Fixture::new(&format!("abc = 1\n{many}x = ab$"));
     let (file, offset) = fixture.cursors[0];
     let found = fixture.analyzer.completions(file, offset, &Vec::new).unwrap();
-    assert_eq!((found.items.len(), &*found.items[0].label, found.is_complete), (120, "abc", false));
+    assert_eq!((found.items.len(), &*found.items[0].label, found.is_complete), (60, "abc", false));
 }
 
 #[test]

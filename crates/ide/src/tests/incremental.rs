@@ -92,10 +92,10 @@ fn a_body_edit_that_keeps_the_scheme_runs_nothing_for_an_importer() {
         "x + 1",
         "x * 2 + x",
         expect![[r#"
-        file: cut_off declared exports imports level_use outline parse
-        succ: infer item_body
-        explained: 0
-    "#]],
+            file: declared exports imports level_use outline reading survey
+            succ: infer item_body
+            explained: 0
+        "#]],
     );
 }
 
@@ -105,26 +105,26 @@ fn a_changed_scheme_or_type_infers_only_its_users_in_an_importer() {
         "succ (succ x)",
         "protect x Medium",
         expect![[r#"
-        file: cut_off declared exports imports level_use outline parse
-        twice: infer item_body item_exports
-        user: infer
-        importer: cut_off
-        four: infer item_exports
-        count: infer
-        explained: 0
-    "#]],
+            file: declared exports imports level_use outline reading survey
+            twice: infer item_body item_exports
+            user: infer
+            importer: survey
+            four: infer item_exports
+            count: infer
+            explained: 0
+        "#]],
     );
     check_importer(
         "Red | Blue",
         "Red | Blue | Green",
         expect![[r#"
-        file: cut_off declared exports imports level_use outline parse
-        Colour: infer item_body item_types parameter_sorts
-        importer: cut_off level_use outline
-        Wrapper: item_types
-        red: infer
-        explained: 0
-    "#]],
+            file: declared exports imports level_use outline reading survey
+            Colour: infer item_body item_types parameter_sorts
+            importer: level_use outline survey
+            Wrapper: item_types
+            red: infer
+            explained: 0
+        "#]],
     );
 }
 
@@ -134,7 +134,7 @@ fn a_comment_between_declarations_touches_no_item() {
         "-- Adds one.",
         "-- Adds one,\n-- and no more.",
         expect![[r#"
-            file: cut_off declared imports level_use outline parse
+            file: declared imports level_use outline reading survey
             explained: 0
         "#]],
     );
@@ -146,7 +146,7 @@ fn a_comment_or_parentheses_inside_a_declaration_infer_nothing() {
         "(* as it is *) y",
         "(* unchanged *) (y)",
         expect![[r#"
-            file: cut_off declared imports level_use outline parse
+            file: declared imports level_use outline reading survey
             other: item_body
             explained: 0
         "#]],
@@ -159,7 +159,7 @@ fn a_body_edit_that_keeps_the_scheme_infers_one_declaration() {
         "x + 1",
         "x * 2 + x",
         expect![[r#"
-            file: cut_off declared imports level_use outline parse
+            file: declared imports level_use outline reading survey
             succ: infer item_body
             explained: 0
         "#]],
@@ -172,7 +172,7 @@ fn a_changed_scheme_infers_its_users_until_a_scheme_stays_the_same() {
         "x + 1",
         "protect x Medium; x + 1",
         expect![[r#"
-            file: cut_off declared imports level_use outline parse
+            file: declared imports level_use outline reading survey
             succ: infer item_body item_exports
             twice: infer item_exports
             user: infer
@@ -187,7 +187,7 @@ fn an_inserted_declaration_is_the_only_one_to_be_lowered_or_inferred() {
         "key = protect",
         "fresh = 0\nkey = protect",
         expect![[r#"
-            file: cut_off declared imports level_use outline parse
+            file: cut_off declared imports level_use outline reading survey
             fresh: infer item_body
             explained: 0
         "#]],
@@ -200,7 +200,7 @@ fn an_inserted_declaration_that_shadows_reaches_just_those_that_use_it() {
         "user =",
         "twice x = x\nuser =",
         expect![[r#"
-            file: cut_off declared imports level_use outline parse
+            file: cut_off declared imports level_use outline reading survey
             twice: item_source_map
             twice: infer item_body item_exports item_source_map
             user: infer item_body
@@ -215,7 +215,7 @@ fn a_new_leak_that_keeps_the_scheme_is_explained_alone() {
         "x + 1",
         "protect key Low; x + 1",
         expect![[r#"
-            file: cut_off declared imports level_use outline parse
+            file: cut_off declared imports level_use outline reading survey
             succ: infer item_analysis item_body item_exports item_source_map
             explained: 1
         "#]],

@@ -1,6 +1,7 @@
 //! After any series of edits, what is remembered equals what is worked out afresh.
 
 use sfun_ide::{Analyzer, SourceFile, TextSize};
+use sfun_syntax::parse;
 
 use super::text::{about_a_point, about_all, damage};
 use crate::generator::{Declassify, program};
@@ -72,5 +73,32 @@ fn equals_a_fresh_analysis() {
             }
         }
         Ok(has_changed)
+    });
+}
+
+/// Counts if some declaration is taken over.
+#[test]
+fn parsing_only_what_is_edited_gives_the_same_tree() {
+    holds(4_000, 50, |tape| {
+        let noise: Vec<u8> = (0..100).map(|_| tape.below(256) as u8).collect();
+        let original = program(tape, Declassify::Sometimes).to_string().repeat(2);
+        let (mut text, mut noise, mut has_shared) = (original.clone(), Tape(noise.iter()), false);
+        let mut tree = parse(&text);
+        for _ in 0..6 {
+            let old = text.clone();
+            if noise.one_in(4) {
+                edit(&mut text, &original, &mut noise)
+            } else {
+                damage(&mut text, &mut noise)
+            }
+            let edited = tree.edited(&old, &text);
+            ensure!(edited == parse(&text), "from {old:?} to {text:?}");
+            let [before, after] = [&tree, &edited].map(|it| {
+                it.green().children().find_map(|it| it.into_node()).map(std::ptr::from_ref)
+            });
+            has_shared |= before == after;
+            tree = edited;
+        }
+        Ok(has_shared)
     });
 }
