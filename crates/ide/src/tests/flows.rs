@@ -211,7 +211,6 @@ fn a_protect_is_passed_and_an_error_is_admitted() {
               or
               Main:2 age: `age` starts here
               Main:3 age: `age` is Medium
-              Main:3 protect age High: it reaches this
               Main:3 last := protect age High: it is assigned to `last`
         "#]],
     );
