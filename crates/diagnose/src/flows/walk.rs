@@ -71,7 +71,8 @@ pub(super) struct Walk<'db> {
     pub(super) nodes: Vec<Node<'db>>,
     seen: FxHashSet<(Item<'db>, Var, Option<usize>)>,
     visits: Vec<Visit<'db>>,
-    visits_by_start: FxHashMap<(Item<'db>, Var, usize), usize>,
+    /// The binding is part of the key, as the members of a group may share a port.
+    visits_by_start: FxHashMap<(*const Generalised, Var, usize), usize>,
 }
 
 impl<'db> Walk<'db> {
@@ -113,7 +114,7 @@ impl<'db> Walk<'db> {
 
     pub(super) fn enter(&mut self, at: usize, edge: Option<EdgeId>, door: Door<'db>, group: usize) {
         let (item, var, entered) = (door.item, door.entered.ports[door.slot], door.entered);
-        let visit = *self.visits_by_start.entry((item, var, group)).or_insert_with(|| {
+        let visit = *self.visits_by_start.entry((entered, var, group)).or_insert_with(|| {
             self.visits.push(Visit { entered, doors: Vec::new(), exits: Vec::new() });
             self.visits.len() - 1
         });
