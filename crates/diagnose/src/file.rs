@@ -1,7 +1,9 @@
 //! Gathers the diagnostics of a file.
 
 use sfun_hir::{Db, Item, SourceFile, Span, item_body, parse};
-use sfun_infer::{Status, affordable_items, catch_bug, first_unaffordable, infer, unclean_items};
+use sfun_infer::{
+    Status, affordable_items, catch_bug, first_unaffordable, item_status, unclean_items,
+};
 use sfun_syntax::{SyntaxError, SyntaxErrorKind};
 
 use crate::diagnostic::Place;
@@ -22,7 +24,7 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let mut leaks = 0;
     let (mut with_errors, mut with_warnings) = (0, 0);
     for (index, item) in unclean_items(db, file).iter().map(|&index| (index, affordable[index])) {
-        let is_warned = infer(db, item).status == Status::HasWarnings;
+        let is_warned = *item_status(db, item) == Status::HasWarnings;
         *if is_warned { &mut with_warnings } else { &mut with_errors } += 1;
         if is_warned && with_warnings > lints::MAX_WARNED {
             continue;
@@ -33,7 +35,7 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
             found.push(Diagnostic::new(Code::LimitErrors, start_of(db, item), message));
             break;
         }
-        let outcome = match &infer(db, item).status {
+        let outcome = match item_status(db, item) {
             Status::Crashed(bug) => Err(bug.clone()),
             _ => catch_bug(|| of_item(db, item, Effort::after(leaks), || names.of_item(index))),
         };

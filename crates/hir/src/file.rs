@@ -104,9 +104,14 @@ impl Target {
 
 /// `main` and all that it imports, each after its own imports. That is the order of a run.
 pub fn program_of(db: &dyn Db, main: SourceFile) -> Vec<SourceFile> {
+    with_imports(db, &[main])
+}
+
+/// Each once, and after its own imports.
+pub fn with_imports(db: &dyn Db, files: &[SourceFile]) -> Vec<SourceFile> {
     let mut order = Vec::new();
     let mut seen = FxHashSet::default();
-    let mut pending = vec![(main, false)];
+    let mut pending = Vec::from_iter(files.iter().rev().map(|&file| (file, false)));
     while let Some((file, is_expanded)) = pending.pop() {
         if is_expanded {
             order.push(file);

@@ -78,7 +78,7 @@ fn stop_waiting_if_used(group: &Group<'_>, waiting: &mut FxHashMap<&str, usize>)
     let mut mentions =
         group.iter().filter(|_| !waiting.is_empty()).flat_map(|member| &member.mentions);
     let is_mentioned =
-        mentions.any(|(space, name)| *space == Space::Value && waiting.contains_key(name.as_str()));
+        mentions.any(|it| it.space == Space::Value && waiting.contains_key(it.name.as_str()));
     // A mention may be of a local, which only lowering can tell.
     if is_mentioned {
         let parts: Vec<Part> = group.iter().map(|member| member.part()).collect();

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use crate::grouping::group;
 use crate::lattice::{DEFAULT_LEVELS, LevelUse};
-use crate::mentions::{for_each_capitalised, members};
+use crate::mentions::{Mention, for_each_capitalised, members};
 use crate::names::{Environment, Members, find, sorted};
 use crate::reading::{Declaration, declarations};
 use crate::{DataId, Db, Exports, Meaning, Name, SourceFile, Space, Span, Visible, imports};
@@ -24,7 +24,7 @@ pub struct Item<'db> {
     /// In the order of the text.
     #[tracked]
     #[returns(deref)]
-    pub parts: Vec<Part>,
+    pub parts: SmallVec<[Part; 1]>,
     /// The earlier declarations whose names occur in the parts, sorted.
     #[tracked]
     #[returns(deref)]
@@ -136,6 +136,7 @@ pub fn outline(db: &dyn Db, file: SourceFile) -> Outline<'_> {
     let declarations = declarations(db, file);
     let mut outline = Outline::default();
     outline.first_parts.reserve(declarations.len());
+    outline.parts.reserve(declarations.len());
     let mut names = Environment::new(db, file, declarations.len());
     let mut imports = imports(db, file).iter().peekable();
     for parts in group(declarations) {
@@ -145,8 +146,8 @@ pub fn outline(db: &dyn Db, file: SourceFile) -> Outline<'_> {
         }
         let mut scope = Vec::new();
         for part in &parts {
-            for (space, name) in &part.mentions {
-                match names.resolve(*space, name) {
+            for mention @ Mention { space, name, .. } in &part.mentions {
+                match names.resolve(mention) {
                     Some(meaning) => {
                         scope.push(Visible { space: *space, name: name.clone(), meaning })
                     }
@@ -191,7 +192,7 @@ fn declare_type(names: &mut Environment<'_>, definition: &Declaration, data: Dat
     // The parser may have given up before some constructors.
     if definition.is_malformed {
         for_each_capitalised(&definition.green, &mut |word| {
-            let is_new = names.resolve(Space::Value, &word.into()).is_none();
+            let is_new = names.resolve(&Mention::new(Space::Value, word.into())).is_none();
             if is_new && crate::lower::predefined(word).is_none() {
                 names.declare(Space::Value, word.into(), Meaning::Unknowable);
             }

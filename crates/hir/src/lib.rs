@@ -21,12 +21,14 @@ mod patterns;
 mod problems;
 mod reading;
 mod source_map;
+mod threads;
 mod types;
 
 pub use body::*;
 pub use builtin::Builtin;
 pub use data::{Constructor, DataDeclaration, DataId, FieldDeclaration, Member, Sort};
-pub use file::{Link, MAX_IMPORT_DEPTH, PRELUDE_NAME, Settings, SourceFile, Target, program_of};
+pub use file::{Link, MAX_IMPORT_DEPTH, PRELUDE_NAME, Settings, SourceFile, Target};
+pub use file::{program_of, with_imports};
 pub use import::{Import, ImportedName, imported_modules, imports};
 pub use items::{Definition, Item, Outline, Part, outline};
 pub use lattice::{FileLattice, LatticeProblem, Origin, declared_chains, file_lattice};
@@ -40,6 +42,7 @@ pub use problems::NameProblem;
 pub use reading::{Reading, parse, reading_after_edit};
 pub use salsa::Database as Db;
 pub use source_map::{Site, SourceMap, Span};
+pub use threads::{BYTES_WORTH_A_THREAD, analysis_thread, in_parallel};
 pub use types::*;
 
 pub type Name = smol_str::SmolStr;

@@ -12,9 +12,11 @@ mod types;
 
 use std::sync::Arc;
 
+use la_arena::Arena;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{Sfun, SyntaxKind, TextRange};
+use smallvec::SmallVec;
 
 pub(crate) use self::names::predefined;
 use self::scope::Scope;
@@ -74,17 +76,26 @@ fn resolve<'db>(
 }
 
 fn lower(parts: &[Part], outside: Surroundings<'_>, keep_spans: bool) -> (Body, SourceMap) {
+    // Enough for most, so that nothing has to grow.
+    let room =
+        parts.iter().map(|it| usize::from(it.green.text_len())).sum::<usize>().min(4_096) / 4;
+    let [exprs, locals] = [room, room / 3];
     let mut lowering = Lowering {
-        body: Body::default(),
+        body: Body {
+            exprs: Arena::with_capacity(exprs),
+            patterns: Arena::with_capacity(locals),
+            locals: Arena::with_capacity(locals),
+            ..Body::default()
+        },
         map: keep_spans.then(SourceMap::default),
         part: 0,
-        scope: Scope::default(),
+        scope: Scope::with_capacity(locals),
         first_local: LocalId::from_raw(0.into()),
         outside,
         own_types: FxHashMap::default(),
         globals: FxHashMap::default(),
         unknown: FxHashMap::default(),
-        used: Vec::new(),
+        used: Vec::with_capacity(locals),
     };
     match SyntaxKind::from(parts[0].green.kind()) {
         SyntaxKind::TypeDefinition => lowering.type_group(parts),
@@ -155,7 +166,7 @@ struct Lowering<'a> {
 impl Lowering<'_> {
     fn item(&mut self, parts: &[Part]) {
         let mut signatures = FxHashMap::default();
-        let mut definitions = Vec::new();
+        let mut definitions: SmallVec<[_; 1]> = SmallVec::new();
         let is_var = |part: &Part| {
             part.green.children().next().is_some_and(|it| it.kind() == SyntaxKind::Var.into())
         };
@@ -175,6 +186,7 @@ impl Lowering<'_> {
                 definitions.push((index, self.declare(&definition), definition));
             }
         }
+        self.body.bindings.reserve_exact(definitions.len());
         for (part, name, definition) in definitions {
             self.part = part;
             let parameters = definition.name_and_parameters().skip(1);
@@ -217,11 +229,14 @@ impl Lowering<'_> {
         binder: Option<&impl AstNode<Language = Sfun>>,
         owner: &impl AstNode<Language = Sfun>,
     ) -> LocalId {
-        let token = binder.and_then(ast::leading_token);
-        let name = token.as_ref().map_or_else(Name::default, |token| token.text().into());
-        let id = self.body.locals.alloc(Local { name, kind: LocalKind::Constant, ty: None });
+        let (name, range) =
+            binder.and_then(ast::leading_text).unwrap_or_else(|| ("", end_of(owner)));
+        let id = self.body.locals.alloc(Local {
+            name: name.into(),
+            kind: LocalKind::Constant,
+            ty: None,
+        });
         self.used.push(false);
-        let range = token.map_or_else(|| end_of(owner), |token| token.text_range());
         self.record(range, |map, span| map.locals.insert(id, span));
         id
     }
@@ -248,4 +263,9 @@ impl Lowering<'_> {
 /// Where a part of `node` that is missing is said to be.
 fn end_of(node: &impl AstNode<Language = Sfun>) -> TextRange {
     TextRange::empty(node.syntax().text_range().end())
+}
+
+/// Allocates once for a few items, where `collect` would allocate and then shrink.
+fn boxed<T: Copy>(items: impl Iterator<Item = T>) -> Box<[T]> {
+    items.collect::<SmallVec<[T; 8]>>()[..].into()
 }

@@ -1,5 +1,8 @@
 //! The names that a declaration uses, read from its syntax alone.
 
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use rustc_hash::FxBuildHasher;
 use sfun_syntax::{GreenNodeData, NodeOrToken, SyntaxKind};
 
 use crate::Name;
@@ -15,6 +18,26 @@ pub enum Space {
     /// The same, by some of its fields.
     SomeFields,
     Level,
+}
+
+/// A name with its hash. Every edit looks up all the names of a file.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Mention {
+    pub(crate) digest: u32,
+    pub(crate) space: Space,
+    pub(crate) name: Name,
+}
+
+impl Mention {
+    pub(crate) fn new(space: Space, name: Name) -> Mention {
+        Mention { digest: FxBuildHasher.hash_one((space, name.as_str())) as u32, space, name }
+    }
+}
+
+impl Hash for Mention {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u32(self.digest);
+    }
 }
 
 fn kind(node: &GreenNodeData) -> SyntaxKind {

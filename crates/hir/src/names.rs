@@ -3,6 +3,7 @@
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use salsa::SalsaValue;
 
+use crate::mentions::Mention;
 use crate::{Constructor, DataId, Db, Definition, Import, Name, PRELUDE_NAME, SourceFile, Space};
 use crate::{Item, LocalId, Target, item_body, outline};
 
@@ -105,12 +106,17 @@ pub fn exports(db: &dyn Db, file: SourceFile) -> Exports<'_> {
     Exports { names: sorted(declared.names), ..declared }
 }
 
-type Places = FxHashMap<(Space, Name), usize>;
+type Places = FxHashMap<Mention, usize>;
 
 /// Where each name is among the exports. Every local is looked for there, so it is worth a table.
 #[salsa::tracked]
 fn places_in(db: &dyn Db, prelude: SourceFile) -> Places {
-    exports(db, prelude).names.iter().map(|it| (it.space, it.name.clone())).zip(0..).collect()
+    exports(db, prelude)
+        .names
+        .iter()
+        .map(|it| Mention::new(it.space, it.name.clone()))
+        .zip(0..)
+        .collect()
 }
 
 /// The names that are visible so far, on the way down a file.
@@ -119,7 +125,7 @@ pub(crate) struct Environment<'db> {
     file: SourceFile,
     prelude: Option<&'db Exports<'db>>,
     predefined: Option<&'db Places>,
-    unqualified: FxHashMap<(Space, Name), Meaning<'db>>,
+    unqualified: FxHashMap<Mention, Meaning<'db>>,
     /// `None` for a module that could not be imported.
     modules: FxHashMap<Name, Option<&'db Exports<'db>>>,
     records: Vec<Members>,
@@ -149,13 +155,13 @@ impl<'db> Environment<'db> {
             hides_constructors: false,
             hides_modules: false,
             imported: FxHashSet::default(),
-            declared: Exports::default(),
+            declared: Exports { names: Vec::with_capacity(declarations), ..Exports::default() },
             shadowing: Vec::new(),
         }
     }
 
     pub(crate) fn declare(&mut self, space: Space, name: Name, meaning: Meaning<'db>) {
-        let earlier = self.unqualified.insert((space, name.clone()), meaning);
+        let earlier = self.unqualified.insert(Mention::new(space, name.clone()), meaning);
         if let Some(earlier @ (Meaning::Value(_) | Meaning::Type(_))) = earlier
             && earlier.item(self.db).is_some_and(|it| it.file(self.db) == self.file)
         {
@@ -207,19 +213,24 @@ impl<'db> Environment<'db> {
         self.hides_constructors |= is_lost && name.starts_with(char::is_uppercase);
         for (space, meaning) in [(Space::Value, value), (Space::Type, ty)] {
             if let Some(meaning) = meaning.or(is_lost.then_some(Meaning::Unknowable)) {
-                self.unqualified.insert((space, name.clone()), meaning);
+                self.unqualified.insert(Mention::new(space, name.clone()), meaning);
             }
         }
         let mut types = module.iter().flat_map(|module| &module.types);
         if let Some(members) = types.find(|members| ty == Some(Meaning::Type(members.data))) {
             for (name, index) in members.constructors.iter().zip(0..) {
                 let constructor = Meaning::Constructor(Constructor { data: members.data, index });
-                self.unqualified.insert((Space::Value, name.clone()), constructor);
+                self.unqualified.insert(Mention::new(Space::Value, name.clone()), constructor);
             }
         }
     }
 
-    pub(crate) fn resolve(&self, space: Space, name: &Name) -> Option<Meaning<'db>> {
+    pub(crate) fn resolve(&self, mention: &Mention) -> Option<Meaning<'db>> {
+        let predefined = || Some(self.prelude?.names[*self.predefined?.get(mention)?].meaning);
+        if let Some(meaning) = self.unqualified.get(mention).copied().or_else(predefined) {
+            return Some(meaning);
+        }
+        let (space, name) = (mention.space, mention.name.as_str());
         let qualified = name.starts_with(char::is_uppercase).then(|| name.rsplit_once('.'));
         match (space, qualified.flatten()) {
             (Space::Level, _) => None,
@@ -229,13 +240,7 @@ impl<'db> Environment<'db> {
                 Some(None) => Some(Meaning::Unknowable),
                 None => self.hides_modules.then_some(Meaning::Unknowable),
             },
-            (_, None) => (self.unqualified.get(&(space, name.clone())).copied())
-                .or_else(|| {
-                    Some(
-                        self.prelude?.names[*self.predefined?.get(&(space, name.clone()))?].meaning,
-                    )
-                })
-                .or_else(|| self.may_be_hidden(space, name).then_some(Meaning::Unknowable)),
+            (_, None) => self.may_be_hidden(space, name).then_some(Meaning::Unknowable),
         }
     }
 

@@ -3,10 +3,12 @@
 
 use std::sync::Arc;
 
-use sfun_syntax::{GreenNode, GreenNodeData, NodeOrToken, Parse, SyntaxKind, TextSize};
+use sfun_syntax::{
+    GreenNode, GreenNodeData, NodeOrToken, Parse, SyntaxKind, TextSize, likely_seam,
+};
 
-use crate::mentions::for_each_mention;
-use crate::{Db, Name, Part, SourceFile, Space};
+use crate::mentions::{Mention, for_each_mention};
+use crate::{BYTES_WORTH_A_THREAD, Db, Name, Part, SourceFile, in_parallel};
 
 #[derive(Debug)]
 pub struct Reading {
@@ -28,8 +30,8 @@ pub(crate) struct Contents {
     /// Empty if the declaration has none.
     pub(crate) name: Name,
     pub(crate) continues_group: bool,
-    /// Sorted, and each once.
-    pub(crate) mentions: Box<[(Space, Name)]>,
+    /// Sorted by space and name.
+    pub(crate) mentions: Box<[Mention]>,
 }
 
 impl std::ops::Deref for Declaration {
@@ -57,9 +59,10 @@ impl Declaration {
 impl Contents {
     fn of(green: &GreenNodeData) -> Contents {
         let mut mentions = Vec::with_capacity(32);
-        for_each_mention(green, &mut |space, name| mentions.push((space, name)));
-        mentions.sort_unstable();
+        for_each_mention(green, &mut |space, name| mentions.push(Mention::new(space, name)));
+        mentions.sort_unstable_by_key(|it| it.digest);
         mentions.dedup();
+        mentions.sort_unstable_by(|a, b| (a.space, &a.name).cmp(&(b.space, &b.name)));
         Contents {
             green: green.to_owned(),
             kind: green.kind().into(),
@@ -80,6 +83,24 @@ fn declared_name(declaration: &GreenNodeData) -> Option<&str> {
 }
 
 impl Reading {
+    fn afresh(text: &str) -> Reading {
+        Reading::of(sfun_syntax::parse(text), &[])
+    }
+
+    /// `None` if the text is short, or has a syntax error.
+    fn in_halves(text: &str) -> Option<Reading> {
+        let seam = (text.len() >= BYTES_WORTH_A_THREAD).then(|| likely_seam(text))??;
+        let (first, second) =
+            in_parallel(|| Reading::afresh(&text[..seam]), || Reading::afresh(&text[seam..]));
+        let second = second?;
+        let parse = first.parse.joined(&second.parse)?;
+        let moved =
+            |it: Declaration| Declaration { start: it.start + TextSize::new(seam as u32), ..it };
+        let mut declarations = first.declarations;
+        declarations.extend(second.declarations.into_iter().map(moved));
+        Some(Reading { parse, declarations })
+    }
+
     /// Those of `earlier` that `parse` shares are at the same distance from its start or its end.
     fn of(parse: Parse, earlier: &[Declaration]) -> Reading {
         let count = parse.green().children().filter(|it| it.as_node().is_some()).count();
@@ -113,9 +134,9 @@ pub fn reading_after_edit(db: &dyn Db, file: SourceFile, text: &str) -> Arc<Read
 
 #[salsa::tracked(no_eq, returns(deref))]
 pub(crate) fn reading(db: &dyn Db, file: SourceFile) -> Arc<Reading> {
-    file.known_reading(db)
-        .clone()
-        .unwrap_or_else(|| Arc::new(Reading::of(sfun_syntax::parse(file.text(db)), &[])))
+    let text = file.text(db);
+    let read = || Reading::in_halves(text).unwrap_or_else(|| Reading::afresh(text));
+    file.known_reading(db).clone().unwrap_or_else(|| Arc::new(read()))
 }
 
 pub fn parse(db: &dyn Db, file: SourceFile) -> &Parse {

@@ -39,22 +39,11 @@ use salsa::{Database, Setter};
 pub use sfun_diagnose::{Code, Diagnostic, Edit, Fix, Leak, Location, Note, Severity};
 pub use sfun_diagnose::{Declassification, Flows, LeakView, Source};
 pub use sfun_eval::{Failure, InputProblem};
-pub use sfun_hir::{Link, Name, PRELUDE_NAME, SourceFile, Target};
+pub use sfun_hir::{Link, Name, PRELUDE_NAME, SourceFile, Target, analysis_thread};
 pub use sfun_syntax::{MAX_FILE_BYTES, TextRange, TextSize};
 pub use signature_help::CallHelp;
 pub use structure::Declared;
 pub use symbol::Kind;
-
-/// Enough for the deepest tree and the largest type that the limits let through. Only the pages
-/// that are touched cost memory.
-const STACK_BYTES: usize = 256 << 20;
-
-const BYTES_WORTH_A_THREAD: usize = 16 << 10;
-
-/// A thread on which an [`Analyzer`] can be used, and dropped, whatever the input.
-pub fn analysis_thread() -> std::thread::Builder {
-    std::thread::Builder::new().name("analysis".to_owned()).stack_size(STACK_BYTES)
-}
 
 #[salsa::db]
 #[derive(Default, Clone)]
@@ -146,25 +135,20 @@ impl Analyzer {
         file.set_known_reading(&mut self.db).to(known.flatten());
     }
 
-    /// Infers `files`, while a second core lowers the bodies that the first is about to need.
+    /// Infers `files` and their imports on two cores. Any question would do so on one.
     pub fn warm_up(&self, files: &[SourceFile]) {
-        let (db, other) = (&self.db, self.db.clone());
-        if files.iter().map(|&it| self.text(it).len()).sum::<usize>() < BYTES_WORTH_A_THREAD {
-            return;
+        let files = &sfun_hir::with_imports(&self.db, files);
+        let bytes: usize = files.iter().map(|&it| self.text(it).len()).sum();
+        if bytes >= sfun_hir::BYTES_WORTH_A_THREAD {
+            // A handle that has made many items clears a table of that size in each later query.
+            let used_once = self.db.clone();
+            files.iter().for_each(|&it| _ = sfun_hir::outline(&used_once, it));
+            let (work, other) = (&sfun_infer::SharedWork::default(), self.db.clone());
+            sfun_hir::in_parallel(
+                || work.take_part(&self.db, files, 0),
+                move || work.take_part(&other, files, 1),
+            );
         }
-        let order = files.iter().rev().copied().collect::<Vec<_>>();
-        let lower = |db: RootDatabase, files: Vec<SourceFile>| {
-            for item in files.into_iter().flat_map(|it| &sfun_hir::outline(&db, it).items) {
-                sfun_hir::item_body(&db, *item);
-            }
-        };
-        order.iter().for_each(|&it| _ = sfun_hir::outline(db, it));
-        std::thread::scope(|scope| {
-            let files = order.clone();
-            // Without it, the first core does all.
-            let _ = analysis_thread().spawn_scoped(scope, move || lower(other, files));
-            order.iter().for_each(|&it| _ = sfun_infer::affordable_items(db, it));
-        });
     }
 
     /// Frees what is known about `file`, which may be given a new text later.

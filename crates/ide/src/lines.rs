@@ -1,10 +1,12 @@
 //! Between byte offsets and lines and columns. LF, CRLF and a lone CR each end a line.
 
+use std::borrow::Cow;
 use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use sfun_hir::Db;
 use sfun_syntax::TextSize;
 
 use crate::{Analyzer, SourceFile};
@@ -25,19 +27,37 @@ pub struct Position {
 
 pub struct LineIndex<'a> {
     text: &'a str,
-    starts: Vec<usize>,
+    starts: Cow<'a, [usize]>,
     /// After each character that is not ASCII: the offset, and by how much that exceeds the count
     /// of UTF-16 units and of scalar values. So a column costs the same in a line of any length.
     wide: OnceCell<Vec<[u32; 3]>>,
 }
 
+fn starts_in(text: &str) -> Vec<usize> {
+    let bytes = text.as_bytes();
+    let ends =
+        memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n"));
+    [0].into_iter().chain(ends.map(|at| at + 1)).collect()
+}
+
+#[salsa::tracked(no_eq, returns(deref))]
+fn line_starts(db: &dyn Db, file: SourceFile) -> Vec<usize> {
+    starts_in(file.text(db))
+}
+
+impl Analyzer {
+    pub fn lines(&self, file: SourceFile) -> LineIndex<'_> {
+        let text = self.text(file);
+        match self.guarded(|| line_starts(&self.db, file)) {
+            Ok(starts) => LineIndex { text, starts: starts.into(), wide: OnceCell::new() },
+            Err(_) => LineIndex::new(text),
+        }
+    }
+}
+
 impl<'a> LineIndex<'a> {
     pub fn new(text: &'a str) -> LineIndex<'a> {
-        let bytes = text.as_bytes();
-        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes)
-            .filter(|&at| !bytes[at..].starts_with(b"\r\n"));
-        let starts = [0].into_iter().chain(ends.map(|at| at + 1)).collect();
-        LineIndex { text, starts, wide: OnceCell::new() }
+        LineIndex { text, starts: starts_in(text).into(), wide: OnceCell::new() }
     }
 
     pub fn text(&self) -> &'a str {
@@ -112,7 +132,7 @@ impl<'a> FileLines<'a> {
     }
 
     pub fn of(&self, file: SourceFile) -> Rc<LineIndex<'a>> {
-        let index = || Rc::new(LineIndex::new(self.analyzer.text(file)));
+        let index = || Rc::new(self.analyzer.lines(file));
         self.known.borrow_mut().entry(file).or_insert_with(index).clone()
     }
 }

@@ -2,7 +2,7 @@
 
 use la_arena::{Arena, ArenaMap, Idx};
 use rustc_hash::FxHashMap;
-use sfun_hir::{DataId, ExprId, FieldId, LocalId, PatternId, Site};
+use sfun_hir::{Body, DataId, ExprId, FieldId, LocalId, PatternId, Site};
 use sfun_lattice::{EdgeId, Graph, Level, Polarity, Ranges, Region, Var};
 
 use crate::types::{Annotated, Ty, Types};
@@ -139,12 +139,14 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    pub(crate) fn empty() -> Analysis {
+    /// With room for what `body` is likely to need.
+    pub(crate) fn empty(body: &Body) -> Analysis {
+        let size = body.exprs.len();
         Analysis {
-            graph: Graph::default(),
+            graph: Graph::with_capacity(6 * size),
             ranges: Ranges::default(),
             generalised: Arena::new(),
-            instances: Arena::new(),
+            instances: Arena::with_capacity(size / 3),
             written: Arena::new(),
             maskings: Arena::new(),
             bindings: Vec::new(),
@@ -158,13 +160,13 @@ impl Analysis {
             fixed: Vec::new(),
             excess_steps: 0,
             given: FxHashMap::default(),
-            types: Types::new(),
-            exprs: ArenaMap::new(),
+            types: Types::with_capacity(3 * size),
+            exprs: ArenaMap::with_capacity(size),
             variable_levels: ArenaMap::new(),
             writes: ArenaMap::new(),
-            patterns: ArenaMap::new(),
+            patterns: ArenaMap::with_capacity(body.patterns.len()),
             fields: ArenaMap::new(),
-            locals: ArenaMap::new(),
+            locals: ArenaMap::with_capacity(body.locals.len()),
         }
     }
 

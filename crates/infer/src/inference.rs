@@ -65,7 +65,7 @@ pub fn analyse(db: &dyn Db, file: SourceFile, body: &Body, globals: &[&Export]) 
     let mut budget = Budget::new(BASE_BUDGET + BUDGET_PER_EXPRESSION * body.exprs.len());
     let mut last_round = Vec::new();
     loop {
-        let mut found = Analysis::empty();
+        let mut found = Analysis::empty(body);
         found.bindings.resize(body.bindings.len(), BindingSchemes::default());
         let start = found.graph.mark();
         let mut inference = Inference {

@@ -29,6 +29,7 @@ mod queries;
 mod reason;
 mod rules;
 mod scheme;
+mod sharing;
 mod signature;
 mod types;
 mod unify;
@@ -47,8 +48,9 @@ pub use display::{TypeNames, bare_names};
 pub use errors::{Breach, BreachKind, Expectation, TypeError};
 pub use inference::{analyse, scheme_of_name};
 pub use queries::{
-    Inferred, Status, affordable_items, catch_bug, first_unaffordable, infer, is_cut_off_in_import,
-    item_analysis, item_exports, unclean_items,
+    Status, affordable_items, catch_bug, first_unaffordable, is_cut_off_in_import, item_analysis,
+    item_exports, item_status, unclean_items,
 };
 pub use reason::{Passage, Reason, Rule};
 pub use scheme::{Export, MAX_TYPE_SIZE, Scheme, Slot};
+pub use sharing::SharedWork;

@@ -9,13 +9,22 @@ use crate::data::item_types;
 use crate::{Analysis, Export, analyse};
 
 /// What the items of a file may spend together, beyond what their size accounts for.
-const MAX_EXCESS_STEPS: usize = 40_000_000;
+pub(crate) const MAX_EXCESS_STEPS: usize = 40_000_000;
 
-#[derive(Debug, PartialEq, Eq)]
-pub struct Inferred {
+/// A query that reads one field runs again only if that one changes.
+#[salsa::tracked]
+pub(crate) struct Inferred<'db> {
+    #[tracked]
+    #[returns(deref)]
     exports: Vec<Export>,
-    pub status: Status,
-    excess_steps: usize,
+    #[tracked]
+    pub(crate) verdict: Verdict,
+}
+
+#[derive(PartialEq, Eq)]
+pub(crate) struct Verdict {
+    status: Status,
+    pub(crate) excess_steps: usize,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -78,19 +87,19 @@ fn survey(db: &dyn Db, file: SourceFile) -> (CutOff, Vec<usize>) {
         return (CutOff::InImport, unclean);
     }
     for (index, &item) in outline(db, file).items.iter().enumerate() {
-        let inferred = infer(db, item);
-        spent += inferred.excess_steps;
+        let verdict = infer(db, item).verdict(db);
+        spent += verdict.excess_steps;
         if spent > MAX_EXCESS_STEPS {
             return (CutOff::At(index), unclean);
         }
-        unclean.extend((inferred.status != Status::Clean).then_some(index));
+        unclean.extend((verdict.status != Status::Clean).then_some(index));
     }
     (CutOff::Nowhere, unclean)
 }
 
 /// Keeps little, as it runs for every item.
-#[salsa::tracked]
-pub fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred {
+#[salsa::tracked(returns(copy))]
+pub(crate) fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred<'db> {
     let body = &item_body(db, item).body;
     match catch_bug(|| run(db, item)) {
         Ok(analysis) => {
@@ -101,20 +110,26 @@ pub fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred {
             } else {
                 Status::Clean
             };
-            Inferred { exports: analysis.exports, status, excess_steps: analysis.excess_steps }
+            Inferred::new(
+                db,
+                analysis.exports,
+                Verdict { status, excess_steps: analysis.excess_steps },
+            )
         }
-        Err(message) => Inferred {
-            exports: vec![Export::Unknown; body.bindings.len()],
-            status: Status::Crashed(message),
-            excess_steps: 0,
-        },
+        Err(message) => {
+            let verdict = Verdict { status: Status::Crashed(message), excess_steps: 0 };
+            Inferred::new(db, vec![Export::Unknown; body.bindings.len()], verdict)
+        }
     }
 }
 
 /// All that users of an item depend on. They are not inferred again unless this changes.
-#[salsa::tracked(returns(deref))]
-pub fn item_exports<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Export> {
-    infer(db, item).exports.clone()
+pub fn item_exports<'db>(db: &'db dyn Db, item: Item<'db>) -> &'db [Export] {
+    infer(db, item).exports(db)
+}
+
+pub fn item_status<'db>(db: &'db dyn Db, item: Item<'db>) -> &'db Status {
+    &infer(db, item).verdict(db).status
 }
 
 /// Infers the item again and keeps everything, for the few that are explained or hovered.
@@ -126,7 +141,10 @@ pub fn item_analysis<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
 fn run<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
     let resolved = item_body(db, item);
     if !resolved.body.data.is_empty() {
-        return Analysis { errors: item_types(db, item).errors.clone(), ..Analysis::empty() };
+        return Analysis {
+            errors: item_types(db, item).errors.clone(),
+            ..Analysis::empty(&resolved.body)
+        };
     }
     let globals: Vec<&Export> =
         resolved.uses.iter().map(|used| &item_exports(db, used.item)[used.binding]).collect();

@@ -83,7 +83,7 @@ pub(crate) struct Types {
 }
 
 /// A type taken apart into slots.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Flat {
     pub(crate) slots: Vec<Slot>,
     pub(crate) levels: Vec<Var>,
@@ -91,11 +91,24 @@ pub(crate) struct Flat {
     pub(crate) captured: Vec<Ty>,
 }
 
+impl Default for Flat {
+    fn default() -> Flat {
+        const USUAL_SLOTS: usize = 16;
+        Flat {
+            slots: Vec::with_capacity(USUAL_SLOTS),
+            levels: Vec::with_capacity(USUAL_SLOTS),
+            variables: Vec::new(),
+            captured: Vec::new(),
+        }
+    }
+}
+
 impl Types {
     pub(crate) const LEVEL: Ty = Ty(BaseType::ALL.len() as u32);
 
-    pub(crate) fn new() -> Types {
+    pub(crate) fn with_capacity(types: usize) -> Types {
         let mut table = InPlaceUnificationTable::new();
+        table.reserve(BaseType::ALL.len() + 1 + types);
         for base in BaseType::ALL {
             table.new_key(Shape::Base(base));
         }

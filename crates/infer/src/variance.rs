@@ -44,7 +44,8 @@ pub(crate) fn variances<'a>(
     slots: &[Slot],
     parameters: impl Fn(DataId) -> &'a [Variance],
 ) -> Vec<Variance> {
-    let mut pending = vec![Variance::GIVES];
+    let mut pending = Vec::with_capacity(slots.len());
+    pending.push(Variance::GIVES);
     let variance_of = |slot: &Slot| {
         let own = pending.pop().unwrap_or(Variance::TAKES);
         match *slot {

@@ -60,13 +60,14 @@ struct Frame {
 
 impl Versions {
     pub(crate) fn of(body: &Body) -> Versions {
+        if body.locals.values().all(|local| local.kind != LocalKind::Variable) {
+            return Versions::default();
+        }
         let whole =
             Region { kind: Kind::Sequence, parent: 0, choices: 0, loops: 0, innermost_loop: None };
         let mut walk =
             Walk { body, found: Versions::default(), regions: vec![whole], open: vec![0] };
-        if body.locals.values().any(|local| local.kind == LocalKind::Variable) {
-            body.bindings.iter().filter_map(|binding| binding.value).for_each(|it| walk.expr(it));
-        }
+        body.bindings.iter().filter_map(|binding| binding.value).for_each(|it| walk.expr(it));
         for history in walk.found.histories.values_mut() {
             history.leave_all_inside(history.frames[0].region, &walk.regions);
         }

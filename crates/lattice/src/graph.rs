@@ -121,7 +121,7 @@ pub struct Graph<R> {
 
 impl<R> Default for Graph<R> {
     fn default() -> Graph<R> {
-        Graph { vars: Vec::new(), edges: Vec::new() }
+        Graph::with_capacity(0)
     }
 }
 
@@ -134,6 +134,11 @@ impl<R> std::ops::Index<EdgeId> for Graph<R> {
 }
 
 impl<R> Graph<R> {
+    /// With room for so many variables, and as many constraints.
+    pub fn with_capacity(size: usize) -> Graph<R> {
+        Graph { vars: Vec::with_capacity(size), edges: Vec::with_capacity(size) }
+    }
+
     pub fn fresh(&mut self, depth: u32) -> Var {
         self.fresh_run(depth, 1)
     }
@@ -207,9 +212,15 @@ impl<R> Graph<R> {
         region: &Region,
     ) -> impl Iterator<Item = EdgeId> + use<'_, R> {
         let Range { start, end } = region.edges;
-        let present = move |id: u32| (id != NO_EDGE && id >= start).then_some(EdgeId(id));
-        let latest = present(self.vars[var.index()].latest[direction as usize]);
-        std::iter::successors(latest, move |&id| present(self[id].previous[direction as usize]))
-            .skip_while(move |id| id.0 >= end)
+        let previous = move |id: u32| self[EdgeId(id)].previous[direction as usize];
+        let mut next = self.vars[var.index()].latest[direction as usize];
+        while next != NO_EDGE && next >= end {
+            next = previous(next);
+        }
+        std::iter::from_fn(move || {
+            let id = (start..end).contains(&next).then_some(next)?;
+            next = previous(id);
+            Some(EdgeId(id))
+        })
     }
 }

@@ -6,6 +6,7 @@
 //! depends on the type alone. It stands in for Figs. 17 to 20 of Weijers et al.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 use crate::graph::Direction;
 use crate::{Budget, Exhausted, Graph, Lattice, Level, Ranges, Region, Term, Var};
@@ -71,13 +72,17 @@ impl Summary {
             Port { polarity, bound }
         });
         let mut builder = Builder {
-            summary: Summary { ports: bounded.collect(), flows: Vec::new(), stored: Vec::new() },
+            summary: Summary {
+                ports: bounded.collect(),
+                flows: Vec::with_capacity(2 * ports.len()),
+                stored: Vec::new(),
+            },
             captured: Vec::new(),
             captured_ports: FxHashMap::default(),
             lattice,
         };
         let numbered = || ports.iter().zip(0u32..);
-        let mut outputs: Vec<(Var, u32)> = numbered()
+        let mut outputs: SmallVec<[(Var, u32); 16]> = numbered()
             .filter(|((_, polarity), _)| *polarity == Polarity::Output)
             .map(|(&(var, _), port)| (var, port))
             .collect();
@@ -104,19 +109,27 @@ impl Summary {
             };
             let flows_before = builder.summary.flows.len();
             let reached = search.reach(&[start], direction, budget)?;
-            let entered: Vec<Var> =
-                reached.owned.iter().copied().filter(|it| cells.contains(it)).collect();
-            let mut flows_to = |reached: &Reached| {
-                let own = reached.owned.iter().filter(|_| polarity == Polarity::Input);
-                let own = own.flat_map(outputs_at).map(|output| (port, output));
-                let shared =
-                    reached.foreign.iter().map(|&it| builder.capture(port, it, polarity.flip()));
-                shared.chain(own).collect::<Vec<_>>()
-            };
-            let flows = flows_to(reached);
-            let stored = flows_to(search.reach(&entered, direction, budget)?);
-            flows.into_iter().for_each(|flow| builder.flow(flow));
-            builder.summary.stored.extend(stored);
+            let record =
+                |builder: &mut Builder<'_>, reached: &Reached, add: fn(&mut Builder<'_>, Flow)| {
+                    for &var in &reached.foreign {
+                        let flow = builder.capture(port, var, polarity.flip());
+                        add(builder, flow);
+                    }
+                    if polarity == Polarity::Input {
+                        reached
+                            .owned
+                            .iter()
+                            .flat_map(outputs_at)
+                            .for_each(|it| add(builder, (port, it)));
+                    }
+                };
+            record(&mut builder, reached, |builder, flow| builder.flow(flow));
+            if !cells.is_empty() {
+                let entered = reached.owned.iter().copied().filter(|it| cells.contains(it));
+                let entered = Vec::from_iter(entered);
+                let reached = search.reach(&entered, direction, budget)?;
+                record(&mut builder, reached, |builder, flow| builder.summary.stored.push(flow));
+            }
             budget.spend(builder.summary.flows.len() - flows_before)?;
         }
         let Summary { flows, stored, .. } = &mut builder.summary;
@@ -153,6 +166,9 @@ impl Summary {
     }
 }
 
+/// From an input to an output.
+type Flow = (u32, u32);
+
 struct Builder<'a> {
     summary: Summary,
     captured: Vec<Var>,
@@ -161,7 +177,7 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn flow(&mut self, (input, output): (u32, u32)) {
+    fn flow(&mut self, (input, output): Flow) {
         let bound = |port: u32| self.summary.ports[port as usize].bound;
         if !self.lattice.leq(bound(input), bound(output)) {
             self.summary.flows.push((input, output));
@@ -169,7 +185,7 @@ impl Builder<'_> {
     }
 
     /// The flow between `port` and `var` of the environment, which plays the part of `polarity`.
-    fn capture(&mut self, port: u32, var: Var, polarity: Polarity) -> (u32, u32) {
+    fn capture(&mut self, port: u32, var: Var, polarity: Polarity) -> Flow {
         let shared = *self.captured_ports.entry((var, polarity)).or_insert_with(|| {
             let bound = match polarity {
                 Polarity::Input => self.lattice.top(),
@@ -188,7 +204,7 @@ impl Builder<'_> {
 
 #[derive(Default)]
 struct Reached {
-    owned: Vec<Var>,
+    owned: SmallVec<[Var; 64]>,
     foreign: Vec<Var>,
 }
 
@@ -196,13 +212,18 @@ struct Reached {
 struct Search<'a, R> {
     graph: &'a Graph<R>,
     region: &'a Region,
-    seen: Vec<bool>,
+    seen: SmallVec<[bool; 256]>,
     reached: Reached,
 }
 
 impl<'a, R> Search<'a, R> {
     fn new(graph: &'a Graph<R>, region: &'a Region) -> Search<'a, R> {
-        Search { graph, region, seen: vec![false; region.vars.len()], reached: Reached::default() }
+        Search {
+            graph,
+            region,
+            seen: smallvec![false; region.vars.len()],
+            reached: Reached::default(),
+        }
     }
 
     fn reach(
@@ -213,10 +234,12 @@ impl<'a, R> Search<'a, R> {
     ) -> Result<&Reached, Exhausted> {
         let first = self.region.vars.start as usize;
         let Reached { owned, foreign } = &mut self.reached;
-        owned.drain(..).for_each(|var| self.seen[var.index() - first] = false);
+        let seen = &mut self.seen[..];
+        owned.iter().for_each(|var| seen[var.index() - first] = false);
+        owned.clear();
         foreign.clear();
-        owned.extend(starts);
-        starts.iter().for_each(|start| self.seen[start.index() - first] = true);
+        owned.extend_from_slice(starts);
+        starts.iter().for_each(|start| seen[start.index() - first] = true);
         let mut next = 0;
         while let Some(&var) = owned.get(next) {
             next += 1;
@@ -225,7 +248,7 @@ impl<'a, R> Search<'a, R> {
                 let Some(other) = self.graph[id].ends(direction).1.var() else { continue };
                 if !self.graph.owns(self.region, other) {
                     foreign.push(other);
-                } else if !std::mem::replace(&mut self.seen[other.index() - first], true) {
+                } else if !std::mem::replace(&mut seen[other.index() - first], true) {
                     owned.push(other);
                 }
             }

@@ -133,10 +133,13 @@ impl Workspace {
     pub(crate) fn edit(&mut self, params: DidChangeTextDocumentParams) {
         let VersionedTextDocumentIdentifier { uri, version } = params.text_document;
         let Some(&Document { file, .. }) = self.documents.get(&uri) else { return };
-        let mut text = self.project.analyzer().text(file).to_owned();
+        let analyzer = self.project.analyzer();
+        let (mut text, mut known) = (analyzer.text(file).to_owned(), Some(analyzer.lines(file)));
         for change in params.content_changes {
+            let known = known.take();
             let replaced = change.range.map_or(0..text.len(), |range| {
-                convert::offsets(&LineIndex::new(&text), range, self.features.unit).into()
+                let lines = known.unwrap_or_else(|| LineIndex::new(&text));
+                convert::offsets(&lines, range, self.features.unit).into()
             });
             text.replace_range(replaced, &change.text);
         }

@@ -2,6 +2,7 @@
 
 pub use rowan::ast::AstNode;
 use rowan::ast::support::{child, children};
+use rowan::{GreenTokenData, NodeOrToken, TextRange};
 
 use crate::{Sfun, SyntaxKind, SyntaxNode, SyntaxToken, literal};
 
@@ -154,15 +155,32 @@ pub fn leading_token(node: &impl AstNode<Language = Sfun>) -> Option<SyntaxToken
 
 /// Whether `node` starts with a token of this kind.
 pub fn starts_with(node: &impl AstNode<Language = Sfun>, kind: SyntaxKind) -> bool {
-    leading_token(node).is_some_and(|token| token.kind() == kind)
+    leading_green(node).is_some_and(|token| token.kind() == kind.into())
+}
+
+/// The text of the token with which `node` starts, and where that is.
+pub fn leading_text(node: &impl AstNode<Language = Sfun>) -> Option<(&str, TextRange)> {
+    let token = leading_green(node)?;
+    Some((token.text(), TextRange::at(node.syntax().text_range().start(), token.text_len())))
+}
+
+/// Unlike [`leading_token`], this allocates nothing.
+fn leading_green(node: &impl AstNode<Language = Sfun>) -> Option<&GreenTokenData> {
+    let mut green = node.syntax().green();
+    loop {
+        match green.children().next()? {
+            NodeOrToken::Node(inner) => green = inner,
+            NodeOrToken::Token(token) => return Some(token),
+        }
+    }
 }
 
 impl Signature {
     /// The one in `var name :: Type = value`.
     pub fn within(definition: &Definition) -> Option<Signature> {
-        let mut parts = definition.0.children_with_tokens();
+        let mut parts = definition.0.green().children();
         parts
-            .any(|part| part.kind() == SyntaxKind::DoubleColon)
+            .any(|part| part.kind() == SyntaxKind::DoubleColon.into())
             .then(|| Signature(definition.0.clone()))
     }
 }
@@ -189,9 +207,9 @@ impl Block {
 }
 
 impl Chain {
-    pub fn operators(&self) -> impl Iterator<Item = SyntaxKind> + use<> {
-        let tokens = self.0.children_with_tokens().filter_map(|child| child.into_token());
-        tokens.map(|token| token.kind()).filter(|kind| !kind.is_trivia())
+    pub fn operators(&self) -> impl Iterator<Item = SyntaxKind> {
+        let tokens = self.0.green().children().filter_map(|child| child.into_token());
+        tokens.map(|token| SyntaxKind::from(token.kind())).filter(|kind| !kind.is_trivia())
     }
 }
 

@@ -19,7 +19,7 @@ pub(crate) struct Token {
 
 /// The tokens that carry meaning, and the trivia between them.
 pub(crate) fn lex(text: &str) -> (Vec<Token>, Vec<Token>) {
-    let (mut tokens, mut trivia) = (Vec::new(), Vec::new());
+    let [mut tokens, mut trivia] = [(); 2].map(|()| Vec::with_capacity(text.len() / 3));
     let mut opens_line = true;
     for (kind, span) in SyntaxKind::lexer(text).spanned() {
         let spelling = &text[span.clone()];
@@ -31,10 +31,10 @@ pub(crate) fn lex(text: &str) -> (Vec<Token>, Vec<Token>) {
             Err(()) => SyntaxKind::Unknown,
         };
         let range = TextRange::at(TextSize::new(span.start as u32), TextSize::of(spelling));
-        let at_margin = span.start == 0 || text[..span.start].ends_with(['\n', '\r']);
+        let at_margin = text.as_bytes()[..span.start].last().copied().is_none_or(ends_line);
         let token = Token { kind, range, opens_line, at_margin, reach: 0 };
         if kind.is_trivia() {
-            opens_line |= spelling.contains(['\n', '\r']);
+            opens_line |= spelling.bytes().any(ends_line);
             trivia.push(token);
         } else {
             opens_line = false;
@@ -43,6 +43,10 @@ pub(crate) fn lex(text: &str) -> (Vec<Token>, Vec<Token>) {
     }
     match_brackets(&mut tokens);
     (tokens, trivia)
+}
+
+fn ends_line(byte: u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
 }
 
 /// Each kind is matched by itself, so a bracket that is left open disturbs no other kind.

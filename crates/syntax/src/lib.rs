@@ -5,6 +5,7 @@
 
 pub mod ast;
 mod boundaries;
+mod builder;
 mod error;
 mod grammar;
 mod kind;
@@ -18,6 +19,7 @@ mod tests;
 pub use error::{Replacement, SyntaxError, SyntaxErrorKind, SyntaxFix};
 pub use kind::{Sfun, SyntaxKind};
 pub use parser::MAX_NESTING;
+pub use reparse::likely_seam;
 pub use rowan::{GreenNode, GreenNodeData, NodeOrToken, TextRange, TextSize};
 
 pub type SyntaxNode = rowan::SyntaxNode<Sfun>;

@@ -1,8 +1,9 @@
 //! The cursor over tokens with which the grammar builds a tree.
 
-use rowan::{Checkpoint, GreenNodeBuilder, TextRange, TextSize};
+use rowan::{TextRange, TextSize};
 
 use crate::boundaries::declaration_starts;
+use crate::builder::{Builder, Checkpoint};
 use crate::lexer::{Token, comment_length, lex};
 use crate::{MAX_DECLARATIONS, MAX_FILE_BYTES, Parse, SyntaxError, SyntaxErrorKind, SyntaxKind};
 
@@ -25,7 +26,7 @@ pub(crate) struct Parser<'a> {
     nesting: usize,
     /// The greatest nesting within the operand that is being parsed.
     deepest: usize,
-    builder: GreenNodeBuilder<'static>,
+    builder: Builder<'a>,
     errors: Vec<SyntaxError>,
 }
 
@@ -39,8 +40,6 @@ impl<'a> Parser<'a> {
             refusal = Some(format!("this file has more than {MAX_DECLARATIONS} declarations"));
             (tokens, trivia) = lex("");
         }
-        let mut builder = GreenNodeBuilder::new();
-        builder.start_node(SyntaxKind::SourceFile.into());
         Parser {
             text,
             refusal,
@@ -54,7 +53,7 @@ impl<'a> Parser<'a> {
             failed: false,
             nesting: 0,
             deepest: 0,
-            builder,
+            builder: Builder::default(),
             errors: Vec::new(),
         }
     }
@@ -62,7 +61,7 @@ impl<'a> Parser<'a> {
     pub(crate) fn finish(mut self) -> Parse {
         self.flush_trivia();
         if let Some(message) = self.refusal.take() {
-            self.builder.token(SyntaxKind::Unknown.into(), self.text);
+            self.builder.token(SyntaxKind::Unknown, self.text);
             let start = TextRange::default();
             self.errors.push(SyntaxError::new(SyntaxErrorKind::TooLarge, start, message));
         }
@@ -75,8 +74,7 @@ impl<'a> Parser<'a> {
             }
             self.errors.push(error);
         }
-        self.builder.finish_node();
-        Parse { green: self.builder.finish(), errors: self.errors }
+        Parse { green: self.builder.finish(SyntaxKind::SourceFile), errors: self.errors }
     }
 
     fn unclosed_comment(&self) -> Option<TextRange> {
@@ -149,7 +147,7 @@ impl<'a> Parser<'a> {
     pub(crate) fn bump(&mut self) {
         let Some(&token) = self.rest().first() else { return };
         self.flush_trivia();
-        self.builder.token(token.kind.into(), &self.text[token.range]);
+        self.builder.token(token.kind, &self.text[token.range]);
         self.next += 1;
     }
 
@@ -166,7 +164,7 @@ impl<'a> Parser<'a> {
         while let Some(trivia) = self.trivia.get(self.next_trivia)
             && limit.is_none_or(|limit| trivia.range.start() < limit)
         {
-            self.builder.token(trivia.kind.into(), &self.text[trivia.range]);
+            self.builder.token(trivia.kind, &self.text[trivia.range]);
             self.next_trivia += 1;
         }
     }
@@ -181,8 +179,7 @@ impl<'a> Parser<'a> {
 
     /// Makes a node of all that was parsed since `start`.
     pub(crate) fn wrap(&mut self, start: Checkpoint, kind: SyntaxKind) {
-        self.builder.start_node_at(start, kind.into());
-        self.builder.finish_node();
+        self.builder.wrap(start, kind);
     }
 
     pub(crate) fn node(&mut self, kind: SyntaxKind, contents: impl FnOnce(&mut Self)) {

@@ -9,7 +9,7 @@ use sfun_hir::{
     parse, program_of,
 };
 use sfun_infer::{Analysis, Generalised, GeneralisedId, Instance, Origin, Scheme, Slot, Status};
-use sfun_infer::{affordable_items, infer, item_analysis, item_exports};
+use sfun_infer::{affordable_items, item_analysis, item_exports, item_status};
 use sfun_lattice::{Polarity, Var};
 
 /// How many constraints all searches of one question may look at together.
@@ -23,7 +23,7 @@ pub fn is_inferred<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
     let affordable = affordable_items(db, file);
     !file_lattice(db, file).is_broken
         && (affordable.len() == outline(db, file).items.len() || affordable.contains(&item))
-        && !matches!(infer(db, item).status, Status::Crashed(_))
+        && !matches!(item_status(db, item), Status::Crashed(_))
 }
 
 pub(crate) struct Program<'a, 'db> {
@@ -122,7 +122,7 @@ impl<'a, 'db> Program<'a, 'db> {
         let db = self.db;
         let is_broken = |&item: &Item<'db>| {
             !is_inferred(db, item)
-                || infer(db, item).status == Status::HasErrors
+                || *item_status(db, item) == Status::HasErrors
                     && (!item_body(db, item).body.problems.is_empty()
                         || !item_analysis(db, item).errors.is_empty())
         };

@@ -2,8 +2,9 @@
 
 use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{Sfun, SyntaxKind, SyntaxToken, TextRange};
+use smallvec::SmallVec;
 
-use super::{Lowering, end_of};
+use super::{Lowering, boxed, end_of};
 use crate::UnaryOp;
 use crate::mentions::mention;
 use crate::{Arm, FieldId, FieldRef, Meaning, Relabel, Suggested};
@@ -30,7 +31,7 @@ impl Lowering<'_> {
         let (mark, outside) = (self.scope.mark(), self.first_local);
         let first_local = LocalId::from_raw((self.body.locals.len() as u32).into());
         own_name.into_iter().for_each(|name| self.bind_name(name));
-        let parameters: Box<[_]> = parameters.map(|p| self.pattern(&p)).collect();
+        let parameters = self.patterns(parameters);
         parameters.iter().for_each(|&parameter| self.bind(parameter));
         if !parameters.is_empty() {
             self.first_local = first_local;
@@ -94,7 +95,7 @@ impl Lowering<'_> {
                 let mut operands = chain.operands();
                 let first = self.part_of(operands.next(), node);
                 let rest = chain.operators().filter_map(binary_op).zip(operands);
-                Expr::Chain { first, rest: rest.map(|(op, e)| (op, self.expr(&e))).collect() }
+                Expr::Chain { first, rest: boxed(rest.map(|(op, e)| (op, self.expr(&e)))) }
             }
             ast::Expr::Unary(unary) => {
                 let is_not = ast::starts_with(unary, SyntaxKind::Not);
@@ -204,7 +205,7 @@ impl Lowering<'_> {
         let first = parts.next();
         let mut range = first.as_ref().map_or_else(|| end_of(apply), |e| e.syntax().text_range());
         let function = self.part_of(first, apply);
-        let mut arguments = Vec::new();
+        let mut arguments: SmallVec<[ExprId; 8]> = SmallVec::new();
         for argument in parts {
             if let Some(token) = self.unknown_name_at_margin(&argument) {
                 let at = self.alloc(Expr::Missing, token.text_range());
@@ -218,7 +219,7 @@ impl Lowering<'_> {
         if arguments.is_empty() {
             return function;
         }
-        self.alloc(Expr::Apply { function, arguments: arguments.into() }, range)
+        self.alloc(Expr::Apply { function, arguments: arguments[..].into() }, range)
     }
 }
 

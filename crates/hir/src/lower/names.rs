@@ -13,14 +13,15 @@ impl Lowering<'_> {
     /// for a declaration keeps the one above it checked.
     pub(super) fn unknown_name_at_margin(&self, argument: &ast::Expr) -> Option<SyntaxToken> {
         let ast::Expr::NameRef(name) = argument else { return None };
-        let before = name.syntax().prev_sibling_or_token()?.into_token()?;
-        let token = before.text().ends_with(['\n', '\r']).then(|| ast::leading_token(name))??;
-        let text = token.text();
+        let (text, _) = ast::leading_text(name)?;
         let is_known = self.scope.get(text).is_some()
             || self.outside.find(Space::Value, text).is_some()
             || self.outside.is_global(text)
             || predefined(text).is_some();
-        (token.kind() == SyntaxKind::LowerName && !is_known).then_some(token)
+        let token = (!is_known).then(|| ast::leading_token(name))??;
+        let before = name.syntax().prev_sibling_or_token()?.into_token()?;
+        (token.kind() == SyntaxKind::LowerName && before.text().ends_with(['\n', '\r']))
+            .then_some(token)
     }
 
     pub(super) fn name(&mut self, node: &ast::NameRef) -> ExprId {

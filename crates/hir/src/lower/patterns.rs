@@ -2,9 +2,10 @@
 
 use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{Sfun, TextRange};
+use smallvec::SmallVec;
 
 use super::expressions::literal;
-use super::{Lowering, end_of, predefined};
+use super::{Lowering, boxed, end_of, predefined};
 use crate::{Builtin, Expr, Literal, LocalId, Meaning, NameProblem, Pattern, PatternId};
 use crate::{Space, path_of};
 
@@ -22,7 +23,9 @@ impl Lowering<'_> {
 
     pub(super) fn pattern(&mut self, node: &ast::Pattern) -> PatternId {
         let pattern = match node {
-            ast::Pattern::Binder(binder) if binder.syntax().text() == "_" => Pattern::Wildcard,
+            ast::Pattern::Binder(binder) if matches!(ast::leading_text(binder), Some(("_", _))) => {
+                Pattern::Wildcard
+            }
             ast::Pattern::Binder(binder) => Pattern::Name(self.local(Some(binder), binder)),
             ast::Pattern::TypedPattern(typed) => {
                 let name = self.local(typed.name().as_ref(), typed);
@@ -53,8 +56,11 @@ impl Lowering<'_> {
         self.alloc_pattern(pattern, node.syntax().text_range())
     }
 
-    fn patterns(&mut self, nodes: impl Iterator<Item = ast::Pattern>) -> Box<[PatternId]> {
-        nodes.map(|node| self.pattern(&node)).collect()
+    pub(super) fn patterns(
+        &mut self,
+        nodes: impl Iterator<Item = ast::Pattern>,
+    ) -> Box<[PatternId]> {
+        boxed(nodes.map(|node| self.pattern(&node)))
     }
 
     fn constructor_pattern(&mut self, node: &ast::ConstructorPattern) -> PatternId {
@@ -94,7 +100,7 @@ impl Lowering<'_> {
         if let Pattern::Name(name) = self.body.patterns[pattern] {
             return self.bind_name(name);
         }
-        let mut names = Vec::new();
+        let mut names: SmallVec<[LocalId; 4]> = SmallVec::new();
         self.body.for_each_binder(pattern, &mut |name| names.push(name));
         names.iter().for_each(|&name| self.bind_name(name));
         self.require_distinct(names, "pattern");

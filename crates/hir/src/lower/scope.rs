@@ -1,10 +1,9 @@
 //! The locals that are visible at a point.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::{LocalId, Name};
 
-#[derive(Default)]
 pub(super) struct Scope {
     visible: FxHashMap<Name, LocalId>,
     /// Each name bound, with its local and the one that it shadowed.
@@ -12,6 +11,13 @@ pub(super) struct Scope {
 }
 
 impl Scope {
+    pub(super) fn with_capacity(names: usize) -> Scope {
+        Scope {
+            visible: FxHashMap::with_capacity_and_hasher(names, FxBuildHasher),
+            history: Vec::with_capacity(names),
+        }
+    }
+
     pub(super) fn get(&self, name: &str) -> Option<LocalId> {
         self.visible.get(name).copied()
     }

@@ -106,10 +106,9 @@ fn a_changed_scheme_or_type_infers_only_its_users_in_an_importer() {
         "protect x Medium",
         expect![[r#"
             file: declared exports imports level_use outline reading survey
-            twice: infer item_body item_exports
+            twice: infer item_body
             user: infer
-            importer: survey
-            four: infer item_exports
+            four: infer
             count: infer
             explained: 0
         "#]],
@@ -173,8 +172,8 @@ fn a_changed_scheme_infers_its_users_until_a_scheme_stays_the_same() {
         "protect x Medium; x + 1",
         expect![[r#"
             file: declared imports level_use outline reading survey
-            succ: infer item_body item_exports
-            twice: infer item_exports
+            succ: infer item_body
+            twice: infer
             user: infer
             explained: 0
         "#]],
@@ -202,7 +201,7 @@ fn an_inserted_declaration_that_shadows_reaches_just_those_that_use_it() {
         expect![[r#"
             file: cut_off declared imports level_use outline reading survey
             twice: item_source_map
-            twice: infer item_body item_exports item_source_map
+            twice: infer item_body item_source_map
             user: infer item_body
             explained: 0
         "#]],
@@ -216,7 +215,7 @@ fn a_new_leak_that_keeps_the_scheme_is_explained_alone() {
         "protect key Low; x + 1",
         expect![[r#"
             file: cut_off declared imports level_use outline reading survey
-            succ: infer item_analysis item_body item_exports item_source_map
+            succ: infer item_analysis item_body item_source_map
             explained: 1
         "#]],
     );

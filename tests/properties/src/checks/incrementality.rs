@@ -102,3 +102,21 @@ fn parsing_only_what_is_edited_gives_the_same_tree() {
         Ok(has_shared)
     });
 }
+
+#[test]
+fn parsing_in_two_parts_gives_the_same_tree() {
+    holds(1_500, 50, |tape| {
+        let noise: Vec<u8> = (0..100).map(|_| tape.below(256) as u8).collect();
+        let (mut text, mut noise) =
+            (program(tape, Declassify::Sometimes).to_string(), Tape(noise.iter()));
+        (0..noise.below(4).saturating_sub(1)).for_each(|_| damage(&mut text, &mut noise));
+        let (whole, mut has_joined) = (parse(&text), false);
+        for (seam, _) in text.match_indices('\n') {
+            let (first, second) = text.split_at(seam + 1);
+            let Some(joined) = parse(first).joined(&parse(second)) else { continue };
+            ensure!(joined == whole, "{first:?} and {second:?}");
+            has_joined = true;
+        }
+        Ok(has_joined)
+    });
+}
