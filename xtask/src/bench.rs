@@ -5,6 +5,7 @@ mod editing;
 mod program;
 mod shapes;
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -40,6 +41,26 @@ struct Bench<'a> {
 struct Cost {
     milliseconds: f64,
     mebibytes: f64,
+}
+
+struct Process {
+    command: Vec<OsString>,
+    /// The one with which it must exit.
+    status: i32,
+}
+
+impl Process {
+    /// In milliseconds.
+    fn time(&self) -> Result<f64> {
+        let (mut command, start) = (Command::new(&self.command[0]), Instant::now());
+        let status = command
+            .args(&self.command[1..])
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .status()?;
+        ensure!(status.code() == Some(self.status), "{command:?} gave {status}");
+        Ok(start.elapsed().as_secs_f64() * 1e3)
+    }
 }
 
 pub(crate) fn run(sh: &Shell, parts: &[Part]) -> Result<()> {
@@ -87,44 +108,44 @@ impl Bench<'_> {
         Ok(path)
     }
 
-    /// The median time of the whole process, after one run that also gives its peak memory.
-    fn cost(&self, program: &Path, arguments: &[&str], input: &Path, status: i32) -> Result<Cost> {
-        let (sh, peak) = (self.sh, self.folder.join("peak"));
-        let first =
-            cmd!(sh, "time --quiet --format %M --output {peak} {program} {arguments...} {input}")
-                .ignore_status()
-                .output()?;
-        ensure!(first.status.code() == Some(status), "{} gave {first:?}", input.display());
-        let (mut times, start) = (Vec::new(), Instant::now());
-        while times.len() < 3 || times.len() < 41 && start.elapsed().as_secs() < 4 {
-            let (mut command, begun) = (Command::new(program), Instant::now());
-            command
-                .args(arguments)
-                .arg(input)
-                .stdout(Stdio::null())
-                .stderr(Stdio::null())
-                .status()?;
-            times.push(begun.elapsed().as_secs_f64() * 1e3);
-        }
-        let kibibytes: f64 = sh.read_file(peak)?.trim().parse().context("no peak memory")?;
-        Ok(Cost { milliseconds: percentile(&mut times, 50), mebibytes: kibibytes / 1024.0 })
+    fn sfun(&self, input: &Path, status: i32) -> Process {
+        Process { command: vec![self.sfun.clone().into(), "check".into(), input.into()], status }
     }
 
-    fn sfun(&self, input: &Path, status: i32) -> Result<Cost> {
-        self.cost(&self.sfun, &["check"], input, status)
-    }
-
-    fn ocaml(&self, program: &Program) -> Result<Cost> {
+    fn ocaml(&self, program: &Program) -> Result<Process> {
         let input = self.write(&format!("lines{}.ml", program.lines), &program.ocaml)?;
         // Its recursion is as deep as the file is long.
         let script = "ulimit -s unlimited; exec ocamlc.opt -stop-after typing \"$0\"";
-        self.cost(Path::new("sh"), &["-c", script], &input, 0)
+        Ok(Process {
+            command: vec!["sh".into(), "-c".into(), script.into(), input.into()],
+            status: 0,
+        })
+    }
+
+    /// The median time and the peak memory of each. They take turns, so that all meet the same load
+    /// from the rest of the machine.
+    fn costs(&self, processes: &[Process]) -> Result<Vec<Cost>> {
+        let (mut times, start) = (vec![Vec::new(); processes.len()], Instant::now());
+        let is_wanted = |rounds: usize| rounds < 7 || rounds < 41 && start.elapsed().as_secs() < 10;
+        while is_wanted(times[0].len()) {
+            for (process, times) in processes.iter().zip(&mut times) {
+                times.push(process.time()?);
+            }
+        }
+        let cost = |(process, mut times): (&Process, Vec<f64>)| {
+            let (sh, peak, command) = (self.sh, self.folder.join("peak"), &process.command);
+            cmd!(sh, "time --quiet --format %M --output {peak} {command...}")
+                .ignore_status()
+                .output()?;
+            let kibibytes: f64 = sh.read_file(peak)?.trim().parse().context("no peak memory")?;
+            Ok(Cost { milliseconds: percentile(&mut times, 50), mebibytes: kibibytes / 1024.0 })
+        };
+        processes.iter().zip(times).map(cost).collect()
     }
 
     fn cold(&self) -> Result<()> {
         heading(&[
             "Lines",
-            "Bytes",
             "sfun",
             "OCaml",
             "Times faster",
@@ -132,13 +153,16 @@ impl Bench<'_> {
             "OCaml's peak",
             "For each node",
         ]);
-        for lines in SIZES {
-            let program = Program::of(lines);
-            let own = self.sfun(&self.write(&format!("lines{lines}.sfun"), &program.sfun)?, 0)?;
-            let peer = self.ocaml(&program)?;
+        let (programs, mut processes) = (SIZES.map(Program::of), Vec::new());
+        for program in &programs {
+            let input = self.write(&format!("lines{}.sfun", program.lines), &program.sfun)?;
+            processes.extend([self.sfun(&input, 0), self.ocaml(program)?]);
+        }
+        let costs = self.costs(&processes)?;
+        for (program, [own, peer]) in programs.iter().zip(costs.as_chunks().0) {
             println!(
-                "| {lines} | {} | {:.1} ms | {:.0} ms | {:.1} | {:.1} MiB | {:.0} MiB | {:.0} ns |",
-                program.sfun.len(),
+                "| {} | {:.1} ms | {:.0} ms | {:.1} | {:.1} MiB | {:.0} MiB | {:.0} ns |",
+                program.lines,
                 own.milliseconds,
                 peer.milliseconds,
                 peer.milliseconds / own.milliseconds,

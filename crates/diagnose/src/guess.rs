@@ -28,11 +28,25 @@ pub(crate) fn closest<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> 
     let length = wrong.chars().count();
     let tolerance = (length / 3).min(3);
     let wrong = wrong.to_lowercase();
+    let own = letters(&wrong);
+    // One slip adds at most one letter, and removes at most one.
+    let may_be_near = |name: &&str| {
+        own.zip(letters(name)).is_none_or(|(a, b)| {
+            (a & !b).count_ones().max((b & !a).count_ones()) as usize <= tolerance
+        })
+    };
     let similar =
         known.filter(|name| length <= 64 && name.chars().count().abs_diff(length) <= tolerance);
+    let similar = similar.filter(may_be_near);
     let scored = similar.map(|name| (strsim::osa_distance(&wrong, &name.to_lowercase()), name));
     scored
         .filter(|&(distance, _)| distance <= tolerance)
         .min_by_key(|found| found.0)
         .map(|found| found.1)
+}
+
+/// Those of an ASCII name, as a set. It is far cheaper than a distance.
+fn letters(name: &str) -> Option<u128> {
+    name.bytes()
+        .try_fold(0, |set, byte| Some(set | 1u128.checked_shl(byte.to_ascii_lowercase().into())?))
 }

@@ -8,3 +8,4 @@ mod incremental;
 mod navigation;
 mod rename;
 mod structure;
+mod two_cores;

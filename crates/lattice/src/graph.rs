@@ -117,6 +117,8 @@ impl Region {
 pub struct Graph<R> {
     vars: Vec<VarData>,
     edges: Vec<Edge<R>>,
+    /// The sources and the sinks. Solving starts from these, and they are few.
+    bounds: Vec<EdgeId>,
 }
 
 impl<R> Default for Graph<R> {
@@ -136,7 +138,11 @@ impl<R> std::ops::Index<EdgeId> for Graph<R> {
 impl<R> Graph<R> {
     /// With room for so many variables, and as many constraints.
     pub fn with_capacity(size: usize) -> Graph<R> {
-        Graph { vars: Vec::with_capacity(size), edges: Vec::with_capacity(size) }
+        Graph {
+            vars: Vec::with_capacity(size),
+            edges: Vec::with_capacity(size),
+            bounds: Vec::new(),
+        }
     }
 
     pub fn fresh(&mut self, depth: u32) -> Var {
@@ -163,6 +169,9 @@ impl<R> Graph<R> {
         };
         let previous = [link(from, Direction::Forward), link(to, Direction::Backward)];
         self.edges.push(Edge { from, to, reason, previous });
+        if from.level().or(to.level()).is_some() {
+            self.bounds.push(EdgeId(id));
+        }
         EdgeId(id)
     }
 
@@ -193,6 +202,12 @@ impl<R> Graph<R> {
     /// Whether the binding that made `region` may generalise `var`.
     pub fn owns(&self, region: &Region, var: Var) -> bool {
         region.vars.contains(&var.0) && self.depth(var) >= region.depth
+    }
+
+    /// The sources and the sinks of `region`, oldest first.
+    pub(crate) fn bounds(&self, region: &Region) -> impl Iterator<Item = EdgeId> {
+        let place = |edge: u32| self.bounds.partition_point(|id| id.0 < edge);
+        self.bounds[place(region.edges.start)..place(region.edges.end)].iter().copied()
     }
 
     /// The edges into `var`, newest first.

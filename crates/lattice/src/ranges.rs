@@ -58,7 +58,7 @@ impl Ranges {
             }
             _ => false,
         };
-        region.edges().filter(violated).collect()
+        graph.bounds(region).filter(violated).collect()
     }
 }
 
@@ -71,8 +71,8 @@ fn propagate<R>(
     given: &[(Level, Var)],
 ) -> Vec<Level> {
     let mut bounds = vec![neutral; region.vars.len()];
-    let mut worklist: Vec<(Level, Term)> = region
-        .edges()
+    let mut worklist: Vec<(Level, Term)> = graph
+        .bounds(region)
         .map(|id| graph[id].ends(direction))
         .filter_map(|(start, end)| Some((start.level()?, end)))
         .chain(given.iter().map(|&(level, var)| (level, var.into())))

@@ -2,6 +2,7 @@
 
 #![expect(clippy::disallowed_methods, reason = "the binary is where I/O belongs")]
 
+mod allocator;
 mod audit;
 mod commands;
 mod explain;
@@ -134,17 +135,8 @@ fn main() -> ExitCode {
 fn on_big_stack(
     command: impl FnOnce() -> std::io::Result<Status> + Send + 'static,
 ) -> std::io::Result<ExitCode> {
-    grow_the_heap_in_large_steps();
+    allocator::start_pooling();
     let outcome = sfun_ide::analysis_thread().spawn(command)?.join();
     let bug = |_| std::io::Error::other("this is a bug in sfun; please report it with the program");
     Ok(outcome.map_err(bug)??.into())
-}
-
-/// glibc otherwise asks the system for each page of a thread's heap, and stalls the other thread.
-fn grow_the_heap_in_large_steps() {
-    // SAFETY: it takes plain numbers, and no other thread is running yet.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    unsafe {
-        libc::mallopt(libc::M_TOP_PAD, 64 << 20);
-    }
 }

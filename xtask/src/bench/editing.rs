@@ -6,8 +6,8 @@ use super::client::Client;
 use super::program::{Program, Random};
 use super::{Bench, USUAL, heading, percentile};
 
-const PLACES: usize = 40;
-const QUESTIONS: usize = 400;
+const ROUNDS: usize = 40;
+const QUESTIONS_PER_ROUND: usize = 10;
 const EDITS: usize = 10_000;
 
 /// The line and the column after each `word` in a body.
@@ -34,52 +34,43 @@ fn type_and_undo(
 
 pub(super) fn latency(bench: &Bench<'_>) -> Result<()> {
     let (program, mut random) = (Program::of(USUAL), Random(2));
-    let peer = bench.ocaml(&program)?.milliseconds;
-    let mut client = Client::open(&bench.sfun, &program.sfun)?;
-    heading(&[
-        "At 10,000 lines",
-        "Median",
-        "Times faster than OCaml",
-        "95th percentile",
-        "Times faster",
-    ]);
-    let row = |name: &str, times: &mut [f64]| {
-        let [median, high] = [50, 95].map(|percent| percentile(times, percent));
+    let (ocaml, mut client) = (bench.ocaml(&program)?, Client::open(&bench.sfun, &program.sfun)?);
+    let (calls, sums) =
+        (places_after(&program.sfun, " step"), places_after(&program.sfun, "(amount "));
+    let starts = program.sfun.lines().enumerate().filter(|(_, line)| !line.starts_with(' '));
+    let starts = Vec::from_iter(starts.skip(10).map(|(number, _)| number));
+    let [mut peer, mut hovers, mut completions, mut in_bodies, mut in_new] =
+        [(); 5].map(|()| Vec::new());
+    for _ in 0..ROUNDS {
+        peer.push(ocaml.time()?);
+        let place = sums[random.below(sums.len())];
+        in_bodies.extend(type_and_undo(&mut client, place, "* step0 amount ")?);
+        let line = starts[random.below(starts.len())];
+        client.edit((line, 0), 0, "\n")?;
+        in_new.extend(type_and_undo(&mut client, (line, 0), "fresh n = step0 n")?);
+        client.join(line)?;
+        for _ in 0..QUESTIONS_PER_ROUND {
+            let (line, column) = calls[random.below(calls.len())];
+            hovers.push(client.ask("textDocument/hover", (line, column - 3))?);
+            completions.push(client.ask("textDocument/completion", (line, column - 2))?);
+        }
+    }
+    let peer = percentile(&mut peer, 50);
+    let corner = format!("OCaml's check: {peer:.0} ms");
+    heading(&[&corner, "Median", "Times faster", "95th percentile", "Times faster"]);
+    for (name, mut times) in [
+        ("Hover", hovers),
+        ("Completion", completions),
+        ("A keystroke in a body", in_bodies),
+        ("A keystroke in a new declaration", in_new),
+    ] {
+        let [median, high] = [50, 95].map(|percent| percentile(&mut times, percent));
         println!(
             "| {name} | {median:.2} ms | {:.0} | {high:.2} ms | {:.0} |",
             peer / median,
             peer / high
         );
-    };
-
-    let calls = places_after(&program.sfun, " step");
-    for (name, method, past) in [("Hover", "hover", 0), ("Completion", "completion", 1)] {
-        let mut ask = |_| {
-            let (line, column) = calls[random.below(calls.len())];
-            client.ask(&format!("textDocument/{method}"), (line, column - 3 + past))
-        };
-        row(name, &mut (0..QUESTIONS).map(&mut ask).collect::<Result<Vec<_>>>()?);
     }
-
-    let (sums, mut times) = (places_after(&program.sfun, "(amount "), Vec::new());
-    for _ in 0..PLACES {
-        times.extend(type_and_undo(
-            &mut client,
-            sums[random.below(sums.len())],
-            "* step0 amount ",
-        )?);
-    }
-    row("A keystroke in a body", &mut times);
-    let starts =
-        program.sfun.lines().enumerate().filter(|(_, line)| !line.starts_with(' ')).skip(10);
-    let (starts, mut times) = (Vec::from_iter(starts.map(|(number, _)| number)), Vec::new());
-    for _ in 0..PLACES {
-        let line = starts[random.below(starts.len())];
-        client.edit((line, 0), 0, "\n")?;
-        times.extend(type_and_undo(&mut client, (line, 0), "fresh n = step0 n")?);
-        client.join(line)?;
-    }
-    row("A keystroke in a new declaration", &mut times);
     Ok(())
 }
 

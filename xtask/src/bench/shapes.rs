@@ -85,18 +85,19 @@ fn many_levels(count: usize) -> Vec<String> {
 pub(super) fn growth(bench: &Bench<'_>) -> Result<()> {
     heading(&["Shape", "Size", "Time", "Peak", "Times that of a tenth", "For each node"]);
     for (index, shape) in SHAPES.iter().enumerate() {
-        let measure = |size: usize| {
+        let write = |size: usize| {
             let (modules, mut main) = ((shape.modules)(size), Default::default());
             for (number, text) in modules.iter().enumerate() {
                 main = bench.write(&format!("shape{index}-{size}/m{number}.sfun"), text)?;
             }
             anyhow::Ok((
-                bench.sfun(&main, shape.leaks.into())?,
+                bench.sfun(&main, shape.leaks.into()),
                 modules.iter().map(|it| nodes(it)).sum::<usize>(),
             ))
         };
-        let ((small, _), (large, count)) =
-            (measure(shape.size.div_ceil(10))?, measure(shape.size)?);
+        let ((small, _), (large, count)) = (write(shape.size.div_ceil(10))?, write(shape.size)?);
+        let costs = bench.costs(&[small, large])?;
+        let (small, large) = (&costs[0], &costs[1]);
         println!(
             "| {} | {} | {:.0} ms | {:.0} MiB | {:.1} in time, {:.1} in memory | {:.0} ns |",
             shape.name,
