@@ -29,6 +29,20 @@ fn the_readme_shows_what_is_printed() {
 }
 
 #[test]
+fn the_pages_on_data_flow_and_certificates_show_what_is_printed() {
+    let flow = page("docs/data-flow.md");
+    let printed = sfun(&["flow", "-", "--analysis", "constants"], blocks(&flow, "sfun")[0]).stdout;
+    assert_eq!(printed, blocks(&flow, "text")[0]);
+
+    let commands = page("docs/command-line.md");
+    let door = blocks(&commands, "sfun")[0];
+    let folder =
+        project(&[("door.sfun", door), ("door.json", &sfun(&["certify", "-"], door).stdout)]);
+    let printed = sfun_in(folder.path(), &["verify", "door.sfun", "door.json"]).stdout;
+    assert_eq!(printed, blocks(&page("docs/certificates.md"), "text")[0]);
+}
+
+#[test]
 fn the_programs_of_the_reference_check_and_its_schemes_are_those_inferred() {
     let reference =
         ["language", "data", "state"].map(|name| page(&format!("docs/{name}.md"))).concat();

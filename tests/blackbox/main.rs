@@ -3,7 +3,9 @@
 #![expect(clippy::disallowed_methods, clippy::unwrap_used, reason = "tests do I/O, and may panic")]
 
 mod audit;
+mod certificates;
 mod command_line;
+mod data_flow;
 mod docs;
 mod fixtures;
 mod formatting;

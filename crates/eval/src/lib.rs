@@ -15,8 +15,7 @@ mod value;
 use std::ops::ControlFlow;
 
 pub use inputs::InputProblem;
-use rustc_hash::FxHashSet;
-use sfun_hir::{Db, Item, SourceFile, item_body, item_source_map, outline, program_of};
+use sfun_hir::{Db, SourceFile, item_source_map, outline, program_items};
 use sfun_syntax::TextRange;
 
 use crate::layout::Layouts;
@@ -41,7 +40,7 @@ pub fn run(
     inputs: &[(String, String)],
     print: &mut dyn FnMut(&str) -> ControlFlow<()>,
 ) -> Result<(), Failure> {
-    let items = items_to_run(db, file);
+    let items = program_items(db, file);
     let mut layouts = Layouts::new(db);
     let inputs =
         inputs::resolve(db, file, &items, inputs, &mut layouts).map_err(Failure::Inputs)?;
@@ -56,20 +55,4 @@ pub fn run(
     let (item, file) = (items[at.item], items[at.item].file(db));
     let range = outline(db, file).range(item, item_source_map(db, item).span(at.expr));
     Err(Failure::Stopped { file, range, message: fault.message() })
-}
-
-/// Those of the whole program, after as much of the prelude as it uses.
-fn items_to_run(db: &dyn Db, main: SourceFile) -> Vec<Item<'_>> {
-    let files = program_of(db, main).into_iter();
-    let own: Vec<Item<'_>> = files.flat_map(|file| outline(db, file).items.clone()).collect();
-    let uses = |item| item_body(db, item).uses.iter().map(|used| used.item);
-    let mut needed: FxHashSet<Item<'_>> = own.iter().copied().flat_map(uses).collect();
-    let mut items = Vec::new();
-    for &item in main.prelude(db).iter().flat_map(|&it| outline(db, it).items.iter().rev()) {
-        if needed.contains(&item) {
-            needed.extend(uses(item));
-            items.push(item);
-        }
-    }
-    items.into_iter().rev().chain(own).collect()
 }

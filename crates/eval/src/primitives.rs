@@ -70,28 +70,11 @@ pub(crate) fn binary(op: BinaryOp, left: &Value, right: &Value) -> Result<Value,
             0..=MAX_TEXT_BYTES => Ok(Value::text([&a[..], &b[..]].concat())),
             _ => Err(Fault::TextTooLong),
         },
-        (_, &Value::Int(a), &Value::Int(b)) => arithmetic(op, a, b),
+        (_, &Value::Int(a), &Value::Int(b)) => {
+            op.on_integers(a, b).map(|it| Value::literal(&it)).ok_or(Fault::Overflow)
+        }
         _ => Err(Fault::IllTyped),
     }
-}
-
-fn arithmetic(op: BinaryOp, a: i64, b: i64) -> Result<Value, Fault> {
-    // Rust rounds towards zero, which is one too high where the signs differ and something is left.
-    let rounds_up = || a.wrapping_rem(b) != 0 && (a < 0) != (b < 0);
-    let result = match op {
-        BinaryOp::Less => return Ok(Value::Bool(a < b)),
-        BinaryOp::LessOrEqual => return Ok(Value::Bool(a <= b)),
-        BinaryOp::Greater => return Ok(Value::Bool(a > b)),
-        BinaryOp::GreaterOrEqual => return Ok(Value::Bool(a >= b)),
-        BinaryOp::Add => a.checked_add(b),
-        BinaryOp::Subtract => a.checked_sub(b),
-        BinaryOp::Multiply => a.checked_mul(b),
-        BinaryOp::Divide | BinaryOp::Remainder if b == 0 => Some(0),
-        BinaryOp::Divide => a.checked_div(b).map(|quotient| quotient - i64::from(rounds_up())),
-        BinaryOp::Remainder => Some(a.wrapping_rem(b) + if rounds_up() { b } else { 0 }),
-        _ => return Err(Fault::IllTyped),
-    };
-    result.map(Value::Int).ok_or(Fault::Overflow)
 }
 
 pub(crate) fn equal(left: &Value, right: &Value) -> Result<bool, Fault> {

@@ -41,7 +41,7 @@ pub(crate) fn show(value: &Value, layouts: &[Layout]) -> Result<String, Fault> {
                 Value::Unit => out.push_str("()"),
                 Value::Bool(value) => out.push_str(if value { "True" } else { "False" }),
                 Value::Int(value) => out.push_str(&value.to_string()),
-                Value::Text(text) => quote(&text, &mut out),
+                Value::Text(text) => out += &sfun_hir::Quoted(&text).to_string(),
                 Value::Nil => out.push_str(if is_tail { "]" } else { "[]" }),
                 Value::Cons(cell) => {
                     out.push_str(if is_tail { ", " } else { "[" });
@@ -99,16 +99,4 @@ fn needs_parentheses(value: &Value, layouts: &[Layout]) -> bool {
         }
         _ => false,
     }
-}
-
-fn quote(text: &str, out: &mut String) {
-    out.push('"');
-    for c in text.chars() {
-        match c {
-            '"' | '\\' | '\n' | '\r' | '\t' => out.extend(c.escape_default()),
-            _ if c.is_control() => out.extend(c.escape_unicode()),
-            _ => out.push(c),
-        }
-    }
-    out.push('"');
 }

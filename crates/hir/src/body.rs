@@ -2,7 +2,7 @@
 
 use la_arena::{Arena, Idx};
 
-use crate::{Arm, FieldRef, Pattern, Suggested};
+use crate::{Arm, FieldRef, Literal, Pattern, Suggested};
 use crate::{BinaryOp, Signature, TypeId, TypeRef, UnaryOp};
 use crate::{Builtin, Constructor, DataDeclaration, LevelId, LevelRef, Name, NameProblem};
 
@@ -154,14 +154,6 @@ impl Statement {
         | Statement::Discard(value)) = self;
         value
     }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub enum Literal {
-    Unit,
-    Bool(bool),
-    Int(i64),
-    Text(Box<str>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use salsa::Durability;
 
-use crate::{Db, Name, Reading};
+use crate::{Db, Item, Name, Reading, item_body, outline};
 
 /// The name that qualifies what the prelude declares. It needs no import.
 pub const PRELUDE_NAME: &str = "Prelude";
@@ -105,6 +105,22 @@ impl Target {
 /// `main` and all that it imports, each after its own imports. That is the order of a run.
 pub fn program_of(db: &dyn Db, main: SourceFile) -> Vec<SourceFile> {
     with_imports(db, &[main])
+}
+
+/// Those of the whole program in order, after the prelude's types and as much of the rest of it as is used.
+pub fn program_items(db: &dyn Db, main: SourceFile) -> Vec<Item<'_>> {
+    let files = program_of(db, main).into_iter();
+    let own: Vec<Item<'_>> = files.flat_map(|file| outline(db, file).items.clone()).collect();
+    let uses = |item| item_body(db, item).uses.iter().map(|used| used.item);
+    let mut needed: FxHashSet<Item<'_>> = own.iter().copied().flat_map(uses).collect();
+    let mut items = Vec::new();
+    for &item in main.prelude(db).iter().flat_map(|&it| outline(db, it).items.iter().rev()) {
+        if needed.contains(&item) || item.declares_types(db) {
+            needed.extend(uses(item));
+            items.push(item);
+        }
+    }
+    items.into_iter().rev().chain(own).collect()
 }
 
 /// Each once, and after its own imports.

@@ -32,6 +32,10 @@ pub struct Item<'db> {
 }
 
 impl<'db> Item<'db> {
+    pub fn declares_types(self, db: &dyn Db) -> bool {
+        self.parts(db)[0].green.kind() == SyntaxKind::TypeDefinition.into()
+    }
+
     /// What a name that occurs in it means outside it.
     pub fn find(self, db: &'db dyn Db, space: Space, name: &str) -> Option<Meaning<'db>> {
         find(self.scope(db), space, name)

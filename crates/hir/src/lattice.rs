@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sfun_lattice::{Lattice, LatticeError, Level};
+use sfun_levels::{Lattice, LatticeError, Level};
 use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, TextRange};
 

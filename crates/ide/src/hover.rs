@@ -24,6 +24,8 @@ pub struct Hover {
     pub signature: String,
     /// Code: the type of a polymorphic name at this use.
     pub instance: Option<String>,
+    /// The one value that it can have there, as a literal.
+    pub constant: Option<String>,
     /// A sentence about the level.
     pub level: Option<String>,
     /// A sentence about how high a variable, or the context of a command, may be.
@@ -79,7 +81,8 @@ pub(crate) fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<H
         (Site::Field(field), context) => context?.field(field),
     };
     let limit = context.and_then(|context| context.limit(site));
-    Some(Hover { range: outline(db, file).range(item, map.span(site)), limit, ..hover? })
+    let constant = context.and_then(|context| context.constant(site));
+    Some(Hover { range: outline(db, file).range(item, map.span(site)), limit, constant, ..hover? })
 }
 
 /// Describes what is declared in any file, with the levels of the one that holds the cursor.

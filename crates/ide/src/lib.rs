@@ -4,8 +4,10 @@
 
 mod assists;
 mod calls;
+mod certificates;
 mod colours;
 mod completion;
+mod data_flow;
 mod editing;
 mod hover;
 mod lines;
@@ -28,14 +30,17 @@ use std::ops::ControlFlow;
 use std::panic::AssertUnwindSafe;
 
 pub use calls::Calls;
+pub use certificates::{Rejected, Verified};
 pub use colours::{Hint, MIDDLE_SHADES, Shade, Token};
 pub use completion::{Completion, Completions};
+pub use data_flow::{Remark, TypedCommand};
 pub use hover::Hover;
 pub use lines::{ColumnUnit, FileLines, LineIndex, Position};
 pub use occurrences::Role;
 pub use ranges::{Fold, FoldKind};
 pub use salsa::CancellationToken;
 use salsa::{Database, Setter};
+pub use sfun_dataflow::{Facts, Kind as AnalysisKind};
 pub use sfun_diagnose::{Code, Diagnostic, Edit, Fix, Leak, Location, Note, Severity};
 pub use sfun_diagnose::{Declassification, Flows, LeakView, Source};
 pub use sfun_eval::{Failure, InputProblem};

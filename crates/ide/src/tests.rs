@@ -1,6 +1,7 @@
 mod assists;
 mod colours;
 mod completion;
+mod data_flow;
 mod fixture;
 mod flows;
 mod hover;

@@ -1,7 +1,7 @@
 //! All that inference learns about one item.
 
 use la_arena::{Arena, ArenaMap, Idx};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Body, DataId, ExprId, FieldId, LocalId, PatternId, Site};
 use sfun_lattice::{EdgeId, Graph, Level, Polarity, Ranges, Region, Var};
 
@@ -21,6 +21,10 @@ pub struct Generalised {
     pub ports: Vec<Var>,
     pub region: Region,
     pub(crate) captured_types: Vec<Ty>,
+    /// The unknown behind each type variable, and whether a cell holds it. None for a signature.
+    pub(crate) variables: Vec<(Ty, bool)>,
+    /// The levels of cells that the region owned. An enclosing binding may expose them later.
+    pub(crate) cells: FxHashSet<Var>,
 }
 
 impl Generalised {
@@ -40,15 +44,20 @@ pub struct Instance {
     pub(crate) first: Var,
     pub(crate) slots: usize,
     /// If it is 2, each slot has a second variable: the cell that its stored flows come through.
-    pub(crate) copies: usize,
+    copies: usize,
+    /// The name that is used, and the type that each variable of its scheme stands for there.
+    pub(crate) used: Option<(Site, Vec<Ty>)>,
 }
 
 /// A function whose effect leaves out the state that its calls make.
 #[derive(Debug)]
 pub struct Masking {
+    pub(crate) function: ExprId,
     /// The context of its body.
     pub context: Var,
     pub region: Region,
+    /// The function's own variables that the context flows to.
+    pub(crate) reached: Vec<Var>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -61,6 +70,10 @@ pub enum Origin {
 }
 
 impl Instance {
+    pub(crate) fn new(origin: Origin, first: Var, slots: usize, copies: usize) -> Instance {
+        Instance { origin, first, slots, copies, used: None }
+    }
+
     /// The copy of `slot`.
     pub fn var(&self, slot: usize) -> Var {
         self.first.plus(slot)
@@ -181,6 +194,18 @@ impl Analysis {
 
     pub fn exported_scheme(&self, binding: usize) -> Option<&Scheme> {
         Some(&self.generalised[self.bindings[binding].exported?].scheme)
+    }
+
+    pub(crate) fn scheme_of<'a>(
+        &'a self,
+        origin: Origin,
+        globals: &[&'a Export],
+    ) -> Option<&'a Scheme> {
+        match origin {
+            Origin::Local(id) => Some(&self.generalised[id].scheme),
+            Origin::Global(index) => globals[index].scheme(),
+            Origin::Member(index) => self.bindings[index].seen_by_recursive_calls.as_ref(),
+        }
     }
 
     /// The outer level of each expression.

@@ -11,29 +11,40 @@ use sfun_lattice::{Level, Ranges, Region, Var};
 
 use crate::analysis::LocalType;
 use crate::inference::{Inference, Outcome};
-use crate::types::{Annotated, Shape, Ty};
+use crate::types::{Annotated, Flat, Shape, Ty};
 use crate::variance::Variance;
-use crate::{Rule, Slot};
+use crate::{Generalised, GeneralisedId, Rule, Slot};
 
 /// Something that state can reach.
 #[derive(Clone, Copy)]
 pub(crate) enum Cell {
     Level(Var),
+    /// An input of a scheme that flows into a cell. As with a type variable, all that it is used
+    /// for counts as state.
+    Entry(Var),
     /// With all that is inside it.
     Type(Ty),
 }
 
 /// All that some cells reach, as far as it is known.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Reached {
     pub(crate) levels: FxHashSet<Var>,
+    /// Those of `levels` that only lead to cells.
+    pub(crate) entries: FxHashSet<Var>,
     pub(crate) unknowns: FxHashSet<Ty>,
 }
 
 impl Inference<'_> {
     pub(crate) fn add_cell(&mut self, contents: Annotated) {
         self.cells.extend([Cell::Level(contents.level), Cell::Type(contents.ty)]);
-        self.cell_levels.insert(contents.level);
+    }
+
+    /// What a local function takes from its environment and stores.
+    pub(crate) fn list_captured_entries(&mut self, function: GeneralisedId) {
+        let Generalised { scheme, ports, .. } = &self.found.generalised[function];
+        let captured = scheme.mutable_inputs().into_iter().filter(|&it| it >= scheme.slots.len());
+        self.cells.extend(captured.map(|port| Cell::Entry(ports[port])));
     }
 
     /// What the cells since the `first` reach.
@@ -43,6 +54,7 @@ impl Inference<'_> {
             self.budget.spend(1)?;
             match self.cells[index] {
                 Cell::Level(level) => _ = reached.levels.insert(level),
+                Cell::Entry(level) => _ = reached.entries.insert(level),
                 Cell::Type(ty) => self.walk(ty, |this, ty, shape| {
                     reached.levels.extend(this.levels_in(shape));
                     reached.unknowns.extend(matches!(shape, Shape::Unknown { .. }).then_some(ty));
@@ -50,6 +62,7 @@ impl Inference<'_> {
                 })?,
             }
         }
+        reached.entries.retain(|&entry| reached.levels.insert(entry));
         Ok(reached)
     }
 
@@ -95,6 +108,30 @@ impl Inference<'_> {
         }
     }
 
+    /// Once the cells are fixed, so is each of their `entries` that a user of the name can reach:
+    /// at the level of those cells.
+    pub(crate) fn fix_entries(
+        &mut self,
+        name: LocalId,
+        own: &Flat,
+        cells: &Reached,
+        region: &Region,
+    ) {
+        if cells.entries.is_empty() {
+            return;
+        }
+        let inputs = own.levels.iter().zip(self.variances(&own.slots)).filter(|it| it.1.takes);
+        let open = self.found.graph.descendants(inputs.map(|it| *it.0));
+        let ranges = Ranges::solve(&self.found.graph, region, self.lattice);
+        let mut entries = Vec::from_iter(cells.entries.intersection(&open).copied());
+        entries.sort_unstable();
+        for var in
+            entries.into_iter().filter(|&it| !self.lattice.leq(ranges.upper(it), ranges.lower(it)))
+        {
+            self.flow(ranges.upper(var), var, Rule::Fixed.at(name));
+        }
+    }
+
     /// The slots in the arrays that a value of this type gives out: in those that it has already,
     /// and in those that a call of it may make.
     pub(crate) fn in_arrays(&self, slots: &[Slot]) -> [Vec<usize>; 2] {
@@ -132,11 +169,13 @@ impl Inference<'_> {
 
     /// Whether `id`, or a call of it if it is a function, can give anyone a way to use its cells
     /// afterwards: an array or a function, in its result or by way of a parameter or a name from outside.
+    /// An unknown may yet become one, unless it `is_generalised` next.
     pub(crate) fn lets_cells_out(
         &mut self,
         id: ExprId,
         parameters: &[Ty],
         result: Ty,
+        is_generalised: bool,
     ) -> Outcome<bool> {
         let mut pending = vec![(result, Variance::GIVES)];
         pending.extend(parameters.iter().map(|&parameter| (parameter, Variance::TAKES)));
@@ -150,6 +189,9 @@ impl Inference<'_> {
             let shape = self.found.types.shape(ty);
             let inner = match shape {
                 Shape::Function(_) | Shape::Array(_) if variance.gives => return Ok(true),
+                Shape::Unknown { depth, .. } if !is_generalised || depth < self.depth => {
+                    return Ok(true);
+                }
                 Shape::Function(_) => &[Variance::TAKES, Variance::GIVES][..],
                 Shape::Array(_) => &[Variance::BOTH],
                 Shape::Data(data, _) => match self.data(data) {

@@ -6,7 +6,7 @@ use sfun_lattice::{Region, Summary, Var};
 use crate::cells::Reached;
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Flat, Shape};
-use crate::variance::{Variance, variances};
+use crate::variance::{Variance, polarity, variances};
 use crate::{Generalised, GeneralisedId, Scheme, Slot};
 
 impl Inference<'_> {
@@ -33,7 +33,10 @@ impl Inference<'_> {
         let numbered = (0..).zip(&flat.variables);
         let mutable = numbered.filter(|it| cells.unknowns.contains(it.1)).map(|it| it.0).collect();
         let id = self.summarise(flat.slots, flat.levels, region.clone(), &cells.levels, mutable)?;
-        self.found.generalised[id].captured_types = flat.captured;
+        let generalised = &mut self.found.generalised[id];
+        generalised.captured_types = flat.captured;
+        generalised.variables =
+            flat.variables.into_iter().map(|it| (it, cells.unknowns.contains(&it))).collect();
         Ok(id)
     }
 
@@ -60,7 +63,7 @@ impl Inference<'_> {
         mut mutable: Vec<u32>,
     ) -> Outcome<GeneralisedId> {
         self.budget.spend(slots.len())?;
-        let polarities = self.variances(&slots).into_iter().map(Variance::polarity);
+        let polarities = self.variances(&slots).into_iter().map(polarity);
         let oriented: Vec<_> = ports.iter().copied().zip(polarities).collect();
         let graph = &self.found.graph;
         let (summary, captured) =
@@ -74,7 +77,16 @@ impl Inference<'_> {
         self.budget.spend(stored.len() * scheme.slots.len().min(scheme.in_arrays.len() * 64))?;
         stored.retain(|&(input, output)| !scheme.passes_array(input, output, self.lattice));
         scheme.summary.stored = stored;
-        let captured_types = Vec::new();
-        Ok(self.found.generalised.alloc(Generalised { scheme, ports, region, captured_types }))
+        self.budget.spend(cells.len() / 4)?;
+        let cells = cells.iter().copied().filter(|&it| graph.owns(&region, it)).collect();
+        let (captured_types, variables) = (Vec::new(), Vec::new());
+        Ok(self.found.generalised.alloc(Generalised {
+            scheme,
+            ports,
+            region,
+            captured_types,
+            variables,
+            cells,
+        }))
     }
 }

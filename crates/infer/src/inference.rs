@@ -38,9 +38,10 @@ pub(crate) struct Inference<'a> {
     pub(crate) guards: Vec<Guard>,
     pub(crate) versions: Versions,
     pub(crate) variables: FxHashMap<LocalId, Variable>,
-    /// The cells that may be made, and the levels that are known to be those of some cell.
+    /// The cells that may be made.
     pub(crate) cells: Vec<Cell>,
-    pub(crate) cell_levels: FxHashSet<Var>,
+    /// The value of the latest `let` that states no type.
+    pub(crate) generalised_next: Option<ExprId>,
     /// Counts what can make a cell when the current function's body runs: calls, captured `var`s.
     pub(crate) allocating_steps: usize,
     /// The type that some expressions are expected to have.
@@ -80,7 +81,7 @@ pub fn analyse(db: &dyn Db, file: SourceFile, body: &Body, globals: &[&Export]) 
             versions: if is_flow_sensitive { Versions::of(body) } else { Versions::default() },
             variables: FxHashMap::default(),
             cells: Vec::new(),
-            cell_levels: FxHashSet::default(),
+            generalised_next: None,
             allocating_steps: 0,
             found,
             budget,
@@ -235,13 +236,6 @@ impl<'a> Inference<'a> {
             self.found.errors.push(TypeError::UnknownLevel { at });
         }
         level
-    }
-
-    /// `Int^high` would make a value public without a word. Short names are exempt, as printed
-    /// schemes use them whatever the levels are called.
-    pub(crate) fn is_spelled_like_a_level(&self, variable: &str) -> bool {
-        variable.chars().filter(|c| c.is_alphabetic()).count() > 1
-            && self.lattice.levels().any(|it| self.lattice.name(it).eq_ignore_ascii_case(variable))
     }
 
     pub(crate) fn data(&self, data: DataId) -> &'a DataType {

@@ -27,9 +27,8 @@ impl Inference<'_> {
         self.budget.spend(4 * (slots + scheme.summary.flows.len() + 2 * stored.len()))?;
         let (graph, copies) = (&mut self.found.graph, if stored.is_empty() { 1 } else { 2 });
         let first = graph.fresh_run(self.depth, copies * slots);
-        let instance =
-            Rule::Instance(self.found.instances.alloc(Instance { origin, first, slots, copies }))
-                .at(at);
+        let id = self.found.instances.alloc(Instance::new(origin, first, slots, copies));
+        let instance = Rule::Instance(id).at(at);
         let var_of = |port: usize| if port < slots { first.plus(port) } else { ports[port] };
         for (from, to) in scheme.summary.constraints(self.lattice, var_of) {
             graph.constrain(from, to, instance);
@@ -37,9 +36,6 @@ impl Inference<'_> {
         for (input, output) in scheme.intakes().map(|it| (first.plus(it.0), it.1)) {
             graph.constrain(first.plus(output), input, Rule::Alias.at(at));
             graph.constrain(input, first.plus(output), Rule::Alias.at(at));
-            // The argument for a level parameter may be an effect as well.
-            let is_value = !matches!(scheme.slots[output], Slot::Effect | Slot::Level);
-            self.cell_levels.extend(is_value.then(|| first.plus(output)));
         }
         for (input, output) in stored.iter().map(|it| (it.0 as usize, it.1 as usize)) {
             // The cell goes with the output, unless that belongs to the environment.
@@ -51,20 +47,21 @@ impl Inference<'_> {
             graph.constrain(var_of(input), cell, into);
             graph.constrain(cell, var_of(output), out_of);
             self.cells.push(Cell::Level(cell));
-            self.cell_levels.extend((scheme.slots[beside] != Slot::Effect).then_some(cell));
         }
+        let entries = scheme.mutable_inputs().into_iter().filter(|&input| input < slots);
+        self.cells.extend(entries.map(|input| Cell::Entry(first.plus(input))));
         let builder =
             Builder::new(&mut self.found.types, &scheme.slots, first, captured, self.depth);
         let (value, variables) = builder.build();
-        self.cells.extend(scheme.mutable.iter().map(|&it| Cell::Type(variables[it as usize])));
+        self.cells.extend(scheme.mutable_variables().map(|it| Cell::Type(variables[it as usize])));
         for &slot in &scheme.in_arrays {
             self.cells.push(Cell::Level(first.plus(slot)));
             self.cells.extend(match scheme.slots[slot] {
-                Slot::Variable(number) => Some(Cell::Type(variables[number as usize])),
                 Slot::Captured(number) => Some(Cell::Type(captured[number as usize])),
                 _ => None,
             });
         }
+        self.found.instances[id].used = Some((at, variables));
         Ok(value)
     }
 
@@ -78,7 +75,7 @@ impl Inference<'_> {
         let slots = scheme.slots.len();
         self.budget.spend(4 * slots)?;
         let first = self.found.graph.fresh_run(self.depth, slots);
-        let instance = Instance { origin: Origin::Global(index), first, slots, copies: 1 };
+        let instance = Instance::new(Origin::Global(index), first, slots, 1);
         let reason = Rule::Instance(self.found.instances.alloc(instance)).at(at);
         for (port, (slot, found)) in scheme.slots.iter().zip(&scheme.summary.ports).enumerate() {
             let var = first.plus(if let &Slot::Intake(own) = slot { own as usize } else { port });

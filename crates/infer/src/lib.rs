@@ -12,6 +12,7 @@
 mod allowed;
 mod analysis;
 mod cells;
+mod certify;
 mod contents;
 mod context;
 mod coverage;
@@ -23,6 +24,7 @@ mod generalise;
 mod inference;
 mod inside;
 mod instantiate;
+mod masking;
 mod needless;
 mod printer;
 mod queries;
@@ -32,6 +34,7 @@ mod scheme;
 mod sharing;
 mod signature;
 mod types;
+mod typing;
 mod unify;
 mod variance;
 mod versions;
@@ -40,6 +43,7 @@ pub use analysis::{
     Analysis, BindingSchemes, Generalised, GeneralisedId, Instance, InstanceId, Masking, MaskingId,
     Origin, WrittenId,
 };
+pub use certify::certify;
 pub use contents::{Contents, Inspector};
 pub use coverage::Gap;
 pub use data::WrittenLevel;
@@ -54,3 +58,4 @@ pub use queries::{
 pub use reason::{Passage, Reason, Rule};
 pub use scheme::{Export, MAX_TYPE_SIZE, Scheme, Slot};
 pub use sharing::SharedWork;
+pub use typing::typing;

@@ -11,8 +11,7 @@ mod records;
 mod state;
 
 use sfun_hir::{
-    BaseType, Expr, ExprId, LevelId, Literal, LocalId, Pattern, PatternId, Relabel, Statement,
-    TypeId,
+    BaseType, Expr, ExprId, LevelId, LocalId, Pattern, PatternId, Relabel, Statement, TypeId,
 };
 use sfun_lattice::Var;
 use smallvec::SmallVec;
@@ -29,7 +28,7 @@ impl Inference<'_> {
         let value = match self.body.exprs[id] {
             Expr::Missing => self.recovered(),
             // [t-int], [t-true] and [t-false]
-            Expr::Literal(ref literal) => self.base(type_of(literal)),
+            Expr::Literal(ref literal) => self.base(literal.ty()),
             Expr::Local(local) => self.local(id, local)?,
             Expr::Global(index) => self.instantiate(Origin::Global(index), id.into())?,
             Expr::Builtin(builtin) => self.builtin(id, builtin),
@@ -42,7 +41,7 @@ impl Inference<'_> {
             Expr::List(ref items) => self.list(items)?,
             Expr::Lambda { ref parameters, .. } => {
                 let function = self.expected_function(id, parameters.len())?;
-                self.lambda(id, function)?;
+                self.lambda(id, function, self.generalised_next == Some(id))?;
                 function
             }
             Expr::Apply { function, ref arguments } => self.apply(id, function, arguments)?,
@@ -168,7 +167,12 @@ impl Inference<'_> {
                 }
                 declared
             }
-            _ => self.expr(value)?,
+            (_, bound) => {
+                let is_free =
+                    matches!(bound, &Pattern::Name(it) if self.body.locals[it].ty.is_none());
+                self.generalised_next = is_free.then_some(value);
+                self.expr(value)?
+            }
         };
         self.sole_pattern(pattern, bound)?;
         let cells = self.reached_by_cells(first_cell)?;
@@ -184,6 +188,7 @@ impl Inference<'_> {
                 && self.found.errors.len() == errors_before
             {
                 let scheme = self.generalise(value, &region, &cells)?;
+                self.list_captured_entries(scheme);
                 self.found.locals.insert(name, LocalType::Let { value, scheme });
             }
         }
@@ -208,14 +213,5 @@ impl Inference<'_> {
             self.flow(level, value.level, Rule::Relabelled.at(id));
         }
         Ok(value)
-    }
-}
-
-fn type_of(literal: &Literal) -> BaseType {
-    match literal {
-        Literal::Unit => BaseType::Unit,
-        Literal::Bool(_) => BaseType::Bool,
-        Literal::Int(_) => BaseType::Int,
-        Literal::Text(_) => BaseType::String,
     }
 }

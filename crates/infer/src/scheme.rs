@@ -87,6 +87,42 @@ impl Scheme {
         })
     }
 
+    /// The input ports that flow into a cell which a use may make. Sorted.
+    pub(crate) fn mutable_inputs(&self) -> Vec<usize> {
+        let mut inputs = Vec::from_iter(self.summary.stored.iter().map(|it| it.0 as usize));
+        if !self.in_arrays.is_empty() {
+            let is_cell = |output: usize| self.in_arrays.binary_search(&output).is_ok();
+            let flows = self.summary.flows.iter().map(|it| (it.0 as usize, it.1 as usize));
+            inputs.extend(flows.chain(self.intakes()).filter(|it| is_cell(it.1)).map(|it| it.0));
+            inputs.sort_unstable();
+        }
+        inputs.dedup();
+        inputs
+    }
+
+    /// Its port for that of `other`, which has the same type.
+    pub(crate) fn counterpart(&self, other: &Scheme, port: usize) -> Option<usize> {
+        let deep = |slot| self.slots.iter().rposition(|it| *it == slot);
+        if let slot @ Slot::Deep(_) = other.slots[port] { deep(slot) } else { Some(port) }
+    }
+
+    /// The type variables that a cell which a use may make can hold, by their numbers.
+    pub(crate) fn mutable_variables(&self) -> impl Iterator<Item = u32> {
+        let in_arrays = self.in_arrays.iter().filter_map(|&slot| match self.slots[slot] {
+            Slot::Variable(number) => Some(number),
+            _ => None,
+        });
+        self.mutable.iter().copied().chain(in_arrays)
+    }
+
+    /// Whether the output at `slot` can be neither an effect nor the level of a cell.
+    pub(crate) fn only_gives_value(&self, slot: usize) -> bool {
+        let mut after_type =
+            self.slots.iter().rev().take_while(|it| matches!(it, Slot::Intake(_) | Slot::Deep(_)));
+        !matches!(self.slots[slot], Slot::Effect | Slot::Level)
+            && !after_type.any(|&it| it == Slot::Intake(slot as u32))
+    }
+
     /// Whether two uses of the name can disagree on a type, or on a level that they write.
     pub fn is_polymorphic(&self) -> bool {
         !self.summary.flows.is_empty()

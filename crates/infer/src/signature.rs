@@ -162,7 +162,7 @@ impl Inference<'_> {
         for (stated, site) in in_type.chain(written.constraints.iter().map(|it| (&it.1, &it.2))) {
             if let (Stated::Variable(name), &Site::Level(at)) = (stated, site)
                 && !exempt.contains(name)
-                && self.is_spelled_like_a_level(name)
+                && self.lattice.is_spelled_like_a_level(name)
             {
                 self.found.errors.push(TypeError::UnknownLevel { at });
             }

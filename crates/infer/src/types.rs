@@ -143,6 +143,20 @@ impl Types {
         }
     }
 
+    /// The opposite of [`Self::parts`].
+    pub(crate) fn with_parts(&mut self, shape: Shape, parts: &[Annotated]) -> Shape {
+        match shape {
+            Shape::Unknown { .. } | Shape::Base(_) | Shape::Level => shape,
+            Shape::List(_) => Shape::List(parts[0]),
+            Shape::Array(_) => Shape::Array(parts[0]),
+            Shape::Pair(..) => Shape::Pair(parts[0], parts[1]),
+            Shape::Function(arrow) => {
+                Shape::Function(Arrow { parameter: parts[0], result: parts[1], ..arrow })
+            }
+            Shape::Data(data, _) => self.data(data, parts),
+        }
+    }
+
     pub(crate) fn root(&mut self, ty: Ty) -> Ty {
         self.table.find(ty)
     }

@@ -2,41 +2,13 @@
 
 use sfun_hir::DataId;
 use sfun_lattice::Polarity;
+pub(crate) use sfun_lattice::Variance;
 
 use crate::Slot;
 
-#[derive(Debug, Default, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Variance {
-    /// A value of the type hands out something of this level.
-    pub(crate) gives: bool,
-    /// It is handed something of this level.
-    pub(crate) takes: bool,
-}
-
-impl Variance {
-    pub(crate) const GIVES: Variance = Variance { gives: true, takes: false };
-    pub(crate) const TAKES: Variance = Variance { gives: false, takes: true };
-    pub(crate) const BOTH: Variance = Variance { gives: true, takes: true };
-
-    pub(crate) fn flip(self) -> Variance {
-        Variance { gives: self.takes, takes: self.gives }
-    }
-
-    pub(crate) fn or(self, other: Variance) -> Variance {
-        Variance { gives: self.gives || other.gives, takes: self.takes || other.takes }
-    }
-
-    /// That of a place which has the variance `inner` within a type that stands here.
-    pub(crate) fn around(self, inner: Variance) -> Variance {
-        let only_if =
-            |holds: bool, variance: Variance| if holds { variance } else { Variance::default() };
-        only_if(self.gives, inner).or(only_if(self.takes, inner.flip()))
-    }
-
-    /// A place that does both is an output, and has a [`Slot::Intake`] for its other half.
-    pub(crate) fn polarity(self) -> Polarity {
-        if self.gives { Polarity::Output } else { Polarity::Input }
-    }
+/// A place that does both is an output, and has a [`Slot::Intake`] for its other half.
+pub(crate) fn polarity(variance: Variance) -> Polarity {
+    if variance.gives { Polarity::Output } else { Polarity::Input }
 }
 
 /// For each slot. `parameters` gives the variances of a declared type's parameters.

@@ -220,6 +220,15 @@ impl<R> Graph<R> {
         self.adjacent(var, Direction::Forward, &self.whole())
     }
 
+    /// Those of `region` alone.
+    pub fn outgoing_within(
+        &self,
+        var: Var,
+        region: &Region,
+    ) -> impl Iterator<Item = EdgeId> + use<'_, R> {
+        self.adjacent(var, Direction::Forward, region)
+    }
+
     pub(crate) fn adjacent(
         &self,
         var: Var,

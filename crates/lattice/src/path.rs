@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::Direction;
-use crate::{Edge, EdgeId, Graph, Region, Term, Var};
+use crate::{Budget, Edge, EdgeId, Exhausted, Graph, Region, Term, Var};
 
 impl<R> Graph<R> {
     /// A shortest path that ends at `end` and starts with an edge that `is_start` accepts.
@@ -38,6 +38,28 @@ impl<R> Graph<R> {
     /// `vars` and every variable that they flow into.
     pub fn descendants(&self, vars: impl IntoIterator<Item = Var>) -> FxHashSet<Var> {
         self.closure(vars, Direction::Forward).collect()
+    }
+
+    /// What `start` reaches by the edges of `region` that `is_open` accepts, itself included. The
+    /// search goes on only from variables that the region owns.
+    pub fn reached_within(
+        &self,
+        region: &Region,
+        start: Var,
+        is_open: impl Fn(&Edge<R>) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Vec<Term>, Exhausted> {
+        let mut reached = vec![Term::Var(start)];
+        let (mut seen, mut next) = (FxHashSet::from_iter([reached[0]]), 0);
+        while let Some(term) = reached.get(next) {
+            next += 1;
+            let Some(var) = term.var().filter(|&var| self.owns(region, var)) else { continue };
+            for edge in self.adjacent(var, Direction::Forward, region).map(|id| &self[id]) {
+                budget.spend(1)?;
+                reached.extend((is_open(edge) && seen.insert(edge.to)).then_some(edge.to));
+            }
+        }
+        Ok(reached)
     }
 
     /// Lazy, so that a caller who stops early pays only for what it took.

@@ -113,6 +113,26 @@ impl Converter<'_> {
         }
     }
 
+    pub(crate) fn remark(&self, remark: sfun_ide::Remark) -> Diagnostic {
+        let related =
+            remark.related.filter(|_| self.features.related_information).and_then(|note| {
+                Some(vec![DiagnosticRelatedInformation {
+                    location: self.location(note.location)?,
+                    message: note.message,
+                }])
+            });
+        Diagnostic {
+            range: self.range(self.file, remark.range),
+            severity: Some(DiagnosticSeverity::HINT),
+            source: Some("sfun".to_owned()),
+            message: remark.message,
+            related_information: related,
+            tags: (self.features.diagnostic_tags && remark.is_dead_code)
+                .then(|| vec![DiagnosticTag::UNNECESSARY]),
+            ..Default::default()
+        }
+    }
+
     pub(crate) fn workspace_edit(&self, edits: &[Edit]) -> Option<WorkspaceEdit> {
         let mut changes: BTreeMap<Url, Vec<TextEdit>> = BTreeMap::new();
         for Edit { location, text } in edits {

@@ -9,6 +9,8 @@ pub(crate) fn hover(hover: &Hover, markdown: bool) -> MarkupContent {
     let prose = |text: &String| if markdown { escape(text) } else { text.clone() };
     let mut sections = vec![code(&hover.signature)];
     sections.extend(hover.instance.as_ref().map(|instance| format!("Here:\n{}", code(instance))));
+    sections
+        .extend(hover.constant.as_ref().map(|value| format!("Its value here:\n{}", code(value))));
     sections.extend(hover.level.as_ref().map(prose));
     sections.extend(hover.limit.as_ref().map(prose));
     if let Some(documentation) = &hover.documentation {

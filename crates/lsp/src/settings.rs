@@ -10,6 +10,7 @@ pub(crate) struct Settings {
     pub(crate) is_flow_sensitive: bool,
     pub(crate) shows_hints: bool,
     pub(crate) shows_lenses: bool,
+    pub(crate) shows_remarks: bool,
     hidden_lints: Vec<Code>,
 }
 
@@ -27,6 +28,7 @@ impl Settings {
             is_flow_sensitive: is_on("/flowSensitive"),
             shows_hints: is_on("/inlayHints/levels"),
             shows_lenses: is_on("/codeLens/schemes"),
+            shows_remarks: is_on("/dataFlow/hints"),
             hidden_lints: Code::ALL.iter().copied().filter(is_hidden).collect(),
         }
     }

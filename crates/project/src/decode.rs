@@ -34,6 +34,11 @@ impl SavedAs {
     }
 }
 
+/// For a file that is no program. The error completes "the file …".
+pub fn text_of(bytes: &[u8]) -> Result<String, String> {
+    decode(bytes).map(|it| it.text)
+}
+
 /// The error completes "the file …".
 pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {

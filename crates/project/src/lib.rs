@@ -12,6 +12,7 @@ mod project;
 mod writing;
 
 pub use contents::Contents;
+pub use decode::text_of;
 pub use disk::{Stamp, identity, source_files};
 pub use project::Project;
 pub use writing::prelude_copy;

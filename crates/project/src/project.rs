@@ -152,6 +152,11 @@ impl Project {
     }
 
     /// Source text that can stand in for the file.
+    /// Then its text is left empty.
+    pub fn is_too_large(&self, file: SourceFile) -> bool {
+        self.entries.get(&file).is_some_and(|it| it.notice == Some(Notice::TooLarge))
+    }
+
     pub fn signatures(&self, file: SourceFile) -> String {
         self.analyzer.signatures(file, &|module| self.import_path(file, module))
     }

@@ -3,28 +3,15 @@
 use std::io;
 use std::path::PathBuf;
 
-use clap::ValueEnum;
 use serde_json::{Value, json};
 use sfun_ide::{Declared, Declassification, Severity};
 
 use crate::commands::Status;
 use crate::input::Sources;
-use crate::report::{self, Reporter, Shown, count, printable};
-
-/// Longer code is cut short in the list for people.
-const MAX_QUOTED_CHARS: usize = 120;
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Format {
-    /// A paragraph for each
-    #[default]
-    Human,
-    /// One JSON object
-    Json,
-}
+use crate::report::{self, Listing, Reporter, Shown, count, printable};
 
 /// Errors go to standard error. With any, the list is not all that the program reveals.
-pub(crate) fn audit(paths: &[PathBuf], format: Format) -> io::Result<Status> {
+pub(crate) fn audit(paths: &[PathBuf], format: Listing) -> io::Result<Status> {
     let (sources, problems) = Sources::find(paths);
     problems.iter().for_each(|problem| report::complain(problem));
     let errors: Vec<_> = sources
@@ -36,8 +23,8 @@ pub(crate) fn audit(paths: &[PathBuf], format: Format) -> io::Result<Status> {
     let (found, assumed) =
         (analyzer.audit(&sources.files), analyzer.assumed_functions(&sources.files));
     let text = match format {
-        Format::Human => for_people(&sources, &shown, &found, &assumed),
-        Format::Json => format!(
+        Listing::Human => for_people(&sources, &shown, &found, &assumed),
+        Listing::Json => format!(
             "{}\n",
             as_json(&shown, &found, &assumed, errors.is_empty() && problems.is_empty())
         ),
@@ -67,10 +54,7 @@ fn for_people(
             shown.place(it.location),
             it.declaration
         ));
-        let code = &sources.project.analyzer().text(it.location.file)[it.location.range];
-        let mut letters = code.split_whitespace().flat_map(|word| [" ", word]).flat_map(str::chars);
-        let start: String = letters.by_ref().take(MAX_QUOTED_CHARS).collect();
-        lines.push(format!("   {start}{}", if letters.next().is_some() { "…" } else { "" }));
+        lines.push(format!("    {}", shown.excerpt(it.location)));
         lines.extend(it.sources.iter().map(|it| {
             format!("  {} comes from {}, at {}", it.level, it.description, shown.place(it.location))
         }));

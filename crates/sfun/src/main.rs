@@ -4,8 +4,10 @@
 
 mod allocator;
 mod audit;
+mod certificates;
 mod commands;
 mod explain;
+mod flow;
 mod formatting;
 mod input;
 mod report;
@@ -13,12 +15,12 @@ mod report;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::builder::PossibleValuesParser;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, Subcommand};
-use sfun_ide::Code;
+use sfun_ide::{AnalysisKind, Code};
 
 use crate::commands::Status;
-use crate::report::Format;
+use crate::report::{Format, Listing};
 
 /// Checks that sFun++ programs keep their secrets.
 #[derive(Parser)]
@@ -78,7 +80,36 @@ enum Command {
         paths: Vec<PathBuf>,
         /// How to print the list
         #[arg(long, value_enum, default_value_t)]
-        format: audit::Format,
+        format: Listing,
+    },
+    /// Show what a data-flow analysis knows before and after each line
+    Flow {
+        /// A file, or - for standard input
+        file: PathBuf,
+        /// Known values, very busy expressions, least levels, or highest allowed levels
+        #[arg(long, value_name = "NAME", value_parser = analysis())]
+        analysis: AnalysisKind,
+        /// How to print the states
+        #[arg(long, value_enum, default_value_t)]
+        format: Listing,
+    },
+    /// Print a certificate that a program and its imports keep their secrets
+    Certify {
+        /// A file, or - for standard input
+        file: PathBuf,
+        /// Certify the result of this data-flow analysis as well
+        #[arg(long = "analysis", value_name = "NAME", value_parser = analysis())]
+        analyses: Vec<AnalysisKind>,
+    },
+    /// Check a program against a certificate, without inferring anything
+    Verify {
+        /// A file, or - for standard input
+        file: PathBuf,
+        /// What `sfun certify` printed, or - for standard input
+        certificate: PathBuf,
+        /// How to print what the result rests on
+        #[arg(long, value_enum, default_value_t)]
+        format: Listing,
     },
     /// Say what a diagnostic code means, with a wrong example and a mended one
     Explain {
@@ -99,6 +130,11 @@ enum Command {
     },
 }
 
+fn analysis() -> impl TypedValueParser<Value = AnalysisKind> {
+    PossibleValuesParser::new(AnalysisKind::ALL.map(AnalysisKind::name))
+        .try_map(|name| AnalysisKind::named(&name).ok_or("no such analysis"))
+}
+
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) =
         text.split_once('=').ok_or("write a name, `=` and a value, as in pin=1234")?;
@@ -116,6 +152,15 @@ fn main() -> ExitCode {
         }
         Command::Fmt { paths, check } => on_big_stack(move || formatting::format(&paths, check)),
         Command::Audit { paths, format } => on_big_stack(move || audit::audit(&paths, format)),
+        Command::Flow { file, analysis, format } => {
+            on_big_stack(move || flow::flow(&file, analysis, format))
+        }
+        Command::Certify { file, analyses } => {
+            on_big_stack(move || certificates::certify(&file, &analyses))
+        }
+        Command::Verify { file, certificate, format } => {
+            on_big_stack(move || certificates::verify(&file, &certificate, format))
+        }
         Command::Explain { code } => {
             report::output(explain::explain(code.as_deref()).as_bytes()).map(|()| ExitCode::SUCCESS)
         }

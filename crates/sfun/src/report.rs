@@ -26,6 +26,18 @@ pub(crate) enum Format {
     Sarif,
 }
 
+/// The format of a command that lists something other than diagnostics.
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Listing {
+    /// For people
+    #[default]
+    Human,
+    /// One JSON object
+    Json,
+}
+
+const MAX_EXCERPT_CHARS: usize = 120;
+
 /// The files that diagnostics point into.
 pub(crate) struct Shown<'a> {
     sources: &'a Sources,
@@ -41,6 +53,22 @@ impl<'a> Shown<'a> {
     pub(crate) fn place(&self, at: Location) -> String {
         let Position { line, column } = self.start(at);
         format!("{}:{line}:{column}", self.sources.name(at.file))
+    }
+
+    /// Its text on one line, cut short if it is long.
+    pub(crate) fn excerpt(&self, at: Location) -> String {
+        let code = &self.sources.project.analyzer().text(at.file)[at.range];
+        let mut letters =
+            code.split_whitespace().flat_map(|word| [" ", word]).flat_map(str::chars).skip(1);
+        let start: String = letters.by_ref().take(MAX_EXCERPT_CHARS).collect();
+        start + if letters.next().is_some() { "…" } else { "" }
+    }
+
+    /// The number and the text of the line on which it starts.
+    pub(crate) fn line(&self, at: Location) -> (usize, &'a str) {
+        let lines = self.lines.of(at.file);
+        let index = lines.line_of(at.range.start());
+        (index + 1, &lines.text()[lines.line_range(index)])
     }
 
     /// Counts from 1, and columns in Unicode scalar values.

@@ -18,6 +18,7 @@ mod tests;
 
 pub use error::{Replacement, SyntaxError, SyntaxErrorKind, SyntaxFix};
 pub use kind::{Sfun, SyntaxKind};
+pub use literal::unquoted;
 pub use parser::MAX_NESTING;
 pub use reparse::likely_seam;
 pub use rowan::{GreenNode, GreenNodeData, NodeOrToken, TextRange, TextSize};

@@ -37,6 +37,11 @@ pub(crate) fn string(text: &str, range: TextRange) -> Result<String, SyntaxError
     Err(SyntaxError::new(SyntaxErrorKind::Literal, range, message))
 }
 
+/// The value of a string literal.
+pub fn unquoted(text: &str) -> Option<String> {
+    string(text, TextRange::up_to(TextSize::try_from(text.len()).ok()?)).ok()
+}
+
 fn unescape(letter: char, rest: &str) -> Option<(char, &str)> {
     match letter {
         'n' => Some(('\n', rest)),

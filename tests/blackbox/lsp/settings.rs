@@ -81,3 +81,30 @@ fn loading_a_workspace_shows_progress() {
     assert_eq!(last, Some(json!({"kind": "end"})));
     client.finish();
 }
+
+#[test]
+fn data_flow_gives_hints_and_values_until_it_is_turned_off() {
+    let mut client = Client::start(
+        json!({"textDocument": {"publishDiagnostics": {"tagSupport": {"valueSet": [1]}}}}),
+    );
+    let source = "f n = let k = 2 in if k < 0 then n * n else n * n";
+    let found = client.open(URI, source);
+    let marks =
+        Vec::from_iter(found.iter().map(|it| json!([it["severity"], it["tags"], it["range"]])));
+    assert_eq!(
+        marks,
+        [json!([4, [1], range((0, 33), (0, 38))]), json!([4, null, range((0, 33), (0, 38))])]
+    );
+    assert!(crate::support::check(source).is_empty());
+    let hover = client.ask(
+        "textDocument/hover",
+        json!({"textDocument": {"uri": URI}, "position": {"line": 0, "character": 22}}),
+    );
+    assert!(hover["contents"]["value"].as_str().unwrap().contains("Its value here:\n2"), "{hover}");
+    client.notify(
+        "workspace/didChangeConfiguration",
+        json!({"settings": {"sfun": {"dataFlow": {"hints": false}}}}),
+    );
+    assert!(client.diagnostics(URI, 1).is_empty());
+    client.finish();
+}

@@ -1,7 +1,9 @@
 //! One module for each property.
 
 mod audit;
+mod certificates;
 mod coverage;
+mod data_flow;
 mod diagnosis;
 mod first_order;
 mod formatting;

@@ -26,6 +26,7 @@ pub(crate) fn holds(cases: u32, least_percent: u32, property: impl Fn(&mut Tape<
         rng_seed: RngSeed::Fixed(seed.into()),
         failure_persistence: None,
         max_shrink_iters: 50_000,
+        max_shrink_time: 20_000,
         ..Config::default()
     });
     let counted = RefCell::new(0u64);

@@ -5,8 +5,11 @@
 
 #![cfg(test)]
 
+mod arithmetic;
 mod checks;
 mod data;
+mod flow_graph;
+mod forgery;
 mod generator;
 mod harness;
 mod imperative;

@@ -43,7 +43,7 @@ impl<'db> Behind<'db> {
         let here = item_analysis(db, hop.item);
         let edge = &here.graph[hop.edge];
         if let Rule::Masked(id) = edge.reason.rule {
-            let Masking { context, ref region } = here.maskings[id];
+            let Masking { context, ref region, .. } = here.maskings[id];
             let behind = Behind {
                 item: hop.item,
                 analysis: here,

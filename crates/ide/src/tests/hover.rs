@@ -16,6 +16,7 @@ fn check(marked: &str, expected: Expect) {
         actual += &format!("`{}` shows {}\n", &source[hover.range], hover.signature);
         let details = [
             ("here", hover.instance),
+            ("value", hover.constant),
             ("says", hover.level),
             ("limit", hover.limit),
             ("comment", hover.documentation),
@@ -282,12 +283,14 @@ main =
             `shown` shows var shown :: Int^Medium
               comment: What all may see.
             `x` shows var x :: Int^Low
+              value: 0
               says: Level: Low
               limit: Here it may be at most Medium.
             `shown := x` shows Unit
               says: Level: Low
               limit: It may run under conditions that are at most Medium.
             `x` shows var x :: Int^Low
+              value: 0
               says: Level: Low
               limit: Here it may be at most Medium.
             `x` shows var x :: Int^High

@@ -74,7 +74,7 @@ impl<'a> Inference<'a> {
 
     fn mark(&mut self, var: Var, at: LevelId, annotation: &mut Annotation<'a>) {
         let stated = match &self.body.levels[at] {
-            LevelRef::Variable(name) if !self.is_spelled_like_a_level(name) => {
+            LevelRef::Variable(name) if !self.lattice.is_spelled_like_a_level(name) => {
                 Some((*annotation.levels.entry(name).or_insert_with(|| self.fresh_level())).into())
             }
             _ => self.named_level(at).map(Term::Level),

@@ -5,6 +5,7 @@ use sfun_hir::{BaseType, Builtin, ExprId};
 use sfun_lattice::{Level, Var};
 
 use crate::Rule;
+use crate::cells::Cell;
 use crate::inference::Inference;
 use crate::types::{Annotated, Arrow, Shape};
 
@@ -83,6 +84,8 @@ impl Inference<'_> {
                 self.flow(length.level, array.level, passes);
                 self.flow(start.level, cells.level, passes);
                 self.add_cell(cells);
+                // Unification may give the type another variable for the same level.
+                self.cells.push(Cell::Type(array.ty));
                 let partial = self.pure(start, array);
                 self.pure(length, partial)
             }

@@ -4,13 +4,13 @@
 //! context from above and a call bounds it from below, so it needs no machinery of its own.
 
 use sfun_hir::{BaseType, Builtin, Expr, ExprId, Literal, Pattern, PatternId};
-use sfun_lattice::{Exhausted, Mark, Var};
+use sfun_lattice::Exhausted;
 
 use crate::analysis::LocalType;
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Arrow, Shape, Ty, Types};
 use crate::unify::Clash;
-use crate::{Expectation, Masking, Rule, TypeError};
+use crate::{Expectation, Rule, TypeError};
 
 impl Inference<'_> {
     /// Infers the definitions of the item, each at the type that is already set aside for it.
@@ -35,7 +35,8 @@ impl Inference<'_> {
         }
         for (index, _, value) in defined() {
             if let Expr::Lambda { .. } = body.exprs[value] {
-                self.lambda(value, types[index])?;
+                // A later function of the group can still settle the unknowns of this one.
+                self.lambda(value, types[index], index + 1 == types.len())?;
                 self.found.exprs.insert(value, types[index]);
             } else {
                 let given = self.expr_expecting(value, types[index].ty)?;
@@ -63,8 +64,14 @@ impl Inference<'_> {
         parameters.iter().map(arrow_for).collect()
     }
 
-    /// [t-fn] and [t-fun]. `function` is unknown, or has been given enough arrows.
-    pub(super) fn lambda(&mut self, id: ExprId, function: Annotated) -> Outcome<()> {
+    /// [t-fn] and [t-fun]. `function` is unknown, or has been given enough arrows. If it
+    /// `is_generalised`, that happens next.
+    pub(super) fn lambda(
+        &mut self,
+        id: ExprId,
+        function: Annotated,
+        is_generalised: bool,
+    ) -> Outcome<()> {
         let Expr::Lambda { own_name, ref parameters, body, .. } = self.body.exprs[id] else {
             return Ok(());
         };
@@ -82,10 +89,11 @@ impl Inference<'_> {
         self.depth += 1;
         let context = self.fresh_level();
         self.context = outer.of_body(context);
-        let value = self.expr_expecting(body, last.result.ty)?;
+        let mut value = self.expr_expecting(body, last.result.ty)?;
         let has_cells = self.cells.len() > first_cell;
         if has_cells {
             self.mask(id, last.effect, context, start)?;
+            value.ty = self.detached(value.ty)?;
         } else {
             self.flow(last.effect, context, Rule::Alias.at(id));
         }
@@ -94,21 +102,10 @@ impl Inference<'_> {
         self.result(body, value, last.result)?;
         if has_cells {
             let parameters: Vec<Ty> = arrows.iter().map(|arrow| arrow.parameter.ty).collect();
-            if !self.lets_cells_out(id, &parameters, value.ty)? {
+            if !self.lets_cells_out(id, &parameters, value.ty, is_generalised)? {
                 self.cells.truncate(first_cell);
             }
         }
-        Ok(())
-    }
-
-    /// Puts `effect` below all that the `context` of a body must be below, but for its own cells.
-    fn mask(&mut self, function: ExprId, effect: Var, context: Var, start: Mark) -> Outcome<()> {
-        let (graph, is_cell) = (&self.found.graph, |var: Var| self.cell_levels.contains(&var));
-        let region = graph.region(start, self.depth);
-        let reached = graph.reached_around_cells(&region, context, is_cell, &mut self.budget)?;
-        let reason =
-            Rule::Masked(self.found.maskings.alloc(Masking { context, region })).at(function);
-        reached.into_iter().for_each(|limit| self.flow(effect, limit, reason));
         Ok(())
     }
 

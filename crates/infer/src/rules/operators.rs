@@ -7,18 +7,6 @@ use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Ty, Types};
 use crate::{Expectation, Rule};
 
-/// The type of both operands, if the operator fixes it, and that of the result.
-fn signature(op: BinaryOp) -> (Option<BaseType>, BaseType) {
-    use BinaryOp::*;
-    match op {
-        Or | And => (Some(BaseType::Bool), BaseType::Bool),
-        Equal | NotEqual => (None, BaseType::Bool),
-        Less | LessOrEqual | Greater | GreaterOrEqual => (Some(BaseType::Int), BaseType::Bool),
-        Concatenate => (Some(BaseType::String), BaseType::String),
-        Add | Subtract | Multiply | Divide | Remainder => (Some(BaseType::Int), BaseType::Int),
-    }
-}
-
 impl Inference<'_> {
     pub(super) fn chain(
         &mut self,
@@ -31,7 +19,7 @@ impl Inference<'_> {
         let mut ty = left.1.ty;
         let mut has_failed = false;
         for (index, &(op, operand)) in rest.iter().enumerate() {
-            let (operands, outcome) = signature(op);
+            let (operands, outcome) = op.signature();
             let expected = operands.map_or(ty, Types::base);
             let why = Expectation::Operand(op);
             let left_fits = match index {
@@ -60,7 +48,7 @@ impl Inference<'_> {
         result: Var,
         has_failed: &mut bool,
     ) -> Outcome<bool> {
-        let looks_inside = signature(op).0.is_none();
+        let looks_inside = op.signature().0.is_none();
         let fits = (!looks_inside || self.look_inside(id, value.ty, result)?)
             && self.expect_among(has_failed, (id, value.ty), expected, Expectation::Operand(op))?;
         if fits {

@@ -67,7 +67,7 @@ impl Inference<'_> {
                 _ = self.found.locals.insert(name, LocalType::Monomorphic(value))
             }
             Pattern::Literal(ref literal) => {
-                let ty = Types::base(super::type_of(literal));
+                let ty = Types::base(literal.ty());
                 if self.fits(id, value, ty)? && *literal != Literal::Unit {
                     self.flow(value.level, tested, Rule::Tested.at(id));
                 }

@@ -134,7 +134,6 @@ impl Inference<'_> {
                 self.cell(array, index)?.map(|(cells, array, index)| {
                     self.flow(array, cells.level, Rule::WrittenArray.at(value));
                     self.flow(index, cells.level, Rule::WriteIndex.at(value));
-                    self.cell_levels.insert(cells.level);
                     let shown = self.annotate(cells.ty);
                     self.flow(cells.level, shown.level, Rule::Cell.at(target));
                     self.found.exprs.insert(target, shown);

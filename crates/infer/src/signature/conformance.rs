@@ -33,7 +33,7 @@ impl Inference<'_> {
         let graph = &mut self.found.graph;
         let slots = scheme.slots.len();
         let first = graph.fresh_run(self.depth, 2 * slots);
-        let instance = Instance { origin: Origin::Local(own), first, slots, copies: 2 };
+        let instance = Instance::new(Origin::Local(own), first, slots, 2);
         let is_left_out = |term: Term| {
             let slot = term.var().and_then(|var| instance.slot_of(var));
             slot.is_some_and(|slot| written.is_left_out(slot))
@@ -120,6 +120,7 @@ impl Inference<'_> {
             }
         }
         let stated = &self.found.generalised[stated].scheme;
+        let marked = stated.mutable_inputs();
         let flow_breach = |&(input, output): &(u32, u32)| {
             let slot = written.counterpart(actual, input as usize)?;
             let (from, to) = (promised.ports[slot].bound, promised.ports[output as usize].bound);
@@ -129,13 +130,10 @@ impl Inference<'_> {
             {
                 return None;
             }
-            let stores =
-                |it: &Scheme, input: u32| it.summary.stored.binary_search(&(input, output)).is_ok();
             let kind = if !promised.entails(slot as u32, output, self.lattice) {
                 BreachKind::Flow { output: output as usize }
-            } else if stores(actual, input)
-                && !stores(stated, slot as u32)
-                && !stated.passes_array(slot as u32, output, self.lattice)
+            } else if actual.summary.stored.binary_search(&(input, output)).is_ok()
+                && marked.binary_search(&slot).is_err()
             {
                 BreachKind::Stores { output: Some(output as usize) }
             } else {

@@ -22,7 +22,7 @@ impl Inference<'_> {
         let binding = &self.body.bindings[0];
         let makes_cells = self.allocating_steps > 0 && !self.cells.is_empty();
         let has_cells = match binding.value.filter(|_| makes_cells) {
-            Some(value) => self.lets_cells_out(value, &[], own.ty)?,
+            Some(value) => self.lets_cells_out(value, &[], own.ty, true)?,
             None => false,
         };
         if makes_cells && !has_cells {
@@ -43,9 +43,13 @@ impl Inference<'_> {
         let whole = flat.levels.iter().filter(|_| is_bare_location);
         // A type's argument may have a level that no field uses. An assumption fixes that too.
         let [held, _] = self.in_arrays(&flat.slots);
-        let made = cells.levels.iter().chain(held.iter().map(|&slot| &flat.levels[slot]));
+        let made = cells
+            .levels
+            .difference(&cells.entries)
+            .chain(held.iter().map(|&slot| &flat.levels[slot]));
         let levels: Vec<Var> = made.filter(|_| has_cells).chain(whole).copied().collect();
         self.fix_levels(binding.name, levels, &given, &self.found.graph.region(start, self.depth));
+        self.fix_entries(binding.name, &flat, cells, &self.found.graph.region(start, self.depth));
         Ok(())
     }
 

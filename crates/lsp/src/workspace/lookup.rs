@@ -60,7 +60,13 @@ impl Workspace {
     pub(crate) fn diagnostics(&self, uri: &Url) -> Vec<Diagnostic> {
         let is_deleted = self.documents.get(uri).is_some_and(|document| document.is_deleted);
         let Some(convert) = self.converter(uri).filter(|_| !is_deleted) else { return Vec::new() };
-        convert.found().iter().map(|it| convert.diagnostic(it)).collect()
+        let mut all = Vec::from_iter(convert.found().iter().map(|it| convert.diagnostic(it)));
+        if self.settings.shows_remarks && self.documents.contains_key(uri) {
+            all.extend(
+                convert.analyzer.remarks(convert.file).into_iter().map(|it| convert.remark(it)),
+            );
+        }
+        all
     }
 
     /// A client that pulls those of its open documents would show pushed ones a second time.

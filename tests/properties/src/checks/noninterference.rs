@@ -101,9 +101,15 @@ pub(super) fn some_inputs(
 
 /// Counts if the program is accepted, and two runs with different secrets finish.
 fn keeps_secrets(program: &Program, checked: &Checked, observer: Bits, seed: usize) -> Verdict {
-    if !checked.is_accepted() {
-        return Ok(false);
-    }
+    if checked.is_accepted() { runs_agree(program, checked, observer, seed) } else { Ok(false) }
+}
+
+pub(super) fn runs_agree(
+    program: &Program,
+    checked: &Checked,
+    observer: Bits,
+    seed: usize,
+) -> Verdict {
     let mut finished = Vec::new();
     for run in 1..=RUNS {
         let inputs = inputs(program, observer, seed, |_| run);
@@ -175,7 +181,7 @@ fn with_signatures_that_may_be_wrong() {
 }
 
 /// Now and then drops a constraint, or changes or leaves out a level or an effect.
-fn distort(scheme: &str, program: &Program, tape: &mut Tape<'_>) -> String {
+pub(super) fn distort(scheme: &str, program: &Program, tape: &mut Tape<'_>) -> String {
     let (constraints, ty) = scheme.split_once(" => ").unwrap_or(("", scheme));
     let kept: Vec<&str> =
         constraints.split(", ").filter(|it| !it.is_empty() && !tape.one_in(6)).collect();

@@ -104,6 +104,13 @@ impl Lattice {
         self.by_name.get(name).copied()
     }
 
+    /// `Int^high` would make a value public without a word. Short names are exempt, as printed
+    /// schemes use them whatever the levels are called.
+    pub fn is_spelled_like_a_level(&self, variable: &str) -> bool {
+        variable.chars().filter(|c| c.is_alphabetic()).count() > 1
+            && self.names.iter().any(|it| it.eq_ignore_ascii_case(variable))
+    }
+
     pub fn name(&self, level: Level) -> &str {
         &self.names[self.index(level)]
     }

@@ -1,0 +1,150 @@
+//! The JSON of a certificate. Users store it, so what version 1 means must never change.
+//!
+//! Levels and types are text, in the notation of `docs/certificates.md`. Expressions and locals go by
+//! their numbers within the declaration.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use sfun_dataflow::Changes;
+
+const VERSION: u64 = 1;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "camelCase")]
+pub struct Certificate {
+    sfun_certificate: u64,
+    /// Those of the whole program, in the order of a run.
+    pub declarations: Vec<Declaration>,
+    /// For each analysis and each declaration of the main file, the invariants of its loops.
+    #[serde(default)]
+    pub analyses: BTreeMap<String, Vec<Vec<Changes>>>,
+}
+
+/// Declares structs whose fields may all be left out, and are where they are empty.
+macro_rules! sparse {
+    ($($(#[$about:meta])* struct $name:ident { $($(#[$doc:meta])* $field:ident: $ty:ty,)* })*) => {$(
+        $(#[$about])*
+        #[derive(Debug, Default, Clone, PartialEq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+        pub struct $name {
+            $($(#[$doc])* #[serde(skip_serializing_if = "is_default")] pub $field: $ty,)*
+        }
+    )*};
+}
+
+/// What each variable of a scheme stands for. Any other is the bottom, or `Unit`.
+pub type Instance = BTreeMap<String, String>;
+
+sparse! {
+    struct Declaration {
+        name: String,
+        /// One for each type that it declares.
+        data: Vec<Data>,
+        /// The types that have parts. Each refers only to earlier ones.
+        types: Vec<String>,
+        forall: Quantified,
+        /// One for each name that it defines.
+        bindings: Vec<Binding>,
+        /// By the number of the value that is bound.
+        lets: BTreeMap<u32, Quantified>,
+        instances: BTreeMap<u32, Instance>,
+        functions: BTreeMap<u32, Function>,
+        loops: BTreeMap<u32, Loop>,
+        /// The types of constructors, built-in functions, and branches that hold functions.
+        expressions: BTreeMap<u32, String>,
+        /// The types that `let`s state, by the numbers of their values.
+        stated: BTreeMap<u32, String>,
+        /// The types of variables, and of the names in patterns that state one.
+        locals: BTreeMap<u32, String>,
+    }
+
+    /// What follows from a type's fields, which may hold the type again.
+    struct Data {
+        /// For each parameter: whether a value gives it out, and whether it takes it in.
+        variances: Vec<[bool; 2]>,
+        /// A level at or above all that are written inside it.
+        inside: String,
+        holds_function: bool,
+        holds_array: bool,
+    }
+
+    struct Quantified {
+        levels: Vec<Variable>,
+        types: Vec<Variable>,
+    }
+
+    struct Variable {
+        name: String,
+        /// For a type, the one bound is on all inside it, and says that it holds no function.
+        at_most: Vec<String>,
+        mutable: bool,
+    }
+
+    struct Binding {
+        /// That of the definition.
+        #[serde(rename = "type")]
+        ty: String,
+        /// With a signature: what flows into and out of the places where it leaves the level out.
+        left_out: Vec<[String; 2]>,
+        /// The variables of the signature's scheme that state can reach.
+        mutable: Vec<String>,
+        /// The instance of the definition that meets the signature.
+        instance: Instance,
+    }
+
+    struct Function {
+        parameters: Vec<String>,
+        effect: String,
+        /// A name for the context of a call. The cells that the call makes may have it.
+        context: Option<String>,
+        /// The type that a `fun` has inside itself.
+        own: Option<String>,
+    }
+
+    /// What holds before each test.
+    struct Loop {
+        condition: String,
+        /// The levels of the variables that it assigns.
+        variables: BTreeMap<String, String>,
+    }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+impl Certificate {
+    pub fn new(declarations: Vec<Declaration>) -> Certificate {
+        Certificate { sfun_certificate: VERSION, declarations, analyses: BTreeMap::new() }
+    }
+
+    pub fn from_json(text: &str) -> Result<Certificate, String> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Header {
+            sfun_certificate: u64,
+        }
+        let malformed = |error| format!("it is malformed: {error}");
+        match serde_json::from_str::<Header>(text).map_err(malformed)?.sfun_certificate {
+            VERSION => serde_json::from_str(text).map_err(malformed),
+            other => Err(format!("it has version {other}, and this sfun reads version {VERSION}")),
+        }
+    }
+
+    /// With a line for each declaration.
+    pub fn to_json(&self) -> String {
+        let lines = Vec::from_iter(self.declarations.iter().map(compact)).join(",\n");
+        let analyses = (!self.analyses.is_empty())
+            .then(|| format!(", \"analyses\": {}", compact(&self.analyses)));
+        format!(
+            "{{\"sfunCertificate\": {}, \"declarations\": [\n{lines}\n]{}}}\n",
+            self.sfun_certificate,
+            analyses.unwrap_or_default()
+        )
+    }
+}
+
+fn compact(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("its keys are strings or numbers")
+}

@@ -1,0 +1,144 @@
+//! Certificates, and the verifier that holds a program against one.
+//!
+//! A certificate has the parts of a typing derivation that are hard to find. With those, one pass
+//! computes each type from the types of its parts, and only compares. The rules here stand by
+//! themselves: whatever a certificate says, a program that passes keeps the promise.
+//!
+//! This crate must not know inference or the solver, so that whoever verifies need not trust them.
+
+mod arrows;
+mod checker;
+mod data;
+pub mod format;
+mod items;
+mod notation;
+mod relations;
+mod rules;
+mod schemes;
+mod signature;
+mod terms;
+mod types;
+
+use sfun_dataflow::{Failure, Kind, Program, Report, Typing};
+use sfun_hir::{
+    Db, ExprId, Item, Site, SourceFile, file_lattice, imported_modules, item_body, parse,
+    program_items, program_of,
+};
+
+use crate::checker::{Checker, World};
+pub use crate::checker::{MAX_DEPTH, number};
+use crate::format::Certificate;
+pub use crate::rules::follows_from_argument;
+
+/// The program keeps its secrets, but for what is listed here.
+#[derive(Default)]
+pub struct Verified<'db> {
+    pub declassifications: Vec<(Item<'db>, ExprId)>,
+    pub assumptions: Vec<Item<'db>>,
+    /// The results of the certificate's analyses, for each item of the main file.
+    pub analyses: Vec<(Kind, Vec<(Item<'db>, Report)>)>,
+}
+
+pub struct Rejection<'db> {
+    pub at: Option<(Item<'db>, Site)>,
+    pub reason: String,
+}
+
+impl Rejection<'_> {
+    fn of_all(reason: impl Into<String>) -> Self {
+        Rejection { at: None, reason: reason.into() }
+    }
+}
+
+pub fn verify<'db>(
+    db: &'db dyn Db,
+    main: SourceFile,
+    certificate: &Certificate,
+) -> Result<Verified<'db>, Rejection<'db>> {
+    let (mut verified, typings) =
+        check_types(db, main, certificate, !certificate.analyses.is_empty())?;
+    for (name, all) in &certificate.analyses {
+        let kind = Kind::named(name)
+            .ok_or_else(|| Rejection::of_all(format!("there is no analysis `{name}`")))?;
+        if all.len() != typings.len() {
+            return Err(Rejection::of_all(format!("its `{name}` is for another program")));
+        }
+        let check = |((item, typing), given): (&(Item<'db>, Typing), &Vec<_>)| {
+            let report =
+                kind.run(&Program::of(db, *item), file_lattice(db, main), typing, Some(given));
+            report.map(|it| (*item, it)).map_err(|failure| match failure {
+                Failure::WrongInvariant(at) => Rejection {
+                    at: Some((*item, at.into())),
+                    reason: format!("it has no invariant of `{name}` that holds for this loop"),
+                },
+                Failure::Exhausted => {
+                    Rejection::of_all(format!("checking its `{name}` takes too long"))
+                }
+            })
+        };
+        verified
+            .analyses
+            .push((kind, typings.iter().zip(all).map(check).collect::<Result<_, _>>()?));
+    }
+    Ok(verified)
+}
+
+/// What the analyses of each item of the main file may take from a certificate.
+pub fn typings<'db>(
+    db: &'db dyn Db,
+    main: SourceFile,
+    certificate: &Certificate,
+) -> Result<Vec<(Item<'db>, Typing)>, Rejection<'db>> {
+    check_types(db, main, certificate, true).map(|it| it.1)
+}
+
+fn check_types<'db>(
+    db: &'db dyn Db,
+    main: SourceFile,
+    certificate: &Certificate,
+    keeps_typings: bool,
+) -> Result<(Verified<'db>, Vec<(Item<'db>, Typing)>), Rejection<'db>> {
+    if let Some(broken) = program_of(db, main).into_iter().find(|&it| !is_whole(db, it)) {
+        return Err(Rejection::of_all(format!(
+            "`{}` has errors; see `sfun check`",
+            broken.module(db)
+        )));
+    }
+    let items = program_items(db, main);
+    let size = items.iter().map(|&it| item_body(db, it).body.exprs.len()).sum();
+    let mut world = World::new(db, &file_lattice(db, main).order, size);
+    let (mut verified, mut typings, mut claims) =
+        (Verified::default(), Vec::new(), certificate.declarations.iter());
+    for item in items {
+        let body = &item_body(db, item).body;
+        let name = body.locals[body.first_name()].name.as_str();
+        let Some(claims) = claims.next().filter(|it| it.name == name) else {
+            let at = (!item.file(db).is_prelude(db)).then_some((item, body.first_name().into()));
+            return Err(Rejection {
+                at,
+                reason: format!("it is for another program, which does not have `{name}` here"),
+            });
+        };
+        let mut checker =
+            Checker::new(&mut world, item, claims, keeps_typings && item.file(db) == main);
+        checker
+            .item()
+            .map_err(|fault| Rejection { at: Some((item, checker.at)), reason: fault.0.into() })?;
+        verified.declassifications.extend(checker.declassifications.iter().map(|&at| (item, at)));
+        verified
+            .assumptions
+            .extend(body.bindings.iter().any(|it| it.value.is_none()).then_some(item));
+        typings.extend(checker.typing.map(|it| (item, it)));
+    }
+    match claims.next() {
+        Some(_) => Err(Rejection::of_all("it is for another program, which has more declarations")),
+        None => Ok((verified, typings)),
+    }
+}
+
+fn is_whole(db: &dyn Db, file: SourceFile) -> bool {
+    let modules = imported_modules(db, file).iter().filter(|&it| it != sfun_hir::PRELUDE_NAME);
+    parse(db, file).errors().is_empty()
+        && !file_lattice(db, file).is_broken
+        && modules.into_iter().all(|it| file.target(db, it).is_some_and(|it| it.file().is_some()))
+}

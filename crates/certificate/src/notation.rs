@@ -1,0 +1,109 @@
+//! Reads the levels and types that a certificate writes.
+
+use std::collections::BTreeMap;
+
+use la_arena::Idx;
+use sfun_hir::{BaseType, Sort as Parameter};
+
+use crate::checker::{Checker, Fault, MAX_DEPTH, Outcome, number};
+use crate::terms::{Atom, Sort, Term};
+use crate::types::{Annotated, Head, Parts, Ty};
+
+pub(crate) const UNREADABLE: Fault =
+    Fault("what it says here is no level or type that is in scope");
+pub(crate) const LEFT_OUT: Fault = Fault("it leaves out what is needed here");
+
+impl Checker<'_, '_> {
+    /// As `High|l2`.
+    pub(crate) fn read_level(&mut self, text: &str) -> Outcome<Term> {
+        let one = |name: &str| match (self.world.lattice.level(name), self.atom(name)) {
+            (Some(level), _) => Ok(self.world.constant(level)),
+            (_, Some((atom, Sort::Level | Sort::Context))) => Ok(self.world.variable(atom)),
+            _ => Err(UNREADABLE),
+        };
+        let terms: Vec<Term> = text.split('|').map(one).collect::<Outcome<_>>()?;
+        self.world.join(terms)
+    }
+
+    fn atom(&self, name: &str) -> Option<(Atom, Sort)> {
+        self.names.get(name).map(|&atom| (atom, self.world.atoms[atom.0].sort))
+    }
+
+    /// As `#3^High`.
+    pub(crate) fn read_annotated(&mut self, text: &str) -> Outcome<Annotated> {
+        self.annotated_within(text, self.claims.types.len(), 0)
+    }
+
+    pub(crate) fn read_type(&mut self, text: &str) -> Outcome<Ty> {
+        self.type_within(text, self.claims.types.len(), 0)
+    }
+
+    /// The type that `claims` must have for `at`.
+    pub(crate) fn claimed<T>(
+        &mut self,
+        claims: &BTreeMap<u32, String>,
+        at: Idx<T>,
+    ) -> Outcome<Annotated> {
+        self.read_annotated(claims.get(&number(at)).ok_or(LEFT_OUT)?)
+    }
+
+    fn annotated_within(&mut self, text: &str, entries: usize, depth: usize) -> Outcome<Annotated> {
+        let (ty, level) = text.split_once('^').ok_or(UNREADABLE)?;
+        Ok(self.type_within(ty, entries, depth)?.at(self.read_level(level)?))
+    }
+
+    /// It may refer to so many `entries` of the table.
+    fn type_within(&mut self, text: &str, entries: usize, depth: usize) -> Outcome<Ty> {
+        let head = match (BaseType::ALL.into_iter().find(|it| it.name() == text), self.atom(text)) {
+            (Some(base), _) => Head::Base(base),
+            (_, Some((atom, Sort::Type))) => Head::Variable(atom),
+            _ => {
+                let index = text.strip_prefix('#').and_then(|it| it.parse().ok());
+                return self.entry(
+                    index.filter(|&it| it < entries && depth < MAX_DEPTH).ok_or(UNREADABLE)?,
+                    depth + 1,
+                );
+            }
+        };
+        Ok(self.world.make(head, &[]).ty)
+    }
+
+    /// As `Function Int^l1 High #0^Low`. It is read where it is first needed, as its variables
+    /// are in scope only then.
+    fn entry(&mut self, index: usize, depth: usize) -> Outcome<Ty> {
+        if let Some(&known) = self.table.get(&index) {
+            return Ok(known);
+        }
+        let mut words = self.claims.types[index].split(' ');
+        let (ty, level) = (Parameter::Type, Parameter::Level);
+        let (head, sorts) = match words.next() {
+            Some("List") => (Head::List, vec![ty]),
+            Some("Array") => (Head::Array, vec![ty]),
+            Some("Pair") => (Head::Pair, vec![ty, ty]),
+            Some("Function") => (Head::Function, vec![ty, level, ty]),
+            Some("Data") => {
+                let name = words.next().ok_or(UNREADABLE)?;
+                let (name, nth) = name.split_once('#').unwrap_or((name, "1"));
+                let nth = nth.parse::<usize>().ok().and_then(|it| it.checked_sub(1));
+                let data = *nth
+                    .and_then(|it| self.world.data_names.get(name)?.get(it))
+                    .ok_or(UNREADABLE)?;
+                (
+                    Head::Data(data),
+                    data.declaration(self.world.db).parameters.iter().map(|it| it.1).collect(),
+                )
+            }
+            _ => return Err(UNREADABLE),
+        };
+        let part = |sort| match (sort, words.next().ok_or(UNREADABLE)?) {
+            (Parameter::Type, word) => self.annotated_within(word, index, depth),
+            (Parameter::Level, word) => {
+                Ok(self.world.make(Head::Level, &[]).ty.at(self.read_level(word)?))
+            }
+        };
+        let parts: Parts = sorts.into_iter().map(part).collect::<Outcome<_>>()?;
+        let ty = self.world.make(head, &parts).ty;
+        self.table.insert(index, ty);
+        words.next().map_or(Ok(ty), |_| Err(UNREADABLE))
+    }
+}

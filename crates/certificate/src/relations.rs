@@ -1,0 +1,77 @@
+//! Subtyping, which is structural.
+
+use rustc_hash::FxHashMap;
+use sfun_levels::Variance;
+
+use crate::checker::{Outcome, World};
+use crate::terms::Role;
+use crate::types::{Annotated, Head, Shape, Ty};
+
+impl World<'_> {
+    /// [t-sub]
+    pub(crate) fn subtype(&mut self, found: Annotated, expected: Annotated) -> Outcome {
+        self.relate(found, expected, Variance::GIVES)
+    }
+
+    pub(crate) fn relate(
+        &mut self,
+        found: Annotated,
+        expected: Annotated,
+        variance: Variance,
+    ) -> Outcome {
+        let is_place = variance == Variance::BOTH || self.shape(found.ty).head == Head::Level;
+        let role = if is_place { Role::Place } else { Role::Value };
+        if variance.gives {
+            self.require(found.level, expected.level, role)?;
+        }
+        if variance.takes {
+            self.require(expected.level, found.level, role)?;
+        }
+        self.relate_types(found.ty, expected.ty, variance)
+    }
+
+    pub(crate) fn relate_types(&mut self, found: Ty, expected: Ty, variance: Variance) -> Outcome {
+        // A failure ends all, so what is met again has held.
+        if found == expected || !self.related.insert((found, expected, variance)) {
+            return Ok(());
+        }
+        let Shape { head, parts } = self.shape(found).clone();
+        self.budget.spend(parts.len())?;
+        let mut pairs =
+            parts.into_iter().zip(self.expect(expected, head)?).zip(self.variances(head));
+        pairs.try_for_each(|((found, expected), inner)| {
+            self.deeper(|it| it.relate(found, expected, variance.around(inner)))
+        })
+    }
+
+    /// The least type above both, if what the first takes will do for it.
+    pub(crate) fn common(&mut self, first: Annotated, second: Annotated) -> Outcome<Annotated> {
+        let both = self.widened(first, second, &mut FxHashMap::default())?;
+        self.subtype(second, both)?;
+        Ok(both)
+    }
+
+    fn widened(
+        &mut self,
+        own: Annotated,
+        other: Annotated,
+        known: &mut FxHashMap<[Ty; 2], Ty>,
+    ) -> Outcome<Annotated> {
+        let level = self.join([own.level, other.level])?;
+        if let Some(ty) = known.get(&[own.ty, other.ty]).or((own.ty == other.ty).then_some(&own.ty))
+        {
+            return Ok(ty.at(level));
+        }
+        let Shape { head, mut parts } = self.shape(own.ty).clone();
+        for ((part, other), variance) in
+            parts.iter_mut().zip(self.expect(other.ty, head)?).zip(self.variances(head))
+        {
+            if variance == Variance::GIVES {
+                *part = self.deeper(|it| it.widened(*part, other, known))?;
+            }
+        }
+        let ty = self.make(head, &parts).ty;
+        known.insert([own.ty, other.ty], ty);
+        Ok(ty.at(level))
+    }
+}

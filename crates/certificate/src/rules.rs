@@ -1,0 +1,245 @@
+//! The typing rules, as a function from the types of an expression's parts to its own. The tags
+//! name those of Weijers et al. and of Hristova et al.
+
+mod annotations;
+mod builtins;
+mod data;
+mod functions;
+mod patterns;
+mod state;
+
+use sfun_hir::{
+    BaseType, BinaryOp, Expr, ExprId, LocalId, Pattern, PatternId, Relabel, Statement, TypeId,
+    UnaryOp, item_body,
+};
+use sfun_levels::Variance;
+
+pub use self::builtins::follows_from_argument;
+pub(crate) use self::functions::Frame;
+use self::state::Variable;
+use crate::checker::{BROKEN, Checker, Outcome, number};
+use crate::format::Quantified;
+use crate::schemes::Scheme;
+use crate::terms::Role;
+use crate::types::{Annotated, Head};
+
+#[derive(Clone)]
+pub(crate) enum Local {
+    Plain(Annotated),
+    Let(Scheme),
+    Variable(Variable),
+}
+
+impl Checker<'_, '_> {
+    pub(crate) fn bind(&mut self, name: LocalId, local: Local) {
+        if let Local::Plain(value) = local {
+            self.record(|it| &mut it.locals, name, value.level);
+        }
+        self.locals.insert(name, (local, self.frames.len() - 1));
+    }
+
+    pub(crate) fn check(&mut self, id: ExprId, expected: Annotated) -> Outcome {
+        let found = self.expr(id)?;
+        let outer = std::mem::replace(&mut self.at, id.into());
+        self.world.subtype(found, expected)?;
+        self.at = outer;
+        Ok(())
+    }
+
+    /// After a failure, `at` stays the innermost expression.
+    fn expr(&mut self, id: ExprId) -> Outcome<Annotated> {
+        let outer = std::mem::replace(&mut self.at, id.into());
+        let value = match self.body.exprs[id] {
+            Expr::Missing => return Err(BROKEN),
+            Expr::Literal(ref literal) => self.world.base(literal.ty()),
+            Expr::Local(_) | Expr::Global(_) => self.use_of_name(id)?,
+            Expr::Builtin(builtin) => {
+                let claimed = self.claimed(&self.claims.expressions, id)?;
+                self.builtin(builtin, claimed)?
+            }
+            Expr::Constructor(constructor, _) => self.constructor(id, constructor)?,
+            Expr::Pair(first, second) => {
+                let parts = [self.expr(first)?, self.expr(second)?];
+                self.world.make(Head::Pair, &parts)
+            }
+            Expr::List(ref items) => {
+                let items = items.iter().map(|&it| self.expr(it)).collect::<Outcome<_>>()?;
+                let item = self.one_of(id, items)?;
+                self.world.make(Head::List, &[item])
+            }
+            Expr::Lambda { own_name, ref parameters, body, .. } => {
+                self.lambda(id, own_name, parameters, body)?
+            }
+            Expr::Apply { function, ref arguments } => self.apply(function, arguments)?,
+            Expr::If { condition, then, otherwise } => {
+                self.conditional(id, condition, then, otherwise)?
+            }
+            Expr::Block { ref statements, result } => self.block(statements, result)?,
+            Expr::Chain { first, ref rest } => self.chain(first, rest)?,
+            Expr::Unary { op, operand } => self.of_base(
+                operand,
+                if op == UnaryOp::Not { BaseType::Bool } else { BaseType::Int },
+            )?,
+            Expr::Relabel { kind, operand, level } => {
+                let (inner, level) =
+                    (self.expr(operand)?, self.world.constant(self.named_level(level)?));
+                match kind {
+                    Relabel::Protect => self.world.require(inner.level, level, Role::Value)?,
+                    Relabel::Declassify => self.declassifications.push(id),
+                }
+                inner.ty.at(level)
+            }
+            Expr::Match { subject, ref arms } => self.match_with(id, subject, arms)?,
+            Expr::Record { original, ref fields, .. } => self.record_of(id, original, fields)?,
+            Expr::Field { subject, field, .. } => {
+                let holder = self.expr(subject)?;
+                self.field(holder, field)?
+            }
+            Expr::Index { array, index } => {
+                let (cell, way) = self.cell(array, index)?;
+                self.world.raised(cell, &way)?
+            }
+            Expr::Assign { target, value } => self.assign(id, target, value)?,
+            Expr::While { condition, body } => self.repeat(id, condition, body)?,
+        };
+        self.record(|it| &mut it.exprs, id, value.level);
+        self.at = outer;
+        Ok(value)
+    }
+
+    fn of_base(&mut self, id: ExprId, base: BaseType) -> Outcome<Annotated> {
+        let value = self.expr(id)?;
+        self.world.expect(value.ty, Head::Base(base)).map(|_| value)
+    }
+
+    /// That of a name which has one.
+    fn scheme(&self, name: ExprId) -> Option<Scheme> {
+        match self.body.exprs[name] {
+            Expr::Global(index) => self
+                .world
+                .globals
+                .get(item_body(self.world.db, self.item).uses.get(index)?)
+                .cloned(),
+            Expr::Local(local) if let Some((Local::Let(scheme), _)) = self.locals.get(local) => {
+                Some(scheme.clone())
+            }
+            _ => None,
+        }
+    }
+
+    /// [t-var]
+    fn use_of_name(&mut self, id: ExprId) -> Outcome<Annotated> {
+        let instance = self.claims.instances.get(&number(id));
+        let Expr::Local(name) = self.body.exprs[id] else {
+            return self.instantiate(&self.scheme(id).ok_or(BROKEN)?, instance);
+        };
+        let (local, frame) = self.locals.get(name).ok_or(BROKEN)?.clone();
+        let (value, variance) = match local {
+            Local::Plain(value) => (value, Variance::TAKES),
+            Local::Let(scheme) => (self.instantiate(&scheme, instance)?, Variance::TAKES),
+            Local::Variable(variable) => (self.read(name, variable), Variance::BOTH),
+        };
+        self.note_use(frame, value.ty, variance)?;
+        Ok(value)
+    }
+
+    /// A type for all the `values`, of which `at` gives one. The certificate may state it.
+    fn one_of(&mut self, at: ExprId, values: Vec<Annotated>) -> Outcome<Annotated> {
+        if values.is_empty() || self.claims.expressions.contains_key(&number(at)) {
+            let claimed = self.claimed(&self.claims.expressions, at)?;
+            return values
+                .into_iter()
+                .try_for_each(|it| self.world.subtype(it, claimed))
+                .map(|()| claimed);
+        }
+        values[1..].iter().try_fold(values[0], |all, &it| self.world.common(all, it))
+    }
+
+    /// [t-if]
+    fn conditional(
+        &mut self,
+        id: ExprId,
+        condition: ExprId,
+        then: ExprId,
+        otherwise: Option<ExprId>,
+    ) -> Outcome<Annotated> {
+        let tested = self.of_base(condition, BaseType::Bool)?.level;
+        let (outer, before) = (self.enter_guarded(tested)?, self.state.clone());
+        let first = self.expr(then)?;
+        let after_first = std::mem::replace(&mut self.state, before);
+        let second = otherwise.map(|it| self.expr(it)).transpose()?;
+        self.merge_state(&after_first)?;
+        self.leave_guarded(outer);
+        let Some(second) = second else { return Ok(self.world.base(BaseType::Unit)) };
+        let either = self.one_of(id, vec![first, second])?;
+        self.world.raised(either, &[tested])
+    }
+
+    /// [t-Bin-op]
+    fn chain(&mut self, first: ExprId, rest: &[(BinaryOp, ExprId)]) -> Outcome<Annotated> {
+        let (mut left, outer, mut exits) =
+            (self.expr(first)?, self.frame().guards.len(), Vec::new());
+        for &(op, operand) in rest {
+            if op.decisive_operand().is_some() {
+                self.enter_guarded(left.level)?;
+                exits.push(self.state.clone());
+            }
+            let right = self.expr(operand)?;
+            let (operands, result) = op.signature();
+            let mut levels = vec![left.level, right.level];
+            match operands {
+                Some(base) => [left, right]
+                    .iter()
+                    .try_for_each(|it| self.world.expect(it.ty, Head::Base(base)).map(drop))?,
+                None => {
+                    let both = self.world.common(left, right)?;
+                    levels.push(self.world.inside(both.ty)?);
+                }
+            }
+            left = self.world.base(result).ty.at(self.world.join(levels)?);
+        }
+        self.leave_guarded(outer);
+        exits.iter().rev().try_for_each(|exit| self.merge_state(exit))?;
+        Ok(left)
+    }
+
+    fn block(&mut self, statements: &[Statement], result: ExprId) -> Outcome<Annotated> {
+        for &statement in statements {
+            match statement {
+                Statement::Discard(expr) => _ = self.expr(expr)?,
+                Statement::Let { pattern, ty, value } => self.let_binding(pattern, ty, value)?,
+                Statement::Var { name, ty, value } => self.declare(name, ty, value)?,
+            }
+        }
+        let value = self.expr(result)?;
+        for &statement in statements {
+            if let Statement::Var { name, .. } = statement {
+                self.forget(name);
+            }
+        }
+        Ok(value)
+    }
+
+    /// [t-let]
+    fn let_binding(&mut self, pattern: PatternId, ty: Option<TypeId>, value: ExprId) -> Outcome {
+        let (body, outer, none) =
+            (self.body, std::mem::replace(&mut self.at, pattern.into()), Quantified::default());
+        let variables = self.quantify(self.claims.lets.get(&number(value)).unwrap_or(&none))?;
+        let (first_cell, steps) = (self.cells.len(), self.frame().allocating_steps);
+        let mut bound = self.expr(value)?;
+        if let (Some(ty), Pattern::Name(_)) = (ty, &body.patterns[pattern]) {
+            let claimed = self.claimed(&self.claims.stated, value)?;
+            bound = self.ascribe(claimed, ty, bound)?;
+        }
+        self.sole_pattern(pattern, bound)?;
+        let can_make_cells = self.frame().allocating_steps > steps;
+        self.generalise(&variables, first_cell, can_make_cells)?;
+        body.for_each_binder(pattern, &mut |name| {
+            if let Some(&(Local::Plain(value), _)) = self.locals.get(name) {
+                self.bind(name, Local::Let(Scheme { variables: variables.clone(), value }));
+            }
+        });
+        self.at = outer;
+        Ok(())
+    }
+}

@@ -1,0 +1,168 @@
+//! Functions, calls, and the conditions in force.
+
+use sfun_dataflow::State;
+use sfun_hir::{Builtin, Expr, ExprId, LocalId, PatternId};
+use sfun_levels::Variance;
+
+use super::Local;
+use crate::checker::{Checker, Outcome, number};
+use crate::notation::LEFT_OUT;
+use crate::schemes::Substitution;
+use crate::terms::{Role, Sort, Term};
+use crate::types::{Annotated, Head, Ty};
+
+/// A function whose body is being checked.
+pub(crate) struct Frame {
+    /// That of its call.
+    context: Term,
+    /// Each condition in force, and the join of all up to it.
+    pub(super) guards: Vec<[Term; 2]>,
+    /// Counts what can make a cell when the body runs.
+    pub(crate) allocating_steps: usize,
+    /// The outermost frame with a name through which this one can hand out a cell.
+    leaks_to: usize,
+}
+
+impl Frame {
+    pub(crate) fn new(context: Term) -> Frame {
+        Frame { context, guards: Vec::new(), allocating_steps: 0, leaks_to: usize::MAX }
+    }
+}
+
+impl Checker<'_, '_> {
+    pub(super) fn frame(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("that of the item stays")
+    }
+
+    /// Returns what [`Self::leave_guarded`] takes.
+    pub(super) fn enter_guarded(&mut self, tested: Term) -> Outcome<usize> {
+        let outer = self.frame().guards.last().map(|it| it[1]);
+        let all = self.world.join(outer.into_iter().chain([tested]))?;
+        self.frame().guards.push([tested, all]);
+        Ok(self.frame().guards.len() - 1)
+    }
+
+    pub(super) fn leave_guarded(&mut self, outer: usize) {
+        self.frame().guards.truncate(outer);
+    }
+
+    /// Something at `level` is written here, by way of values that have the `way` levels.
+    pub(super) fn write(&mut self, level: Term, way: &[Term]) -> Outcome {
+        let (context, conditions) =
+            (self.frame().context, self.frame().guards.last().map(|it| it[1]));
+        self.world.require(context, level, Role::Place)?;
+        way.iter().chain(&conditions).try_for_each(|&it| self.world.require(it, level, Role::Value))
+    }
+
+    /// A name that the frame `home` binds is used at this type.
+    pub(super) fn note_use(&mut self, home: usize, ty: Ty, variance: Variance) -> Outcome {
+        if home + 1 < self.frames.len() && self.world.carries_cells(ty, variance)? {
+            self.frame().leaks_to = self.frame().leaks_to.min(home);
+        }
+        Ok(())
+    }
+
+    /// [t-fn] and [t-fun]
+    pub(super) fn lambda(
+        &mut self,
+        id: ExprId,
+        own_name: Option<LocalId>,
+        patterns: &[PatternId],
+        body: ExprId,
+    ) -> Outcome<Annotated> {
+        let claims = self
+            .claims
+            .functions
+            .get(&number(id))
+            .filter(|it| it.parameters.len() == patterns.len())
+            .ok_or(LEFT_OUT)?;
+        let parameters: Vec<_> =
+            claims.parameters.iter().map(|it| self.read_annotated(it)).collect::<Outcome<_>>()?;
+        let own = own_name
+            .map(|_| self.read_annotated(claims.own.as_ref().ok_or(LEFT_OUT)?))
+            .transpose()?;
+        let effect = self.read_level(&claims.effect)?;
+        let context = self.world.declare(Sort::Context, vec![effect], false);
+        let just_context = context..self.world.next_atom();
+        claims.context.iter().try_for_each(|name| self.name(name, context))?;
+
+        self.frames.push(Frame::new(self.world.variable(context)));
+        let (outer_state, first_cell) =
+            (std::mem::replace(&mut self.state, State::empty()), self.cells.len());
+        own_name.zip(own).into_iter().for_each(|(name, own)| self.bind(name, Local::Plain(own)));
+        patterns
+            .iter()
+            .zip(&parameters)
+            .try_for_each(|(&pattern, &it)| self.sole_pattern(pattern, it))?;
+        let mut value = self.expr(body)?;
+        if claims.context.is_some() {
+            value = self.world.substitute(value, &mut Substitution::of(just_context))?;
+        }
+        self.state = outer_state;
+        self.leave_function(first_cell, &parameters, value)?;
+
+        for (index, &parameter) in parameters.iter().rev().enumerate() {
+            value = if index == 0 {
+                self.world.function(parameter, effect, value)
+            } else {
+                self.world.pure(parameter, value)
+            };
+        }
+        own.into_iter().try_for_each(|own| self.world.subtype(value, own))?;
+        Ok(value)
+    }
+
+    /// Cells that nothing can use after a call restrict no variable outside the function.
+    fn leave_function(
+        &mut self,
+        first_cell: usize,
+        parameters: &[Annotated],
+        result: Annotated,
+    ) -> Outcome {
+        let leaks_to = self.frames.pop().map_or(0, |it| it.leaks_to);
+        self.frame().leaks_to = self.frame().leaks_to.min(leaks_to);
+        let mut lets_cells_out = leaks_to < self.frames.len();
+        let ways = parameters
+            .iter()
+            .map(|it| (it.ty, Variance::TAKES))
+            .chain([(result.ty, Variance::GIVES)]);
+        for (ty, variance) in ways.filter(|_| self.cells.len() > first_cell) {
+            lets_cells_out = lets_cells_out || self.world.carries_cells(ty, variance)?;
+        }
+        if !lets_cells_out {
+            self.cells.truncate(first_cell);
+        }
+        Ok(())
+    }
+
+    /// [t-app], once for each argument
+    pub(super) fn apply(&mut self, function: ExprId, arguments: &[ExprId]) -> Outcome<Annotated> {
+        let mut given = None;
+        let mut callee = match self.body.exprs[function] {
+            Expr::Builtin(builtin) if super::builtins::follows_from_argument(builtin) => {
+                let argument = *given.insert(self.expr(arguments[0])?);
+                self.builtin(builtin, argument)?
+            }
+            _ => self.expr(function)?,
+        };
+        let only_builds = matches!(
+            self.body.exprs[function],
+            Expr::Constructor(..) | Expr::Builtin(Builtin::Cons)
+        );
+        self.frame().allocating_steps += usize::from(!only_builds);
+        if let Some(scheme) = self.scheme(function).filter(|_| self.typing.is_some()) {
+            self.record_arrows(&scheme, arguments)?;
+        }
+        for &argument in arguments {
+            let arrow = self.world.expect(callee.ty, Head::Function)?;
+            match given.take() {
+                Some(given) => self.world.subtype(given, arrow[0])?,
+                None => self.check(argument, arrow[0])?,
+            }
+            self.write(arrow[1].level, &[callee.level])?;
+            self.record(|it| &mut it.contexts, argument, arrow[1].level);
+            callee = self.world.raised(arrow[2], &[callee.level])?;
+        }
+        Ok(callee)
+    }
+}

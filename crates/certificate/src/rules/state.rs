@@ -1,0 +1,158 @@
+//! Variables, loops and arrays. A flow-sensitive variable has its level in the state, as in
+//! Fig. 7 of Laud et al.
+
+use sfun_dataflow::State;
+use sfun_hir::{BaseType, Expr, ExprId, LocalId, LocalKind, TypeId, item_body};
+use sfun_levels::Variance;
+
+use super::Local;
+use crate::checker::{BROKEN, Checker, Fault, Outcome, number};
+use crate::notation::{LEFT_OUT, UNREADABLE};
+use crate::terms::{Role, Term};
+use crate::types::{Annotated, Head};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Variable {
+    declared: Annotated,
+    has_one_level: bool,
+    /// How many conditions are in force where it is declared.
+    guards: usize,
+}
+
+impl Checker<'_, '_> {
+    /// [LETID]
+    pub(super) fn declare(&mut self, name: LocalId, ty: Option<TypeId>, value: ExprId) -> Outcome {
+        let (given, local) = (self.expr(value)?, &self.body.locals[name]);
+        let outer = std::mem::replace(&mut self.at, name.into());
+        let is_captured = local.kind == LocalKind::Captured;
+        let has_one_level = is_captured || ty.is_some_and(|it| self.body.types[it].level.is_some());
+        let stored = if has_one_level { given } else { given.ty.at(Term::BOTTOM) };
+        let declared = match ty {
+            Some(ty) => self.annotated(name, ty, stored)?,
+            None => self.claimed(&self.claims.locals, name)?,
+        };
+        self.world.subtype(stored, declared)?;
+        if is_captured {
+            self.cells.push(declared);
+            self.frame().allocating_steps += 1;
+        }
+        self.state.set(name, (!has_one_level).then_some(given.level));
+        self.variables.entry(&local.name).or_default().push(name);
+        self.record(|it| &mut it.locals, name, declared.level);
+        let guards = self.frame().guards.len();
+        self.bind(name, Local::Variable(Variable { declared, has_one_level, guards }));
+        self.at = outer;
+        Ok(())
+    }
+
+    pub(super) fn forget(&mut self, name: LocalId) {
+        self.state.set(name, None);
+        self.variables.get_mut(self.body.locals[name].name.as_str()).and_then(Vec::pop);
+    }
+
+    pub(super) fn read(&self, name: LocalId, variable: Variable) -> Annotated {
+        self.state.get(name).map_or(variable.declared, |&level| variable.declared.ty.at(level))
+    }
+
+    /// What follows may also come after `other`.
+    pub(super) fn merge_state(&mut self, other: &State<Term>) -> Outcome {
+        let mut outcome = Ok(());
+        self.state = other.merged(&self.state, |a, b| {
+            self.world.join(a.into_iter().chain(b).copied()).map_err(|it| outcome = Err(it)).ok()
+        });
+        outcome
+    }
+
+    /// The cells of `array`, and the levels that decide which one is meant.
+    pub(super) fn cell(&mut self, array: ExprId, index: ExprId) -> Outcome<(Annotated, [Term; 2])> {
+        let (array, index) = (self.expr(array)?, self.of_base(index, BaseType::Int)?);
+        Ok((self.world.expect(array.ty, Head::Array)?[0], [array.level, index.level]))
+    }
+
+    /// [ASSIGN] and [ARRASSIGN]
+    pub(super) fn assign(
+        &mut self,
+        id: ExprId,
+        target: ExprId,
+        value: ExprId,
+    ) -> Outcome<Annotated> {
+        let (place, way) = match self.body.exprs[target] {
+            Expr::Index { array, index } => self.cell(array, index)?,
+            Expr::Global(index) => {
+                let used = item_body(self.world.db, self.item).uses[index];
+                let is_location =
+                    item_body(self.world.db, used.item).body.bindings[used.binding].is_location;
+                (
+                    self.scheme(target).filter(|_| is_location).ok_or(BROKEN)?.value,
+                    [Term::BOTTOM; 2],
+                )
+            }
+            Expr::Local(name)
+                if let Some(&(Local::Variable(variable), home)) = self.locals.get(name) =>
+            {
+                self.note_use(home, variable.declared.ty, Variance::BOTH)?;
+                self.record(|it| &mut it.writes, id, variable.declared.level);
+                if home + 1 == self.frames.len() {
+                    return self.assign_own(name, variable, value);
+                }
+                (variable.declared, [Term::BOTTOM; 2])
+            }
+            _ => return Err(BROKEN),
+        };
+        self.check(value, place)?;
+        self.write(place.level, &way)?;
+        self.record(|it| &mut it.writes, id, place.level);
+        Ok(self.world.base(BaseType::Unit))
+    }
+
+    /// In the function that declares it, only the conditions inside its scope count.
+    fn assign_own(
+        &mut self,
+        name: LocalId,
+        variable: Variable,
+        value: ExprId,
+    ) -> Outcome<Annotated> {
+        let given = self.expr(value)?;
+        let conditions =
+            Vec::from_iter(self.frame().guards[variable.guards..].iter().map(|it| it[0]));
+        let given = self.world.raised(given, &conditions)?;
+        if variable.has_one_level {
+            self.world.subtype(given, variable.declared)?;
+        } else {
+            self.world.relate_types(given.ty, variable.declared.ty, Variance::GIVES)?;
+            self.state.set(name, Some(given.level));
+        }
+        Ok(self.world.base(BaseType::Unit))
+    }
+
+    /// [WHILE], with the invariant that the certificate gives
+    pub(super) fn repeat(
+        &mut self,
+        id: ExprId,
+        condition: ExprId,
+        body: ExprId,
+    ) -> Outcome<Annotated> {
+        let claims = self.claims.loops.get(&number(id)).ok_or(LEFT_OUT)?;
+        for (name, level) in &claims.variables {
+            let name =
+                *self.variables.get(name.as_str()).and_then(|it| it.last()).ok_or(UNREADABLE)?;
+            let levels = [*self.state.get(name).ok_or(UNREADABLE)?, self.read_level(level)?];
+            self.state.set(name, Some(self.world.join(levels)?));
+        }
+        let (invariant, tested) = (self.state.clone(), self.read_level(&claims.condition)?);
+        let outer = self.enter_guarded(tested)?;
+        let level = self.of_base(condition, BaseType::Bool)?.level;
+        self.world.require(level, tested, Role::Value)?;
+        let exit = self.state.clone();
+        self.expr(body)?;
+        self.leave_guarded(outer);
+        for (_, found, allowed) in std::mem::replace(&mut self.state, exit).differences(&invariant)
+        {
+            let (&found, &allowed) = found.zip(allowed).ok_or(BROKEN)?;
+            self.world
+                .require(found, allowed, Role::Value)
+                .map_err(|_| Fault("its invariant for this loop does not hold"))?;
+        }
+        Ok(self.world.base(BaseType::Unit))
+    }
+}

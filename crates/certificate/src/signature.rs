@@ -1,0 +1,140 @@
+//! The scheme that a signature stands for. Only what it leaves out of a definition comes from the
+//! certificate, and that may change nothing that is written.
+//!
+//! Each place that takes a level gets a variable, named `s` and its number. Each type variable is `t`
+//! and its number, and all inside it `d` and that number.
+
+mod order;
+mod places;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use sfun_hir::{Binding, Signature};
+use sfun_levels::Level;
+
+use self::order::{Closure, End};
+use self::places::Places;
+use crate::checker::{BROKEN, Checker, Fault, Outcome};
+use crate::format;
+use crate::notation::UNREADABLE;
+use crate::schemes::{Scheme, Variables};
+use crate::terms::{Atom, Join, Sort, Term};
+use crate::types::{Annotated, Head, Parts};
+
+impl Checker<'_, '_> {
+    pub(crate) fn signature(
+        &mut self,
+        binding: &Binding,
+        signature: &Signature,
+        claims: &format::Binding,
+    ) -> Outcome<Scheme> {
+        let mut places = Places::read(self, signature)?;
+        match binding.value {
+            Some(_) => self.fill_in(&mut places, claims)?,
+            None => places.share_left_out_levels(),
+        }
+        let fixed = (0..places.all.len()).filter(|&it| {
+            binding.is_location || binding.value.is_none() && places.all[it].is_fixed_cell
+        });
+        let fixed = Vec::from_iter(fixed);
+        if fixed.iter().any(|&it| matches!(places.all[it].head, Head::Variable(_))) {
+            return Err(BROKEN);
+        }
+        let closure = places.order.close(&places.inputs(), &fixed, self.world)?;
+        let mutable = if binding.value.is_some() {
+            claims.mutable.clone()
+        } else {
+            places.mutable_variables(&closure, self.world)?
+        };
+        self.scheme_of(&places, &closure, &mutable)
+    }
+
+    fn fill_in(&mut self, places: &mut Places, claims: &format::Binding) -> Outcome {
+        if claims.left_out.is_empty() {
+            return Ok(());
+        }
+        let inputs = places.inputs();
+        let stated = places.order.close(&inputs, &[], self.world)?;
+        for constraint in &claims.left_out {
+            let [low, high] = constraint.each_ref().map(|name| {
+                self.world
+                    .lattice
+                    .level(name)
+                    .map(End::Level)
+                    .or_else(|| places.node_named(name).map(End::Node))
+            });
+            places.order.add(low.ok_or(UNREADABLE)?, high.ok_or(UNREADABLE)?);
+        }
+        let completed = places.order.close(&inputs, &[], self.world)?;
+        let is_written = |&node: &usize| places.all.get(node).is_none_or(|it| it.is_written);
+        let keeps_input = |input: &usize| stated.upper[*input] == completed.upper[*input];
+        let keeps_output = |output: usize| {
+            let is_stated = |it: &usize| {
+                stated.sources[output].binary_search(it).is_ok()
+                    || self.world.lattice.leq(stated.upper[*it], stated.lower[output])
+            };
+            stated.lower[output] == completed.lower[output]
+                && completed.sources[output].iter().filter(|it| is_written(it)).all(is_stated)
+        };
+        let mut outputs =
+            (0..places.all.len()).filter(|&it| places.all[it].variance.gives && is_written(&it));
+        match inputs.iter().filter(|it| is_written(it)).all(keeps_input)
+            && outputs.all(keeps_output)
+        {
+            true => Ok(()),
+            false => Err(Fault("it changes what this signature says")),
+        }
+    }
+
+    fn scheme_of(
+        &mut self,
+        places: &Places,
+        closure: &Closure,
+        mutable: &[String],
+    ) -> Outcome<Scheme> {
+        let mutable = rustc_hash::FxHashSet::from_iter(mutable);
+        let (start, mut names, mut atoms) =
+            (self.world.next_atom(), FxHashMap::default(), FxHashMap::default());
+        for input in places.inputs() {
+            let (name, bound) = (places.name_of(input), self.world.constant(closure.upper[input]));
+            let atom = self.world.declare(Sort::Level, vec![bound], mutable.contains(&name));
+            atoms.insert(input, atom);
+            names.insert(name, atom);
+        }
+        let first_type = self.world.next_atom();
+        for (number, deep) in places.deep.iter().enumerate() {
+            let (name, inside) =
+                (format!("t{number}"), deep.map(|it| self.world.variable(atoms[&it])));
+            let atom =
+                self.world.declare(Sort::Type, Vec::from_iter(inside), mutable.contains(&name));
+            names.insert(name, atom);
+        }
+        // Backwards, each place finds its parts done.
+        let mut done: Vec<Annotated> = Vec::new();
+        for (node, place) in places.all.iter().enumerate().rev() {
+            let level: Term = match place.variance.gives || closure.is_fixed[node] {
+                true => self.world.term(Join {
+                    level: closure.lower[node],
+                    atoms: closure.sources[node].iter().map(|it| atoms[it]).collect(),
+                }),
+                false => self.world.term(Join {
+                    level: Level::BOTTOM,
+                    atoms: [atoms[&node]].into_iter().collect(),
+                }),
+            };
+            let head = if let Head::Variable(number) = place.head {
+                Head::Variable(Atom(first_type.0 + number.0))
+            } else {
+                place.head
+            };
+            let parts: Parts =
+                done.drain(done.len() - self.world.variances(head).len()..).rev().collect();
+            done.push(self.world.make(head, &parts).ty.at(level));
+        }
+        Ok(Scheme {
+            variables: Rc::new(Variables { atoms: start..self.world.next_atom(), names }),
+            value: done[0],
+        })
+    }
+}

@@ -1,0 +1,237 @@
+//! Takes a signature apart: its places in prefix order, and what it says of their levels.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sfun_hir::{Constraint, LevelId, LevelRef, Name, Signature, TypeId, TypeShape};
+use sfun_levels::Variance;
+
+use super::order::{Closure, End, Order};
+use crate::checker::{BROKEN, Checker, Outcome, World};
+use crate::data::head_of;
+use crate::terms::Atom;
+use crate::types::Head;
+
+#[derive(Default)]
+pub(super) struct Places {
+    /// They are the first nodes of `order`.
+    pub(super) all: Vec<Place>,
+    /// For each type variable, the node for all inside it.
+    pub(super) deep: Vec<Option<usize>>,
+    pub(super) order: Order,
+    levels: FxHashMap<Name, usize>,
+    types: FxHashMap<Name, usize>,
+    marked: Vec<Name>,
+}
+
+pub(super) struct Place {
+    /// A type variable has its number in place of an atom.
+    pub(super) head: Head,
+    pub(super) variance: Variance,
+    pub(super) is_written: bool,
+    /// It is in an array that the value has from the start.
+    pub(super) is_fixed_cell: bool,
+    /// It is in one that a call may make.
+    is_made_cell: bool,
+    level: Option<LevelId>,
+    /// If it is the whole function or a partial application of that, the place of its effect.
+    spine_effect: Option<usize>,
+}
+
+/// What is around a place.
+#[derive(Clone, Copy, Default)]
+struct Around {
+    variance: Variance,
+    is_on_spine: bool,
+    in_array: bool,
+    in_function: bool,
+    /// In a list or a variant, which need not hold anything.
+    is_optional: bool,
+}
+
+impl Places {
+    pub(super) fn read(checker: &mut Checker<'_, '_>, signature: &Signature) -> Outcome<Places> {
+        let (mut places, body) = (Places::default(), checker.body);
+        let signature = Some(signature).filter(|it| !it.is_malformed).ok_or(BROKEN)?;
+        places.add(
+            checker,
+            signature.ty,
+            Around { variance: Variance::GIVES, is_on_spine: true, ..Around::default() },
+        )?;
+        places.all.iter().for_each(|_| _ = places.order.node());
+        places.deep = vec![None; places.types.len()];
+        for node in 0..places.all.len() {
+            let stated = match places.all[node].level {
+                Some(level) => places.end(checker, level)?,
+                // A plain arrow writes nothing.
+                None if places.all[node].is_written => End::Level(checker.world.lattice.top()),
+                None => continue,
+            };
+            places.order.equate(node, stated);
+        }
+        let mut is_meant = FxHashSet::from_iter(&signature.quantified);
+        for constraint in &signature.constraints {
+            let (low, high) = match *constraint {
+                Constraint::Order { low, high } => {
+                    if let (LevelRef::Variable(a), LevelRef::Variable(b)) =
+                        (&body.levels[low], &body.levels[high])
+                    {
+                        is_meant.extend([a, b]);
+                    }
+                    (places.end(checker, low)?, high)
+                }
+                Constraint::Deep { subject, bound } => {
+                    let TypeShape::Variable(name) = &body.types[subject].shape else { continue };
+                    let deep = &mut places.deep[*places.types.get(name).ok_or(BROKEN)?];
+                    (End::Node(*deep.get_or_insert_with(|| places.order.node())), bound)
+                }
+                Constraint::Mutable(ref name) => {
+                    places.marked.push(name.clone());
+                    continue;
+                }
+            };
+            let high = places.end(checker, high)?;
+            places.order.add(low, high);
+        }
+        let is_misspelt = |name: &Name| {
+            !is_meant.contains(name) && checker.world.lattice.is_spelled_like_a_level(name)
+        };
+        let mut in_type = places.all.iter().filter_map(|it| it.level).map(|it| &body.levels[it]);
+        if in_type.any(|it| matches!(it, LevelRef::Variable(name) if is_misspelt(name))) {
+            Err(BROKEN)
+        } else {
+            Ok(places)
+        }
+    }
+
+    fn end(&mut self, checker: &Checker<'_, '_>, level: LevelId) -> Outcome<End> {
+        match &checker.body.levels[level] {
+            LevelRef::Variable(name) => {
+                Ok(End::Node(*self.levels.entry(name.clone()).or_insert_with(|| self.order.node())))
+            }
+            _ => checker.named_level(level).map(End::Level),
+        }
+    }
+
+    fn push(
+        &mut self,
+        checker: &Checker<'_, '_>,
+        head: Head,
+        level: Option<LevelId>,
+        around: Around,
+    ) {
+        let is_variable = matches!(head, Head::Variable(_))
+            || level.is_some_and(|it| matches!(checker.body.levels[it], LevelRef::Variable(_)));
+        self.all.push(Place {
+            head,
+            variance: around.variance,
+            is_written: level.is_some(),
+            is_fixed_cell: around.in_array
+                && !around.in_function
+                && !(around.is_optional && is_variable),
+            is_made_cell: around.in_array && around.in_function,
+            level,
+            spine_effect: None,
+        });
+    }
+
+    fn add(&mut self, checker: &Checker<'_, '_>, id: TypeId, around: Around) -> Outcome {
+        let (written, own, count) = (&checker.body.types[id], self.all.len(), self.types.len());
+        let head = head_of(&written.shape, |name| {
+            Ok(Atom(*self.types.entry(name.clone()).or_insert(count)))
+        })?;
+        self.push(checker, head, written.level, around);
+        let (holds_function, holds_array, has_choice) = match head {
+            Head::Data(id) => checker
+                .world
+                .data
+                .get(&id)
+                .map(|it| (it.holds_function, it.holds_array, it.fields.len() > 1))
+                .ok_or(BROKEN)?,
+            _ => (head == Head::Function, head == Head::Array, head == Head::List),
+        };
+        let part = |inner: Variance| Around {
+            variance: around.variance.around(inner),
+            is_on_spine: false,
+            in_array: around.in_array
+                || holds_array && around.variance.gives && inner == Variance::BOTH,
+            in_function: around.in_function || holds_function && !around.in_array,
+            is_optional: around.is_optional || has_choice,
+        };
+        let TypeShape::Function { parameter, effect, result } = written.shape else {
+            let mut parts = written.shape.parts().into_iter().zip(checker.world.variances(head));
+            return parts.try_for_each(|(ty, inner)| self.add(checker, ty, part(inner)));
+        };
+        self.add(checker, parameter, part(Variance::TAKES))?;
+        let place = self.all.len();
+        self.push(checker, Head::Level, effect, part(Variance::TAKES));
+        (self.all[own].spine_effect, self.all[place].is_written) =
+            (around.is_on_spine.then_some(place), true);
+        self.add(
+            checker,
+            result,
+            Around { is_on_spine: around.is_on_spine, ..part(Variance::GIVES) },
+        )
+    }
+
+    /// In an assumption they are one variable, but for those of the function and its partial applications.
+    pub(super) fn share_left_out_levels(&mut self) {
+        let shared = End::Node(self.order.node());
+        for (node, place) in self.all.iter().enumerate().filter(|it| !it.1.is_written) {
+            match place.spine_effect {
+                Some(effect) => self.order.add(shared, End::Node(effect)),
+                None => self.order.equate(node, shared),
+            }
+        }
+    }
+
+    /// The nodes whose level a use chooses. Sorted.
+    pub(super) fn inputs(&self) -> Vec<usize> {
+        let taking = (0..self.all.len()).filter(|&it| self.all[it].variance.takes);
+        let mut inputs = Vec::from_iter(taking.chain(self.deep.iter().flatten().copied()));
+        inputs.sort_unstable();
+        inputs
+    }
+
+    pub(super) fn name_of(&self, input: usize) -> String {
+        let deep = || self.deep.iter().position(|&it| it == Some(input)).map(|it| format!("d{it}"));
+        (input >= self.all.len()).then(deep).flatten().unwrap_or_else(|| format!("s{input}"))
+    }
+
+    pub(super) fn node_named(&self, name: &str) -> Option<usize> {
+        match name.split_at_checked(1)? {
+            ("s", number) => number.parse().ok().filter(|&it| it < self.all.len()),
+            ("d", number) => *self.deep.get(number.parse::<usize>().ok()?)?,
+            _ => None,
+        }
+    }
+
+    /// Those of an assumption that state can reach: by what it marks, and by its arrays.
+    pub(super) fn mutable_variables(
+        &self,
+        closure: &Closure,
+        world: &mut World<'_>,
+    ) -> Outcome<Vec<String>> {
+        let made = || self.all.iter().enumerate().filter(|it| it.1.is_made_cell);
+        let in_arrays = made().filter_map(|it| {
+            if let Head::Variable(number) = it.1.head { Some(number.0) } else { None }
+        });
+        let types =
+            self.marked.iter().filter_map(|it| self.types.get(it).copied()).chain(in_arrays);
+        let mut names = Vec::from_iter(types.map(|number| format!("t{number}")));
+        for cell in self
+            .marked
+            .iter()
+            .filter_map(|it| self.levels.get(it).copied())
+            .chain(made().map(|it| it.0))
+        {
+            let mut outputs = self.order.reach(cell, world)?;
+            outputs.retain(|&it| self.all.get(it).is_some_and(|it| it.variance.gives));
+            world.budget.spend(outputs.len() * closure.sources[cell].len())?;
+            let is_stored = |input: &&usize| {
+                outputs.iter().any(|&it| closure.sources[it].binary_search(input).is_ok())
+            };
+            names
+                .extend(closure.sources[cell].iter().filter(is_stored).map(|&it| self.name_of(it)));
+        }
+        Ok(names)
+    }
+}

@@ -1,0 +1,148 @@
+//! Levels, types and quantifiers in the notation of certificates.
+
+use rustc_hash::FxHashMap;
+use sfun_certificate::MAX_DEPTH;
+use sfun_certificate::format::{Declaration, Quantified, Variable};
+use sfun_hir::{Db, ExprId, Item};
+use sfun_lattice::{Exhausted, Level, Var};
+
+use super::Earlier;
+use super::solution::{Scope, Solution, name};
+use crate::inference::Outcome;
+use crate::types::{Annotated, Shape, Ty, Types};
+
+pub(super) struct Writer<'a, 'db> {
+    pub(super) db: &'db dyn Db,
+    pub(super) item: Item<'db>,
+    pub(super) solution: &'a Solution<'a>,
+    pub(super) types: Types,
+    pub(super) earlier: &'a Earlier<'db>,
+    pub(super) claims: Declaration,
+    entries: FxHashMap<String, usize>,
+}
+
+impl<'a, 'db> Writer<'a, 'db> {
+    pub(super) fn new(
+        db: &'db dyn Db,
+        item: Item<'db>,
+        solution: &'a Solution<'a>,
+        types: Types,
+        earlier: &'a Earlier<'db>,
+    ) -> Writer<'a, 'db> {
+        Writer {
+            db,
+            item,
+            solution,
+            types,
+            earlier,
+            claims: Declaration::default(),
+            entries: FxHashMap::default(),
+        }
+    }
+
+    pub(super) fn join(&self, level: Level, variables: impl IntoIterator<Item = String>) -> String {
+        let mut parts = Vec::from_iter(variables);
+        if level != Level::BOTTOM || parts.is_empty() {
+            parts.insert(0, self.solution.lattice.name(level).to_owned());
+        }
+        parts.join("|")
+    }
+
+    /// As it is seen from an expression.
+    pub(super) fn level(&self, var: Var, at: ExprId) -> String {
+        self.join(
+            self.solution.analysis.ranges.lower(var),
+            self.solution.atoms_of(var, at).map(name),
+        )
+    }
+
+    pub(super) fn annotated(&mut self, value: Annotated, at: ExprId) -> Outcome<String> {
+        Ok(format!("{}^{}", self.ty(value.ty, at)?, self.level(value.level, at)))
+    }
+
+    pub(super) fn ty(&mut self, ty: Ty, at: ExprId) -> Outcome<String> {
+        self.shared(ty, at, 0, &mut FxHashMap::default())
+    }
+
+    fn shared(
+        &mut self,
+        ty: Ty,
+        at: ExprId,
+        depth: usize,
+        done: &mut FxHashMap<Ty, String>,
+    ) -> Outcome<String> {
+        let (ty, shape) = (self.types.root(ty), self.types.shape(ty));
+        let mut words = vec![match shape {
+            _ if depth >= MAX_DEPTH => return Err(Exhausted),
+            _ if let Some(known) = done.get(&ty) => return Ok(known.clone()),
+            // Nothing depends on one that no scheme has.
+            Shape::Unknown { .. } => {
+                return Ok(self
+                    .solution
+                    .unknowns
+                    .get(&ty)
+                    .map_or("Unit", String::as_str)
+                    .to_owned());
+            }
+            Shape::Base(base) => return Ok(base.name().to_owned()),
+            Shape::Level => return Ok(String::new()),
+            Shape::List(_) => "List".to_owned(),
+            Shape::Array(_) => "Array".to_owned(),
+            Shape::Pair(..) => "Pair".to_owned(),
+            Shape::Function(_) => "Function".to_owned(),
+            Shape::Data(data, _) => format!("Data {}", self.earlier.types[&data]),
+        }];
+        for part in self.types.parts(shape) {
+            let (ty, level) =
+                (self.shared(part.ty, at, depth + 1, done)?, self.level(part.level, at));
+            words.push(if ty.is_empty() { level } else { format!("{ty}^{level}") });
+        }
+        if let Shape::Function(arrow) = shape {
+            words.insert(2, self.level(arrow.effect, at));
+        }
+        let table = &mut self.claims.types;
+        let index = *self
+            .entries
+            .entry(words.join(" "))
+            .or_insert_with_key(|entry| (table.push(entry.clone()), table.len() - 1).1);
+        Ok(done.entry(ty).or_insert(format!("#{index}")).clone())
+    }
+
+    /// `at` is the value that is bound.
+    pub(super) fn quantified(&mut self, scope: &Scope, at: ExprId) -> Quantified {
+        let (solution, mut quantified) = (self.solution, Quantified::default());
+        for (&number, atom) in scope.atoms.iter().map(|it| (it, &solution.atoms[*it])) {
+            let outside = |&var: &Var| {
+                let atoms =
+                    solution.atoms_of(var, at).filter(|&it| solution.atoms[it].scope != atom.scope);
+                self.join(solution.analysis.ranges.lower(var), atoms.map(name))
+            };
+            let limit = (!solution.lattice.leq(solution.lattice.top(), atom.bound))
+                .then(|| self.join(atom.bound, None));
+            let mut at_most = Vec::from_iter(
+                atom.reaches.iter().map(outside).chain(limit).chain(atom.stand_in.map(name)),
+            );
+            at_most.sort_unstable();
+            at_most.dedup();
+            quantified.levels.push(Variable {
+                name: name(number),
+                at_most,
+                mutable: atom.is_mutable,
+            });
+        }
+        for &(unknown, mutable) in &scope.unknowns {
+            let deep = if let Shape::Unknown { deep, .. } = self.types.shape(unknown) {
+                deep
+            } else {
+                None
+            };
+            let at_most = deep.iter().map(|&it| self.level(it, at)).collect();
+            quantified.types.push(Variable {
+                name: solution.unknowns[&unknown].clone(),
+                at_most,
+                mutable,
+            });
+        }
+        quantified
+    }
+}
