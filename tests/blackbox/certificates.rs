@@ -115,7 +115,7 @@ fn what_the_result_rests_on_is_listed_across_modules() {
     )
     .unwrap();
     expect![[r#"
-        The certificate holds. It rests on 1 declassification and 2 assumptions.
+        The certificate holds, for the levels Low < Medium < High. It rests on 1 declassification and 2 assumptions.
           vault.sfun:3:15: declassify (guess == pin) Low
           vault.sfun:1:1: pin :: Int^High
           vault.sfun:2:1: digest :: Int -> Int^Low
@@ -166,6 +166,7 @@ fn what_is_written_in_the_program_cannot_be_overruled() {
     fails_for("key :: Int^Low\nkey = 7\nmain = print key", ("Low", "High"), &[]);
     fails_for("main = let key :: Int^Low = 7 in print key", ("Low", "High"), &[]);
     fails_for("main = var key :: Int^Low = 7 in print key", ("Low", "High"), &[]);
+    fails_for("main = let _ :: Int^High = protect 1 High in 1", ("^High", "^Low"), &[]);
     fails_for("x = protect (protect 1 High) High", (") High", ") Low"), &[]);
     fails_for("type T = { x :: Int^Low }\nmain = print { x = 1 }", ("Low", "High"), &[]);
     let refused = fails_for(
@@ -193,7 +194,7 @@ fn an_invariant_must_hold() {
         f
            1 | f n = var i = 0 in var k = 1 in while i < n…  {} -> {k = 1}
 
-        The certificate holds. It rests on no declassifications and no assumptions.
+        The certificate holds, for the levels Low < Medium < High. It rests on no declassifications and no assumptions.
     "#]]
     .assert_eq(&verify(source, &certificate).stdout);
     expect![[r#"
@@ -232,6 +233,28 @@ fn no_cell_can_be_made_polymorphic() {
 }
 
 #[test]
+fn the_array_of_an_input_has_one_level_whatever_is_said_of_its_type() {
+    let honest = "pin :: Int^Low\ntype Box a = { cells :: Array a }\nbox :: Box Int\nput = box.cells.[0] := pin\nmain = print box.cells.[0]";
+    let chosen = (r#"{"name":"put","#, r#"{"name":"put","instances":{"0":{"s1":"High"}},"#);
+    for claim in [r#""hasArray":true,"holdsFunction":true"#, r#""holdsFunction":true"#] {
+        let certificate = certify(honest, &[]);
+        let (before, after) = certificate.split_at(certificate.find("Box").unwrap());
+        let after = after.replace(r#""hasArray":true"#, claim).replace(chosen.0, chosen.1);
+        assert!(after.contains(claim) && after.contains(chosen.1));
+        assert_eq!(verify(&honest.replace("Low", "High"), &(before.to_owned() + &after)).status, 1);
+    }
+    fails_for(&honest.replace(" }", ", f :: Int^Medium -> Unit }"), ("Low", "High"), &[]);
+}
+
+#[test]
+fn it_is_ascii_whatever_the_names_are() {
+    let source = "lattice Öffentlich < 𝐆eheim\ngröße :: Int^𝐆eheim\nmain = größe + 1";
+    let certificate = certify(source, &[]);
+    assert!(certificate.is_ascii());
+    assert!(verify(source, &certificate).stdout.contains("Öffentlich < 𝐆eheim"));
+}
+
+#[test]
 fn a_cell_from_outside_a_call_cannot_pass_for_its_own() {
     let honest = "pin :: Bool^Low\nmain = let a = array 1 0 in let set () = let b = array 1 0 in b.[0] := 1; a.[0] := 1 in if pin then set (); print a.[0]";
     let unbounded = (r#"{"name":"l1","atMost":["Low"]}"#, r#"{"name":"l1"}"#);
@@ -259,7 +282,8 @@ fn damage_is_an_error_with_a_reason() {
     };
     let damaged = [
         String::new(),
-        "[".repeat(100_000),
+        source.to_owned(),
+        format!("{{\"a\":{}", "[".repeat(100_000)),
         certificate[..certificate.len() / 2].to_owned(),
         certificate.replace(": 1,", ": 2,"),
         certificate.replace("main", "other\\u001b"),
@@ -270,11 +294,12 @@ fn damage_is_an_error_with_a_reason() {
     let reasons =
         damaged.map(|it| verify(source, &it)).map(|it| format!("{} {}", it.status, it.stderr));
     expect![[r#"
-        1 error: the certificate does not hold: it is malformed: EOF while parsing a value at line 1 column 0
-        1 error: the certificate does not hold: it is malformed: invalid type: sequence, expected u64 at line 1 column 1
-        1 error: the certificate does not hold: it is malformed: EOF while parsing an object at line 3 column 66
+        1 error: the certificate does not hold: it is empty
+        1 error: the certificate does not hold: it is no certificate; name the program first, and then its certificate
+        1 error: the certificate does not hold: it is malformed: EOF while parsing a list at line 1 column 100005
+        1 error: the certificate does not hold: it is malformed: EOF while parsing an object at line 3 column 74
         1 error: the certificate does not hold: it has version 2, and this sfun reads version 1
-        1 error: main.sfun:1:1: the certificate does not hold: it is for another program, which does not have `main` here
+        1 error: main.sfun:1:1: the certificate does not hold: it is for another program, or another version of this one, without `main` here
         1 error: main.sfun:1:1: the certificate does not hold: what it says here is no level or type that is in scope
         1 error: main.sfun:1:1: the certificate does not hold: what it says here is no level or type that is in scope
         1 error: main.sfun:1:8: the certificate does not hold: the types here do not fit

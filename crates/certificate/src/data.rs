@@ -14,11 +14,15 @@ use crate::schemes::Substitution;
 use crate::terms::{Atom, Sort, Term};
 use crate::types::{Annotated, Head, MISMATCH, Parts, Shape};
 
+const UNCOVERED: Fault = Fault("what it says of this type leaves out one of its fields");
+
+/// A certificate may say more of a type than is so. That must never allow more.
 pub(crate) struct Data {
     pub(crate) variances: Vec<Variance>,
     pub(crate) inside: Level,
     pub(crate) holds_function: bool,
     pub(crate) holds_array: bool,
+    pub(crate) has_array: bool,
     /// The level of the value that holds a field, and then a level and a type for each parameter.
     atoms: Range<Atom>,
     /// Those of each constructor. A record has one such list.
@@ -36,6 +40,7 @@ enum Position {
 
 /// The variables of the type that is being read.
 struct Scope<'a> {
+    has_array: bool,
     holder: Atom,
     parameters: FxHashMap<&'a Name, usize>,
 }
@@ -92,6 +97,7 @@ impl Checker<'_, '_> {
                 inside: self.world.lattice.level(&claim.inside).ok_or(UNREADABLE)?,
                 holds_function: claim.holds_function,
                 holds_array: claim.holds_array,
+                has_array: claim.has_array,
                 atoms: start..self.world.next_atom(),
                 fields: Rc::new([]),
                 places: named.map(|it| it.owner.name.clone()).zip(0..).collect(),
@@ -105,7 +111,11 @@ impl Checker<'_, '_> {
     fn fields(&mut self, id: DataId, declaration: &DataDeclaration) -> Outcome {
         self.at = declaration.name.local.into();
         let parameters = declaration.parameters.iter().map(|it| &it.0.name).zip(0..).collect();
-        let scope = Scope { holder: self.world.data[&id].atoms.start, parameters };
+        let scope = Scope {
+            has_array: self.world.data[&id].has_array,
+            holder: self.world.data[&id].atoms.start,
+            parameters,
+        };
         let mut fields = Vec::new();
         for declared in Some(declaration).filter(|it| !it.is_malformed).ok_or(BROKEN)?.fields.iter()
         {
@@ -114,9 +124,7 @@ impl Checker<'_, '_> {
         }
         for &field in fields.iter().flatten() {
             self.world.for_each_place(field, Variance::GIVES, |world, place, variance| {
-                is_covered(world, &world.data[&id], place, variance)
-                    .then_some(())
-                    .ok_or(Fault("what it says of this type leaves out one of its fields"))
+                is_covered(world, &world.data[&id], place, variance).then_some(()).ok_or(UNCOVERED)
             })?;
         }
         self.world.data.entry(id).and_modify(|it| it.fields = fields.into());
@@ -143,6 +151,11 @@ impl Checker<'_, '_> {
             }
             ref shape => {
                 let head = head_of(shape, |name| Ok(scope.atoms(name)?[1]))?;
+                let is_array = head == Head::Array
+                    || matches!(head, Head::Data(it) if self.world.data.get(&it).is_none_or(|it| it.has_array));
+                if is_array && position == Position::Held && !scope.has_array {
+                    return Err(UNCOVERED);
+                }
                 let parts: Parts = shape
                     .parts()
                     .into_iter()

@@ -67,6 +67,8 @@ sparse! {
         inside: String,
         holds_function: bool,
         holds_array: bool,
+        /// One that is in no function's type.
+        has_array: bool,
     }
 
     struct Quantified {
@@ -125,6 +127,13 @@ impl Certificate {
         struct Header {
             sfun_certificate: u64,
         }
+        if !text.trim_start().starts_with('{') {
+            return Err(match text.trim() {
+                "" => "it is empty".to_owned(),
+                _ => "it is no certificate; name the program first, and then its certificate"
+                    .to_owned(),
+            });
+        }
         let malformed = |error| format!("it is malformed: {error}");
         match serde_json::from_str::<Header>(text).map_err(malformed)?.sfun_certificate {
             VERSION => serde_json::from_str(text).map_err(malformed),
@@ -146,5 +155,14 @@ impl Certificate {
 }
 
 fn compact(value: &impl Serialize) -> String {
-    serde_json::to_string(value).expect("its keys are strings or numbers")
+    let json = serde_json::to_string(value).expect("its keys are strings or numbers");
+    // Some shells recode what they redirect, which ASCII survives.
+    let mut ascii = String::with_capacity(json.len());
+    for unit in json.encode_utf16() {
+        match u8::try_from(unit) {
+            Ok(byte @ ..128) => ascii.push(byte.into()),
+            _ => ascii += &format!("\\u{unit:04x}"),
+        }
+    }
+    ascii
 }

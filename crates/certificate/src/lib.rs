@@ -30,6 +30,8 @@ pub use crate::checker::{MAX_DEPTH, number};
 use crate::format::Certificate;
 pub use crate::rules::follows_from_argument;
 
+const OTHER_PROGRAM: &str = "it is for another program, or another version of this one";
+
 /// The program keeps its secrets, but for what is listed here.
 #[derive(Default)]
 pub struct Verified<'db> {
@@ -99,10 +101,11 @@ fn check_types<'db>(
     keeps_typings: bool,
 ) -> Result<(Verified<'db>, Vec<(Item<'db>, Typing)>), Rejection<'db>> {
     if let Some(broken) = program_of(db, main).into_iter().find(|&it| !is_whole(db, it)) {
-        return Err(Rejection::of_all(format!(
-            "`{}` has errors; see `sfun check`",
+        let reason = format!(
+            "the module `{}` has a syntax error, a wrong lattice or an import that is missing; see `sfun check`",
             broken.module(db)
-        )));
+        );
+        return Err(Rejection::of_all(reason));
     }
     let items = program_items(db, main);
     let size = items.iter().map(|&it| item_body(db, it).body.exprs.len()).sum();
@@ -113,10 +116,12 @@ fn check_types<'db>(
         let body = &item_body(db, item).body;
         let name = body.locals[body.first_name()].name.as_str();
         let Some(claims) = claims.next().filter(|it| it.name == name) else {
-            let at = (!item.file(db).is_prelude(db)).then_some((item, body.first_name().into()));
-            return Err(Rejection {
-                at,
-                reason: format!("it is for another program, which does not have `{name}` here"),
+            let at = Some((item, body.first_name().into()));
+            return Err(match item.file(db).is_prelude(db) {
+                true => Rejection::of_all(OTHER_PROGRAM),
+                false => {
+                    Rejection { at, reason: format!("{OTHER_PROGRAM}, without `{name}` here") }
+                }
             });
         };
         let mut checker =
@@ -131,7 +136,7 @@ fn check_types<'db>(
         typings.extend(checker.typing.map(|it| (item, it)));
     }
     match claims.next() {
-        Some(_) => Err(Rejection::of_all("it is for another program, which has more declarations")),
+        Some(_) => Err(Rejection::of_all(OTHER_PROGRAM)),
         None => Ok((verified, typings)),
     }
 }

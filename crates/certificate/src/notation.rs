@@ -11,7 +11,8 @@ use crate::types::{Annotated, Head, Parts, Ty};
 
 pub(crate) const UNREADABLE: Fault =
     Fault("what it says here is no level or type that is in scope");
-pub(crate) const LEFT_OUT: Fault = Fault("it leaves out what is needed here");
+pub(crate) const LEFT_OUT: Fault =
+    Fault("it leaves out what is needed here; a program that has changed needs a new one");
 
 impl Checker<'_, '_> {
     /// As `High|l2`.

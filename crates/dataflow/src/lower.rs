@@ -24,6 +24,8 @@ impl<'a> Program<'a> {
             is_pure: purity(body),
             homes: ArenaMap::new(),
             with_one_level: FxHashSet::default(),
+            shadowing: FxHashSet::default(),
+            in_scope: FxHashMap::default(),
             open: Vec::new(),
             functions: Vec::new(),
             binding: 0,
@@ -47,8 +49,8 @@ impl<'a> Program<'a> {
             let count = counts.entry(&local.name).or_default();
             (id, std::mem::replace(count, *count + 1))
         });
-        let Lowering { functions, with_one_level, .. } = lowering;
-        Program { body, functions, with_one_level, namesakes: namesakes.collect() }
+        let Lowering { functions, with_one_level, shadowing, .. } = lowering;
+        Program { body, functions, with_one_level, shadowing, namesakes: namesakes.collect() }
     }
 }
 
@@ -73,6 +75,9 @@ struct Lowering<'a> {
     /// For each variable, its function among the `open` ones, and the depth of its declaration.
     homes: ArenaMap<LocalId, (usize, u32)>,
     with_one_level: FxHashSet<LocalId>,
+    shadowing: FxHashSet<LocalId>,
+    /// How many variables have each name.
+    in_scope: FxHashMap<&'a str, usize>,
     /// Innermost last.
     open: Vec<Open>,
     functions: Vec<Function>,
@@ -119,6 +124,7 @@ impl Lowering<'_> {
         let outer = self.current().live.len();
         work(self);
         let own = self.current().live.split_off(outer);
+        self.leave_scope(&own);
         if !own.is_empty() {
             self.emit(Step::Forget(own));
         }
@@ -128,7 +134,8 @@ impl Lowering<'_> {
         self.open.push(Open { depth: 1, ..Open::default() });
         parameters.iter().for_each(|&parameter| self.receive(parameter));
         self.body_of(body, end);
-        let commands = self.open.pop().unwrap_or_default().commands;
+        let Open { commands, live, .. } = self.open.pop().unwrap_or_default();
+        self.leave_scope(&live);
         self.functions.push(Function { binding: self.binding, commands });
     }
 
@@ -153,6 +160,16 @@ impl Lowering<'_> {
         let home = (self.open.len() - 1, self.current().depth);
         self.homes.insert(name, home);
         self.current().live.push(Variable::Local(name));
+        let count = self.in_scope.entry(&self.body.locals[name].name).or_default();
+        self.shadowing.extend((std::mem::replace(count, *count + 1) > 0).then_some(name));
+    }
+
+    fn leave_scope(&mut self, variables: &[Variable]) {
+        for variable in variables {
+            if let &Variable::Local(name) = variable {
+                self.in_scope.entry(&self.body.locals[name].name).and_modify(|it| *it -= 1);
+            }
+        }
     }
 
     fn receive(&mut self, pattern: PatternId) {

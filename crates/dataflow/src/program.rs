@@ -12,6 +12,8 @@ pub struct Program<'a> {
     pub functions: Vec<Function>,
     /// The variables that keep the level which their type gives them.
     pub with_one_level: FxHashSet<LocalId>,
+    /// Those that hide an earlier one of their name.
+    pub(crate) shadowing: FxHashSet<LocalId>,
     /// For each local, how many before it have its name.
     pub(crate) namesakes: ArenaMap<LocalId, usize>,
 }

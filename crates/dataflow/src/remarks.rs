@@ -115,7 +115,7 @@ fn twice(program: &Program<'_>) -> Option<Vec<Remark>> {
             covered_from = Some(body.first_part(at));
             if told.insert((again, number)) && told.insert((at, number)) {
                 found.push(Remark::Twice {
-                    text: crate::report::plain(busy.text(number)),
+                    text: crate::report::plain(busy.text(number), &FxHashSet::default()),
                     at,
                     again,
                 });

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{ExprId, FileLattice, Site};
 use sfun_levels::{Budget, Exhausted};
 
@@ -97,7 +97,8 @@ fn report<A: Notation>(
     });
     loops.sort_unstable();
     let locals = program.body.locals.iter().map(|(id, _)| (id.into(), program.unique_name(id)));
-    let writer = Writer { analysis, names: locals.chain(analysis.others()).collect() };
+    let shadowing = program.shadowing.iter().map(|&it| program.unique_name(it)).collect();
+    let writer = Writer { analysis, shadowing, names: locals.chain(analysis.others()).collect() };
     let mut driver = Driver::new(program, analysis);
     if let Some(given) = given {
         let keys = writer.names.iter().map(|(key, name)| (name.as_str(), *key)).collect();
@@ -137,6 +138,7 @@ fn report<A: Notation>(
 struct Writer<'a, A> {
     analysis: &'a A,
     names: BTreeMap<Key, String>,
+    shadowing: FxHashSet<String>,
 }
 
 const GUARD: &str = "condition ";
@@ -148,7 +150,7 @@ impl<A: Notation> Writer<'_, A> {
         budget: &mut Budget,
     ) -> Result<Option<Facts>, Exhausted> {
         let named = state.facts().filter_map(|(key, fact)| {
-            Some((plain(self.names.get(&key)?), self.analysis.show(fact)))
+            Some((plain(self.names.get(&key)?, &self.shadowing), self.analysis.show(fact)))
         });
         let facts = Facts {
             known: named.collect(),
@@ -182,14 +184,20 @@ impl<A: Notation> Writer<'_, A> {
     }
 }
 
-/// Without the numbers that make its names unique.
-pub(crate) fn plain(text: &str) -> String {
-    let (mut is_quoted, mut is_escaped, mut is_number) = (false, false, false);
-    let is_kept = |&c: &char| {
+/// Without the numbers that make its names unique, but for those of the `kept` names.
+pub(crate) fn plain(text: &str, kept: &FxHashSet<String>) -> String {
+    let (mut is_quoted, mut is_escaped) = (false, false);
+    let ends_word = |c: char| {
         is_quoted ^= c == '"' && !is_escaped;
         is_escaped = c == '\\' && !is_escaped;
-        is_number = !is_quoted && (c == '#' || is_number && c.is_ascii_digit());
-        !is_number
+        !is_quoted && " ()-".contains(c)
     };
-    text.chars().filter(is_kept).collect()
+    let words = text.split_inclusive(ends_word).flat_map(|word| {
+        let name = word.trim_end_matches([' ', ')']);
+        match name.split_once('#').filter(|_| !name.starts_with('"') && !kept.contains(name)) {
+            Some((bare, _)) => [bare, &word[name.len()..]],
+            None => [word, ""],
+        }
+    });
+    words.collect()
 }

@@ -4,12 +4,15 @@ use sfun_certificate::format::Certificate;
 use sfun_certificate::{Rejection, typings, verify};
 use sfun_dataflow::{Kind, Program};
 use sfun_hir::{Db, Item, SourceFile, file_lattice, item_body, item_source_map, outline};
+use sfun_hir::{declared_chains, lattice_home};
 use sfun_infer::{affordable_items, certify};
 
 use crate::data_flow::{commands, locate, start_of};
 use crate::{Analyzer, Location, TypedCommand};
 
 pub struct Verified {
+    /// As it is declared.
+    pub lattice: String,
     pub declassifications: Vec<Location>,
     /// Each from its name to the end of its type.
     pub assumptions: Vec<Location>,
@@ -59,6 +62,7 @@ impl Analyzer {
             Certificate::from_json(json).map_err(|reason| Rejected { location: None, reason })?;
         let verified = verify(db, file, &certificate).map_err(|it| rejected(db, it))?;
         Ok(Verified {
+            lattice: lattice(db, file),
             declassifications: verified
                 .declassifications
                 .into_iter()
@@ -76,6 +80,15 @@ impl Analyzer {
                 .collect(),
         })
     }
+}
+
+fn lattice(db: &dyn Db, file: SourceFile) -> String {
+    let order = &file_lattice(db, file).order;
+    let chains = match lattice_home(db, file) {
+        Some(home) => declared_chains(db, home).to_vec(),
+        None => vec![order.levels().map(|it| order.name(it).to_owned()).collect()],
+    };
+    Vec::from_iter(chains.iter().map(|it| it.join(" < "))).join(", ")
 }
 
 fn whole_assumption<'db>(db: &'db dyn Db, item: Item<'db>) -> Location {

@@ -153,7 +153,8 @@ impl Inference<'_> {
                     let data = self.data(data);
                     let is_held =
                         |&it: &Variance| data.holds_array && is_given && it == Variance::BOTH;
-                    let in_function = in_function || !in_array && data.holds_function;
+                    let in_function =
+                        in_function || !in_array && data.holds_array && !data.has_array;
                     pending.extend(
                         data.variances
                             .iter()

@@ -78,6 +78,7 @@ fn types<'db>(
                 .to_owned(),
             holds_function: data.holds_function,
             holds_array: data.holds_array,
+            has_array: data.has_array,
         }
     });
     Declaration { data: claims.collect(), ..Declaration::default() }

@@ -26,6 +26,8 @@ pub(crate) struct DataType {
     by_name: Vec<usize>,
     pub(crate) holds_function: bool,
     pub(crate) holds_array: bool,
+    /// One that is in no function's type, and so is there from the start.
+    pub(crate) has_array: bool,
     /// One place for each level that is written in it, or in a type that it holds.
     pub(crate) inside: Vec<WrittenLevel>,
     /// Its declaration has an error, so its constructors and fields fit every use.

@@ -106,7 +106,8 @@ fn for_people(shown: &Shown<'_>, verified: &Verified) -> String {
     }
     let Verified { declassifications, assumptions, .. } = verified;
     text += &format!(
-        "The certificate holds. It rests on {} and {}.\n",
+        "The certificate holds, for the levels {}. It rests on {} and {}.\n",
+        printable(&verified.lattice),
         count(declassifications.len(), "declassification"),
         count(assumptions.len(), "assumption")
     );
@@ -123,7 +124,7 @@ fn for_people(shown: &Shown<'_>, verified: &Verified) -> String {
 fn as_json(shown: &Shown<'_>, outcome: &Result<Verified, Rejected>) -> Value {
     let listed = |places: &[Location]| {
         Value::from_iter(
-            places.iter().map(|&at| json!({"location": shown.json(at), "text": shown.excerpt(at)})),
+            places.iter().map(|&at| json!({"location": shown.json(at), "text": shown.text(at)})),
         )
     };
     match outcome {
@@ -132,7 +133,7 @@ fn as_json(shown: &Shown<'_>, outcome: &Result<Verified, Rejected>) -> Value {
                 Ok(commands) => flow::as_json(shown, *kind, commands),
                 Err(_) => json!({"analysis": kind.name(), "commands": null}),
             });
-            json!({"verified": true, "declassifications": listed(&verified.declassifications), "assumptions": listed(&verified.assumptions), "analyses": Value::from_iter(analyses)})
+            json!({"verified": true, "lattice": verified.lattice, "declassifications": listed(&verified.declassifications), "assumptions": listed(&verified.assumptions), "analyses": Value::from_iter(analyses)})
         }
         Err(why) => {
             json!({"verified": false, "reason": why.reason, "location": why.location.map(|it| shown.json(it))})

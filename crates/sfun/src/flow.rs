@@ -58,17 +58,8 @@ pub(crate) fn for_people(
                 let last =
                     line.iter().rev().max_by_key(|it| it.location.range.end()).unwrap_or(&line[0]);
                 let (number, code) = shown.line(line[0].location);
-                let mut code = Vec::from_iter(
-                    printable(
-                        &code
-                            .chars()
-                            .take(MAX_CODE_CHARS + 1)
-                            .collect::<String>()
-                            .trim_end()
-                            .replace('\t', " "),
-                    )
-                    .chars(),
-                );
+                let start = String::from_iter(code.trim_end().chars().take(MAX_CODE_CHARS + 1));
+                let mut code = Vec::from_iter(printable(&start.replace('\t', "  ")).chars());
                 if code.len() > MAX_CODE_CHARS {
                     code.splice(MAX_CODE_CHARS - 1.., ['…']);
                 }

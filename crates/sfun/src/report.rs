@@ -57,11 +57,14 @@ impl<'a> Shown<'a> {
 
     /// Its text on one line, cut short if it is long.
     pub(crate) fn excerpt(&self, at: Location) -> String {
-        let code = &self.sources.project.analyzer().text(at.file)[at.range];
-        let mut letters =
-            code.split_whitespace().flat_map(|word| [" ", word]).flat_map(str::chars).skip(1);
+        let mut lines = self.text(at).split(['\n', '\r']);
+        let mut letters = lines.next().unwrap_or_default().trim_end().chars();
         let start: String = letters.by_ref().take(MAX_EXCERPT_CHARS).collect();
-        start + if letters.next().is_some() { "…" } else { "" }
+        start + if letters.next().is_some() || lines.next().is_some() { "…" } else { "" }
+    }
+
+    pub(crate) fn text(&self, at: Location) -> &'a str {
+        &self.sources.project.analyzer().text(at.file)[at.range]
     }
 
     /// The number and the text of the line on which it starts.

@@ -139,12 +139,12 @@ impl Places {
             Ok(Atom(*self.types.entry(name.clone()).or_insert(count)))
         })?;
         self.push(checker, head, written.level, around);
-        let (holds_function, holds_array, has_choice) = match head {
+        let (makes_arrays, holds_array, has_choice) = match head {
             Head::Data(id) => checker
                 .world
                 .data
                 .get(&id)
-                .map(|it| (it.holds_function, it.holds_array, it.fields.len() > 1))
+                .map(|it| (it.holds_array && !it.has_array, it.holds_array, it.fields.len() > 1))
                 .ok_or(BROKEN)?,
             _ => (head == Head::Function, head == Head::Array, head == Head::List),
         };
@@ -153,7 +153,7 @@ impl Places {
             is_on_spine: false,
             in_array: around.in_array
                 || holds_array && around.variance.gives && inner == Variance::BOTH,
-            in_function: around.in_function || holds_function && !around.in_array,
+            in_function: around.in_function || makes_arrays && !around.in_array,
             is_optional: around.is_optional || has_choice,
         };
         let TypeShape::Function { parameter, effect, result } = written.shape else {

@@ -37,7 +37,13 @@ impl Lowering<'_> {
             }
             ast::Statement::Let(binding) => {
                 let mut patterns = binding.name_and_parameters();
-                let pattern = self.pattern_in(patterns.next(), binding);
+                let pattern = match patterns.next() {
+                    // Only a name has a type, so with one `_` is a name too.
+                    Some(ast::Pattern::Binder(binder)) if binding.ty().is_some() => {
+                        self.named(&binder)
+                    }
+                    other => self.pattern_in(other, binding),
+                };
                 let ty = self.annotation(binding.ty());
                 let value = self.function(patterns, binding.value(), binding);
                 self.bind(pattern);

@@ -26,7 +26,7 @@ impl Lowering<'_> {
             ast::Pattern::Binder(binder) if matches!(ast::leading_text(binder), Some(("_", _))) => {
                 Pattern::Wildcard
             }
-            ast::Pattern::Binder(binder) => Pattern::Name(self.local(Some(binder), binder)),
+            ast::Pattern::Binder(binder) => return self.named(binder),
             ast::Pattern::TypedPattern(typed) => {
                 let name = self.local(typed.name().as_ref(), typed);
                 self.body.locals[name].ty = self.annotation(typed.ty());
@@ -54,6 +54,11 @@ impl Lowering<'_> {
             },
         };
         self.alloc_pattern(pattern, node.syntax().text_range())
+    }
+
+    pub(super) fn named(&mut self, binder: &ast::Binder) -> PatternId {
+        let name = self.local(Some(binder), binder);
+        self.alloc_pattern(Pattern::Name(name), binder.syntax().text_range())
     }
 
     pub(super) fn patterns(

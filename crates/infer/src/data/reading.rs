@@ -43,6 +43,7 @@ pub(super) fn read(
         by_name,
         holds_function: false,
         holds_array: false,
+        has_array: false,
         inside: Vec::new(),
         is_broken,
     }

@@ -41,8 +41,11 @@ fn round(
             fields.map(|field| variances(&field.slots, |data| &lookup(data).variances)).collect();
 
         let own = &mut types[index];
-        let before =
-            (own.variances.clone(), [own.holds_function, own.holds_array], own.inside.len());
+        let before = (
+            own.variances.clone(),
+            [own.holds_function, own.holds_array, own.has_array],
+            own.inside.len(),
+        );
         for (field, found) in own.fields.iter_mut().flatten().zip(found) {
             for (parameter, slot) in field.parameters() {
                 own.variances[parameter] = own.variances[parameter].or(found[slot]);
@@ -50,18 +53,20 @@ fn round(
             field.variances = found;
         }
         has_changed |= before != (own.variances.clone(), holds, inside.len());
-        ([own.holds_function, own.holds_array], own.inside) = (holds, inside);
+        ([own.holds_function, own.holds_array, own.has_array], own.inside) = (holds, inside);
     }
     Ok(has_changed)
 }
 
-/// Whether a value of `data` can hold a function, whether an array, and the levels that are written inside it.
+/// Whether a value of `data` can hold a function, an array, and one outside functions; and the
+/// levels that are written inside it.
 fn contents<'a>(
     data: &DataType,
     lookup: impl Fn(DataId) -> &'a DataType,
     budget: &mut Budget,
-) -> Result<([bool; 2], Vec<WrittenLevel>), Exhausted> {
+) -> Result<([bool; 3], Vec<WrittenLevel>), Exhausted> {
     let (mut holds_function, mut holds_array, mut inside) = (false, false, data.inside.clone());
+    let mut has_array = false;
     let mut add = |written: &WrittenLevel| {
         if let Err(at) = inside.binary_search_by_key(&written.level, |known| known.level) {
             inside.insert(at, *written);
@@ -70,7 +75,14 @@ fn contents<'a>(
     budget.spend(1 + data.variances.len())?;
     for field in data.fields.iter().flatten() {
         budget.spend(field.slots.len())?;
-        for (slot, level) in field.slots.iter().zip(&field.levels) {
+        let mut function_end = 0;
+        for (index, (slot, level)) in field.slots.iter().zip(&field.levels).enumerate() {
+            match *slot {
+                _ if index < function_end => {}
+                Slot::Function => function_end = index + Slot::type_length(&field.slots[index..]),
+                Slot::Data(held, _) => has_array |= lookup(held).has_array,
+                other => has_array |= other == Slot::Array,
+            }
             if let FieldLevel::Written(written) = level {
                 add(written);
             }
@@ -84,5 +96,5 @@ fn contents<'a>(
             holds_array |= *slot == Slot::Array;
         }
     }
-    Ok(([holds_function, holds_array], inside))
+    Ok(([holds_function, holds_array, has_array], inside))
 }
