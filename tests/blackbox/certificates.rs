@@ -247,6 +247,17 @@ fn the_array_of_an_input_has_one_level_whatever_is_said_of_its_type() {
 }
 
 #[test]
+fn splits_and_claims_are_checked_again() {
+    let honest = "book :: Array Int^(i => if i % 3 == 2 then High else Low)\nmain = var i = 0 in while i < 9 invariant i >= 0 do print book.[i]; i := i + 3 done";
+    for change in [("+ 3", "+ 2"), ("== 2", "== 0"), (">= 0", ">= 1")] {
+        fails_for(honest, change, &[]);
+    }
+    let inferred = "pin :: Int^High\nmain = let a :: Array Int^(i => _) = array 2 0 in a.[0] := pin; print a.[1]";
+    let gap = fails_for(inferred, ("a.[1]", "a.[0]"), &[("\"0 0:1 1:0\"", "\"0\"")]);
+    assert!(gap.contains("leaves out some cells"), "{gap}");
+}
+
+#[test]
 fn it_is_ascii_whatever_the_names_are() {
     let source = "lattice Öffentlich < 𝐆eheim\ngröße :: Int^𝐆eheim\nmain = größe + 1";
     let certificate = certify(source, &[]);

@@ -126,22 +126,30 @@ gap a b =
 #[test]
 fn only_a_variable_that_hides_another_has_a_number() {
     let source = "f n =\n  (let x = 0 in x);\n  let x = 1 in\n  let y = x + 1 in\n  let x = n in\n  (-x + y, \"x#3\" ++ \"\")";
-    check("levels", source, expect![[r#"
+    check(
+        "levels",
+        source,
+        expect![[r#"
         f
            2 |   (let x = 0 in x);      {pc: Low; n: Low} -> {pc: Low; n: Low}
            3 |   let x = 1 in           {pc: Low; n: Low} -> {pc: Low; n: Low, x: Low}
            4 |   let y = x + 1 in       {pc: Low; n: Low, x: Low} -> {pc: Low; n: Low, x: Low, y: Low}
            5 |   let x = n in           {pc: Low; n: Low, x: Low, y: Low} -> {pc: Low; n: Low, x: Low, y: Low, x#3: Low}
            6 |   (-x + y, "x#3" ++ "")  {pc: Low; n: Low, x: Low, y: Low, x#3: Low} -> {pc: Low; n: Low, x: Low, y: Low, x#3: Low}
-        exits with 0"#]]);
-    check("busy", source, expect![[r#"
+        exits with 0"#]],
+    );
+    check(
+        "busy",
+        source,
+        expect![[r#"
         f
            2 |   (let x = 0 in x);      {"x#3" ++ ""} -> {"x#3" ++ ""}
            3 |   let x = 1 in           {"x#3" ++ ""} -> {x + 1, "x#3" ++ ""}
            4 |   let y = x + 1 in       {x + 1, "x#3" ++ ""} -> {"x#3" ++ ""}
            5 |   let x = n in           {"x#3" ++ ""} -> {-x#3, -x#3 + y, "x#3" ++ ""}
            6 |   (-x + y, "x#3" ++ "")  {-x#3, -x#3 + y, "x#3" ++ ""} -> {}
-        exits with 0"#]]);
+        exits with 0"#]],
+    );
 }
 
 const LEAKY: &str = "\

@@ -44,8 +44,9 @@ fn the_pages_on_data_flow_and_certificates_show_what_is_printed() {
 
 #[test]
 fn the_programs_of_the_reference_check_and_its_schemes_are_those_inferred() {
-    let reference =
-        ["language", "data", "state"].map(|name| page(&format!("docs/{name}.md"))).concat();
+    let reference = ["language", "data", "state", "split-arrays"]
+        .map(|name| page(&format!("docs/{name}.md")))
+        .concat();
     let programs = blocks(&reference, "sfun");
     assert!(programs.len() >= 5);
     for program in programs {

@@ -237,3 +237,27 @@ fn input_that_cannot_be_formatted_comes_back() {
         assert_eq!((piped.status.code(), &*piped.stdout), (Some(2), input));
     }
 }
+
+#[test]
+fn splits_and_claims() {
+    check(
+        "a::Array Int^( i=>if i<4 then Low else(if i%2==0 then _ else High) )\n\
+         b :: Array Int^(i => if i < 4 then Low\nelse if i < 8 then Medium\nelse High)\n\
+         f n=while n>0 invariant forall k j .k<n do assert(n>0)done\n\
+         g n = while n > 0\ninvariant True\ninvariant n == n\ndo\nassert n > 0\ndone\n",
+        expect![[r#"
+            a :: Array Int^(i => if i < 4 then Low else (if i % 2 == 0 then _ else High))
+            b :: Array Int^(i => if i < 4 then Low
+                else if i < 8 then Medium
+                else High)
+            f n = while n > 0 invariant forall k j. k < n do assert (n > 0) done
+            g n =
+              while n > 0
+                invariant True
+                invariant n == n
+              do
+                assert n > 0
+              done
+        "#]],
+    );
+}

@@ -241,3 +241,28 @@ fn thousands_of_locals_and_branches() {
     });
     prints(&format!("f c0 = {captured} c5000\nmain = print (f 0)"), "5000");
 }
+
+#[test]
+fn long_proofs_work_and_hard_ones_are_errors() {
+    let book = "b :: Array Int^(i => if i % 3 == 2 then High else Low)\n";
+    let loops =
+        lines(2_000, |_| "(var i = 0 in while i < n do print b.[i]; i := i + 3 done);".to_owned());
+    let branches = lines(100, |n| format!("if g {n} then i := i + 3;"));
+    let doubling = "j := j + j; p := (p && q) == (p || r);".repeat(500);
+    for body in [
+        loops,
+        format!("var i = 0 in {branches} print b.[i];"),
+        format!("var j = n in var p = q in {doubling} assert (j == j && (p || not p));"),
+    ] {
+        assert_eq!(codes(format!("{book}f n g q r = {body} ()")), [""; 0]);
+    }
+    let nested = format!(
+        "var i = 0 in {}print b.[i]; i := i + 3{}",
+        "while i < n do ".repeat(1_000),
+        " done".repeat(1_000)
+    );
+    let failing = lines(3_000, |n| format!("assert (n > {n});")) + "()";
+    for body in [nested, failing, "print b.[n * 3000000000000]".to_owned()] {
+        assert_eq!(codes(format!("{book}f n = {body}")), ["limit/proof"]);
+    }
+}

@@ -1,6 +1,7 @@
 //! What the verifier keeps: for the whole program, and for one item.
 
 use std::hash::Hash;
+use std::rc::Rc;
 
 use la_arena::{ArenaMap, Idx};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,6 +11,8 @@ use sfun_hir::{
     Site, file_lattice, item_body,
 };
 use sfun_levels::{Budget, Exhausted, Lattice, Level, Variance};
+use sfun_presburger::IntSet;
+use sfun_proof::Knowledge;
 
 use crate::data::Data;
 use crate::format::Declaration;
@@ -46,6 +49,8 @@ pub(crate) struct World<'db> {
     pub(crate) atoms: Vec<Declared>,
     pub(crate) terms: Numbered<Join>,
     pub(crate) types: Numbered<Shape>,
+    /// Each covers all integers.
+    pub(crate) splits: Numbered<Rc<[IntSet]>>,
     pub(crate) related: FxHashSet<(Ty, Ty, Variance)>,
     pub(crate) carrying: FxHashMap<(Ty, Variance), bool>,
     pub(crate) data: FxHashMap<DataId, Data>,
@@ -64,6 +69,7 @@ impl<'db> World<'db> {
             atoms: Vec::new(),
             terms: Numbered::new(),
             types: Numbered::new(),
+            splits: Numbered::new(),
             related: FxHashSet::default(),
             carrying: FxHashMap::default(),
             data: FxHashMap::default(),
@@ -133,6 +139,8 @@ pub(crate) struct Checker<'a, 'db> {
     pub(crate) variables: FxHashMap<&'db str, Vec<LocalId>>,
     /// What the cells that may be made hold.
     pub(crate) cells: Vec<Annotated>,
+    /// What is known of the integers, once that is needed.
+    pub(crate) knowledge: Option<Knowledge>,
     pub(crate) declassifications: Vec<ExprId>,
     pub(crate) typing: Option<Typing>,
 }
@@ -159,6 +167,7 @@ impl<'a, 'db> Checker<'a, 'db> {
             state: State::empty(),
             variables: FxHashMap::default(),
             cells: Vec::new(),
+            knowledge: None,
             declassifications: Vec::new(),
             typing: keeps_typing.then(Typing::default),
         }

@@ -150,8 +150,8 @@ impl Checker<'_, '_> {
                 self.world.function(parameter, effect, result).ty
             }
             ref shape => {
-                let head = head_of(shape, |name| Ok(scope.atoms(name)?[1]))?;
-                let is_array = head == Head::Array
+                let head = self.head_of(shape, |name| Ok(scope.atoms(name)?[1]))?;
+                let is_array = head.is_array()
                     || matches!(head, Head::Data(it) if self.world.data.get(&it).is_none_or(|it| it.has_array));
                 if is_array && position == Position::Held && !scope.has_array {
                     return Err(UNCOVERED);
@@ -195,7 +195,7 @@ fn is_covered(world: &World<'_>, data: &Data, place: Annotated, variance: Varian
             world.data[&held].holds_function,
             world.data[&held].holds_array,
         ),
-        head => (Level::BOTTOM, head == Head::Function, head == Head::Array),
+        head => (Level::BOTTOM, head == Head::Function, head.is_array()),
     };
     world.atoms_at(place).all(|atom| claimed(atom).or(variance) == claimed(atom))
         && world
@@ -205,20 +205,24 @@ fn is_covered(world: &World<'_>, data: &Data, place: Annotated, variance: Varian
         && holds_array <= data.holds_array
 }
 
-/// That of a written type.
-pub(crate) fn head_of(
-    shape: &TypeShape,
-    variable: impl FnOnce(&Name) -> Outcome<Atom>,
-) -> Outcome<Head> {
-    Ok(match *shape {
-        TypeShape::Missing => return Err(BROKEN),
-        TypeShape::Base(base) => Head::Base(base),
-        TypeShape::Variable(ref name) => Head::Variable(variable(name)?),
-        TypeShape::List(_) => Head::List,
-        TypeShape::Array(_) => Head::Array,
-        TypeShape::Pair(..) => Head::Pair,
-        TypeShape::Function { .. } => Head::Function,
-        TypeShape::Data { data, .. } => Head::Data(data),
-        TypeShape::Level => Head::Level,
-    })
+impl Checker<'_, '_> {
+    /// That of a written type.
+    pub(crate) fn head_of(
+        &mut self,
+        shape: &TypeShape,
+        variable: impl FnOnce(&Name) -> Outcome<Atom>,
+    ) -> Outcome<Head> {
+        Ok(match *shape {
+            TypeShape::Missing => return Err(BROKEN),
+            TypeShape::Base(base) => Head::Base(base),
+            TypeShape::Variable(ref name) => Head::Variable(variable(name)?),
+            TypeShape::List(_) => Head::List,
+            TypeShape::Array(_) => Head::Array,
+            TypeShape::Split { .. } => self.written_split(shape)?,
+            TypeShape::Pair(..) => Head::Pair,
+            TypeShape::Function { .. } => Head::Function,
+            TypeShape::Data { data, .. } => Head::Data(data),
+            TypeShape::Level => Head::Level,
+        })
+    }
 }

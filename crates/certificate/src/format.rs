@@ -43,6 +43,10 @@ sparse! {
         data: Vec<Data>,
         /// The types that have parts. Each refers only to earlier ones.
         types: Vec<String>,
+        /// For each split in those types, the cells of each part.
+        splits: Vec<Vec<String>>,
+        /// Which of them `(i => _)` stands for.
+        inferred_split: Option<usize>,
         forall: Quantified,
         /// One for each name that it defines.
         bindings: Vec<Binding>,

@@ -43,6 +43,7 @@ impl Checker<'_, '_> {
             self.check(*value, own.value)?;
             lets_cells_out |= self.world.carries_cells(own.value.ty, Variance::GIVES)?;
         }
+        self.prove_claims()?;
         self.at = body.first_name().into();
         if lets_cells_out {
             self.generalise(&variables, 0, self.frames[0].allocating_steps > 0)?;

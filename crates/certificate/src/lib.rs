@@ -16,6 +16,7 @@ mod relations;
 mod rules;
 mod schemes;
 mod signature;
+mod splits;
 mod terms;
 mod types;
 

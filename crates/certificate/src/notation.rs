@@ -80,6 +80,15 @@ impl Checker<'_, '_> {
         let (head, sorts) = match words.next() {
             Some("List") => (Head::List, vec![ty]),
             Some("Array") => (Head::Array, vec![ty]),
+            Some("Split") => {
+                let head = self.read_split(words.next().and_then(|it| it.parse().ok()))?;
+                (
+                    head,
+                    [ty].into_iter()
+                        .chain(self.world.variances(head)[1..].iter().map(|_| level))
+                        .collect(),
+                )
+            }
             Some("Pair") => (Head::Pair, vec![ty, ty]),
             Some("Function") => (Head::Function, vec![ty, level, ty]),
             Some("Data") => {

@@ -37,6 +37,9 @@ impl World<'_> {
         }
         let Shape { head, parts } = self.shape(found).clone();
         self.budget.spend(parts.len())?;
+        if matches!(head, Head::Split(_)) && head != self.shape(expected).head {
+            return self.relate_splits(found, expected);
+        }
         let mut pairs =
             parts.into_iter().zip(self.expect(expected, head)?).zip(self.variances(head));
         pairs.try_for_each(|((found, expected), inner)| {
@@ -63,6 +66,9 @@ impl World<'_> {
             return Ok(ty.at(level));
         }
         let Shape { head, mut parts } = self.shape(own.ty).clone();
+        if head.is_array() {
+            return Ok(own.ty.at(level));
+        }
         for ((part, other), variance) in
             parts.iter_mut().zip(self.expect(other.ty, head)?).zip(self.variances(head))
         {

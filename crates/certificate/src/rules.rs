@@ -47,7 +47,7 @@ impl Checker<'_, '_> {
     }
 
     /// After a failure, `at` stays the innermost expression.
-    fn expr(&mut self, id: ExprId) -> Outcome<Annotated> {
+    pub(crate) fn expr(&mut self, id: ExprId) -> Outcome<Annotated> {
         let outer = std::mem::replace(&mut self.at, id.into());
         let value = match self.body.exprs[id] {
             Expr::Missing => return Err(BROKEN),
@@ -96,11 +96,21 @@ impl Checker<'_, '_> {
                 self.field(holder, field)?
             }
             Expr::Index { array, index } => {
-                let (cell, way) = self.cell(array, index)?;
-                self.world.raised(cell, &way)?
+                let (ty, cells, way) = self.cell(id, array, index)?;
+                ty.at(self.world.join(cells.into_iter().chain(way))?)
             }
             Expr::Assign { target, value } => self.assign(id, target, value)?,
-            Expr::While { condition, body } => self.repeat(id, condition, body)?,
+            Expr::While { condition, ref invariants, body } => {
+                self.repeat(id, condition, invariants, body)?
+            }
+            Expr::Assert(claim) => {
+                self.of_base(claim, BaseType::Bool).map(|_| self.world.base(BaseType::Unit))?
+            }
+            Expr::ForAll { ref names, claim } => {
+                let int = self.world.base(BaseType::Int);
+                names.iter().for_each(|&name| self.bind(name, Local::Plain(int)));
+                self.of_base(claim, BaseType::Bool)?
+            }
         };
         self.record(|it| &mut it.exprs, id, value.level);
         self.at = outer;

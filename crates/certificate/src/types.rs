@@ -26,6 +26,8 @@ pub(crate) enum Head {
     Level,
     List,
     Array,
+    /// By the number of its parts' cells. The first part is the type of the cells, and the others are levels.
+    Split(usize),
     Pair,
     /// Its parts are the parameter, the effect and the result.
     Function,
@@ -41,6 +43,12 @@ pub(crate) struct Shape {
 }
 
 pub(crate) const MISMATCH: Fault = Fault("the types here do not fit");
+
+impl Head {
+    pub(crate) fn is_array(self) -> bool {
+        matches!(self, Head::Array | Head::Split(_))
+    }
+}
 
 impl Ty {
     pub(crate) fn at(self, level: Term) -> Annotated {
@@ -94,6 +102,7 @@ impl World<'_> {
             Head::Base(_) | Head::Variable(_) | Head::Level => SmallVec::new(),
             Head::List => smallvec![Variance::GIVES],
             Head::Array => smallvec![Variance::BOTH],
+            Head::Split(split) => smallvec![Variance::BOTH; self.splits.get(split).len()],
             Head::Pair => smallvec![Variance::GIVES; 2],
             Head::Function => smallvec![Variance::TAKES, Variance::TAKES, Variance::GIVES],
             Head::Data(data) => self.data[&data].variances[..].into(),
@@ -163,7 +172,7 @@ impl World<'_> {
             _ => (false, false),
         };
         let mut carries = holds_function
-            || variance.gives && (holds_array || matches!(head, Head::Function | Head::Array));
+            || variance.gives && (holds_array || head == Head::Function || head.is_array());
         for (part, inner) in parts.into_iter().zip(self.variances(head)) {
             let inner = variance.around(if holds_array { Variance::BOTH } else { inner });
             carries = carries || self.deeper(|it| it.carries_cells(part.ty, inner))?;

@@ -1,5 +1,7 @@
 //! What an analysis consists of (section 2 of the paper).
 
+use sfun_hir::ExprId;
+
 use crate::{Condition, Key, State, Step};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,6 +31,10 @@ pub trait Analysis {
 
     /// What holds where two ways meet: the join going forward, and the meet going backward.
     fn merge(&self, a: Option<&Self::Fact>, b: Option<&Self::Fact>) -> Option<Self::Fact>;
+
+    /// Turns the state in which the loop `at` is entered into a candidate for its invariant. This is
+    /// for a domain in which merging alone would not come to an end.
+    fn skip_ahead(&self, _at: ExprId, _state: &mut State<Self::Fact>) {}
 
     /// A choice or a loop is entered.
     fn branch(&self, _depth: u32, _state: &mut State<Self::Fact>) {}

@@ -52,6 +52,15 @@ impl<'a, A: Analysis> Driver<'a, A> {
         Driver { given: Some(given), ..self }
     }
 
+    /// With this budget in place of its own.
+    pub(crate) fn spending(self, budget: Budget) -> Driver<'a, A> {
+        Driver { budget, ..self }
+    }
+
+    pub(crate) fn into_budget(self) -> Budget {
+        self.budget
+    }
+
     /// What holds before each test of the loop `at`.
     pub fn invariant(&self, at: ExprId) -> Option<&StateOf<A>> {
         Some(&self.found.get(&at)?[1])
@@ -70,7 +79,7 @@ impl<'a, A: Analysis> Driver<'a, A> {
     }
 
     /// [seq]
-    fn sequence(
+    pub(crate) fn sequence(
         &mut self,
         commands: &[Command],
         state: StateOf<A>,
@@ -197,6 +206,7 @@ impl<'a, A: Analysis> Driver<'a, A> {
             (None, Direction::Forward) => self.merge(&earlier, &entry)?,
             (None, Direction::Backward) => earlier,
         };
+        invariant = applied(&invariant, |it| self.analysis.skip_ahead(at, it));
         loop {
             self.budget.spend(repeated.size)?;
             let [needed, exit] = self.round(repeated, &entry, &invariant, observe)?;

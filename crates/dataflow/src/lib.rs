@@ -15,13 +15,16 @@ mod program;
 mod remarks;
 mod report;
 mod state;
+mod stride;
 mod typing;
 
-pub use analyses::{Allowed, Busy, Constants, Levels};
+pub use analyses::{Allowed, Busy, Constants, Counters, Levels, counters};
 pub use analysis::{Analysis, Direction};
 pub use driver::{Driver, Failure};
+pub use lower::locations;
 pub use program::{Command, Condition, Form, Function, Part, Program, Step, Test, Value, Variable};
 pub use remarks::{Remark, constant_at, remarks};
 pub use report::{Changes, Facts, Kind, Report, Typed};
 pub use state::{Key, State};
+pub use stride::Stride;
 pub use typing::{Arrow, Goes, Input, Typing};

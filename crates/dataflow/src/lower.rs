@@ -13,14 +13,26 @@ use crate::{Command, Form, Function, Part, Program, Step, Value, Variable};
 
 impl<'a> Program<'a> {
     pub fn of(db: &'a dyn Db, item: Item<'a>) -> Program<'a> {
-        let resolved = item_body(db, item);
-        let body = &*resolved.body;
-        let is_location = |it: &sfun_hir::Definition<'_>| {
-            item_body(db, it.item).body.bindings[it.binding].is_location
-        };
+        let body = &*item_body(db, item).body;
+        let captured = body.locals.iter().filter(|it| it.1.kind == LocalKind::Captured);
+        Program::new(body, locations(db, item), captured.map(|it| it.0).collect())
+    }
+
+    /// For an analysis of values alone, which can follow a `var` that closures only read.
+    /// `locations` says for each of the body's globals whether it can change.
+    pub fn for_values(body: &'a Body, locations: Vec<bool>) -> Program<'a> {
+        let mut written = FxHashSet::default();
+        for value in body.bindings.iter().filter_map(|it| it.value) {
+            find_written_by_closures(body, value, None, &mut written);
+        }
+        Program::new(body, locations, written)
+    }
+
+    fn new(body: &'a Body, locations: Vec<bool>, shared: FxHashSet<LocalId>) -> Program<'a> {
         let mut lowering = Lowering {
             body,
-            locations: resolved.uses.iter().map(is_location).collect(),
+            locations,
+            shared,
             is_pure: purity(body),
             homes: ArenaMap::new(),
             with_one_level: FxHashSet::default(),
@@ -40,8 +52,10 @@ impl<'a> Program<'a> {
             let end = if is_free { Step::Discard } else { Step::Give };
             lowering.binding = index;
             match &body.exprs[value] {
-                Expr::Lambda { parameters, body, .. } => lowering.function(parameters, *body, end),
-                _ => lowering.function(&[], value, end),
+                Expr::Lambda { parameters, body, .. } => {
+                    lowering.function(None, parameters, *body, end)
+                }
+                _ => lowering.function(None, &[], value, end),
             }
         }
         let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
@@ -52,6 +66,29 @@ impl<'a> Program<'a> {
         let Lowering { functions, with_one_level, shadowing, .. } = lowering;
         Program { body, functions, with_one_level, shadowing, namesakes: namesakes.collect() }
     }
+}
+
+/// For each of the globals of `item`, whether it is declared with `var`.
+pub fn locations<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<bool> {
+    let uses = item_body(db, item).uses.iter();
+    uses.map(|it| item_body(db, it.item).body.bindings[it.binding].is_location).collect()
+}
+
+/// `first_local` is that of the function around `expr`.
+fn find_written_by_closures(
+    body: &Body,
+    expr: ExprId,
+    mut first_local: Option<LocalId>,
+    found: &mut FxHashSet<LocalId>,
+) {
+    match body.exprs[expr] {
+        Expr::Lambda { first_local: own, .. } => first_local = Some(own),
+        Expr::Assign { target, .. } if let Expr::Local(name) = body.exprs[target] => {
+            found.extend((Some(name) < first_local).then_some(name))
+        }
+        _ => {}
+    }
+    body.exprs[expr].for_each_part(|part| find_written_by_closures(body, part, first_local, found));
 }
 
 /// Which expressions are a [`Value`] as they stand.
@@ -71,6 +108,8 @@ struct Lowering<'a> {
     body: &'a Body,
     /// For each of the body's globals.
     locations: Vec<bool>,
+    /// The variables that are not followed.
+    shared: FxHashSet<LocalId>,
     is_pure: ArenaMap<ExprId, bool>,
     /// For each variable, its function among the `open` ones, and the depth of its declaration.
     homes: ArenaMap<LocalId, (usize, u32)>,
@@ -130,13 +169,19 @@ impl Lowering<'_> {
         }
     }
 
-    fn function(&mut self, parameters: &[PatternId], body: ExprId, end: fn(Value) -> Step) {
+    fn function(
+        &mut self,
+        at: Option<ExprId>,
+        parameters: &[PatternId],
+        body: ExprId,
+        end: fn(Value) -> Step,
+    ) {
         self.open.push(Open { depth: 1, ..Open::default() });
         parameters.iter().for_each(|&parameter| self.receive(parameter));
         self.body_of(body, end);
         let Open { commands, live, .. } = self.open.pop().unwrap_or_default();
         self.leave_scope(&live);
-        self.functions.push(Function { binding: self.binding, commands });
+        self.functions.push(Function { binding: self.binding, at, commands });
     }
 
     /// `end` says what becomes of its value.
@@ -190,7 +235,7 @@ impl Lowering<'_> {
                 _ => (pattern.into(), None, None),
             },
         };
-        let name = name.filter(|&it| body.locals[it].kind != LocalKind::Captured);
+        let name = name.filter(|it| !self.shared.contains(it));
         self.with_one_level
             .extend(name.filter(|_| ty.is_some_and(|it| body.types[it].level.is_some())));
         self.part(Part::Statement(start, value), |this| {
@@ -274,10 +319,11 @@ impl Lowering<'_> {
                 return self.conditional(at, condition, then, otherwise);
             }
             Expr::Match { subject, ref arms } => return self.match_with(at, subject, arms),
-            Expr::While { condition, body } => self.repeat(at, condition, body),
+            Expr::While { condition, body, .. } => self.repeat(at, condition, body),
+            Expr::Assert(_) | Expr::ForAll { .. } => return self.operate(at, &[]),
             Expr::Assign { target, value } => self.assign(at, target, value),
             Expr::Lambda { ref parameters, body, .. } => {
-                self.function(parameters, body, Step::Give);
+                self.function(Some(at), parameters, body, Step::Give);
                 let operands = std::mem::take(&mut self.current().captures);
                 self.emit(Step::Operate { at, operands });
                 return self.temporary(at);
@@ -309,7 +355,10 @@ impl Lowering<'_> {
 
     fn assign(&mut self, at: ExprId, target: ExprId, value: ExprId) -> Form {
         match self.body.exprs[target] {
-            Expr::Local(name) if self.body.locals[name].kind == LocalKind::Variable => {
+            Expr::Local(name)
+                if self.body.locals[name].kind != LocalKind::Constant
+                    && !self.shared.contains(&name) =>
+            {
                 let (value, guards) = (self.value(value), self.homes[name].1..self.current().depth);
                 self.emit(Step::Assign { variable: Variable::Local(name), value, guards });
             }

@@ -21,12 +21,14 @@ pub struct Program<'a> {
 pub struct Function {
     /// The top-level name that it is or is in.
     pub binding: usize,
+    /// `None` for the value of that name itself.
+    pub at: Option<ExprId>,
     pub commands: Vec<Command>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Variable {
-    /// A name that the function binds, unless it is a `var` that a closure uses too.
+    /// A name that the function binds, unless it is a `var` that is shared with a closure.
     Local(LocalId),
     /// Holds the value of an expression until it is used.
     Temporary(ExprId),

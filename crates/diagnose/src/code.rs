@@ -74,9 +74,13 @@ codes! {
     LeakEffect = "leak/effect",
     LeakAssignment = "leak/assignment",
     LeakSignature = "leak/signature",
+    ProofAssertion = "proof/assertion",
+    ProofInvariant = "proof/invariant",
+    ProofNotAFormula = "proof/not-a-formula",
     LimitNesting = "limit/nesting",
     LimitFileSize = "limit/file-size",
     LimitTypeSize = "limit/type-size",
+    LimitProof = "limit/proof",
     LimitLevels = "limit/levels",
     LimitLeaks = "limit/leaks",
     LimitErrors = "limit/errors",
@@ -91,12 +95,13 @@ codes! {
 }
 
 /// Each has a section for each code of one family.
-const PAGES: [&str; 7] = [
+const PAGES: [&str; 8] = [
     include_str!("../../../docs/codes/leak.md"),
     include_str!("../../../docs/codes/syntax.md"),
     include_str!("../../../docs/codes/name.md"),
     include_str!("../../../docs/codes/type.md"),
     include_str!("../../../docs/codes/lattice.md"),
+    include_str!("../../../docs/codes/proof.md"),
     include_str!("../../../docs/codes/limit.md"),
     include_str!("../../../docs/codes/lint.md"),
 ];

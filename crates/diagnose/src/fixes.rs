@@ -111,6 +111,7 @@ fn write_level<'db>(view: &View<'db>, fixed: Var, level: Level) -> Option<Fix<Pl
     let slot = exported.ports.iter().position(|&port| port == fixed)?;
     let (name, level) = (view.body.name(0), view.lattice.name(level));
     let (at, text) = match (schemes.sites.get(slot), &exported.scheme.slots[..]) {
+        (_, slots) if slots.iter().any(|it| matches!(it, Slot::Split(..))) => return None,
         (Some(&Site::Type(ty)), slots) => {
             let text = view.text(view.map.span(ty));
             let is_atom = matches!(slots[slot], Slot::Base(_) | Slot::Pair | Slot::Data(_, 0));

@@ -151,6 +151,7 @@ fn explain<'db>(
     let mended = fixes::for_leak(view, verifier, leak, &route, &entries);
     diagnostic.help = Some(wording::help(view, leak, mended.declassification.as_deref()));
     diagnostic.fixes = mended.fixes;
+    state::name_cell(view, &route, &mut diagnostic);
     fields::point_out_secret_type(view, &slice.path, &mut diagnostic);
     state::point_out_least_level(view, &route, leak.from, &mut diagnostic);
     fields::point_out_shared_level(view, &route, leak.from, &mut diagnostic);

@@ -22,6 +22,7 @@ mod lattice_errors;
 mod leak;
 mod lints;
 mod name_errors;
+mod proof_errors;
 mod type_errors;
 mod view;
 

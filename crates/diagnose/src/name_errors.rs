@@ -4,7 +4,7 @@ mod search;
 mod values;
 
 use rustc_hash::FxHashSet;
-use sfun_hir::{BUILT_IN_TYPES, Db, Item, Name, NameProblem, Sort, SourceFile, Space};
+use sfun_hir::{BUILT_IN_TYPES, Db, Expr, Item, Name, NameProblem, Sort, SourceFile, Space};
 
 use crate::diagnostic::Place;
 use crate::view::View;
@@ -82,6 +82,17 @@ impl<'db> NameErrors<'db> {
             NameProblem::NotAParameter { at, name } => {
                 malformed(view.place(*at), format!("`{name}` is not a parameter of this type"))
                     .with_help(format!("list it before the `=`, as in `type Box {name} = …`; types and levels start with a capital"))
+            }
+            NameProblem::MisplacedSplit { at } => malformed(view.place(*at), "only the cells of an array can be split".to_owned())
+                .with_help("write `Array Int^(i => …)`"),
+            NameProblem::NotPresburger { at } => Diagnostic::new(Code::ProofNotAFormula, view.place(*at), "this cannot be part of the condition of a split")
+                .with_help("a condition compares sums of numbers and of the index, which only numbers may multiply or divide"),
+            &NameProblem::MisplacedInClaim { at } => {
+                let message = match view.body.exprs[at] {
+                    Expr::Assign { .. } => "a claim is never evaluated, so it cannot assign",
+                    _ => "`forall` cannot be evaluated; it belongs in an `assert`, an `invariant` or a split",
+                };
+                Diagnostic::new(Code::ProofNotAFormula, view.place(at), message)
             }
             NameProblem::SecondLevel { at } => {
                 malformed(view.place(*at), "this type already has a level".to_owned())

@@ -80,6 +80,12 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> Found<'db> {
             )
             .with_help("`a <= b` lets `a` flow to `b`; one of these leads from high to low")
         }
+        &TypeError::TooHardToProve { at } => Diagnostic::new(
+            Code::LimitProof,
+            view.place(at),
+            "the arithmetic of this is too hard to decide",
+        )
+        .with_help("smaller divisors, or fewer conditions on the way here, may help"),
         TypeError::TooComplex => {
             let message =
                 "the types, levels or patterns of this declaration are too large to check";
@@ -130,6 +136,7 @@ fn mismatch<'db>(
             error.with_related(view.place(ty), "the type is written here")
         }
         Expectation::Array => error.with_label("only an array has cells"),
+        Expectation::Claim => error.with_label("a claim is `True` or `False`"),
         Expectation::Index => error.with_label("an index is an `Int`"),
         Expectation::Pattern if follows_inner_match(view, at) => {
             error.with_help("a `match` in an arm takes all later arms; put parentheses around it")
@@ -154,6 +161,9 @@ fn mismatch<'db>(
             error.with_help("`print` returns its argument; to give `()`, write `(print x; ())`")
         }
         (Expectation::Pattern, _, _) => error,
+        _ if expected.contains("(i =>") != found.contains("(i =>") && expected.contains("Array") && found.contains("Array") => {
+            error.with_help("a split array goes only where a split is declared; `array n x` makes one where that is expected")
+        }
         (Expectation::Operand(BinaryOp::Concatenate), _, _) if found.starts_with("List") => {
             error.with_help("lists are joined with `append`")
         }

@@ -68,7 +68,7 @@ impl<'db> View<'db> {
             let written = mentioned.find(|it| it.meaning == Meaning::Type(data));
             written.map_or(&data.declaration(self.db).name.name, |it| &it.name).to_string()
         };
-        scheme.display(self.lattice, &name)
+        scheme.display(self.lattice, &sfun_infer::TypeNames::new(self.db, name))
     }
 
     pub(crate) fn edge(&self, id: EdgeId) -> &'db Edge<Reason> {

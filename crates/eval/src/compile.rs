@@ -175,7 +175,8 @@ impl Compiler<'_, '_> {
                 Op::ReadCell
             }
             Expr::Assign { target, value } => self.assign(*target, *value),
-            Expr::While { condition, body } => self.repeat(*condition, *body),
+            Expr::While { condition, body, .. } => self.repeat(*condition, *body),
+            Expr::Assert(_) | Expr::ForAll { .. } => Op::Constant(Value::Unit),
             Expr::Local(local) if self.body.locals[*local].kind == LocalKind::Captured => {
                 self.box_of(*local, id);
                 Op::ReadCell

@@ -14,11 +14,15 @@ impl<'a> Writer<'a> {
     pub(crate) fn node(&mut self, node: &SyntaxNode) -> Doc<'a> {
         let parts: &[Part] = &parts(node).collect::<Vec<_>>();
         match node.kind() {
-            Definition | Lambda | Arm | Assignment | FieldValue => self.with_body(parts).group(),
+            Definition | Lambda | Arm | Assignment | FieldValue | Universal => {
+                self.with_body(parts).group()
+            }
             Signature => self.signature(parts),
             LatticeDeclaration | ImportDeclaration => self.indented(|w| w.filled(parts)),
             TypeDefinition => self.type_definition(parts),
             FunctionType => self.function_type(parts),
+            Split => self.indented(|w| w.all(parts)).group(),
+            SplitChoice => self.split_choice(parts),
             LetStatement => self.let_statement(parts),
             Block => self.block(parts),
             IfElse => self.conditional(parts).group(),
@@ -58,6 +62,13 @@ impl<'a> Writer<'a> {
         let first = self.part(&arrow[0]);
         let arrow = arrow[1..].iter().fold(first, |doc, it| doc + self.glue(false) + self.part(it));
         parameter + before + arrow + self.part(result)
+    }
+
+    /// Each `else` starts a line, if any does.
+    fn split_choice(&mut self, parts: &[Part]) -> Doc<'a> {
+        let (first, rest) =
+            parts.split_at(parts.iter().position(|it| it.kind() == Else).unwrap_or(0));
+        self.all(first) + self.line() + self.all(rest)
     }
 
     fn type_definition(&mut self, parts: &[Part]) -> Doc<'a> {

@@ -74,8 +74,14 @@ impl<'a> Writer<'a> {
     }
 
     pub(crate) fn while_loop(&mut self, parts: &[Part]) -> Doc<'a> {
-        let [head @ .., body, done] = parts else { return self.all(parts) };
-        let head = self.all(head);
+        let [keyword, condition, invariants @ .., opening, body, done] = parts else {
+            return self.all(parts);
+        };
+        let head = self.part(keyword) + self.part(condition);
+        let clauses = self
+            .indented(|w| invariants.iter().fold(w.nil(), |doc, it| doc + w.line() + w.part(it)));
+        let before = if invariants.is_empty() { self.glue(true) } else { self.line() };
+        let head = head + (clauses + before).group() + self.part(opening);
         let body = self.indented(|w| w.line() + w.part(body) + w.last_comments());
         head + (body + self.line()).group() + self.part(done)
     }

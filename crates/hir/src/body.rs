@@ -3,7 +3,7 @@
 use la_arena::{Arena, Idx};
 
 use crate::{Arm, FieldRef, Literal, Pattern, Suggested};
-use crate::{BinaryOp, Signature, TypeId, TypeRef, UnaryOp};
+use crate::{BinaryOp, Signature, TypeId, TypeRef, TypeShape, UnaryOp};
 use crate::{Builtin, Constructor, DataDeclaration, LevelId, LevelRef, Name, NameProblem};
 
 pub type ExprId = Idx<Expr>;
@@ -32,6 +32,8 @@ pub struct Body {
     pub unused: Vec<LocalId>,
     /// The names of some fields do not settle which record they belong to.
     pub has_open_fields: bool,
+    /// It has an `assert` or an `invariant`.
+    pub has_claims: bool,
     /// A definition has a syntax error, so anything else found in it may be an artefact.
     pub is_malformed: bool,
 }
@@ -136,7 +138,15 @@ pub enum Expr {
     },
     While {
         condition: ExprId,
+        invariants: Box<[ExprId]>,
         body: ExprId,
+    },
+    /// Its operand and a loop's invariants are *claims*. They are proved, and never evaluated.
+    Assert(ExprId),
+    /// Only in a claim, or in the condition of a split.
+    ForAll {
+        names: Box<[LocalId]>,
+        claim: ExprId,
     },
 }
 
@@ -200,6 +210,29 @@ impl Body {
         }
     }
 
+    /// `expr` and all its parts, each after its own.
+    pub fn within(&self, expr: ExprId) -> impl Iterator<Item = (ExprId, &Expr)> {
+        let numbers = self.first_part(expr).into_raw().into_u32()..=expr.into_raw().into_u32();
+        numbers.map(|it| ExprId::from_raw(it.into())).map(|it| (it, &self.exprs[it]))
+    }
+
+    /// The function and the arguments, if `expr` is a call of a built-in function.
+    pub fn builtin_call(&self, expr: ExprId) -> Option<(Builtin, &[ExprId])> {
+        match &self.exprs[expr] {
+            Expr::Apply { function, arguments }
+                if let Expr::Builtin(builtin) = self.exprs[*function] =>
+            {
+                Some((builtin, arguments))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether it is an array with the split `(i => _)`.
+    pub fn is_inferred_split(&self, shape: &TypeShape) -> bool {
+        matches!(shape, TypeShape::Split { parts, .. } if matches!(parts[..], [item] if self.types[item].level.is_none()))
+    }
+
     /// Visits the names that `pattern` binds, in the order in which they are written.
     pub fn for_each_binder(&self, pattern: PatternId, visit: &mut impl FnMut(LocalId)) {
         match self.patterns[pattern] {
@@ -217,12 +250,20 @@ impl Expr {
             Expr::Local(_) | Expr::Global(_) | Expr::Builtin(_) | Expr::Constructor(..) => {}
             Expr::Pair(first, second)
             | Expr::Index { array: first, index: second }
-            | Expr::Assign { target: first, value: second }
-            | Expr::While { condition: first, body: second } => {
+            | Expr::Assign { target: first, value: second } => {
                 [*first, *second].into_iter().for_each(visit)
             }
             Expr::List(items) => items.iter().copied().for_each(visit),
-            Expr::Lambda { body, .. } => visit(*body),
+            Expr::While { condition, invariants, body } => {
+                [*condition]
+                    .into_iter()
+                    .chain(invariants.iter().copied())
+                    .chain([*body])
+                    .for_each(visit);
+            }
+            Expr::Lambda { body: only, .. }
+            | Expr::Assert(only)
+            | Expr::ForAll { claim: only, .. } => visit(*only),
             Expr::Apply { function, arguments } => {
                 visit(*function);
                 arguments.iter().copied().for_each(visit);

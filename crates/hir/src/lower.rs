@@ -1,6 +1,7 @@
 //! Lowers the syntax of an item to a [`Body`].
 
 mod blocks;
+mod claims;
 mod data;
 mod expressions;
 mod names;
@@ -8,6 +9,7 @@ mod patterns;
 mod scope;
 mod signatures;
 mod sorts;
+mod splits;
 mod types;
 
 use std::sync::Arc;
@@ -89,6 +91,7 @@ fn lower(parts: &[Part], outside: Surroundings<'_>, keep_spans: bool) -> (Body, 
         },
         map: keep_spans.then(SourceMap::default),
         part: 0,
+        is_in_claim: false,
         scope: Scope::with_capacity(locals),
         first_local: LocalId::from_raw(0.into()),
         outside,
@@ -150,6 +153,7 @@ struct Lowering<'a> {
     body: Body,
     map: Option<SourceMap>,
     part: usize,
+    is_in_claim: bool,
     scope: Scope,
     /// That of the innermost function.
     first_local: LocalId,

@@ -37,6 +37,18 @@ pub enum NameProblem {
     SecondLevel {
         at: LevelId,
     },
+    /// A split is given to something other than the cells of an array.
+    MisplacedSplit {
+        at: TypeId,
+    },
+    /// The condition of a split has a part that is no linear arithmetic on its index.
+    NotPresburger {
+        at: ExprId,
+    },
+    /// A claim has an assignment, or there is a `forall` outside one.
+    MisplacedInClaim {
+        at: ExprId,
+    },
     /// One name is both a type variable and a level variable.
     VariableOfTwoSorts {
         at: LevelId,

@@ -2,7 +2,7 @@
 
 use la_arena::Idx;
 
-use crate::{DataId, LocalId, Name};
+use crate::{DataId, ExprId, LocalId, Name};
 
 pub type TypeId = Idx<TypeRef>;
 pub type LevelId = Idx<LevelRef>;
@@ -46,6 +46,14 @@ pub enum TypeShape {
     Variable(Name),
     List(TypeId),
     Array(TypeId),
+    /// An array whose cells have different levels. The first of its parts is the type of the cells,
+    /// with the first level. Each other level is a [`TypeShape::Level`].
+    Split {
+        index: LocalId,
+        /// In prefix order: the condition of each `if`, and `None` for each level.
+        choices: Box<[Option<ExprId>]>,
+        parts: Box<[TypeId]>,
+    },
     Pair(TypeId, TypeId),
     Function {
         parameter: TypeId,
@@ -62,13 +70,24 @@ pub enum TypeShape {
 }
 
 impl TypeShape {
+    /// Their type, if it is an array of either kind.
+    pub fn cells(&self) -> Option<TypeId> {
+        match self {
+            TypeShape::Array(item) => Some(*item),
+            TypeShape::Split { parts, .. } => Some(parts[0]),
+            _ => None,
+        }
+    }
+
     /// The types directly inside, in the order in which they are written.
     pub fn parts(&self) -> Vec<TypeId> {
         match *self {
             TypeShape::List(item) | TypeShape::Array(item) => vec![item],
             TypeShape::Pair(first, second) => vec![first, second],
             TypeShape::Function { parameter, result, .. } => vec![parameter, result],
-            TypeShape::Data { ref arguments, .. } => arguments.to_vec(),
+            TypeShape::Data { arguments: ref parts, .. } | TypeShape::Split { ref parts, .. } => {
+                parts.to_vec()
+            }
             _ => Vec::new(),
         }
     }

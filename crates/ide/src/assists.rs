@@ -33,7 +33,7 @@ pub(crate) fn add_signature(db: &dyn Db, file: SourceFile, offset: TextSize) -> 
     let scope = Scope { db, file, offset: start };
     let can_be_written =
         |slot: &Slot| !matches!(*slot, Slot::Data(data, _) if scope.spelling(data).is_none());
-    let names = |data| scope.spelling(data).unwrap_or_default();
+    let names = sfun_infer::TypeNames::new(db, |data| scope.spelling(data).unwrap_or_default());
     let ty = scheme
         .slots
         .iter()

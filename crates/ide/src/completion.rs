@@ -22,9 +22,9 @@ use crate::symbol::Kind;
 const MAX_OFFERED: usize = 60;
 
 const DECLARATION_WORDS: [&str; 6] = ["fun", "and", "type", "var", "import", "lattice"];
-const EXPRESSION_WORDS: [&str; 10] =
-    ["if", "let", "var", "match", "while", "fn", "fun", "not", "protect", "declassify"];
-const CONTINUATION_WORDS: [&str; 6] = ["then", "else", "in", "with", "do", "done"];
+const EXPRESSION_WORDS: [&str; 11] =
+    ["if", "let", "var", "match", "while", "fn", "fun", "not", "protect", "declassify", "assert"];
+const CONTINUATION_WORDS: [&str; 7] = ["then", "else", "in", "with", "do", "done", "invariant"];
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Completions {

@@ -7,7 +7,7 @@ use sfun_hir::{
     BaseType, DataId, Db, Import, Item, Meaning, Name, PRELUDE_NAME, SourceFile, Space,
 };
 use sfun_hir::{Target, declared_chains, exports, file_lattice, imports, item_body, outline};
-use sfun_infer::{Scheme, Slot, affordable_items, item_exports};
+use sfun_infer::{Scheme, Slot, TypeNames, affordable_items, item_exports};
 
 /// A declaration that has no type because of an error is left out.
 pub(crate) fn of_file(
@@ -95,7 +95,12 @@ impl<'a> Writer<'a> {
                 continue;
             };
             let (start, keyword) = (self.text.len(), if scheme.is_location { "var " } else { "" });
-            let scheme = scheme.display_for(body, binding, lattice, &|it| spellings[&it].clone());
+            let scheme = scheme.display_for(
+                body,
+                binding,
+                lattice,
+                &TypeNames::new(self.db, |it| spellings[&it].clone()),
+            );
             self.text += &format!("{keyword}{name} :: {scheme}\n");
             self.lines.entry(name.clone()).or_default().push(start..self.text.len());
         }
@@ -112,7 +117,7 @@ impl<'a> Writer<'a> {
                 }
                 Slot::Base(base) => BaseType::name(base),
                 Slot::List => "List",
-                Slot::Array => "Array",
+                Slot::Array | Slot::Split(..) => "Array",
                 _ => continue,
             };
             if self.unqualified.contains_key(built_in) {

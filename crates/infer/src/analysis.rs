@@ -4,13 +4,15 @@ use la_arena::{Arena, ArenaMap, Idx};
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Body, DataId, ExprId, FieldId, LocalId, PatternId, Site};
 use sfun_lattice::{EdgeId, Graph, Level, Polarity, Ranges, Region, Var};
+use sfun_proof::Unproved;
 
 use crate::types::{Annotated, Ty, Types};
-use crate::{Breach, Export, Gap, Reason, Scheme, Slot, TypeError, WrittenLevel};
+use crate::{Breach, Export, Gap, Reason, Scheme, Slot, SplitId, TypeError, WrittenLevel};
 
 pub type GeneralisedId = Idx<Generalised>;
 pub type InstanceId = Idx<Instance>;
 pub type MaskingId = Idx<Masking>;
+pub type ReachedId = Idx<ReachedCells>;
 pub type WrittenId = Idx<WrittenLevel>;
 
 /// A scheme, with the constraints that it summarises.
@@ -58,6 +60,14 @@ pub struct Masking {
     pub region: Region,
     /// The function's own variables that the context flows to.
     pub(crate) reached: Vec<Var>,
+}
+
+/// A part of a split array that an index can reach.
+#[derive(Debug)]
+pub struct ReachedCells {
+    pub split: SplitId,
+    pub part: usize,
+    pub is_written: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -120,6 +130,7 @@ pub struct Analysis {
     pub instances: Arena<Instance>,
     pub written: Arena<WrittenLevel>,
     pub maskings: Arena<Masking>,
+    pub reached: Arena<ReachedCells>,
     pub bindings: Vec<BindingSchemes>,
     pub exports: Vec<Export>,
 
@@ -127,6 +138,7 @@ pub struct Analysis {
     /// The sinks that receive too high a level.
     pub leaks: Vec<EdgeId>,
     pub breaches: Vec<Breach>,
+    pub unproved: Vec<Unproved>,
     /// Each `declassify` whose level is above that of its operand.
     pub raising: Vec<ExprId>,
     /// Each whose level is that of its operand.
@@ -137,8 +149,10 @@ pub struct Analysis {
 
     /// The steps taken beyond what the size of the item accounts for.
     pub(crate) excess_steps: usize,
+    pub proof_steps: usize,
     /// The parameters that have their level from a signature.
     pub(crate) given: FxHashMap<Var, Level>,
+    pub(crate) inferred_split: Option<SplitId>,
     pub(crate) types: Types,
     pub(crate) exprs: ArenaMap<ExprId, Annotated>,
     /// For each use of a `var`, the level of the variable itself there.
@@ -162,6 +176,9 @@ impl Analysis {
             instances: Arena::with_capacity(size / 3),
             written: Arena::new(),
             maskings: Arena::new(),
+            reached: Arena::new(),
+            unproved: Vec::new(),
+            inferred_split: None,
             bindings: Vec::new(),
             exports: Vec::new(),
             errors: Vec::new(),
@@ -172,6 +189,7 @@ impl Analysis {
             gaps: Vec::new(),
             fixed: Vec::new(),
             excess_steps: 0,
+            proof_steps: 0,
             given: FxHashMap::default(),
             types: Types::with_capacity(3 * size),
             exprs: ArenaMap::with_capacity(size),
@@ -184,7 +202,7 @@ impl Analysis {
     }
 
     pub fn has_errors(&self) -> bool {
-        self.errors.len() + self.leaks.len() + self.breaches.len() > 0
+        self.errors.len() + self.leaks.len() + self.breaches.len() + self.unproved.len() > 0
             || self.gaps.iter().any(|gap| matches!(gap, Gap::Missing { .. }))
     }
 

@@ -136,7 +136,7 @@ impl Inference<'_> {
     /// and in those that a call of it may make.
     pub(crate) fn in_arrays(&self, slots: &[Slot]) -> [Vec<usize>; 2] {
         let mut found = [Vec::new(), Vec::new()];
-        if !slots.iter().any(|slot| matches!(slot, Slot::Array | Slot::Data(_, 1..))) {
+        if !slots.iter().any(|slot| slot.may_be_invariant()) {
             return found;
         }
         let variances = self.variances(slots);
@@ -147,7 +147,9 @@ impl Inference<'_> {
             found[usize::from(in_function)].extend(in_array.then_some(index));
             let is_given = variances[index].gives;
             match *slot {
-                Slot::Array => pending.push((in_array || is_given, in_function)),
+                array @ (Slot::Array | Slot::Split(..)) => {
+                    pending.extend(vec![(in_array || is_given, in_function); array.arity()])
+                }
                 Slot::Function => pending.extend([(in_array, in_function || !in_array); 3]),
                 Slot::Data(data, _) => {
                     let data = self.data(data);
@@ -189,12 +191,14 @@ impl Inference<'_> {
             }
             let shape = self.found.types.shape(ty);
             let inner = match shape {
-                Shape::Function(_) | Shape::Array(_) if variance.gives => return Ok(true),
+                Shape::Function(_) | Shape::Array(_) | Shape::Split(..) if variance.gives => {
+                    return Ok(true);
+                }
                 Shape::Unknown { depth, .. } if !is_generalised || depth < self.depth => {
                     return Ok(true);
                 }
                 Shape::Function(_) => &[Variance::TAKES, Variance::GIVES][..],
-                Shape::Array(_) => &[Variance::BOTH],
+                Shape::Array(_) | Shape::Split(..) => &[Variance::BOTH],
                 Shape::Data(data, _) => match self.data(data) {
                     data if data.holds_function || data.holds_array && variance.gives => {
                         return Ok(true);

@@ -103,8 +103,16 @@ pub(crate) fn item_types<'db>(db: &'db dyn Db, item: Item<'db>) -> TypeGroup {
     let body = &item_body(db, item).body;
     let lattice = file_lattice(db, item.file(db));
     let mut group = TypeGroup { types: Vec::new(), errors: Vec::new() };
+    let mut for_splits = sfun_proof::budget_for(body);
     for index in 0..body.data.len() {
-        let read = reading::read(body, DataId::new(item, index), lattice, &mut group.errors);
+        let read = reading::read(
+            db,
+            body,
+            DataId::new(item, index),
+            lattice,
+            &mut group.errors,
+            &mut for_splits,
+        );
         group.types.push(read);
     }
     let mut budget = Budget::new(BASE_BUDGET + BUDGET_PER_TYPE * body.types.len());

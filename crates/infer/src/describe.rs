@@ -183,7 +183,7 @@ impl<'a> Namer<'a> {
         let polarities = std::iter::repeat(Polarity::Output);
         qualified(
             &self.conditions,
-            &annotated(&flat.slots, &labels, polarities, self.lattice, names),
+            &annotated(&flat.slots, &labels, polarities, self.lattice, names, false),
         )
     }
 }

@@ -1,10 +1,11 @@
 //! Prints schemes in the syntax of signatures, and plain types for messages.
 
-use sfun_hir::{BUILT_IN_TYPES, BaseType, Body, DataId, Db, LevelRef, Name, TypeShape};
+use sfun_hir::{BUILT_IN_TYPES, BaseType, Body, DataId, Db, LevelRef, Name};
 use sfun_lattice::{Label, Lattice, Level, Naming, Polarity};
 
 use crate::data::data_type;
 use crate::printer::Printer;
+use crate::signature::written_places;
 use crate::types::{Shape, Ty, Types, number};
 use crate::{Scheme, Slot};
 
@@ -12,7 +13,16 @@ use crate::{Scheme, Slot};
 const MAX_PLAIN_SLOTS: usize = 40;
 
 /// How declared types are spelled where a type is printed.
-pub type TypeNames<'a> = dyn Fn(DataId) -> String + 'a;
+pub struct TypeNames<'a> {
+    db: &'a dyn Db,
+    spell: Box<dyn Fn(DataId) -> String + 'a>,
+}
+
+impl<'a> TypeNames<'a> {
+    pub fn new(db: &'a dyn Db, spell: impl Fn(DataId) -> String + 'a) -> TypeNames<'a> {
+        TypeNames { db, spell: Box::new(spell) }
+    }
+}
 
 fn letter(letters: &str, number: usize) -> String {
     let letter = &letters[number % letters.len()..][..1];
@@ -55,21 +65,11 @@ impl Scheme {
         lattice: &Lattice,
         names: &TypeNames<'_>,
     ) -> String {
-        let mut names_level = Vec::new();
         let signature = body.bindings[binding].signature.as_ref().filter(|it| !it.is_malformed);
-        let mut pending = Vec::from_iter(signature.map(|signature| Some(signature.ty)));
-        while let Some(next) = pending.pop() {
-            let ty = next.map(|ty| &body.types[ty]);
-            let level = ty.and_then(|ty| ty.level).map(|level| &body.levels[level]);
-            names_level.push(matches!(level, Some(LevelRef::Named(_))));
-            match ty.map(|ty| &ty.shape) {
-                Some(&TypeShape::Function { parameter, result, .. }) => {
-                    pending.extend([Some(result), None, Some(parameter)]);
-                }
-                Some(other) => pending.extend(other.parts().into_iter().rev().map(Some)),
-                None => {}
-            }
-        }
+        let places = signature.into_iter().flat_map(|it| written_places(body, it.ty, &self.slots));
+        let levels =
+            places.map(|ty| ty.and_then(|it| body.types[it].level).map(|it| &body.levels[it]));
+        let names_level = Vec::from_iter(levels.map(|it| matches!(it, Some(LevelRef::Named(_)))));
         self.display_keeping(lattice, names, &names_level)
     }
 
@@ -97,7 +97,7 @@ impl Scheme {
         let mut polarities: Vec<_> = self.summary.ports.iter().map(|port| port.polarity).collect();
         self.intakes().for_each(|(_, output)| polarities[output] = Polarity::Input);
         let polarities = polarities.into_iter();
-        qualified(&conditions, &annotated(&self.slots, &labels, polarities, lattice, names))
+        qualified(&conditions, &annotated(&self.slots, &labels, polarities, lattice, names, true))
     }
 
     /// The type without its levels.
@@ -154,13 +154,14 @@ pub(crate) fn qualified(conditions: &[String], ty: &str) -> String {
 }
 
 /// Leaves out the levels that say nothing: the top on an arrow, and the bottom on a result that
-/// only holds other values.
+/// only holds other values. Unless it `is_exact`, an inferred split is simplified.
 pub(crate) fn annotated(
     slots: &[Slot],
     labels: &[Label],
     polarities: impl Iterator<Item = Polarity>,
     lattice: &Lattice,
     names: &TypeNames<'_>,
+    is_exact: bool,
 ) -> String {
     let shown = slots.iter().zip(labels).zip(polarities).map(|((slot, &label), polarity)| {
         let is_silent = match slot {
@@ -168,6 +169,7 @@ pub(crate) fn annotated(
             Slot::Function
             | Slot::List
             | Slot::Array
+            | Slot::Split(..)
             | Slot::Pair
             | Slot::Data(_, 1..)
             | Slot::Base(BaseType::Unit) => {
@@ -177,6 +179,18 @@ pub(crate) fn annotated(
         };
         (!is_silent).then(|| label_text(label, lattice))
     });
+    let mut shown = Vec::from_iter(shown);
+    for (index, slot) in slots.iter().enumerate() {
+        let &Slot::Split(split, count) = slot else { continue };
+        let others =
+            (index + 1 + Slot::type_length(&slots[index + 1..])..).take(usize::from(count) - 1);
+        let levels = Vec::from_iter(
+            [index + 1].into_iter().chain(others).map(|it| label_text(labels[it], lattice)),
+        );
+        let levels = Vec::from_iter(levels.iter().map(String::as_str));
+        shown[index + 1] =
+            Some(split.display(names.db, &levels, lattice.name(Level::BOTTOM), is_exact));
+    }
     let quantified = slots.iter().filter_map(|slot| match slot {
         Slot::Variable(number) => Some(*number as usize + 1),
         _ => None,
@@ -185,10 +199,10 @@ pub(crate) fn annotated(
     let name = |slot: Slot| match slot {
         Slot::Captured(number) => type_variable(quantified + number as usize),
         Slot::Variable(number) => type_variable(number as usize),
-        Slot::Data(data, _) => names(data),
+        Slot::Data(data, _) => (names.spell)(data),
         _ => String::new(),
     };
-    Printer::print(slots, &shown.collect::<Vec<_>>(), &name)
+    Printer::print(slots, &shown, &name)
 }
 
 /// The start of a type. `unknowns` keeps their numbers alike across several types.
@@ -208,6 +222,7 @@ pub(crate) fn plain_slots(types: &mut Types, ty: Ty, unknowns: &mut Vec<Ty>) -> 
             Shape::Base(base) => Slot::Base(base),
             Shape::List(_) => Slot::List,
             Shape::Array(_) => Slot::Array,
+            Shape::Split(split, _) => Slot::Split(split, parts.len() as u16),
             Shape::Pair(..) => Slot::Pair,
             Shape::Function(_) => {
                 pending.insert(pending.len() - 1, None);
@@ -225,29 +240,29 @@ pub(crate) fn plain(slots: &[Slot], variables: &[Name], names: &TypeNames<'_>) -
     let name = |slot: Slot| match slot {
         Slot::Variable(number) => (variables.get(number as usize))
             .map_or_else(|| type_variable(number as usize), Name::to_string),
-        Slot::Data(data, _) => names(data),
+        Slot::Data(data, _) => (names.spell)(data),
         _ => String::new(),
     };
     Printer::print(&slots[..slots.len().min(MAX_PLAIN_SLOTS)], &[], &name)
 }
 
 /// Calls each type by the name in its declaration.
-pub fn bare_names(db: &dyn Db) -> impl Fn(DataId) -> String {
-    move |data| data_type(db, data).name.to_string()
+pub fn bare_names(db: &dyn Db) -> TypeNames<'_> {
+    TypeNames::new(db, move |data| data_type(db, data).name.to_string())
 }
 
 /// Tells apart the types among `slots` that have one name: by their modules, or else by primes.
-pub(crate) fn distinct_names<'a>(
-    db: &dyn Db,
+pub(crate) fn distinct_names<'a, 'db>(
+    db: &'db dyn Db,
     slots: impl Iterator<Item = &'a Slot>,
-) -> impl Fn(DataId) -> String {
+) -> TypeNames<'db> {
     let mut all = Vec::new();
     for slot in slots {
         if let &Slot::Data(data, _) = slot {
             number(&mut all, data);
         }
     }
-    move |data| {
+    TypeNames::new(db, move |data| {
         let name = |data: DataId| &data_type(db, data).name;
         let module = |data: DataId| data.item(db).file(db).module(db);
         let namesakes = || all.iter().copied().filter(|&other| name(other) == name(data));
@@ -258,5 +273,5 @@ pub(crate) fn distinct_names<'a>(
             true => format!("{}{primes}", name(data)),
             false => format!("{}.{}{primes}", module(data), name(data)),
         }
-    }
+    })
 }

@@ -72,6 +72,10 @@ pub enum TypeError {
         name: LocalId,
     },
     TooComplex,
+    /// The arithmetic of a claim, an index or a split takes too many steps.
+    TooHardToProve {
+        at: Site,
+    },
 }
 
 /// Why a type was expected.
@@ -91,6 +95,7 @@ pub enum Expectation {
     Annotation(TypeId),
     Array,
     Index,
+    Claim,
     /// A pattern is to match the value.
     Pattern,
     /// The value is given for this field.

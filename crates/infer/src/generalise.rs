@@ -46,7 +46,7 @@ impl Inference<'_> {
 
     /// The slots that both give and take.
     pub(crate) fn invariant_slots(&self, slots: &[Slot]) -> Vec<usize> {
-        if !slots.iter().any(|slot| matches!(slot, Slot::Array | Slot::Data(_, 1..))) {
+        if !slots.iter().any(|slot| slot.may_be_invariant()) {
             return Vec::new();
         }
         let numbered = self.variances(slots).into_iter().enumerate();

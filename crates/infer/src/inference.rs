@@ -9,6 +9,7 @@ use crate::analysis::{BindingSchemes, LocalType};
 use crate::cells::Cell;
 use crate::context::{Context, Guard};
 use crate::data::{DataType, data_type};
+use crate::proofs::Proofs;
 use crate::rules::Variable;
 use crate::signature::Written;
 use crate::types::{Annotated, Shape, Ty};
@@ -46,6 +47,9 @@ pub(crate) struct Inference<'a> {
     pub(crate) allocating_steps: usize,
     /// The type that some expressions are expected to have.
     pub(crate) hints: FxHashMap<ExprId, Ty>,
+    pub(crate) proofs: Proofs,
+    /// Counts the pairs of splits that are equal but written differently, and so stay two types.
+    pub(crate) unmerged: usize,
     /// Levels about which an error leaves nothing known.
     pub(crate) unreliable: Vec<Var>,
     /// The parameters whose wrong type has been reported.
@@ -64,7 +68,7 @@ pub fn analyse(db: &dyn Db, file: SourceFile, body: &Body, globals: &[&Export]) 
     let (lattice, is_flow_sensitive) =
         (file_lattice(db, file), file.settings(db).is_flow_sensitive(db));
     let mut budget = Budget::new(BASE_BUDGET + BUDGET_PER_EXPRESSION * body.exprs.len());
-    let mut last_round = Vec::new();
+    let (mut last_round, mut proofs) = (Vec::new(), Proofs::new(body));
     loop {
         let mut found = Analysis::empty(body);
         found.bindings.resize(body.bindings.len(), BindingSchemes::default());
@@ -87,6 +91,8 @@ pub fn analyse(db: &dyn Db, file: SourceFile, body: &Body, globals: &[&Export]) 
             budget,
             depth: 1,
             hints: FxHashMap::default(),
+            proofs,
+            unmerged: 0,
             unreliable: Vec::new(),
             misused: FxHashSet::default(),
             signed_members: FxHashMap::default(),
@@ -97,7 +103,7 @@ pub fn analyse(db: &dyn Db, file: SourceFile, body: &Body, globals: &[&Export]) 
         }
         let exported = |binding| inference.found.exported_scheme(binding).cloned();
         last_round = (0..body.bindings.len()).map(exported).collect();
-        budget = inference.budget;
+        (budget, proofs) = (inference.budget, inference.proofs);
     }
 }
 
@@ -147,6 +153,7 @@ impl<'a> Inference<'a> {
 
         if is_typed {
             self.find_gaps()?;
+            self.prove_claims();
         }
 
         let region = self.found.graph.region(start, self.depth);
@@ -199,6 +206,7 @@ impl<'a> Inference<'a> {
 
     fn finish(mut self, outcome: Outcome<()>) -> Analysis {
         self.found.excess_steps = BASE_BUDGET.saturating_sub(self.budget.left());
+        self.finish_proofs();
         let whole = self.found.graph.whole();
         self.found.ranges = Ranges::solve(&self.found.graph, &whole, self.lattice);
         let uses_oversized = self.globals.iter().any(|export| **export == Export::Oversized);

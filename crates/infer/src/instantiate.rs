@@ -159,6 +159,10 @@ impl<'a> Builder<'a> {
                 let arguments: Parts = (0..count).map(|_| self.annotated()).collect();
                 self.types.data(data, &arguments)
             }
+            Slot::Split(split, count) => {
+                let parts: Parts = (0..count).map(|_| self.annotated()).collect();
+                self.types.split(split, &parts)
+            }
             Slot::Effect | Slot::Intake(_) | Slot::Deep(_) => {
                 unreachable!("no type starts with {slot:?}")
             }

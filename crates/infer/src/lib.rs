@@ -26,7 +26,9 @@ mod inside;
 mod instantiate;
 mod masking;
 mod needless;
+mod partition;
 mod printer;
+mod proofs;
 mod queries;
 mod reason;
 mod rules;
@@ -41,7 +43,7 @@ mod versions;
 
 pub use analysis::{
     Analysis, BindingSchemes, Generalised, GeneralisedId, Instance, InstanceId, Masking, MaskingId,
-    Origin, WrittenId,
+    Origin, ReachedCells, ReachedId, WrittenId,
 };
 pub use certify::certify;
 pub use contents::{Contents, Inspector};
@@ -51,6 +53,7 @@ pub use describe::Described;
 pub use display::{TypeNames, bare_names};
 pub use errors::{Breach, BreachKind, Expectation, TypeError};
 pub use inference::{analyse, scheme_of_name};
+pub use partition::SplitId;
 pub use queries::{
     Status, affordable_items, catch_bug, first_unaffordable, is_cut_off_in_import, item_analysis,
     item_exports, item_status, unclean_items,

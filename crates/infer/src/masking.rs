@@ -58,6 +58,7 @@ impl Inference<'_> {
     fn is_read(&self, edge: &Edge<Reason>) -> bool {
         match edge.reason.rule {
             Rule::Cell | Rule::Variable | Rule::Inside => true,
+            Rule::Reached(id) => !self.found.reached[id].is_written,
             Rule::Instance(id) => {
                 let instance = &self.found.instances[id];
                 let slot = edge.to.var().and_then(|var| instance.slot_of(var));

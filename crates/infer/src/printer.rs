@@ -36,13 +36,19 @@ impl<'a> Printer<'a> {
     }
 
     fn ty(&mut self, position: Position) {
+        self.with_level(position, None);
+    }
+
+    /// `otherwise` is shown if it has no level of its own.
+    fn with_level(&mut self, position: Position, otherwise: Option<&'a str>) {
         let (Some(slot), level) = self.advance() else { return self.out.push('…') };
+        let level = level.or(otherwise);
         if slot == Slot::Level {
             return self.out.push_str(level.unwrap_or("_"));
         }
         let is_bracketed = match slot {
             Slot::Pair => true,
-            Slot::List | Slot::Array | Slot::Data(_, 1..) => {
+            Slot::List | Slot::Array | Slot::Split(..) | Slot::Data(_, 1..) => {
                 level.is_some() || position == Position::Argument
             }
             Slot::Function => level.is_some() || position != Position::Free,
@@ -54,6 +60,12 @@ impl<'a> Printer<'a> {
             Slot::List | Slot::Array => {
                 self.out.push_str(if slot == Slot::List { "List " } else { "Array " });
                 self.ty(Position::Argument);
+            }
+            // The whole split is the level of its first part.
+            Slot::Split(_, parts) => {
+                self.out.push_str("Array ");
+                self.with_level(Position::Argument, Some("(i => …)"));
+                self.next = self.slots.len().min(self.next + usize::from(parts) - 1);
             }
             Slot::Pair => {
                 self.ty(Position::Free);
@@ -70,7 +82,9 @@ impl<'a> Printer<'a> {
             }
             Slot::Data(_, arguments) => {
                 self.out.push_str(&(self.name)(slot));
-                for _ in 0..usize::from(arguments).min(self.slots.len() + 1 - self.next) {
+                for _ in
+                    0..usize::from(arguments).min((self.slots.len() + 1).saturating_sub(self.next))
+                {
                     self.out.push(' ');
                     self.ty(Position::Argument);
                 }

@@ -2,7 +2,7 @@
 
 use sfun_hir::{ExprId, LocalId, Site};
 
-use crate::{InstanceId, MaskingId, WrittenId};
+use crate::{InstanceId, MaskingId, ReachedId, WrittenId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Reason {
@@ -111,6 +111,8 @@ pub enum Rule {
     NextRound,
     /// The cells of an array, to a *read* of one.
     Cell,
+    /// Between some cells of a split array, and a *read or the target* of a write.
+    Reached(ReachedId),
     /// The level of an array or of an index, to a *read*.
     WhichCell,
     /// The effect of a *function*, to what its body writes other than its own state.

@@ -61,7 +61,17 @@ impl Inference<'_> {
             }
             Expr::Index { array, index } => self.index(id, array, index)?,
             Expr::Assign { target, value } => self.assign(id, target, value)?,
-            Expr::While { condition, body } => self.repeat(condition, body)?,
+            Expr::While { condition, ref invariants, body } => {
+                self.repeat(condition, invariants, body)?
+            }
+            Expr::Assert(claim) => self.claim(claim).map(|_| self.base(BaseType::Unit))?,
+            Expr::ForAll { ref names, claim } => {
+                for &name in names {
+                    let value = self.base(BaseType::Int);
+                    self.found.locals.insert(name, LocalType::Monomorphic(value));
+                }
+                Annotated { ty: Types::base(BaseType::Bool), level: self.claim(claim)? }
+            }
         };
         self.found.exprs.insert(id, value);
         Ok(value)
@@ -76,6 +86,11 @@ impl Inference<'_> {
         let value = self.expr(id)?;
         let fits = self.expect(id, value.ty, Types::base(base), why)?;
         Ok(if fits { value.level } else { self.recovered().level })
+    }
+
+    /// It is not evaluated, so it may speak of any secret.
+    fn claim(&mut self, id: ExprId) -> Outcome<Var> {
+        self.expect_base(id, BaseType::Bool, Expectation::Claim)
     }
 
     /// [t-var]

@@ -3,6 +3,7 @@
 use sfun_hir::{BaseType, DataId, Db};
 use sfun_lattice::{Lattice, Summary};
 
+use crate::SplitId;
 use crate::data::data_type;
 
 /// The most slots that the type of a binding may have.
@@ -16,6 +17,9 @@ pub enum Slot {
     List,
     /// Followed by the type of the cells.
     Array,
+    /// Followed by the type of the cells, whose level is that of the first of so many parts, and by
+    /// a [`Slot::Level`] for each other.
+    Split(SplitId, u16),
     /// Followed by two types.
     Pair,
     /// Followed by the parameter's type, an [`Slot::Effect`] and the result's type.
@@ -44,9 +48,18 @@ impl Slot {
             Slot::List | Slot::Array => 1,
             Slot::Pair => 2,
             Slot::Function => 3,
-            Slot::Data(_, arguments) => arguments.into(),
+            Slot::Data(_, parts) | Slot::Split(_, parts) => parts.into(),
             _ => 0,
         }
+    }
+
+    pub(crate) fn is_array(self) -> bool {
+        matches!(self, Slot::Array | Slot::Split(..))
+    }
+
+    /// Whether one of its parts may both give and take.
+    pub(crate) fn may_be_invariant(self) -> bool {
+        matches!(self, Slot::Array | Slot::Split(..) | Slot::Data(_, 1..))
     }
 
     /// How many slots the type takes with which `slots` starts.

@@ -5,8 +5,8 @@ mod state;
 mod stating;
 
 use rustc_hash::FxHashSet;
+use sfun_hir::{Body, TypeId, TypeShape};
 use sfun_hir::{Constraint, Expr, LevelId, LevelRef, LocalId, Name, Signature, Site};
-use sfun_hir::{TypeId, TypeShape};
 use sfun_lattice::{Exhausted, Level};
 
 use crate::inference::{Inference, Outcome};
@@ -74,6 +74,24 @@ impl Written {
         let found = after_type.iter().position(|&slot| slot == Slot::Deep(variable))?;
         Some(self.levels.len() + found)
     }
+}
+
+/// For each of the `slots` of a signature's type, what is written for it: nothing for an effect, or
+/// for a part of an inferred split but the first.
+pub(crate) fn written_places(body: &Body, ty: TypeId, slots: &[Slot]) -> Vec<Option<TypeId>> {
+    let (mut places, mut pending) = (Vec::new(), vec![Some(ty)]);
+    while let Some(next) = pending.pop() {
+        let mut parts =
+            Vec::from_iter(next.into_iter().flat_map(|it| body.types[it].shape.parts()).map(Some));
+        match slots.get(places.len()) {
+            Some(Slot::Function) => parts.insert(1.min(parts.len()), None),
+            Some(&Slot::Split(_, count)) => parts.resize(count.into(), None),
+            _ => {}
+        }
+        pending.extend(parts.into_iter().rev());
+        places.push(next);
+    }
+    places
 }
 
 impl Inference<'_> {
@@ -198,6 +216,14 @@ impl Inference<'_> {
             TypeShape::Array(item) => {
                 written.slots.push(Slot::Array);
                 self.read_type(item, written)?;
+            }
+            TypeShape::Split { ref parts, .. } => {
+                let split = self.written_split(id);
+                let count = split.parts(self.db).len();
+                written.slots.push(Slot::Split(split, count as u16));
+                parts.iter().try_for_each(|&part| self.read_type(part, written))?;
+                written.slots.extend((parts.len()..count).map(|_| Slot::Level));
+                written.levels.resize(written.slots.len(), (None, id.into()));
             }
             TypeShape::Pair(first, second) => {
                 written.slots.push(Slot::Pair);

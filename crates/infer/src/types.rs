@@ -5,7 +5,7 @@ use sfun_hir::{BaseType, DataId};
 use sfun_lattice::{Exhausted, Var};
 use smallvec::{SmallVec, smallvec};
 
-use crate::{MAX_TYPE_SIZE, Slot};
+use crate::{MAX_TYPE_SIZE, Slot, SplitId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Ty(u32);
@@ -35,6 +35,8 @@ pub(crate) enum Shape {
     Base(BaseType),
     List(Annotated),
     Array(Annotated),
+    /// Its parts are those of a [`Slot::Split`].
+    Split(SplitId, Arguments),
     Pair(Annotated, Annotated),
     Function(Arrow),
     Data(DataId, Arguments),
@@ -80,6 +82,7 @@ impl UnifyValue for Shape {
 pub(crate) struct Types {
     table: InPlaceUnificationTable<Ty>,
     arguments: Vec<Annotated>,
+    pub(crate) has_splits: bool,
 }
 
 /// A type taken apart into slots.
@@ -113,7 +116,7 @@ impl Types {
             table.new_key(Shape::Base(base));
         }
         table.new_key(Shape::Level);
-        Types { table, arguments: Vec::new() }
+        Types { table, arguments: Vec::new(), has_splits: false }
     }
 
     pub(crate) fn base(base: BaseType) -> Ty {
@@ -125,9 +128,18 @@ impl Types {
     }
 
     pub(crate) fn data(&mut self, data: DataId, arguments: &[Annotated]) -> Shape {
+        Shape::Data(data, self.keep(arguments))
+    }
+
+    pub(crate) fn split(&mut self, split: SplitId, parts: &[Annotated]) -> Shape {
+        self.has_splits = true;
+        Shape::Split(split, self.keep(parts))
+    }
+
+    fn keep(&mut self, arguments: &[Annotated]) -> Arguments {
         let start = self.arguments.len() as u32;
         self.arguments.extend(arguments);
-        Shape::Data(data, Arguments { start, end: self.arguments.len() as u32 })
+        Arguments { start, end: self.arguments.len() as u32 }
     }
 
     /// The types directly inside a type, in the order in which they are written.
@@ -137,7 +149,8 @@ impl Types {
             Shape::List(item) | Shape::Array(item) => smallvec![item],
             Shape::Pair(first, second) => smallvec![first, second],
             Shape::Function(arrow) => smallvec![arrow.parameter, arrow.result],
-            Shape::Data(_, Arguments { start, end }) => {
+            Shape::Data(_, Arguments { start, end })
+            | Shape::Split(_, Arguments { start, end }) => {
                 self.arguments[start as usize..end as usize].into()
             }
         }
@@ -154,6 +167,7 @@ impl Types {
                 Shape::Function(Arrow { parameter: parts[0], result: parts[1], ..arrow })
             }
             Shape::Data(data, _) => self.data(data, parts),
+            Shape::Split(split, _) => self.split(split, parts),
         }
     }
 
@@ -213,6 +227,11 @@ impl Types {
                 self.flatten(arrow.result, depth, flat)?;
             }
             Shape::Level => flat.slots.push(Slot::Level),
+            shape @ Shape::Split(split, _) => {
+                let parts = self.parts(shape);
+                flat.slots.push(Slot::Split(split, parts.len() as u16));
+                parts.into_iter().try_for_each(|part| self.flatten(part, depth, flat))?;
+            }
             shape @ Shape::Data(data, _) => {
                 let arguments = self.parts(shape);
                 flat.slots.push(Slot::Data(data, arguments.len() as u16));

@@ -9,7 +9,7 @@ use sfun_lattice::{Exhausted, Polarity, Var};
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Arrow, Shape, Ty};
 use crate::variance::Variance;
-use crate::{Expectation, MAX_TYPE_SIZE, Passage, Rule, TypeError, display};
+use crate::{Expectation, MAX_TYPE_SIZE, Passage, Rule, SplitId, TypeError, display};
 
 pub(crate) enum Clash {
     Mismatch,
@@ -135,6 +135,7 @@ impl Inference<'_> {
             return Err(Clash::Exhausted);
         }
         let inside = Meeting { depth: meeting.depth + 1, ..meeting };
+        let unmerged = self.unmerged;
         match (types.shape(found), types.shape(expected)) {
             (_, Shape::Unknown { depth, deep }) => {
                 return self.solve(expected, depth, deep, found, meeting.at);
@@ -162,11 +163,37 @@ impl Inference<'_> {
                     self.equate(found, expected, at)?;
                 }
             }
+            (found @ Shape::Split(own, _), expected @ Shape::Split(other, _)) => {
+                let (found, expected) = (types.parts(found), types.parts(expected));
+                self.unify(found[0].ty, expected[0].ty, inside)?;
+                for (a, b) in self.overlaps(own, other)? {
+                    self.tie(found[a].level, expected[b].level, inside)?;
+                }
+                self.unmerged += usize::from(own != other);
+            }
             _ => return Err(Clash::Mismatch),
         }
         // Merging shared parts keeps this linear. Doing it any earlier would hide a cycle.
-        self.found.types.merge(found, expected);
+        if self.unmerged == unmerged {
+            self.found.types.merge(found, expected);
+        }
         Ok(())
+    }
+
+    /// The parts of two splits that have a cell in common. So it is the levels of cells that must be
+    /// equal, and not how they are written.
+    fn overlaps(&mut self, own: SplitId, other: SplitId) -> Outcome<Vec<(usize, usize)>> {
+        let mut pairs = Vec::new();
+        for (a, first) in own.parts(self.db).iter().enumerate() {
+            if own == other {
+                pairs.push((a, a));
+                continue;
+            }
+            for (b, second) in other.parts(self.db).iter().enumerate() {
+                pairs.extend(first.meets(second, &mut self.budget)?.then_some((a, b)));
+            }
+        }
+        Ok(pairs)
     }
 
     fn equate(&mut self, found: Annotated, expected: Annotated, at: Meeting) -> Result<(), Clash> {

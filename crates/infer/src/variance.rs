@@ -22,7 +22,9 @@ pub(crate) fn variances<'a>(
         let own = pending.pop().unwrap_or(Variance::TAKES);
         match *slot {
             Slot::List => pending.push(own),
-            Slot::Array => pending.push(own.around(Variance::BOTH)),
+            Slot::Array | Slot::Split(..) => {
+                pending.extend(std::iter::repeat_n(own.around(Variance::BOTH), slot.arity()))
+            }
             Slot::Pair => pending.extend([own, own]),
             Slot::Function => pending.extend([own, own.flip(), own.flip()]),
             Slot::Data(data, _) => {

@@ -112,9 +112,9 @@ impl Walk<'_> {
                 }
                 self.open.truncate(outside);
             }
-            Expr::While { condition, body } => {
+            Expr::While { condition, ref invariants, body } => {
                 self.enter(Kind::Loop(id, None));
-                self.expr(condition);
+                [condition].iter().chain(invariants).for_each(|&it| self.expr(it));
                 let own = self.innermost();
                 self.regions[own].kind = Kind::Loop(id, Some(self.regions.len()));
                 self.choice(2, [body].into_iter());

@@ -63,6 +63,7 @@ nodes! {
     Definition Signature LatticeDeclaration LevelChain Binder LevelRef
     ImportDeclaration ModulePath ImportedName TypeDefinition TypeParameter Variant FieldDeclaration
     MatchWith Arm Record FieldValue Projection Index Assignment WhileLoop
+    InvariantClause Assertion Universal Split SplitChoice
     TypedPattern LiteralPattern ConstructorPattern ParensPattern ListPattern RecordPattern
     FieldPattern
     Literal NameRef Parens List Lambda Apply IfElse Block LetStatement Chain Unary Relabel
@@ -77,8 +78,9 @@ choices! {
     }
     Expr {
         Literal NameRef Parens List Lambda Apply IfElse Block Chain Unary Relabel
-        MatchWith Record Projection Index Assignment WhileLoop Missing
+        MatchWith Record Projection Index Assignment WhileLoop Assertion Universal Missing
     }
+    SplitLevel { LevelRef SplitChoice }
     Constraint { OrderConstraint PredicateConstraint }
     Type { NamedType ParensType FunctionType AnnotatedType Missing }
 }
@@ -136,7 +138,10 @@ parts! {
     LetStatement { name_and_parameters: all Pattern, ty: first Type, value: first Expr }
     Index { array_and_index: all Expr }
     Assignment { target_and_value: all Expr }
-    WhileLoop { condition_and_body: all Expr }
+    WhileLoop { condition_and_body: all Expr, invariants: all InvariantClause }
+    InvariantClause { claim: first Expr }
+    Assertion { claim: first Expr }
+    Universal { names: all Binder, claim: first Expr }
     Chain { operands: all Expr }
     Unary { operand: first Expr }
     Relabel { operand: first Expr, level: first LevelRef }
@@ -145,7 +150,9 @@ parts! {
     NamedType { arguments: all Type }
     ParensType { parts: all Type }
     FunctionType { parameter_and_result: all Type, effect: first LevelRef }
-    AnnotatedType { ty: first Type, level: first LevelRef }
+    AnnotatedType { ty: first Type, level: first LevelRef, split: first Split }
+    Split { index: first Binder, level: first SplitLevel }
+    SplitChoice { condition: first Expr, branches: all SplitLevel }
 }
 
 /// The name or keyword with which `node` starts.

@@ -30,6 +30,7 @@ kinds! {
 
     #[token("and")] And,
     #[token("as")] As,
+    #[token("assert")] Assert,
     #[token("declassify")] Declassify,
     #[token("do")] Do,
     #[token("done")] Done,
@@ -40,6 +41,7 @@ kinds! {
     #[token("if")] If,
     #[token("import")] Import,
     #[token("in")] In,
+    #[token("invariant")] Invariant,
     #[token("lattice")] Lattice,
     #[token("let")] Let,
     #[token("match")] Match,
@@ -51,7 +53,7 @@ kinds! {
     #[token("while")] While,
     #[token("with")] With,
     #[regex("class|exception|permission")] ReservedDeclaration,
-    #[regex("assert|enable|enabled|for|invariant|is|method|new")]
+    #[regex("enable|enabled|for|is|method|new")]
     #[regex("raise|self|try")] Reserved,
 
     #[token("(")] OpenParen,
@@ -140,6 +142,11 @@ kinds! {
     Index,
     Assignment,
     WhileLoop,
+    /// `invariant e`, in a loop.
+    InvariantClause,
+    Assertion,
+    /// `forall k. e`.
+    Universal,
 
     /// `name :: Type`.
     TypedPattern,
@@ -160,6 +167,10 @@ kinds! {
     ParensType,
     FunctionType,
     AnnotatedType,
+    /// `(i => …)`, in the place of a level.
+    Split,
+    /// `if e then … else …` in a split.
+    SplitChoice,
 
     /// Stands where an expression or type should be.
     Missing,

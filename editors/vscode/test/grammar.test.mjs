@@ -98,3 +98,9 @@ test("a variable, a parameter and a local have types, which end before their val
   assert.deepEqual(found["entity.name.function.constructor"], ["Full", "Empty"]);
   assert.deepEqual([found["keyword.control"], found["keyword.operator"].at(-1)], [["while", "do", "done"], ":="]);
 });
+
+test("a split has a condition and levels, and a claim has keywords", () => {
+  const found = scopes("a :: Array Int^(i => if (i < 4) then Low else High) -> Box\nf = while x invariant y do assert z done");
+  assert.deepEqual([found[level], found["entity.name.type"]], [["Low", "High"], ["Array", "Int", "Box"]]);
+  assert.deepEqual(found["keyword.control"], ["if", "then", "else", "while", "invariant", "do", "assert", "done"]);
+});

@@ -11,6 +11,8 @@ mod incrementality;
 mod measure;
 mod modules;
 mod noninterference;
+mod presburger;
 mod renaming;
 mod schemes;
+mod split_arrays;
 mod text;

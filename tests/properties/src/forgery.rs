@@ -29,6 +29,10 @@ pub(crate) fn forge(json: &str, lattice: Lattice, tape: &mut Tape<'_>) -> String
         (6, "variables" | "instance" | "instances" | "lets", Value::Object(entries)) => {
             entries.retain(|_, _| !tape.one_in(rarity))
         }
+        (4, "splits", Value::Array(splits)) => splits
+            .iter_mut()
+            .filter_map(Value::as_array_mut)
+            .for_each(|parts| if tape.one_in(2) { parts.reverse() } else { parts[0] = "0".into() }),
         (7, "effect", Value::String(text)) if tape.one_in(rarity) => {
             lattice.name(lattice.top()).clone_into(text)
         }

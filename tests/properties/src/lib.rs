@@ -16,5 +16,6 @@ mod imperative;
 mod lattices;
 mod program;
 mod reference;
+mod split_arrays;
 mod tape;
 mod types;

@@ -39,8 +39,10 @@ pub(super) fn latency(bench: &Bench<'_>) -> Result<()> {
         (places_after(&program.sfun, " step"), places_after(&program.sfun, "(amount "));
     let starts = program.sfun.lines().enumerate().filter(|(_, line)| !line.starts_with(' '));
     let starts = Vec::from_iter(starts.skip(10).map(|(number, _)| number));
-    let [mut peer, mut hovers, mut completions, mut in_bodies, mut in_new] =
-        [(); 5].map(|()| Vec::new());
+    let book = bench.sh.read_file("fixtures/examples/address-book.sfun")?;
+    let (mut other, steps) = (Client::open(&bench.sfun, &book)?, places_after(&book, "i := i + "));
+    let [mut peer, mut hovers, mut completions, mut in_bodies, mut in_new, mut in_book] =
+        [(); 6].map(|()| Vec::new());
     for _ in 0..ROUNDS {
         peer.push(ocaml.time()?);
         let place = sums[random.below(sums.len())];
@@ -49,6 +51,7 @@ pub(super) fn latency(bench: &Bench<'_>) -> Result<()> {
         client.edit((line, 0), 0, "\n")?;
         in_new.extend(type_and_undo(&mut client, (line, 0), "fresh n = step0 n")?);
         client.join(line)?;
+        in_book.extend(type_and_undo(&mut other, steps[random.below(steps.len())], "1 + ")?);
         for _ in 0..QUESTIONS_PER_ROUND {
             let (line, column) = calls[random.below(calls.len())];
             hovers.push(client.ask("textDocument/hover", (line, column - 3))?);
@@ -63,6 +66,7 @@ pub(super) fn latency(bench: &Bench<'_>) -> Result<()> {
         ("Completion", completions),
         ("A keystroke in a body", in_bodies),
         ("A keystroke in a new declaration", in_new),
+        ("A keystroke in a stride of the address book", in_book),
     ] {
         let [median, high] = [50, 95].map(|percent| percentile(&mut times, percent));
         println!(

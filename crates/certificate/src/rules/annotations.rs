@@ -5,7 +5,6 @@ use sfun_hir::{LevelId, LevelRef, LocalId, Name, TypeId, TypeShape};
 use sfun_levels::Variance;
 
 use crate::checker::{BROKEN, Checker, Outcome};
-use crate::data::head_of;
 use crate::terms::{Role, Term};
 use crate::types::{Annotated, Ty};
 
@@ -52,7 +51,10 @@ impl<'db> Checker<'_, 'db> {
                 Variance::BOTH,
             );
         }
-        let mut parts = self.world.expect(claimed.ty, head_of(&written.shape, |_| Err(BROKEN))?)?;
+        let (own, stated) =
+            (self.world.shape(claimed.ty).head, self.head_of(&written.shape, |_| Err(BROKEN))?);
+        let head = if self.is_same_split(own, stated)? { own } else { stated };
+        let mut parts = self.world.expect(claimed.ty, head)?;
         if let TypeShape::Function { effect, .. } = written.shape {
             self.conform_level(parts.remove(1).level, effect, met)?;
         }

@@ -5,7 +5,7 @@ use sfun_hir::{BaseType, Builtin};
 
 use crate::checker::{Checker, Outcome};
 use crate::terms::{Role, Term};
-use crate::types::{Annotated, Head};
+use crate::types::{Annotated, Head, MISMATCH};
 
 /// Whether a certificate has nothing to say where it is applied.
 pub fn follows_from_argument(builtin: Builtin) -> bool {
@@ -42,7 +42,8 @@ impl Checker<'_, '_> {
             Builtin::Hd => world.expect(given.ty, Head::List)?[0],
             Builtin::Tl => world.expect(given.ty, Head::List).map(|_| given)?,
             Builtin::Null => world.expect(given.ty, Head::List).map(|_| truth.at(Term::BOTTOM))?,
-            Builtin::Size => world.expect(given.ty, Head::Array).map(|_| int.at(Term::BOTTOM))?,
+            Builtin::Size if world.shape(given.ty).head.is_array() => int.at(Term::BOTTOM),
+            Builtin::Size => return Err(MISMATCH),
             Builtin::Show => text.at(world.inside(given.ty)?),
             Builtin::CodePoints => {
                 world.expect(given.ty, Head::Base(BaseType::String))?;

@@ -30,7 +30,7 @@ impl Frame {
 }
 
 impl Checker<'_, '_> {
-    pub(super) fn frame(&mut self) -> &mut Frame {
+    pub(crate) fn frame(&mut self) -> &mut Frame {
         self.frames.last_mut().expect("that of the item stays")
     }
 
@@ -137,6 +137,13 @@ impl Checker<'_, '_> {
 
     /// [t-app], once for each argument
     pub(super) fn apply(&mut self, function: ExprId, arguments: &[ExprId]) -> Outcome<Annotated> {
+        if let (Expr::Builtin(Builtin::Array), &[length, start]) =
+            (&self.body.exprs[function], arguments)
+            && let array = self.claimed(&self.claims.expressions, function)?
+            && let Head::Split(_) = self.world.shape(array.ty).head
+        {
+            return self.new_split_array(array, length, start);
+        }
         let mut given = None;
         let mut callee = match self.body.exprs[function] {
             Expr::Builtin(builtin) if super::builtins::follows_from_argument(builtin) => {

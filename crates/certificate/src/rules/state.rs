@@ -9,7 +9,7 @@ use super::Local;
 use crate::checker::{BROKEN, Checker, Fault, Outcome, number};
 use crate::notation::{LEFT_OUT, UNREADABLE};
 use crate::terms::{Role, Term};
-use crate::types::{Annotated, Head};
+use crate::types::{Annotated, Head, Ty};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Variable {
@@ -63,29 +63,63 @@ impl Checker<'_, '_> {
         outcome
     }
 
-    /// The cells of `array`, and the levels that decide which one is meant.
-    pub(super) fn cell(&mut self, array: ExprId, index: ExprId) -> Outcome<(Annotated, [Term; 2])> {
+    /// The type of the cells of `array`, the levels of those that `access` can mean, and the levels
+    /// that decide which one it does.
+    pub(super) fn cell(
+        &mut self,
+        access: ExprId,
+        array: ExprId,
+        index: ExprId,
+    ) -> Outcome<(Ty, Vec<Term>, [Term; 2])> {
         let (array, index) = (self.expr(array)?, self.of_base(index, BaseType::Int)?);
-        Ok((self.world.expect(array.ty, Head::Array)?[0], [array.level, index.level]))
+        let cells = match self.world.expect(array.ty, Head::Array) {
+            Ok(cells) => cells.to_vec(),
+            Err(_) => self.cells_reached(access, array.ty)?,
+        };
+        Ok((
+            self.world.shape(array.ty).parts[0].ty,
+            cells.iter().map(|it| it.level).collect(),
+            [array.level, index.level],
+        ))
     }
 
-    /// [ASSIGN] and [ARRASSIGN]
+    /// [ARRASSIGN]
+    fn assign_cell(
+        &mut self,
+        id: ExprId,
+        (ty, places, way): (Ty, Vec<Term>, [Term; 2]),
+        value: ExprId,
+    ) -> Outcome<Annotated> {
+        let given = self.expr(value)?;
+        self.world.relate_types(given.ty, ty, Variance::GIVES)?;
+        let mut lowest = self.world.lattice.top();
+        for place in places {
+            self.world.require(given.level, place, Role::Value)?;
+            self.write(place, &way)?;
+            lowest = self.world.lattice.meet(lowest, self.world.parts_of(place).level);
+        }
+        let lowest = self.world.constant(lowest);
+        self.record(|it| &mut it.writes, id, lowest);
+        Ok(self.world.base(BaseType::Unit))
+    }
+
+    /// [ASSIGN]
     pub(super) fn assign(
         &mut self,
         id: ExprId,
         target: ExprId,
         value: ExprId,
     ) -> Outcome<Annotated> {
-        let (place, way) = match self.body.exprs[target] {
-            Expr::Index { array, index } => self.cell(array, index)?,
+        let place = match self.body.exprs[target] {
+            Expr::Index { array, index } => {
+                let cell = self.cell(target, array, index)?;
+                return self.assign_cell(id, cell, value);
+            }
             Expr::Global(index) => {
                 let used = item_body(self.world.db, self.item).uses[index];
                 let is_location =
                     item_body(self.world.db, used.item).body.bindings[used.binding].is_location;
-                (
-                    self.scheme(target).filter(|_| is_location).ok_or(BROKEN)?.value,
-                    [Term::BOTTOM; 2],
-                )
+                self.scheme(target).filter(|_| is_location).ok_or(BROKEN)?.value
             }
             Expr::Local(name)
                 if let Some(&(Local::Variable(variable), home)) = self.locals.get(name) =>
@@ -95,12 +129,12 @@ impl Checker<'_, '_> {
                 if home + 1 == self.frames.len() {
                     return self.assign_own(name, variable, value);
                 }
-                (variable.declared, [Term::BOTTOM; 2])
+                variable.declared
             }
             _ => return Err(BROKEN),
         };
         self.check(value, place)?;
-        self.write(place.level, &way)?;
+        self.write(place.level, &[])?;
         self.record(|it| &mut it.writes, id, place.level);
         Ok(self.world.base(BaseType::Unit))
     }
@@ -130,6 +164,7 @@ impl Checker<'_, '_> {
         &mut self,
         id: ExprId,
         condition: ExprId,
+        invariants: &[ExprId],
         body: ExprId,
     ) -> Outcome<Annotated> {
         let claims = self.claims.loops.get(&number(id)).ok_or(LEFT_OUT)?;
@@ -143,6 +178,7 @@ impl Checker<'_, '_> {
         let outer = self.enter_guarded(tested)?;
         let level = self.of_base(condition, BaseType::Bool)?.level;
         self.world.require(level, tested, Role::Value)?;
+        invariants.iter().try_for_each(|&it| self.of_base(it, BaseType::Bool).map(drop))?;
         let exit = self.state.clone();
         self.expr(body)?;
         self.leave_guarded(outer);

@@ -6,7 +6,6 @@ use sfun_levels::Variance;
 
 use super::order::{Closure, End, Order};
 use crate::checker::{BROKEN, Checker, Outcome, World};
-use crate::data::head_of;
 use crate::terms::Atom;
 use crate::types::Head;
 
@@ -133,9 +132,9 @@ impl Places {
         });
     }
 
-    fn add(&mut self, checker: &Checker<'_, '_>, id: TypeId, around: Around) -> Outcome {
+    fn add(&mut self, checker: &mut Checker<'_, '_>, id: TypeId, around: Around) -> Outcome {
         let (written, own, count) = (&checker.body.types[id], self.all.len(), self.types.len());
-        let head = head_of(&written.shape, |name| {
+        let head = checker.head_of(&written.shape, |name| {
             Ok(Atom(*self.types.entry(name.clone()).or_insert(count)))
         })?;
         self.push(checker, head, written.level, around);
@@ -146,7 +145,7 @@ impl Places {
                 .get(&id)
                 .map(|it| (it.holds_array && !it.has_array, it.holds_array, it.fields.len() > 1))
                 .ok_or(BROKEN)?,
-            _ => (head == Head::Function, head == Head::Array, head == Head::List),
+            _ => (head == Head::Function, head.is_array(), head == Head::List),
         };
         let part = |inner: Variance| Around {
             variance: around.variance.around(inner),
@@ -158,7 +157,11 @@ impl Places {
         };
         let TypeShape::Function { parameter, effect, result } = written.shape else {
             let mut parts = written.shape.parts().into_iter().zip(checker.world.variances(head));
-            return parts.try_for_each(|(ty, inner)| self.add(checker, ty, part(inner)));
+            parts.try_for_each(|(ty, inner)| self.add(checker, ty, part(inner)))?;
+            // An inferred split has more parts than are written.
+            let others = written.shape.parts().len()..checker.world.variances(head).len();
+            others.for_each(|_| self.push(checker, Head::Level, None, part(Variance::BOTH)));
+            return Ok(());
         };
         self.add(checker, parameter, part(Variance::TAKES))?;
         let place = self.all.len();

@@ -17,6 +17,9 @@ use crate::{Edit, Fix};
 /// item, so one with very many leaks gets fixes for its first ones only.
 const BUDGET: usize = 400_000;
 
+/// So many take as long as inferring one does.
+const PROOF_STEPS_PER_EXPRESSION: usize = 10;
+
 /// Something wrong with an item, named so that it can be recognised after an edit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Finding {
@@ -108,12 +111,15 @@ impl<'a, 'db> Verifier<'a, 'db> {
         let globals: Vec<&Export> = resolved.uses.iter().map(export).collect();
         let after = analyse(db, item.file(db), &resolved.body, &globals);
 
+        self.spent.set(self.spent.get() + after.proof_steps / PROOF_STEPS_PER_EXPRESSION);
+
         let before = item_analysis(db, item);
         let tolerated: FxHashSet<Finding> = findings(before, item_source_map(db, item))
             .filter(|finding| !mended.contains(finding))
             .map(|finding| moved(finding, edits))
             .collect();
         let is_no_worse = after.errors.len() <= before.errors.len()
+            && after.unproved.len() <= before.unproved.len()
             && after.raising.len() <= before.raising.len()
             && findings(&after, &map).all(|finding| tolerated.contains(&finding));
         is_no_worse.then_some(after.exports)

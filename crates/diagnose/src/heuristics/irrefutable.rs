@@ -14,6 +14,7 @@ pub(super) fn remove(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
                 | Rule::Variable
                 | Rule::NextRound
                 | Rule::Context
+                | Rule::Reached(_)
                 | Rule::Alias
         )
     })

@@ -9,7 +9,7 @@ use super::{Blamed, Route};
 use crate::diagnostic::Place;
 use crate::heuristics::Case;
 use crate::view::{Receiver, View};
-use crate::{Code, Diagnostic};
+use crate::{Code, Diagnostic, proof_errors};
 
 /// The message and the label, if an assignment or a local's first value is blamed.
 pub(super) fn headline(case: &Case<'_, '_>, leak: &Blamed) -> Option<(String, String)> {
@@ -52,6 +52,30 @@ pub(super) fn headline(case: &Case<'_, '_>, leak: &Blamed) -> Option<(String, St
     Some((said.0, said.1.to_owned()))
 }
 
+/// Adds to the message a cell of a split array by which the secret goes: the last on its `route`.
+pub(super) fn name_cell<'db>(
+    own: &View<'db>,
+    route: &Route<'db>,
+    diagnostic: &mut Diagnostic<Place<'db>>,
+) {
+    let is_access = |hop: &&Hop<'db>| {
+        matches!(item_analysis(own.db, hop.item).graph[hop.edge].reason.rule, Rule::Reached(_))
+    };
+    if let Some((_, said)) =
+        route.hops.iter().rfind(is_access).and_then(|hop| step(&own.visit(hop.item), hop.edge))
+    {
+        diagnostic.message += &format!("; {said}");
+    }
+}
+
+/// Whether the cells that `read` takes are some of a split array.
+fn is_of_split(view: &View<'_>, read: EdgeId) -> bool {
+    let cells = view.edge(read).from.var().and_then(|it| view.analysis.graph.incoming(it).next());
+    cells.is_some_and(
+        |it| matches!(view.rule(it), Rule::Reached(id) if !view.analysis.reached[id].is_written),
+    )
+}
+
 /// The sentence for one step in the history of a variable or a cell.
 pub(super) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, String)> {
     let reason = view.edge(id).reason;
@@ -77,6 +101,12 @@ pub(super) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, Str
                     "it is still there in the next round of this loop".to_owned(),
                 ));
             }
+            (Rule::Reached(reached), _) => {
+                let verb =
+                    if view.analysis.reached[reached].is_written { "writes" } else { "reads" };
+                format!("{} {verb} {}", quoted("this"), proof_errors::cell(view, expr, reached)?)
+            }
+            (Rule::Cell, _) if is_of_split(view, id) => return None,
             (Rule::Cell, _) => format!(
                 "{} reads it, as the cells of an array have one level at all times",
                 quoted("this")

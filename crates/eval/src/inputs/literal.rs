@@ -59,16 +59,19 @@ impl Reader<'_, '_> {
                     items.iter().map(|it| self.value(it, inner(item))).collect();
                 Value::list(items?.into_iter())
             }
-            (TypeShape::Array(_), _, _) if !self.takes_arrays => return None,
-            (&TypeShape::Array(item), ast::Expr::List(_), items) => {
+            (TypeShape::Array(_) | TypeShape::Split { .. }, _, _) if !self.takes_arrays => {
+                return None;
+            }
+            (shape, ast::Expr::List(_), items) if let Some(item) = shape.cells() => {
                 let cells: Option<Vec<Value>> =
                     items.iter().map(|it| self.value(it, inner(item))).collect();
                 let outside =
                     zero(&expected.body.types[item].shape).or(cells.as_ref()?.first().cloned());
                 Value::array(cells?, outside?)
             }
-            (&TypeShape::Array(item), ast::Expr::Apply(_), [function, length, start])
-                if name_of(function)? == "array" =>
+            (shape, ast::Expr::Apply(_), [function, length, start])
+                if let Some(item) = shape.cells()
+                    && name_of(function)? == "array" =>
             {
                 let ast::Expr::Literal(length) = length else { return None };
                 let LiteralValue::Int(length) = length.value()? else { return None };

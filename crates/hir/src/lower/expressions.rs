@@ -129,9 +129,18 @@ impl Lowering<'_> {
                 Expr::Assign { target, value }
             }
             ast::Expr::WhileLoop(repeated) => {
-                let [condition, body] = self.two_parts(repeated.condition_and_body(), node);
-                Expr::While { condition, body }
+                let mut parts = repeated.condition_and_body();
+                Expr::While {
+                    condition: self.part_of(parts.next(), node),
+                    invariants: repeated
+                        .invariants()
+                        .map(|it| self.claim(it.claim(), &it))
+                        .collect(),
+                    body: self.part_of(parts.next(), node),
+                }
             }
+            ast::Expr::Assertion(assertion) => Expr::Assert(self.claim(assertion.claim(), node)),
+            ast::Expr::Universal(universal) => self.universal(universal),
             ast::Expr::Relabel(relabel) => {
                 let is_protect = ast::starts_with(relabel, SyntaxKind::Protect);
                 Expr::Relabel {
@@ -142,7 +151,9 @@ impl Lowering<'_> {
                 }
             }
         };
-        self.alloc(expr, node.syntax().text_range())
+        let id = self.alloc(expr, node.syntax().text_range());
+        self.check_place(id);
+        id
     }
 
     fn two_parts(

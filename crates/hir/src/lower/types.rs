@@ -3,6 +3,7 @@
 use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{Sfun, SyntaxKind, SyntaxToken, TextRange};
 
+use super::splits::split_of;
 use super::{Lowering, end_of};
 use crate::{BaseType, LevelId, LevelRef, Meaning, Name, NameProblem, Sort, Space};
 use crate::{TypeId, TypeRef, TypeShape, path_of};
@@ -61,6 +62,11 @@ impl Lowering<'_> {
                     result: self.type_in(parts.next(), &node),
                 }
             }
+            ast::Type::AnnotatedType(annotated) if annotated.split().is_some() => {
+                let at = self.alloc_type(TypeShape::Missing, range);
+                self.body.problems.push(NameProblem::MisplacedSplit { at });
+                return at;
+            }
             ast::Type::AnnotatedType(annotated) => {
                 let ty = self.type_in(annotated.ty(), &node);
                 let level = self.level(annotated.level(), &node, LevelRef::Variable);
@@ -100,6 +106,12 @@ impl Lowering<'_> {
             self.body.problems.push(NameProblem::TypeArguments { at, name, expected });
             return at;
         }
+        if let Some((cells, split)) =
+            node.arguments().next().and_then(split_of).filter(|_| data.is_none() && name == "Array")
+        {
+            let shape = self.split(&cells, &split);
+            return self.alloc_type(shape, range);
+        }
         let arguments = node.arguments().zip(expected).map(|(argument, sort)| match sort {
             Sort::Type => self.type_in(Some(argument), node),
             Sort::Level => self.level_argument(&argument, &name),
@@ -137,7 +149,7 @@ impl Lowering<'_> {
         self.body.types.values().skip(first).any(|ty| ty.shape == TypeShape::Missing)
     }
 
-    fn alloc_type(&mut self, shape: TypeShape, range: TextRange) -> TypeId {
+    pub(super) fn alloc_type(&mut self, shape: TypeShape, range: TextRange) -> TypeId {
         let id = self.body.types.alloc(TypeRef { shape, level: None });
         self.record(range, |map, span| map.types.insert(id, span));
         id

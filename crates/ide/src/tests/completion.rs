@@ -154,3 +154,16 @@ fn signature_help_marks_the_parameter() {
         None => "nothing".to_owned(),
     }));
 }
+
+#[test]
+fn a_split_and_a_claim_have_their_names() {
+    check(
+        "a :: Array Int^(cell => if cel$ < 2 then Hi$ else Low)\nf n = assert (forall kappa. kap$ > n)\ng n = while n > 0 invar$",
+        expect![[r#"
+            "cel":
+            "Hi": High
+            "kap":
+            "invar": invariant
+        "#]],
+    );
+}

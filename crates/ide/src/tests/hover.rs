@@ -311,3 +311,28 @@ main =
         "#]],
     );
 }
+
+#[test]
+fn an_inferred_split_is_shown_for_the_cells_that_exist() {
+    let filled = |length: &str, test: &str, step: &str| {
+        format!(
+            "let $a :: Array Int^(i => _) = array {length} 0 in var i = 0 in while {test} do a.[i] := key; {step} done"
+        )
+    };
+    let source = format!(
+        "key :: Int^High\nf = {}\ng = fn n => {}\nh = {}; a.[9] := protect 1 Medium\n$b :: Array Int^(j => if $j % 3 > 0 then Low else High)",
+        filled("10", "i < 10", "i := i + 2"),
+        filled("n", "i < 2 * size a", "i := i + 3"),
+        filled("12", "i < 4", "i := i + 1"),
+    );
+    check(&source, expect![[r#"
+        `a` shows a :: Array Int^(i => if i % 2 == 0 then High else Low)
+          says: Level: Low
+        `a` shows a :: (Array Int^(i => if i % 3 == 0 then High else Low))^l
+          says: Level: depends on `n`
+        `a` shows a :: Array Int^(i => if i < 4 then High else if i == 9 then Medium else Low)
+          says: Level: Low
+        `b` shows b :: Array Int^(i => if i % 3 != 0 then Low else High)
+        nothing
+    "#]]);
+}

@@ -159,3 +159,27 @@ fn only_a_name_of_the_program_gets_only_a_name() {
         "#]],
     );
 }
+
+#[test]
+fn the_names_in_splits_and_claims() {
+    check(
+        &[
+            ("i = 1\na :: Array Int^(i => if $i < 2 then Low else l) -> Int^l\nb = i", "cell"),
+            ("lattice A < B\na :: Array Int^(i => if i < 2 then _ else $B)", "Secret"),
+            ("f $n = while n > 0 invariant forall k. k < n || k >= n do assert (n > 0) done", "m"),
+            ("f n = assert (forall $k. k < n || k >= n)", "n"),
+        ],
+        expect![[r#"
+            i = 1
+            a :: Array Int^(cell => if cell < 2 then Low else l) -> Int^l
+            b = i
+
+            lattice A < Secret
+            a :: Array Int^(i => if i < 2 then _ else Secret)
+
+            f m = while m > 0 invariant forall k. k < m || k >= m do assert (m > 0) done
+
+            refused: with that name, `n` in line 1 of `Main` would mean something else
+        "#]],
+    );
+}

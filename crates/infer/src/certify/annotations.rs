@@ -18,6 +18,7 @@ impl Writer<'_, '_> {
     /// `exported` are the names in the item's own schemes.
     pub(super) fn all(mut self, exported: &[Names]) -> Outcome<Declaration> {
         let (solution, body) = (self.solution, self.solution.body);
+        self.claims.inferred_split = solution.analysis.inferred_split.map(|it| self.split(it));
         for (index, binding) in body.bindings.iter().enumerate() {
             let Some((value, own)) =
                 binding.value.zip(solution.analysis.value_at(binding.name.into()))

@@ -1,11 +1,12 @@
 //! What a certificate adds to a signature. The verifier reads the rest itself, and names its variables.
 
 use sfun_certificate::format::Binding;
-use sfun_hir::{Body, TypeId, TypeShape};
+use sfun_hir::TypeId;
 use sfun_lattice::{Level, Polarity};
 
 use super::writer::Writer;
 use super::{Input, Names};
+use crate::signature::written_places;
 use crate::{Scheme, Slot};
 
 fn place(scheme: &Scheme, port: usize) -> usize {
@@ -36,18 +37,6 @@ pub(super) fn names(scheme: &Scheme) -> Names {
             .map(|(port, _)| Input { port, name: name(scheme, port), stand_in: None })
             .collect(),
         types: (0..variables.max().unwrap_or(0)).map(|it| format!("t{it}")).collect(),
-    }
-}
-
-/// For each slot of the type.
-fn find_left_out(body: &Body, ty: TypeId, found: &mut Vec<bool>) {
-    found.push(body.types[ty].level.is_none());
-    for (index, part) in body.types[ty].shape.parts().into_iter().enumerate() {
-        found.extend(
-            (index == 1 && matches!(body.types[ty].shape, TypeShape::Function { .. }))
-                .then_some(false),
-        );
-        find_left_out(body, part, found);
     }
 }
 
@@ -97,8 +86,11 @@ impl Writer<'_, '_> {
     }
 
     fn left_out(&self, ty: TypeId, seen: &Scheme) -> Vec<[String; 2]> {
-        let (mut found, mut constraints) = (Vec::new(), Vec::new());
-        find_left_out(self.solution.body, ty, &mut found);
+        let (body, mut constraints) = (self.solution.body, Vec::new());
+        let places = written_places(body, ty, &seen.slots).into_iter().zip(&seen.slots);
+        let found = Vec::from_iter(places.map(|(ty, slot)| {
+            ty.map_or(*slot != Slot::Effect, |it| body.types[it].level.is_none())
+        }));
         let is_left_out = |port: usize| found.get(place(seen, port)) == Some(&true);
         for (port, own) in seen.summary.ports.iter().enumerate().filter(|it| is_left_out(it.0)) {
             let (name, bound) = (name(seen, port), self.join(own.bound, None));

@@ -8,8 +8,9 @@ use sfun_lattice::{Exhausted, Level, Var};
 
 use super::Earlier;
 use super::solution::{Scope, Solution, name};
+use crate::SplitId;
 use crate::inference::Outcome;
-use crate::types::{Annotated, Shape, Ty, Types};
+use crate::types::{Annotated, Shape, Ty, Types, number};
 
 pub(super) struct Writer<'a, 'db> {
     pub(super) db: &'db dyn Db,
@@ -19,6 +20,7 @@ pub(super) struct Writer<'a, 'db> {
     pub(super) earlier: &'a Earlier<'db>,
     pub(super) claims: Declaration,
     entries: FxHashMap<String, usize>,
+    splits: Vec<SplitId>,
 }
 
 impl<'a, 'db> Writer<'a, 'db> {
@@ -37,6 +39,7 @@ impl<'a, 'db> Writer<'a, 'db> {
             earlier,
             claims: Declaration::default(),
             entries: FxHashMap::default(),
+            splits: Vec::new(),
         }
     }
 
@@ -88,6 +91,7 @@ impl<'a, 'db> Writer<'a, 'db> {
             Shape::Level => return Ok(String::new()),
             Shape::List(_) => "List".to_owned(),
             Shape::Array(_) => "Array".to_owned(),
+            Shape::Split(split, _) => format!("Split {}", self.split(split)),
             Shape::Pair(..) => "Pair".to_owned(),
             Shape::Function(_) => "Function".to_owned(),
             Shape::Data(data, _) => format!("Data {}", self.earlier.types[&data]),
@@ -106,6 +110,14 @@ impl<'a, 'db> Writer<'a, 'db> {
             .entry(words.join(" "))
             .or_insert_with_key(|entry| (table.push(entry.clone()), table.len() - 1).1);
         Ok(done.entry(ty).or_insert(format!("#{index}")).clone())
+    }
+
+    /// Its place in the table.
+    pub(super) fn split(&mut self, split: SplitId) -> usize {
+        let index = number(&mut self.splits, split) as usize;
+        let parts = || split.parts(self.db).iter().map(|it| it.encoded()).collect();
+        self.claims.splits.extend((index == self.claims.splits.len()).then(parts));
+        index
     }
 
     /// `at` is the value that is bound.

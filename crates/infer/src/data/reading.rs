@@ -2,23 +2,25 @@
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{BaseType, Body, DataId, FieldDeclaration, FileLattice, LevelId, LevelRef, LocalId};
-use sfun_hir::{Name, Site, TypeId, TypeShape};
-use sfun_lattice::Level;
+use sfun_hir::{Db, Name, Site, TypeId, TypeShape};
+use sfun_lattice::{Budget, Level};
 
 use super::{DataType, Field, FieldLevel, WrittenLevel};
 use crate::variance::Variance;
-use crate::{MAX_TYPE_SIZE, Slot, TypeError};
+use crate::{MAX_TYPE_SIZE, Slot, SplitId, TypeError};
 
 pub(super) fn read(
+    db: &dyn Db,
     body: &Body,
     data: DataId,
     lattice: &FileLattice,
     errors: &mut Vec<TypeError>,
+    budget: &mut Budget,
 ) -> DataType {
     let declaration = &body.data[data.index()];
     let parameters =
         declaration.parameters.iter().map(|(member, _)| &member.name).zip(0..).collect();
-    let mut reader = Reader { body, data, lattice, parameters, error: None };
+    let mut reader = Reader { db, budget, body, data, lattice, parameters, error: None };
     let mut fields: Vec<Vec<Field>> = Vec::new();
     for declared in declaration.fields.iter().filter(|_| !declaration.is_malformed) {
         fields.push(declared.iter().map(|field| reader.field(field)).collect());
@@ -50,6 +52,8 @@ pub(super) fn read(
 }
 
 struct Reader<'a> {
+    db: &'a dyn Db,
+    budget: &'a mut Budget,
     body: &'a Body,
     data: DataId,
     lattice: &'a FileLattice,
@@ -86,6 +90,14 @@ impl Reader<'_> {
             TypeShape::Variable(ref name) => Slot::Variable(self.parameters[name] as u32),
             TypeShape::List(_) => Slot::List,
             TypeShape::Array(_) => Slot::Array,
+            TypeShape::Split { ref parts, .. } => {
+                let split = SplitId::written(self.db, self.body, &ty.shape, self.budget)
+                    .unwrap_or_else(|_| {
+                        self.error.get_or_insert(TypeError::TooHardToProve { at: id.into() });
+                        SplitId::without_cells(self.db, parts.len())
+                    });
+                Slot::Split(split, parts.len() as u16)
+            }
             TypeShape::Pair(..) => Slot::Pair,
             TypeShape::Function { .. } => Slot::Function,
             TypeShape::Data { data, ref arguments } => Slot::Data(data, arguments.len() as u16),

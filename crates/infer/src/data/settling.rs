@@ -81,7 +81,7 @@ fn contents<'a>(
                 _ if index < function_end => {}
                 Slot::Function => function_end = index + Slot::type_length(&field.slots[index..]),
                 Slot::Data(held, _) => has_array |= lookup(held).has_array,
-                other => has_array |= other == Slot::Array,
+                other => has_array |= other.is_array(),
             }
             if let FieldLevel::Written(written) = level {
                 add(written);
@@ -93,7 +93,7 @@ fn contents<'a>(
                 holds_array |= lookup(held).holds_array;
             }
             holds_function |= *slot == Slot::Function;
-            holds_array |= *slot == Slot::Array;
+            holds_array |= slot.is_array();
         }
     }
     Ok(([holds_function, holds_array, has_array], inside))

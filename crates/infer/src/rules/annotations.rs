@@ -45,7 +45,7 @@ impl<'a> Inference<'a> {
         self.budget.spend(4)?;
         let written = &self.body.types[id].shape;
         let parts = written.parts().into_iter().map(|part| self.marked(part, annotation));
-        let parts: Parts = parts.collect::<Outcome<_>>()?;
+        let mut parts: Parts = parts.collect::<Outcome<_>>()?;
         let shape = match *written {
             TypeShape::Missing => return Ok(self.recovered()),
             TypeShape::Base(base) => return Ok(self.base(base)),
@@ -56,6 +56,11 @@ impl<'a> Inference<'a> {
             }
             TypeShape::List(_) => Shape::List(parts[0]),
             TypeShape::Array(_) => Shape::Array(parts[0]),
+            TypeShape::Split { .. } => {
+                let split = self.written_split(id);
+                parts.resize_with(split.parts(self.db).len(), || self.annotate(Types::LEVEL));
+                self.found.types.split(split, &parts)
+            }
             TypeShape::Pair(..) => Shape::Pair(parts[0], parts[1]),
             TypeShape::Data { data, .. } => self.found.types.data(data, &parts),
             TypeShape::Function { effect: written, .. } => {

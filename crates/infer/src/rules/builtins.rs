@@ -7,7 +7,7 @@ use sfun_lattice::{Level, Var};
 use crate::Rule;
 use crate::cells::Cell;
 use crate::inference::Inference;
-use crate::types::{Annotated, Arrow, Shape};
+use crate::types::{Annotated, Arrow, Parts, Shape, Types};
 
 impl Inference<'_> {
     pub(super) fn builtin(&mut self, at: ExprId, builtin: Builtin) -> Annotated {
@@ -79,23 +79,20 @@ impl Inference<'_> {
             }
             // [ARRALLOC]
             Builtin::Array => {
-                let (length, cells) = (self.base(BaseType::Int), self.unknown());
-                let (start, array) = (self.annotate(cells.ty), self.make(Shape::Array(cells)));
+                let expected = self.hints.get(&at).map(|&it| self.found.types.shape(it));
+                let (length, (array, cells)) =
+                    (self.base(BaseType::Int), self.array_like(expected));
+                let start = self.annotate(cells[0].ty);
                 self.flow(length.level, array.level, passes);
-                self.flow(start.level, cells.level, passes);
-                self.add_cell(cells);
-                // Unification may give the type another variable for the same level.
+                cells.iter().for_each(|it| self.flow(start.level, it.level, passes));
+                self.add_cell(cells[0]);
+                // Unification may give the type other variables for the same levels.
                 self.cells.push(Cell::Type(array.ty));
+                self.cells.extend(cells[1..].iter().map(|it| Cell::Level(it.level)));
                 let partial = self.pure(start, array);
                 self.pure(length, partial)
             }
-            // [ARRLEN]
-            Builtin::Size => {
-                let (cells, length) = (self.unknown(), self.base(BaseType::Int));
-                let array = self.make(Shape::Array(cells));
-                self.flow(array.level, length.level, passes);
-                self.pure(array, length)
-            }
+            Builtin::Size => self.size(at, None),
             // In the paper `print` is only a type. Here it writes, and shows all that is inside.
             Builtin::Print => {
                 let (parameter, inside) = self.inspected();
@@ -106,6 +103,24 @@ impl Inference<'_> {
                 self.make(Shape::Function(Arrow { parameter, effect, result }))
             }
         }
+    }
+
+    /// [ARRLEN], for an argument of this shape
+    pub(super) fn size(&mut self, at: ExprId, argument: Option<Shape>) -> Annotated {
+        let (array, length) = (self.array_like(argument).0, self.base(BaseType::Int));
+        self.flow(array.level, length.level, Rule::Builtin.at(at));
+        self.pure(array, length)
+    }
+
+    /// An array and its parts. It has the split of `other`, if that has one.
+    fn array_like(&mut self, other: Option<Shape>) -> (Annotated, Parts) {
+        let mut cells = Parts::from_elem(self.unknown(), 1);
+        let Some(Shape::Split(split, _)) = other else {
+            return (self.make(Shape::Array(cells[0])), cells);
+        };
+        cells.resize_with(split.parts(self.db).len(), || self.annotate(Types::LEVEL));
+        let shape = self.found.types.split(split, &cells);
+        (self.make(shape), cells)
     }
 
     /// A list, and its items.

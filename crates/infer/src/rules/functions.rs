@@ -138,6 +138,12 @@ impl Inference<'_> {
                 }
                 _ => self.expr(argument)?,
             };
+            if let (Expr::Builtin(Builtin::Size), 0, split @ Shape::Split(..)) =
+                (&self.body.exprs[function], accepted, self.found.types.shape(given.ty))
+            {
+                callee = self.size(function, Some(split));
+                self.found.exprs.insert(function, callee);
+            }
             callee = match self.as_function(callee.ty) {
                 Ok(arrow) => self.call(function, callee, arrow, argument, given)?,
                 Err(Clash::Exhausted) => return Err(Exhausted),

@@ -1,10 +1,11 @@
-//! Lets the type that is expected settle which record some fields belong to.
+//! Lets the type that is expected settle which record some fields belong to, and which split
+//! a new array has.
 //!
-//! Only a body that has such fields is inferred this way, so in all others blame goes strictly from
+//! Only a body that has such fields or splits is inferred this way, so in all others blame goes strictly from
 //! left to right.
 
 use rustc_hash::FxHashMap;
-use sfun_hir::{DataId, Expr, ExprId, Suggested};
+use sfun_hir::{Builtin, DataId, Expr, ExprId, Suggested};
 
 use crate::Expectation;
 use crate::inference::{Inference, Outcome};
@@ -13,7 +14,7 @@ use crate::types::{Annotated, Shape, Ty};
 impl Inference<'_> {
     /// As [`Self::expr`], where `expected` is what the type will have to be.
     pub(super) fn expr_expecting(&mut self, id: ExprId, expected: Ty) -> Outcome<Annotated> {
-        if self.body.has_open_fields {
+        if self.body.has_open_fields || self.found.types.has_splits {
             self.hints.insert(id, expected);
         }
         self.expr(id)
@@ -33,6 +34,11 @@ impl Inference<'_> {
             (Expr::Match { arms, .. }, _) => arms.iter().map(|arm| (arm.body, expected)).collect(),
             (Expr::List(items), Shape::List(item)) => {
                 items.iter().map(|&it| (it, item.ty)).collect()
+            }
+            (&Expr::Apply { function, .. }, Shape::Split(..))
+                if let Some((Builtin::Array, [_, _])) = self.body.builtin_call(id) =>
+            {
+                vec![(function, expected)]
             }
             (&Expr::Pair(a, b), Shape::Pair(first, second)) => vec![(a, first.ty), (b, second.ty)],
             _ => Vec::new(),

@@ -7,7 +7,7 @@ use crate::analysis::LocalType;
 use crate::context::Context;
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Shape, Ty};
-use crate::{Expectation, Reason, Rule, TypeError};
+use crate::{Expectation, ReachedCells, Reason, Rule, TypeError};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Variable {
@@ -131,7 +131,7 @@ impl Inference<'_> {
                 Some(Annotated { ty: variable.ty, level: self.level_to_write(variable, version) })
             }
             Expr::Index { array, index } => {
-                self.cell(array, index)?.map(|(cells, array, index)| {
+                self.cell(target, array, index, true)?.map(|(cells, array, index)| {
                     self.flow(array, cells.level, Rule::WrittenArray.at(value));
                     self.flow(index, cells.level, Rule::WriteIndex.at(value));
                     let shown = self.annotate(cells.ty);
@@ -182,7 +182,7 @@ impl Inference<'_> {
 
     /// [ARRACCESS]. The length decides whether a cell is read, so the array's own level counts.
     pub(super) fn index(&mut self, id: ExprId, array: ExprId, index: ExprId) -> Outcome<Annotated> {
-        let Some((cells, array, index)) = self.cell(array, index)? else {
+        let Some((cells, array, index)) = self.cell(id, array, index, false)? else {
             return Ok(self.recovered());
         };
         let value = self.annotate(cells.ty);
@@ -192,11 +192,34 @@ impl Inference<'_> {
         Ok(value)
     }
 
-    /// The cells of `array`, its own level, and that of `index`.
-    fn cell(&mut self, array: ExprId, index: ExprId) -> Outcome<Option<(Annotated, Var, Var)>> {
+    /// The cells of `array` that `access` can mean, its own level, and that of `index`.
+    fn cell(
+        &mut self,
+        access: ExprId,
+        array: ExprId,
+        index: ExprId,
+        is_written: bool,
+    ) -> Outcome<Option<(Annotated, Var, Var)>> {
         let given = self.expr(array)?;
         let cells = match self.found.types.shape(given.ty) {
             Shape::Array(cells) => Some(cells),
+            shape @ Shape::Split(split, _) => {
+                let parts = self.found.types.parts(shape);
+                let cells = self.annotate(parts[0].ty);
+                for part in self.parts_reached(access, split) {
+                    let reason = Rule::Reached(self.found.reached.alloc(ReachedCells {
+                        split,
+                        part,
+                        is_written,
+                    }))
+                    .at(access);
+                    let [from, to] =
+                        if is_written { [cells, parts[part]] } else { [parts[part], cells] };
+                    self.budget.spend(4)?;
+                    self.flow(from.level, to.level, reason);
+                }
+                Some(cells)
+            }
             _ => {
                 let cells = self.unknown();
                 let ty = self.found.types.make(Shape::Array(cells));
@@ -208,11 +231,17 @@ impl Inference<'_> {
     }
 
     /// [WHILE]. Whether the condition is evaluated again depends on it too.
-    pub(super) fn repeat(&mut self, condition: ExprId, body: ExprId) -> Outcome<Annotated> {
+    pub(super) fn repeat(
+        &mut self,
+        condition: ExprId,
+        invariants: &[ExprId],
+        body: ExprId,
+    ) -> Outcome<Annotated> {
         let (outer, tested) = (self.context, self.fresh_level());
         self.enter_guarded(condition, tested);
         let level = self.expect_base(condition, BaseType::Bool, Expectation::Condition)?;
         self.flow(level, tested, Rule::Alias.at(condition));
+        invariants.iter().try_for_each(|&it| self.claim(it).map(drop))?;
         self.expr(body)?;
         self.context = outer;
         Ok(self.base(BaseType::Unit))

@@ -83,6 +83,9 @@ fn misplaced_token(p: &Parser<'_>) -> Option<SyntaxError> {
             let message = format!("`{text}` is a reserved word, and has no meaning in sFun++ yet");
             SyntaxError::new(SyntaxErrorKind::Reserved, range, message)
         }
+        Invariant => {
+            unexpected(range, "an `invariant` stands in a loop, between its condition and `do`")
+        }
         DoubleSemicolon => {
             habit(range, "a declaration ends without `;;`").with_fix("Remove `;;`", &[(range, "")])
         }
@@ -181,8 +184,10 @@ pub(super) fn leftover(p: &mut Parser<'_>) {
 
 /// Where an argument could stand, a form that needs parentheses to be one.
 pub(super) fn bare_argument(p: &mut Parser<'_>) {
-    if matches!(p.current(), Fn | Fun | If | Match | While | Var | Let | Not | Protect | Declassify)
-    {
+    if matches!(
+        p.current(),
+        Fn | Fun | If | Match | While | Var | Let | Not | Protect | Declassify | Assert | Forall
+    ) {
         let word = p.current_text();
         let message = match p.rest()[0].opens_line {
             true if matches!(p.current(), Let | Var) => {

@@ -99,6 +99,8 @@ fn operand(p: &mut Parser<'_>) {
         }),
         Let | Var => expression(p),
         While => p.node(WhileLoop, while_loop),
+        Assert => p.node(Assertion, claim),
+        Forall => p.node(Universal, universal),
         Fn | Fun => p.node(Lambda, lambda),
         If => p.node(IfElse, conditional),
         Match => p.node(MatchWith, match_with),
@@ -135,9 +137,27 @@ fn conditional(p: &mut Parser<'_>) {
 fn while_loop(p: &mut Parser<'_>) {
     p.bump();
     expression(p);
+    while p.at(Invariant) {
+        p.node(InvariantClause, claim);
+    }
     expect(p, Do, "`do`");
     expression(p);
     expect(p, Done, "`done`");
+}
+
+fn claim(p: &mut Parser<'_>) {
+    p.bump();
+    operation(p);
+}
+
+fn universal(p: &mut Parser<'_>) {
+    p.bump();
+    binder(p);
+    while p.at(LowerName) {
+        binder(p);
+    }
+    expect(p, Dot, "`.` after the variables of `forall`");
+    operation(p);
 }
 
 fn match_with(p: &mut Parser<'_>) {

@@ -1,6 +1,7 @@
 //! Types and the constraints before them.
 
-use super::{complaints, expect, habits, level, missing, path};
+use super::expressions::expression;
+use super::{binder, complaints, expect, habits, level, missing, path};
 use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
 
@@ -148,7 +149,38 @@ fn atom(p: &mut Parser<'_>) {
         _ => return missing(p, "a type"),
     }
     if p.eat(Caret) {
-        level(p, LEVEL);
+        if p.at(OpenParen) && p.nth(2) == FatArrow {
+            p.node(Split, split);
+        } else {
+            level(p, LEVEL);
+        }
         p.wrap(start, AnnotatedType);
     }
+}
+
+fn split(p: &mut Parser<'_>) {
+    p.bump();
+    binder(p);
+    expect(p, FatArrow, "`=>`");
+    split_level(p);
+    expect(p, CloseParen, "`)`");
+}
+
+fn split_level(p: &mut Parser<'_>) {
+    p.nested(|p| match p.current() {
+        If => p.node(SplitChoice, |p| {
+            p.bump();
+            expression(p);
+            expect(p, Then, "`then`");
+            split_level(p);
+            expect(p, Else, "`else`, as every cell needs a level");
+            split_level(p);
+        }),
+        OpenParen => {
+            p.bump();
+            split_level(p);
+            expect(p, CloseParen, "`)`");
+        }
+        _ => level(p, "a level, `_` or `if`"),
+    });
 }

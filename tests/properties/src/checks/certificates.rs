@@ -11,7 +11,7 @@ use crate::program::{Declaration, Program};
 use crate::reference::{Inner, accepts};
 use crate::tape::Tape;
 
-fn verifies(checked: &Checked, analyses: &[AnalysisKind]) -> Verdict {
+pub(super) fn verifies(checked: &Checked, analyses: &[AnalysisKind]) -> Verdict {
     if !checked.is_accepted() {
         return Ok(false);
     }

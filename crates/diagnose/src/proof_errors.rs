@@ -1,0 +1,106 @@
+//! The wording for claims that cannot be proved, and for the cells that an index can reach.
+
+use sfun_dataflow::locations;
+use sfun_hir::{Db, Expr, ExprId, Item, LocalKind, item_body};
+use sfun_infer::{ReachedCells, ReachedId};
+use sfun_lattice::Budget;
+use sfun_proof::{Knowledge, Moment, Sample, Unproved, budget_for};
+
+use crate::diagnostic::Place;
+use crate::view::View;
+use crate::{Code, Diagnostic};
+
+const MAX_SAMPLES: usize = 6;
+const BUDGET_FOR_EXAMPLE: usize = 400_000;
+
+pub(crate) fn explain<'db>(view: &View<'db>, unproved: &Unproved) -> Diagnostic<Place<'db>> {
+    let Unproved { claim, moment, samples, earlier } = unproved;
+    if let Some(unknown) = samples.iter().find(|it| it.is_opaque) {
+        let code =
+            if *moment == Moment::Asserted { Code::ProofAssertion } else { Code::ProofInvariant };
+        let values = listed(view, std::slice::from_ref(unknown))
+            .map(|it| format!(": nothing rules out that {it}"));
+        return Diagnostic::new(
+            code,
+            view.place(*claim),
+            format!("this cannot be proved{}", values.unwrap_or_default()),
+        )
+        .with_related(
+            view.place(unknown.expr),
+            format!("nothing is known of this, {}", why_unknown(view, unknown.expr)),
+        )
+        .with_help("bind it with `let` and test that name; the proof can then use the test");
+    }
+    let values = listed(view, samples).map(|it| format!(" when {it}")).unwrap_or_default();
+    let (code, message, help) = match moment {
+        Moment::Asserted => (
+            Code::ProofAssertion,
+            format!("this assertion is false{values}"),
+            "if no run gets here so, test for it first, or give a loop before it an `invariant` that rules it out",
+        ),
+        Moment::LoopEntry => (
+            Code::ProofInvariant,
+            format!("this invariant is false before the first round{values}"),
+            "it must hold before each test of the loop, also if the body never runs",
+        ),
+        Moment::RoundEnd => (
+            Code::ProofInvariant,
+            match listed(view, earlier).zip(listed(view, samples)) {
+                Some((start, end)) if start != end => {
+                    format!("this invariant is not kept: if {start} before a round, {end} after it")
+                }
+                _ => format!("this invariant is not kept: after a round it is false{values}"),
+            },
+            "if no round starts so, add to the invariant what rules that out",
+        ),
+    };
+    Diagnostic::new(code, view.place(*claim), message).with_help(help)
+}
+
+fn why_unknown(view: &View<'_>, expr: ExprId) -> &'static str {
+    match view.body.exprs[expr] {
+        Expr::Local(name) if view.body.locals[name].kind != LocalKind::Constant => {
+            "as it is shared with a function, and may have changed"
+        }
+        Expr::Global(_) => "as any call may change it",
+        Expr::Apply { .. } => "as it is a call",
+        Expr::Index { .. } => "as it is in an array",
+        _ => "as it is not linear arithmetic",
+    }
+}
+
+/// As "`i` is 2 and `n` is 0".
+fn listed(view: &View<'_>, samples: &[Sample]) -> Option<String> {
+    let mut told = Vec::new();
+    for sample in samples.iter().take(4 * MAX_SAMPLES) {
+        let name = view.quoted_or(view.map.span(sample.expr), "");
+        let text = format!("{name} is {}", sample.value);
+        told.extend(
+            (!name.is_empty() && !told.contains(&text) && told.len() < MAX_SAMPLES).then_some(text),
+        );
+    }
+    let last = told.pop()?;
+    Some(if told.is_empty() { last } else { format!("{} and {last}", told.join(", ")) })
+}
+
+/// Kept, as each leak of an item may ask.
+#[salsa::tracked(no_eq, lru = 16)]
+fn item_knowledge<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Knowledge> {
+    let body = &item_body(db, item).body;
+    Knowledge::of(body, locations(db, item), &mut budget_for(body)).ok()
+}
+
+/// As "cell 2 when `i` is 1".
+pub(crate) fn cell(view: &View<'_>, access: ExprId, reached: ReachedId) -> Option<String> {
+    let (ReachedCells { split, part, .. }, budget) =
+        (&view.analysis.reached[reached], &mut Budget::new(BUDGET_FOR_EXAMPLE));
+    let (cell, samples) = item_knowledge(view.db, view.item).as_ref()?.example(
+        access,
+        &split.parts(view.db)[*part],
+        budget,
+    )?;
+    Some(format!(
+        "cell {cell}{}",
+        listed(view, &samples).map(|it| format!(" when {it}")).unwrap_or_default()
+    ))
+}
