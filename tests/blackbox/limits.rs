@@ -256,6 +256,11 @@ fn long_proofs_work_and_hard_ones_are_errors() {
     ] {
         assert_eq!(codes(format!("{book}f n g q r = {body} ()")), [""; 0]);
     }
+    let image = "img :: Array Int^(i => if i / 1920 >= 100 && i / 1920 < 400 && i % 1920 >= 300 && i % 1920 < 400 then High else Low)\n\
+        f x y = if x >= 0 && x < 1920 && (y < 100 || x < 300 || x >= 400) then print img.[1920 * y + x]";
+    let triangle = "m = let m :: Array Int^(i => _) = array 10000 0 in var r = 0 in\n\
+        while r < 100 do var c = 0 in while c < r do m.[100 * r + c] := protect 1 High; c := c + 1 done; r := r + 1 done; m";
+    assert_eq!([codes(image), codes(sfun(&["types", "-"], triangle).stdout)].concat(), [""; 0]);
     let nested = format!(
         "var i = 0 in {}print b.[i]; i := i + 3{}",
         "while i < n do ".repeat(1_000),

@@ -15,10 +15,20 @@ const BUDGET_FOR_EXAMPLE: usize = 400_000;
 
 pub(crate) fn explain<'db>(view: &View<'db>, unproved: &Unproved) -> Diagnostic<Place<'db>> {
     let Unproved { claim, moment, samples, earlier } = unproved;
-    if let Some(unknown) = samples.iter().find(|it| it.is_opaque) {
-        let code =
-            if *moment == Moment::Asserted { Code::ProofAssertion } else { Code::ProofInvariant };
-        let values = listed(view, std::slice::from_ref(unknown))
+    let unknown =
+        samples.iter().find(|it| it.unknown.is_some_and(|it| !is_constant_name(view, it)));
+    if let Some((sample, unknown)) = unknown.and_then(|it| Some((it, it.unknown?))) {
+        let (code, help) = match moment {
+            Moment::Asserted => (
+                Code::ProofAssertion,
+                "bind it with `let` and test that name; the proof can then use the test",
+            ),
+            _ => (
+                Code::ProofInvariant,
+                "an invariant can speak only of sums of variables and numbers",
+            ),
+        };
+        let values = listed(view, std::slice::from_ref(sample))
             .map(|it| format!(": nothing rules out that {it}"));
         return Diagnostic::new(
             code,
@@ -26,10 +36,10 @@ pub(crate) fn explain<'db>(view: &View<'db>, unproved: &Unproved) -> Diagnostic<
             format!("this cannot be proved{}", values.unwrap_or_default()),
         )
         .with_related(
-            view.place(unknown.expr),
-            format!("nothing is known of this, {}", why_unknown(view, unknown.expr)),
+            view.place(unknown),
+            format!("its value is not known, {}", why_unknown(view, unknown)),
         )
-        .with_help("bind it with `let` and test that name; the proof can then use the test");
+        .with_help(help);
     }
     let values = listed(view, samples).map(|it| format!(" when {it}")).unwrap_or_default();
     let (code, message, help) = match moment {
@@ -54,7 +64,19 @@ pub(crate) fn explain<'db>(view: &View<'db>, unproved: &Unproved) -> Diagnostic<
             "if no round starts so, add to the invariant what rules that out",
         ),
     };
-    Diagnostic::new(code, view.place(*claim), message).with_help(help)
+    let error = Diagnostic::new(code, view.place(*claim), message).with_help(help);
+    match samples.iter().find_map(|it| it.unknown) {
+        Some(name) => error.with_related(
+            view.place(name),
+            "a proof does not look at the definition of a top-level name",
+        ),
+        None => error,
+    }
+}
+
+/// A top-level name that is no `var`.
+fn is_constant_name(view: &View<'_>, expr: ExprId) -> bool {
+    matches!(view.body.exprs[expr], Expr::Global(index) if !locations(view.db, view.item)[index])
 }
 
 fn why_unknown(view: &View<'_>, expr: ExprId) -> &'static str {
@@ -99,8 +121,14 @@ pub(crate) fn cell(view: &View<'_>, access: ExprId, reached: ReachedId) -> Optio
         &split.parts(view.db)[*part],
         budget,
     )?;
-    Some(format!(
-        "cell {cell}{}",
-        listed(view, &samples).map(|it| format!(" when {it}")).unwrap_or_default()
-    ))
+    let unknown =
+        samples.iter().filter_map(|it| it.unknown).rfind(|&it| !is_constant_name(view, it));
+    let reason = match unknown {
+        Some(unknown) => Some(format!(
+            ", for all that is known of {}",
+            view.quoted_or(view.map.span(unknown), "its index")
+        )),
+        None => listed(view, &samples).map(|it| format!(" when {it}")),
+    };
+    Some(format!("cell {cell}{}", reason.unwrap_or_default()))
 }

@@ -162,7 +162,7 @@ fn mismatch<'db>(
         }
         (Expectation::Pattern, _, _) => error,
         _ if expected.contains("(i =>") != found.contains("(i =>") && expected.contains("Array") && found.contains("Array") => {
-            error.with_help("a split array goes only where a split is declared; `array n x` makes one where that is expected")
+            error.with_help("a function that takes a split array needs a signature with that split; and only `array n x` makes one")
         }
         (Expectation::Operand(BinaryOp::Concatenate), _, _) if found.starts_with("List") => {
             error.with_help("lists are joined with `append`")

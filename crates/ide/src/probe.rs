@@ -73,7 +73,7 @@ impl Probe {
                 ),
                 LetStatement => patterns.extend(parts.skip(1)),
                 Definition if !is_recursive() => patterns.extend(parts.skip(1)),
-                Definition | Lambda | Arm => patterns.extend(parts),
+                Definition | Lambda | Arm | Split | Universal => patterns.extend(parts),
                 _ => {}
             }
             patterns[first..].reverse();

@@ -7,6 +7,7 @@ use crate::formula::{Bounds, Connective, Node};
 use crate::{Formula, Outcome, fitting, lcm};
 
 const MAX_PERIOD: i128 = 1 << 16;
+const CELLS_PER_STEP: usize = 16;
 
 /// Equal sets may differ in form.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -22,7 +23,9 @@ pub(crate) struct Stretch {
 }
 
 pub(crate) fn has(pattern: &[bool], number: i128) -> bool {
-    pattern[number.rem_euclid(pattern.len() as i128) as usize]
+    // Dividing 128 bits is slow.
+    let short = i64::try_from(number).map(|it| it.rem_euclid(pattern.len() as i64) as usize);
+    pattern[short.unwrap_or_else(|_| number.rem_euclid(pattern.len() as i128) as usize)]
 }
 
 /// Enough of the numbers from `start` up to `end` to see all that repeats after `period`.
@@ -37,7 +40,7 @@ fn common_period(a: &[bool], b: &[bool], budget: &mut Budget) -> Outcome<usize> 
     let period = Some(lcm(a.len() as i128, b.len() as i128)?)
         .filter(|&it| it <= MAX_PERIOD)
         .ok_or(Exhausted)? as usize;
-    budget.spend(1 + period / 2)?;
+    budget.spend(1 + period / CELLS_PER_STEP)?;
     Ok(period)
 }
 
@@ -66,9 +69,11 @@ impl IntSet {
                 ))
             }
             &Node::Divides { modulus: modulus @ ..=MAX_PERIOD, ref term, holds } => {
-                budget.spend(modulus as usize)?;
-                let pattern = (0..modulus)
-                    .map(|it| ((term.parts[0].1 * it + term.constant) % modulus == 0) == holds);
+                budget.spend(1 + modulus as usize / CELLS_PER_STEP)?;
+                let [modulus, factor, constant] =
+                    [modulus, term.parts[0].1, term.constant].map(|it| it as u64);
+                let pattern =
+                    (0..modulus).map(|it| ((factor * it + constant) % modulus == 0) == holds);
                 Ok(IntSet(vec![Stretch { start: None, pattern: pattern.collect() }]))
             }
             Node::Divides { .. } => Err(Exhausted),
@@ -166,11 +171,8 @@ impl IntSet {
         let stretch = |start| {
             let [a, b] = [self, other]
                 .map(|set| &set.0[set.0.partition_point(|it| it.start <= start) - 1].pattern);
-            let period = common_period(a, b, budget)? as i128;
-            Ok(Stretch {
-                start,
-                pattern: (0..period).map(|it| keeps(has(a, it), has(b, it))).collect(),
-            })
+            let both = a.iter().cycle().zip(b.iter().cycle()).take(common_period(a, b, budget)?);
+            Ok(Stretch { start, pattern: both.map(|(&a, &b)| keeps(a, b)).collect() })
         };
         Ok(IntSet(starts.into_iter().map(stretch).collect::<Outcome<_>>()?).simplified())
     }

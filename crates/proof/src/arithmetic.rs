@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sfun_hir::BinaryOp;
+use sfun_hir::{BinaryOp, ExprId};
 use sfun_presburger::{Formula, Symbol, Term};
 
 use crate::Outcome;
@@ -21,6 +21,7 @@ impl Translator<'_> {
     /// `None` if it is not linear. The error is an overflow.
     pub(crate) fn arithmetic(
         &mut self,
+        whole: ExprId,
         op: BinaryOp,
         a: &Term,
         b: &Term,
@@ -36,6 +37,7 @@ impl Translator<'_> {
             (BinaryOp::Remainder, _, Some(divisor)) => {
                 a.plus_times(-divisor, &self.quotient(a, divisor)?)?
             }
+            (BinaryOp::Remainder, ..) => self.some_remainder(whole, b)?,
             _ => {
                 return Ok(Some(Known::Bool(match op {
                     BinaryOp::Equal => compared(0, Some(0))?,
@@ -49,6 +51,22 @@ impl Translator<'_> {
             }
         };
         Ok(Some(Known::Int(term)))
+    }
+
+    /// By a variable. All that is known is that it is between 0 and the divisor.
+    fn some_remainder(&mut self, whole: ExprId, divisor: &Term) -> Outcome<Term> {
+        let symbol = self.next_symbol();
+        self.unknown(whole);
+        let (own, gap) = (Term::from(symbol), divisor.minus(&symbol.into())?);
+        let above = [
+            Formula::within(own.clone(), Some(0), None)?,
+            Formula::within(gap.clone(), Some(1), None)?,
+        ];
+        let below =
+            [Formula::within(own.clone(), None, Some(0))?, Formula::within(gap, None, Some(-1))?];
+        let zero = [Formula::equal(&own, &0.into())?, Formula::equal(divisor, &0.into())?];
+        self.facts.define([symbol], Formula::any([above, below, zero].map(Formula::all)));
+        Ok(own)
     }
 
     /// Rounds down.

@@ -17,7 +17,7 @@ mod translate;
 
 use rustc_hash::FxHashMap;
 use sfun_dataflow::{Program, counters};
-use sfun_hir::{Body, ExprId, LocalId};
+use sfun_hir::{BinaryOp, Body, Expr, ExprId, LocalId};
 use sfun_levels::{Budget, Exhausted};
 use sfun_presburger::{Formula, IntSet, Model, Term};
 
@@ -71,8 +71,8 @@ pub enum Moment {
 pub struct Sample {
     pub expr: ExprId,
     pub value: String,
-    /// Nothing at all is known of it.
-    pub is_opaque: bool,
+    /// A part that the logic cannot express, and that the value depends on. It may be `expr` itself.
+    pub unknown: Option<ExprId>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -161,16 +161,46 @@ fn symbols(mentions: &[Mention]) -> impl Iterator<Item = sfun_presburger::Symbol
 }
 
 fn samples(mentions: &[Mention], model: &Model) -> Vec<Sample> {
-    let sample = |&Mention { expr, ref value, is_opaque }: &Mention| {
+    let sample = |&Mention { expr, ref value, unknown }: &Mention| {
         let value = match value {
             Known::Bool(formula) => {
                 if model.satisfies(formula).ok()? { "True" } else { "False" }.to_owned()
             }
             Known::Int(term) | Known::Other(term) => model.value(term).ok()?.to_string(),
         };
-        Some(Sample { expr, value, is_opaque })
+        Some(Sample { expr, value, unknown })
     };
     mentions.iter().filter_map(sample).collect()
+}
+
+/// Those of `index`, which is all that `condition` speaks of. Sets are cheaper to combine than formulas.
+fn values_for_which(
+    body: &Body,
+    index: LocalId,
+    condition: ExprId,
+    budget: &mut Budget,
+) -> Outcome<IntSet> {
+    match body.exprs[condition] {
+        Expr::Unary { operand, .. } => {
+            IntSet::everything().without(&values_for_which(body, index, operand, budget)?, budget)
+        }
+        Expr::Chain { first, ref rest }
+            if let [(op @ (BinaryOp::And | BinaryOp::Or), _), ..] = rest[..] =>
+        {
+            rest.iter().try_fold(
+                values_for_which(body, index, first, budget)?,
+                |all, &(_, operand)| {
+                    let own = values_for_which(body, index, operand, budget)?;
+                    if op == BinaryOp::And {
+                        all.intersection(&own, budget)
+                    } else {
+                        all.union(&own, budget)
+                    }
+                },
+            )
+        }
+        _ => Translator::values_for_which(body, index, condition, budget),
+    }
 }
 
 /// For each level of a split that is written, the cells that have it.
@@ -185,7 +215,7 @@ pub fn cells_of_split(
         let cells = pending.pop().expect("each branch has an entry");
         match *choice {
             Some(condition) => {
-                let holds = Translator::values_for_which(body, index, condition, budget)?;
+                let holds = values_for_which(body, index, condition, budget)?;
                 pending
                     .extend([cells.without(&holds, budget)?, cells.intersection(&holds, budget)?]);
             }

@@ -1,7 +1,7 @@
 //! Turns an expression into a term or a formula. It changes no variable: any part that does has run
 //! by then, and left its value in a temporary.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_dataflow::{State, Variable};
 use sfun_hir::{
     BaseType, BinaryOp, Body, Builtin, Expr, ExprId, Literal, LocalId, LocalKind, UnaryOp,
@@ -71,7 +71,7 @@ fn choice(condition: &Formula, then: Formula, otherwise: Formula) -> Formula {
 pub(crate) struct Mention {
     pub(crate) expr: ExprId,
     pub(crate) value: Known,
-    pub(crate) is_opaque: bool,
+    pub(crate) unknown: Option<ExprId>,
 }
 
 pub(crate) struct Translator<'a> {
@@ -86,7 +86,7 @@ pub(crate) struct Translator<'a> {
     /// The globals have the first.
     symbols: u32,
     /// The parts that have got a symbol without facts.
-    opaque: Vec<ExprId>,
+    opaque: FxHashMap<Symbol, ExprId>,
     pub(crate) sorts: Sorts,
     pub(crate) quotients: Quotients,
     /// The symbols that are known not to be negative.
@@ -108,7 +108,7 @@ impl<'a> Translator<'a> {
             mentions: Vec::new(),
             symbols: locations.len() as u32,
             locations,
-            opaque: Vec::new(),
+            opaque: FxHashMap::default(),
             sorts: Sorts::default(),
             quotients: Quotients::default(),
             sizes: FxHashSet::default(),
@@ -150,8 +150,8 @@ impl<'a> Translator<'a> {
         Known::Other(self.fresh().into())
     }
 
-    fn unknown(&mut self, expr: ExprId) -> Known {
-        self.opaque.push(expr);
+    pub(crate) fn unknown(&mut self, expr: ExprId) -> Known {
+        self.opaque.insert(self.next_symbol(), expr);
         self.anything()
     }
 
@@ -178,17 +178,24 @@ impl<'a> Translator<'a> {
     }
 
     fn mention(&mut self, expr: ExprId, value: Known) {
-        let is_opaque = self.opaque.iter().rev().take(2).any(|&it| it == expr);
+        let is_global = matches!(self.body.exprs[expr], Expr::Global(_));
+        let unknown = value
+            .symbols()
+            .iter()
+            .rev()
+            .find_map(|it| self.opaque.get(it).copied())
+            .or(is_global.then_some(expr));
+        let is_open = unknown.is_none() && matches!(self.body.exprs[expr], Expr::ForAll { .. });
         let is_whole = self.values.get(Variable::Temporary(expr)).is_some()
             || !matches!(
                 self.body.exprs[expr],
-                Expr::Literal(_)
-                    | Expr::Unary { .. }
-                    | Expr::Chain { .. }
-                    | Expr::If { .. }
-                    | Expr::ForAll { .. }
+                Expr::Literal(_) | Expr::Unary { .. } | Expr::Chain { .. } | Expr::If { .. }
             );
-        self.mentions.extend((is_opaque || is_whole).then_some(Mention { expr, value, is_opaque }));
+        self.mentions.extend((unknown == Some(expr) || is_whole && !is_open).then_some(Mention {
+            expr,
+            value,
+            unknown,
+        }));
     }
 
     pub(crate) fn value(&mut self, expr: ExprId) -> Outcome<Known> {
@@ -296,7 +303,8 @@ impl<'a> Translator<'a> {
         self.mentions.extend(outside);
         // An unknown part may be another for each value of the names.
         if self.opaque.len() > opaque {
-            return Ok(self.unknown(expr));
+            let cause = (first..self.symbols).find_map(|it| self.opaque.get(&Symbol(it)).copied());
+            return Ok(self.unknown(cause.unwrap_or(expr)));
         }
         let inside = Formula::all([self.facts.since(start), holds.negated()]);
         let fails: Formula = (first..self.symbols)
@@ -330,7 +338,7 @@ impl<'a> Translator<'a> {
                         (at, left) => self.as_integer(at.unwrap_or(whole), left),
                     };
                     let b = self.as_integer(operand, right);
-                    self.arithmetic(op, &a, &b).ok().flatten()
+                    self.arithmetic(whole, op, &a, &b).ok().flatten()
                 }
                 _ => None,
             };

@@ -65,6 +65,13 @@ pub(super) fn name_cell<'db>(
         route.hops.iter().rfind(is_access).and_then(|hop| step(&own.visit(hop.item), hop.edge))
     {
         diagnostic.message += &format!("; {said}");
+        // Otherwise its index is a number.
+        if !said.ends_with(|it: char| it.is_ascii_digit()) || said.contains(" when ") {
+            let advice = diagnostic.help.take().unwrap_or_default();
+            diagnostic.help = Some(format!(
+                "if it cannot be that cell, show that with an `if` or an `invariant`; or {advice}"
+            ));
+        }
     }
 }
 

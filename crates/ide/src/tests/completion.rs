@@ -160,9 +160,9 @@ fn a_split_and_a_claim_have_their_names() {
     check(
         "a :: Array Int^(cell => if cel$ < 2 then Hi$ else Low)\nf n = assert (forall kappa. kap$ > n)\ng n = while n > 0 invar$",
         expect![[r#"
-            "cel":
+            "cel": cell
             "Hi": High
-            "kap":
+            "kap": kappa :: Int^Low
             "invar": invariant
         "#]],
     );

@@ -325,7 +325,9 @@ fn an_inferred_split_is_shown_for_the_cells_that_exist() {
         filled("n", "i < 2 * size a", "i := i + 3"),
         filled("12", "i < 4", "i := i + 1"),
     );
-    check(&source, expect![[r#"
+    check(
+        &source,
+        expect![[r#"
         `a` shows a :: Array Int^(i => if i % 2 == 0 then High else Low)
           says: Level: Low
         `a` shows a :: (Array Int^(i => if i % 3 == 0 then High else Low))^l
@@ -334,5 +336,6 @@ fn an_inferred_split_is_shown_for_the_cells_that_exist() {
           says: Level: Low
         `b` shows b :: Array Int^(i => if i % 3 != 0 then Low else High)
         nothing
-    "#]]);
+    "#]],
+    );
 }

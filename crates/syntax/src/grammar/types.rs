@@ -149,7 +149,7 @@ fn atom(p: &mut Parser<'_>) {
         _ => return missing(p, "a type"),
     }
     if p.eat(Caret) {
-        if p.at(OpenParen) && p.nth(2) == FatArrow {
+        if p.at(OpenParen) && p.nth(2) != CloseParen {
             p.node(Split, split);
         } else {
             level(p, LEVEL);
@@ -160,6 +160,9 @@ fn atom(p: &mut Parser<'_>) {
 
 fn split(p: &mut Parser<'_>) {
     p.bump();
+    if p.nth(1) != FatArrow {
+        complaints::here(p, "a split is written `(i => if … then High else Low)`");
+    }
     binder(p);
     expect(p, FatArrow, "`=>`");
     split_level(p);
