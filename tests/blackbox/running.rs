@@ -146,3 +146,10 @@ fn a_polymorphic_input_holds_no_array() {
     assert_eq!((run("Empty").status, &*run("Empty").stdout), (0, "Empty\n"));
     assert_eq!((run("Full [1]").status, &*run("Full [1]").stdout), (2, ""));
 }
+
+#[test]
+fn outside_a_split_input_no_cell_of_it_is_read() {
+    let source = "type Vote = Yes | No\nvotes :: Array Vote^(i => if i == 0 then High else Low)\nmain = print votes.[2]";
+    let run = |value: &str| sfun(&["run", "-", "--set", &format!("votes={value}")], source);
+    assert_eq!((run("[Yes, No]").status, &*run("array 2 No").stdout), (2, "No\n"));
+}

@@ -54,7 +54,7 @@ impl Checker<'_, '_> {
     /// The one at `index` in the certificate's table.
     pub(crate) fn read_split(&mut self, index: Option<usize>) -> Outcome<Head> {
         let parts = index.and_then(|it| self.claims.splits.get(it)).ok_or(UNREADABLE)?;
-        self.world.budget.spend(parts.iter().map(String::len).sum())?;
+        self.world.budget.spend(parts.iter().map(|it| 1 + it.len() / 16).sum())?;
         self.world.split(
             parts.iter().map(|it| IntSet::decoded(it)).collect::<Option<_>>().ok_or(UNREADABLE)?,
         )

@@ -45,12 +45,12 @@ pub(crate) fn explain<'db>(view: &View<'db>, unproved: &Unproved) -> Diagnostic<
     let (code, message, help) = match moment {
         Moment::Asserted => (
             Code::ProofAssertion,
-            format!("this assertion is false{values}"),
+            format!("this assertion cannot be proved: it fails{values}"),
             "if no run gets here so, test for it first, or give a loop before it an `invariant` that rules it out",
         ),
         Moment::LoopEntry => (
             Code::ProofInvariant,
-            format!("this invariant is false before the first round{values}"),
+            format!("this invariant cannot be proved before the first round: it fails{values}"),
             "it must hold before each test of the loop, also if the body never runs",
         ),
         Moment::RoundEnd => (

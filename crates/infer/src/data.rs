@@ -91,6 +91,7 @@ impl Field {
 pub(crate) struct TypeGroup {
     types: Vec<DataType>,
     pub(crate) errors: Vec<TypeError>,
+    pub(crate) proof_steps: usize,
 }
 
 pub(crate) fn data_type(db: &dyn Db, data: DataId) -> &DataType {
@@ -102,7 +103,7 @@ pub(crate) fn data_type(db: &dyn Db, data: DataId) -> &DataType {
 pub(crate) fn item_types<'db>(db: &'db dyn Db, item: Item<'db>) -> TypeGroup {
     let body = &item_body(db, item).body;
     let lattice = file_lattice(db, item.file(db));
-    let mut group = TypeGroup { types: Vec::new(), errors: Vec::new() };
+    let mut group = TypeGroup { types: Vec::new(), errors: Vec::new(), proof_steps: 0 };
     let mut for_splits = sfun_proof::budget_for(body);
     for index in 0..body.data.len() {
         let read = reading::read(
@@ -115,6 +116,7 @@ pub(crate) fn item_types<'db>(db: &'db dyn Db, item: Item<'db>) -> TypeGroup {
         );
         group.types.push(read);
     }
+    group.proof_steps = sfun_proof::budget_for(body).left() - for_splits.left();
     let mut budget = Budget::new(BASE_BUDGET + BUDGET_PER_TYPE * body.types.len());
     if settling::settle(db, item, &mut group.types, &mut budget).is_err() {
         group.errors.push(TypeError::TooComplex);

@@ -143,6 +143,7 @@ fn run<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
     if !resolved.body.data.is_empty() {
         return Analysis {
             errors: item_types(db, item).errors.clone(),
+            excess_steps: item_types(db, item).proof_steps,
             ..Analysis::empty(&resolved.body)
         };
     }

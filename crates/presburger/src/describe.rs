@@ -45,7 +45,7 @@ fn stretch(Stretch { start, pattern }: &Stretch, end: Option<i128>) -> Option<St
     {
         match Vec::from_iter((start..end).filter(|&it| has(pattern, it)).take(2))[..] {
             [] => return None,
-            [only] => return Some(format!("i == {only}")),
+            [only] => return Some(format!("i == {}", number(only))),
             _ => {}
         }
     }
@@ -63,9 +63,23 @@ fn stretch(Stretch { start, pattern }: &Stretch, end: Option<i128>) -> Option<St
 }
 
 fn between(subject: &str, start: Option<i128>, end: Option<i128>) -> impl Iterator<Item = String> {
-    [start.map(|it| format!("{subject} >= {it}")), end.map(|it| format!("{subject} < {it}"))]
-        .into_iter()
-        .flatten()
+    [
+        start.map(|it| format!("{subject} >= {}", number(it))),
+        end.map(|it| format!("{subject} < {}", number(it))),
+    ]
+    .into_iter()
+    .flatten()
+}
+
+/// A literal has 64 bits.
+fn number(value: i128) -> String {
+    const BASE: i128 = 1 << 32;
+    match i64::try_from(value) {
+        Ok(small) => small.to_string(),
+        Err(_) => {
+            format!("({} * {BASE} + {})", number(value.div_euclid(BASE)), value.rem_euclid(BASE))
+        }
+    }
 }
 
 /// One for each run of them.

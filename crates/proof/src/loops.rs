@@ -2,7 +2,7 @@
 //! after some number of rounds each has moved so many steps, and the last round passed the test.
 
 use sfun_dataflow::{Command, Stride, Test};
-use sfun_hir::{Expr, ExprId};
+use sfun_hir::{BinaryOp, Expr, ExprId};
 use sfun_presburger::{Formula, Symbol, Term};
 
 use crate::commands::Walk;
@@ -39,7 +39,7 @@ impl Walk<'_> {
     /// Gives each variable that the loop assigns the value that it has before any one of the tests.
     fn after_some_rounds(&mut self, at: ExprId, condition: ExprId) -> Outcome {
         let (count, mut previous) = (self.logic.fresh(), self.logic.values.clone());
-        let rounds = Term::from(count);
+        let (rounds, entry) = (Term::from(count), previous.clone());
         let (has_run, has_not) =
             (Formula::within(rounds.clone(), Some(1), None)?, Formula::equal(&rounds, &0.into())?);
         for &(name, change) in &self.counters[&at] {
@@ -68,19 +68,48 @@ impl Walk<'_> {
             self.logic.values.set(name, Some(now));
             previous.set(name, Some(before));
         }
-        let body = self.logic.body;
-        self.logic.budget.spend(body.within(condition).count())?;
-        let passed = match body.within(condition).any(|it| matches!(it.1, Expr::Assign { .. })) {
-            true => true.into(),
-            false => {
-                let now = std::mem::replace(&mut self.logic.values, previous);
-                let passed = self.logic.truth(condition)?;
-                self.logic.values = now;
-                passed
+        let parts = Vec::from_iter(self.logic.body.within(condition).map(|it| it.1));
+        self.logic.budget.spend(parts.len())?;
+        let mut passed = Vec::new();
+        if !parts.iter().any(|it| matches!(it, Expr::Assign { .. })) {
+            let now = std::mem::replace(&mut self.logic.values, previous);
+            passed.push(self.logic.truth(condition)?);
+            if parts.iter().any(|it| matches!(it, Expr::Chain { rest, .. } if matches!(rest[..], [(BinaryOp::NotEqual, _)]))) {
+                self.logic.values = entry;
+                passed.extend(self.all_rounds_passed(at, condition, &rounds)?);
             }
-        };
+            self.logic.values = now;
+        }
+        let passed = Formula::all(passed);
         self.logic.facts.define([count], Formula::any([has_not, Formula::all([has_run, passed])]));
         Ok(())
+    }
+
+    /// That `i != n` held last time does not say that `i` has not passed `n`. The variables must have
+    /// the values with which the loop is entered.
+    fn all_rounds_passed(
+        &mut self,
+        at: ExprId,
+        condition: ExprId,
+        rounds: &Term,
+    ) -> Outcome<Option<Formula>> {
+        self.logic.for_all_symbols(|logic| {
+            let earlier = Term::from(logic.fresh());
+            for &(name, change) in &self.counters[&at] {
+                let then = match (logic.values.get(name), change.and_then(Stride::as_constant)) {
+                    (Some(Known::Int(start) | Known::Other(start)), Some(step)) if step != 0 => {
+                        Some(Known::Int(start.plus_times(step.into(), &earlier)?))
+                    }
+                    _ => None,
+                };
+                logic.values.set(name, then);
+            }
+            let is_none = [
+                Formula::within(earlier.clone(), None, Some(-1))?,
+                Formula::at_most(rounds, &earlier)?,
+            ];
+            Ok(Formula::any(is_none.into_iter().chain([logic.truth(condition)?])))
+        })
     }
 }
 

@@ -288,29 +288,37 @@ impl<'a> Translator<'a> {
     }
 
     fn for_all(&mut self, expr: ExprId, names: &[LocalId], claim: ExprId) -> Outcome<Known> {
-        let (start, first, opaque, mentions) =
-            (self.facts.here(), self.symbols, self.opaque.len(), self.mentions.len());
-        for &name in names {
-            let value = Known::Int(self.fresh().into());
-            self.values.set(name, Some(value));
-        }
-        let holds = self.truth(claim)?;
-        let outside: Vec<Mention> = Vec::from_iter(
-            self.mentions
-                .drain(mentions..)
-                .filter(|it| it.value.symbols().iter().all(|it| it.0 < first)),
-        );
+        let (first, mentions) = (self.symbols, self.mentions.len());
+        let holds = self.for_all_symbols(|this| {
+            for &name in names {
+                let value = Known::Int(this.fresh().into());
+                this.values.set(name, Some(value));
+            }
+            this.truth(claim)
+        })?;
+        let is_outside = |it: &Mention| it.value.symbols().iter().all(|it| it.0 < first);
+        let outside = Vec::from_iter(self.mentions.drain(mentions..).filter(is_outside));
         self.mentions.extend(outside);
-        // An unknown part may be another for each value of the names.
+        let cause = (first..self.symbols).find_map(|it| self.opaque.get(&Symbol(it)).copied());
+        Ok(holds.map_or_else(|| self.unknown(cause.unwrap_or(expr)), Known::Bool))
+    }
+
+    /// That `claim` holds whatever the symbols are that it makes. `None` if it has an unknown part, as
+    /// that may be another for each of their values.
+    pub(crate) fn for_all_symbols(
+        &mut self,
+        claim: impl FnOnce(&mut Self) -> Outcome<Formula>,
+    ) -> Outcome<Option<Formula>> {
+        let (start, first, opaque) = (self.facts.here(), self.symbols, self.opaque.len());
+        let holds = claim(self)?;
         if self.opaque.len() > opaque {
-            let cause = (first..self.symbols).find_map(|it| self.opaque.get(&Symbol(it)).copied());
-            return Ok(self.unknown(cause.unwrap_or(expr)));
+            return Ok(None);
         }
-        let inside = Formula::all([self.facts.since(start), holds.negated()]);
-        let fails: Formula = (first..self.symbols)
+        let fails = Formula::all([self.facts.since(start), holds.negated()]);
+        (first..self.symbols)
             .rev()
-            .try_fold(inside, |rest: Formula, it| rest.exists(Symbol(it), self.budget))?;
-        Ok(Known::Bool(fails.negated()))
+            .try_fold(fails, |rest, it| rest.exists(Symbol(it), self.budget))
+            .map(|it| Some(it.negated()))
     }
 
     fn chain(

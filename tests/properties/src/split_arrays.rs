@@ -150,7 +150,11 @@ impl Writer<'_, '_> {
             if self.tape.one_in(3) { self.index() } else { self.tape.below(3).to_string() },
         );
         let limit = self.tape.pick(&["6", "size book", "4", "in0 + 4"]);
-        let (test, step) = match self.tape.below(6) {
+        let (test, step) = match self.tape.below(7) {
+            6 => (
+                format!("{name} != {} && {name} < 9", self.tape.pick(&["4", "x", "in0"])),
+                format!("{name} := {name} + {}", 1 + self.tape.below(2)),
+            ),
             0..=2 => (
                 format!("{name} < {limit}"),
                 format!("{name} := {name} + {}", 1 + self.tape.below(3)),

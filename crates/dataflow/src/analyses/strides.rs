@@ -33,7 +33,7 @@ impl Offset {
 }
 
 struct Strides<'a> {
-    constants: &'a ArenaMap<ExprId, i64>,
+    ranges: &'a ArenaMap<ExprId, Stride>,
     inner: &'a Counters,
 }
 
@@ -41,41 +41,26 @@ impl Strides<'_> {
     fn evaluate(&self, value: &Value, state: &State<Offset>) -> Offset {
         let plain = |distance| Offset { base: None, distance };
         match &value.form {
-            _ if let Some(&constant) = self.constants.get(value.at) => {
-                plain(Stride::exactly(constant))
-            }
-            Form::Read(variable) => state.get(*variable).copied().unwrap_or(UNKNOWN),
+            Form::Read(variable) if let Some(&known) = state.get(*variable) => known,
             Form::Unary(UnaryOp::Negate, operand) => {
                 plain(self.evaluate(operand, state).absolute().times(-1))
             }
             Form::Chain(first, rest) => {
-                rest.iter().fold(self.evaluate(first, state), |left, (op, right)| {
+                rest.iter().fold(self.evaluate(first, state), |left, &(op, ref right)| {
                     let right = self.evaluate(right, state);
-                    match (op, left.absolute().as_constant(), right.absolute().as_constant()) {
-                        (BinaryOp::Add, ..) if left.base.is_none() => {
+                    match op {
+                        BinaryOp::Add if left.base.is_none() => {
                             Offset { distance: right.distance.plus(left.distance), ..right }
                         }
-                        (BinaryOp::Add, ..) => {
-                            Offset { distance: left.distance.plus(right.absolute()), ..left }
-                        }
-                        (BinaryOp::Subtract, ..) => Offset {
-                            distance: left.distance.plus(right.absolute().times(-1)),
+                        BinaryOp::Add | BinaryOp::Subtract => Offset {
+                            distance: operate(op, left.distance, right.absolute()),
                             ..left
                         },
-                        (BinaryOp::Multiply, Some(factor), _) => {
-                            plain(right.absolute().times(factor))
-                        }
-                        (BinaryOp::Multiply, _, Some(factor)) => {
-                            plain(left.absolute().times(factor))
-                        }
-                        (BinaryOp::Remainder, _, Some(divisor @ 1..)) => {
-                            plain(Stride { low: Some(0), high: Some(divisor - 1), ..Stride::ANY })
-                        }
-                        _ => UNKNOWN,
+                        _ => plain(operate(op, left.absolute(), right.absolute())),
                     }
                 })
             }
-            _ => UNKNOWN,
+            _ => plain(self.ranges[value.at]),
         }
     }
 }
@@ -113,8 +98,7 @@ impl Analysis for Strides<'_> {
 }
 
 pub fn counters(program: &Program<'_>, budget: &mut Budget) -> Result<Counters, Exhausted> {
-    let (constants, mut found, mut loops) =
-        (constants(program.body), Counters::default(), Vec::new());
+    let (ranges, mut found, mut loops) = (ranges(program.body), Counters::default(), Vec::new());
     program.for_each_command(|it| loops.extend(matches!(it, Command::Loop { .. }).then_some(it)));
     for &command in loops.iter().rev() {
         let Command::Loop { at, depth, test, body, .. } = command else { continue };
@@ -139,7 +123,7 @@ pub fn counters(program: &Program<'_>, budget: &mut Budget) -> Result<Counters, 
         assigned.iter().for_each(|&it| {
             start.set(it, Some(Offset { base: Some(it), distance: Stride::exactly(0) }))
         });
-        let analysis = Strides { constants: &constants, inner: &found };
+        let analysis = Strides { ranges: &ranges, inner: &found };
         let mut driver = Driver::new(program, &analysis).checking(inner).spending(budget.clone());
         let end = [&test.prelude, body]
             .into_iter()
@@ -155,8 +139,8 @@ pub fn counters(program: &Program<'_>, budget: &mut Budget) -> Result<Counters, 
     Ok(found)
 }
 
-/// The expressions that always have one value, by way of the locals that are never assigned.
-fn constants(body: &Body) -> ArenaMap<ExprId, i64> {
+/// What each expression can be, by way of the locals that are never assigned.
+fn ranges(body: &Body) -> ArenaMap<ExprId, Stride> {
     let mut values = ArenaMap::new();
     for expr in body.exprs.values() {
         let Expr::Block { statements, .. } = expr else { continue };
@@ -177,25 +161,35 @@ fn constants(body: &Body) -> ArenaMap<ExprId, i64> {
             values.remove(name);
         }
     }
-    let mut found: ArenaMap<ExprId, i64> = ArenaMap::new();
+    let mut found: ArenaMap<ExprId, Stride> = ArenaMap::new();
     for (id, expr) in body.exprs.iter() {
-        let of = |part: ExprId| found.get(part).copied();
-        let value = match *expr {
-            Expr::Literal(Literal::Int(value)) => Some(value),
-            Expr::Local(name) => values.get(name).and_then(|&it| of(it)),
-            Expr::Unary { operand, .. } => of(operand).and_then(i64::checked_neg),
-            Expr::Chain { first, ref rest } => of(first).and_then(|first| {
-                rest.iter().try_fold(first, |left, &(op, right)| {
-                    if let Literal::Int(it) = op.on_integers(left, of(right)?)? {
-                        Some(it)
-                    } else {
-                        None
-                    }
-                })
-            }),
-            _ => None,
+        let range = match *expr {
+            Expr::Literal(Literal::Int(value)) => Stride::exactly(value),
+            Expr::Local(name) => values.get(name).map_or(Stride::ANY, |&it| found[it]),
+            Expr::Unary { op: UnaryOp::Negate, operand } => found[operand].times(-1),
+            Expr::Chain { first, ref rest } => {
+                rest.iter().fold(found[first], |left, &(op, right)| operate(op, left, found[right]))
+            }
+            Expr::If { then, otherwise: Some(otherwise), .. } => found[then].join(found[otherwise]),
+            _ => Stride::ANY,
         };
-        found.extend(value.map(|it| (id, it)));
+        found.insert(id, range);
     }
     found
+}
+
+fn operate(op: BinaryOp, left: Stride, right: Stride) -> Stride {
+    match (op, left.as_constant(), right.as_constant()) {
+        (_, Some(a), Some(b)) if let Some(Literal::Int(value)) = op.on_integers(a, b) => {
+            Stride::exactly(value)
+        }
+        (BinaryOp::Add, ..) => left.plus(right),
+        (BinaryOp::Subtract, ..) => left.plus(right.times(-1)),
+        (BinaryOp::Multiply, Some(factor), _) => right.times(factor),
+        (BinaryOp::Multiply, _, Some(factor)) => left.times(factor),
+        (BinaryOp::Remainder, _, Some(divisor @ 1..)) => {
+            Stride { low: Some(0), high: Some(divisor - 1), ..Stride::ANY }
+        }
+        _ => Stride::ANY,
+    }
 }

@@ -65,8 +65,10 @@ impl Reader<'_, '_> {
             (shape, ast::Expr::List(_), items) if let Some(item) = shape.cells() => {
                 let cells: Option<Vec<Value>> =
                     items.iter().map(|it| self.value(it, inner(item))).collect();
-                let outside =
-                    zero(&expected.body.types[item].shape).or(cells.as_ref()?.first().cloned());
+                // That of a split array may be more secret than a read outside it.
+                let first =
+                    cells.as_ref()?.first().filter(|_| matches!(shape, TypeShape::Array(_)));
+                let outside = zero(&expected.body.types[item].shape).or(first.cloned());
                 Value::array(cells?, outside?)
             }
             (shape, ast::Expr::Apply(_), [function, length, start])
