@@ -44,7 +44,7 @@ fn the_pages_on_data_flow_and_certificates_show_what_is_printed() {
 
 #[test]
 fn the_programs_of_the_reference_check_and_its_schemes_are_those_inferred() {
-    let reference = ["language", "data", "state", "split-arrays"]
+    let reference = ["language", "data", "state", "split-arrays", "classes"]
         .map(|name| page(&format!("docs/{name}.md")))
         .concat();
     let programs = blocks(&reference, "sfun");

@@ -34,6 +34,34 @@ fn spaces_are_made_regular() {
 }
 
 #[test]
+fn each_member_of_a_class_has_a_line() {
+    check(
+        "permission  p\nclass A < l,m > grants p{var x::Int^l=0 method f( a::A< _,Low > )()-[ Low ]->Int=\n\
+         enable p in\nself .x\n\n\n-- Last.\nmethod g()::Bool=enabled p&&self is A}and B extends A{ }\n\
+         class S{new::Unit->S;method f _ with p::S->Int->Int}\nclass One{var n::Int=0}\nx=( new A<High> as A ).x",
+        expect![[r#"
+            permission p
+            class A<l, m> grants p {
+              var x :: Int^l = 0
+              method f (a :: A<_, Low>) () -[Low]-> Int =
+                enable p in
+                self.x
+
+              -- Last.
+              method g () :: Bool = enabled p && self is A
+            }
+            and B extends A {}
+            class S {
+              new :: Unit -> S;
+              method f _ with p :: S -> Int -> Int
+            }
+            class One { var n :: Int = 0 }
+            x = (new A<High> as A).x
+        "#]],
+    );
+}
+
+#[test]
 fn breaks_are_kept_and_indented() {
     check(
         "f n = match n with\n| 0 => 1\n      | _ =>\n let a = 1 in var b =\n 2 in\n while b < 3 do\n b := b + 1 done;\n\n\

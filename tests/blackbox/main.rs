@@ -4,6 +4,7 @@
 
 mod audit;
 mod certificates;
+mod classes;
 mod command_line;
 mod data_flow;
 mod docs;

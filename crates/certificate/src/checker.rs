@@ -14,6 +14,7 @@ use sfun_levels::{Budget, Exhausted, Lattice, Level, Variance};
 use sfun_presburger::IntSet;
 use sfun_proof::Knowledge;
 
+use crate::classes::{Caller, Derivation};
 use crate::data::Data;
 use crate::format::Declaration;
 use crate::rules::{Frame, Local};
@@ -53,10 +54,13 @@ pub(crate) struct World<'db> {
     pub(crate) splits: Numbered<Rc<[IntSet]>>,
     pub(crate) related: FxHashSet<(Ty, Ty, Variance)>,
     pub(crate) carrying: FxHashMap<(Ty, Variance), bool>,
-    pub(crate) data: FxHashMap<DataId, Data>,
+    pub(crate) data: FxHashMap<DataId, Data<'db>>,
     /// All that have each name, in order.
     pub(crate) data_names: FxHashMap<Name, Vec<DataId>>,
     pub(crate) globals: FxHashMap<Definition<'db>, Scheme>,
+    pub(crate) methods: FxHashMap<Definition<'db>, Rc<[Derivation]>>,
+    /// The types that each override has for the sake of the methods that it replaces.
+    pub(crate) inherited: FxHashMap<Definition<'db>, Vec<Derivation>>,
 }
 
 impl<'db> World<'db> {
@@ -75,6 +79,8 @@ impl<'db> World<'db> {
             data: FxHashMap::default(),
             data_names: FxHashMap::default(),
             globals: FxHashMap::default(),
+            inherited: FxHashMap::default(),
+            methods: FxHashMap::default(),
         };
         assert_eq!(world.constant(Level::BOTTOM), Term::BOTTOM);
         world
@@ -123,11 +129,15 @@ pub(crate) struct Checker<'a, 'db> {
     pub(crate) claims: &'a Declaration,
     /// A module that names no level has a lattice of its own, with the same bottom and top.
     levels: &'db FileLattice,
+    /// Only in a class.
+    pub(crate) caller: Option<Caller<'db>>,
     /// What is being checked.
     pub(crate) at: Site,
     /// The variables that have been declared. One may be named after its scope, and then is the
     /// bottom. Before it, it could get into the environment.
     pub(crate) names: FxHashMap<String, Atom>,
+    /// Names for the levels of the type that an override must have.
+    pub(crate) places: FxHashMap<String, Term>,
     /// Those of the certificate's table that have been read.
     pub(crate) table: FxHashMap<usize, Ty>,
     /// Each with the number of the frame that binds it.
@@ -159,8 +169,10 @@ impl<'a, 'db> Checker<'a, 'db> {
             body,
             claims,
             levels: file_lattice(db, item.file(db)),
+            caller: None,
             at: body.first_name().into(),
             names: FxHashMap::default(),
+            places: FxHashMap::default(),
             table: FxHashMap::default(),
             locals: ArenaMap::new(),
             frames: vec![Frame::new(Term::BOTTOM)],

@@ -5,7 +5,9 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use sfun_hir::{BaseType, DataDeclaration, DataId, LevelId, LevelRef, Name, TypeId, TypeShape};
+use sfun_hir::{
+    BaseType, Class, DataDeclaration, DataId, LevelId, LevelRef, Name, TypeId, TypeShape,
+};
 use sfun_levels::{Level, Variance};
 
 use crate::checker::{BROKEN, Checker, Fault, Outcome, World};
@@ -17,7 +19,10 @@ use crate::types::{Annotated, Head, MISMATCH, Parts, Shape};
 const UNCOVERED: Fault = Fault("what it says of this type leaves out one of its fields");
 
 /// A certificate may say more of a type than is so. That must never allow more.
-pub(crate) struct Data {
+pub(crate) struct Data<'db> {
+    pub(crate) class: Option<&'db Class>,
+    /// For each parameter of a class. `new` enforces them.
+    pub(crate) ranges: Vec<[Level; 2]>,
     pub(crate) variances: Vec<Variance>,
     pub(crate) inside: Level,
     pub(crate) holds_function: bool,
@@ -87,12 +92,28 @@ impl Checker<'_, '_> {
             {
                 return Err(LEFT_OUT);
             }
+            let class = declaration.class.as_deref();
+            let hides_state = claim.holds_function
+                && claim.holds_array
+                && claim.has_array
+                && variances.iter().all(|&it| it == Variance::BOTH);
+            if class.is_some() && !(hides_state && claim.ranges.len() == variances.len()) {
+                return Err(UNCOVERED);
+            }
+            let level = |name: &String| self.world.lattice.level(name).ok_or(UNREADABLE);
+            let ranges = claim
+                .ranges
+                .iter()
+                .map(|[low, high]| Ok([level(low)?, level(high)?]))
+                .collect::<Outcome<_>>()?;
             let start = self.world.declare(Sort::Level, Vec::new(), false);
             for sort in variances.iter().flat_map(|_| [Sort::Level, Sort::Type]) {
                 self.world.declare(sort, Vec::new(), false);
             }
             let named = declaration.fields.iter().filter(|_| declaration.is_record()).flatten();
             let data = Data {
+                class,
+                ranges,
                 variances,
                 inside: self.world.lattice.level(&claim.inside).ok_or(UNREADABLE)?,
                 holds_function: claim.holds_function,
@@ -183,7 +204,7 @@ impl Checker<'_, '_> {
 }
 
 /// Whether what is claimed of `data` accounts for a place in one of its fields.
-fn is_covered(world: &World<'_>, data: &Data, place: Annotated, variance: Variance) -> bool {
+fn is_covered(world: &World<'_>, data: &Data<'_>, place: Annotated, variance: Variance) -> bool {
     let claimed = |atom: Atom| {
         (atom.0 - data.atoms.start.0)
             .checked_sub(1)

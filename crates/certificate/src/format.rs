@@ -61,6 +61,21 @@ sparse! {
         stated: BTreeMap<u32, String>,
         /// The types of variables, and of the names in patterns that state one.
         locals: BTreeMap<u32, String>,
+        /// For each binding of a group of classes, its derivations. The first is for any caller.
+        methods: Vec<Vec<Declaration>>,
+        /// For each binding that is an override, one for each derivation of all that it replaces.
+        overrides: BTreeMap<usize, Vec<Declaration>>,
+        /// In the derivation of a method, the permissions that the caller must lack.
+        lacks: Vec<String>,
+        /// In that of an override, which type it is shown to have.
+        replaces: Option<Call>,
+        calls: BTreeMap<u32, Call>,
+    }
+
+    /// Which type of which method a name after a dot has.
+    struct Call {
+        class: String,
+        derivation: usize,
     }
 
     /// What follows from a type's fields, which may hold the type again.
@@ -73,6 +88,8 @@ sparse! {
         holds_array: bool,
         /// One that is in no function's type.
         has_array: bool,
+        /// For each parameter of a class, the least and the greatest level that an object has there.
+        ranges: Vec<[String; 2]>,
     }
 
     struct Quantified {

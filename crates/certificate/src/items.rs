@@ -17,6 +17,9 @@ impl Checker<'_, '_> {
             return Err(BROKEN);
         }
         self.type_group()?;
+        if body.classes().next().is_some() {
+            return self.class_group();
+        }
         let mut stated = Vec::new();
         for (index, binding) in body.bindings.iter().enumerate() {
             self.at = binding.name.into();
@@ -51,7 +54,9 @@ impl Checker<'_, '_> {
         for (index, _, own) in defined {
             self.at = body.bindings[index].name.into();
             match &stated[index] {
-                Some(stated) => self.meet_signature(&own, stated, &claims.bindings[index])?,
+                Some(stated) => {
+                    self.meet_signature(&own, stated, &claims.bindings[index], false)?
+                }
                 None if body.bindings[index].is_location && !variables.atoms.is_empty() => {
                     return Err(Fault("it makes this variable polymorphic"));
                 }
@@ -64,16 +69,18 @@ impl Checker<'_, '_> {
     }
 
     /// The signature's variables can be named only now, so the definition does not depend on them.
-    fn meet_signature(
+    /// Unless it `hides_cells`, those that its cells hold must be marked.
+    pub(crate) fn meet_signature(
         &mut self,
         own: &Scheme,
         stated: &Scheme,
         claims: &format::Binding,
+        hides_cells: bool,
     ) -> Outcome {
         self.names.clone_from(&stated.variables.names);
         let first_cell = self.cells.len();
         let instance = self.instantiate(own, Some(&claims.instance))?;
         self.world.subtype(instance, stated.value)?;
-        self.generalise(&stated.variables, first_cell, false)
+        if hides_cells { Ok(()) } else { self.generalise(&stated.variables, first_cell, false) }
     }
 }

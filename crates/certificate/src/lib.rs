@@ -8,6 +8,7 @@
 
 mod arrows;
 mod checker;
+mod classes;
 mod data;
 pub mod format;
 mod items;
@@ -22,8 +23,8 @@ mod types;
 
 use sfun_dataflow::{Failure, Kind, Program, Report, Typing};
 use sfun_hir::{
-    Db, ExprId, Item, Site, SourceFile, file_lattice, imported_modules, item_body, parse,
-    program_items, program_of,
+    Db, Definition, ExprId, Item, Site, SourceFile, file_lattice, imported_modules, item_body,
+    parse, program_items, program_of,
 };
 
 use crate::checker::{Checker, World};
@@ -37,7 +38,7 @@ const OTHER_PROGRAM: &str = "it is for another program, or another version of th
 #[derive(Default)]
 pub struct Verified<'db> {
     pub declassifications: Vec<(Item<'db>, ExprId)>,
-    pub assumptions: Vec<Item<'db>>,
+    pub assumptions: Vec<Definition<'db>>,
     /// The results of the certificate's analyses, for each item of the main file.
     pub analyses: Vec<(Kind, Vec<(Item<'db>, Report)>)>,
 }
@@ -130,10 +131,11 @@ fn check_types<'db>(
         checker
             .item()
             .map_err(|fault| Rejection { at: Some((item, checker.at)), reason: fault.0.into() })?;
+        checker.declassifications.sort_unstable();
+        checker.declassifications.dedup();
         verified.declassifications.extend(checker.declassifications.iter().map(|&at| (item, at)));
-        verified
-            .assumptions
-            .extend(body.bindings.iter().any(|it| it.value.is_none()).then_some(item));
+        let assumed = (0..body.bindings.len()).filter(|&it| body.bindings[it].value.is_none());
+        verified.assumptions.extend(assumed.map(|binding| Definition { item, binding }));
         typings.extend(checker.typing.map(|it| (item, it)));
     }
     match claims.next() {

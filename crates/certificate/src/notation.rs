@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use la_arena::Idx;
-use sfun_hir::{BaseType, Sort as Parameter};
+use sfun_hir::{BaseType, DataId, Sort as Parameter};
 
 use crate::checker::{Checker, Fault, MAX_DEPTH, Outcome, number};
 use crate::terms::{Atom, Sort, Term};
@@ -19,6 +19,7 @@ impl Checker<'_, '_> {
     pub(crate) fn read_level(&mut self, text: &str) -> Outcome<Term> {
         let one = |name: &str| match (self.world.lattice.level(name), self.atom(name)) {
             (Some(level), _) => Ok(self.world.constant(level)),
+            _ if let Some(&term) = self.places.get(name) => Ok(term),
             (_, Some((atom, Sort::Level | Sort::Context))) => Ok(self.world.variable(atom)),
             _ => Err(UNREADABLE),
         };
@@ -28,6 +29,13 @@ impl Checker<'_, '_> {
 
     fn atom(&self, name: &str) -> Option<(Atom, Sort)> {
         self.names.get(name).map(|&atom| (atom, self.world.atoms[atom.0].sort))
+    }
+
+    /// A type, a class or a permission, as `Tree`, or `Tree#2` for the second of that name.
+    pub(crate) fn read_declared(&self, text: &str) -> Outcome<DataId> {
+        let (name, nth) = text.split_once('#').unwrap_or((text, "1"));
+        let nth = nth.parse::<usize>().ok().and_then(|it| it.checked_sub(1));
+        nth.and_then(|it| self.world.data_names.get(name)?.get(it).copied()).ok_or(UNREADABLE)
     }
 
     /// As `#3^High`.
@@ -92,12 +100,7 @@ impl Checker<'_, '_> {
             Some("Pair") => (Head::Pair, vec![ty, ty]),
             Some("Function") => (Head::Function, vec![ty, level, ty]),
             Some("Data") => {
-                let name = words.next().ok_or(UNREADABLE)?;
-                let (name, nth) = name.split_once('#').unwrap_or((name, "1"));
-                let nth = nth.parse::<usize>().ok().and_then(|it| it.checked_sub(1));
-                let data = *nth
-                    .and_then(|it| self.world.data_names.get(name)?.get(it))
-                    .ok_or(UNREADABLE)?;
+                let data = self.read_declared(words.next().ok_or(UNREADABLE)?)?;
                 (
                     Head::Data(data),
                     data.declaration(self.world.db).parameters.iter().map(|it| it.1).collect(),

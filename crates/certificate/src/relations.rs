@@ -1,4 +1,4 @@
-//! Subtyping, which is structural.
+//! Subtyping, which is structural but for classes.
 
 use rustc_hash::FxHashMap;
 use sfun_levels::Variance;
@@ -35,6 +35,16 @@ impl World<'_> {
         if found == expected || !self.related.insert((found, expected, variance)) {
             return Ok(());
         }
+        let (found, expected) = match (self.shape(found).head, self.shape(expected).head, variance)
+        {
+            (Head::Data(own), Head::Data(other), Variance::GIVES) if own != other => {
+                (self.upcast(found, other)?, expected)
+            }
+            (Head::Data(own), Head::Data(other), Variance::TAKES) if own != other => {
+                (found, self.upcast(expected, own)?)
+            }
+            _ => (found, expected),
+        };
         let Shape { head, parts } = self.shape(found).clone();
         self.budget.spend(parts.len())?;
         if matches!(head, Head::Split(_)) && head != self.shape(expected).head {

@@ -5,6 +5,7 @@ mod annotations;
 mod builtins;
 mod data;
 mod functions;
+mod objects;
 mod patterns;
 mod state;
 
@@ -90,11 +91,22 @@ impl Checker<'_, '_> {
                 inner.ty.at(level)
             }
             Expr::Match { subject, ref arms } => self.match_with(id, subject, arms)?,
+            Expr::Record { original, ref fields, .. }
+                if let Some(class) = self.body.class_made_by(id) =>
+            {
+                self.object(id, class, original, fields)?
+            }
             Expr::Record { original, ref fields, .. } => self.record_of(id, original, fields)?,
             Expr::Field { subject, field, .. } => {
                 let holder = self.expr(subject)?;
-                self.field(holder, field)?
+                match self.world.class_of(holder.ty) {
+                    Ok(_) => self.member(id, holder, field)?,
+                    Err(_) => self.field(holder, field)?,
+                }
             }
+            Expr::New(class) => self.create(id, class)?,
+            Expr::Cast { operand, class, is_test } => self.cast(id, operand, class, is_test)?,
+            Expr::Enabled { .. } => self.world.base(BaseType::Bool),
             Expr::Index { array, index } => {
                 let (ty, cells, way) = self.cell(id, array, index)?;
                 ty.at(self.world.join(cells.into_iter().chain(way))?)
@@ -165,7 +177,7 @@ impl Checker<'_, '_> {
         values[1..].iter().try_fold(values[0], |all, &it| self.world.common(all, it))
     }
 
-    /// [t-if]
+    /// [t-if]. A branch that needs a permission which is lacking never runs.
     fn conditional(
         &mut self,
         id: ExprId,
@@ -174,6 +186,13 @@ impl Checker<'_, '_> {
         otherwise: Option<ExprId>,
     ) -> Outcome<Annotated> {
         let tested = self.of_base(condition, BaseType::Bool)?.level;
+        if let Some(is_true) = self.body.decided(condition, &mut |it| self.caller_may_have(it)) {
+            let value =
+                if is_true { Some(then) } else { otherwise }.map(|it| self.expr(it)).transpose()?;
+            return value
+                .filter(|_| otherwise.is_some())
+                .map_or(Ok(self.world.base(BaseType::Unit)), |it| self.one_of(id, vec![it]));
+        }
         let (outer, before) = (self.enter_guarded(tested)?, self.state.clone());
         let first = self.expr(then)?;
         let after_first = std::mem::replace(&mut self.state, before);

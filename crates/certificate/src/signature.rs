@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use sfun_hir::{Binding, Signature};
 use sfun_levels::Level;
 
-use self::order::{Closure, End};
+use self::order::{Closure, End, Order};
 use self::places::Places;
 use crate::checker::{BROKEN, Checker, Fault, Outcome};
 use crate::format;
@@ -47,6 +47,42 @@ impl Checker<'_, '_> {
         } else {
             places.mutable_variables(&closure, self.world)?
         };
+        self.scheme_of(&places, &closure, &mutable)
+    }
+
+    /// For an assumed method: all that its `signatures` say, together.
+    pub(crate) fn all_of(&mut self, signatures: &[&Signature]) -> Outcome<Scheme> {
+        let (mut last, mut order, mut mutable): (Option<Places>, _, _) =
+            (None, Order::default(), Vec::new());
+        for signature in signatures {
+            let mut places = Places::read(self, signature)?;
+            match &last {
+                None => places.all.iter().for_each(|_| _ = order.node()),
+                Some(last)
+                    if last
+                        .all
+                        .iter()
+                        .map(|it| it.head)
+                        .eq(places.all.iter().map(|it| it.head)) => {}
+                Some(_) => return Err(BROKEN),
+            }
+            places.share_left_out_levels();
+            let inputs = places.deep.is_empty().then(|| places.inputs()).ok_or(BROKEN)?;
+            let closure = places.order.close(&inputs, &[], self.world)?;
+            mutable.extend(places.mutable_variables(&closure, self.world)?);
+            inputs
+                .into_iter()
+                .for_each(|it| order.add(End::Node(it), End::Level(closure.upper[it])));
+            for output in (0..places.all.len()).filter(|&it| places.all[it].variance.gives) {
+                order.add(End::Level(closure.lower[output]), End::Node(output));
+                closure.sources[output]
+                    .iter()
+                    .for_each(|&it| order.add(End::Node(it), End::Node(output)));
+            }
+            last = Some(places);
+        }
+        let places = last.ok_or(BROKEN)?;
+        let closure = order.close(&places.inputs(), &[], self.world)?;
         self.scheme_of(&places, &closure, &mutable)
     }
 

@@ -363,6 +363,7 @@ impl Lowering<'_> {
                 self.emit(Step::Assign { variable: Variable::Local(name), value, guards });
             }
             Expr::Index { array, index } => _ = self.operate(at, &[array, index, value]),
+            Expr::Field { subject, .. } => _ = self.operate(at, &[subject, value]),
             _ => _ = self.operate(at, &[value]),
         }
         Form::Literal(Literal::Unit)

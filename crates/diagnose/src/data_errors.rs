@@ -9,14 +9,14 @@ use sfun_syntax::TextRange;
 use crate::diagnostic::Place;
 use crate::guess::{closest, suggest};
 use crate::view::View;
-use crate::{Code, Diagnostic, fixes};
+use crate::{Code, Diagnostic, class_errors, fixes};
 
 /// More fields than this are not listed by name.
 const MAX_LISTED: usize = 8;
 
 type Found<'db> = Diagnostic<Place<'db>>;
 
-fn listed<'a>(names: impl ExactSizeIterator<Item = &'a Name>) -> String {
+pub(crate) fn listed<'a>(names: impl ExactSizeIterator<Item = &'a Name>) -> String {
     let more = if names.len() > MAX_LISTED { ", …" } else { "" };
     let names: Vec<String> = names.take(MAX_LISTED).map(|name| format!("`{name}`")).collect();
     names.join(", ") + more
@@ -27,6 +27,9 @@ pub(crate) fn unknown_field<'db>(
     at: FieldId,
     record: Option<DataId>,
 ) -> Found<'db> {
+    if let Some(class) = record.filter(|it| it.is_class(view.db)) {
+        return class_errors::unknown_member(view, at, class);
+    }
     let name = &view.body.fields[at].name;
     let error = |message: String| Diagnostic::new(Code::NameUnknownField, view.place(at), message);
     let Some(record) = record.map(|record| record.declaration(view.db)) else {

@@ -132,7 +132,8 @@ pub(crate) fn use_inferred_signature<'db>(
     view: &View<'db>,
     binding: usize,
 ) -> Option<Fix<Place<'db>>> {
-    let signature = view.body.bindings[binding].signature.as_ref()?;
+    let signature =
+        view.body.bindings[binding].signature.as_ref().filter(|_| view.body.data.is_empty())?;
     let own = &view.analysis.generalised[view.analysis.bindings[binding].own?];
     let title = format!("Give `{}` the signature that its definition has", view.body.name(binding));
     let at = view.at(view.map.scheme_span(signature.name));

@@ -63,8 +63,11 @@ fn unknown_names(
     source: SourceFile,
 ) -> impl Iterator<Item = Diagnostic> {
     let offered = exports(db, source);
-    let is_offered =
-        |name: &str| [Space::Value, Space::Type].iter().any(|&it| offered.get(it, name).is_some());
+    let is_offered = |name: &str| {
+        [Space::Value, Space::Type, Space::Permission]
+            .iter()
+            .any(|&it| offered.get(it, name).is_some())
+    };
     import.names.iter().filter(move |it| !is_offered(&it.name)).enumerate().map(
         move |(index, it)| {
             let message = format!("`{}` has no `{}`", import.module, it.name);

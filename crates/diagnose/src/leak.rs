@@ -2,6 +2,8 @@
 
 mod breach;
 mod fields;
+mod objects;
+mod overreach;
 mod picture;
 mod route;
 mod state;
@@ -55,6 +57,13 @@ pub(crate) fn explain_all<'db>(
     };
     let mut all: Vec<_> = leaks.iter().enumerate().map(explain).collect();
     all.extend(view.analysis.breaches.iter().map(|it| breach::explain(view, verifier, it, effort)));
+    all.extend(view.analysis.overreaches.iter().enumerate().map(|(index, it)| {
+        overreach::explain(
+            view,
+            it,
+            if effort == Effort::Full { Effort::after(index) } else { effort },
+        )
+    }));
     all.extend(unexplained.map(|sink| {
         let message = "this declaration leaks here too, and in too many places to explain them all";
         Diagnostic::new(Code::LimitLeaks, view.place(view.edge(sink).reason.site), message)
@@ -155,6 +164,7 @@ fn explain<'db>(
     fields::point_out_secret_type(view, &slice.path, &mut diagnostic);
     state::point_out_least_level(view, &route, leak.from, &mut diagnostic);
     fields::point_out_shared_level(view, &route, leak.from, &mut diagnostic);
+    objects::point_out_permissions(view, &route, &mut diagnostic);
     if is_plain_arrow {
         wording::blame_plain_arrow(view, leak, &mut diagnostic);
     }

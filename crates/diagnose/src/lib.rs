@@ -7,6 +7,7 @@
 //! This crate knows offsets, but neither lines nor how a diagnostic is shown.
 
 mod audit;
+mod class_errors;
 mod code;
 mod data_errors;
 mod diagnostic;

@@ -116,7 +116,9 @@ fn shadowed<'db>(
     }
     let [at, first] = [own, other]
         .map(|(item, name)| Place { item, span: item_source_map(db, item).span(name) }.locate(db));
-    let help = match (body.bindings.first(), other_body.bindings.first()) {
+    let [own_value, other_value] =
+        [body, other_body].map(|it| it.bindings.first().filter(|_| it.data.is_empty()));
+    let help = match (own_value, other_value) {
         (Some(own), Some(other)) if own.value.is_none() && other.value.is_some() => {
             "a signature stands above its definition; here it declares a new input"
         }

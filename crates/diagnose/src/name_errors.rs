@@ -8,7 +8,7 @@ use sfun_hir::{BUILT_IN_TYPES, Db, Expr, Item, Name, NameProblem, Sort, SourceFi
 
 use crate::diagnostic::Place;
 use crate::view::View;
-use crate::{Code, Diagnostic, Edit};
+use crate::{Code, Diagnostic, Edit, class_errors};
 
 /// Not a query: a guess depends on all other declarations.
 pub(crate) struct NameErrors<'db> {
@@ -72,6 +72,15 @@ impl<'db> NameErrors<'db> {
                 let error = Diagnostic::new(Code::NameUnknownType, view.leading_name(*at), message);
                 self.unknown_type(view, error, index, name)
             }
+            NameProblem::TypeArguments { at, name, expected } if view.names_class(name) => {
+                let levels = if expected.len() == 1 { "level" } else { "levels" };
+                malformed(view.place(*at), format!("`{name}` takes at most {} {levels}", expected.len()))
+                    .with_help(format!("a class has one for each that its fields leave out; the level of the object itself is written `{name}^High`"))
+            }
+            NameProblem::NotAParameter { at, name } if view.body.classes().next().is_some() => {
+                malformed(view.place(*at), format!("`{name}` is not a parameter of this class"))
+                    .with_help(format!("list it after the name, as in `class Box<{name}>`, or leave the level out"))
+            }
             NameProblem::TypeArguments { at, name, expected } => {
                 let (message, help) = type_arguments(name, expected);
                 malformed(view.place(*at), message).with_help(help)
@@ -94,6 +103,18 @@ impl<'db> NameErrors<'db> {
                 };
                 Diagnostic::new(Code::ProofNotAFormula, view.place(at), message)
             }
+            &NameProblem::UnknownPermission { at } => {
+                let name = &view.body.locals[at].name;
+                let error = Diagnostic::new(Code::NameUnknownPermission, view.place(at), format!("there is no permission `{name}`"));
+                let error = match (name.contains('.'), self.may_guess()) {
+                    (true, _) => return self.unknown_member(error, Space::Permission, name),
+                    (_, true) => self.guess(error, index, Space::Permission, (name, None), std::iter::empty()),
+                    _ => error,
+                };
+                if error.help.is_some() || !error.fixes.is_empty() { error } else { error.with_help(format!("declare it above: `permission {name}`")) }
+            }
+            &NameProblem::NotAClass { at } => class_errors::not_a_class(view, at),
+            &NameProblem::WrongMember { at, mistake } => class_errors::wrong_member(view, at, mistake),
             NameProblem::SecondLevel { at } => {
                 malformed(view.place(*at), "this type already has a level".to_owned())
             }

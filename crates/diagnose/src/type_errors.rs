@@ -6,7 +6,7 @@ use sfun_infer::{Expectation, MAX_TYPE_SIZE, TypeError};
 use crate::diagnostic::Place;
 use crate::guess::{closest, suggest};
 use crate::view::View;
-use crate::{Code, Diagnostic, data_errors};
+use crate::{Code, Diagnostic, class_errors, data_errors};
 
 type Found<'db> = Diagnostic<Place<'db>>;
 
@@ -25,10 +25,10 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> Found<'db> {
             )
         }
         TypeError::HoldsFunction { at } => {
-            let message = "a function cannot be printed, shown or compared";
+            let message = "a function or an object cannot be printed, shown or compared";
             Diagnostic::new(Code::TypeHoldsFunction, view.place(*at), message)
-                .with_label("this is a function, or holds one")
-                .with_help("if you meant its result, give it all its arguments")
+                .with_label("this is one, or holds one")
+                .with_help("if you meant its result, give it all its arguments; of an object, take a field")
         }
         TypeError::Signature { name, declared, found } => {
             let text = &view.body.locals[*name].name;
@@ -69,6 +69,10 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> Found<'db> {
                 .with_help(format!(
                     "write its types and levels in a signature, such as `List Int^Low`{other}"
                 ))
+        }
+        TypeError::Member { at, mistake } => class_errors::misuse(view, *at, mistake),
+        TypeError::Cast { at, from, to, lacks_levels } => {
+            class_errors::cast(view, *at, from, *to, *lacks_levels)
         }
         TypeError::UnknownLevel { at } => unknown_level(view, *at),
         TypeError::Unsatisfiable { name } => {
@@ -187,9 +191,10 @@ fn mismatch<'db>(
 fn not_assignable<'db>(view: &View<'db>, target: ExprId) -> Found<'db> {
     let message = format!("{} cannot be assigned to", view.named_or(target, "this"));
     Diagnostic::new(Code::TypeNotAssignable, view.place(target), message).with_help(match view.body.exprs[target] {
+        Expr::Field { field, .. } if view.analysis.method(field).is_some() => "a method is replaced only by an override, in a class that `extends` this one",
         Expr::Field { .. } => "a record never changes; make a copy, as in `{ old with field = new }`, or let the field hold a `Ref`",
         Expr::Local(_) | Expr::Global(_) => "declare a variable with `var`, as in `var x = 0`; a `Ref` is written with `setRef`",
-        _ => "only a variable or a cell, as in `cells.[0]`, can stand before `:=`",
+        _ => "only a variable, a field of an object or a cell, as in `cells.[0]`, can stand before `:=`",
     })
 }
 
@@ -228,7 +233,7 @@ fn not_a_function<'db>(view: &View<'db>, call: ExprId, accepted: usize, found: &
 fn unknown_level<'db>(view: &View<'db>, at: LevelId) -> Found<'db> {
     let name = match &view.body.levels[at] {
         LevelRef::Named(name) | LevelRef::Variable(name) => name.as_str(),
-        LevelRef::Missing => "",
+        LevelRef::Missing | LevelRef::LeftOut => "",
     };
     let known = || view.lattice.levels().map(|level| view.lattice.name(level));
     let message = format!("there is no level `{name}`");

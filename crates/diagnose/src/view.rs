@@ -1,6 +1,7 @@
 //! One item with all that is known of it, and the questions that explaining it asks.
 
 mod calls;
+mod permissions;
 
 pub(crate) use self::calls::Receiver;
 
@@ -87,21 +88,37 @@ impl<'db> View<'db> {
         self.at(self.map.span(site))
     }
 
-    /// The whole declaration that holds `site`.
+    /// The whole declaration that holds `site`. A class is too long for that.
     pub(crate) fn declaration(&self, site: impl Into<Site>) -> Place<'db> {
-        let part = self.map.span(site).part;
-        let range = TextRange::up_to(self.item.parts(self.db)[part].green.text_len());
-        self.at(Span { part, range })
+        let span = self.map.span(site);
+        let range = TextRange::up_to(self.item.parts(self.db)[span.part].green.text_len());
+        self.at(if self.body.data.is_empty() { Span { range, ..span } } else { span })
     }
 
-    /// The name that the declaration holding `site` defines or describes.
+    /// The name that the declaration or the method holding `site` defines or describes.
     pub(crate) fn declared_name(&self, site: impl Into<Site>) -> &'db str {
-        let part = self.map.span(site).part;
-        let names = |binding: &&sfun_hir::Binding| {
-            let signature = binding.signature.as_ref().map(|signature| signature.name);
-            signature.into_iter().chain([binding.name]).any(|name| self.map.span(name).part == part)
-        };
-        self.body.bindings.iter().find(names).map_or("", |found| &self.body.locals[found.name].name)
+        self.body.binding_at(self.map, self.map.span(site)).map_or("", |it| self.body.name(it))
+    }
+
+    pub(crate) fn type_name(&self, data: DataId) -> &'db str {
+        &data.declaration(self.db).name.name
+    }
+
+    /// Whether a type that this item mentions or declares is a class.
+    pub(crate) fn names_class(&self, name: &str) -> bool {
+        self.body.classes().any(|it| self.type_name(it.id) == name)
+            || matches!(self.item.find(self.db, Space::Type, name), Some(Meaning::Type(it)) if it.is_class(self.db))
+    }
+
+    /// The object, if `expr` is a field or a method of one.
+    pub(crate) fn object_of(&self, expr: ExprId) -> Option<ExprId> {
+        let Expr::Field { subject, field, .. } = self.body.exprs[expr] else { return None };
+        let owner = self.analysis.method(field).or(self.analysis.field(field))?.0;
+        owner.is_class(self.db).then_some(subject)
+    }
+
+    pub(crate) fn is_method(&self, expr: ExprId) -> bool {
+        matches!(self.body.exprs[expr], Expr::Field { field, .. } if self.analysis.method(field).is_some())
     }
 
     /// The name, with the modules that qualify it, with which a type or a pattern starts.
@@ -157,6 +174,7 @@ impl<'db> View<'db> {
     pub(crate) fn named_or(&self, expr: ExprId, description: &str) -> String {
         let name = match self.body.exprs[expr] {
             Expr::Field { field, .. } => Some(self.body.fields[field].name.as_str()),
+            Expr::New(class) => return format!("`new {}`", self.type_name(class)),
             _ => self.body.name_of(expr),
         };
         name.map_or_else(|| description.to_owned(), |name| format!("`{name}`"))
@@ -215,6 +233,9 @@ impl<'db> View<'db> {
         match origin {
             Origin::Local(id) => Some(&self.analysis.generalised[id].scheme),
             Origin::Member(binding) => self.analysis.exported_scheme(binding),
+            Origin::Method(class, binding) => {
+                item_exports(self.db, class.item(self.db))[binding].scheme()
+            }
             Origin::Global(index) => {
                 let used = self.uses[index];
                 item_exports(self.db, used.item)[used.binding].scheme()

@@ -1,6 +1,6 @@
 //! The stack code that programs are compiled to.
 
-use sfun_hir::{BinaryOp, ExprId, UnaryOp};
+use sfun_hir::{BinaryOp, ExprId, Name, UnaryOp};
 
 use crate::layout::Layout;
 use crate::value::Value;
@@ -43,6 +43,22 @@ pub(crate) enum Op {
     /// Replaces a value with its part of this index.
     Part(usize),
     Closure(u32, Vec<Access>),
+    /// Makes an object of this layout, of so many values. With a parent, that comes before them.
+    Object {
+        layout: u32,
+        fields: usize,
+        has_parent: bool,
+    },
+    /// Replaces an object with its method, which takes the caller's permissions and then the object.
+    Method(Name),
+    /// Replaces an object with whether its class has this layout, or extends that.
+    Is(u32),
+    /// Fails unless that is so.
+    Cast(u32),
+    /// Keeps those of a list of permissions that are among the first, and adds the second.
+    Permissions(Vec<i64>, Vec<i64>),
+    /// Replaces such a list with whether it has this one.
+    Has(i64),
     Unary(UnaryOp),
     Binary(BinaryOp),
     Jump(usize),

@@ -1,6 +1,7 @@
 //! Compiles bodies to stack code. Every function takes one argument, and copies what it captures.
 
 mod data;
+mod objects;
 mod state;
 
 use rustc_hash::FxHashMap;
@@ -31,13 +32,18 @@ pub(crate) fn program<'db>(
             layouts: &mut layouts,
             uses: resolved.uses.iter().map(|it| first_globals[&it.item] + it.binding).collect(),
             group: resolved.body.bindings.iter().map(|binding| binding.name).zip(first..).collect(),
+            first_globals: &first_globals,
+            binding: None,
             open: Vec::new(),
             functions: &mut program.functions,
         };
-        for binding in &resolved.body.bindings {
-            program.globals.push(match binding.value {
+        resolved.body.classes().for_each(|it| compiler.class(it));
+        compiler.binding = None;
+        for (index, binding) in resolved.body.bindings.iter().enumerate() {
+            let is_method = resolved.body.owner_of(index).is_some_and(|it| it.1.is_some());
+            program.globals.push(match binding.value.filter(|_| !is_method) {
                 Some(value) => Initialiser::Code(compiler.function(None, &[], value).0),
-                // An assumption without a value is one that nothing uses.
+                // Nothing uses an assumption without a value, or a method, by its global.
                 None => Initialiser::Input(inputs.remove(&item).unwrap_or(Value::Unit)),
             });
         }
@@ -66,6 +72,9 @@ struct Compiler<'a, 'db> {
     /// The global for each of the body's `globals`, and for each name that it binds.
     uses: Vec<usize>,
     group: FxHashMap<LocalId, usize>,
+    first_globals: &'a FxHashMap<Item<'db>, usize>,
+    /// That of the method which is being compiled. Its name stands for the caller's permissions.
+    binding: Option<usize>,
     /// Innermost last.
     open: Vec<Open>,
     functions: &'a mut Vec<Function>,
@@ -163,10 +172,29 @@ impl Compiler<'_, '_> {
             Expr::Constructor(constructor, _) => {
                 Op::Constant(Value::Data(self.layouts.of(*constructor), Fields::new(Vec::new())))
             }
+            Expr::Record { original, fields, .. }
+                if let Some(class) = self.body.class_made_by(id) =>
+            {
+                self.object(class.id, *original, fields)
+            }
             Expr::Record { original, fields, .. } => self.record(*original, fields),
             Expr::Field { subject, field, .. } => {
                 self.expr(*subject, false);
-                Op::Part(self.field(*field).1)
+                self.member(id, *field)
+            }
+            Expr::New(class) => self.create(id, *class),
+            Expr::Cast { operand, class, is_test } => {
+                self.expr(*operand, false);
+                if *is_test {
+                    Op::Is(self.layouts.of_record(*class))
+                } else {
+                    Op::Cast(self.layouts.of_record(*class))
+                }
+            }
+            Expr::Enabled { answer: Some(answer), .. } => Op::Constant(Value::Bool(*answer)),
+            Expr::Enabled { permission, answer: None } => {
+                self.permissions_of_caller(id);
+                Op::Has(self.layouts.of_record(*permission).into())
             }
             Expr::Match { subject, arms } => return self.match_with(*subject, arms, is_tail),
             Expr::Index { array, index } => {

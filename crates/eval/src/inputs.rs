@@ -3,7 +3,7 @@
 mod literal;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Db, Item, Name, SourceFile, item_body, program_of};
+use sfun_hir::{Db, Expr, Item, Name, SourceFile, item_body, program_of};
 use sfun_infer::{Slot, bare_names, item_exports};
 
 use self::literal::Reader;
@@ -26,6 +26,10 @@ pub enum InputProblem {
     NoLiteral {
         name: String,
         ty: String,
+    },
+    /// The program makes an object of a class that has only signatures.
+    NoCode {
+        class: String,
     },
     Unknown {
         name: String,
@@ -63,11 +67,27 @@ pub(crate) fn resolve<'db>(
             .into_iter()
             .for_each(|it| imported_as.entry(it).or_default().push(&link.module));
     }
-    let mut taken = FxHashSet::default();
+    let (mut taken, mut lacking) = (FxHashSet::default(), FxHashSet::default());
     let mut values = FxHashMap::default();
     for &item in items {
         let body = &item_body(db, item).body;
-        let Some(binding) = body.bindings.first().filter(|it| it.value.is_none()) else { continue };
+        for expr in body.exprs.values() {
+            if let &Expr::New(class) = expr
+                && class.class(db).is_some_and(|it| {
+                    item_body(db, class.item(db)).body.bindings[it.constructor].value.is_none()
+                })
+                && lacking.insert(class)
+            {
+                problems.push(InputProblem::NoCode {
+                    class: class.declaration(db).name.name.to_string(),
+                });
+            }
+        }
+        let Some(binding) =
+            body.bindings.first().filter(|it| it.value.is_none() && body.data.is_empty())
+        else {
+            continue;
+        };
         let Some((signature, scheme)) =
             binding.signature.as_ref().zip(item_exports(db, item)[0].scheme())
         else {

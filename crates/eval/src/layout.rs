@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 use sfun_hir::{Constructor, DataId, Db, Name};
 
-/// One constructor, or one record type.
+/// One constructor, one record type, or one class.
 pub(crate) enum Layout {
     Variant { name: Name, arity: usize },
     Record { fields: Vec<Name> },
+    Class { parent: Option<u32>, methods: FxHashMap<Name, u32> },
 }
 
 /// Numbers the layouts that a program uses.
@@ -46,6 +47,21 @@ impl Layout {
         match self {
             Layout::Variant { arity, .. } => *arity,
             Layout::Record { fields } => fields.len(),
+            Layout::Class { .. } => 0,
         }
+    }
+
+    /// The class `layout` and each that it extends, with the functions for its own methods.
+    pub(crate) fn lineage(
+        all: &[Layout],
+        layout: u32,
+    ) -> impl Iterator<Item = (u32, &FxHashMap<Name, u32>)> {
+        let mut next = Some(layout);
+        std::iter::from_fn(move || {
+            let own = next?;
+            let Layout::Class { parent, methods } = &all[own as usize] else { return None };
+            next = *parent;
+            Some((own, methods))
+        })
     }
 }

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use crate::code::{Access, Initialiser, Op, Origin, Program, Test};
+use crate::layout::Layout;
 use crate::primitives::{self, Fault, MAX_MEMORY_BYTES};
 use crate::value::{Array, Fields, Value, heap_bytes};
 
@@ -135,6 +136,39 @@ impl Machine<'_> {
                 let captured = captures.iter().map(|&access| self.load(access, frame)).collect();
                 self.stack.push(Value::Closure(*function, Fields::new(captured)));
             }
+            Op::Object { layout, fields, has_parent } => {
+                let own = self.stack.split_off(self.stack.len() - fields);
+                let parent = has_parent.then(|| self.pop_object()).transpose()?;
+                let inherited =
+                    parent.iter().flat_map(|(_, all)| (0..all.size()).map(|it| all.get(it as i64)));
+                self.stack.push(Value::Object(
+                    *layout,
+                    Array::new(inherited.chain(own).collect(), Value::Unit),
+                ));
+            }
+            Op::Method(name) => {
+                let found = Layout::lineage(&self.program.layouts, self.pop_object()?.0)
+                    .find_map(|it| it.1.get(name));
+                self.stack
+                    .push(Value::Closure(*found.ok_or(Fault::IllTyped)?, Fields::new(Vec::new())));
+            }
+            Op::Is(class) | Op::Cast(class) => {
+                let (own, fields) = self.pop_object()?;
+                let fits = Layout::lineage(&self.program.layouts, own).any(|it| it.0 == *class);
+                self.stack.push(match op {
+                    Op::Is(_) => Value::Bool(fits),
+                    _ => fits.then_some(Value::Object(own, fields)).ok_or(Fault::WrongClass)?,
+                });
+            }
+            Op::Permissions(kept, added) => {
+                let given = self.pop();
+                let all = kept.iter().filter(|&&it| has_permission(&given, it)).chain(added);
+                self.stack.push(Value::list(all.map(|&it| Value::Int(it))));
+            }
+            Op::Has(permission) => {
+                let given = self.pop();
+                self.stack.push(Value::Bool(has_permission(&given, *permission)));
+            }
             Op::Unary(op) => {
                 let operand = self.pop();
                 self.stack.push(primitives::unary(*op, &operand)?);
@@ -225,12 +259,27 @@ impl Machine<'_> {
 
     fn pop_cell(&mut self) -> Result<(Rc<Array>, i64), Fault> {
         match (self.pop(), self.pop()) {
-            (Value::Int(index), Value::Array(array)) => Ok((array, index)),
+            (Value::Int(index), Value::Array(array) | Value::Object(_, array)) => {
+                Ok((array, index))
+            }
             _ => Err(Fault::IllTyped),
+        }
+    }
+
+    fn pop_object(&mut self) -> Result<(u32, Rc<Array>), Fault> {
+        if let Value::Object(layout, fields) = self.pop() {
+            Ok((layout, fields))
+        } else {
+            Err(Fault::IllTyped)
         }
     }
 
     fn pop_condition(&mut self) -> Result<bool, Fault> {
         if let Value::Bool(value) = self.pop() { Ok(value) } else { Err(Fault::IllTyped) }
     }
+}
+
+fn has_permission(list: &Value, permission: i64) -> bool {
+    let mut rests = std::iter::successors(Some(list), |it| it.parts().get(1));
+    rests.any(|it| matches!(it.parts(), [Value::Int(own), _] if *own == permission))
 }

@@ -19,6 +19,7 @@ const BYTES_PER_ITEM: usize = 96;
 pub(crate) enum Fault {
     Overflow,
     EmptyList(Builtin),
+    WrongClass,
     TextTooLong,
     TooDeep(usize),
     OutOfMemory,
@@ -37,6 +38,9 @@ impl Fault {
         match self {
             Fault::Overflow => "the result overflows an `Int`, which has 64 bits".to_owned(),
             Fault::EmptyList(builtin) => format!("`{}` was given an empty list", builtin.name()),
+            Fault::WrongClass => {
+                "the object is not of this class; test it with `is` first".to_owned()
+            }
             Fault::TextTooLong => {
                 format!("this string is longer than {} MiB", MAX_TEXT_BYTES >> 20)
             }

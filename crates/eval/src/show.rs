@@ -73,6 +73,7 @@ fn pieces<'a>(layout: &'a Layout, parts: &[Value]) -> Result<Vec<Piece<'a>>, Fau
     let mut pieces = Vec::new();
     match layout {
         _ if parts.len() < layout.arity() => return Err(Fault::HoldsFunction),
+        Layout::Class { .. } => return Err(Fault::HoldsFunction),
         Layout::Variant { name, .. } => {
             pieces.push(Piece::Fixed(name));
             pieces.extend(

@@ -32,6 +32,8 @@ pub(crate) enum Value {
     Data(u32, Rc<Fields>),
     /// Also the box, with one cell, that holds a captured variable.
     Array(Rc<Array>),
+    /// The layout of its class, and its fields. Those that it inherits come first.
+    Object(u32, Rc<Array>),
     /// An index into the program's functions, and what it captured.
     Closure(u32, Rc<Fields>),
     Builtin(Builtin),
@@ -49,9 +51,8 @@ pub(crate) struct Fields(Vec<Value>);
 pub(crate) struct Array(RefCell<Fields>);
 
 impl Value {
-    pub(crate) fn array(mut cells: Vec<Value>, outside: Value) -> Value {
-        cells.push(outside);
-        Value::Array(Rc::new(Array(RefCell::new(Fields::counted(cells)))))
+    pub(crate) fn array(cells: Vec<Value>, outside: Value) -> Value {
+        Value::Array(Array::new(cells, outside))
     }
 
     pub(crate) fn text(text: String) -> Value {
@@ -106,6 +107,11 @@ impl Fields {
 }
 
 impl Array {
+    pub(crate) fn new(mut cells: Vec<Value>, outside: Value) -> Rc<Array> {
+        cells.push(outside);
+        Rc::new(Array(RefCell::new(Fields::counted(cells))))
+    }
+
     pub(crate) fn size(&self) -> usize {
         self.0.borrow().len() - 1
     }
@@ -153,7 +159,9 @@ impl Drop for Fields {
             let owned = match value {
                 Value::Cons(it) | Value::Pair(it) | Value::Prepend(it) => Rc::into_inner(it),
                 Value::Data(_, it) | Value::Closure(_, it) => Rc::into_inner(it),
-                Value::Array(it) => Rc::into_inner(it).map(|array| array.0.into_inner()),
+                Value::Array(it) | Value::Object(_, it) => {
+                    Rc::into_inner(it).map(|array| array.0.into_inner())
+                }
                 _ => None,
             };
             pending.extend(owned.into_iter().flat_map(|mut fields| fields.release()));

@@ -20,6 +20,13 @@ impl<'a> Writer<'a> {
             Signature => self.signature(parts),
             LatticeDeclaration | ImportDeclaration => self.indented(|w| w.filled(parts)),
             TypeDefinition => self.type_definition(parts),
+            Enabling => self.enabling(parts),
+            ClassDefinition => self.class(parts),
+            ClassField if parts.iter().any(|it| it.kind() == Equals) => {
+                self.with_body(parts).group()
+            }
+            MethodDefinition => self.method(parts),
+            ClassParameters | LevelArguments => self.angles(parts),
             FunctionType => self.function_type(parts),
             Split => self.indented(|w| w.all(parts)).group(),
             SplitChoice => self.split_choice(parts),

@@ -3,6 +3,7 @@
 //! Each form has places where a line may break. A break that the author made at one is kept, and
 //! more are made where a line is too long. This crate knows syntax, but no names or types.
 
+mod classes;
 mod declarations;
 mod expressions;
 mod gaps;

@@ -47,7 +47,8 @@ impl<'a> Writer<'a> {
 
     /// With the usual space before it, unless its gap is written already.
     pub(crate) fn part(&mut self, part: &Part) -> Doc<'a> {
-        let before = self.spacing();
+        let follows_name = matches!(part.kind(), ClassParameters | LevelArguments);
+        let before = if follows_name { self.glue(false) } else { self.spacing() };
         before
             + match part {
                 NodeOrToken::Node(node) => self.node(node),

@@ -1,8 +1,9 @@
 //! A declaration without its text.
 
 use la_arena::{Arena, Idx};
+use rustc_hash::FxHashMap;
 
-use crate::{Arm, FieldRef, Literal, Pattern, Suggested};
+use crate::{Arm, DataId, FieldRef, Literal, Pattern, Permission, Rights, Suggested};
 use crate::{BinaryOp, Signature, TypeId, TypeRef, TypeShape, UnaryOp};
 use crate::{Builtin, Constructor, DataDeclaration, LevelId, LevelRef, Name, NameProblem};
 
@@ -11,13 +12,13 @@ pub type LocalId = Idx<Local>;
 pub type PatternId = Idx<Pattern>;
 pub type FieldId = Idx<FieldRef>;
 
-/// One definition, one assumption, or one group of functions or of types joined by `and`.
+/// One definition, one assumption, or one group of functions, types or classes joined by `and`.
 ///
 /// An expression comes after its parts in `exprs`.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Body {
     pub bindings: Vec<Binding>,
-    /// Empty unless `bindings` is.
+    /// Only a group of classes has both these and `bindings`.
     pub data: Vec<DataDeclaration>,
     pub exprs: Arena<Expr>,
     pub patterns: Arena<Pattern>,
@@ -32,6 +33,10 @@ pub struct Body {
     pub unused: Vec<LocalId>,
     /// The names of some fields do not settle which record they belong to.
     pub has_open_fields: bool,
+    /// Those of each [`Expr::Field`] that has any, for the method that it may mean.
+    pub rights: FxHashMap<ExprId, Rights>,
+    /// Each `enable` that its class allows. It is a block.
+    pub enables: Vec<(ExprId, Permission)>,
     /// It has an `assert` or an `invariant`.
     pub has_claims: bool,
     /// A definition has a syntax error, so anything else found in it may be an artefact.
@@ -116,7 +121,8 @@ pub enum Expr {
         subject: ExprId,
         arms: Box<[Arm]>,
     },
-    /// A new record, or a copy of `original` with other values in some fields.
+    /// A new record, or a copy of `original` with other values in some fields. In the binding for
+    /// `new` it is the object, and `original` what the parent class makes.
     Record {
         record: Suggested,
         original: Option<ExprId>,
@@ -131,7 +137,7 @@ pub enum Expr {
         array: ExprId,
         index: ExprId,
     },
-    /// The target is a variable or an [`Expr::Index`], unless it is wrong.
+    /// The target is a variable, a cell or a field, unless it is wrong.
     Assign {
         target: ExprId,
         value: ExprId,
@@ -140,6 +146,18 @@ pub enum Expr {
         condition: ExprId,
         invariants: Box<[ExprId]>,
         body: ExprId,
+    },
+    New(DataId),
+    /// `as`, or `is`.
+    Cast {
+        operand: ExprId,
+        class: DataId,
+        is_test: bool,
+    },
+    /// The `answer` is `None` if it depends on the caller.
+    Enabled {
+        permission: Permission,
+        answer: Option<bool>,
     },
     /// Its operand and a loop's invariants are *claims*. They are proved, and never evaluated.
     Assert(ExprId),
@@ -182,7 +200,7 @@ impl Body {
 
     /// Where the first name is that the item declares.
     pub fn first_name(&self) -> LocalId {
-        self.bindings.first().map_or_else(|| self.data[0].name.local, |binding| binding.name)
+        self.data.first().map_or_else(|| self.bindings[0].name, |data| data.name.local)
     }
 
     pub fn name(&self, binding: usize) -> &Name {
@@ -246,7 +264,7 @@ impl Expr {
     /// Visits the direct parts, in the order in which they are written.
     pub fn for_each_part(&self, mut visit: impl FnMut(ExprId)) {
         match self {
-            Expr::Missing | Expr::Literal(_) => {}
+            Expr::Missing | Expr::Literal(_) | Expr::New(_) | Expr::Enabled { .. } => {}
             Expr::Local(_) | Expr::Global(_) | Expr::Builtin(_) | Expr::Constructor(..) => {}
             Expr::Pair(first, second)
             | Expr::Index { array: first, index: second }
@@ -279,7 +297,9 @@ impl Expr {
                 visit(*first);
                 rest.iter().for_each(|&(_, operand)| visit(operand));
             }
-            Expr::Unary { operand, .. } | Expr::Relabel { operand, .. } => visit(*operand),
+            Expr::Unary { operand, .. }
+            | Expr::Relabel { operand, .. }
+            | Expr::Cast { operand, .. } => visit(*operand),
             Expr::Match { subject, arms } => {
                 visit(*subject);
                 arms.iter().for_each(|arm| visit(arm.body));

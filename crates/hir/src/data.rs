@@ -2,7 +2,7 @@
 
 use salsa::plumbing::{AsId, FromId};
 
-use crate::{Db, Item, LocalId, Name, TypeId, item_body};
+use crate::{Class, Db, Item, LocalId, Name, TypeId, item_body};
 
 /// A declared type. It is an [`Item`] without its lifetime, so that schemes can hold it, and is
 /// valid for as long as the result that it came from.
@@ -53,6 +53,8 @@ pub struct DataDeclaration {
     pub constructors: Vec<Member>,
     /// The fields of each constructor. A record has one such list.
     pub fields: Vec<Vec<FieldDeclaration>>,
+    /// A class is a record whose fields can change.
+    pub class: Option<Box<Class>>,
     /// It has an error of its own, so its constructors and fields fit every use.
     pub is_malformed: bool,
 }

@@ -27,7 +27,8 @@ pub(crate) fn group(declarations: &[Declaration]) -> Vec<Group<'_>> {
     let mut waiting: FxHashMap<&str, usize> = FxHashMap::default();
     for index in 0..groups.len() {
         let first = groups[index][0];
-        if first.kind == SyntaxKind::TypeDefinition {
+        if !first.is_definition() && first.kind != SyntaxKind::Signature {
+            stop_waiting_if_used(&groups[index], &mut waiting);
             continue;
         }
         if !first.is_definition() {
@@ -50,12 +51,18 @@ pub(crate) fn group(declarations: &[Declaration]) -> Vec<Group<'_>> {
     groups
 }
 
-/// Joins each `and` to its `fun` or `type`. Signatures that stand between them come before the group.
+/// Joins each `and` to its `fun`, `type` or `class`. Signatures that stand between them come before the group.
 fn join_groups(declarations: &[Declaration]) -> Vec<Group<'_>> {
     let mut groups: Vec<Group<'_>> = Vec::with_capacity(declarations.len());
     let mut last_definition: Option<usize> = None;
     for declaration in declarations {
-        if matches!(declaration.kind, SyntaxKind::Definition | SyntaxKind::TypeDefinition) {
+        if matches!(
+            declaration.kind,
+            SyntaxKind::Definition
+                | SyntaxKind::TypeDefinition
+                | SyntaxKind::ClassDefinition
+                | SyntaxKind::PermissionDeclaration
+        ) {
             let continues = |&index: &usize| {
                 declaration.continues_group && groups[index][0].kind == declaration.kind
             };

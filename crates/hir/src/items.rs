@@ -6,13 +6,13 @@ use smallvec::SmallVec;
 
 use crate::grouping::group;
 use crate::lattice::{DEFAULT_LEVELS, LevelUse};
-use crate::mentions::{Mention, for_each_capitalised, members};
+use crate::mentions::{Mention, class_members, for_each_capitalised, members};
 use crate::names::{Environment, Members, find, sorted};
 use crate::reading::{Declaration, declarations};
 use crate::{DataId, Db, Exports, Meaning, Name, SourceFile, Space, Span, Visible, imports};
 
 /// A definition with its signature, a group of functions with theirs, an assumption, or a group
-/// of types.
+/// of types or of classes, or a permission.
 ///
 /// Its identity is its first name, so it survives edits above it. Each field is compared on its
 /// own, so a query that reads one runs again only if that one changed.
@@ -169,11 +169,18 @@ pub fn outline(db: &dyn Db, file: SourceFile) -> Outline<'_> {
         let syntax = parts.iter().map(|part| part.part()).collect();
         let item = Item::new(db, file, binders[0].name.clone(), syntax, scope);
         for (index, part) in binders.into_iter().enumerate() {
-            if part.kind == SyntaxKind::TypeDefinition {
-                declare_type(&mut names, part, DataId::new(item, index));
-            } else {
-                let meaning = Meaning::Value(Definition { item, binding: index });
-                names.declare(Space::Value, part.name.clone(), meaning);
+            let (name, data) = (part.name.clone(), DataId::new(item, index));
+            match part.kind {
+                SyntaxKind::TypeDefinition => declare_type(&mut names, part, data),
+                SyntaxKind::ClassDefinition => declare_class(&mut names, part, data),
+                SyntaxKind::PermissionDeclaration => {
+                    names.declare(Space::Permission, name, Meaning::Type(data))
+                }
+                _ => names.declare(
+                    Space::Value,
+                    name,
+                    Meaning::Value(Definition { item, binding: index }),
+                ),
             }
         }
         outline.may_name_levels.extend(is_unclear.then_some(item));
@@ -207,5 +214,19 @@ fn declare_type(names: &mut Environment<'_>, definition: &Declaration, data: Dat
     let constructors = members(&definition.green, SyntaxKind::Variant).collect();
     let mut fields: Vec<Name> = members(&definition.green, SyntaxKind::FieldDeclaration).collect();
     fields.sort_unstable();
-    names.declare_members(Members { data, constructors, fields }, definition.is_malformed);
+    names.declare_members(
+        Members { data, constructors, fields, is_class: false },
+        definition.is_malformed,
+    );
+}
+
+fn declare_class(names: &mut Environment<'_>, definition: &Declaration, data: DataId) {
+    let meaning = if definition.is_malformed { Meaning::Unknowable } else { Meaning::Type(data) };
+    names.declare(Space::Type, definition.name.clone(), meaning);
+    let mut fields = Vec::from_iter(class_members(&definition.green));
+    fields.sort_unstable();
+    names.declare_members(
+        Members { data, constructors: Vec::new(), fields, is_class: true },
+        definition.is_malformed,
+    );
 }

@@ -62,7 +62,8 @@ impl LevelUse {
     /// For a name that means nothing else, in a declaration of this `kind`.
     pub(crate) fn note(&mut self, kind: SyntaxKind, space: Space, name: &str) {
         if matches!(space, Space::Level | Space::Type) && DEFAULT_LEVELS.contains(&name) {
-            let is_bottom = kind != SyntaxKind::Definition && name == DEFAULT_LEVELS[0];
+            let is_bottom = !matches!(kind, SyntaxKind::Definition | SyntaxKind::ClassDefinition)
+                && name == DEFAULT_LEVELS[0];
             *self = (*self).max(if is_bottom { LevelUse::Bottom } else { LevelUse::Any });
         }
     }

@@ -7,6 +7,7 @@
 
 mod body;
 mod builtin;
+mod class;
 mod data;
 mod file;
 mod grouping;
@@ -27,6 +28,7 @@ mod types;
 
 pub use body::*;
 pub use builtin::Builtin;
+pub use class::{Class, Method, Parent, Permission, Rights};
 pub use data::{Constructor, DataDeclaration, DataId, FieldDeclaration, Member, Sort};
 pub use file::{Link, MAX_IMPORT_DEPTH, PRELUDE_NAME, Settings, SourceFile, Target};
 pub use file::{program_items, program_of, with_imports};
@@ -35,12 +37,12 @@ pub use items::{Definition, Item, Outline, Part, outline};
 pub use lattice::{FileLattice, LatticeProblem, Origin, declared_chains, file_lattice};
 pub use lattice::{lattice_home, lattice_problems, works_under_any_lattice};
 pub use literal::{Literal, Quoted};
-pub use lower::{ResolvedBody, item_body, item_source_map, lower_item};
+pub use lower::{ResolvedBody, SELF, item_body, item_source_map, lower_item};
 pub use mentions::{Space, path_of};
 pub use names::{Exports, Meaning, Visible, exports};
 pub use operators::{BinaryOp, UnaryOp};
 pub use patterns::{Arm, FieldRef, Pattern, Suggested};
-pub use problems::NameProblem;
+pub use problems::{MemberMistake, NameProblem};
 pub use reading::{Reading, parse, reading_after_edit};
 pub use salsa::Database as Db;
 pub use source_map::{Site, SourceMap, Span};

@@ -2,9 +2,12 @@
 
 mod blocks;
 mod claims;
+mod classes;
 mod data;
 mod expressions;
+mod members;
 mod names;
+mod objects;
 mod patterns;
 mod scope;
 mod signatures;
@@ -20,6 +23,7 @@ use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{Sfun, SyntaxKind, TextRange};
 use smallvec::SmallVec;
 
+pub use self::members::SELF;
 pub(crate) use self::names::predefined;
 use self::scope::Scope;
 use crate::data::parameter_sorts;
@@ -27,7 +31,7 @@ use crate::names::find;
 use crate::{
     Binding, Body, Db, Definition, Item, Local, LocalId, LocalKind, Name, NameProblem, Part,
 };
-use crate::{DataId, Meaning, Sort, SourceMap, Space, Span, Visible};
+use crate::{DataId, Meaning, Permission, Rights, Sort, SourceMap, Space, Span, Visible};
 
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
 pub struct ResolvedBody<'db> {
@@ -92,6 +96,8 @@ fn lower(parts: &[Part], outside: Surroundings<'_>, keep_spans: bool) -> (Body, 
         map: keep_spans.then(SourceMap::default),
         part: 0,
         is_in_claim: false,
+        grants: Vec::new(),
+        rights: Rights::default(),
         scope: Scope::with_capacity(locals),
         first_local: LocalId::from_raw(0.into()),
         outside,
@@ -102,6 +108,8 @@ fn lower(parts: &[Part], outside: Surroundings<'_>, keep_spans: bool) -> (Body, 
     };
     match SyntaxKind::from(parts[0].green.kind()) {
         SyntaxKind::TypeDefinition => lowering.type_group(parts),
+        SyntaxKind::ClassDefinition => lowering.class_group(parts),
+        SyntaxKind::PermissionDeclaration => lowering.permission_declaration(&parts[0]),
         _ => lowering.item(parts),
     }
     let Lowering { mut body, map, .. } = lowering;
@@ -154,6 +162,9 @@ struct Lowering<'a> {
     map: Option<SourceMap>,
     part: usize,
     is_in_claim: bool,
+    /// Those of the class around the current expression.
+    grants: Vec<Permission>,
+    rights: Rights,
     scope: Scope,
     /// That of the innermost function.
     first_local: LocalId,
@@ -235,11 +246,11 @@ impl Lowering<'_> {
     ) -> LocalId {
         let (name, range) =
             binder.and_then(ast::leading_text).unwrap_or_else(|| ("", end_of(owner)));
-        let id = self.body.locals.alloc(Local {
-            name: name.into(),
-            kind: LocalKind::Constant,
-            ty: None,
-        });
+        self.local_at(name.into(), range)
+    }
+
+    fn local_at(&mut self, name: Name, range: TextRange) -> LocalId {
+        let id = self.body.locals.alloc(Local { name, kind: LocalKind::Constant, ty: None });
         self.used.push(false);
         self.record(range, |map, span| map.locals.insert(id, span));
         id

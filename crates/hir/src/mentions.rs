@@ -12,6 +12,7 @@ use crate::Name;
 pub enum Space {
     /// Values and constructors.
     Value,
+    Permission,
     Type,
     /// A record type, by all its fields. The name is those fields, with spaces between them.
     AllFields,
@@ -81,6 +82,7 @@ pub(crate) fn mention(node: &GreenNodeData) -> Option<(Space, Name)> {
     };
     Some(match kind(node) {
         NameRef => (Space::Value, path_of(node)),
+        PermissionRef => (Space::Permission, path_of(node)),
         NamedType => (Space::Type, path_of(node)),
         LevelRef => (Space::Level, path_of(node)),
         Record if words(node).all(|word| word.0 != With) => (Space::AllFields, fields()),
@@ -101,6 +103,18 @@ pub(crate) fn for_each_mention(node: &GreenNodeData, visit: &mut impl FnMut(Spac
 /// The constructors of a type definition, or the fields.
 pub(crate) fn members(definition: &GreenNodeData, of: SyntaxKind) -> impl Iterator<Item = Name> {
     parts(definition).filter(move |part| kind(part) == of).map(|part| first_word(part).into())
+}
+
+/// The fields and the methods of a class.
+pub(crate) fn class_members(definition: &GreenNodeData) -> impl Iterator<Item = Name> {
+    let is_member = |part: &&GreenNodeData| {
+        matches!(
+            kind(part),
+            SyntaxKind::ClassField | SyntaxKind::MethodDefinition | SyntaxKind::Signature
+        )
+    };
+    let names = parts(definition).filter(is_member).filter_map(|it| parts(it).next());
+    names.filter(|it| kind(it) == SyntaxKind::Binder).map(|it| first_word(it).into())
 }
 
 /// Every word under `node` that starts with a capital.

@@ -14,8 +14,9 @@ const MAX_CANDIDATES: usize = 256;
 pub enum Meaning<'db> {
     Value(Definition<'db>),
     Constructor(Constructor),
+    /// A type, a class or a permission.
     Type(DataId),
-    /// The latest of several records that fit some fields.
+    /// The latest of several records that fit some fields, or a class that has such a member.
     OneOfSeveral(DataId),
     /// An error that is reported elsewhere hides what this is.
     Unknowable,
@@ -73,8 +74,9 @@ pub(crate) fn find<'db>(names: &[Visible<'db>], space: Space, name: &str) -> Opt
 pub(crate) struct Members {
     pub(crate) data: DataId,
     pub(crate) constructors: Vec<Name>,
-    /// Sorted.
+    /// Sorted. Those of a class include its methods.
     pub(crate) fields: Vec<Name>,
+    pub(crate) is_class: bool,
 }
 
 /// What a file declares.
@@ -131,9 +133,12 @@ pub(crate) struct Environment<'db> {
     records: Vec<Members>,
     /// Indices into `records`.
     by_field: FxHashMap<Name, Vec<usize>>,
+    /// For each name of a member, the first class that has it, as later ones mostly override it.
+    classes: FxHashMap<Name, DataId>,
     hides_fields: bool,
     hides_constructors: bool,
     hides_modules: bool,
+    hides_permissions: bool,
     imported: FxHashSet<Option<SourceFile>>,
     pub(crate) declared: Exports<'db>,
     pub(crate) shadowing: Vec<[Meaning<'db>; 2]>,
@@ -151,9 +156,11 @@ impl<'db> Environment<'db> {
             modules: FxHashMap::from_iter([(PRELUDE_NAME.into(), prelude)]),
             records: Vec::new(),
             by_field: FxHashMap::default(),
+            classes: FxHashMap::default(),
             hides_fields: false,
             hides_constructors: false,
             hides_modules: false,
+            hides_permissions: false,
             imported: FxHashSet::default(),
             declared: Exports { names: Vec::with_capacity(declarations), ..Exports::default() },
             shadowing: Vec::new(),
@@ -182,6 +189,12 @@ impl<'db> Environment<'db> {
     }
 
     fn add_record(&mut self, members: &Members) {
+        if members.is_class {
+            return members
+                .fields
+                .iter()
+                .for_each(|it| _ = self.classes.entry(it.clone()).or_insert(members.data));
+        }
         for field in &members.fields {
             self.by_field.entry(field.clone()).or_default().push(self.records.len());
         }
@@ -201,6 +214,15 @@ impl<'db> Environment<'db> {
         for members in module.iter().filter(|_| is_new).flat_map(|module| &module.types) {
             self.add_record(members);
         }
+        let permissions = module.iter().flat_map(|it| {
+            &it.names[it.names.partition_point(|it| it.space < Space::Permission)..]
+        });
+        for Visible { space, name, meaning } in
+            permissions.take_while(|it| it.space == Space::Permission)
+        {
+            self.unqualified.insert(Mention::new(*space, name.clone()), *meaning);
+        }
+        self.hides_permissions |= module.is_none();
         for imported in &import.names {
             self.import_name(module, &imported.name);
         }
@@ -209,7 +231,7 @@ impl<'db> Environment<'db> {
     /// A type brings its constructors.
     fn import_name(&mut self, module: Option<&'db Exports<'db>>, name: &Name) {
         let [value, ty] = [Space::Value, Space::Type].map(|space| module?.get(space, name));
-        let is_lost = value.or(ty).is_none();
+        let is_lost = value.or(ty).or_else(|| module?.get(Space::Permission, name)).is_none();
         self.hides_constructors |= is_lost && name.starts_with(char::is_uppercase);
         for (space, meaning) in [(Space::Value, value), (Space::Type, ty)] {
             if let Some(meaning) = meaning.or(is_lost.then_some(Meaning::Unknowable)) {
@@ -240,6 +262,7 @@ impl<'db> Environment<'db> {
                 Some(None) => Some(Meaning::Unknowable),
                 None => self.hides_modules.then_some(Meaning::Unknowable),
             },
+            (Space::Permission, None) => self.hides_permissions.then_some(Meaning::Unknowable),
             (_, None) => self.may_be_hidden(space, name).then_some(Meaning::Unknowable),
         }
     }
@@ -272,7 +295,8 @@ impl<'db> Environment<'db> {
             Some(best) if !self.hides_fields || misfit(best) == (0, 0) => {
                 Some(Meaning::Type(best.data))
             }
-            _ => self.hides_fields.then_some(Meaning::Unknowable),
+            _ if self.hides_fields => Some(Meaning::Unknowable),
+            _ => self.classes.get(fields[0]).map(|&it| Meaning::OneOfSeveral(it)),
         }
     }
 }

@@ -49,6 +49,17 @@ pub enum NameProblem {
     MisplacedInClaim {
         at: ExprId,
     },
+    UnknownPermission {
+        at: LocalId,
+    },
+    /// `new`, `is`, `as` or `extends` has another type. For `extends`, it may be a later class.
+    NotAClass {
+        at: TypeId,
+    },
+    WrongMember {
+        at: Site,
+        mistake: MemberMistake,
+    },
     /// One name is both a type variable and a level variable.
     VariableOfTwoSorts {
         at: LevelId,
@@ -69,4 +80,19 @@ pub enum NameProblem {
         at: LocalId,
         whole: &'static str,
     },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum MemberMistake {
+    TypeVariable,
+    /// A field lacks its first value, in a class that has no signature for `new`.
+    NoValue,
+    /// A class of signatures has a body, or another class a signature.
+    Mixed,
+    /// A signature does not take `self` and its parameters, or `()`.
+    Shape,
+    /// `extends` gives levels to a class of the same group, or one variable twice.
+    ParentLevels,
+    /// It extends too many classes, or has too many parameters.
+    TooLarge,
 }

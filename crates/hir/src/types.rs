@@ -122,6 +122,8 @@ impl BaseType {
 #[derive(Debug, PartialEq, Eq)]
 pub enum LevelRef {
     Missing,
+    /// The effect of a method that states none. Unlike that of a plain arrow, it is inferred.
+    LeftOut,
     Named(Name),
     Variable(Name),
 }

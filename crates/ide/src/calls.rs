@@ -1,4 +1,4 @@
-//! Which top-level values use which. A function that is only passed on counts as called.
+//! Which top-level values and methods use which. A function that is only passed on counts as called.
 
 use sfun_hir::{Db, Definition, Meaning, SourceFile, item_body, item_source_map, outline};
 use sfun_syntax::{TextRange, TextSize};
@@ -35,12 +35,7 @@ pub(crate) fn incoming(
     let caller = |(file, used): (SourceFile, Occurrence<'_>)| {
         let (item, span) =
             outline(db, file).locate(db, used.range).filter(|_| used.role != Role::Declaration)?;
-        let map = item_source_map(db, item);
-        let binding = item_body(db, item)
-            .body
-            .bindings
-            .iter()
-            .position(|it| map.span(it.name).part == span.part)?;
+        let binding = item_body(db, item).body.binding_at(item_source_map(db, item), span)?;
         Some((Definition { item, binding }, used.range))
     };
     grouped(db, navigation::alike(db, files, file, &own).into_iter().filter_map(caller))
@@ -50,11 +45,18 @@ pub(crate) fn outgoing(db: &dyn Db, file: SourceFile, offset: TextSize) -> Vec<C
     let Some((Definition { item, binding }, _)) = value_at(db, file, offset) else {
         return Vec::new();
     };
-    let part = item_source_map(db, item).span(item_body(db, item).body.bindings[binding].name).part;
+    let (body, map) = (&item_body(db, item).body, item_source_map(db, item));
+    let part = map.span(body.bindings[binding].name).part;
+    let is_own = |range| {
+        outline(db, item.file(db)).locate(db, range).and_then(|it| body.binding_at(map, it.1))
+            == Some(binding)
+    };
     let callees =
         occurrences::in_part(db, item, part).into_iter().filter_map(|used| match used.symbol {
             Symbol::Declared(own @ Meaning::Value(callee))
-                if used.role == Role::Use && kind_of(db, own) == Kind::Function =>
+                if used.role == Role::Use
+                    && matches!(kind_of(db, own), Kind::Function | Kind::Method)
+                    && is_own(used.range) =>
             {
                 Some((callee, used.range))
             }

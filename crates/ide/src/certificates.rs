@@ -3,7 +3,7 @@
 use sfun_certificate::format::Certificate;
 use sfun_certificate::{Rejection, typings, verify};
 use sfun_dataflow::{Kind, Program};
-use sfun_hir::{Db, Item, SourceFile, file_lattice, item_body, item_source_map, outline};
+use sfun_hir::{Db, Definition, SourceFile, file_lattice, item_body, item_source_map, outline};
 use sfun_hir::{declared_chains, lattice_home};
 use sfun_infer::{affordable_items, certify};
 
@@ -71,7 +71,7 @@ impl Analyzer {
             assumptions: verified
                 .assumptions
                 .into_iter()
-                .map(|item| whole_assumption(db, item))
+                .map(|it| whole_assumption(db, it))
                 .collect(),
             analyses: verified
                 .analyses
@@ -91,9 +91,12 @@ fn lattice(db: &dyn Db, file: SourceFile) -> String {
     Vec::from_iter(chains.iter().map(|it| it.join(" < "))).join(", ")
 }
 
-fn whole_assumption<'db>(db: &'db dyn Db, item: Item<'db>) -> Location {
+fn whole_assumption<'db>(
+    db: &'db dyn Db,
+    Definition { item, binding }: Definition<'db>,
+) -> Location {
     let (file, map, name) =
-        (item.file(db), item_source_map(db, item), item_body(db, item).body.first_name());
+        (item.file(db), item_source_map(db, item), item_body(db, item).body.bindings[binding].name);
     Location {
         file,
         range: outline(db, file).range(item, map.span(name).cover(map.scheme_span(name))),

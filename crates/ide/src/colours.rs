@@ -4,7 +4,7 @@ mod marks;
 
 use sfun_diagnose::is_inferred;
 use sfun_hir::{Db, Item, SourceFile, file_lattice, lattice_home, outline, parse};
-use sfun_syntax::{SyntaxKind, TextRange, TextSize};
+use sfun_syntax::{NodeOrToken, SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
 
 use self::marks::{Mark, item_marks, plain};
 use crate::occurrences::{Facts, outside_items};
@@ -72,9 +72,7 @@ pub(crate) fn tokens(db: &dyn Db, file: SourceFile, range: TextRange) -> Vec<Tok
         .filter(|it| it.text_range().intersect(range).is_some());
     for element in near {
         let inside = element.as_node().into_iter().flat_map(|it| it.descendants_with_tokens());
-        all.extend(
-            inside.chain([element.clone()]).filter_map(|it| lexical(it.kind(), it.text_range())),
-        );
+        all.extend(inside.chain([element.clone()]).filter_map(|it| lexical(&it)));
     }
     all.retain(|it| it.range.intersect(range).is_some());
     all.sort_by_key(|it| it.range.start());
@@ -82,10 +80,15 @@ pub(crate) fn tokens(db: &dyn Db, file: SourceFile, range: TextRange) -> Vec<Tok
 }
 
 /// For editors that have no grammar for the language.
-fn lexical(kind: SyntaxKind, range: TextRange) -> Option<Token> {
+fn lexical(element: &NodeOrToken<SyntaxNode, SyntaxToken>) -> Option<Token> {
+    let (kind, range) = (element.kind(), element.text_range());
     let kind = match kind {
         SyntaxKind::Int => Kind::Number,
         SyntaxKind::Text => Kind::Text,
+        // `extends` and `grants` are not reserved.
+        SyntaxKind::LowerName if element.parent()?.kind() == SyntaxKind::ClassDefinition => {
+            Kind::Keyword
+        }
         _ if kind.is_comment() => Kind::Comment,
         _ if kind.is_keyword() => Kind::Keyword,
         _ => return None,

@@ -1,14 +1,13 @@
 //! What can be written at the cursor.
 
 mod detail;
+mod members;
 mod place;
 
 use rustc_hash::FxHashSet;
-use sfun_diagnose::is_inferred;
 use sfun_hir::{BUILT_IN_TYPES, Builtin, DataId, Db, Definition, Meaning, Name, SourceFile, Space};
-use sfun_hir::{file_lattice, imports, item_body, item_source_map, outline};
-use sfun_infer::{Inspector, Slot, item_analysis};
-use sfun_syntax::{TextRange, TextSize};
+use sfun_hir::{file_lattice, imports, item_body, outline};
+use sfun_syntax::{SyntaxKind, TextRange, TextSize};
 
 use self::detail::describe;
 use self::place::Place;
@@ -21,10 +20,26 @@ use crate::symbol::Kind;
 /// If more fit, the editor asks again as more is typed.
 const MAX_OFFERED: usize = 60;
 
-const DECLARATION_WORDS: [&str; 6] = ["fun", "and", "type", "var", "import", "lattice"];
-const EXPRESSION_WORDS: [&str; 11] =
-    ["if", "let", "var", "match", "while", "fn", "fun", "not", "protect", "declassify", "assert"];
-const CONTINUATION_WORDS: [&str; 7] = ["then", "else", "in", "with", "do", "done", "invariant"];
+const DECLARATION_WORDS: [&str; 8] =
+    ["fun", "and", "type", "var", "import", "lattice", "class", "permission"];
+const EXPRESSION_WORDS: [&str; 12] = [
+    "if",
+    "let",
+    "var",
+    "match",
+    "while",
+    "fn",
+    "fun",
+    "not",
+    "protect",
+    "declassify",
+    "assert",
+    "new",
+];
+const CONTINUATION_WORDS: [&str; 9] =
+    ["then", "else", "in", "with", "do", "done", "invariant", "is", "as"];
+const MEMBER_WORDS: [&str; 2] = ["method", "var"];
+const METHOD_WORDS: [&str; 3] = ["self", "enable", "enabled"];
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Completions {
@@ -137,6 +152,17 @@ fn gather<'db>(
             list.others(Kind::Keyword, DECLARATION_WORDS);
         }
         Place::Level => list.others(Kind::Level, levels()),
+        Place::Class => {
+            let classes = members::types_in_sight(scope)
+                .filter(|it| matches!(it.1, Meaning::Type(data) if data.is_class(db)));
+            list.declared(classes);
+            list.others(Kind::Module, qualifiers());
+        }
+        Place::Permission => {
+            list.declared(scope.names(Space::Permission));
+            list.declared(scope.modules().flat_map(|it| offered(db, it.1, Space::Permission)));
+        }
+        Place::ClassMember => list.others(Kind::Keyword, MEMBER_WORDS),
         Place::Module { folders } => {
             let all = modules();
             list.others(Kind::Module, all.iter().filter_map(|it| it.strip_prefix(&folders)));
@@ -166,33 +192,14 @@ fn gather<'db>(
                     .filter(|it| !is_pattern || is_constructor(it)),
             );
         }
-        Place::Field { subject, given } => {
-            let known = subject.and_then(|range| type_at(db, file, range));
-            list.seen.extend(given.iter().cloned());
-            let fields = |data: DataId| {
-                Some(data.declaration(db))
-                    .filter(|it| it.is_record())
-                    .into_iter()
-                    .flat_map(|it| &it.fields[0])
-            };
-            let fits = |&data: &DataId| {
-                given.iter().all(|name| fields(data).any(|it| it.owner.name == *name))
-            };
-            for data in
-                known.into_iter().chain(scope.records().filter(|_| known.is_none())).filter(fits)
-            {
-                fields(data).enumerate().for_each(|(index, it)| {
-                    list.add(&it.owner.name, Candidate::Field(data, index))
-                });
-            }
-        }
+        Place::Field { subject, given } => members::gather(list, scope, probe, subject, &given),
         Place::FieldOrOriginal => {
             gather(list, scope, probe, Place::Field { subject: None, given: Vec::new() }, modules);
             gather(list, scope, probe, Place::Expression { follows_operand: false }, modules);
         }
         Place::Type => {
             list.others(Kind::Type, BUILT_IN_TYPES);
-            list.declared(scope.names(Space::Type));
+            list.declared(members::types_in_sight(scope));
             list.others(Kind::Level, levels().filter(|_| place::is_type_argument(probe)));
             list.others(Kind::Module, qualifiers());
         }
@@ -207,7 +214,8 @@ fn gather<'db>(
             }
             if let Some((item, _)) = outline(db, file).locate(db, TextRange::empty(probe.start)) {
                 let body = &item_body(db, item).body;
-                let group = (0..body.bindings.len()).filter(|_| body.bindings.len() > 1);
+                let group = (0..body.bindings.len())
+                    .filter(|_| body.bindings.len() > 1 && body.data.is_empty());
                 list.declared(group.map(|binding| {
                     (body.name(binding), Meaning::Value(Definition { item, binding }))
                 }));
@@ -215,6 +223,19 @@ fn gather<'db>(
             list.others(
                 Kind::Keyword,
                 if follows_operand { &CONTINUATION_WORDS[..] } else { &EXPRESSION_WORDS },
+            );
+            let is_in = |kind| probe.token.parent_ancestors().any(|it| it.kind() == kind);
+            list.others(
+                Kind::Keyword,
+                METHOD_WORDS
+                    .iter()
+                    .filter(|_| !follows_operand && is_in(SyntaxKind::MethodDefinition)),
+            );
+            list.others(
+                Kind::Keyword,
+                MEMBER_WORDS
+                    .iter()
+                    .filter(|_| follows_operand && is_in(SyntaxKind::ClassDefinition)),
             );
             list.declared(
                 scope
@@ -228,15 +249,5 @@ fn gather<'db>(
                 file.prelude(db).into_iter().flat_map(|it| offered(db, it, Space::Value)),
             );
         }
-    }
-}
-
-/// That of the expression at `range`, if it is a declared type.
-fn type_at(db: &dyn Db, file: SourceFile, range: TextRange) -> Option<DataId> {
-    let (item, span) = outline(db, file).locate(db, range).filter(|it| is_inferred(db, it.0))?;
-    let mut inspector = Inspector::new(db, &item_body(db, item).body, item_analysis(db, item));
-    match inspector.contents(item_source_map(db, item).site_at(span)?)?.slots[0] {
-        Slot::Data(data, _) => Some(data),
-        _ => None,
     }
 }

@@ -35,6 +35,15 @@ impl Analyzer {
         navigation::type_definitions(&self.db, file, offset)
     }
 
+    pub fn implementations(
+        &self,
+        files: &[SourceFile],
+        file: SourceFile,
+        offset: TextSize,
+    ) -> Vec<Location> {
+        navigation::implementations(&self.db, files, file, offset)
+    }
+
     pub fn references(
         &self,
         files: &[SourceFile],

@@ -1,5 +1,6 @@
 //! What a name or an expression is: its scheme, its type where it stands, and its level.
 
+mod classes;
 mod data;
 mod import;
 mod state;
@@ -61,12 +62,11 @@ pub(crate) fn hover(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<H
     }
     let map = item_source_map(db, item);
     let body = &item_body(db, item).body;
-    let holds_cursor = |binding: &sfun_hir::Binding| {
-        let signature = binding.signature.iter().map(|signature| signature.name);
-        signature.chain([binding.name]).any(|name| map.span(name).part == span.part)
-    };
-    let binding = body.bindings.iter().position(holds_cursor);
+    let binding = body.binding_at(map, span);
     let context = binding.map(|binding| Context { names, item, body, binding });
+    if let Some(hover) = names.in_class(item, &token, span.part) {
+        return Some(Hover { range: token.text_range(), ..hover });
+    }
     let site = map.site_at(span)?;
     let hover = match (site, context) {
         (Site::Level(level), _) => names.level(body, level),
@@ -190,7 +190,9 @@ impl<'db> Names<'db> {
         let Definition { item, binding } = definition;
         let body = &item_body(self.db, item).body;
         let name = body.name(binding);
+        let binding = body.owner_of(binding).and_then(|it| it.1).map_or(binding, |it| it.binding);
         let hover = match item_exports(self.db, item)[binding].scheme() {
+            Some(scheme) if !body.data.is_empty() => self.method(body, binding, scheme),
             Some(scheme) => named(
                 &format!("{}{name}", if scheme.is_location { "var " } else { "" }),
                 &scheme.display_for(body, binding, &self.lattice.order, &bare_names(self.db)),

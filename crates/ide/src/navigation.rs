@@ -1,7 +1,7 @@
 //! From a name to its declaration, to its types, and to its other occurrences.
 
 use sfun_diagnose::{Location, is_inferred};
-use sfun_hir::{Db, Meaning, SourceFile, item_body, item_source_map, outline};
+use sfun_hir::{Db, Definition, Meaning, SourceFile, item_body, item_source_map, outline};
 use sfun_infer::{Inspector, item_analysis};
 use sfun_syntax::{TextRange, TextSize};
 
@@ -61,7 +61,33 @@ fn inferred_types(
     Some(inspector.contents(item_source_map(db, item).site_at(span)?)?.declared_types().collect())
 }
 
-/// All in `files` that stand for the same as `own`, which is in `file`.
+/// The classes that extend the one at `offset`, or the method there and its overrides.
+pub(crate) fn implementations(
+    db: &dyn Db,
+    files: &[SourceFile],
+    file: SourceFile,
+    offset: TextSize,
+) -> Vec<Location> {
+    let Some(Symbol::Declared(own)) = occurrences::at(db, file, offset).map(|it| it.symbol) else {
+        return Vec::new();
+    };
+    let items = files.iter().flat_map(|&it| &outline(db, it).items);
+    let mut found = Vec::new();
+    for (item, class) in
+        items.flat_map(|&item| item_body(db, item).body.classes().map(move |it| (item, it)))
+    {
+        let methods = class
+            .methods
+            .iter()
+            .map(|it| Symbol::Declared(Meaning::Value(Definition { item, binding: it.binding })));
+        found.extend(methods.filter(|it| it.lineage(db).any(|it| Meaning::Value(it) == own)));
+        let extends_it = class.id.ancestors(db).skip(1).any(|it| Meaning::Type(it.id) == own);
+        found.extend(extends_it.then_some(Symbol::Declared(Meaning::Type(class.id))));
+    }
+    found.iter().filter_map(|it| it.declaration(db)).collect()
+}
+
+/// All in `files` that stand for the same as `own`, which is in `file`. A method takes its overrides along.
 pub(crate) fn alike<'db>(
     db: &'db dyn Db,
     files: &[SourceFile],
@@ -80,7 +106,8 @@ pub(crate) fn alike<'db>(
             files.iter().flat_map(in_file).collect()
         }
     };
-    found.retain(|it| it.1.symbol == own.symbol);
+    let family = own.symbol.family(db);
+    found.retain(|it| it.1.symbol.family(db) == family);
     found
 }
 

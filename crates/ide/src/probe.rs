@@ -71,7 +71,7 @@ impl Probe {
                 Block => patterns.extend(
                     parts.filter(|it| it.kind() == LetStatement).filter_map(|it| it.first_child()),
                 ),
-                LetStatement => patterns.extend(parts.skip(1)),
+                LetStatement | MethodDefinition => patterns.extend(parts.skip(1)),
                 Definition if !is_recursive() => patterns.extend(parts.skip(1)),
                 Definition | Lambda | Arm | Split | Universal => patterns.extend(parts),
                 _ => {}

@@ -39,9 +39,8 @@ pub(crate) fn folds(db: &dyn Db, file: SourceFile) -> Vec<Fold> {
             LineComment if opens_line() => FoldKind::Comment,
             ImportDeclaration => FoldKind::Imports,
             Definition | Signature | TypeDefinition | LatticeDeclaration | LetStatement
-            | MatchWith | Arm | WhileLoop | IfElse | Lambda | Record | List | Parens => {
-                FoldKind::Code
-            }
+            | MatchWith | Arm | WhileLoop | IfElse | Lambda | Record | List | Parens
+            | ClassDefinition | ClassField | MethodDefinition => FoldKind::Code,
             _ => continue,
         };
         let [first_line, last_line] = [range.start(), range.end()].map(|it| lines.line_of(it));

@@ -6,6 +6,7 @@ use sfun_hir::{Db, SourceFile};
 use sfun_syntax::{SyntaxKind, TextSize};
 
 use crate::hover::hover;
+use crate::occurrences;
 use crate::probe::Probe;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -35,9 +36,14 @@ pub(crate) fn at(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Call
         let function = call
             .first_child()
             .filter(|it| matches!(it.kind(), SyntaxKind::NameRef | SyntaxKind::Projection))?;
-        let found = hover(db, file, function.last_token()?.text_range().start() + probe.start)?;
-        let label = found.signature.split_whitespace().collect::<Vec<_>>().join(" ");
-        let parameters = parameters_in(&label);
+        let name = function.last_token()?.text_range().start() + probe.start;
+        let found = hover(db, file, name)?;
+        let is_method = occurrences::at(db, file, name)
+            .is_some_and(|it| it.symbol.lineage(db).next().is_some());
+        let first_type = found.signature.split("\n--").next().unwrap_or_default();
+        let label = first_type.split_whitespace().collect::<Vec<_>>().join(" ");
+        let parameters =
+            Vec::from_iter(parameters_in(&label).into_iter().skip(usize::from(is_method)));
         (active < parameters.len()).then_some(CallHelp {
             label,
             parameters,

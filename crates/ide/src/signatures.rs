@@ -1,4 +1,6 @@
-//! The interface of a file, as source text: its lattice, imports, types and schemes.
+//! The interface of a file, as source text: its lattice, imports, types, classes and schemes.
+
+mod classes;
 
 use std::ops::Range;
 
@@ -8,6 +10,8 @@ use sfun_hir::{
 };
 use sfun_hir::{Target, declared_chains, exports, file_lattice, imports, item_body, outline};
 use sfun_infer::{Scheme, Slot, TypeNames, affordable_items, item_exports};
+
+pub(crate) use self::classes::ClassPrinter;
 
 /// A declaration that has no type because of an error is left out.
 pub(crate) fn of_file(
@@ -82,9 +86,15 @@ impl<'a> Writer<'a> {
 
     fn item(&mut self, item: Item<'a>) {
         let body = &item_body(self.db, item).body;
+        if body.classes().next().is_some() {
+            return self.classes(item);
+        }
         for (index, data) in body.data.iter().enumerate().filter(|_| !body.is_malformed) {
             self.text += &format!("{}\n", item.parts(self.db)[index].green);
-            self.unqualified.insert(data.name.name.clone(), DataId::new(item, index));
+            self.unqualified.extend(
+                Some((data.name.name.clone(), DataId::new(item, index)))
+                    .filter(|it| !it.1.is_permission(self.db)),
+            );
         }
         for (binding, export) in item_exports(self.db, item).iter().enumerate() {
             let Some(scheme) = export.scheme() else { continue };
@@ -104,6 +114,26 @@ impl<'a> Writer<'a> {
             self.text += &format!("{keyword}{name} :: {scheme}\n");
             self.lines.entry(name.clone()).or_default().push(start..self.text.len());
         }
+    }
+
+    fn classes(&mut self, item: Item<'a>) {
+        let (db, body, mut spellings) =
+            (self.db, &item_body(self.db, item).body, FxHashMap::default());
+        self.unqualified
+            .extend(body.classes().map(|it| (it.id.declaration(db).name.name.clone(), it.id)));
+        // The text names them all, so they can be named here too.
+        for mentioned in item.scope(db).iter().filter(|it| it.space == Space::Type) {
+            if let Meaning::Type(data) = mentioned.meaning
+                && self.unqualified.get(&mentioned.name).is_none_or(|&it| it == data)
+            {
+                spellings.insert(data, mentioned.name.to_string());
+            }
+        }
+        let names = TypeNames::new(db, |it| {
+            spellings.get(&it).cloned().unwrap_or_else(|| it.declaration(db).name.name.to_string())
+        });
+        let printer = ClassPrinter::new(db, item, &file_lattice(db, self.file).order, &names);
+        self.text.extend(body.classes().map(|it| printer.whole(it)).collect::<Option<String>>());
     }
 
     /// `None` if a type in the scheme can no longer be named.

@@ -2,7 +2,7 @@
 
 use sfun_diagnose::Location;
 use sfun_hir::{
-    Db, Definition, Item, LocalId, Meaning, SourceFile, item_body, item_source_map, outline, parse,
+    DataId, Db, Definition, Item, LocalId, Meaning, SourceFile, item_body, item_source_map, outline,
 };
 use sfun_syntax::{SyntaxKind, TextRange};
 
@@ -22,7 +22,7 @@ pub struct Declared {
     pub location: Location,
     /// With its signature, if that stands just above.
     pub whole: TextRange,
-    /// The constructors or fields of a type.
+    /// The constructors, fields or methods of a type.
     pub members: Vec<Declared>,
 }
 
@@ -48,11 +48,23 @@ fn leaf(db: &dyn Db, location: Location, kind: Kind) -> Declared {
 }
 
 fn named<'db>(db: &'db dyn Db, item: Item<'db>, name: LocalId, kind: Kind) -> Declared {
+    use SyntaxKind::*;
     let (file, span) = (item.file(db), item_source_map(db, item).span(name));
-    let whole = outline(db, file).part_range(db, item, span.part);
+    let (range, part) =
+        (outline(db, file).range(item, span), outline(db, file).part_range(db, item, span.part));
+    let is_member = matches!(kind, Kind::Field | Kind::Constructor | Kind::Method);
+    let around = is_member.then(|| item.parts(db)[span.part].syntax().covering_element(span.range));
+    let member = around.and_then(|it| {
+        it.ancestors().find(|it| {
+            matches!(
+                it.kind(),
+                Variant | FieldDeclaration | ClassField | MethodDefinition | Signature
+            )
+        })
+    });
     Declared {
-        whole,
-        ..leaf(db, Location { file, range: outline(db, file).range(item, span) }, kind)
+        whole: member.map_or(part, |it| it.text_range() + part.start()),
+        ..leaf(db, Location { file, range }, kind)
     }
 }
 
@@ -72,24 +84,34 @@ pub(crate) fn of_value<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Dec
 
 fn of_item<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Declared> {
     let body = &item_body(db, item).body;
-    let member = |name: LocalId, kind| {
-        let own = named(db, item, name, kind);
-        let around = parse(db, item.file(db)).syntax().covering_element(own.location.range);
-        let whole = around
-            .ancestors()
-            .find(|it| matches!(it.kind(), SyntaxKind::Variant | SyntaxKind::FieldDeclaration));
-        Declared { whole: whole.map_or(own.location.range, |it| it.text_range()), ..own }
-    };
-    let types = body.data.iter().map(|data| {
-        let members = match data.is_record() {
-            true => data.fields[0].iter().map(|it| member(it.owner.local, Kind::Field)).collect(),
-            false => {
-                data.constructors.iter().map(|it| member(it.local, Kind::Constructor)).collect()
-            }
+    let types = body.data.iter().enumerate().map(|(index, data)| {
+        let mut members: Vec<_> = match data.is_record() {
+            true => data.fields[0]
+                .iter()
+                .map(|it| named(db, item, it.owner.local, Kind::Field))
+                .collect(),
+            false => data
+                .constructors
+                .iter()
+                .map(|it| named(db, item, it.local, Kind::Constructor))
+                .collect(),
         };
-        Declared { members, ..named(db, item, data.name.local, Kind::Type) }
+        members.extend(
+            data.class
+                .iter()
+                .flat_map(|it| &it.methods)
+                .map(|it| of_value(db, Definition { item, binding: it.binding })),
+        );
+        members.retain(|it| !it.name.is_empty());
+        members.sort_by_key(|it| it.location.range.start());
+        Declared {
+            members,
+            ..named(db, item, data.name.local, kind_of(db, Meaning::Type(DataId::new(item, index))))
+        }
     });
-    let values = (0..body.bindings.len()).map(|binding| of_value(db, Definition { item, binding }));
+    let values = (0..body.bindings.len())
+        .filter(|_| body.data.is_empty())
+        .map(|binding| of_value(db, Definition { item, binding }));
     types.chain(values).filter(|it| !it.name.is_empty()).collect()
 }
 
@@ -115,6 +137,10 @@ pub(crate) fn search(db: &dyn Db, files: &[SourceFile], query: &str) -> Vec<Decl
             fields.enumerate().for_each(|(index, it)| {
                 note(&it.owner.name, Symbol::Field(data, index), Kind::Field)
             });
+            for method in data.class(db).into_iter().flat_map(|it| &it.methods) {
+                let definition = Definition { item: data.item(db), binding: method.binding };
+                note(&method.name.name, Symbol::Declared(Meaning::Value(definition)), Kind::Method);
+            }
         }
     }
     found.sort_by_key(|it| it.0);
@@ -125,16 +151,17 @@ pub(crate) fn search(db: &dyn Db, files: &[SourceFile], query: &str) -> Vec<Decl
     found.into_iter().filter_map(declared).take(MAX_FOUND).collect()
 }
 
-/// The functions that have only a signature. They are trusted as a `declassify` is.
+/// The functions and methods that have only a signature. They are trusted as a `declassify` is.
 pub(crate) fn assumed_functions(db: &dyn Db, file: SourceFile) -> Vec<Declared> {
-    let is_assumed = |item: &&Item<'_>| {
-        item_body(db, **item).body.bindings.first().is_some_and(|it| it.value.is_none())
-    };
-    let assumed = outline(db, file)
-        .items
-        .iter()
-        .filter(is_assumed)
-        .map(|&item| Definition { item, binding: 0 });
+    let assumed = outline(db, file).items.iter().flat_map(|&item| {
+        let body = &item_body(db, item).body;
+        let is_first =
+            |&it: &usize| body.owner_of(it).and_then(|it| it.1).is_none_or(|own| own.binding == it);
+        (0..body.bindings.len())
+            .filter(|&it| body.bindings[it].value.is_none())
+            .filter(is_first)
+            .map(move |binding| Definition { item, binding })
+    });
     assumed
         .filter(|&it| scheme_of(db, it).is_some_and(|it| it.holds_function(db)))
         .map(|it| of_value(db, it))

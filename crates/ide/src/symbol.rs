@@ -10,7 +10,7 @@ use crate::occurrences::{self, Role};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Symbol<'db> {
-    /// A top-level value, a type or a constructor.
+    /// A top-level value, a method, a type, a class, a permission or a constructor.
     Declared(Meaning<'db>),
     Local(Item<'db>, LocalId),
     Field(DataId, usize),
@@ -30,7 +30,10 @@ pub enum Kind {
     Parameter,
     Constructor,
     Field,
+    Method,
     Type,
+    Class,
+    Permission,
     TypeVariable,
     Level,
     Module,
@@ -69,6 +72,31 @@ impl<'db> Symbol<'db> {
         Some(Location {
             file,
             range: outline(db, file).range(item, item_source_map(db, item).span(name)),
+        })
+    }
+
+    /// A method goes by the name of the first that it replaces.
+    pub(crate) fn family(&self, db: &'db dyn Db) -> Symbol<'db> {
+        let first = self.lineage(db).last();
+        first.map_or(self.clone(), |it| Symbol::Declared(Meaning::Value(it)))
+    }
+
+    /// If it is a method: itself, and each that it replaces.
+    pub(crate) fn lineage(
+        &self,
+        db: &'db dyn Db,
+    ) -> impl Iterator<Item = Definition<'db>> + use<'db> {
+        let own = match *self {
+            Symbol::Declared(Meaning::Value(it)) => item_body(db, it.item)
+                .body
+                .owner_of(it.binding)
+                .and_then(|it| Some((it.0.id, &it.1?.name.name))),
+            _ => None,
+        };
+        own.into_iter().flat_map(move |(class, name)| {
+            class.ancestors(db).filter_map(move |it| {
+                Some(Definition { item: it.id.item(db), binding: it.method(name)?.binding })
+            })
         })
     }
 
@@ -115,12 +143,13 @@ fn printed_schemes<'db>(
 }
 
 pub(crate) fn kind_of<'db>(db: &'db dyn Db, meaning: Meaning<'db>) -> Kind {
-    let Meaning::Value(definition) = meaning else {
-        return if matches!(meaning, Meaning::Constructor(_)) {
-            Kind::Constructor
-        } else {
-            Kind::Type
-        };
+    let definition = match meaning {
+        Meaning::Value(it) if !item_body(db, it.item).body.data.is_empty() => return Kind::Method,
+        Meaning::Value(definition) => definition,
+        Meaning::Constructor(_) => return Kind::Constructor,
+        Meaning::Type(data) if data.is_permission(db) => return Kind::Permission,
+        Meaning::Type(data) if data.is_class(db) => return Kind::Class,
+        _ => return Kind::Type,
     };
     let has_parameters = || {
         let body = &item_body(db, definition.item).body;

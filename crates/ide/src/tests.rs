@@ -1,4 +1,5 @@
 mod assists;
+mod classes;
 mod colours;
 mod completion;
 mod data_flow;

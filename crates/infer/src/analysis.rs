@@ -2,12 +2,14 @@
 
 use la_arena::{Arena, ArenaMap, Idx};
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Body, DataId, ExprId, FieldId, LocalId, PatternId, Site};
+use sfun_hir::{DataId, ExprId, FieldId, LocalId, PatternId, Permission, Site};
 use sfun_lattice::{EdgeId, Graph, Level, Polarity, Ranges, Region, Var};
 use sfun_proof::Unproved;
 
 use crate::types::{Annotated, Ty, Types};
-use crate::{Breach, Export, Gap, Reason, Scheme, Slot, SplitId, TypeError, WrittenLevel};
+use crate::{
+    Breach, Export, Gap, Overreach, Reason, Scheme, Slot, SplitId, TypeError, WrittenLevel,
+};
 
 pub type GeneralisedId = Idx<Generalised>;
 pub type InstanceId = Idx<Instance>;
@@ -49,6 +51,16 @@ pub struct Instance {
     copies: usize,
     /// The name that is used, and the type that each variable of its scheme stands for there.
     pub(crate) used: Option<(Site, Vec<Ty>)>,
+    pub method: Option<Box<MethodUse>>,
+}
+
+/// A call of a method, or a `new`.
+#[derive(Debug)]
+pub struct MethodUse {
+    /// Those that the caller may have.
+    pub permissions: Vec<Permission>,
+    /// The one for such a caller.
+    pub scheme: Scheme,
 }
 
 /// A function whose effect leaves out the state that its calls make.
@@ -77,11 +89,13 @@ pub enum Origin {
     Global(usize),
     /// The signature of one of the item's own bindings.
     Member(usize),
+    /// A class, and one of the bindings of its item.
+    Method(DataId, usize),
 }
 
 impl Instance {
     pub(crate) fn new(origin: Origin, first: Var, slots: usize, copies: usize) -> Instance {
-        Instance { origin, first, slots, copies, used: None }
+        Instance { origin, first, slots, copies, used: None, method: None }
     }
 
     /// The copy of `slot`.
@@ -138,6 +152,7 @@ pub struct Analysis {
     /// The sinks that receive too high a level.
     pub leaks: Vec<EdgeId>,
     pub breaches: Vec<Breach>,
+    pub overreaches: Vec<Overreach>,
     pub unproved: Vec<Unproved>,
     /// Each `declassify` whose level is above that of its operand.
     pub raising: Vec<ExprId>,
@@ -162,13 +177,15 @@ pub struct Analysis {
     /// The value that each pattern is to match.
     pub(crate) patterns: ArenaMap<PatternId, Annotated>,
     pub(crate) fields: ArenaMap<FieldId, (DataId, usize)>,
+    /// The class that declares each method that is called, and its binding.
+    pub(crate) methods: ArenaMap<FieldId, (DataId, usize)>,
+    pub(crate) ranges_of_classes: Vec<Vec<[Level; 2]>>,
     pub(crate) locals: ArenaMap<LocalId, LocalType>,
 }
 
 impl Analysis {
-    /// With room for what `body` is likely to need.
-    pub(crate) fn empty(body: &Body) -> Analysis {
-        let size = body.exprs.len();
+    /// With room for what so many expressions are likely to need.
+    pub(crate) fn empty(size: usize) -> Analysis {
         Analysis {
             graph: Graph::with_capacity(6 * size),
             ranges: Ranges::default(),
@@ -177,6 +194,9 @@ impl Analysis {
             written: Arena::new(),
             maskings: Arena::new(),
             reached: Arena::new(),
+            overreaches: Vec::new(),
+            methods: ArenaMap::new(),
+            ranges_of_classes: Vec::new(),
             unproved: Vec::new(),
             inferred_split: None,
             bindings: Vec::new(),
@@ -195,14 +215,19 @@ impl Analysis {
             exprs: ArenaMap::with_capacity(size),
             variable_levels: ArenaMap::new(),
             writes: ArenaMap::new(),
-            patterns: ArenaMap::with_capacity(body.patterns.len()),
+            patterns: ArenaMap::with_capacity(size / 3),
             fields: ArenaMap::new(),
-            locals: ArenaMap::with_capacity(body.locals.len()),
+            locals: ArenaMap::with_capacity(size / 3),
         }
     }
 
     pub fn has_errors(&self) -> bool {
-        self.errors.len() + self.leaks.len() + self.breaches.len() + self.unproved.len() > 0
+        self.errors.len()
+            + self.leaks.len()
+            + self.breaches.len()
+            + self.unproved.len()
+            + self.overreaches.len()
+            > 0
             || self.gaps.iter().any(|gap| matches!(gap, Gap::Missing { .. }))
     }
 
@@ -216,10 +241,11 @@ impl Analysis {
 
     pub(crate) fn scheme_of<'a>(
         &'a self,
-        origin: Origin,
+        instance: &'a Instance,
         globals: &[&'a Export],
     ) -> Option<&'a Scheme> {
-        match origin {
+        match instance.origin {
+            Origin::Method(..) => instance.method.as_ref().map(|it| &it.scheme),
             Origin::Local(id) => Some(&self.generalised[id].scheme),
             Origin::Global(index) => globals[index].scheme(),
             Origin::Member(index) => self.bindings[index].seen_by_recursive_calls.as_ref(),
@@ -260,6 +286,20 @@ impl Analysis {
     /// The record that a use of a field means, and the place of the field in it.
     pub fn field(&self, field: FieldId) -> Option<(DataId, usize)> {
         self.fields.get(field).copied()
+    }
+
+    /// The class that declares the method that a name means, and its binding there.
+    pub fn method(&self, name: FieldId) -> Option<(DataId, usize)> {
+        self.methods.get(name).copied()
+    }
+
+    /// Those that the call of a method at `member` may have.
+    pub fn permissions_of(&self, member: ExprId) -> &[Permission] {
+        let own = self
+            .instances
+            .values()
+            .find(|it| it.used.as_ref().is_some_and(|it| it.0 == member.into()));
+        own.and_then(|it| it.method.as_ref()).map_or(&[], |it| &it.permissions)
     }
 
     /// The scheme of a name that `let` binds.

@@ -5,6 +5,7 @@
 
 mod annotations;
 mod invariants;
+mod methods;
 mod signatures;
 mod solution;
 mod writer;
@@ -14,6 +15,7 @@ use sfun_certificate::format::{self, Certificate, Declaration};
 use sfun_hir::{DataId, Db, Definition, Item, SourceFile, file_lattice, item_body, program_items};
 use sfun_lattice::{Exhausted, Lattice, Level};
 
+use self::methods::Demands;
 use self::solution::Solution;
 use self::writer::Writer;
 use crate::data::data_type;
@@ -45,17 +47,25 @@ struct Earlier<'db> {
 
 /// For a program that has no errors but leaks. If it has those, the certificate will not hold.
 pub fn certify(db: &dyn Db, main: SourceFile) -> Result<Certificate, Exhausted> {
-    let (lattice, mut earlier) = (&*file_lattice(db, main).order, Earlier::default());
-    let declarations = program_items(db, main).into_iter().map(|item| {
+    let (lattice, items) = (&*file_lattice(db, main).order, program_items(db, main));
+    let (mut earlier, mut demands, mut declarations) =
+        (Earlier::default(), Demands::of(db, &items), Vec::new());
+    for &item in &items {
         let body = &item_body(db, item).body;
         let claims = if body.data.is_empty() {
-            definitions(db, item, lattice, &mut earlier)?
+            definitions(db, item, lattice, &mut earlier, &mut demands)?
         } else {
             types(db, item, lattice, &mut earlier)
         };
-        Ok(Declaration { name: body.locals[body.first_name()].name.to_string(), ..claims })
-    });
-    declarations.collect::<Outcome<_>>().map(Certificate::new)
+        declarations
+            .push(Declaration { name: body.locals[body.first_name()].name.to_string(), ..claims });
+    }
+    let mut methods = demands.meet(lattice, &earlier)?;
+    for (declaration, item) in declarations.iter_mut().zip(&items) {
+        Declaration { methods: declaration.methods, overrides: declaration.overrides, .. } =
+            methods.remove(item).unwrap_or_default();
+    }
+    Ok(Certificate::new(declarations))
 }
 
 fn types<'db>(
@@ -79,6 +89,13 @@ fn types<'db>(
             holds_function: data.holds_function,
             holds_array: data.holds_array,
             has_array: data.has_array,
+            ranges: data
+                .class
+                .iter()
+                .flat_map(|_| item_analysis(db, item).ranges_of_classes.get(index))
+                .flatten()
+                .map(|it| it.map(|it| lattice.name(it).to_owned()))
+                .collect(),
         }
     });
     Declaration { data: claims.collect(), ..Declaration::default() }
@@ -89,6 +106,7 @@ fn definitions<'db>(
     item: Item<'db>,
     lattice: &Lattice,
     earlier: &mut Earlier<'db>,
+    demands: &mut Demands<'db>,
 ) -> Outcome<Declaration> {
     let (body, analysis) = (&*item_body(db, item).body, item_analysis(db, item));
     let mut types = analysis.types.clone();
@@ -99,7 +117,7 @@ fn definitions<'db>(
     };
     let exported: Vec<Names> =
         body.bindings.iter().enumerate().map(|it| names_of(it).unwrap_or_default()).collect();
-    let claims = Writer::new(db, item, &solution, types, earlier).all(&exported)?;
+    let claims = Writer::new(db, item, &solution, types, earlier, demands).all(&exported)?;
     earlier.schemes.extend((0..).map(|binding| Definition { item, binding }).zip(exported));
     Ok(claims)
 }

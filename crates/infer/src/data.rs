@@ -3,7 +3,9 @@
 mod reading;
 mod settling;
 
-use sfun_hir::{DataId, Db, Item, LocalId, Name, Site, Sort, TypeId, file_lattice, item_body};
+use sfun_hir::{
+    Class, DataId, Db, Item, LocalId, Name, Site, Sort, TypeId, file_lattice, item_body,
+};
 use sfun_lattice::{Budget, Level};
 
 use crate::variance::Variance;
@@ -30,6 +32,7 @@ pub(crate) struct DataType {
     pub(crate) has_array: bool,
     /// One place for each level that is written in it, or in a type that it holds.
     pub(crate) inside: Vec<WrittenLevel>,
+    pub(crate) class: Option<Box<Class>>,
     /// Its declaration has an error, so its constructors and fields fit every use.
     pub(crate) is_broken: bool,
 }
@@ -65,7 +68,7 @@ pub struct WrittenLevel {
 
 impl DataType {
     pub(crate) fn is_record(&self) -> bool {
-        self.constructors.is_empty()
+        self.constructors.is_empty() && self.class.is_none()
     }
 
     pub(crate) fn field_named(&self, name: &Name) -> Option<usize> {
@@ -122,7 +125,11 @@ pub(crate) fn item_types<'db>(db: &'db dyn Db, item: Item<'db>) -> TypeGroup {
         group.errors.push(TypeError::TooComplex);
         for data in &mut group.types {
             data.is_broken = true;
-            data.variances.fill(Variance::GIVES);
+            data.variances.fill(if data.class.is_some() {
+                Variance::BOTH
+            } else {
+                Variance::GIVES
+            });
         }
     }
     for data in &mut group.types {

@@ -1,11 +1,11 @@
 //! Prints schemes in the syntax of signatures, and plain types for messages.
 
-use sfun_hir::{BUILT_IN_TYPES, BaseType, Body, DataId, Db, LevelRef, Name};
+use sfun_hir::{BUILT_IN_TYPES, BaseType, Body, DataId, Db, Name};
 use sfun_lattice::{Label, Lattice, Level, Naming, Polarity};
 
 use crate::data::data_type;
 use crate::printer::Printer;
-use crate::signature::written_places;
+use crate::signature::{Says, written_places};
 use crate::types::{Shape, Ty, Types, number};
 use crate::{Scheme, Slot};
 
@@ -22,6 +22,10 @@ impl<'a> TypeNames<'a> {
     pub fn new(db: &'a dyn Db, spell: impl Fn(DataId) -> String + 'a) -> TypeNames<'a> {
         TypeNames { db, spell: Box::new(spell) }
     }
+
+    pub fn of(&self, data: DataId) -> String {
+        (self.spell)(data)
+    }
 }
 
 fn letter(letters: &str, number: usize) -> String {
@@ -36,7 +40,7 @@ fn type_variable(number: usize) -> String {
     letter("abcdefgh", number)
 }
 
-pub(crate) fn level_variable(number: usize) -> String {
+pub fn level_variable(number: usize) -> String {
     letter("lmnpqrstuvw", number)
 }
 
@@ -67,9 +71,7 @@ impl Scheme {
     ) -> String {
         let signature = body.bindings[binding].signature.as_ref().filter(|it| !it.is_malformed);
         let places = signature.into_iter().flat_map(|it| written_places(body, it.ty, &self.slots));
-        let levels =
-            places.map(|ty| ty.and_then(|it| body.types[it].level).map(|it| &body.levels[it]));
-        let names_level = Vec::from_iter(levels.map(|it| matches!(it, Some(LevelRef::Named(_)))));
+        let names_level = Vec::from_iter(places.map(|it| it == Says::Level));
         self.display_keeping(lattice, names, &names_level)
     }
 
@@ -202,7 +204,7 @@ pub(crate) fn annotated(
         Slot::Data(data, _) => (names.spell)(data),
         _ => String::new(),
     };
-    Printer::print(slots, &shown, &name)
+    Printer::print(slots, &shown, &name, names.db)
 }
 
 /// The start of a type. `unknowns` keeps their numbers alike across several types.
@@ -243,7 +245,7 @@ pub(crate) fn plain(slots: &[Slot], variables: &[Name], names: &TypeNames<'_>) -
         Slot::Data(data, _) => (names.spell)(data),
         _ => String::new(),
     };
-    Printer::print(&slots[..slots.len().min(MAX_PLAIN_SLOTS)], &[], &name)
+    Printer::print(&slots[..slots.len().min(MAX_PLAIN_SLOTS)], &[], &name, names.db)
 }
 
 /// Calls each type by the name in its declaration.

@@ -1,7 +1,7 @@
 //! What inference finds wrong, other than constraints that cannot be met.
 
 use sfun_hir::{BinaryOp, DataId, ExprId, FieldId, LevelId, LocalId, Name, PatternId, Site};
-use sfun_hir::{TypeId, UnaryOp};
+use sfun_hir::{Permission, TypeId, UnaryOp};
 use sfun_lattice::Level;
 
 /// Types in these are already printed, and show no levels.
@@ -71,11 +71,51 @@ pub enum TypeError {
     Unsatisfiable {
         name: LocalId,
     },
+    /// The name of a member is used in a way that does not suit it.
+    Member {
+        at: Site,
+        mistake: Misuse,
+    },
+    /// An object of the class `from` cannot be a `to`; or it can, but its type lacks levels of that.
+    Cast {
+        at: ExprId,
+        from: String,
+        to: DataId,
+        lacks_levels: bool,
+    },
     TooComplex,
     /// The arithmetic of a claim, an index or a split takes too many steps.
     TooHardToProve {
         at: Site,
     },
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Misuse {
+    /// Nothing before it says which class the receiver has.
+    UnknownReceiver,
+    /// A method that takes so many arguments is given fewer.
+    TooFewArguments(usize),
+    /// This class, which it extends, has a field or a method of that name that it cannot replace.
+    Inherited(DataId),
+    /// It does not have the plain type of the method that it replaces, or of its first signature.
+    OtherType { expected: String, found: String },
+}
+
+/// An override asks or reveals more than the method that it replaces.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Overreach {
+    pub binding: usize,
+    pub replaced: (DataId, usize),
+    /// Those that a caller needs for it.
+    pub needs: Vec<Permission>,
+    /// Ports of its scheme: what it limits, what it raises, or both ends of a flow.
+    pub input: Option<usize>,
+    pub output: Option<usize>,
+    /// The other method has that flow too, but not through state that a call makes.
+    pub is_stored: bool,
+    pub from: Level,
+    pub to: Level,
 }
 
 /// Why a type was expected.

@@ -72,7 +72,8 @@ impl Inference<'_> {
         let [_, in_arrays] = self.in_arrays(&slots);
         mutable
             .retain(|&number| in_arrays.iter().all(|&slot| slots[slot] != Slot::Variable(number)));
-        let mut scheme = Scheme { slots, summary, mutable, in_arrays, is_location: false };
+        let mut scheme =
+            Scheme { slots, summary, mutable, in_arrays, is_location: false, cases: Vec::new() };
         let mut stored = std::mem::take(&mut scheme.summary.stored);
         self.budget.spend(stored.len() * scheme.slots.len().min(scheme.in_arrays.len() * 64))?;
         stored.retain(|&(input, output)| !scheme.passes_array(input, output, self.lattice));

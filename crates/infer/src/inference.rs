@@ -7,6 +7,7 @@ use sfun_lattice::{Budget, Exhausted, Lattice, Level, Mark, Ranges, Term, Var};
 
 use crate::analysis::{BindingSchemes, LocalType};
 use crate::cells::Cell;
+use crate::classes::{Caller, Group};
 use crate::context::{Context, Guard};
 use crate::data::{DataType, data_type};
 use crate::proofs::Proofs;
@@ -24,8 +25,16 @@ const ROUND_COST_PER_EXPRESSION: usize = 4;
 
 pub(crate) type Outcome<T> = Result<T, Exhausted>;
 
+#[derive(Clone, Copy)]
+pub(crate) struct Surroundings<'a> {
+    pub(crate) db: &'a dyn Db,
+    pub(crate) file: SourceFile,
+    pub(crate) body: &'a Body,
+    pub(crate) globals: &'a [&'a Export],
+}
+
 pub(crate) struct Inference<'a> {
-    /// Only to look declared types up.
+    /// Only to look declared types and their methods up.
     pub(crate) db: &'a dyn Db,
     pub(crate) body: &'a Body,
     pub(crate) globals: &'a [&'a Export],
@@ -50,6 +59,9 @@ pub(crate) struct Inference<'a> {
     pub(crate) proofs: Proofs,
     /// Counts the pairs of splits that are equal but written differently, and so stay two types.
     pub(crate) unmerged: usize,
+    pub(crate) caller: Caller<'a>,
+    /// The function of the call that is being inferred, and how many arguments it is given.
+    pub(crate) applied: Option<(ExprId, usize)>,
     /// Levels about which an error leaves nothing known.
     pub(crate) unreliable: Vec<Var>,
     /// The parameters whose wrong type has been reported.
@@ -65,38 +77,15 @@ pub(crate) struct Inference<'a> {
 /// leaves out filled in. But those depend on the calls. So such an item is inferred again with
 /// what the last round found, starting from nothing, until that no longer changes.
 pub fn analyse(db: &dyn Db, file: SourceFile, body: &Body, globals: &[&Export]) -> Analysis {
-    let (lattice, is_flow_sensitive) =
-        (file_lattice(db, file), file.settings(db).is_flow_sensitive(db));
-    let mut budget = Budget::new(BASE_BUDGET + BUDGET_PER_EXPRESSION * body.exprs.len());
-    let (mut last_round, mut proofs) = (Vec::new(), Proofs::new(body));
+    if !body.data.is_empty() {
+        return Group::infer(Surroundings { db, file, body, globals });
+    }
+    let (mut last_round, mut budget, mut proofs) =
+        (Vec::new(), budget_for(body), Proofs::new(body));
     loop {
-        let mut found = Analysis::empty(body);
-        found.bindings.resize(body.bindings.len(), BindingSchemes::default());
-        let start = found.graph.mark();
-        let mut inference = Inference {
-            db,
-            body,
-            globals,
-            lattice: &lattice.order,
-            file_lattice: lattice,
-            // Inside the item's region, or its schemes would capture it.
-            context: Context::outermost(found.graph.fresh(1)),
-            guards: Vec::new(),
-            versions: if is_flow_sensitive { Versions::of(body) } else { Versions::default() },
-            variables: FxHashMap::default(),
-            cells: Vec::new(),
-            generalised_next: None,
-            allocating_steps: 0,
-            found,
-            budget,
-            depth: 1,
-            hints: FxHashMap::default(),
-            proofs,
-            unmerged: 0,
-            unreliable: Vec::new(),
-            misused: FxHashSet::default(),
-            signed_members: FxHashMap::default(),
-        };
+        let mut inference =
+            Inference::new(Surroundings { db, file, body, globals }, None, budget, proofs);
+        let start = inference.open_region();
         let outcome = inference.item(start, &last_round);
         if outcome.is_err() || inference.has_settled() {
             return inference.finish(outcome);
@@ -117,7 +106,60 @@ pub fn scheme_of_name(db: &dyn Db, file: SourceFile, name: Expr) -> Option<Schem
     analyse(db, file, &body, &[]).exports[0].scheme().cloned()
 }
 
+pub(crate) fn budget_for(body: &Body) -> Budget {
+    Budget::new(BASE_BUDGET + BUDGET_PER_EXPRESSION * body.exprs.len())
+}
+
 impl<'a> Inference<'a> {
+    /// For all of the body, or `only` for the value of one binding.
+    pub(crate) fn new(
+        Surroundings { db, file, body, globals }: Surroundings<'a>,
+        only: Option<ExprId>,
+        budget: Budget,
+        proofs: Proofs,
+    ) -> Inference<'a> {
+        let lattice = file_lattice(db, file);
+        let mut found =
+            Analysis::empty(only.map_or(body.exprs.len(), |it| body.within(it).count()));
+        found.bindings.resize(body.bindings.len(), BindingSchemes::default());
+        Inference {
+            db,
+            body,
+            globals,
+            lattice: &lattice.order,
+            file_lattice: lattice,
+            context: Context::outermost(found.graph.fresh(1)),
+            guards: Vec::new(),
+            versions: if file.settings(db).is_flow_sensitive(db) {
+                Versions::of(body, only)
+            } else {
+                Versions::default()
+            },
+            variables: FxHashMap::default(),
+            cells: Vec::new(),
+            generalised_next: None,
+            allocating_steps: 0,
+            found,
+            budget,
+            depth: 1,
+            hints: FxHashMap::default(),
+            proofs,
+            unmerged: 0,
+            caller: Caller::default(),
+            applied: None,
+            unreliable: Vec::new(),
+            misused: FxHashSet::default(),
+            signed_members: FxHashMap::default(),
+        }
+    }
+
+    /// Starts that of a top-level definition. The context is inside it, or a scheme would capture that.
+    pub(crate) fn open_region(&mut self) -> Mark {
+        let start = self.found.graph.mark();
+        self.context = Context::outermost(self.fresh_level());
+        start
+    }
+
     /// [t-let], and [t-fun] for the functions of a group, which is generalised as one.
     fn item(&mut self, start: Mark, last_round: &[Option<Scheme>]) -> Outcome<()> {
         let bindings = &self.body.bindings;
@@ -204,7 +246,7 @@ impl<'a> Inference<'a> {
         })
     }
 
-    fn finish(mut self, outcome: Outcome<()>) -> Analysis {
+    pub(crate) fn finish(mut self, outcome: Outcome<()>) -> Analysis {
         self.found.excess_steps = BASE_BUDGET.saturating_sub(self.budget.left());
         self.finish_proofs();
         let whole = self.found.graph.whole();
@@ -233,7 +275,7 @@ impl<'a> Inference<'a> {
     pub(crate) fn lookup(&self, level: LevelId) -> Option<Level> {
         match &self.body.levels[level] {
             LevelRef::Named(name) => self.file_lattice.resolve(name),
-            LevelRef::Missing | LevelRef::Variable(_) => None,
+            LevelRef::Missing | LevelRef::LeftOut | LevelRef::Variable(_) => None,
         }
     }
 

@@ -6,12 +6,21 @@ use sfun_lattice::{Level, Polarity, Var};
 use crate::cells::Cell;
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Arrow, Parts, Shape, Ty, Types};
-use crate::{Instance, Origin, Rule, Scheme, Slot};
+use crate::{Instance, MethodUse, Origin, Rule, Scheme, Slot};
 
 impl Inference<'_> {
     /// [t-ins], [t-ann-ins] and [t-res]. Every slot gets a variable of its own, which is what
     /// lets a use widen the type along its variance.
     pub(crate) fn instantiate(&mut self, origin: Origin, at: Site) -> Outcome<Annotated> {
+        self.instantiate_with(origin, None, at)
+    }
+
+    pub(crate) fn instantiate_with(
+        &mut self,
+        origin: Origin,
+        method: Option<Box<MethodUse>>,
+        at: Site,
+    ) -> Outcome<Annotated> {
         let (scheme, ports, captured) = match origin {
             Origin::Local(id) => {
                 let local = &self.found.generalised[id];
@@ -21,6 +30,7 @@ impl Inference<'_> {
             Origin::Member(index) => {
                 (self.found.bindings[index].seen_by_recursive_calls.as_ref(), &[][..], &[][..])
             }
+            Origin::Method(..) => (method.as_ref().map(|it| &it.scheme), &[][..], &[][..]),
         };
         let Some(scheme) = scheme else { return Ok(self.recovered()) };
         let (slots, stored) = (scheme.slots.len(), &scheme.summary.stored);
@@ -61,7 +71,8 @@ impl Inference<'_> {
                 _ => None,
             });
         }
-        self.found.instances[id].used = Some((at, variables));
+        let instance = &mut self.found.instances[id];
+        (instance.used, instance.method) = (Some((at, variables)), method);
         Ok(value)
     }
 

@@ -13,6 +13,7 @@ mod allowed;
 mod analysis;
 mod cells;
 mod certify;
+mod classes;
 mod contents;
 mod context;
 mod coverage;
@@ -43,15 +44,16 @@ mod versions;
 
 pub use analysis::{
     Analysis, BindingSchemes, Generalised, GeneralisedId, Instance, InstanceId, Masking, MaskingId,
-    Origin, ReachedCells, ReachedId, WrittenId,
+    MethodUse, Origin, ReachedCells, ReachedId, WrittenId,
 };
 pub use certify::certify;
+pub use classes::{Member, member_of, replaced_method};
 pub use contents::{Contents, Inspector};
 pub use coverage::Gap;
 pub use data::WrittenLevel;
 pub use describe::Described;
-pub use display::{TypeNames, bare_names};
-pub use errors::{Breach, BreachKind, Expectation, TypeError};
+pub use display::{TypeNames, bare_names, level_variable};
+pub use errors::{Breach, BreachKind, Expectation, Misuse, Overreach, TypeError};
 pub use inference::{analyse, scheme_of_name};
 pub use partition::SplitId;
 pub use queries::{
@@ -59,6 +61,6 @@ pub use queries::{
     item_exports, item_status, unclean_items,
 };
 pub use reason::{Passage, Reason, Rule};
-pub use scheme::{Export, MAX_TYPE_SIZE, Scheme, Slot};
+pub use scheme::{Case, Export, MAX_TYPE_SIZE, Scheme, Slot};
 pub use sharing::SharedWork;
 pub use typing::typing;

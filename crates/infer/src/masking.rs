@@ -62,7 +62,7 @@ impl Inference<'_> {
             Rule::Instance(id) => {
                 let instance = &self.found.instances[id];
                 let slot = edge.to.var().and_then(|var| instance.slot_of(var));
-                let scheme = self.found.scheme_of(instance.origin, self.globals);
+                let scheme = self.found.scheme_of(instance, self.globals);
                 slot.zip(scheme).is_some_and(|(slot, scheme)| scheme.only_gives_value(slot))
             }
             _ => false,

@@ -1,5 +1,7 @@
 //! Writes a type, given as slots, in the syntax of signatures.
 
+use sfun_hir::Db;
+
 use crate::Slot;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -13,6 +15,7 @@ pub(crate) struct Printer<'a> {
     slots: &'a [Slot],
     levels: &'a [Option<String>],
     name: &'a dyn Fn(Slot) -> String,
+    db: &'a dyn Db,
     next: usize,
     out: String,
 }
@@ -23,8 +26,9 @@ impl<'a> Printer<'a> {
         slots: &'a [Slot],
         levels: &'a [Option<String>],
         name: &'a dyn Fn(Slot) -> String,
+        db: &'a dyn Db,
     ) -> String {
-        let mut printer = Printer { slots, levels, name, next: 0, out: String::new() };
+        let mut printer = Printer { slots, levels, name, db, next: 0, out: String::new() };
         printer.ty(Position::Free);
         printer.out
     }
@@ -48,6 +52,7 @@ impl<'a> Printer<'a> {
         }
         let is_bracketed = match slot {
             Slot::Pair => true,
+            Slot::Data(data, _) if data.is_class(self.db) => false,
             Slot::List | Slot::Array | Slot::Split(..) | Slot::Data(_, 1..) => {
                 level.is_some() || position == Position::Argument
             }
@@ -79,6 +84,11 @@ impl<'a> Printer<'a> {
                     None => self.out.push_str(" -> "),
                 }
                 self.ty(Position::Free);
+            }
+            Slot::Data(data, arguments) if data.is_class(self.db) => {
+                self.out.push_str(&(self.name)(slot));
+                let levels = Vec::from_iter((0..arguments).filter_map(|_| self.advance().1));
+                self.out.extend((!levels.is_empty()).then(|| format!("<{}>", levels.join(", "))));
             }
             Slot::Data(_, arguments) => {
                 self.out.push_str(&(self.name)(slot));

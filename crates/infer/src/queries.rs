@@ -140,19 +140,22 @@ pub fn item_analysis<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
 
 fn run<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
     let resolved = item_body(db, item);
-    if !resolved.body.data.is_empty() {
+    if resolved.body.bindings.is_empty() {
         return Analysis {
             errors: item_types(db, item).errors.clone(),
             excess_steps: item_types(db, item).proof_steps,
-            ..Analysis::empty(&resolved.body)
+            ..Analysis::empty(0)
         };
     }
-    let globals: Vec<&Export> =
-        resolved.uses.iter().map(|used| &item_exports(db, used.item)[used.binding]).collect();
+    let globals = globals_of(db, item);
     // Lets the tests see what a bug would do. Release builds have no such name.
     #[cfg(debug_assertions)]
     assert!(resolved.body.name(0) != "__panic_in_inference", "a panic was asked for");
     analyse(db, item.file(db), &resolved.body, &globals)
+}
+
+pub(crate) fn globals_of<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<&'db Export> {
+    item_body(db, item).uses.iter().map(|used| &item_exports(db, used.item)[used.binding]).collect()
 }
 
 /// Turns a panic into its message. A cancellation goes on unwinding.

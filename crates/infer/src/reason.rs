@@ -103,13 +103,13 @@ pub enum Rule {
     WriteContext,
     /// The index of an assignment, to its place.
     WriteIndex,
-    /// The level of the array that is written, to its cells.
+    /// The level of the array or the object that is written, to its cells or its field.
     WrittenArray,
     /// A variable, to one *use* of it.
     Variable,
     /// A variable at the end of a *loop*, to the same at its start.
     NextRound,
-    /// The cells of an array, to a *read* of one.
+    /// The cells of an array, or a field of an object, to a *read*.
     Cell,
     /// Between some cells of a split array, and a *read or the target* of a write.
     Reached(ReachedId),
@@ -121,6 +121,16 @@ pub enum Rule {
     Fixed,
     /// What the type after the name of a local says. The site is a part of that type.
     Annotated(LocalId),
+
+    /// The context of a *`new`*, to what the first values of its fields write.
+    Creation,
+    /// The level of an object, to a *method of it*.
+    Receiver,
+    /// Between an override and the *method* that it replaces in its own group.
+    Overridden,
+    /// Between a level of a new object and what `extends`, or an override, needs it to be. The site is
+    /// that level, or the name of the class.
+    Inherited,
 
     /// What a signature says. The site is a part of the signature.
     Declared,

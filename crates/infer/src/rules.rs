@@ -5,6 +5,7 @@ mod builtins;
 mod data;
 mod functions;
 mod hints;
+mod objects;
 mod operators;
 mod patterns;
 mod records;
@@ -53,17 +54,30 @@ impl Inference<'_> {
             Expr::Unary { op, operand } => self.unary(op, operand)?,
             Expr::Relabel { kind, operand, level } => self.relabel(id, kind, operand, level)?,
             Expr::Match { subject, ref arms } => self.match_with(subject, arms)?,
+            Expr::Record { original, ref fields, .. }
+                if let Some(class) = self.body.class_made_by(id) =>
+            {
+                self.object(class, original, fields)?
+            }
             Expr::Record { record, original, ref fields } => {
                 self.record(id, record, original, fields)?
             }
             Expr::Field { record, subject, field } => {
-                self.projection(id, record, subject, field)?
+                let applied = self.applied.take().filter(|it| it.0 == id).map_or(0, |it| it.1);
+                let value = self.expr(subject)?;
+                match self.as_object(subject, value, record, field)? {
+                    Some(object) => self.member(id, object, field, applied)?,
+                    None => self.projection(id, record, (subject, value), field)?,
+                }
             }
             Expr::Index { array, index } => self.index(id, array, index)?,
             Expr::Assign { target, value } => self.assign(id, target, value)?,
             Expr::While { condition, ref invariants, body } => {
                 self.repeat(condition, invariants, body)?
             }
+            Expr::New(class) => self.create(id, class)?,
+            Expr::Cast { operand, class, is_test } => self.cast(id, operand, class, is_test)?,
+            Expr::Enabled { .. } => self.base(BaseType::Bool),
             Expr::Assert(claim) => self.claim(claim).map(|_| self.base(BaseType::Unit))?,
             Expr::ForAll { ref names, claim } => {
                 for &name in names {
@@ -114,10 +128,11 @@ impl Inference<'_> {
 
     /// [t-Nil], and [t-Cons] for each item
     fn list(&mut self, items: &[ExprId]) -> Outcome<Annotated> {
-        let common = self.unknown();
+        let mut common = self.unknown();
         let mut has_failed = false;
         for &item in items {
             let value = self.expr(item)?;
+            common.ty = self.wide_enough(common.ty, value.ty);
             let why = Expectation::FirstItem(items[0]);
             if self.expect_among(&mut has_failed, (item, value.ty), common.ty, why)? {
                 self.flow(value.level, common.level, Rule::Item.at(item));
@@ -134,15 +149,17 @@ impl Inference<'_> {
         otherwise: Option<ExprId>,
     ) -> Outcome<Annotated> {
         let tested = self.expect_base(condition, BaseType::Bool, Expectation::Condition)?;
-        let outer = self.context;
+        let (outer, decided) = (self.context, self.decided(condition));
+        let tested = if decided.is_some() { self.fresh_level() } else { tested };
         self.enter_guarded(condition, tested);
-        let first = self.expr(then)?;
-        let second = otherwise.map(|otherwise| self.expr(otherwise)).transpose()?;
+        let mut first = self.branch(then, decided == Some(false))?;
+        let second = otherwise.map(|it| self.branch(it, decided == Some(true))).transpose()?;
         self.context = outer;
 
         let Some((otherwise, second)) = otherwise.zip(second) else {
             return Ok(self.base(BaseType::Unit));
         };
+        first.ty = self.wide_enough(first.ty, second.ty);
         if !self.expect(otherwise, second.ty, first.ty, Expectation::OtherBranch(then))? {
             return Ok(self.recovered());
         }
@@ -151,6 +168,15 @@ impl Inference<'_> {
         self.flow(first.level, value.level, Rule::Branch.at(then));
         self.flow(second.level, value.level, Rule::Branch.at(otherwise));
         Ok(value)
+    }
+
+    /// One that `is_ruled_out` by a permission must have a type, but nothing flows in it.
+    fn branch(&mut self, id: ExprId, is_ruled_out: bool) -> Outcome<Annotated> {
+        let is_muted = self.found.graph.is_muted;
+        self.found.graph.is_muted |= is_ruled_out;
+        let value = self.expr(id)?;
+        self.found.graph.is_muted = is_muted;
+        Ok(if is_ruled_out { self.annotate(value.ty) } else { value })
     }
 
     fn block(&mut self, statements: &[Statement], result: ExprId) -> Outcome<Annotated> {

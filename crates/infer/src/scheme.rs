@@ -1,7 +1,7 @@
 //! Type schemes, in a form that is equal whenever their meaning is.
 
-use sfun_hir::{BaseType, DataId, Db};
-use sfun_lattice::{Lattice, Summary};
+use sfun_hir::{BaseType, DataId, Db, Permission};
+use sfun_lattice::{Lattice, Level, Summary};
 
 use crate::SplitId;
 use crate::data::data_type;
@@ -87,9 +87,43 @@ pub struct Scheme {
     pub(crate) in_arrays: Vec<usize>,
     /// It is that of a top-level `var`. Then each port has a fixed level, which is its bound.
     pub is_location: bool,
+    /// Only for a method whose type depends on permissions. The first needs none, and the summary
+    /// above is that of them all together.
+    pub cases: Vec<Case>,
+}
+
+/// What holds for a caller who may have all of these permissions.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Case {
+    pub needs: Vec<Permission>,
+    pub(crate) summary: Summary,
 }
 
 impl Scheme {
+    /// That of a method, for a caller who lacks all permissions but those that it `may_have`.
+    pub fn for_caller(
+        &self,
+        lattice: &Lattice,
+        mut may_have: impl FnMut(Permission) -> bool,
+    ) -> Scheme {
+        let applying = self.cases.iter().filter(|it| it.needs.iter().all(|&it| may_have(it)));
+        let summary = applying.map(|it| it.summary.clone()).reduce(|a, b| a.and(&b, lattice));
+        let Scheme { slots, mutable, in_arrays, is_location, .. } = self;
+        Scheme {
+            slots: slots.clone(),
+            summary: summary.unwrap_or_else(|| self.summary.clone()),
+            mutable: mutable.clone(),
+            in_arrays: in_arrays.clone(),
+            is_location: *is_location,
+            cases: Vec::new(),
+        }
+    }
+
+    /// The most that an input may be, or the least that an output is.
+    pub fn bound_of(&self, port: usize) -> Level {
+        self.summary.ports[port].bound
+    }
+
     /// Whether the flow between these ports is one that passes through an array of the type.
     pub(crate) fn passes_array(&self, input: u32, output: u32, lattice: &Lattice) -> bool {
         let mut cells =

@@ -5,10 +5,11 @@ mod state;
 mod stating;
 
 use rustc_hash::FxHashSet;
-use sfun_hir::{Body, TypeId, TypeShape};
+use sfun_hir::{Binding, Body, TypeId, TypeShape};
 use sfun_hir::{Constraint, Expr, LevelId, LevelRef, LocalId, Name, Signature, Site};
 use sfun_lattice::{Exhausted, Level};
 
+pub(crate) use self::stating::spine;
 use crate::inference::{Inference, Outcome};
 use crate::types::{Ty, number};
 use crate::{GeneralisedId, MAX_TYPE_SIZE, Slot, TypeError};
@@ -65,7 +66,7 @@ impl Written {
         }
     }
 
-    fn is_left_out(&self, slot: usize) -> bool {
+    pub(crate) fn is_left_out(&self, slot: usize) -> bool {
         self.at(slot).is_some_and(|(stated, _)| stated.is_none())
     }
 
@@ -76,20 +77,38 @@ impl Written {
     }
 }
 
-/// For each of the `slots` of a signature's type, what is written for it: nothing for an effect, or
-/// for a part of an inferred split but the first.
-pub(crate) fn written_places(body: &Body, ty: TypeId, slots: &[Slot]) -> Vec<Option<TypeId>> {
-    let (mut places, mut pending) = (Vec::new(), vec![Some(ty)]);
-    while let Some(next) = pending.pop() {
-        let mut parts =
-            Vec::from_iter(next.into_iter().flat_map(|it| body.types[it].shape.parts()).map(Some));
-        match slots.get(places.len()) {
-            Some(Slot::Function) => parts.insert(1.min(parts.len()), None),
-            Some(&Slot::Split(_, count)) => parts.resize(count.into(), None),
+/// What stands for the level of a place in a signature.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Says {
+    Nothing,
+    /// A level by its name.
+    Level,
+    /// A variable, or a plain arrow.
+    Other,
+}
+
+/// For each of the `slots` of the signature's type `ty`.
+pub(crate) fn written_places(body: &Body, ty: TypeId, slots: &[Slot]) -> Vec<Says> {
+    let says = |level: LevelId| match body.levels[level] {
+        LevelRef::LeftOut => Says::Nothing,
+        LevelRef::Named(_) => Says::Level,
+        _ => Says::Other,
+    };
+    let place = |ty: TypeId| {
+        (Some(&body.types[ty].shape), body.types[ty].level.map_or(Says::Nothing, says))
+    };
+    let (mut places, mut pending) = (Vec::new(), vec![place(ty)]);
+    while let Some((shape, own)) = pending.pop() {
+        let mut parts = Vec::from_iter(shape.into_iter().flat_map(TypeShape::parts).map(place));
+        match (shape, slots.get(places.len())) {
+            (Some(TypeShape::Function { effect, .. }), _) => {
+                parts.insert(1, (None, effect.map_or(Says::Other, says)))
+            }
+            (_, Some(&Slot::Split(_, count))) => parts.resize(count.into(), (None, Says::Nothing)),
             _ => {}
         }
         pending.extend(parts.into_iter().rev());
-        places.push(next);
+        places.push(own);
     }
     places
 }
@@ -99,27 +118,33 @@ impl Inference<'_> {
     pub(crate) fn read_signatures(&mut self) -> Outcome<Vec<Option<Written>>> {
         let mut signatures = Vec::new();
         for binding in &self.body.bindings {
-            let written =
-                binding.signature.as_ref().map(|it| self.read_signature(it)).transpose()?;
-            signatures.push(match written.flatten() {
-                Some(written) => self.with_stated_scheme(written, binding)?,
-                None => None,
-            });
+            signatures.push(self.signature_of(binding)?);
         }
         // An unsigned function of a group shares its variables with those that call it, so a
         // level given to a parameter of one of those would raise its own.
-        let are_all_signed = signatures.iter().all(Option::is_some);
-        for (written, binding) in signatures.iter_mut().zip(&self.body.bindings) {
-            if let (Some(written), Some(value)) = (written, binding.value)
-                && let Expr::Lambda { parameters, .. } = &self.body.exprs[value]
-                && are_all_signed
-            {
-                let arrows = stating::spine(&written.slots);
-                written.given_slots =
-                    arrows.iter().take(parameters.len()).next_back().map_or(0, |it| it.1);
-            }
+        if signatures.iter().all(Option::is_some) {
+            signatures
+                .iter_mut()
+                .flatten()
+                .zip(&self.body.bindings)
+                .for_each(|(written, binding)| self.give_levels(written, binding));
         }
         Ok(signatures)
+    }
+
+    pub(crate) fn signature_of(&mut self, binding: &Binding) -> Outcome<Option<Written>> {
+        let written = binding.signature.as_ref().map(|it| self.read_signature(it)).transpose()?;
+        written.flatten().map_or(Ok(None), |it| self.with_stated_scheme(it, binding))
+    }
+
+    /// Lets the parameters of the definition have the levels that are written for them.
+    pub(crate) fn give_levels(&self, written: &mut Written, binding: &Binding) {
+        if let Some(Expr::Lambda { parameters, .. }) = binding.value.map(|it| &self.body.exprs[it])
+        {
+            let arrows = spine(&written.slots);
+            written.given_slots =
+                arrows.iter().take(parameters.len()).next_back().map_or(0, |it| it.1);
+        }
     }
 
     fn read_signature(&mut self, signature: &Signature) -> Outcome<Option<Written>> {
@@ -241,6 +266,9 @@ impl Inference<'_> {
                 written.slots.push(Slot::Effect);
                 // A plain arrow writes nothing, so any context may call it.
                 written.levels.push(match effect {
+                    Some(effect) if self.body.levels[effect] == LevelRef::LeftOut => {
+                        (None, effect.into())
+                    }
                     Some(effect) => (Some(self.stated(effect)), effect.into()),
                     None => (Some(Stated::Level(self.lattice.top())), id.into()),
                 });

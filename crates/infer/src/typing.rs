@@ -52,7 +52,9 @@ pub fn typing<'db>(db: &'db dyn Db, item: Item<'db>) -> Typing {
     let globals: Vec<&Export> =
         resolved.uses.iter().map(|it| &item_exports(db, it.item)[it.binding]).collect();
     let schemes = analysis.instances.values().filter_map(|instance| match instance.used {
-        Some((Site::Expr(name), _)) => Some((name, analysis.scheme_of(instance.origin, &globals)?)),
+        Some((Site::Expr(name), _)) if instance.method.is_none() => {
+            Some((name, analysis.scheme_of(instance, &globals)?))
+        }
         _ => None,
     });
     let schemes: ArenaMap<ExprId, &Scheme> = schemes.collect();

@@ -58,6 +58,12 @@ impl Inference<'_> {
         expected: Ty,
         why: Expectation,
     ) -> Outcome<bool> {
+        let found = match self.found.types.shape(expected) {
+            Shape::Data(class, _) if self.data(class).class.is_some() => {
+                self.upcast(found, class).unwrap_or(found)
+            }
+            _ => found,
+        };
         let meeting = Meeting { at, polarity: Polarity::Output, depth: 0 };
         let Err(clash) = self.unify(found, expected, meeting) else { return Ok(true) };
         let error = match clash {
@@ -204,6 +210,8 @@ impl Inference<'_> {
     fn tie(&mut self, found: Var, expected: Var, meeting: Meeting) -> Outcome<()> {
         self.budget.spend(8)?;
         let graph = &mut self.found.graph;
+        // The types become one even in a branch that never runs.
+        let is_muted = std::mem::take(&mut graph.is_muted);
         let depth = graph.depth(found).min(graph.depth(expected));
         graph.expose(found, depth);
         graph.expose(expected, depth);
@@ -213,6 +221,7 @@ impl Inference<'_> {
         };
         graph.constrain(from, to, Rule::Unified(passage).at(meeting.at));
         graph.constrain(to, from, Rule::Unified(Passage::Backward).at(meeting.at));
+        graph.is_muted = is_muted;
         Ok(())
     }
 

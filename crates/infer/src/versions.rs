@@ -59,15 +59,22 @@ struct Frame {
 }
 
 impl Versions {
-    pub(crate) fn of(body: &Body) -> Versions {
-        if body.locals.values().all(|local| local.kind != LocalKind::Variable) {
+    pub(crate) fn of(body: &Body, only: Option<ExprId>) -> Versions {
+        if only.is_none() && body.locals.values().all(|local| local.kind != LocalKind::Variable) {
             return Versions::default();
         }
         let whole =
             Region { kind: Kind::Sequence, parent: 0, choices: 0, loops: 0, innermost_loop: None };
         let mut walk =
             Walk { body, found: Versions::default(), regions: vec![whole], open: vec![0] };
-        body.bindings.iter().filter_map(|binding| binding.value).for_each(|it| walk.expr(it));
+        match only {
+            Some(value) => walk.expr(value),
+            None => body
+                .bindings
+                .iter()
+                .filter_map(|binding| binding.value)
+                .for_each(|it| walk.expr(it)),
+        }
         for history in walk.found.histories.values_mut() {
             history.leave_all_inside(history.frames[0].region, &walk.regions);
         }

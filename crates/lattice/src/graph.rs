@@ -119,6 +119,8 @@ pub struct Graph<R> {
     edges: Vec<Edge<R>>,
     /// The sources and the sinks. Solving starts from these, and they are few.
     bounds: Vec<EdgeId>,
+    /// While this is set, no constraint is added.
+    pub is_muted: bool,
 }
 
 impl<R> Default for Graph<R> {
@@ -142,6 +144,7 @@ impl<R> Graph<R> {
             vars: Vec::with_capacity(size),
             edges: Vec::with_capacity(size),
             bounds: Vec::new(),
+            is_muted: false,
         }
     }
 
@@ -157,7 +160,10 @@ impl<R> Graph<R> {
     }
 
     /// Adds `from ⊑ to`. At least one of them must be a variable.
-    pub fn constrain(&mut self, from: impl Into<Term>, to: impl Into<Term>, reason: R) -> EdgeId {
+    pub fn constrain(&mut self, from: impl Into<Term>, to: impl Into<Term>, reason: R) {
+        if self.is_muted {
+            return;
+        }
         let (from, to) = (from.into(), to.into());
         debug_assert!(from.var().or(to.var()).is_some());
         let id = self.edges.len() as u32;
@@ -172,7 +178,6 @@ impl<R> Graph<R> {
         if from.level().or(to.level()).is_some() {
             self.bounds.push(EdgeId(id));
         }
-        EdgeId(id)
     }
 
     pub fn depth(&self, var: Var) -> u32 {

@@ -60,9 +60,11 @@ impl Naming {
                 variables.push(Variable { lower: Level::BOTTOM, upper: lattice.top(), above });
                 variables.len() - 1
             });
+            // A cell can be tied to a port that is tied already, so several groups may share one.
+            let Variable { lower, upper, .. } = &mut variables[variable];
             match group.port.polarity {
-                Polarity::Input => variables[variable].upper = group.port.bound,
-                Polarity::Output => variables[variable].lower = group.port.bound,
+                Polarity::Input => *upper = lattice.meet(*upper, group.port.bound),
+                Polarity::Output => *lower = lattice.join(*lower, group.port.bound),
             }
             variable_of.push(variable);
         }

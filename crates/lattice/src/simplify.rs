@@ -141,6 +141,30 @@ impl Summary {
         Ok((builder.summary, builder.captured))
     }
 
+    /// The constraints of both, which have the same ports.
+    pub fn and(&self, other: &Summary, lattice: &Lattice) -> Summary {
+        let ports =
+            Vec::from_iter(self.ports.iter().zip(&other.ports).map(
+                |(own, other)| match own.polarity {
+                    Polarity::Input => Port { bound: lattice.meet(own.bound, other.bound), ..*own },
+                    Polarity::Output => {
+                        Port { bound: lattice.join(own.bound, other.bound), ..*own }
+                    }
+                },
+            ));
+        let [flows, stored] =
+            [[&self.flows, &other.flows], [&self.stored, &other.stored]].map(|both| {
+                let is_needed = |it: &Flow| {
+                    !lattice.leq(ports[it.0 as usize].bound, ports[it.1 as usize].bound)
+                };
+                let mut all = Vec::from_iter(both.into_iter().flatten().copied().filter(is_needed));
+                all.sort_unstable();
+                all.dedup();
+                all
+            });
+        Summary { ports, flows, stored }
+    }
+
     /// Whether every instance has `input ⊑ output`.
     pub fn entails(&self, input: u32, output: u32, lattice: &Lattice) -> bool {
         lattice.leq(self.ports[input as usize].bound, self.ports[output as usize].bound)

@@ -8,6 +8,11 @@ fn levels<const N: usize>(lattice: &Lattice, names: [&str; N]) -> [Level; N] {
     names.map(|name| lattice.level(name).unwrap())
 }
 
+fn edge(graph: &mut Graph<()>, from: impl Into<Term>, to: impl Into<Term>) -> EdgeId {
+    graph.constrain(from, to, ());
+    graph.whole().edges().last().unwrap()
+}
+
 #[test]
 fn joins_and_meets_of_a_power_set_are_unions_and_intersections() {
     let names: Vec<String> = (0..16).map(|set| format!("S{set}")).collect();
@@ -45,7 +50,7 @@ fn ranges_propagate_both_ways_round_a_cycle() {
     }
     graph.constrain(a, x, ());
     graph.constrain(b, z, ());
-    let sink = graph.constrain(y, b, ());
+    let sink = edge(&mut graph, y, b);
     let ranges = Ranges::solve(&graph, &graph.whole(), &lattice);
     assert_eq!([before, y, z].map(|var| ranges.lower(var)), [Level::BOTTOM, a, top]);
     assert_eq!([before, x, z].map(|var| ranges.upper(var)), [b, b, top]);
@@ -90,14 +95,14 @@ fn an_edge_is_the_only_cause_if_no_flow_avoids_it() {
     let [a, b] = levels(&lattice, ["A", "B"]);
     let mut graph = Graph::default();
     let [x, y, detour, z] = [(); 4].map(|()| graph.fresh(0));
-    let source = graph.constrain(a, x, ());
-    let avoidable = graph.constrain(x, y, ());
+    let source = edge(&mut graph, a, x);
+    let avoidable = edge(&mut graph, x, y);
     graph.constrain(x, detour, ());
     graph.constrain(detour, y, ());
-    let last = graph.constrain(y, z, ());
+    let last = edge(&mut graph, y, z);
     // Allowed by the sink, and so no cause.
     graph.constrain(b, z, ());
-    let sink = graph.constrain(z, b, ());
+    let sink = edge(&mut graph, z, b);
     let slice = Slice::of(&graph, &Ranges::solve(&graph, &graph.whole(), &lattice), &lattice, sink)
         .unwrap();
     assert_eq!(

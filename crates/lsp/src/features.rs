@@ -127,6 +127,7 @@ impl Features {
             }),
             definition_provider: Some(OneOf::Left(true)),
             type_definition_provider: Some(true.into()),
+            implementation_provider: Some(true.into()),
             references_provider: Some(OneOf::Left(true)),
             document_highlight_provider: Some(OneOf::Left(true)),
             document_symbol_provider: Some(OneOf::Left(true)),

@@ -120,6 +120,9 @@ fn explain(problem: &InputProblem) -> String {
                 "`{name}` is used but not defined, and `--set` cannot give a value of type `{ty}`"
             )
         }
+        InputProblem::NoCode { class } => {
+            format!("the class `{class}` has only signatures, so no object of it can be made")
+        }
         InputProblem::Unknown { name } => {
             format!("`{name}` is not an input; an input is a signature with no definition")
         }

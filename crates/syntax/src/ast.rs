@@ -63,6 +63,8 @@ nodes! {
     Definition Signature LatticeDeclaration LevelChain Binder LevelRef
     ImportDeclaration ModulePath ImportedName TypeDefinition TypeParameter Variant FieldDeclaration
     MatchWith Arm Record FieldValue Projection Index Assignment WhileLoop
+    PermissionDeclaration ClassDefinition ClassParameters ClassField MethodDefinition PermissionRef
+    Creation Cast Enabling PermissionTest LevelArguments
     InvariantClause Assertion Universal Split SplitChoice
     TypedPattern LiteralPattern ConstructorPattern ParensPattern ListPattern RecordPattern
     FieldPattern
@@ -78,7 +80,8 @@ choices! {
     }
     Expr {
         Literal NameRef Parens List Lambda Apply IfElse Block Chain Unary Relabel
-        MatchWith Record Projection Index Assignment WhileLoop Assertion Universal Missing
+        MatchWith Record Projection Index Assignment WhileLoop Assertion Universal
+        Creation Cast Enabling PermissionTest Missing
     }
     SplitLevel { LevelRef SplitChoice }
     Constraint { OrderConstraint PredicateConstraint }
@@ -107,7 +110,8 @@ macro_rules! parts {
 parts! {
     Definition { name_and_parameters: all Pattern, value: first Expr }
     Signature {
-        name: first Binder, quantifiers: all Quantifier, constraints: all Constraint, ty: first Type
+        name: first Binder, quantifiers: all Quantifier, constraints: all Constraint, ty: first Type,
+        permissions: all PermissionRef
     }
     LatticeDeclaration { chains: all LevelChain }
     LevelChain { levels: all LevelRef }
@@ -118,6 +122,21 @@ parts! {
     }
     Variant { name: first Binder, arguments: all Type }
     FieldDeclaration { name: first Binder, ty: first Type }
+    PermissionDeclaration { name: first Binder }
+    ClassDefinition {
+        name: first Binder, parameters: first ClassParameters, parent: first NamedType,
+        grants: all PermissionRef, fields: all ClassField, methods: all MethodDefinition,
+        signatures: all Signature
+    }
+    ClassParameters { all: all TypeParameter }
+    ClassField { name: first Binder, ty: first Type, value: first Expr }
+    MethodDefinition {
+        name_and_parameters: all Pattern, effect: first LevelRef, result: first Type, body: first Expr
+    }
+    Creation { class: first NamedType }
+    Cast { operand: first Expr, class: first NamedType }
+    Enabling { permission: first PermissionRef, body: first Expr }
+    PermissionTest { permission: first PermissionRef }
     MatchWith { subject: first Expr, arms: all Arm }
     Arm { pattern: first Pattern, body: first Expr }
     Record { original: first Expr, fields: all FieldValue }
@@ -147,7 +166,8 @@ parts! {
     Relabel { operand: first Expr, level: first LevelRef }
     OrderConstraint { levels: all LevelRef }
     PredicateConstraint { subject: first NamedType, bound: first LevelRef }
-    NamedType { arguments: all Type }
+    NamedType { arguments: all Type, levels: first LevelArguments }
+    LevelArguments { all: all LevelRef }
     ParensType { parts: all Type }
     FunctionType { parameter_and_result: all Type, effect: first LevelRef }
     AnnotatedType { ty: first Type, level: first LevelRef, split: first Split }
@@ -189,6 +209,16 @@ impl Signature {
         parts
             .any(|part| part.kind() == SyntaxKind::DoubleColon.into())
             .then(|| Signature(definition.0.clone()))
+    }
+}
+
+impl Cast {
+    /// `is` or `as`.
+    pub fn keyword(&self) -> Option<SyntaxToken> {
+        self.0
+            .children_with_tokens()
+            .filter_map(|it| it.into_token())
+            .find(|it| !it.kind().is_trivia())
     }
 }
 

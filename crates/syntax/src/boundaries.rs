@@ -11,6 +11,7 @@ use crate::lexer::{Token, outermost};
 pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
     let headers = in_headers(tokens);
     let in_braces = in_braces(tokens);
+    let in_classes = in_classes(tokens);
     let mut starts = vec![false; tokens.len()];
     // How many `in`s between here and the next declaration still lack their `let`.
     let mut open_ins = 0usize;
@@ -21,12 +22,13 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
         let rest = &tokens[index + 1..];
         starts[index] = token.opens_line
             && match token.kind {
+                _ if in_classes[index] => false,
                 kind if kind.is_keyword()
                     && rest.first().is_some_and(|it| matches!(it.kind, Equals | DoubleColon)) =>
                 {
                     !is_field(token, previous, in_braces[index])
                 }
-                Lattice | Import | Type | And => true,
+                Lattice | Import | Type | And | Class | Permission => true,
                 Fun => !matches!(after_parameters(rest, true), Some(FatArrow | Arrow)),
                 Let => after_expression && token.at_margin && open_ins == 0,
                 Var => (after_expression || token.at_margin) && open_ins == 0,
@@ -66,7 +68,7 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
         match token.kind {
             _ if starts[index] => open_ins = 0,
             In => open_ins += 1,
-            Let | Var => open_ins = open_ins.saturating_sub(1),
+            Let | Var | Enable => open_ins = open_ins.saturating_sub(1),
             _ => {}
         }
     }
@@ -118,6 +120,52 @@ fn in_headers(tokens: &[Token]) -> Vec<Option<SyntaxKind>> {
         _ => header.take(),
     };
     tokens.iter().enumerate().map(step).collect()
+}
+
+/// For each token, whether it belongs to the members of a class. At the margin only a member does.
+fn in_classes(tokens: &[Token]) -> Vec<bool> {
+    let (mut is_in_header, mut is_inside, mut until) = (false, false, 0);
+    let step = |(index, token): (usize, &Token)| {
+        is_inside &= index <= until
+            && (!token.at_margin || matches!(token.kind, Method | Var | New | CloseBrace));
+        let own = is_inside;
+        match token.kind {
+            Class => is_in_header = true,
+            And => is_in_header = tokens.get(index + 1).is_some_and(|it| it.kind == UpperName),
+            OpenBrace if std::mem::take(&mut is_in_header) => {
+                (is_inside, until) = (
+                    true,
+                    if token.reach == 0 { usize::MAX } else { index + token.reach as usize },
+                );
+            }
+            UpperName | LowerName | Less | Greater | Comma | Dot if !token.at_margin => {}
+            _ => is_in_header = false,
+        }
+        own
+    };
+    tokens.iter().enumerate().map(step).collect()
+}
+
+/// Where each member starts among the tokens inside a class. A `var` with an `in` is a local.
+pub(crate) fn member_starts(tokens: &[Token]) -> Vec<usize> {
+    let (mut starts, mut open_ins) = (Vec::new(), 0usize);
+    for (index, token) in tokens.iter().enumerate().rev() {
+        match token.kind {
+            Method => {
+                open_ins = 0;
+                starts.push(index);
+            }
+            New if tokens.get(index + 1).is_some_and(|it| it.kind == DoubleColon) => {
+                starts.push(index)
+            }
+            Var if open_ins == 0 => starts.push(index),
+            In => open_ins += 1,
+            Let | Var | Enable => open_ins = open_ins.saturating_sub(1),
+            _ => {}
+        }
+    }
+    starts.reverse();
+    starts
 }
 
 fn in_braces(tokens: &[Token]) -> Vec<bool> {

@@ -1,5 +1,6 @@
 //! The grammar, by recursive descent.
 
+mod classes;
 mod complaints;
 mod data;
 mod declarations;

@@ -31,10 +31,13 @@ kinds! {
     #[token("and")] And,
     #[token("as")] As,
     #[token("assert")] Assert,
+    #[token("class")] Class,
     #[token("declassify")] Declassify,
     #[token("do")] Do,
     #[token("done")] Done,
     #[token("else")] Else,
+    #[token("enable")] Enable,
+    #[token("enabled")] Enabled,
     #[token("fn")] Fn,
     #[token("forall")] #[token("∀")] Forall,
     #[token("fun")] Fun,
@@ -42,19 +45,23 @@ kinds! {
     #[token("import")] Import,
     #[token("in")] In,
     #[token("invariant")] Invariant,
+    #[token("is")] Is,
     #[token("lattice")] Lattice,
     #[token("let")] Let,
     #[token("match")] Match,
+    #[token("method")] Method,
+    #[token("new")] New,
     #[token("not")] Not,
+    #[token("permission")] Permission,
     #[token("protect")] Protect,
+    #[token("self")] Receiver,
     #[token("then")] Then,
     #[token("type")] Type,
     #[token("var")] Var,
     #[token("while")] While,
     #[token("with")] With,
-    #[regex("class|exception|permission")] ReservedDeclaration,
-    #[regex("enable|enabled|for|is|method|new")]
-    #[regex("raise|self|try")] Reserved,
+    #[token("exception")] ReservedDeclaration,
+    #[regex("for|raise|try")] Reserved,
 
     #[token("(")] OpenParen,
     #[token(")")] CloseParen,
@@ -107,6 +114,15 @@ kinds! {
     TypeParameter,
     Variant,
     FieldDeclaration,
+    PermissionDeclaration,
+    /// What follows `class`, or an `and` after that. A member without a body is a `Signature`.
+    ClassDefinition,
+    /// `<l, m>` after the name of a class, where it is declared.
+    ClassParameters,
+    /// `var name :: Type = e` in a class.
+    ClassField,
+    MethodDefinition,
+    PermissionRef,
     /// A name, where it is bound or declared.
     Binder,
     /// A level or level variable.
@@ -147,6 +163,14 @@ kinds! {
     Assertion,
     /// `forall k. e`.
     Universal,
+    /// `new C`.
+    Creation,
+    /// `e as C` or `e is C`.
+    Cast,
+    /// `enable p in e`.
+    Enabling,
+    /// `enabled p`.
+    PermissionTest,
 
     /// `name :: Type`.
     TypedPattern,
@@ -164,6 +188,8 @@ kinds! {
     /// `Deep a <= l` or `Mutable v`.
     PredicateConstraint,
     NamedType,
+    /// `<High, l>` after the name of a class.
+    LevelArguments,
     ParensType,
     FunctionType,
     AnnotatedType,
@@ -191,14 +217,26 @@ impl SyntaxKind {
         use SyntaxKind::*;
         matches!(
             self,
-            LowerName | UpperName | Int | Text | CloseParen | CloseBracket | CloseBrace | Done
+            LowerName
+                | UpperName
+                | Int
+                | Text
+                | CloseParen
+                | CloseBracket
+                | CloseBrace
+                | Done
+                | Receiver
         )
     }
 
-    /// Whether an argument can start so, and therefore a parameter.
+    /// Whether a parameter can start so, and therefore an argument.
     pub(crate) fn starts_atom(self) -> bool {
         use SyntaxKind::*;
         matches!(self, LowerName | UpperName | Int | Text | OpenParen | OpenBracket | OpenBrace)
+    }
+
+    pub(crate) fn starts_argument(self) -> bool {
+        self.starts_atom() || self == SyntaxKind::Receiver
     }
 
     pub fn is_keyword(self) -> bool {

@@ -188,6 +188,13 @@ impl<'a> Parser<'a> {
         self.wrap(start, kind);
     }
 
+    /// Runs `rule` as if the declaration ended after so many tokens.
+    pub(crate) fn within(&mut self, tokens: usize, rule: impl FnOnce(&mut Self)) {
+        let end = std::mem::replace(&mut self.end, self.next + tokens);
+        rule(self);
+        self.end = end;
+    }
+
     /// Runs a rule that may recurse, or gives up on the declaration if it is too deep.
     pub(crate) fn nested(&mut self, rule: impl FnOnce(&mut Self)) {
         if self.nesting == MAX_NESTING {
@@ -211,7 +218,8 @@ impl<'a> Parser<'a> {
         operand(self);
         while let Some(kind) = suffix(self) {
             self.wrap(start, kind);
-            self.deepest += 1;
+            // There are only so many precedences.
+            self.deepest += usize::from(kind != SyntaxKind::Chain);
             if self.deepest > MAX_NESTING {
                 self.give_up();
             }

@@ -39,7 +39,7 @@ test("every word that the lexer reserves is highlighted", () => {
   const words = [...kinds.matchAll(/#\[(?:token|regex)\("([a-z][a-z|]*)"\)\]/g)].flatMap((it) => it[1].split("|"));
   assert.ok(words.length >= 36);
   for (const word of words) {
-    assert.match(Object.keys(scopes(`(${word} x)`)).join(), /^(keyword|storage)/, `${word} is plain`);
+    assert.match(Object.keys(scopes(`(${word} x)`)).join(), /^(keyword|storage|variable\.language)/, `${word} is plain`);
     assert.deepEqual(scopes(`(${word}' é${word})`), {}, word);
   }
 });
@@ -103,4 +103,15 @@ test("a split has a condition and levels, and a claim has keywords", () => {
   const found = scopes("a :: Array Int^(i => if (i < 4) then Low else High) -> Box\nf = while x invariant y do assert z done");
   assert.deepEqual([found[level], found["entity.name.type"]], [["Low", "High"], ["Array", "Int", "Box"]]);
   assert.deepEqual(found["keyword.control"], ["if", "then", "else", "while", "invariant", "do", "assert", "done"]);
+});
+
+test("a class has a parent, permissions, fields and methods", () => {
+  const found = scopes(
+    "permission audit\nclass Desk<l> extends M.Base grants audit {\n  var pad :: Pad<l> = new Pad<High>\n" +
+      "  method peek (n :: Int) -[Low]-> Bool = enable audit in self.pad is Pad\n}\nand Pad {}\nx = A",
+  );
+  assert.deepEqual(found["entity.name.type.class"], ["Desk", "Base", "Pad", "Pad", "Pad"]);
+  assert.deepEqual([found["entity.name.type"], found[level]], [["Pad", "Int", "Bool"], ["l", "l", "High", "Low"]]);
+  assert.deepEqual(found["variable.other.constant.permission"], ["audit", "audit", "audit"]);
+  assert.deepEqual([found["entity.name.function"], found["storage.modifier"]], [["pad", "peek", "x"], ["extends", "grants"]]);
 });

@@ -92,6 +92,27 @@ impl Session {
 }
 
 #[test]
+fn implementations() {
+    let mut session = Session::start(
+        "class A { method m () :: Int = 0 }\nclass B extends A { method m () :: Int = 1 }\n",
+    );
+    session.check(
+        "textDocument/implementation",
+        (0, 6),
+        json!({}),
+        expect![[r#"[{uri: "main.sfun", range: 1:6-7}]"#]],
+    );
+    session.check(
+        "textDocument/implementation",
+        (0, 17),
+        json!({}),
+        expect![[r#"
+        [{uri: "main.sfun", range: 0:17-18},
+        {uri: "main.sfun", range: 1:27-28}]"#]],
+    );
+}
+
+#[test]
 fn navigation() {
     let mut session = Session::start(MAIN);
     session.check(

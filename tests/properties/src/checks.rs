@@ -2,6 +2,7 @@
 
 mod audit;
 mod certificates;
+mod classes;
 mod coverage;
 mod data_flow;
 mod diagnosis;

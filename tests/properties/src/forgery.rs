@@ -22,7 +22,9 @@ pub(crate) fn forge(json: &str, lattice: Lattice, tape: &mut Tape<'_>) -> String
         (0..=3, _, Value::String(text)) if key != "name" && tape.one_in(rarity) => {
             *text = replaced(text, &word, other)
         }
-        (4, "atMost" | "leftOut" | "mutable", Value::Array(items)) if tape.one_in(rarity) => {
+        (4, "atMost" | "leftOut" | "mutable" | "lacks", Value::Array(items))
+            if tape.one_in(rarity) =>
+        {
             drop(items.pop())
         }
         (5, _, Value::Bool(truth)) if tape.one_in(rarity) => *truth = !*truth,
@@ -33,6 +35,22 @@ pub(crate) fn forge(json: &str, lattice: Lattice, tape: &mut Tape<'_>) -> String
             .iter_mut()
             .filter_map(Value::as_array_mut)
             .for_each(|parts| if tape.one_in(2) { parts.reverse() } else { parts[0] = "0".into() }),
+        (7, "derivation", Value::Number(number)) => *number = tape.below(3).into(),
+        (6, "methods", Value::Array(all)) => {
+            all.iter_mut().filter_map(Value::as_array_mut).filter(|it| it.len() > 1).for_each(
+                |it| {
+                    it[0] = Value::Object(
+                        it[1]
+                            .as_object()
+                            .unwrap()
+                            .clone()
+                            .into_iter()
+                            .filter(|it| it.0 != "lacks")
+                            .collect(),
+                    )
+                },
+            )
+        }
         (7, "effect", Value::String(text)) if tape.one_in(rarity) => {
             lattice.name(lattice.top()).clone_into(text)
         }

@@ -7,6 +7,7 @@
 
 mod arithmetic;
 mod checks;
+mod classes;
 mod data;
 mod flow_graph;
 mod forgery;

@@ -33,14 +33,12 @@ impl Checker<'_, '_> {
     }
 
     fn place_of(&self, holder: Annotated, field: FieldId) -> Outcome<usize> {
-        self.world.data[&self.world.data_of(holder)?]
-            .places
-            .get(&self.body.fields[field].name)
-            .copied()
-            .ok_or(MISMATCH)
+        let record =
+            Some(&self.world.data[&self.world.data_of(holder)?]).filter(|it| it.class.is_none());
+        record.and_then(|it| it.places.get(&self.body.fields[field].name).copied()).ok_or(MISMATCH)
     }
 
-    fn field_at(&mut self, holder: Annotated, place: usize) -> Outcome<Annotated> {
+    pub(super) fn field_at(&mut self, holder: Annotated, place: usize) -> Outcome<Annotated> {
         let (declared, mut by) = (
             self.world.data[&self.world.data_of(holder)?].fields[0][place],
             self.world.arguments_of(holder)?,
@@ -71,7 +69,11 @@ impl Checker<'_, '_> {
             let expected = self.field_at(made, place)?;
             self.check(value, expected)?;
         }
-        let count = self.world.data[&data].places.len();
+        let count = Some(&self.world.data[&data])
+            .filter(|it| it.class.is_none())
+            .ok_or(MISMATCH)?
+            .places
+            .len();
         let Some(original) = original else {
             return if given.len() == count && count > 0 { Ok(made) } else { Err(MISMATCH) };
         };

@@ -90,10 +90,15 @@ impl Checker<'_, '_> {
         let (outer_state, first_cell) =
             (std::mem::replace(&mut self.state, State::empty()), self.cells.len());
         own_name.zip(own).into_iter().for_each(|(name, own)| self.bind(name, Local::Plain(own)));
-        patterns
-            .iter()
-            .zip(&parameters)
-            .try_for_each(|(&pattern, &it)| self.sole_pattern(pattern, it))?;
+        for (index, (&pattern, &given)) in patterns.iter().zip(&parameters).enumerate() {
+            // A call accounts for the level of its receiver.
+            let is_receiver =
+                index == 0 && self.caller.as_ref().is_some_and(|it| it.function == id);
+            self.sole_pattern(
+                pattern,
+                if is_receiver { given.ty.at(Term::BOTTOM) } else { given },
+            )?;
+        }
         let mut value = self.expr(body)?;
         if claims.context.is_some() {
             value = self.world.substitute(value, &mut Substitution::of(just_context))?;

@@ -115,6 +115,15 @@ impl Checker<'_, '_> {
                 let cell = self.cell(target, array, index)?;
                 return self.assign_cell(id, cell, value);
             }
+            Expr::Field { subject, field, .. } => {
+                let object = self.expr(subject)?;
+                let place = self.place_in(object, field)?;
+                return self.assign_cell(
+                    id,
+                    (place.ty, vec![place.level], [object.level; 2]),
+                    value,
+                );
+            }
             Expr::Global(index) => {
                 let used = item_body(self.world.db, self.item).uses[index];
                 let is_location =

@@ -165,9 +165,10 @@ impl Places {
         };
         self.add(checker, parameter, part(Variance::TAKES))?;
         let place = self.all.len();
-        self.push(checker, Head::Level, effect, part(Variance::TAKES));
+        let is_left_out = effect.is_some_and(|it| checker.body.levels[it] == LevelRef::LeftOut);
+        self.push(checker, Head::Level, effect.filter(|_| !is_left_out), part(Variance::TAKES));
         (self.all[own].spine_effect, self.all[place].is_written) =
-            (around.is_on_spine.then_some(place), true);
+            (around.is_on_spine.then_some(place), !is_left_out);
         self.add(
             checker,
             result,

@@ -56,7 +56,9 @@ fn nearest_expressions(view: &View<'_>, leak: &Blamed) -> Vec<ExprId> {
             continue;
         }
         match view.owner(var) {
-            Some(expr) => found.push(expr),
+            Some(expr) => {
+                found.push(view.object_of(expr).filter(|_| view.is_method(expr)).unwrap_or(expr))
+            }
             None => pending.extend(analysis.graph.incoming(var).filter_map(|edge| {
                 view.edge(edge).from.var().or_else(|| local_port(view, edge, Effort::Full))
             })),
@@ -165,6 +167,11 @@ fn needs_atom(view: &View<'_>, expr: ExprId) -> bool {
     let parent = view.parent(expr).map(|parent| &view.body.exprs[parent]);
     match parent {
         Some(Expr::Index { array, .. }) => *array == expr,
-        _ => matches!(parent, Some(Expr::Apply { .. } | Expr::Relabel { .. } | Expr::Field { .. })),
+        _ => matches!(
+            parent,
+            Some(
+                Expr::Apply { .. } | Expr::Relabel { .. } | Expr::Field { .. } | Expr::Cast { .. }
+            )
+        ),
     }
 }

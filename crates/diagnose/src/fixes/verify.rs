@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Item, Part, SourceMap, item_body, item_source_map, lower_item};
 use sfun_infer::{Analysis, Export, Rule, analyse, item_analysis, item_exports};
 use sfun_lattice::EdgeId;
-use sfun_syntax::{TextSize, parse};
+use sfun_syntax::{SyntaxKind, TextSize, parse};
 
 use crate::diagnostic::Place;
 use crate::item::Effort;
@@ -52,7 +52,13 @@ impl<'a, 'db> Verifier<'a, 'db> {
     /// that lie between that one and this are checked again too.
     pub(crate) fn holds(&self, fix: &Fix<Place<'db>>, mended: &[Finding]) -> bool {
         let (db, own, edited) = (self.view.db, self.view.item, fix.edits[0].location.item);
-        let Some(items) = self.dependencies_down_to(edited) else { return false };
+        // Users find a class in the database, so they cannot be tried with an edited one.
+        let can_be_tried = |items: &Vec<_>| {
+            items.contains(&edited) && (edited == own || item_body(db, edited).body.data.is_empty())
+        };
+        let Some(items) = self.dependencies_down_to(edited).filter(can_be_tried) else {
+            return false;
+        };
         let mut changed = FxHashMap::default();
         items.into_iter().all(|item| {
             let uses_changed =
@@ -120,6 +126,7 @@ impl<'a, 'db> Verifier<'a, 'db> {
             .collect();
         let is_no_worse = after.errors.len() <= before.errors.len()
             && after.unproved.len() <= before.unproved.len()
+            && after.overreaches.len() <= before.overreaches.len()
             && after.raising.len() <= before.raising.len()
             && findings(&after, &map).all(|finding| tolerated.contains(&finding));
         is_no_worse.then_some(after.exports)
@@ -136,8 +143,9 @@ fn edited(part: &Part, index: usize, edits: &[Edit<Place<'_>>]) -> Option<Part> 
     for edit in own {
         text.replace_range(std::ops::Range::<usize>::from(edit.location.span.range), &edit.text);
     }
-    // An `and` parses only after a `fun`.
-    let parse = parse(&format!("fun f x = x\n{text}"));
+    // An `and` parses only after the start of a group.
+    let is_class = part.green.kind() == SyntaxKind::ClassDefinition.into();
+    let parse = parse(&format!("{}\n{text}", if is_class { "class C {}" } else { "fun f x = x" }));
     let declarations: Vec<_> = parse.syntax().children().collect();
     match (&declarations[..], parse.errors()) {
         ([_, only], []) => Some(Part { green: only.green().to_owned(), is_malformed: false }),

@@ -31,6 +31,8 @@ pub(crate) struct Program<'a, 'db> {
     files: &'a [SourceFile],
     /// With the index that each has for the name.
     users: OnceCell<FxHashMap<Definition<'db>, Vec<(Item<'db>, usize)>>>,
+    /// The items that call each method, or make an object.
+    callers: OnceCell<FxHashMap<Origin, Vec<Item<'db>>>>,
     indexes: RefCell<FxHashMap<Item<'db>, Rc<Index<'db>>>>,
     spent: Cell<usize>,
     /// The files that have an error other than a leak, each with all that it imports.
@@ -111,6 +113,7 @@ impl<'a, 'db> Program<'a, 'db> {
             db,
             files,
             users: OnceCell::new(),
+            callers: OnceCell::new(),
             indexes: RefCell::default(),
             spent: Cell::new(0),
             broken: OnceCell::new(),
@@ -172,6 +175,30 @@ impl<'a, 'db> Program<'a, 'db> {
         users.get(&definition).map_or(&[], Vec::as_slice)
     }
 
+    fn callers_of(&self, method: Origin) -> &[Item<'db>] {
+        let callers = self.callers.get_or_init(|| {
+            let mut callers: FxHashMap<_, Vec<_>> = FxHashMap::default();
+            let may_call = |item: &&Item<'db>| {
+                item_body(self.db, **item)
+                    .body
+                    .exprs
+                    .values()
+                    .any(|it| matches!(it, Expr::Field { .. } | Expr::New(_)))
+                    || !item_body(self.db, **item).body.data.is_empty()
+            };
+            let items = self.files.iter().flat_map(|&file| affordable_items(self.db, file));
+            for &item in items.filter(may_call).filter(|&&it| is_inferred(self.db, it)) {
+                self.index(item)
+                    .copies
+                    .keys()
+                    .filter(|it| matches!(it, Origin::Method(..)))
+                    .for_each(|&it| callers.entry(it).or_default().push(item));
+            }
+            callers
+        });
+        callers.get(&method).map_or(&[], Vec::as_slice)
+    }
+
     /// For `var`, if it is a port of this polarity.
     pub(super) fn uses_of(&self, item: Item<'db>, var: Var, polarity: Polarity) -> Uses<'db> {
         let (index, mut uses) = (self.index(item), Uses::default());
@@ -187,6 +214,16 @@ impl<'a, 'db> Program<'a, 'db> {
             let exported = item_exports(self.db, item)[binding].scheme();
             let own = &analysis.generalised[id].scheme;
             let Some(slot) = exported.and_then(|it| same_slot(own, slot, it)) else { continue };
+            if let Some((class, _)) = item_body(self.db, item).body.owner_of(binding) {
+                let method = Origin::Method(class.id, binding);
+                uses.is_unused |= self.callers_of(method).is_empty();
+                for &caller in self.callers_of(method) {
+                    uses.found.extend(
+                        self.index(caller).copies_of(method).map(|it| (caller, it.var(slot))),
+                    );
+                }
+                continue;
+            }
             uses.found
                 .extend(index.copies_of(Origin::Member(binding)).map(|it| (item, it.var(slot))));
             let users = self.users_of(Definition { item, binding });
@@ -216,6 +253,7 @@ impl<'a, 'db> Program<'a, 'db> {
                 return Some((item, local, Some(local)));
             }
             Origin::Member(binding) => Definition { item, binding },
+            Origin::Method(class, binding) => Definition { item: class.item(self.db), binding },
             Origin::Global(index) => item_body(self.db, item).uses[index],
         };
         let analysis = self.index(item).analysis;

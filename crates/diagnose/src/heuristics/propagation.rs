@@ -22,7 +22,7 @@ pub(super) fn remove(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
                 later_calls = Some(later_calls.map_or(call.whole, |later| later.cover(call.whole)));
                 escapes || has_left_the_part
             }
-            (Rule::Unified(_) | Rule::Guard, None) => false,
+            (Rule::Unified(_) | Rule::Guard | Rule::Creation, None) => false,
             _ => edge.from.var().is_some() && edge.to.var().is_some(),
         };
         if !passes_on {

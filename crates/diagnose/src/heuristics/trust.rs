@@ -24,7 +24,9 @@ pub(super) fn least_trusted(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<Edg
 
 fn trust(case: &Case<'_, '_>, edge: EdgeId) -> Trust {
     match (case.view.rule(edge), case.view.call_at(edge)) {
-        (Rule::CallContext | Rule::WriterLevel | Rule::WriteContext, _) if case.is_write => {
+        (Rule::CallContext | Rule::WriterLevel | Rule::WriteContext | Rule::Creation, _)
+            if case.is_write =>
+        {
             Trust::Call
         }
         (

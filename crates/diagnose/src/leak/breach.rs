@@ -86,6 +86,7 @@ pub(super) fn explain<'db>(
         .with_label("users of this name rely on the signature")
         .with_help(format!("the definition has the type `{inferred}`"));
     super::wording::point_out(&mut diagnostic, &trace, std::iter::empty());
+    super::objects::point_out_permissions(view, &route, &mut diagnostic);
     let mended = [Finding::Signature(breach.binding)];
     let fix = fixes::use_inferred_signature(view, breach.binding);
     diagnostic.fixes.extend(fix.filter(|fix| verifier.holds(fix, &mended)));

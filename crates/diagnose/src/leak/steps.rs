@@ -6,7 +6,7 @@ use sfun_infer::{Passage, Rule, Slot, item_analysis};
 use sfun_lattice::{EdgeId, Level};
 
 use super::route::{Hop, Route};
-use super::{fields, state};
+use super::{fields, objects, state};
 use crate::Note;
 use crate::diagnostic::Place;
 use crate::view::{Receiver, View};
@@ -89,10 +89,13 @@ pub(super) fn step<'db>(
     let edge = view.edge(id);
     let (location, message) = match (edge.from.level(), edge.to.level(), edge.reason.site) {
         (Some(level), _, site) | (_, Some(level), site)
-            if let Some(said) = state::end(view, id, level) =>
+            if let Some(said) =
+                state::end(view, id, level).or_else(|| objects::end(view, id, level)) =>
         {
             (view.place(site), said)
         }
+        _ if objects::is_assembly(view, id) => return None,
+        (None, None, _) if let Some(told) = objects::step(view, id) => told,
         // A level that a signature leaves out, and takes from its definition.
         (_, _, Site::Local(_)) => return None,
         (Some(level), _, _) => return Some(source(view, id, level)),
@@ -122,7 +125,12 @@ pub(crate) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'d
     let edge = view.edge(id);
     let name = view.lattice.name(level);
     let (location, message) = match (edge.reason.rule, edge.reason.site) {
-        (_, site) if let Some(said) = state::end(view, id, level) => (view.place(site), said),
+        (_, site)
+            if let Some(said) =
+                state::end(view, id, level).or_else(|| objects::end(view, id, level)) =>
+        {
+            (view.place(site), said)
+        }
         (Rule::Relabelled, Site::Expr(form)) => {
             (view.relabel(form), format!("{name} comes from here"))
         }
@@ -138,8 +146,10 @@ pub(crate) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'d
                 .zip(slot)
                 .is_some_and(|(it, slot)| it.slots.contains(&Slot::Intake(slot as u32)));
             let verb = match scheme.map(|scheme| scheme.slots[0]) {
+                _ if matches!(view.body.exprs[used], Expr::New(_)) => "has a field that is",
                 _ if is_context => "may call what it is given where the context is",
                 _ if view.lattice.leq(level, view.lower(used)) => "is",
+                _ if is_state && view.is_method(used) => "takes or gives a field that is",
                 Some(Slot::Function) if is_state => "takes or gives state that is fixed at",
                 Some(Slot::Function) => "gives something",
                 _ => "holds something",
@@ -235,6 +245,11 @@ fn in_expression<'db>(view: &View<'db>, rule: Rule, expr: ExprId) -> Option<(Pla
     let is_in_match = view.is_in_match(expr);
     let (place, subject, predicate) = match rule {
         Rule::Parameter => (own, "a parameter", "holds it"),
+        Rule::Operand
+            if parent.is_some_and(|it| matches!(view.body.exprs[it], Expr::Cast { .. })) =>
+        {
+            (whole, "this", "reveals the class of the object")
+        }
         Rule::Operand => (whole, "this", "is computed from it"),
         Rule::Inside if is_operand => (whole, "this comparison", "looks inside its operands"),
         Rule::Inside => (own, "this", "holds it"),

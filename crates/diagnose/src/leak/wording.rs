@@ -4,7 +4,7 @@ use sfun_hir::{LevelRef, Site};
 use sfun_infer::{Passage, Rule};
 use sfun_lattice::{EdgeId, Level};
 
-use super::{Blamed, fields, state};
+use super::{Blamed, fields, objects, state};
 use crate::diagnostic::Place;
 use crate::heuristics::Case;
 use crate::view::{Receiver, View};
@@ -57,7 +57,11 @@ pub(super) fn headline<'db>(case: &Case<'_, 'db>, leak: &Blamed) -> Diagnostic<P
     let place = view.at(leak.place);
     let is_match = view.edge(leak.culprit).reason.expr().is_some_and(|it| view.is_in_match(it));
     let (message, label) = match leak.code {
-        _ if let Some(said) = state::headline(case, leak) => said,
+        _ if let Some(said) =
+            objects::headline(case, leak).or_else(|| state::headline(case, leak)) =>
+        {
+            said
+        }
         Code::LeakCondition if is_match => (
             format!("what is matched here is {from}, but the result must be {limit}"),
             "which arm runs reveals it".to_owned(),

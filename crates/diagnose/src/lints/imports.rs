@@ -61,8 +61,9 @@ pub(super) fn unused(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         let Some(module) = import.file(db, file) else { continue };
         let offered = exports(db, module);
         let is_used = |name: &str| {
-            let mut meanings =
-                [Space::Value, Space::Type].into_iter().filter_map(|it| offered.get(it, name));
+            let mut meanings = [Space::Value, Space::Type, Space::Permission]
+                .into_iter()
+                .filter_map(|it| offered.get(it, name));
             meanings.any(|it| uses.bare.contains(&it))
         };
         let unused: Vec<usize> =
@@ -76,6 +77,9 @@ pub(super) fn unused(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
             || is_first
                 && (gives_lattice
                     || uses.fields.iter().any(|it| offered.has_field(it))
+                    || offered.names.iter().any(|it| {
+                        it.space == Space::Permission && uses.bare.contains(&it.meaning)
+                    })
                     || writes(db, module));
         match is_needed {
             true => found

@@ -1,10 +1,12 @@
 //! A value or a constructor that is not defined.
 
-use sfun_hir::{Builtin, Expr, ExprId, Item, Name, Pattern, Space, Statement};
+use sfun_hir::{Builtin, Expr, ExprId, Item, Meaning, Name, Pattern, SELF, Space, Statement};
 use sfun_hir::{ImportedName, file_lattice, imports, item_body, outline};
+use sfun_infer::member_of;
 
 use super::{Found, NameErrors};
 use crate::diagnostic::Place;
+use crate::guess::did_you_mean;
 use crate::view::View;
 use crate::{Code, Diagnostic, Fix};
 
@@ -43,6 +45,20 @@ impl<'db> NameErrors<'db> {
         let error = Diagnostic::new(Code::NameUnknown, view.place(at), message);
         if name.contains('.') {
             return self.unknown_member(error, Space::Value, name);
+        }
+        if let Some((class, _)) = view
+            .body
+            .binding_at(view.map, view.map.span(at))
+            .and_then(|it| view.body.owner_of(it))
+            .filter(|it| it.1.is_some())
+            && member_of(self.db, class.id, name).is_some()
+        {
+            return did_you_mean(error, &format!("self.{name}"));
+        }
+        if name == SELF {
+            return error.with_help(
+                "only the code of a method has `self`; the first value of a field has not",
+            );
         }
         if view.body.name(0) == name {
             return missing_fun(view, error);
@@ -102,6 +118,10 @@ impl<'db> NameErrors<'db> {
         let mut imported = imports(self.db, self.file).iter().flat_map(|import| &import.names);
         let is_imported_type =
             |it: &ImportedName| it.name == *name && self.is_offered(Space::Type, name);
+        if self.is_earlier_class(index, name) {
+            return error
+                .with_help(format!("`{name}` is a class; an object is made by `new {name}`"));
+        }
         if self.declared_around(index, Space::Type).0.any(|ty| ty == name)
             || imported.any(is_imported_type)
         {
@@ -115,10 +135,19 @@ impl<'db> NameErrors<'db> {
         self.guess(error, index, Space::Value, (name, habit(name)), others)
     }
 
+    fn is_earlier_class(&self, index: usize, name: &Name) -> bool {
+        let outline = outline(self.db, self.file);
+        let found = outline
+            .declared_before(outline.end(self.db, self.items[index]))
+            .rfind(|it| it.1.space == Space::Type && it.1.name == *name);
+        found
+            .is_some_and(|it| matches!(it.1.meaning, Meaning::Type(data) if data.is_class(self.db)))
+    }
+
     /// The name of `item`, if it is a function whose parameter is `name`.
     fn binds_with_keyword(&self, item: Item<'db>, name: &Name) -> Option<&'db str> {
         let body = &item_body(self.db, item).body;
-        let word = body.name(0).as_str();
+        let word = body.locals[body.bindings.first()?.name].name.as_str();
         let Expr::Lambda { parameters, .. } = &body.exprs[body.bindings[0].value?] else {
             return None;
         };

@@ -32,6 +32,11 @@ impl Compiler<'_, '_> {
                 self.expr(index, false);
                 Op::WriteCell
             }
+            Expr::Field { subject, field, .. } => {
+                self.expr(subject, false);
+                self.push_place(target, field);
+                Op::WriteCell
+            }
             Expr::Local(name) if self.body.locals[name].kind == LocalKind::Captured => {
                 self.box_of(name, target);
                 Op::WriteCell

@@ -99,7 +99,11 @@ impl Reader<'_, '_> {
         let (body, declaration) =
             (&item_body(self.db, data.item(self.db)).body, data.declaration(self.db));
         let (index, given): (usize, Vec<ast::Expr>) = match expr {
-            ast::Expr::Record(record) if declaration.is_record() && record.original().is_none() => {
+            ast::Expr::Record(record)
+                if declaration.is_record()
+                    && declaration.class.is_none()
+                    && record.original().is_none() =>
+            {
                 let named = |name: &Name| {
                     record
                         .fields()

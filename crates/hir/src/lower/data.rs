@@ -67,10 +67,10 @@ impl Lowering<'_> {
         self.require_parameters(&parameters, first);
         let is_malformed =
             is_malformed || self.body.problems.len() > problems || self.has_missing_type(first.0);
-        DataDeclaration { name, parameters, constructors, fields, is_malformed }
+        DataDeclaration { name, parameters, constructors, fields, class: None, is_malformed }
     }
 
-    fn member(
+    pub(super) fn member(
         &mut self,
         name: Option<impl AstNode<Language = Sfun>>,
         owner: &impl AstNode<Language = Sfun>,
@@ -80,7 +80,11 @@ impl Lowering<'_> {
     }
 
     /// Checks the variables among the types and the levels since the `first` of each.
-    fn require_parameters(&mut self, parameters: &[(Member, Sort)], first: (usize, usize)) {
+    pub(super) fn require_parameters(
+        &mut self,
+        parameters: &[(Member, Sort)],
+        first: (usize, usize),
+    ) {
         let sorts: FxHashMap<&Name, Sort> =
             parameters.iter().map(|it| (&it.0.name, it.1)).collect();
         let mut as_type = FxHashMap::default();

@@ -33,10 +33,12 @@ impl Lowering<'_> {
         own_name.into_iter().for_each(|name| self.bind_name(name));
         let parameters = self.patterns(parameters);
         parameters.iter().for_each(|&parameter| self.bind(parameter));
-        if !parameters.is_empty() {
+        let rights = (!parameters.is_empty()).then(|| {
             self.first_local = first_local;
-        }
+            std::mem::take(&mut self.rights)
+        });
         let body = self.part_of(body, owner);
+        rights.into_iter().for_each(|it| self.rights = it);
         self.first_local = outside;
         self.scope.restore(mark);
         if parameters.is_empty() {
@@ -140,6 +142,10 @@ impl Lowering<'_> {
                 }
             }
             ast::Expr::Assertion(assertion) => Expr::Assert(self.claim(assertion.claim(), node)),
+            ast::Expr::Creation(creation) => return self.creation(creation),
+            ast::Expr::Cast(cast) => return self.cast(cast),
+            ast::Expr::Enabling(enabling) => return self.enabling(enabling),
+            ast::Expr::PermissionTest(test) => self.permission_test(test),
             ast::Expr::Universal(universal) => self.universal(universal),
             ast::Expr::Relabel(relabel) => {
                 let is_protect = ast::starts_with(relabel, SyntaxKind::Protect);
@@ -153,6 +159,7 @@ impl Lowering<'_> {
         };
         let id = self.alloc(expr, node.syntax().text_range());
         self.check_place(id);
+        self.note_rights(id);
         id
     }
 

@@ -95,7 +95,7 @@ impl Lowering<'_> {
         at
     }
 
-    fn alloc_pattern(&mut self, pattern: Pattern, range: TextRange) -> PatternId {
+    pub(super) fn alloc_pattern(&mut self, pattern: Pattern, range: TextRange) -> PatternId {
         let id = self.body.patterns.alloc(pattern);
         self.record(range, |map, span| map.patterns.insert(id, span));
         id

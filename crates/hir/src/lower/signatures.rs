@@ -56,7 +56,7 @@ impl Lowering<'_> {
     }
 
     /// Those among the types and the levels since the `first` of each.
-    fn check_variables(&mut self, first: (usize, usize), quantified: &[Name]) {
+    pub(super) fn check_variables(&mut self, first: (usize, usize), quantified: &[Name]) {
         let variables = self.type_variables(first.0);
         let clash = self.body.levels.iter().skip(first.1).find_map(|(at, level)| match level {
             LevelRef::Variable(name) if variables.contains(name) => {

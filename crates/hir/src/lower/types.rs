@@ -80,7 +80,7 @@ impl Lowering<'_> {
         self.alloc_type(shape, range)
     }
 
-    fn named_type(&mut self, node: &ast::NamedType) -> TypeId {
+    pub(super) fn named_type(&mut self, node: &ast::NamedType) -> TypeId {
         let range = node.syntax().text_range();
         let name = path_of(node.syntax().green());
         if ast::starts_with(node, SyntaxKind::LowerName) {
@@ -101,7 +101,10 @@ impl Lowering<'_> {
                 return at;
             }
         };
-        if node.arguments().count() != expected.len() {
+        if let Some((class, _)) = data.as_ref().filter(|it| self.is_class(it.0)) {
+            return self.class_type(node, *class, expected.len());
+        }
+        if node.arguments().count() != expected.len() || node.levels().is_some() {
             let at = self.alloc_type(TypeShape::Missing, range);
             self.body.problems.push(NameProblem::TypeArguments { at, name, expected });
             return at;
@@ -127,7 +130,7 @@ impl Lowering<'_> {
     }
 
     /// A level parses as the name of a type.
-    fn level_argument(&mut self, node: &ast::Type, owner: &Name) -> TypeId {
+    pub(super) fn level_argument(&mut self, node: &ast::Type, owner: &Name) -> TypeId {
         let range = node.syntax().text_range();
         let tokens = node.syntax().descendants_with_tokens().filter_map(|it| it.into_token());
         let is_bracket = |kind| matches!(kind, SyntaxKind::OpenParen | SyntaxKind::CloseParen);

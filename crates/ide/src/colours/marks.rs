@@ -9,7 +9,7 @@ use sfun_syntax::TextSize;
 
 use super::{MIDDLE_SHADES, Shade, Token};
 use crate::occurrences::{Facts, Occurrence, Role, resolve};
-use crate::symbol::{Kind, Symbol};
+use crate::symbol::{Kind, Symbol, kind_of};
 
 #[derive(PartialEq, Eq)]
 pub(super) struct Mark {
@@ -36,15 +36,17 @@ pub(super) fn plain<'db>(db: &'db dyn Db, found: &Occurrence<'db>, lattice: &Lat
     let kind = match found.symbol {
         Symbol::Declared(Meaning::Value(it)) => {
             is_mutable = item_body(db, it.item).body.bindings[it.binding].is_location;
-            Kind::Value
+            if item_body(db, it.item).body.data.is_empty() { Kind::Value } else { Kind::Method }
         }
-        Symbol::Declared(Meaning::Constructor(_)) => Kind::Constructor,
-        Symbol::Declared(_) => Kind::Type,
+        Symbol::Declared(other) => kind_of(db, other),
         Symbol::Local(item, local) => {
             is_mutable = item_body(db, item).body.locals[local].kind != LocalKind::Constant;
             Kind::Value
         }
-        Symbol::Field(..) => Kind::Field,
+        Symbol::Field(data, _) => {
+            is_mutable = data.is_class(db);
+            Kind::Field
+        }
         Symbol::Level(_, ref name) => {
             own_shade = lattice.level(name).and_then(|level| shade(lattice, level));
             Kind::Level

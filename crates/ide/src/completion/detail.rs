@@ -29,7 +29,7 @@ pub(super) fn describe<'db>(
         Candidate::Declared(Meaning::Constructor(it)) => {
             (Kind::Constructor, scheme(Expr::Constructor(it, Name::default())))
         }
-        Candidate::Declared(_) => (Kind::Type, None),
+        Candidate::Declared(other) => (kind_of(db, other), None),
         Candidate::BuiltIn(it @ (Builtin::Cons | Builtin::Nil)) => {
             (Kind::Constructor, scheme(Expr::Builtin(it)))
         }

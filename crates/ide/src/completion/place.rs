@@ -15,6 +15,10 @@ pub(super) enum Place {
     Pattern,
     Type,
     Level,
+    Class,
+    Permission,
+    /// In a class, where a field or a method can start.
+    ClassMember,
     /// Of the record at `subject`, or of one that has the `given` fields too.
     Field {
         subject: Option<TextRange>,
@@ -53,7 +57,13 @@ impl Place {
         let previous = probe.earlier().next().map(|it| it.kind());
         let outer = parent.parent().unwrap_or_else(|| parent.clone());
         let is_pattern = outer.kind() == ConstructorPattern;
+        let follows_extends = probe.earlier().next().is_some_and(|it| {
+            it.text() == "extends" && it.parent().is_some_and(|it| it.kind() == ClassDefinition)
+        });
         Some(match (parent.kind(), outer.kind()) {
+            _ if matches!(previous, Some(New | Is | As)) || follows_extends => Place::Class,
+            (PermissionRef, _) => Place::Permission,
+            (Error, ClassDefinition) => Place::ClassMember,
             (own @ (NameRef | NamedType), _)
                 if previous == Some(Dot) && path_of(parent.green()).contains('.') =>
             {

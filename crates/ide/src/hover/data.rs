@@ -2,19 +2,22 @@
 
 use sfun_hir::item_source_map;
 use sfun_hir::{Constructor, DataId, Expr, FieldId, Item, LocalId, Name, Pattern, Site};
-use sfun_infer::{Described, item_analysis};
+use sfun_infer::{Described, bare_names, item_analysis};
 use sfun_syntax::{SyntaxNode, TextRange};
 
 use super::{Context, Hover, Names, named};
+use crate::signatures::ClassPrinter;
 
 /// A longer declaration is cut short.
-const MAX_SHOWN_CHARS: usize = 1_200;
+pub(super) const MAX_SHOWN_CHARS: usize = 1_200;
 
 impl<'db> Names<'db> {
     pub(super) fn data(&self, data: DataId) -> Hover {
         let item = data.item(self.db);
         let declaration = item.parts(self.db)[data.index()].syntax();
-        let text = code_in(&declaration, declaration.text_range());
+        let text = data
+            .class(self.db)
+            .map_or_else(|| code_in(&declaration, declaration.text_range()), |it| self.class(it));
         Hover {
             signature: text.strip_prefix("and").map_or(text.clone(), |rest| format!("type{rest}")),
             documentation: self.comment_above(item, data.declaration(self.db).name.local),
@@ -41,7 +44,15 @@ impl<'db> Names<'db> {
         let part = item.parts(self.db)[data.index()].syntax();
         let whole = part.children().find(|child| child.text_range().contains_range(start));
         Hover {
-            signature: code_in(&part, whole.map_or(start, |whole| whole.text_range())),
+            signature: match declaration.class {
+                Some(_) => format!(
+                    "var {} :: {}",
+                    field.owner.name,
+                    ClassPrinter::new(self.db, item, &self.lattice.order, &bare_names(self.db))
+                        .ty(field.ty)
+                ),
+                None => code_in(&part, whole.map_or(start, |whole| whole.text_range())),
+            },
             level: Some(format!("A field of `{}`.", declaration.name.name)),
             documentation: self.comment_above(item, field.owner.local),
             ..Hover::default()
@@ -70,7 +81,9 @@ impl<'db> Names<'db> {
 impl Context<'_> {
     /// The declaration of a field, and the level of what is taken from it here.
     pub(super) fn field(&self, field: FieldId) -> Option<Hover> {
-        let (data, index) = item_analysis(self.names.db, self.item).field(field)?;
+        let Some((data, index)) = item_analysis(self.names.db, self.item).field(field) else {
+            return self.call(field);
+        };
         let declared = self.names.field(data, index);
         let Some(here) = self.value_of(field).and_then(|site| self.describe(site)) else {
             return Some(declared);
@@ -83,7 +96,7 @@ impl Context<'_> {
         })
     }
 
-    fn value_of(&self, field: FieldId) -> Option<Site> {
+    pub(super) fn value_of(&self, field: FieldId) -> Option<Site> {
         let in_expr = self.body.exprs.iter().find_map(|(id, expr)| match expr {
             Expr::Field { field: own, .. } => (*own == field).then_some(id.into()),
             _ => None,

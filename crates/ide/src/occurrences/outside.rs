@@ -38,8 +38,9 @@ pub(crate) fn outside_items(db: &dyn Db, file: SourceFile) -> Vec<Occurrence<'_>
         );
         let Some(offered) = module.map(|module| exports(db, module)) else { continue };
         for it in &import.names {
-            let meaning =
-                offered.get(Space::Type, &it.name).or(offered.get(Space::Value, &it.name));
+            let meaning = [Space::Type, Space::Value, Space::Permission]
+                .into_iter()
+                .find_map(|space| offered.get(space, &it.name));
             found.extend(
                 meaning.map(|meaning| occurrence(it.range, Symbol::Declared(meaning), Role::Use)),
             );

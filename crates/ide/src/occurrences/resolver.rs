@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{
-    BUILT_IN_TYPES, Body, Constructor, DataId, Db, Definition, Expr, FieldId, Item, LocalId,
+    BUILT_IN_TYPES, Body, Constructor, DataDeclaration, DataId, Db, Definition, Expr, FieldId,
+    Item, LocalId,
 };
 use sfun_hir::{Meaning, Site, SourceFile, Space, Span, item_body, item_source_map, path_of};
 use sfun_infer::item_analysis;
@@ -74,6 +75,7 @@ pub(crate) fn resolve<'db>(
 fn declared<'db>(item: Item<'db>, body: &Body) -> FxHashMap<LocalId, Symbol<'db>> {
     let mut declared = FxHashMap::default();
     for (binding, it) in body.bindings.iter().enumerate() {
+        let binding = body.owner_of(binding).and_then(|it| it.1).map_or(binding, |it| it.binding);
         let names = it.signature.iter().map(|signature| signature.name).chain([it.name]);
         declared
             .extend(names.map(|name| {
@@ -96,6 +98,11 @@ fn declared<'db>(item: Item<'db>, body: &Body) -> FxHashMap<LocalId, Symbol<'db>
     declared
 }
 
+fn is_target(node: &SyntaxNode) -> bool {
+    node.parent().is_some_and(|it| it.kind() == SyntaxKind::Assignment)
+        && node.prev_sibling().is_none()
+}
+
 impl<'db> Resolver<'_, 'db> {
     fn token(
         &self,
@@ -103,13 +110,22 @@ impl<'db> Resolver<'_, 'db> {
         token: &SyntaxToken,
     ) -> impl Iterator<Item = Occurrence<'db>> + use<'db> {
         let (range, end) = (token.text_range(), (part, token.text_range().end()));
-        let field = self.fields.get(&end).and_then(|&field| self.field(field));
+        // The field that `new` gives a value is the one that is declared there.
+        let is_declared =
+            token.parent_ancestors().nth(1).is_some_and(|it| it.kind() == SyntaxKind::ClassField)
+                && self.values.contains_key(&end);
+        let used = self.fields.get(&end).filter(|_| !is_declared);
+        let field = used.and_then(|&field| self.field(field));
         let other = token.parent().and_then(|parent| self.name(part, token, &parent));
-        let is_shorthand = self.fields.contains_key(&end) && other.is_some();
+        let is_shorthand = used.is_some() && other.is_some();
         let field = field.map(|symbol| Occurrence {
             range,
             symbol,
-            role: Role::Use,
+            role: if token.parent().is_some_and(|it| is_target(&it)) {
+                Role::Write
+            } else {
+                Role::Use
+            },
             is_shorthand,
             site: None,
         });
@@ -136,11 +152,16 @@ impl<'db> Resolver<'_, 'db> {
         };
         let next = || later().map(|it| it.kind()).find(|kind| !kind.is_trivia());
         let symbol = match (parent.kind(), token.kind(), self.values.get(&end)) {
-            (NameRef | NamedType, UpperName, _) if next() == Some(Dot) => {
+            (NameRef | NamedType | PermissionRef, UpperName, _) if next() == Some(Dot) => {
                 let path = path_of(parent.green());
                 let qualifier = path.rsplit_once('.')?.0;
                 Symbol::Module((self.module)(qualifier))
             }
+            (PermissionRef, ..) => Symbol::Declared(
+                self.item
+                    .find(self.db, Space::Permission, &path_of(parent.green()))
+                    .filter(|&it| it != Meaning::Unknowable)?,
+            ),
             (TypeParameter, ..) => return Some((self.variable(part, token)?, Role::Declaration)),
             (NamedType | LevelRef | Quantifier, LowerName, _) => self.variable(part, token)?,
             (_, _, Some(&Site::Local(local))) => {
@@ -168,9 +189,7 @@ impl<'db> Resolver<'_, 'db> {
             }
             _ => return None,
         };
-        let is_target = parent.parent().is_some_and(|it| it.kind() == Assignment)
-            && parent.prev_sibling().is_none();
-        Some((symbol, if is_target { Role::Write } else { Role::Use }))
+        Some((symbol, if is_target(parent) { Role::Write } else { Role::Use }))
     }
 
     fn local(&self, local: LocalId) -> Symbol<'db> {
@@ -191,18 +210,43 @@ impl<'db> Resolver<'_, 'db> {
     /// Each signature and each type after a local has variables of its own.
     fn variable(&self, part: usize, token: &SyntaxToken) -> Option<Symbol<'db>> {
         use SyntaxKind::*;
-        let has_own = |kind: SyntaxKind| {
-            matches!(kind, LetStatement | TypedPattern | Signature | Definition | TypeDefinition)
+        let has_own = |node: &SyntaxNode| match node.kind() {
+            TypedPattern => node.ancestors().nth(2).is_none_or(|it| it.kind() != MethodDefinition),
+            kind => matches!(
+                kind,
+                LetStatement
+                    | Signature
+                    | Definition
+                    | TypeDefinition
+                    | MethodDefinition
+                    | ClassDefinition
+            ),
         };
-        let scope = token.parent_ancestors().find(|it| has_own(it.kind()))?;
+        let scope = token.parent_ancestors().find(has_own)?;
+        let parameter_of = |data: &'db DataDeclaration| {
+            data.parameters.iter().find(|it| it.0.name == token.text())
+        };
+        if matches!(scope.kind(), MethodDefinition | ClassDefinition)
+            && self.body.data.get(part).and_then(parameter_of).is_some()
+        {
+            // Within a group of classes, a name is one parameter.
+            let first = item_source_map(self.db, self.item)
+                .span(self.body.data.iter().find_map(parameter_of)?.0.local);
+            return Some(Symbol::Variable(self.item, first.part, 0.into(), token.text().into()));
+        }
         Some(Symbol::Variable(self.item, part, scope.text_range().start(), token.text().into()))
     }
 
     /// Inference knows best. Where it has not got to, the field's name decides.
     fn field(&self, field: FieldId) -> Option<Symbol<'db>> {
-        let inferred =
-            self.facts.is_inferred.then(|| item_analysis(self.db, self.item).field(field));
-        let (data, index) = inferred.flatten().or_else(|| {
+        let analysis = self.facts.is_inferred.then(|| item_analysis(self.db, self.item));
+        if let Some((class, binding)) = analysis.and_then(|it| it.method(field)) {
+            return Some(Symbol::Declared(Meaning::Value(Definition {
+                item: class.item(self.db),
+                binding,
+            })));
+        }
+        let (data, index) = analysis.and_then(|it| it.field(field)).or_else(|| {
             let name = &self.body.fields[field].name;
             let Meaning::Type(data) = self.item.find(self.db, Space::SomeFields, name)? else {
                 return None;

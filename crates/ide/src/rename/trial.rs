@@ -88,7 +88,7 @@ fn resolve(
         let line = |at: TextRange| lines.line_of(at.start()) + 1;
         let names = occurrences::in_file(db, file, &names).into_iter().map(|found| {
             let count = numbers.len();
-            (*numbers.entry(found.symbol).or_insert(count), line(found.range))
+            (*numbers.entry(found.symbol.family(db)).or_insert(count), line(found.range))
         });
         let errors = file_diagnostics(db, file)
             .into_iter()

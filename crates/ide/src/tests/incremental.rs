@@ -118,7 +118,7 @@ fn a_changed_scheme_or_type_infers_only_its_users_in_an_importer() {
         "Red | Blue | Green",
         expect![[r#"
             file: declared exports imports level_use outline reading survey
-            Colour: infer item_body item_types parameter_sorts
+            Colour: declares_classes infer item_body item_types parameter_sorts
             importer: level_use outline survey
             Wrapper: item_types
             red: infer
@@ -219,4 +219,25 @@ fn a_new_leak_that_keeps_the_scheme_is_explained_alone() {
             explained: 1
         "#]],
     );
+}
+
+#[test]
+fn a_class_is_not_inferred_again_for_its_users_nor_they_for_its_code() {
+    let program = "class Base { method m () :: Int = 1 }\nclass Sub extends Base { method m () :: Int = 2 }\nuser = (new Sub).m () + 3\n";
+    let all = [("= 1", "= 4"), ("= 2", "= 4"), ("+ 3", "+ 4")]
+        .map(|(old, new)| queries(&[program], old, new));
+    expect![[r#"
+        file: declared imports level_use outline reading survey
+        Base: declares_classes depths infer item_body item_types parameter_sorts
+        explained: 0
+
+        file: declared imports level_use outline reading survey
+        Sub: declares_classes infer item_body item_types parameter_sorts
+        explained: 0
+
+        file: declared imports level_use outline reading survey
+        user: infer item_body
+        explained: 0
+    "#]]
+    .assert_eq(&all.join("\n"));
 }

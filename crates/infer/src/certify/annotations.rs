@@ -1,7 +1,7 @@
 //! Chooses what a certificate says of each part of a body: only what the verifier cannot compute.
 
 use rustc_hash::FxHashSet;
-use sfun_certificate::format::{Binding, Declaration, Function, Instance};
+use sfun_certificate::format::{Binding, Call, Declaration, Function, Instance};
 use sfun_certificate::{follows_from_argument, number};
 use sfun_hir::{Builtin, Expr, ExprId, LocalId, Pattern, PatternId, Site, Statement, item_body};
 
@@ -25,7 +25,7 @@ impl Writer<'_, '_> {
             else {
                 continue;
             };
-            if index == 0 {
+            if self.claims.bindings.is_empty() {
                 self.claims.forall = self.quantified(&solution.item, value);
             }
             let claims = Binding { ty: self.annotated(own, value)?, ..self.signature(index) };
@@ -55,8 +55,23 @@ impl Writer<'_, '_> {
         let bottom = self.join(sfun_lattice::Level::BOTTOM, None);
         for instance in self.solution.analysis.instances.values() {
             let Some((Site::Expr(at), types)) = &instance.used else { continue };
+            if let (Origin::Method(class, binding), Some(used)) =
+                (instance.origin, &instance.method)
+            {
+                let derivation =
+                    self.demands.for_call(class, binding, &used.permissions, self.solution.lattice);
+                self.claims.calls.insert(
+                    number(*at),
+                    Call { class: self.earlier.types[&class].clone(), derivation },
+                );
+            }
             let names = match instance.origin {
                 Origin::Local(scheme) => &self.solution.names(scheme),
+                Origin::Method(..) => &instance
+                    .method
+                    .as_ref()
+                    .map(|it| super::signatures::names(&it.scheme))
+                    .unwrap_or_default(),
                 Origin::Member(binding) => &exported[binding],
                 Origin::Global(index) => {
                     &self.earlier.schemes[&item_body(self.db, self.item).uses[index]]
@@ -98,10 +113,15 @@ impl Writer<'_, '_> {
             | Expr::Constructor(..) => Some(result_of(self)),
             Expr::Builtin(builtin) if is_applied && follows_from_argument(builtin) => None,
             Expr::Builtin(_) => self.arrows(value, 1).pop().map(|it| it.parameter),
-            Expr::Record { .. } => Some(value),
+            Expr::Record { .. } | Expr::Cast { is_test: false, .. } => Some(value),
             Expr::List(ref items) if let Shape::List(item) = self.types.shape(value.ty) => {
                 (items.is_empty() || items.len() > 1 && self.takes_anything(item.ty))
                     .then_some(item)
+            }
+            Expr::If { condition, otherwise: Some(_), .. }
+                if self.solution.body.decided(condition, &mut |_| false).is_some() =>
+            {
+                Some(value)
             }
             Expr::If { otherwise: Some(_), .. } => self.takes_anything(value.ty).then_some(value),
             Expr::Match { ref arms, .. } => {
@@ -121,14 +141,15 @@ impl Writer<'_, '_> {
         Ok(())
     }
 
-    /// Then two such types may have a common one that only a meet of levels would give.
+    /// Then two such types may have a common one that only a meet of levels, or a cast, would give.
     fn takes_anything(&mut self, ty: Ty) -> bool {
         let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
         while let Some(ty) = pending.pop() {
             match self.types.shape(ty) {
                 Shape::Function(_) => return true,
                 Shape::Data(data, _)
-                    if data_type(self.db, data).variances.contains(&Variance::TAKES) =>
+                    if data_type(self.db, data).variances.contains(&Variance::TAKES)
+                        || data.is_class(self.db) =>
                 {
                     return true;
                 }

@@ -89,7 +89,7 @@ impl Writer<'_, '_> {
         let loops = body.exprs.iter().filter_map(|(id, it)| {
             if let Expr::While { condition, .. } = it { Some((id, *condition)) } else { None }
         });
-        let loops = Vec::from_iter(loops);
+        let loops = Vec::from_iter(loops.filter(|it| solution.analysis.level_of(it.1).is_some()));
         if loops.is_empty() {
             return Ok(());
         }

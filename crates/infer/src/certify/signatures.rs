@@ -6,7 +6,7 @@ use sfun_lattice::{Level, Polarity};
 
 use super::writer::Writer;
 use super::{Input, Names};
-use crate::signature::written_places;
+use crate::signature::{Says, written_places};
 use crate::{Scheme, Slot};
 
 fn place(scheme: &Scheme, port: usize) -> usize {
@@ -87,11 +87,8 @@ impl Writer<'_, '_> {
 
     fn left_out(&self, ty: TypeId, seen: &Scheme) -> Vec<[String; 2]> {
         let (body, mut constraints) = (self.solution.body, Vec::new());
-        let places = written_places(body, ty, &seen.slots).into_iter().zip(&seen.slots);
-        let found = Vec::from_iter(places.map(|(ty, slot)| {
-            ty.map_or(*slot != Slot::Effect, |it| body.types[it].level.is_none())
-        }));
-        let is_left_out = |port: usize| found.get(place(seen, port)) == Some(&true);
+        let found = written_places(body, ty, &seen.slots);
+        let is_left_out = |port: usize| found.get(place(seen, port)) == Some(&Says::Nothing);
         for (port, own) in seen.summary.ports.iter().enumerate().filter(|it| is_left_out(it.0)) {
             let (name, bound) = (name(seen, port), self.join(own.bound, None));
             constraints.extend(match own.polarity {

@@ -7,6 +7,7 @@ use sfun_hir::{Db, ExprId, Item};
 use sfun_lattice::{Exhausted, Level, Var};
 
 use super::Earlier;
+use super::methods::Demands;
 use super::solution::{Scope, Solution, name};
 use crate::SplitId;
 use crate::inference::Outcome;
@@ -18,6 +19,7 @@ pub(super) struct Writer<'a, 'db> {
     pub(super) solution: &'a Solution<'a>,
     pub(super) types: Types,
     pub(super) earlier: &'a Earlier<'db>,
+    pub(super) demands: &'a mut Demands<'db>,
     pub(super) claims: Declaration,
     entries: FxHashMap<String, usize>,
     splits: Vec<SplitId>,
@@ -30,6 +32,7 @@ impl<'a, 'db> Writer<'a, 'db> {
         solution: &'a Solution<'a>,
         types: Types,
         earlier: &'a Earlier<'db>,
+        demands: &'a mut Demands<'db>,
     ) -> Writer<'a, 'db> {
         Writer {
             db,
@@ -37,6 +40,7 @@ impl<'a, 'db> Writer<'a, 'db> {
             solution,
             types,
             earlier,
+            demands,
             claims: Declaration::default(),
             entries: FxHashMap::default(),
             splits: Vec::new(),

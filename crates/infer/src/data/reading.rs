@@ -36,16 +36,22 @@ pub(super) fn read(
     let named = fields.first().filter(|_| declaration.is_record()).map_or(&[][..], Vec::as_slice);
     let mut by_name: Vec<usize> = (0..named.len()).collect();
     by_name.sort_by_key(|&index| &named[index].name);
+    // An object is like a record of arrays and functions.
+    let is_class = declaration.class.is_some();
     DataType {
         name: declaration.name.name.clone(),
         sorts: declaration.parameters.iter().map(|(_, sort)| *sort).collect(),
-        variances: vec![Variance::default(); declaration.parameters.len()],
+        variances: vec![
+            if is_class { Variance::BOTH } else { Variance::default() };
+            declaration.parameters.len()
+        ],
         constructors: declaration.constructors.iter().map(|it| it.name.clone()).collect(),
         fields,
         by_name,
-        holds_function: false,
-        holds_array: false,
-        has_array: false,
+        holds_function: is_class,
+        holds_array: is_class,
+        has_array: is_class,
+        class: declaration.class.clone(),
         inside: Vec::new(),
         is_broken,
     }
@@ -134,7 +140,7 @@ impl Reader<'_> {
         let level = match &self.body.levels[at] {
             LevelRef::Variable(name) => return FieldLevel::Parameter(self.parameters[name]),
             LevelRef::Named(name) => self.lattice.resolve(name),
-            LevelRef::Missing => None,
+            LevelRef::Missing | LevelRef::LeftOut => None,
         };
         if level.is_none() {
             self.error.get_or_insert(TypeError::UnknownLevel { at });

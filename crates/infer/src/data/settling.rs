@@ -65,8 +65,9 @@ fn contents<'a>(
     lookup: impl Fn(DataId) -> &'a DataType,
     budget: &mut Budget,
 ) -> Result<([bool; 3], Vec<WrittenLevel>), Exhausted> {
-    let (mut holds_function, mut holds_array, mut inside) = (false, false, data.inside.clone());
-    let mut has_array = false;
+    let (mut holds_function, mut holds_array, mut inside) =
+        (data.holds_function, data.holds_array, data.inside.clone());
+    let mut has_array = data.has_array;
     let mut add = |written: &WrittenLevel| {
         if let Err(at) = inside.binary_search_by_key(&written.level, |known| known.level) {
             inside.insert(at, *written);

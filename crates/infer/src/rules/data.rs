@@ -14,6 +14,7 @@ use crate::variance::Variance;
 use crate::{Expectation, Reason, Rule};
 
 /// A value of a declared type.
+#[derive(Clone)]
 pub(super) struct Holder {
     pub(super) data: DataId,
     pub(super) value: Annotated,
@@ -126,7 +127,7 @@ impl Inference<'_> {
     }
 
     /// Makes `copy` a level that may stand for `original` at a place of this variance.
-    pub(super) fn connect(
+    pub(crate) fn connect(
         &mut self,
         original: Term,
         copy: Var,

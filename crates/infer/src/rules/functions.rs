@@ -3,7 +3,7 @@
 //! The effect on an arrow is the context in which the function's body runs. A write bounds the
 //! context from above and a call bounds it from below, so it needs no machinery of its own.
 
-use sfun_hir::{BaseType, Builtin, Expr, ExprId, Literal, Pattern, PatternId};
+use sfun_hir::{BaseType, Builtin, Expr, ExprId, Literal, Pattern, PatternId, SELF};
 use sfun_lattice::Exhausted;
 
 use crate::analysis::LocalType;
@@ -66,7 +66,7 @@ impl Inference<'_> {
 
     /// [t-fn] and [t-fun]. `function` is unknown, or has been given enough arrows. If it
     /// `is_generalised`, that happens next.
-    pub(super) fn lambda(
+    pub(crate) fn lambda(
         &mut self,
         id: ExprId,
         function: Annotated,
@@ -81,6 +81,13 @@ impl Inference<'_> {
         }
         for (&parameter, arrow) in parameters.iter().zip(&arrows) {
             self.sole_pattern(parameter, arrow.parameter)?;
+        }
+        // A call accounts for the level of its receiver, as for that of a function.
+        if let Pattern::Name(name) = self.body.patterns[parameters[0]]
+            && self.body.locals[name].name == SELF
+        {
+            let receiver = self.annotate(arrows[0].parameter.ty);
+            self.found.locals.insert(name, LocalType::Monomorphic(receiver));
         }
         let last = arrows[arrows.len() - 1];
         let (outer, allocating_steps) = (self.context, self.allocating_steps);
@@ -123,6 +130,7 @@ impl Inference<'_> {
         function: ExprId,
         arguments: &[ExprId],
     ) -> Outcome<Annotated> {
+        self.applied = Some((function, arguments.len()));
         let mut callee = self.expr(function)?;
         let only_builds = matches!(
             self.body.exprs[function],

@@ -57,7 +57,7 @@ impl Inference<'_> {
         expected.map_or(suggested, Suggested::Record)
     }
 
-    /// A type for the function `id`, whose parameters are the records that they are expected to be.
+    /// A type for the function `id`, whose parameters are the records or objects that they are expected to be.
     pub(super) fn expected_function(
         &mut self,
         id: ExprId,
@@ -70,7 +70,9 @@ impl Inference<'_> {
                 break;
             };
             let Ok(arrow) = self.as_function(own) else { break };
-            if let Some(record) = self.as_record_type(hint.parameter.ty) {
+            if let Shape::Data(record, _) = self.found.types.shape(hint.parameter.ty)
+                && self.data(record).constructors.is_empty()
+            {
                 self.as_data(id.into(), arrow.parameter, record, Expectation::Pattern)?;
             }
             (own, expected) = (arrow.result.ty, Some(hint.result.ty));

@@ -16,7 +16,7 @@ impl Inference<'_> {
     /// As [t-if]. An arm runs only if those before it failed, so it depends on their tests too.
     pub(super) fn match_with(&mut self, subject: ExprId, arms: &[Arm]) -> Outcome<Annotated> {
         let matched = self.expr(subject)?;
-        let (outer, all_tests, result) = (self.context, self.fresh_level(), self.unknown());
+        let (outer, all_tests, mut result) = (self.context, self.fresh_level(), self.unknown());
         let (mut pattern_has_failed, mut body_has_failed) = (false, false);
         for arm in arms {
             let (tested, reported) = (self.fresh_level(), self.found.errors.len());
@@ -33,6 +33,7 @@ impl Inference<'_> {
             self.flow(tested, all_tests, Rule::Alias.at(subject));
             self.enter_guarded(subject, tested);
             let value = self.expr(arm.body)?;
+            result.ty = self.wide_enough(result.ty, value.ty);
             let why = Expectation::OtherBranch(arms[0].body);
             if self.expect_among(&mut body_has_failed, (arm.body, value.ty), result.ty, why)? {
                 self.flow(value.level, result.level, Rule::Branch.at(arm.body));

@@ -16,10 +16,9 @@ impl<'a> Inference<'a> {
         &mut self,
         at: ExprId,
         suggested: Suggested,
-        subject: ExprId,
+        (subject, value): (ExprId, Annotated),
         name: FieldId,
     ) -> Outcome<Annotated> {
-        let value = self.expr(subject)?;
         let why = Expectation::Record(name);
         let holder = self.as_record(subject.into(), value, suggested, &[name], why)?;
         match holder.and_then(|holder| Some((self.found.field(name)?.1, holder))) {
@@ -135,9 +134,11 @@ impl<'a> Inference<'a> {
     /// Records which field each name is, and returns the record if it can be used.
     fn resolve_fields(&mut self, suggested: Suggested, names: &[FieldId]) -> Option<DataId> {
         let record = match suggested {
-            Suggested::Record(record) => Some(record).filter(|&it| !self.data(it).is_broken)?,
+            Suggested::Record(record) if self.data(record).class.is_none() => {
+                Some(record).filter(|&it| !self.data(it).is_broken)?
+            }
             Suggested::Unknowable => return None,
-            Suggested::Nothing => {
+            Suggested::Nothing | Suggested::Record(_) => {
                 self.found
                     .errors
                     .push(TypeError::UnknownField { at: *names.first()?, record: None });

@@ -140,6 +140,9 @@ impl Inference<'_> {
                     cells
                 })
             }
+            Expr::Field { record, subject, field } => {
+                self.field_to_write(target, (subject, record, field), value)?
+            }
             _ => self.location(target)?,
         };
         let Some(place) = place else {

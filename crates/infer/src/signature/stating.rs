@@ -166,7 +166,7 @@ impl Inference<'_> {
 }
 
 /// The slots of the outermost function and of those that it returns, each with its effect.
-pub(super) fn spine(slots: &[Slot]) -> Vec<(usize, usize)> {
+pub(crate) fn spine(slots: &[Slot]) -> Vec<(usize, usize)> {
     let mut spine = Vec::new();
     let mut function = 0;
     while slots[function] == Slot::Function {

@@ -11,6 +11,9 @@ fn symbol_kind(kind: Kind) -> SymbolKind {
         Kind::Constructor => SymbolKind::ENUM_MEMBER,
         Kind::Field => SymbolKind::FIELD,
         Kind::Type => SymbolKind::STRUCT,
+        Kind::Method => SymbolKind::METHOD,
+        Kind::Class => SymbolKind::CLASS,
+        Kind::Permission => SymbolKind::KEY,
         Kind::Level => SymbolKind::CONSTANT,
         _ => SymbolKind::VARIABLE,
     }
@@ -23,6 +26,11 @@ impl Converter<'_> {
 
     pub(crate) fn type_definitions(&self, at: Position) -> GotoDefinitionResponse {
         let found = self.analyzer.type_definitions(self.file, self.offset(at));
+        Vec::from_iter(found.into_iter().filter_map(|it| self.place_to_visit(it))).into()
+    }
+
+    pub(crate) fn implementations(&self, at: Position) -> GotoDefinitionResponse {
+        let found = self.analyzer.implementations(&self.files(), self.file, self.offset(at));
         Vec::from_iter(found.into_iter().filter_map(|it| self.place_to_visit(it))).into()
     }
 

@@ -5,7 +5,7 @@ use tower_lsp::lsp_types::*;
 
 use crate::convert::Converter;
 
-const TYPES: [(Kind, SemanticTokenType); 13] = [
+const TYPES: [(Kind, SemanticTokenType); 16] = [
     (Kind::Function, SemanticTokenType::FUNCTION),
     (Kind::Value, SemanticTokenType::VARIABLE),
     (Kind::Parameter, SemanticTokenType::PARAMETER),
@@ -19,6 +19,9 @@ const TYPES: [(Kind, SemanticTokenType); 13] = [
     (Kind::Comment, SemanticTokenType::COMMENT),
     (Kind::Text, SemanticTokenType::STRING),
     (Kind::Number, SemanticTokenType::NUMBER),
+    (Kind::Method, SemanticTokenType::METHOD),
+    (Kind::Class, SemanticTokenType::CLASS),
+    (Kind::Permission, SemanticTokenType::MODIFIER),
 ];
 
 const FLAGS: [&str; 5] = ["declaration", "mutable", "secret", "holdsSecret", "top"];

@@ -118,6 +118,14 @@ impl LanguageServer for Handlers {
             .await
     }
 
+    async fn goto_implementation(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        self.at(params.text_document_position_params, |file, at| Some(file.implementations(at)))
+            .await
+    }
+
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
         self.at(params.text_document_position, move |file, at| {
             Some(file.references(at, params.context.include_declaration))

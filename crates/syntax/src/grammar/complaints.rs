@@ -83,6 +83,7 @@ fn misplaced_token(p: &Parser<'_>) -> Option<SyntaxError> {
             let message = format!("`{text}` is a reserved word, and has no meaning in sFun++ yet");
             SyntaxError::new(SyntaxErrorKind::Reserved, range, message)
         }
+        Method => unexpected(range, "a `method` stands inside a `class`"),
         Invariant => {
             unexpected(range, "an `invariant` stands in a loop, between its condition and `do`")
         }
@@ -186,7 +187,20 @@ pub(super) fn leftover(p: &mut Parser<'_>) {
 pub(super) fn bare_argument(p: &mut Parser<'_>) {
     if matches!(
         p.current(),
-        Fn | Fun | If | Match | While | Var | Let | Not | Protect | Declassify | Assert | Forall
+        Fn | Fun
+            | If
+            | Match
+            | While
+            | Var
+            | Let
+            | Not
+            | Protect
+            | Declassify
+            | Assert
+            | Forall
+            | New
+            | Enable
+            | Enabled
     ) {
         let word = p.current_text();
         let message = match p.rest()[0].opens_line {

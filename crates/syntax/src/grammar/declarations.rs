@@ -1,11 +1,11 @@
 //! Definitions, signatures, lattices and imports.
 
 use super::patterns::parameters;
-use super::{binder, complaints, data, expect, expressions, habits, types};
+use super::{binder, classes, complaints, data, expect, expressions, habits, types};
 use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
 
-/// `group` is `Fun` or `Type` while an `and` may continue a declaration of that kind.
+/// `group` is `Fun`, `Type` or `Class` while an `and` may continue a declaration of that kind.
 pub(super) fn declaration(p: &mut Parser<'_>, group: &mut Option<SyntaxKind>) {
     let start = p.checkpoint();
     let kind = match (p.current(), p.nth(1)) {
@@ -17,6 +17,23 @@ pub(super) fn declaration(p: &mut Parser<'_>, group: &mut Option<SyntaxKind>) {
             *group = None;
             import(p);
             ImportDeclaration
+        }
+        (Permission, _) => {
+            *group = None;
+            p.bump();
+            binder(p);
+            if p.at(Comma) {
+                complaints::here(p, "each permission has a declaration of its own");
+            }
+            PermissionDeclaration
+        }
+        (first, next)
+            if first == Class
+                || first == And && matches!(next, UpperName | Class) && *group == Some(Class) =>
+        {
+            *group = Some(Class);
+            classes::class_definition(p);
+            ClassDefinition
         }
         (first, next) if first == Type || next == UpperName && may_define_type(p) => {
             if first == And && *group != Some(Type) {

@@ -2,7 +2,7 @@
 
 use super::patterns::{parameters, pattern};
 use super::{binder, complaints, expect, fields, habits, level, list, literal, missing};
-use super::{parens, path, types};
+use super::{classes, parens, path, types};
 use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
 
@@ -68,7 +68,7 @@ fn precedence(operator: SyntaxKind) -> u8 {
     match operator {
         OrOr => 1,
         AndAnd => 2,
-        EqualsEquals | NotEquals | Less | LessEquals | Greater | GreaterEquals => 3,
+        EqualsEquals | NotEquals | Less | LessEquals | Greater | GreaterEquals | Is | As => 3,
         PlusPlus => 4,
         Plus | Minus => 5,
         Star | Slash | Percent => 6,
@@ -77,17 +77,19 @@ fn precedence(operator: SyntaxKind) -> u8 {
 }
 
 fn chain(p: &mut Parser<'_>, loosest: u8) {
-    let start = p.checkpoint();
-    operand(p);
-    while precedence(p.current()) >= loosest {
-        let own = precedence(p.current());
-        while precedence(p.current()) == own {
+    p.with_suffixes(operand, |p| {
+        let own = Some(precedence(p.current())).filter(|&it| it >= loosest)?;
+        if p.eat(Is) || p.eat(As) {
+            classes::class_name(p);
+            return Some(Cast);
+        }
+        while precedence(p.current()) == own && !matches!(p.current(), Is | As) {
             habits::left_arrow(p);
             p.bump();
             chain(p, own + 1);
         }
-        p.wrap(start, Chain);
-    }
+        Some(Chain)
+    });
 }
 
 fn operand(p: &mut Parser<'_>) {
@@ -99,6 +101,12 @@ fn operand(p: &mut Parser<'_>) {
         }),
         Let | Var => expression(p),
         While => p.node(WhileLoop, while_loop),
+        Enable => p.node(Enabling, |p| {
+            p.bump();
+            classes::permission(p);
+            expect(p, In, "`in`");
+            expression(p);
+        }),
         Assert => p.node(Assertion, claim),
         Forall => p.node(Universal, universal),
         Fn | Fun => p.node(Lambda, lambda),
@@ -186,8 +194,8 @@ fn application(p: &mut Parser<'_>) {
     } else {
         atom(p);
     }
-    if p.current().starts_atom() {
-        while p.current().starts_atom() {
+    if p.current().starts_argument() {
+        while p.current().starts_argument() {
             atom(p);
         }
         p.wrap(start, Apply);
@@ -223,6 +231,15 @@ fn atom(p: &mut Parser<'_>) {
 fn primary(p: &mut Parser<'_>) {
     match p.current() {
         LowerName | UpperName => p.node(NameRef, path),
+        Receiver => p.node(NameRef, Parser::bump),
+        New => p.node(Creation, |p| {
+            p.bump();
+            classes::class_name(p);
+        }),
+        Enabled => p.node(PermissionTest, |p| {
+            p.bump();
+            classes::permission(p);
+        }),
         Int | Text => literal(p),
         OpenParen => p.node(Parens, |p| parens(p, expression)),
         OpenBracket => p.node(List, |p| list(p, operation)),

@@ -1,7 +1,7 @@
 //! Types and the constraints before them.
 
 use super::expressions::expression;
-use super::{binder, complaints, expect, habits, level, missing, path};
+use super::{binder, classes, complaints, expect, habits, level, missing, path};
 use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
 
@@ -29,7 +29,10 @@ fn quantifier(p: &mut Parser<'_>) {
 
 fn at_constraint(p: &Parser<'_>, ahead: usize) -> bool {
     let is_name = |kind: SyntaxKind| matches!(kind, LowerName | UpperName);
-    is_name(p.nth(ahead)) && matches!(p.nth(ahead + 1), LessEquals | Less) || at_predicate(p, ahead)
+    is_name(p.nth(ahead))
+        && matches!(p.nth(ahead + 1), LessEquals | Less)
+        && !classes::at_level_arguments(p, ahead + 1)
+        || at_predicate(p, ahead)
 }
 
 /// A type may be called `Deep` or `Mutable` too, but then what follows differs.
@@ -82,17 +85,22 @@ pub(super) fn any_type(p: &mut Parser<'_>) {
     p.nested(|p| {
         let start = p.checkpoint();
         applied_type(p);
-        if p.eat(Minus) {
-            expect(p, OpenBracket, "`[`, as in `-[Low]->`");
-            level(p, LEVEL);
-            expect(p, CloseBracket, "`]`");
-            expect(p, Arrow, "`->`");
+        if p.at(Minus) {
+            effect(p);
         } else if !p.eat(Arrow) {
             return;
         }
         any_type(p);
         p.wrap(start, FunctionType);
     });
+}
+
+pub(super) fn effect(p: &mut Parser<'_>) {
+    p.bump();
+    expect(p, OpenBracket, "`[`, as in `-[Low]->`");
+    level(p, LEVEL);
+    expect(p, CloseBracket, "`]`");
+    expect(p, Arrow, "`->`");
 }
 
 fn starts_atom(kind: SyntaxKind) -> bool {
@@ -128,7 +136,11 @@ pub(super) fn arguments(p: &mut Parser<'_>) {
 fn atom(p: &mut Parser<'_>) {
     let start = p.checkpoint();
     match p.current() {
-        LowerName | UpperName => p.node(NamedType, path),
+        LowerName => p.node(NamedType, path),
+        UpperName => p.node(NamedType, |p| {
+            path(p);
+            classes::level_arguments(p);
+        }),
         OpenParen => p.node(ParensType, |p| {
             p.bump();
             if p.at(CloseParen) {

@@ -2,6 +2,7 @@
 
 use sfun_syntax::{SyntaxKind, parse};
 
+use crate::classes;
 use crate::generator::{Declassify, program};
 use crate::harness::{Checked, Verdict, ensure, holds};
 use crate::tape::Tape;
@@ -76,9 +77,12 @@ pub(super) fn is_formatted_well(checked: &Checked) -> Verdict {
 fn keeps_tokens_comments_and_meaning_and_is_idempotent() {
     holds(1_000, 90, |tape| {
         let noise: Vec<u8> = (0..100).map(|_| tape.below(256) as u8).collect();
-        let text =
-            scattered(&program(tape, Declassify::Sometimes).to_string(), &mut Tape(noise.iter()))
-                + "  ";
+        let source = if tape.one_in(4) {
+            classes::program(tape).text()
+        } else {
+            program(tape, Declassify::Sometimes).to_string()
+        };
+        let text = scattered(&source, &mut Tape(noise.iter())) + "  ";
         let checked = Checked::any(&text);
         // It gives a text back as it is if its own check fails, which must not be needed.
         ensure!(

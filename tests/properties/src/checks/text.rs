@@ -3,6 +3,7 @@
 use sfun_ide::{Analyzer, Location, SourceFile, TextRange, TextSize};
 
 use super::formatting::is_formatted_well;
+use crate::classes;
 use crate::generator::{Declassify, program};
 use crate::harness::{Checked, ensure, holds};
 use crate::tape::Tape;
@@ -106,6 +107,21 @@ const FRAGMENTS: &[&str] = &[
     "\nv2 :: a -> a\n",
     "\nfun v2 x = ",
     "\nand v3 y = ",
+    "\nclass C0 ",
+    "\nand C1 extends C0 {",
+    " extends ",
+    " grants p0",
+    "\npermission p0\n",
+    " method ",
+    " method m0 _ :: ",
+    " new ",
+    " self",
+    " is ",
+    " enable ",
+    " enabled ",
+    "<l>",
+    "C0",
+    ".m0",
 ];
 
 /// Cuts, copies or inserts something.
@@ -185,6 +201,7 @@ pub(super) fn about_a_point(analyzer: &Analyzer, file: SourceFile, at: TextSize)
         analyzer.definition(file, at),
         analyzer.type_definitions(file, at),
         analyzer.references(files, file, at),
+        analyzer.implementations(files, file, at),
     );
     let calls = (
         analyzer.callers(files, file, at),
@@ -204,6 +221,22 @@ fn damaged_programs() {
         (0..=noise.below(6)).for_each(|_| damage(&mut text, &mut noise));
         is_handled(&text)?;
         Ok(!sfun_syntax::parse(&text).errors().is_empty())
+    });
+}
+
+#[test]
+fn damaged_classes() {
+    holds(40, 50, |tape| {
+        let noise: Vec<u8> = (0..40).map(|_| tape.below(256) as u8).collect();
+        let (whole, mut noise) = (classes::program(tape).text(), Tape(noise.iter()));
+        let mut text = whole[..whole.len().min(1_500)].to_owned();
+        text.truncate(text.rfind("}\n").map_or(text.len(), |it| it + 2));
+        if noise.one_in(4) {
+            text = Checked::any(&text).signatures();
+        }
+        text += "f (c :: C0) = c.m2 (new C0).f1";
+        (0..noise.below(4)).for_each(|_| damage(&mut text, &mut noise));
+        is_handled(&text).map(|()| text.contains("class"))
     });
 }
 

@@ -1,0 +1,258 @@
+//! Checks a group of classes. A method has a derivation for each set of lacking permissions that some
+//! call relies on. An override has one more for each of those of all the methods that it replaces.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use sfun_hir::{Class, DataId, Definition, Expr, ExprId, Method, Permission};
+use sfun_levels::Variance;
+
+use crate::checker::{BROKEN, Checker, Outcome, World};
+use crate::format::{Binding, Declaration};
+use crate::notation::LEFT_OUT;
+use crate::schemes::Scheme;
+use crate::terms::{Sort, Term};
+use crate::types::{Annotated, Head, MISMATCH, Parts, Ty};
+
+#[derive(Clone)]
+pub(crate) struct Derivation {
+    /// The class of the method that calls know it by, and its place among those of that.
+    origin: (DataId, usize),
+    pub(crate) lacks: Vec<Permission>,
+    pub(crate) scheme: Scheme,
+}
+
+/// The method that is being checked, and for whom.
+pub(crate) struct Caller<'db> {
+    pub(crate) class: &'db Class,
+    pub(crate) function: ExprId,
+    pub(crate) lacks: Vec<Permission>,
+}
+
+impl<'db> World<'db> {
+    pub(crate) fn class_of(&self, ty: Ty) -> Outcome<&'db Class> {
+        self.data[&self.data_of(ty.at(Term::BOTTOM))?].class.ok_or(MISMATCH)
+    }
+
+    /// For each parameter of `ancestor`, which of those of `class` it is.
+    fn inherited(&mut self, class: DataId, ancestor: DataId) -> Outcome<Vec<usize>> {
+        let (mut class, mut places) = (class, Vec::from_iter(0..self.data[&class].variances.len()));
+        while class != ancestor {
+            self.budget.spend(1 + places.len())?;
+            let parent =
+                self.data[&class].class.and_then(|it| it.parent.as_ref()).ok_or(MISMATCH)?;
+            (class, places) =
+                (parent.class, parent.arguments.iter().map(|&it| places[it]).collect());
+            self.data.get(&class).filter(|it| it.variances.len() == places.len()).ok_or(BROKEN)?;
+        }
+        Ok(places)
+    }
+
+    /// It has the very levels of `ty`.
+    pub(crate) fn upcast(&mut self, ty: Ty, ancestor: DataId) -> Outcome<Ty> {
+        let places = self.inherited(self.class_of(ty)?.id, ancestor)?;
+        let parts: Parts = places.into_iter().map(|it| self.shape(ty).parts[it]).collect();
+        Ok(self.make(Head::Data(ancestor), &parts).ty)
+    }
+}
+
+impl<'db> Checker<'_, 'db> {
+    pub(crate) fn class_group(&mut self) -> Outcome {
+        let members = |class: &'db Class| {
+            [(class, class.constructor, None)]
+                .into_iter()
+                .chain(class.methods.iter().map(move |it| (class, it.binding, Some(it))))
+        };
+        let all = Vec::from_iter(self.body.classes().flat_map(members));
+        all.iter().try_for_each(|&(class, binding, method)| {
+            self.read_derivations(class, binding, method)
+        })?;
+        self.prove_claims()?;
+        self.body.classes().try_for_each(|it| self.keep_inherited_names(it))?;
+        for (class, binding, method) in all {
+            let derivations = self.world.methods[&Definition { item: self.item, binding }].clone();
+            for (derivation, claims) in derivations.iter().zip(&self.claims.methods[binding]) {
+                self.derive(class, binding, derivation, claims)?;
+            }
+            method.into_iter().try_for_each(|it| self.stand_in(class, it))?;
+        }
+        Ok(())
+    }
+
+    fn read_derivations(
+        &mut self,
+        class: &Class,
+        index: usize,
+        method: Option<&Method>,
+    ) -> Outcome {
+        let (binding, nothing) = (&self.body.bindings[index], Binding::default());
+        self.at = binding.name.into();
+        let listed = self
+            .claims
+            .methods
+            .get(index)
+            .filter(|it| it.first().is_some_and(|it| it.lacks.is_empty()));
+        let (signature, mut all) = (binding.signature.as_ref().ok_or(BROKEN)?, Vec::new());
+        for claims in listed.ok_or(LEFT_OUT)? {
+            let lacks: Vec<_> =
+                claims.lacks.iter().map(|it| self.read_declared(it)).collect::<Outcome<_>>()?;
+            let scheme = match binding.value {
+                Some(_) => {
+                    self.signature(binding, signature, claims.bindings.first().unwrap_or(&nothing))?
+                }
+                None => self.assumed(index, method, &lacks)?,
+            };
+            all.push(Derivation { origin: (class.id, all.len()), lacks, scheme });
+        }
+        self.world.methods.insert(Definition { item: self.item, binding: index }, Rc::from(all));
+        Ok(())
+    }
+
+    /// What the signatures of an assumed binding say to a caller who `lacks` these permissions.
+    fn assumed(
+        &mut self,
+        binding: usize,
+        method: Option<&Method>,
+        lacks: &[Permission],
+    ) -> Outcome<Scheme> {
+        let cases = method
+            .into_iter()
+            .flat_map(|it| &it.cases)
+            .filter(|it| !it.0.iter().any(|it| lacks.contains(it)));
+        let (body, all) = (self.body, [binding].into_iter().chain(cases.map(|it| it.1)));
+        self.all_of(&Vec::from_iter(all.filter_map(|it| body.bindings[it].signature.as_ref())))
+    }
+
+    /// As an item that is one function with a signature.
+    fn derive(
+        &mut self,
+        class: &'db Class,
+        binding: usize,
+        derivation: &Derivation,
+        claims: &Declaration,
+    ) -> Outcome {
+        let binding = &self.body.bindings[binding];
+        let Some(function) = binding.value else { return Ok(()) };
+        let (is_inherited, is_for_anyone) =
+            (derivation.origin.0 != class.id, derivation.origin == (class.id, 0));
+        let mut inner = Checker::new(self.world, self.item, claims, false);
+        inner.caller = Some(Caller { class, function, lacks: derivation.lacks.clone() });
+        (inner.at, inner.knowledge, inner.typing) =
+            (binding.name.into(), self.knowledge.take(), self.typing.take_if(|_| is_for_anyone));
+        let outcome = inner.method(function, &derivation.scheme, is_inherited);
+        (self.at, self.knowledge, self.typing) =
+            (inner.at, inner.knowledge, inner.typing.or(self.typing.take()));
+        self.declassifications.append(&mut inner.declassifications);
+        outcome
+    }
+
+    fn method(&mut self, function: ExprId, stated: &Scheme, is_inherited: bool) -> Outcome {
+        let claims = self.claims.bindings.first().ok_or(LEFT_OUT)?;
+        let variables = self.quantify(&self.claims.forall)?;
+        let value = self.read_annotated(&claims.ty)?;
+        self.check(function, value)?;
+        if self.world.carries_cells(value.ty, Variance::GIVES)? {
+            self.generalise(&variables, 0, false)?;
+        }
+        // An inherited type has no signature here, so its levels go by the numbers of their places.
+        let mut pending = Vec::from_iter(is_inherited.then_some(stated.value));
+        while let Some(place) = pending.pop() {
+            self.world.budget.spend(1)?;
+            self.places.insert(format!("s{}", self.places.len()), place.level);
+            pending.extend(self.world.shape(place.ty).parts.iter().rev());
+        }
+        // A cell that is not in the result can be reached only by way of an older one, which is marked.
+        let Expr::Lambda { parameters, .. } = &self.body.exprs[function] else {
+            return Err(BROKEN);
+        };
+        let result = parameters
+            .iter()
+            .try_fold(value, |it, _| self.world.expect(it.ty, Head::Function).map(|it| it[2]))?;
+        let hides_cells = is_inherited && !self.world.carries_cells(result.ty, Variance::GIVES)?;
+        self.meet_signature(&Scheme { variables, value }, stated, claims, hides_cells)
+    }
+
+    /// Only a method may have the name of an inherited member, and that must be a method.
+    fn keep_inherited_names(&mut self, class: &Class) -> Outcome {
+        let declaration = &self.body.data[class.id.index()];
+        self.at = declaration.name.local.into();
+        for ancestor in class.id.ancestors(self.world.db).skip(1) {
+            self.world.budget.spend(
+                (declaration.fields[0].len() + class.methods.len()) * (1 + ancestor.methods.len()),
+            )?;
+            let is_field = |name| {
+                self.world.data.get(&ancestor.id).is_none_or(|it| it.places.contains_key(name))
+            };
+            let mut fields = declaration.fields[0].iter().map(|it| &it.owner.name);
+            if fields.any(|it| is_field(it) || ancestor.method(it).is_some())
+                || class.methods.iter().any(|it| is_field(&it.name.name))
+            {
+                return Err(BROKEN);
+            }
+        }
+        Ok(())
+    }
+
+    /// An override must have each type of the method that it replaces. An assumed one is taken to.
+    fn stand_in(&mut self, class: &'db Class, method: &Method) -> Outcome {
+        let (db, mut listed, mut own) = (self.world.db, FxHashMap::default(), Vec::new());
+        let nearest = class
+            .id
+            .ancestors(db)
+            .skip(1)
+            .find_map(|it| Some((it.id, it.method(&method.name.name)?.binding)));
+        let Some((owner, binding)) = nearest else { return Ok(()) };
+        self.at = method.name.local.into();
+        for claims in self.claims.overrides.get(&method.binding).into_iter().flatten() {
+            let replaced = claims.replaces.as_ref().ok_or(LEFT_OUT)?;
+            listed.insert((self.read_declared(&replaced.class)?, replaced.derivation), claims);
+        }
+        let replaced = Definition { item: owner.item(db), binding };
+        let (called, inherited) =
+            (self.world.methods.get(&replaced).ok_or(BROKEN)?, self.world.inherited.get(&replaced));
+        for mut derivation in
+            Vec::from_iter(called.iter().chain(inherited.into_iter().flatten()).cloned())
+        {
+            if self.body.bindings[method.binding].value.is_some() {
+                derivation.scheme.value =
+                    self.with_receiver(derivation.scheme.value, owner, class.id)?;
+                self.derive(
+                    class,
+                    method.binding,
+                    &derivation,
+                    listed.get(&derivation.origin).ok_or(LEFT_OUT)?,
+                )?;
+            } else {
+                derivation.scheme =
+                    self.assumed(method.binding, Some(method), &derivation.lacks)?;
+            }
+            own.push(derivation);
+        }
+        self.world.inherited.insert(Definition { item: self.item, binding: method.binding }, own);
+        Ok(())
+    }
+
+    /// The type of a method of `owner`, for any object of its subclass.
+    fn with_receiver(
+        &mut self,
+        method: Annotated,
+        owner: DataId,
+        subclass: DataId,
+    ) -> Outcome<Annotated> {
+        let (mut arrow, mut levels) = (self.world.expect(method.ty, Head::Function)?, Parts::new());
+        for range in self.world.data[&subclass].ranges.clone() {
+            let [low, high] = range.map(|it| self.world.constant(it));
+            let atom = self.world.declare(Sort::Level, vec![high], true);
+            let (bare, any) = (self.world.make(Head::Level, &[]).ty, self.world.variable(atom));
+            levels.push(self.world.raised(bare.at(any), &[low])?);
+        }
+        let known = self.world.expect(arrow[0].ty, Head::Data(owner))?;
+        self.world
+            .inherited(subclass, owner)?
+            .into_iter()
+            .zip(known)
+            .for_each(|(place, level)| levels[place] = level);
+        arrow[0].ty = self.world.make(Head::Data(subclass), &levels).ty;
+        Ok(self.world.make(Head::Function, &arrow).ty.at(method.level))
+    }
+}

@@ -1,0 +1,140 @@
+//! Hovers for classes, methods and permissions.
+
+use sfun_hir::{
+    Body, Class, Definition, FieldId, Item, Meaning, Permission, Site, Space, item_source_map,
+    outline, path_of,
+};
+use sfun_infer::{Scheme, bare_names, item_analysis};
+use sfun_syntax::{SyntaxKind, SyntaxToken};
+
+use super::data::MAX_SHOWN_CHARS;
+use super::{Context, Hover, MAX_LISTED, Names, listed, signature_text};
+use crate::occurrences;
+use crate::signatures::ClassPrinter;
+use crate::symbol::{Symbol, scheme_of};
+
+/// A method with more types than this shows its first ones.
+const MAX_TYPES: usize = 12;
+
+impl<'db> Names<'db> {
+    /// For a permission, for a name in the head of a class, and for a field where it is declared.
+    pub(super) fn in_class(
+        &self,
+        item: Item<'db>,
+        token: &SyntaxToken,
+        part: usize,
+    ) -> Option<Hover> {
+        let parent = token.parent()?;
+        match (parent.kind(), parent.parent()?.kind()) {
+            (SyntaxKind::PermissionRef, _) => {
+                match item.find(self.db, Space::Permission, &path_of(parent.green()))? {
+                    Meaning::Type(permission) => Some(self.data(permission)),
+                    _ => None,
+                }
+            }
+            (SyntaxKind::NamedType, SyntaxKind::ClassDefinition) => {
+                match occurrences::at(self.db, self.file, token.text_range().start())?.symbol {
+                    Symbol::Declared(Meaning::Type(class)) => Some(self.data(class)),
+                    _ => None,
+                }
+            }
+            (SyntaxKind::Binder, SyntaxKind::ClassDefinition | SyntaxKind::ClassField) => {
+                let (map, span) = (
+                    item_source_map(self.db, item),
+                    outline(self.db, self.file).locate(self.db, token.text_range())?.1,
+                );
+                let declaration = sfun_hir::item_body(self.db, item).body.data.get(part)?;
+                let mut names = declaration.fields[0]
+                    .iter()
+                    .map(|it| it.owner.local)
+                    .chain([declaration.name.local]);
+                self.member(item, part, names.find(|&it| map.span(it) == span)?)
+            }
+            _ => None,
+        }
+    }
+
+    /// Its head and its fields, with a name for each parameter.
+    pub(super) fn class(&self, class: &Class) -> String {
+        let names = bare_names(self.db);
+        let printer =
+            ClassPrinter::new(self.db, class.id.item(self.db), &self.lattice.order, &names);
+        let mut text = format!("class {} {{\n", printer.head(class));
+        for field in printer.fields(class) {
+            if text.len() > MAX_SHOWN_CHARS {
+                break;
+            }
+            text += &format!("  {field}\n");
+        }
+        text + "  …\n}"
+    }
+
+    /// Each distinct type, after a comment that says when it applies.
+    pub(super) fn method(&self, body: &Body, binding: usize, scheme: &Scheme) -> Hover {
+        let (lattice, name) = (&self.lattice.order, body.name(binding));
+        let type_with = |needs: &[Permission]| {
+            scheme.for_caller(lattice, |it| needs.contains(&it)).display_for(
+                body,
+                binding,
+                lattice,
+                &bare_names(self.db),
+            )
+        };
+        let mut types: Vec<(String, Vec<String>)> = Vec::new();
+        for case in scheme.cases.iter().skip(1) {
+            let (ty, needs) = (type_with(&case.needs), self.permissions(&case.needs, ""));
+            match types.iter_mut().find(|it| it.0 == ty) {
+                Some(same) => same.1.extend(needs),
+                None => types.push((ty, Vec::from_iter(needs))),
+            }
+        }
+        let mut signature = signature_text(name, &type_with(&[]));
+        for (ty, sets) in types.iter().take(MAX_TYPES) {
+            let more = if sets.len() > MAX_LISTED { ", or …" } else { "" };
+            signature += &format!(
+                "\n-- if the caller may have {}{more}:\n{}",
+                sets[..sets.len().min(MAX_LISTED)].join(", or "),
+                signature_text(name, ty)
+            );
+        }
+        signature.extend(
+            (types.len() > MAX_TYPES)
+                .then(|| format!("\n-- and {} more types", types.len() - MAX_TYPES)),
+        );
+        let class = body.owner_of(binding).map(|it| &it.0.id.declaration(self.db).name.name);
+        let together =
+            if types.len() > 1 { " Where several types apply, all hold together." } else { "" };
+        Hover {
+            signature,
+            level: class
+                .map(|it| format!("A method of `{it}`. Its first parameter is `self`.{together}")),
+            ..Hover::default()
+        }
+    }
+
+    fn permissions(&self, all: &[Permission], quote: &str) -> Option<String> {
+        listed(all.iter().map(|it| format!("{quote}{}{quote}", it.declaration(self.db).name.name)))
+    }
+}
+
+impl Context<'_> {
+    /// The method that `name` means, and its type at this call.
+    pub(super) fn call(&self, name: FieldId) -> Option<Hover> {
+        let (db, analysis) = (self.names.db, item_analysis(self.names.db, self.item));
+        let (class, binding) = analysis.method(name)?;
+        let declared = self.names.definition(Definition { item: class.item(db), binding }, None)?;
+        let Some(site @ Site::Expr(call)) = self.value_of(name) else { return Some(declared) };
+        let instance =
+            self.describe(site).map(|it| signature_text(&self.body.fields[name].name, &it.ty));
+        let needed = scheme_of(db, Definition { item: class.item(db), binding })
+            .map_or(&[][..], |it| &it.cases);
+        let mut held = analysis.permissions_of(call).to_vec();
+        held.retain(|it| needed.iter().any(|case| case.needs.contains(it)));
+        let here = match self.names.permissions(&held, "`") {
+            Some(held) => format!(" This call may have {held}."),
+            None if needed.is_empty() => String::new(),
+            None => " This call has no permission that matters to it.".to_owned(),
+        };
+        Some(Hover { instance, level: declared.level.map(|it| it + &here), ..declared })
+    }
+}

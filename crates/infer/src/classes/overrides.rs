@@ -1,0 +1,249 @@
+//! An override stands in for the method that it replaces.
+//!
+//! Within a group, that method takes in what the override does, wherever it states no level. A
+//! library's method is as it is. Its class lacks some parameters of the subclass, so each of those
+//! that the override uses is given a range, which `new` enforces.
+
+use sfun_hir::{Class, DataId, Db, Method, Site};
+use sfun_lattice::Level;
+
+use super::comparison::{Comparison, Ports};
+use super::{Group, Member, Table, member_of};
+use crate::data::data_type;
+use crate::inference::{Inference, Outcome};
+use crate::types::{Annotated, Flat};
+use crate::{Misuse, Overreach, Rule, Scheme, Slot, TypeError, bare_names, display, item_exports};
+
+/// In the type of `new`, the slots of the arrow, `()`, the effect and the object come before the parameters of that.
+const FIRST_PARAMETER_MADE: usize = 4;
+
+/// The nearest one of its name that `class` inherits, with the class that declares it.
+pub fn replaced_method<'a>(
+    db: &'a dyn Db,
+    class: &Class,
+    method: &Method,
+) -> Option<(DataId, &'a Method)> {
+    match member_of(db, class.parent.as_ref()?.class, &method.name.name)? {
+        (owner, Member::Method(replaced)) => Some((owner, replaced)),
+        (_, Member::Field(_)) => None,
+    }
+}
+
+impl Inference<'_> {
+    /// Makes `own`, the type of the method `binding`, one that its overrides in the group have too.
+    pub(super) fn take_in_overrides(&mut self, binding: usize, own: Annotated) -> Outcome<()> {
+        let Some((table, stated)) =
+            self.caller.table.and_then(|it| Some((it, it.schemes[binding].as_ref()?)))
+        else {
+            return Ok(());
+        };
+        let (mut flat, name) = (Flat::default(), self.body.bindings[binding].name);
+        self.found.types.flatten(own, self.depth, &mut flat)?;
+        for &(class, other) in &table.overrides[binding] {
+            let Some((scheme, Ports(ports))) = self
+                .method_scheme((class, other))
+                .and_then(|it| Some((it, Ports::between(self.db, it, stated)?)))
+            else {
+                continue;
+            };
+            let needed = scheme.cases.iter().flat_map(|it| &it.needs).copied();
+            let permissions = needed.filter(|&it| self.caller.may_have(it)).collect();
+            let (instance, mut copy) =
+                (self.use_of_method((class, other), permissions, name.into())?, Flat::default());
+            self.found.types.flatten(instance, self.depth, &mut copy)?;
+            // What is stated stays, and an override that breaks it is reported itself.
+            let keeps_to_stated = self.keeps_to(table, binding, other);
+            let places = copy.levels.iter().zip(self.variances(&copy.slots)).zip(ports);
+            for ((&level, variance), slot) in
+                places.filter_map(|(place, slot)| Some((place, slot?)))
+            {
+                if keeps_to_stated || table.left_out[binding][slot] {
+                    self.connect(
+                        level.into(),
+                        flat.levels[slot],
+                        variance,
+                        Rule::Overridden.at(name),
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the override `other` keeps to the levels that `binding` states.
+    fn keeps_to(&self, table: &Table, binding: usize, other: usize) -> bool {
+        let replaced = table.schemes[binding].as_ref().map(|it| (it, &table.left_out[binding][..]));
+        replaced.and_then(|it| {
+            table.compare(self.db, self.lattice, other, it, |it| it.first_excess(&[]))
+        }) == Some(None)
+    }
+}
+
+impl<'a> Group<'a> {
+    /// Each method that replaces another.
+    fn overrides(&self) -> Vec<(&'a Class, &'a Method, (DataId, &'a Method))> {
+        let (db, body) = (self.around.db, self.around.body);
+        let methods = body
+            .classes()
+            .filter(|it| !data_type(db, it.id).is_broken)
+            .flat_map(|class| class.methods.iter().map(move |it| (class, it)));
+        methods
+            .filter_map(|(class, method)| {
+                Some((class, method, replaced_method(db, class, method)?))
+            })
+            .collect()
+    }
+
+    fn is_own(&self, class: DataId) -> bool {
+        self.around
+            .body
+            .classes()
+            .next()
+            .is_some_and(|it| it.id.item(self.around.db) == class.item(self.around.db))
+    }
+
+    pub(super) fn find_overrides(&mut self) -> Outcome<()> {
+        self.table.overrides = vec![Vec::new(); self.around.body.bindings.len()];
+        self.table.arities = vec![0; self.around.body.bindings.len()];
+        for (class, method, (owner, replaced)) in self.overrides() {
+            self.table.arities[method.binding] = method.arity;
+            self.budget.spend(self.table.left_out[method.binding].len().pow(2))?;
+            if self.is_own(owner) {
+                self.table.overrides[replaced.binding].push((class.id, method.binding));
+            }
+        }
+        Ok(())
+    }
+
+    fn replaced(&self, (owner, method): (DataId, &Method)) -> Option<(&Scheme, &[bool])> {
+        let (db, is_defined) =
+            (self.around.db, || self.around.body.bindings[method.binding].value.is_some());
+        match self.is_own(owner) {
+            true => Some((
+                self.table.schemes[method.binding].as_ref()?,
+                if is_defined() { &self.table.left_out[method.binding] } else { &[] },
+            )),
+            false => Some((item_exports(db, owner.item(db))[method.binding].scheme()?, &[])),
+        }
+    }
+
+    /// Returns whether any is narrower than the lattice.
+    pub(super) fn find_ranges(&mut self) -> Outcome<bool> {
+        let (db, body, lattice, overrides) =
+            (self.around.db, self.around.body, self.lattice(), self.overrides());
+        let (any, mut all) = ([Level::BOTTOM, lattice.top()], Vec::new());
+        for (class, overrides) in body.classes().map(|class| {
+            (
+                class,
+                overrides.iter().filter(move |it| {
+                    it.0.id == class.id && body.bindings[it.1.binding].value.is_some()
+                }),
+            )
+        }) {
+            let made = |index: usize| {
+                self.table.schemes[class.constructor]
+                    .as_ref()
+                    .map(|it| it.summary.ports[FIRST_PARAMETER_MADE + index].bound)
+            };
+            let start = Vec::from_iter(
+                (0..body.data[class.id.index()].parameters.len())
+                    .map(|it| [made(it).unwrap_or(any[0]), any[1]]),
+            );
+            let (mut ranges, mut rounds) = (start, 0);
+            let mut pass =
+                |ranges: &mut Vec<[Level; 2]>, step: fn(&Comparison<'_>, &mut [[Level; 2]])| {
+                    let before = ranges.clone();
+                    for (_, method, replaced) in overrides.clone() {
+                        rounds += self.table.left_out[method.binding].len().pow(2);
+                        self.replaced(*replaced).and_then(|it| {
+                            self.table.compare(db, lattice, method.binding, it, |it| {
+                                (step(it, ranges), None::<()>).1
+                            })
+                        });
+                    }
+                    before != *ranges
+                };
+            while pass(&mut ranges, |it, ranges| it.raise(ranges)) {}
+            pass(&mut ranges, |it, ranges| it.lower(ranges));
+            all.push(ranges);
+            self.budget.spend(rounds + overrides.count())?;
+        }
+        self.table.ranges = all;
+        Ok(!overrides.is_empty() && self.table.ranges.iter().flatten().any(|it| *it != any))
+    }
+
+    pub(super) fn check_overrides(&mut self) -> Outcome<(Vec<TypeError>, Vec<Overreach>)> {
+        let (db, body, lattice) = (self.around.db, self.around.body, self.lattice());
+        let (mut errors, mut overreaches) = (self.clashes(), Vec::new());
+        for (class, method, (owner, other)) in self.overrides() {
+            let Some(replaced) = self.replaced((owner, other)) else { continue };
+            let ranges = &self.table.ranges[class.id.index()];
+            let excess = self.table.compare(db, lattice, method.binding, replaced, |it| {
+                let ((input, output), is_stored) = it
+                    .first_excess(ranges)
+                    .filter(|_| body.bindings[method.binding].value.is_some())?;
+                let [from, to] = it.levels((input, output), ranges);
+                Some(Overreach {
+                    binding: method.binding,
+                    replaced: (owner, other.binding),
+                    needs: it.needs.to_vec(),
+                    input,
+                    is_stored,
+                    output,
+                    from,
+                    to,
+                })
+            });
+            match excess.filter(|_| method.arity == other.arity) {
+                Some(excess) => overreaches.extend(excess),
+                None => errors.extend(self.other_type(
+                    method.name.local.into(),
+                    replaced.0,
+                    method.binding,
+                )),
+            }
+        }
+        Ok((errors, overreaches))
+    }
+
+    fn other_type(&self, at: Site, expected: &Scheme, binding: usize) -> Option<TypeError> {
+        let without_self = |it: &Scheme| {
+            display::plain(
+                &it.slots[2 + Slot::type_length(&it.slots[1..])..],
+                &[],
+                &bare_names(self.around.db),
+            )
+        };
+        let (expected, found) =
+            (without_self(expected), without_self(self.table.schemes[binding].as_ref()?));
+        Some(TypeError::Member { at, mistake: Misuse::OtherType { expected, found } })
+    }
+
+    /// Members that take an inherited name but are no override, and signatures of one method that differ.
+    fn clashes(&self) -> Vec<TypeError> {
+        let (db, body, mut errors) = (self.around.db, self.around.body, Vec::new());
+        for class in body.classes() {
+            let fields = body.data[class.id.index()].fields[0].iter().map(|it| (&it.owner, false));
+            for (name, is_method) in fields.chain(class.methods.iter().map(|it| (&it.name, true))) {
+                let inherited =
+                    class.parent.as_ref().and_then(|it| member_of(db, it.class, &name.name));
+                let clash = inherited.filter(|it| !is_method || matches!(it.1, Member::Field(_)));
+                errors.extend(clash.map(|it| TypeError::Member {
+                    at: name.local.into(),
+                    mistake: Misuse::Inherited(it.0),
+                }));
+            }
+            for (first, &(_, case)) in
+                class.methods.iter().flat_map(|it| it.cases.iter().map(|case| (it.binding, case)))
+            {
+                if let [Some(first), Some(own)] =
+                    [first, case].map(|it| self.table.schemes[it].as_ref())
+                    && first.slots != own.slots
+                {
+                    errors.extend(self.other_type(body.bindings[case].name.into(), first, case));
+                }
+            }
+        }
+        errors
+    }
+}
