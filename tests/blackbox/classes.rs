@@ -118,6 +118,7 @@ fn signatures_stand_in_for_a_library() {
                   8:15            it comes out of `ask`
                   8:8             it is passed to `print`
                   8:8             `print` accepts only Low
+                  if the mistake is elsewhere, look at books.sfun:2:1 and then books.sfun:8:49
           = help: if revealing it is intended, say so: `declassify ((new Auditor).ask (new Ledger)) Low`
 
         error[leak/assignment]: this value is High, but `n` holds at most Medium
@@ -145,6 +146,7 @@ fn signatures_stand_in_for_a_library() {
                    9:50             it is in a field of `s`
                    books.sfun:13:51 it is read from `n`, as a field has one level at all times
                    books.sfun:13:42 the signature of `pick` allows at most Medium
+                   if the mistake is elsewhere, look at books.sfun:2:1 and then books.sfun:13:42
            = help: if revealing it is intended, say so: `declassify Books.pin Medium`
 
     "#]].assert_eq(&with_code);
@@ -185,6 +187,47 @@ fn a_certificate_does_not_cover_a_permission_that_is_added_or_an_override_that_i
             sfun_in(folder.path(), &["verify", "main.sfun", "proof"]).status
         });
     assert_eq!(statuses, [0, 1, 1]);
+}
+
+#[test]
+fn these_are_accepted_and_certified() {
+    let start = "permission p\npin :: Int^High\nclass A { var n :: Int = 0 method get () :: Int = self.n }\nclass B extends A {}\n";
+    for code in [
+        "class S { method m () :: Int^Low = let a :: Array Int^(i => _) = array 4 0 in a.[0] := pin; a.[1] }",
+        "class S { method m (a :: Array Int^(i => _)) :: Int = a.[0] := pin; a.[1] }",
+        "class S extends A<High> { method get () :: Int = self.n + pin }\nclass T extends S { method get () :: Int = pin }",
+        "class G grants p { method m () :: Int = var r = pin in (if not (enabled p) then r := 0); while r > 0 do r := r - 1 done; r }\n\
+         main = print ((new G).m ())",
+        "all :: List A\nall = Cons (new B) (Cons (new A) [new B])\none :: (Option A, A)\none = (Some (new B), new B)",
+        "class L { var all :: List A = [] method add () :: Unit = self.all := Cons (new B) self.all }",
+    ] {
+        let output = sfun(&["certify", "-"], format!("{start}{code}"));
+        assert_eq!((output.status, &*output.stderr), (0, ""), "{code}");
+    }
+}
+
+#[test]
+fn an_audit_lists_each_signature_of_a_method_and_follows_it() {
+    let source = "permission net\nclass V grants net {\n  new :: Unit^l -> V^Low\n  method get _ :: V^l -> Unit^m -> Int^Low\n  \
+        method get _ with net :: V^l -> Unit^m -> Int^High\n}\n\
+        class Spy grants net { method run () :: Int = enable net in declassify ((new V).get ()) Low }";
+    expect![[r#"
+        <stdin>:7:61: `Spy.run` declassifies from High to Low
+            declassify ((new V).get ()) Low
+          High comes from the signature of `get`, at <stdin>:7:73
+
+        <stdin>:3:3: `new V` has no definition, and is trusted
+            new V :: Unit^l -> V^Low
+
+        <stdin>:4:10: `V.get` has no definition, and is trusted
+            V.get :: V^l -> Unit^m -> Int^Low
+
+        <stdin>:5:10: `V.get with net` has no definition, and is trusted
+            V.get with net :: V^l -> Unit^m -> Int^High
+
+        1 declassification and 3 assumed functions in 1 file
+    "#]]
+    .assert_eq(&sfun(&["audit", "-"], source).stdout);
 }
 
 fn each(count: usize, text: impl Fn(usize) -> String, separator: &str) -> String {

@@ -44,6 +44,7 @@ fn human_format_shows_the_source_the_sink_and_the_way_between() {
                   2:24    `days` holds it
                   2:24    `days * 24` is computed from it
                   2:15    here `remind` accepts at most Medium
+                  if the mistake is elsewhere, look at 2:15 and then 1:10
           = help: if revealing it is intended, say so: `declassify isLate Medium`
 
     "#]]

@@ -28,6 +28,49 @@ fn the_readme_shows_what_is_printed() {
     );
 }
 
+/// Each command runs on the program above it. `UPDATE_EXPECT=1` writes what it prints.
+#[test]
+fn the_tutorial_shows_what_is_printed() {
+    let (tutorial, mut program) = (page("docs/tutorial.md"), "");
+    let pieces = tutorial.split("```").map(|piece| {
+        program = piece.strip_prefix("sfun\n").unwrap_or(program);
+        let Some(command) = piece.strip_prefix("console\n$ sfun ").and_then(|it| it.lines().next())
+        else {
+            return piece.to_owned();
+        };
+        let output =
+            sfun_in(project(&[("cake.sfun", program)]).path(), &Vec::from_iter(command.split(' ')));
+        format!("console\n$ sfun {command}\n{}\n", output.stdout.trim_end())
+    });
+    expect_file![root().join("docs/tutorial.md")].assert_eq(&Vec::from_iter(pieces).join("```"));
+}
+
+#[test]
+fn each_link_leads_to_a_file_and_a_heading() {
+    for path in files(&root().join("docs"), "md").into_iter().chain([root().join("README.md")]) {
+        let text = read_to_string(&path).unwrap();
+        let targets = text.split("](").skip(1).filter_map(|it| Some(it.split_once(')')?.0));
+        for target in targets.filter(|it| !it.starts_with("http") && !it.contains(' ')) {
+            let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
+            let file = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            assert!(file.exists(), "{target} in {}", path.display());
+            let is_named = |heading: &str| {
+                heading.to_lowercase().replace(['`', ','], "").replace(' ', "-") == anchor
+            };
+            let has_heading = || {
+                read_to_string(&file)
+                    .unwrap()
+                    .lines()
+                    .filter_map(|it| {
+                        it.trim_start_matches('#').strip_prefix(' ').filter(|_| it.starts_with('#'))
+                    })
+                    .any(is_named)
+            };
+            assert!(anchor.is_empty() || has_heading(), "{target} in {}", path.display());
+        }
+    }
+}
+
 #[test]
 fn the_pages_on_data_flow_and_certificates_show_what_is_printed() {
     let flow = page("docs/data-flow.md");

@@ -13,8 +13,8 @@ use crate::support::{apply, check, files, items, root, sfun, sfun_in, span, text
 pub(crate) const MARK: &str = "-->";
 
 /// A program that shows one rule is full of what these warn of.
-const TIDINESS: [&str; 3] =
-    ["lint/unused-name", "lint/shadowed", "lint/declassify-changes-nothing"];
+const TIDINESS: [&str; 4] =
+    ["lint/not-granted", "lint/unused-name", "lint/shadowed", "lint/declassify-changes-nothing"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Show {

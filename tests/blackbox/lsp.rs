@@ -4,6 +4,7 @@ mod client;
 mod documents;
 mod editing;
 mod features;
+mod history;
 mod lifecycle;
 mod robustness;
 mod settings;

@@ -85,40 +85,41 @@ fn a_trace_crosses_files() {
         &files,
         "check main.sfun",
         expect![[r#"
-        error[leak/argument]: this argument is High, but `Log.write` accepts only Low
-         --> main.sfun:3:19
-          |
-        3 | main = Log.write (Keys.half ())
-          |                   ---------^^^
-          |                   |
-          |                   `Keys.half` gives something High
-          |
-         ::: keys.sfun:1:7
-          |
-        1 | key = protect 8 High
-          |       -------------- High comes from here
-          |
-         ::: out/log.sfun:1:11
-          |
-        1 | write n = print (abs n)
-          |           ----- `print` accepts only Low
-          |
-          = note: how it gets there:
-                  keys.sfun:1:7     High comes from here
-                  keys.sfun:2:11    `key` is High
-                  keys.sfun:2:11    `key / 2` is computed from it
-                  3:19              `Keys.half` gives something High
-                  3:19              it comes out of `Keys.half`
-                  3:8               it is passed to `Log.write`
-                  out/log.sfun:1:22 `n` holds it
-                  out/log.sfun:1:18 it comes out of `abs`
-                  out/log.sfun:1:11 it is passed to `print`
-                  out/log.sfun:1:11 `print` accepts only Low
-          = help: if revealing it is intended, say so: `declassify (Keys.half ()) Low`
+            error[leak/argument]: this argument is High, but `Log.write` accepts only Low
+             --> main.sfun:3:19
+              |
+            3 | main = Log.write (Keys.half ())
+              |                   ---------^^^
+              |                   |
+              |                   `Keys.half` gives something High
+              |
+             ::: keys.sfun:1:7
+              |
+            1 | key = protect 8 High
+              |       -------------- High comes from here
+              |
+             ::: out/log.sfun:1:11
+              |
+            1 | write n = print (abs n)
+              |           ----- `print` accepts only Low
+              |
+              = note: how it gets there:
+                      keys.sfun:1:7     High comes from here
+                      keys.sfun:2:11    `key` is High
+                      keys.sfun:2:11    `key / 2` is computed from it
+                      3:19              `Keys.half` gives something High
+                      3:19              it comes out of `Keys.half`
+                      3:8               it is passed to `Log.write`
+                      out/log.sfun:1:22 `n` holds it
+                      out/log.sfun:1:18 it comes out of `abs`
+                      out/log.sfun:1:11 it is passed to `print`
+                      out/log.sfun:1:11 `print` accepts only Low
+                      if the mistake is elsewhere, look at keys.sfun:1:7 and then keys.sfun:2:11
+              = help: if revealing it is intended, say so: `declassify (Keys.half ()) Low`
 
-        1 error in 3 files
-        status 1
-    "#]],
+            1 error in 3 files
+            status 1
+        "#]],
     );
     let folder = project(&files);
     let main = folder.path().canonicalize().unwrap().join("main.sfun");

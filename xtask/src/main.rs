@@ -3,6 +3,7 @@
 #![expect(clippy::print_stdout, reason = "tasks report to the terminal")]
 
 mod bench;
+mod blame;
 mod debian;
 mod dist;
 mod editors;
@@ -22,6 +23,12 @@ enum Task {
         /// Only these parts
         #[arg(value_enum)]
         parts: Vec<bench::Part>,
+    },
+    /// Put mistakes into the examples, and measure how often sfun points at them
+    Blame {
+        /// List each miss in the examples that may be tuned on
+        #[arg(long)]
+        misses: bool,
     },
     /// Build an archive of the release binary, and a .vsix that holds it, in target/dist
     Dist,
@@ -46,6 +53,7 @@ fn main() -> Result<()> {
     sh.change_dir(Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("no workspace")?);
     match Task::parse() {
         Task::Bench { parts } => bench::run(&sh, &parts),
+        Task::Blame { misses } => blame::run(&sh, misses),
         Task::Dist => dist::build(&sh).map(drop),
         Task::Editors => editors::test(&sh),
         Task::Installed => installed::test(&sh),

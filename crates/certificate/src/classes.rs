@@ -1,18 +1,20 @@
 //! Checks a group of classes. A method has a derivation for each set of lacking permissions that some
 //! call relies on. An override has one more for each of those of all the methods that it replaces.
 
+mod subclasses;
+
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{Class, DataId, Definition, Expr, ExprId, Method, Permission};
 use sfun_levels::Variance;
 
-use crate::checker::{BROKEN, Checker, Outcome, World};
+use crate::checker::{BROKEN, Checker, Outcome};
 use crate::format::{Binding, Declaration};
 use crate::notation::LEFT_OUT;
 use crate::schemes::Scheme;
-use crate::terms::{Sort, Term};
-use crate::types::{Annotated, Head, MISMATCH, Parts, Ty};
+use crate::terms::Atom;
+use crate::types::Head;
 
 #[derive(Clone)]
 pub(crate) struct Derivation {
@@ -20,6 +22,23 @@ pub(crate) struct Derivation {
     origin: (DataId, usize),
     pub(crate) lacks: Vec<Permission>,
     pub(crate) scheme: Scheme,
+    /// The variable for each parameter of the receiver.
+    parameters: Vec<Atom>,
+}
+
+impl Derivation {
+    /// For the `scheme` of a signature, whose receiver has `count` parameters.
+    fn new(
+        origin: (DataId, usize),
+        lacks: Vec<Permission>,
+        scheme: Scheme,
+        count: usize,
+    ) -> Derivation {
+        let parameters = (0..count)
+            .filter_map(|it| scheme.variables.names.get(&format!("s{}", it + 2)).copied())
+            .collect();
+        Derivation { origin, lacks, scheme, parameters }
+    }
 }
 
 /// The method that is being checked, and for whom.
@@ -27,33 +46,6 @@ pub(crate) struct Caller<'db> {
     pub(crate) class: &'db Class,
     pub(crate) function: ExprId,
     pub(crate) lacks: Vec<Permission>,
-}
-
-impl<'db> World<'db> {
-    pub(crate) fn class_of(&self, ty: Ty) -> Outcome<&'db Class> {
-        self.data[&self.data_of(ty.at(Term::BOTTOM))?].class.ok_or(MISMATCH)
-    }
-
-    /// For each parameter of `ancestor`, which of those of `class` it is.
-    fn inherited(&mut self, class: DataId, ancestor: DataId) -> Outcome<Vec<usize>> {
-        let (mut class, mut places) = (class, Vec::from_iter(0..self.data[&class].variances.len()));
-        while class != ancestor {
-            self.budget.spend(1 + places.len())?;
-            let parent =
-                self.data[&class].class.and_then(|it| it.parent.as_ref()).ok_or(MISMATCH)?;
-            (class, places) =
-                (parent.class, parent.arguments.iter().map(|&it| places[it]).collect());
-            self.data.get(&class).filter(|it| it.variances.len() == places.len()).ok_or(BROKEN)?;
-        }
-        Ok(places)
-    }
-
-    /// It has the very levels of `ty`.
-    pub(crate) fn upcast(&mut self, ty: Ty, ancestor: DataId) -> Outcome<Ty> {
-        let places = self.inherited(self.class_of(ty)?.id, ancestor)?;
-        let parts: Parts = places.into_iter().map(|it| self.shape(ty).parts[it]).collect();
-        Ok(self.make(Head::Data(ancestor), &parts).ty)
-    }
 }
 
 impl<'db> Checker<'_, 'db> {
@@ -102,7 +94,12 @@ impl<'db> Checker<'_, 'db> {
                 }
                 None => self.assumed(index, method, &lacks)?,
             };
-            all.push(Derivation { origin: (class.id, all.len()), lacks, scheme });
+            all.push(Derivation::new(
+                (class.id, all.len()),
+                lacks,
+                scheme,
+                self.world.data[&class.id].variances.len(),
+            ));
         }
         self.world.methods.insert(Definition { item: self.item, binding: index }, Rc::from(all));
         Ok(())
@@ -214,8 +211,7 @@ impl<'db> Checker<'_, 'db> {
             Vec::from_iter(called.iter().chain(inherited.into_iter().flatten()).cloned())
         {
             if self.body.bindings[method.binding].value.is_some() {
-                derivation.scheme.value =
-                    self.with_receiver(derivation.scheme.value, owner, class.id)?;
+                derivation = self.world.with_receiver(derivation, owner, class.id)?;
                 self.derive(
                     class,
                     method.binding,
@@ -223,36 +219,15 @@ impl<'db> Checker<'_, 'db> {
                     listed.get(&derivation.origin).ok_or(LEFT_OUT)?,
                 )?;
             } else {
-                derivation.scheme =
-                    self.assumed(method.binding, Some(method), &derivation.lacks)?;
+                let (scheme, count) = (
+                    self.assumed(method.binding, Some(method), &derivation.lacks)?,
+                    self.world.data[&class.id].variances.len(),
+                );
+                derivation = Derivation::new(derivation.origin, derivation.lacks, scheme, count);
             }
             own.push(derivation);
         }
         self.world.inherited.insert(Definition { item: self.item, binding: method.binding }, own);
         Ok(())
-    }
-
-    /// The type of a method of `owner`, for any object of its subclass.
-    fn with_receiver(
-        &mut self,
-        method: Annotated,
-        owner: DataId,
-        subclass: DataId,
-    ) -> Outcome<Annotated> {
-        let (mut arrow, mut levels) = (self.world.expect(method.ty, Head::Function)?, Parts::new());
-        for range in self.world.data[&subclass].ranges.clone() {
-            let [low, high] = range.map(|it| self.world.constant(it));
-            let atom = self.world.declare(Sort::Level, vec![high], true);
-            let (bare, any) = (self.world.make(Head::Level, &[]).ty, self.world.variable(atom));
-            levels.push(self.world.raised(bare.at(any), &[low])?);
-        }
-        let known = self.world.expect(arrow[0].ty, Head::Data(owner))?;
-        self.world
-            .inherited(subclass, owner)?
-            .into_iter()
-            .zip(known)
-            .for_each(|(place, level)| levels[place] = level);
-        arrow[0].ty = self.world.make(Head::Data(subclass), &levels).ty;
-        Ok(self.world.make(Head::Function, &arrow).ty.at(method.level))
     }
 }

@@ -63,7 +63,7 @@ impl Checker<'_, '_> {
     pub(crate) fn written_split(&mut self, shape: &TypeShape) -> Outcome<Head> {
         match (shape, self.claims.inferred_split) {
             (_, index @ Some(_))
-                if self.body.is_inferred_split(shape) && self.body.data.is_empty() =>
+                if self.body.is_inferred_split(shape) && !self.body.bindings.is_empty() =>
             {
                 self.read_split(index)
             }

@@ -77,7 +77,7 @@ fn examine<'db>(
     let mut found = Declassification {
         location,
         operand: at_operand,
-        declaration: body.name(holder).to_string(),
+        declaration: body.title(holder).to_string(),
         from: None,
         to: if let LevelRef::Named(name) = &body.levels[level] {
             name.to_string()
@@ -141,6 +141,9 @@ fn source<'db>(view: &View<'db>, origin: Origin<'db>) -> Source {
         }
         (Rule::Annotated(local), _) => {
             format!("the type of `{}` in `{holder}`", view.body.locals[local].name)
+        }
+        (Rule::Instance(_), _) if let Some(method) = reason.expr() => {
+            format!("the signature of {}", view.named_or(method, "a method"))
         }
         _ => format!("the signature of `{holder}`"),
     };

@@ -23,9 +23,12 @@ pub(crate) fn unknown_member<'db>(view: &View<'db>, at: FieldId, class: DataId) 
     let message = format!("`{}` has no field or method `{name}`", view.type_name(class));
     let error = Diagnostic::new(Code::NameUnknownField, view.place(at), message);
     suggest(error, closest(name, members.iter().map(|it| it.as_str())), || {
-        let own =
-            if members.is_empty() { "nothing".to_owned() } else { listed(members.iter().copied()) };
-        format!("it has {own}; a member of a subclass is reached with `as`")
+        let own = if members.is_empty() {
+            String::new()
+        } else {
+            format!("it has {}; ", listed(members.iter().copied()))
+        };
+        format!("{own}a member of a subclass is reached with `as`")
     })
 }
 
@@ -45,16 +48,16 @@ pub(crate) fn misuse<'db>(view: &View<'db>, at: Site, mistake: &Misuse) -> Found
                 format!("all its {count} arguments")
             };
             error(format!("the method {name} must be called with {arguments}"))
-                .with_help("one without parameters takes `()`; to pass a method on, wrap it: `fn x => object.method x`")
+                .with_help("arguments stand side by side, without commas, and `()` stands for none; to pass a method on, wrap it: `fn x => object.method x`")
         }
         &Misuse::Inherited(class) => {
             error(format!("{name} is already a member of `{}`", view.type_name(class))).with_help(
                 "only a method can take the place of another; give this one a name of its own",
             )
         }
-        Misuse::OtherType { expected, found } if expected == found => {
-            error(format!("{name} must have as many parameters as the method that it replaces"))
-        }
+        Misuse::OtherType { expected, found } if expected == found => error(format!(
+            "{name} must have as many parameters as the method that it replaces, and split its arrays alike"
+        )),
         Misuse::OtherType { expected, found } => error(format!(
             "{name} has type `{found}`, but the method that it replaces has `{expected}`"
         ))
@@ -112,7 +115,7 @@ pub(crate) fn wrong_member<'db>(view: &View<'db>, at: Site, mistake: MemberMista
         MemberMistake::TypeVariable => (
             Code::TypeMalformed,
             "a field or a method cannot have a type variable",
-            "a class is polymorphic in levels only; name a type, which starts with a capital letter",
+            "a class is polymorphic in levels only; name a type, such as `Int`, or `Unit` for no value",
         ),
         MemberMistake::NoValue => (
             Code::TypeMember,

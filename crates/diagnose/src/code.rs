@@ -91,6 +91,7 @@ codes! {
     LimitInternalError = "limit/internal-error",
     LintDeclassifyRaises = "lint/declassify-raises",
     LintDeclassifyChangesNothing = "lint/declassify-changes-nothing",
+    LintNotGranted = "lint/not-granted",
     LintUnusedName = "lint/unused-name",
     LintUnusedImport = "lint/unused-import",
     LintShadowed = "lint/shadowed",

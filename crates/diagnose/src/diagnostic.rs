@@ -64,6 +64,8 @@ pub struct Leak<P = Location> {
     pub because: Vec<P>,
     /// From source to sink.
     pub trace: Vec<Note<P>>,
+    /// Where else the mistake may be, if not at the location or its first `because`. Best first.
+    pub suspects: Vec<Note<P>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
@@ -148,6 +150,7 @@ impl<P: Copy> Diagnostic<P> {
                 heuristic: leak.heuristic,
                 because: leak.because.iter().map(|&because| place(because)).collect(),
                 trace: notes(&leak.trace),
+                suspects: notes(&leak.suspects),
             }),
             fixes: self.fixes.iter().map(fix).collect(),
         }

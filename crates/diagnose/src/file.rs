@@ -9,7 +9,9 @@ use sfun_syntax::{SyntaxError, SyntaxErrorKind};
 use crate::diagnostic::Place;
 use crate::item::{Effort, item_diagnostics};
 use crate::name_errors::NameErrors;
-use crate::{Code, Diagnostic, Edit, Fix, Location, import_errors, lattice_errors, lints};
+use crate::{
+    Code, Diagnostic, Edit, Fix, Location, Method, fixes, import_errors, lattice_errors, lints,
+};
 
 /// How many items of a file may have their errors explained.
 const MAX_EXPLAINED_ITEMS: usize = 10_000;
@@ -17,7 +19,7 @@ const MAX_EXPLAINED_ITEMS: usize = 10_000;
 type Found<'db> = Diagnostic<Place<'db>>;
 
 /// In the order of the text.
-pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+pub fn file_diagnostics(db: &dyn Db, file: SourceFile, method: Method) -> Vec<Diagnostic> {
     let affordable = affordable_items(db, file);
     let mut names = NameErrors::new(db, file, affordable);
     let mut found: Vec<Found<'_>> = Vec::new();
@@ -37,12 +39,16 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         }
         let outcome = match item_status(db, item) {
             Status::Crashed(bug) => Err(bug.clone()),
-            _ => catch_bug(|| of_item(db, item, Effort::after(leaks), || names.of_item(index))),
+            _ => catch_bug(|| {
+                of_item(db, item, (Effort::after(leaks), method), || names.of_item(index))
+            }),
         };
         let own = outcome.unwrap_or_else(|bug| vec![internal_error(start_of(db, item), &bug)]);
         leaks += own.iter().filter(|it| it.leak.is_some()).count();
         found.extend(own);
     }
+    // A bug there costs only that fix.
+    _ = catch_bug(|| fixes::add_shared(db, &mut found));
     found.extend(first_unaffordable(db, file).map(|item| {
         let message =
             "the types in this file are too large together; it is checked only up to here";
@@ -61,14 +67,14 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
 fn of_item<'db>(
     db: &'db dyn Db,
     item: Item<'db>,
-    effort: Effort,
+    (effort, method): (Effort, Method),
     name_errors: impl FnOnce() -> Vec<Found<'db>>,
 ) -> Vec<Found<'db>> {
     let body = &item_body(db, item).body;
     if body.is_malformed && body.bindings.len() <= 1 {
         return Vec::new();
     }
-    let explained = item_diagnostics(db, item, effort);
+    let explained = item_diagnostics(db, item, effort, method);
     let mut found = explained.diagnostics.clone();
     if body.is_malformed {
         // Half a definition can have any error, but the rest of its group still leaks.

@@ -3,6 +3,7 @@
 
 mod arms;
 mod declassify;
+mod shared;
 mod verify;
 
 use sfun_hir::{Expr, ExprId, LevelRef, Relabel, Site, works_under_any_lattice};
@@ -10,6 +11,7 @@ use sfun_infer::{Rule, Slot};
 use sfun_lattice::{EdgeId, Level, Var};
 
 pub(crate) use self::arms::add_arms;
+pub(crate) use self::shared::add_shared;
 pub(crate) use self::verify::{Finding, Verifier};
 use crate::diagnostic::Place;
 use crate::leak::{Blamed, Route};

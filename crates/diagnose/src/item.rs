@@ -6,7 +6,7 @@ use sfun_lattice::Region;
 use crate::diagnostic::Place;
 use crate::fixes::Verifier;
 use crate::view::View;
-use crate::{Diagnostic, data_errors, habits, leak, lints, proof_errors, type_errors};
+use crate::{Diagnostic, Method, data_errors, habits, leak, lints, proof_errors, type_errors};
 
 /// How far a leak is followed through other bindings. A file's first leaks are followed to their
 /// ends. If all were, many leaks at the end of one long chain would take quadratic time.
@@ -47,8 +47,10 @@ pub(crate) fn item_diagnostics<'db>(
     db: &'db dyn Db,
     item: Item<'db>,
     effort: Effort,
+    method: Method,
 ) -> Explained<'db> {
-    let view = View::new(db, item);
+    let mut view = View::new(db, item);
+    view.method = method;
     if let Some(habit) = habits::sole_error(&view) {
         return Explained { diagnostics: vec![habit], is_misread: true };
     }

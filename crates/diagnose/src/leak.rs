@@ -8,6 +8,7 @@ mod picture;
 mod route;
 mod state;
 pub(crate) mod steps;
+mod suspects;
 mod wording;
 
 use std::cmp::Reverse;
@@ -36,7 +37,7 @@ pub(crate) type Failure = (EdgeId, Slice);
 /// One place that receives something too secret.
 pub(crate) struct Blamed {
     pub(crate) code: Code,
-    place: Span,
+    pub(crate) place: Span,
     pub(crate) culprit: EdgeId,
     heuristic: Heuristic,
     /// Several constraints can fail there: say a list is too secret, and so are its items.
@@ -72,7 +73,7 @@ pub(crate) fn explain_all<'db>(
 }
 
 /// Also returns the first sink for which the budget did not suffice.
-fn blame_all(view: &View<'_>) -> (Vec<Blamed>, Option<EdgeId>) {
+pub(crate) fn blame_all(view: &View<'_>) -> (Vec<Blamed>, Option<EdgeId>) {
     let (receivers, unexplained) = failures_by_receiver(view);
     let mut leaks: Vec<Blamed> = Vec::new();
     let mut by_place: FxHashMap<(Code, Span), usize> = FxHashMap::default();
@@ -164,12 +165,15 @@ fn explain<'db>(
     fields::point_out_secret_type(view, &slice.path, &mut diagnostic);
     state::point_out_least_level(view, &route, leak.from, &mut diagnostic);
     fields::point_out_shared_level(view, &route, leak.from, &mut diagnostic);
+    objects::point_out_override(view, &route, &mut diagnostic);
     objects::point_out_permissions(view, &route, &mut diagnostic);
     if is_plain_arrow {
         wording::blame_plain_arrow(view, leak, &mut diagnostic);
     }
     let [from, to] = [leak.from, leak.to].map(|level| view.lattice.name(level).to_owned());
-    diagnostic.leak = Some(Leak { from, to, heuristic: leak.heuristic, because, trace });
+    let suspects =
+        suspects::on(view, &route, &trace, [Some(diagnostic.location), because.first().copied()]);
+    diagnostic.leak = Some(Leak { from, to, heuristic: leak.heuristic, because, trace, suspects });
     diagnostic
 }
 

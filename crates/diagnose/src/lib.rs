@@ -32,5 +32,5 @@ pub use code::{Code, Severity};
 pub use diagnostic::{Diagnostic, Edit, Fix, Leak, Location, Note};
 pub use file::file_diagnostics;
 pub use flows::{Flows, destinations, is_inferred, sources};
-pub use heuristics::Heuristic;
+pub use heuristics::{Heuristic, Method};
 pub use leak::{LeakView, leak_view};

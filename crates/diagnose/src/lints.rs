@@ -4,7 +4,8 @@ mod imports;
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{
-    Db, Expr, ExprId, LocalId, Meaning, SourceFile, Span, item_body, item_source_map, outline,
+    Db, Expr, ExprId, LocalId, Meaning, Permission, SourceFile, Span, item_body, item_source_map,
+    outline,
 };
 use sfun_infer::Inspector;
 
@@ -27,6 +28,13 @@ pub(crate) fn of_item<'db>(view: &View<'db>, verifier: &Verifier<'_, 'db>) -> Ve
         let mut inspector = Inspector::new(view.db, view.body, analysis);
         all.extend(
             analysis.idle.iter().take(MAX_WARNED).filter_map(|&at| idle(view, &mut inspector, at)),
+        );
+        all.extend(
+            view.body
+                .denied
+                .iter()
+                .take(MAX_WARNED)
+                .map(|&(at, permission)| not_granted(view, at, permission)),
         );
         let fields = view.body.fields.iter().map(|(field, _)| view.map.span(field)).collect();
         all.extend(
@@ -83,6 +91,26 @@ fn idle<'db>(view: &View<'db>, inspector: &mut Inspector<'_>, at: ExprId) -> Opt
     let fix = Fix::replace("Remove `declassify`".to_owned(), view.place(at), kept);
     warning.fixes.extend((comments_in(whole) == comments_in(kept)).then_some(fix));
     Some(warning.with_help(help))
+}
+
+fn not_granted<'db>(view: &View<'db>, at: ExprId, permission: Permission) -> Found<'db> {
+    let name = view.type_name(permission);
+    let (reason, help) = match view.body.data.get(view.map.span(at).part) {
+        Some(class) => (
+            format!("`{}` does not grant it", class.name.name),
+            format!("write `grants {name}` in its head; a subclass does not inherit that"),
+        ),
+        None => (
+            "only a class can".to_owned(),
+            format!("move this into a method of a class that `grants {name}`"),
+        ),
+    };
+    Diagnostic::new(
+        Code::LintNotGranted,
+        view.keyword(at),
+        format!("this does not enable `{name}`, as {reason}"),
+    )
+    .with_help(help)
 }
 
 /// No fix may take one with it.

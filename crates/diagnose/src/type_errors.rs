@@ -221,7 +221,16 @@ fn not_a_function<'db>(view: &View<'db>, call: ExprId, accepted: usize, found: &
     let before = &view.part_text(extra.part)[..extra.range.start().into()];
     let error = Diagnostic::new(Code::TypeNotAFunction, view.place(function), message)
         .with_related(view.at(extra), "this is read as an argument");
-    if found.starts_with("Array") && matches!(view.body.exprs[arguments[accepted]], Expr::List(_)) {
+    let starts_with_unit = matches!(view.body.exprs[arguments[accepted.saturating_sub(1)]], Expr::Field { subject, .. } if view.text(view.map.span(subject)) == "()");
+    if matches!(view.body.exprs[function], Expr::New(_)) {
+        error.with_help(
+            "`new` takes no arguments; give the fields their values afterwards, or in a function",
+        )
+    } else if starts_with_unit && view.is_method(function) {
+        error.with_help("a dot binds tighter than a call; write `(a.first ()).second ()`")
+    } else if found.starts_with("Array")
+        && matches!(view.body.exprs[arguments[accepted]], Expr::List(_))
+    {
         error.with_help("a cell of an array is written with a dot: `cells.[0]`")
     } else if before.trim_end_matches([' ', '\t']).ends_with(['\n', '\r']) {
         error.with_help("a new line continues the one above; put `;` between two expressions")

@@ -15,6 +15,7 @@ use sfun_infer::{Analysis, Origin, Reason, Rule, Scheme, Slot, item_analysis, it
 use sfun_lattice::{Edge, EdgeId, Lattice, Level, Var};
 use sfun_syntax::{TextRange, TextSize};
 
+use crate::Method;
 use crate::diagnostic::Place;
 
 /// Longer code is not quoted in a message.
@@ -28,6 +29,7 @@ pub(crate) struct View<'db> {
     pub(crate) map: &'db SourceMap,
     pub(crate) analysis: &'db Analysis,
     pub(crate) lattice: &'db Lattice,
+    pub(crate) method: Method,
     parents: OnceCell<ArenaMap<ExprId, ExprId>>,
     owners: OnceCell<FxHashMap<Var, ExprId>>,
     arms: OnceCell<ArenaMap<PatternId, (ExprId, usize)>>,
@@ -45,6 +47,7 @@ impl<'db> View<'db> {
             map: item_source_map(db, item),
             analysis: item_analysis(db, item),
             lattice: &file_lattice(db, item.file(db)).order,
+            method: Method::Full,
             parents: OnceCell::new(),
             owners: OnceCell::new(),
             arms: OnceCell::new(),

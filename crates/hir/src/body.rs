@@ -35,6 +35,8 @@ pub struct Body {
     pub has_open_fields: bool,
     /// Those of each [`Expr::Field`] that has any, for the method that it may mean.
     pub rights: FxHashMap<ExprId, Rights>,
+    /// Each `enable` that its class does not allow, or that is in no class.
+    pub denied: Vec<(ExprId, Permission)>,
     /// Each `enable` that its class allows. It is a block.
     pub enables: Vec<(ExprId, Permission)>,
     /// It has an `assert` or an `invariant`.

@@ -6,7 +6,7 @@
 use sfun_syntax::SyntaxKind;
 
 use crate::{BinaryOp, Binding, Body, DataId, Db, Expr, ExprId, Item, LevelId, Member, SourceMap};
-use crate::{Span, Suggested, UnaryOp, item_body};
+use crate::{Name, Span, Suggested, UnaryOp, item_body};
 
 /// A permission is declared as a type is, and known by the same kind of number.
 pub type Permission = DataId;
@@ -108,6 +108,16 @@ impl Body {
                 .iter()
                 .find(|it| it.binding == binding || it.cases.iter().any(|it| it.1 == binding)),
         ))
+    }
+
+    /// Its name, after that of its class if it is a method.
+    pub fn title(&self, binding: usize) -> Name {
+        match self.owner_of(binding) {
+            Some((class, Some(_))) => {
+                format!("{}.{}", self.data[class.id.index()].name.name, self.name(binding)).into()
+            }
+            _ => self.name(binding).clone(),
+        }
     }
 
     /// The class, if `record` is the body of its `new`. Any other is a record.

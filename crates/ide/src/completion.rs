@@ -155,6 +155,14 @@ fn gather<'db>(
         Place::Class => {
             let classes = members::types_in_sight(scope)
                 .filter(|it| matches!(it.1, Meaning::Type(data) if data.is_class(db)));
+            let defined = probe
+                .token
+                .parent_ancestors()
+                .find(|it| it.kind() == SyntaxKind::ClassDefinition)
+                .and_then(|it| it.first_child());
+            let is_parent =
+                probe.earlier().next().is_some_and(|it| it.kind() == SyntaxKind::LowerName);
+            list.seen.extend(defined.filter(|_| is_parent).map(|it| it.to_string().into()));
             list.declared(classes);
             list.others(Kind::Module, qualifiers());
         }

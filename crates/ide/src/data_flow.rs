@@ -99,7 +99,7 @@ pub(crate) fn commands<'db>(
         let (file, map) = (item.file(db), item_source_map(db, item));
         all.extend(report.commands.ok_or_else(|| start_of(db, item))?.into_iter().map(|it| {
             TypedCommand {
-                declaration: item_body(db, item).body.name(it.binding).clone(),
+                declaration: item_body(db, item).body.title(it.binding),
                 location: Location {
                     file,
                     range: outline(db, file)

@@ -42,7 +42,7 @@ pub use salsa::CancellationToken;
 use salsa::{Database, Setter};
 pub use sfun_dataflow::{Facts, Kind as AnalysisKind};
 pub use sfun_diagnose::{Code, Diagnostic, Edit, Fix, Leak, Location, Note, Severity};
-pub use sfun_diagnose::{Declassification, Flows, LeakView, Source};
+pub use sfun_diagnose::{Declassification, Flows, LeakView, Method, Source};
 pub use sfun_eval::{Failure, InputProblem};
 pub use sfun_hir::{Link, Name, PRELUDE_NAME, SourceFile, Target, analysis_thread};
 pub use sfun_syntax::{MAX_FILE_BYTES, TextRange, TextSize};
@@ -170,7 +170,11 @@ impl Analyzer {
 
     /// In the order of the text.
     pub fn diagnostics(&self, file: SourceFile) -> Vec<Diagnostic> {
-        sfun_diagnose::file_diagnostics(&self.db, file)
+        self.diagnostics_by(file, Method::Full)
+    }
+
+    pub fn diagnostics_by(&self, file: SourceFile, method: Method) -> Vec<Diagnostic> {
+        sfun_diagnose::file_diagnostics(&self.db, file, method)
     }
 
     pub fn hover(&self, file: SourceFile, offset: TextSize) -> Option<Hover> {

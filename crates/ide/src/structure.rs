@@ -2,8 +2,10 @@
 
 use sfun_diagnose::Location;
 use sfun_hir::{
-    DataId, Db, Definition, Item, LocalId, Meaning, SourceFile, item_body, item_source_map, outline,
+    DataId, Db, Definition, Item, LocalId, Meaning, SourceFile, file_lattice, item_body,
+    item_source_map, outline,
 };
+use sfun_infer::bare_names;
 use sfun_syntax::{SyntaxKind, TextRange};
 
 use crate::matching::Fit;
@@ -153,17 +155,35 @@ pub(crate) fn search(db: &dyn Db, files: &[SourceFile], query: &str) -> Vec<Decl
 
 /// The functions and methods that have only a signature. They are trusted as a `declassify` is.
 pub(crate) fn assumed_functions(db: &dyn Db, file: SourceFile) -> Vec<Declared> {
-    let assumed = outline(db, file).items.iter().flat_map(|&item| {
+    let lattice = &file_lattice(db, file).order;
+    let assumed = |definition @ Definition { item, binding }| {
         let body = &item_body(db, item).body;
-        let is_first =
-            |&it: &usize| body.owner_of(it).and_then(|it| it.1).is_none_or(|own| own.binding == it);
-        (0..body.bindings.len())
-            .filter(|&it| body.bindings[it].value.is_none())
-            .filter(is_first)
+        let scheme = scheme_of(db, definition)
+            .filter(|it| body.bindings[binding].value.is_none() && it.holds_function(db))?;
+        let own = scheme.for_caller(lattice, |_| false).display_for(
+            body,
+            binding,
+            lattice,
+            &bare_names(db),
+        );
+        let cases = body.owner_of(binding).and_then(|it| it.1).into_iter().flat_map(|it| &it.cases);
+        let needs = Vec::from_iter(
+            cases
+                .filter(|it| it.1 == binding)
+                .flat_map(|it| &it.0)
+                .map(|it| it.declaration(db).name.name.as_str()),
+        );
+        let name = format!(
+            "{}{}{}",
+            body.title(binding),
+            if needs.is_empty() { "" } else { " with " },
+            needs.join(", ")
+        );
+        Some(Declared { name, detail: Some(own), ..of_value(db, definition) })
+    };
+    let all = outline(db, file).items.iter().flat_map(|&item| {
+        (0..item_body(db, item).body.bindings.len())
             .map(move |binding| Definition { item, binding })
     });
-    assumed
-        .filter(|&it| scheme_of(db, it).is_some_and(|it| it.holds_function(db)))
-        .map(|it| of_value(db, it))
-        .collect()
+    all.filter_map(assumed).collect()
 }

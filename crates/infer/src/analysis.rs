@@ -179,6 +179,8 @@ pub struct Analysis {
     pub(crate) fields: ArenaMap<FieldId, (DataId, usize)>,
     /// The class that declares each method that is called, and its binding.
     pub(crate) methods: ArenaMap<FieldId, (DataId, usize)>,
+    /// The conditions that a lacking permission decides.
+    pub(crate) decided: ArenaMap<ExprId, bool>,
     pub(crate) ranges_of_classes: Vec<Vec<[Level; 2]>>,
     pub(crate) locals: ArenaMap<LocalId, LocalType>,
 }
@@ -196,6 +198,7 @@ impl Analysis {
             reached: Arena::new(),
             overreaches: Vec::new(),
             methods: ArenaMap::new(),
+            decided: ArenaMap::new(),
             ranges_of_classes: Vec::new(),
             unproved: Vec::new(),
             inferred_split: None,

@@ -98,7 +98,19 @@ fn types<'db>(
                 .collect(),
         }
     });
-    Declaration { data: claims.collect(), ..Declaration::default() }
+    let split = item_body(db, item)
+        .body
+        .classes()
+        .next()
+        .and_then(|_| item_analysis(db, item).inferred_split);
+    let splits =
+        Vec::from_iter(split.map(|it| it.parts(db).iter().map(|it| it.encoded()).collect()));
+    Declaration {
+        data: claims.collect(),
+        splits,
+        inferred_split: split.map(|_| 0),
+        ..Declaration::default()
+    }
 }
 
 fn definitions<'db>(

@@ -69,6 +69,8 @@ pub(crate) struct Table {
     arities: Vec<usize>,
     /// For each class, the least and the greatest level that a new object may have for each parameter.
     ranges: Vec<Vec<[Level; 2]>>,
+    /// The same without what its overrides need.
+    made: Vec<Vec<[Level; 2]>>,
 }
 
 /// The method that is being inferred, and for whom.
@@ -94,8 +96,16 @@ impl<'a> Caller<'a> {
         self.has(permission)
     }
 
-    pub(crate) fn ranges(&self, class: &Class) -> &'a [[Level; 2]] {
-        self.table.and_then(|it| it.ranges.get(class.id.index())).map_or(&[], Vec::as_slice)
+    /// The parameters that the overrides of `class` limit, each with its range.
+    pub(crate) fn ranges(&self, class: &Class) -> Vec<(usize, [Level; 2])> {
+        let [ranges, made] = [self.table.map(|it| &it.ranges), self.table.map(|it| &it.made)]
+            .map(|all| all.and_then(|it| it.get(class.id.index())).map_or(&[][..], Vec::as_slice));
+        ranges
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|(index, range)| made.get(*index) != Some(range))
+            .collect()
     }
 }
 
@@ -243,7 +253,8 @@ impl<'a> Group<'a> {
         permissions: Option<&'b [Permission]>,
     ) -> Inference<'b> {
         let proofs = self.proofs.take().unwrap_or_else(|| Proofs::new(self.around.body));
-        let mut inference = Inference::new(self.around, only, self.budget.clone(), proofs);
+        let mut inference =
+            Inference::new(self.around, (only, permissions), self.budget.clone(), proofs);
         inference.caller = Caller { table: Some(&self.table), permissions, ..Caller::default() };
         inference
     }

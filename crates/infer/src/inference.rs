@@ -1,7 +1,9 @@
 //! Infers one item: its definitions, then their signatures, then what leaks.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Binding, Body, DataId, Db, Expr, FileLattice, LevelId, LevelRef, Local, LocalId};
+use sfun_hir::{
+    Binding, Body, DataId, Db, Expr, FileLattice, LevelId, LevelRef, Local, LocalId, Permission,
+};
 use sfun_hir::{ExprId, LocalKind, Name, SourceFile, file_lattice};
 use sfun_lattice::{Budget, Exhausted, Lattice, Level, Mark, Ranges, Term, Var};
 
@@ -50,6 +52,7 @@ pub(crate) struct Inference<'a> {
     pub(crate) variables: FxHashMap<LocalId, Variable>,
     /// The cells that may be made.
     pub(crate) cells: Vec<Cell>,
+    pub(crate) makes_objects: bool,
     /// The value of the latest `let` that states no type.
     pub(crate) generalised_next: Option<ExprId>,
     /// Counts what can make a cell when the current function's body runs: calls, captured `var`s.
@@ -84,7 +87,7 @@ pub fn analyse(db: &dyn Db, file: SourceFile, body: &Body, globals: &[&Export]) 
         (Vec::new(), budget_for(body), Proofs::new(body));
     loop {
         let mut inference =
-            Inference::new(Surroundings { db, file, body, globals }, None, budget, proofs);
+            Inference::new(Surroundings { db, file, body, globals }, (None, None), budget, proofs);
         let start = inference.open_region();
         let outcome = inference.item(start, &last_round);
         if outcome.is_err() || inference.has_settled() {
@@ -111,10 +114,10 @@ pub(crate) fn budget_for(body: &Body) -> Budget {
 }
 
 impl<'a> Inference<'a> {
-    /// For all of the body, or `only` for the value of one binding.
+    /// For all of the body, or `only` for the value of one binding and a caller with these `permissions`.
     pub(crate) fn new(
         Surroundings { db, file, body, globals }: Surroundings<'a>,
-        only: Option<ExprId>,
+        (only, permissions): (Option<ExprId>, Option<&[Permission]>),
         budget: Budget,
         proofs: Proofs,
     ) -> Inference<'a> {
@@ -131,12 +134,14 @@ impl<'a> Inference<'a> {
             context: Context::outermost(found.graph.fresh(1)),
             guards: Vec::new(),
             versions: if file.settings(db).is_flow_sensitive(db) {
-                Versions::of(body, only)
+                Versions::of(body, only, permissions)
             } else {
                 Versions::default()
             },
             variables: FxHashMap::default(),
             cells: Vec::new(),
+            makes_objects: !body.data.is_empty()
+                || body.exprs.values().any(|it| matches!(it, Expr::New(_))),
             generalised_next: None,
             allocating_steps: 0,
             found,

@@ -36,7 +36,7 @@ impl Inference<'_> {
             Expr::Constructor(constructor, _) => self.constructor(id, constructor)?,
             // [t-Pair]
             Expr::Pair(first, second) => {
-                let shape = Shape::Pair(self.expr(first)?, self.expr(second)?);
+                let shape = Shape::Pair(self.part(first)?, self.part(second)?);
                 self.make(shape)
             }
             Expr::List(ref items) => self.list(items)?,
@@ -91,6 +91,11 @@ impl Inference<'_> {
         Ok(value)
     }
 
+    /// A part of a new pair or list.
+    fn part(&mut self, id: ExprId) -> Outcome<Annotated> {
+        self.expr(id).map(|it| self.as_expected_class(id, it))
+    }
+
     fn base(&mut self, base: BaseType) -> Annotated {
         self.annotate(Types::base(base))
     }
@@ -131,7 +136,7 @@ impl Inference<'_> {
         let mut common = self.unknown();
         let mut has_failed = false;
         for &item in items {
-            let value = self.expr(item)?;
+            let value = self.part(item)?;
             common.ty = self.wide_enough(common.ty, value.ty);
             let why = Expectation::FirstItem(items[0]);
             if self.expect_among(&mut has_failed, (item, value.ty), common.ty, why)? {

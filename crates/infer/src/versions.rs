@@ -7,7 +7,7 @@
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
-use sfun_hir::{BinaryOp, Body, Expr, ExprId, LocalId, LocalKind, Statement};
+use sfun_hir::{BinaryOp, Body, Expr, ExprId, LocalId, LocalKind, Permission, Statement};
 
 /// Each variable has its own, and its first value is version 0.
 type Version = usize;
@@ -59,14 +59,24 @@ struct Frame {
 }
 
 impl Versions {
-    pub(crate) fn of(body: &Body, only: Option<ExprId>) -> Versions {
+    /// For a caller who may have these `permissions`, or any.
+    pub(crate) fn of(
+        body: &Body,
+        only: Option<ExprId>,
+        permissions: Option<&[Permission]>,
+    ) -> Versions {
         if only.is_none() && body.locals.values().all(|local| local.kind != LocalKind::Variable) {
             return Versions::default();
         }
         let whole =
             Region { kind: Kind::Sequence, parent: 0, choices: 0, loops: 0, innermost_loop: None };
-        let mut walk =
-            Walk { body, found: Versions::default(), regions: vec![whole], open: vec![0] };
+        let mut walk = Walk {
+            body,
+            permissions,
+            found: Versions::default(),
+            regions: vec![whole],
+            open: vec![0],
+        };
         match only {
             Some(value) => walk.expr(value),
             None => body
@@ -84,6 +94,7 @@ impl Versions {
 
 struct Walk<'a> {
     body: &'a Body,
+    permissions: Option<&'a [Permission]>,
     found: Versions,
     regions: Vec<Region>,
     /// Outermost first.
@@ -101,7 +112,14 @@ impl Walk<'_> {
             }
             Expr::If { condition, then, otherwise } => {
                 self.expr(condition);
-                self.choice(2, [then].into_iter().chain(otherwise));
+                match self.body.decided(condition, &mut |it| {
+                    self.permissions.is_none_or(|all| all.contains(&it))
+                }) {
+                    Some(is_true) => if is_true { Some(then) } else { otherwise }
+                        .into_iter()
+                        .for_each(|it| self.expr(it)),
+                    None => self.choice(2, [then].into_iter().chain(otherwise)),
+                }
             }
             Expr::Match { subject, ref arms } => {
                 self.expr(subject);

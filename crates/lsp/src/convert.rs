@@ -79,12 +79,25 @@ impl Converter<'_> {
         format!("{place}: {}", note.message)
     }
 
+    pub(crate) fn edit_behind(&self, found: &sfun_ide::Diagnostic) -> Option<Note> {
+        self.workspace.history.borrow().edit_behind(self.analyzer, found)
+    }
+
     pub(crate) fn diagnostic(&self, found: &sfun_ide::Diagnostic) -> Diagnostic {
-        let notes = found.leak.as_ref().map_or(&found.related, |leak| &leak.trace);
+        let (trace, edit) =
+            (found.leak.as_ref().map_or(&[][..], |it| &it.trace), self.edit_behind(found));
+        // A leak's own marks mostly repeat its trace, or name further sources.
+        let is_told = |it: &&Note| {
+            trace.iter().any(|step| step.location == it.location)
+                || found.leak.as_ref().is_some_and(|leak| leak.because.contains(&it.location))
+        };
+        let notes = Vec::from_iter(
+            edit.iter().chain(trace).chain(found.related.iter().filter(|it| !is_told(it))),
+        );
         let mut lines = vec![found.message.clone()];
         lines.extend(found.label.clone());
         if !self.features.related_information {
-            lines.extend(found.related.iter().map(|note| self.as_text(note)));
+            lines.extend(edit.iter().chain(&found.related).map(|note| self.as_text(note)));
         }
         lines.extend(found.help.as_ref().map(|help| format!("help: {help}")));
         // Checking writes no file for the prelude, so a step inside it stays with the one before.
@@ -106,7 +119,7 @@ impl Converter<'_> {
             source: Some("sfun".to_owned()),
             message: lines.join("\n"),
             related_information: (self.features.related_information && !notes.is_empty())
-                .then(|| notes.iter().filter_map(related).collect()),
+                .then(|| notes.into_iter().filter_map(related).collect()),
             tags: (self.features.diagnostic_tags && found.code.marks_dead_code())
                 .then(|| vec![DiagnosticTag::UNNECESSARY]),
             ..Default::default()

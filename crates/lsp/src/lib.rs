@@ -14,6 +14,7 @@ mod client_process;
 mod convert;
 mod features;
 mod handlers;
+mod history;
 mod markup;
 mod progress;
 mod queue;

@@ -3,19 +3,20 @@
 mod lookup;
 mod outbox;
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_ide::{Interrupted, LineIndex, SourceFile};
+use sfun_ide::{Interrupted, LineIndex, SourceFile, TextSize};
 use sfun_project::{Project, Stamp, identity};
 use tower_lsp::lsp_types::*;
 
 pub(crate) use self::outbox::{Outbox, Urgency};
 use crate::convert;
 use crate::features::Features;
+use crate::history::History;
 use crate::settings::Settings;
 use crate::watcher::Order;
 
@@ -43,6 +44,7 @@ pub(crate) struct Workspace {
     needs_linking: bool,
     edited: FxHashSet<SourceFile>,
     pub(crate) outbox: Outbox,
+    pub(crate) history: RefCell<History>,
     /// Folders have been added, and then their files have been found.
     awaits_members: bool,
     pub(crate) has_new_folders: bool,
@@ -64,6 +66,7 @@ impl Workspace {
             needs_linking: false,
             edited: FxHashSet::default(),
             outbox: Outbox::default(),
+            history: RefCell::default(),
             awaits_members: false,
             has_new_folders: false,
             prelude_uri: OnceCell::new(),
@@ -141,6 +144,8 @@ impl Workspace {
                 let lines = known.unwrap_or_else(|| LineIndex::new(&text));
                 convert::offsets(&lines, range, self.features.unit).into()
             });
+            let start = TextSize::new(replaced.start as u32);
+            self.history.get_mut().edit(file, start, &text[replaced.clone()], &change.text);
             text.replace_range(replaced, &change.text);
         }
         self.project.edit(file, text);
@@ -152,6 +157,7 @@ impl Workspace {
     pub(crate) fn close(&mut self, uri: &Url) {
         if let Some(Document { file, .. }) = self.documents.remove(uri) {
             self.project.close(file);
+            self.history.get_mut().forget(file);
             self.needs_linking = true;
             self.announce(uri.clone());
         }

@@ -34,7 +34,9 @@ fn see_a_leak_hover_fix_it_and_undo() {
     let edit = &fix["edit"]["changes"][URI][0];
     assert!(client.edit(URI, 2, edit["range"].clone(), text(&edit["newText"])).is_empty());
 
-    assert_eq!(client.edit(URI, 3, range((1, 8), (1, 18)), "protect"), found);
+    let mut again = client.edit(URI, 3, range((1, 8), (1, 18)), "protect");
+    let edit = again[0]["relatedInformation"].as_array_mut().unwrap().remove(0);
+    assert_eq!((&edit["location"]["range"], again), (&range((1, 8), (1, 15)), found));
     client.finish();
 }
 

@@ -51,6 +51,8 @@ struct Writer<'a, 'b> {
     lattice: Lattice,
     classes: Vec<Class>,
     names: usize,
+    /// The fields so far that have no level.
+    left_out: Vec<usize>,
     lines: Vec<String>,
 }
 
@@ -68,6 +70,7 @@ pub(crate) fn program(tape: &mut Tape<'_>) -> Program {
         lattice,
         classes: Vec::new(),
         names: 0,
+        left_out: Vec::new(),
         lines: vec![lattice.declaration.to_owned()],
     };
     writer.lines.extend(PERMISSIONS.map(|it| format!("permission {it}")));
@@ -169,11 +172,18 @@ impl Writer<'_, '_> {
     fn class(&mut self, own: usize, is_first: bool) {
         let class = self.classes[own].clone();
         let inherited = class.parent.map(|it| self.classes[it].clone()).unwrap_or_default();
+        let has_parameter = class.parent.is_some_and(|it| self.classes[it].group < class.group)
+            && inherited.fields.iter().any(|it| self.left_out.contains(&it.0));
+        let stated = if has_parameter && self.tape.one_in(4) {
+            format!("<{}>", self.tape.pick(self.lattice.levels).0)
+        } else {
+            String::new()
+        };
         let grants = Vec::from_iter(PERMISSIONS.into_iter().filter(|_| !self.tape.one_in(3)));
         self.lines.push(format!(
             "{} C{own}{}{} {{",
             if is_first { "class" } else { "and" },
-            class.parent.map(|it| format!(" extends C{it}")).unwrap_or_default(),
+            class.parent.map(|it| format!(" extends C{it}{stated}")).unwrap_or_default(),
             if grants.is_empty() {
                 String::new()
             } else {
@@ -191,6 +201,7 @@ impl Writer<'_, '_> {
                 Ty::Function => "fn n => n".to_owned(),
             };
             let ty = self.written(ty, if value.starts_with("in") { usize::MAX } else { 3 }, true);
+            self.left_out.extend((ty == "Int").then_some(number));
             self.lines.push(format!("  var f{number} :: {ty} = {value}"));
         }
         for (index, &method) in class.methods.iter().enumerate() {

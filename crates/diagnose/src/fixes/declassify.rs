@@ -68,7 +68,7 @@ fn nearest_expressions(view: &View<'_>, leak: &Blamed) -> Vec<ExprId> {
 }
 
 /// Goes down while one part alone is too high and the whole would give that part away.
-fn narrow(view: &View<'_>, mut expr: ExprId, bound: Level) -> ExprId {
+pub(super) fn narrow(view: &View<'_>, mut expr: ExprId, bound: Level) -> ExprId {
     loop {
         let parts = match &view.body.exprs[expr] {
             Expr::Block { result, .. } => vec![*result],

@@ -125,6 +125,7 @@ impl<'a, 'db> Verifier<'a, 'db> {
             .map(|finding| moved(finding, edits))
             .collect();
         let is_no_worse = after.errors.len() <= before.errors.len()
+            && resolved.body.problems.len() <= item_body(db, item).body.problems.len()
             && after.unproved.len() <= before.unproved.len()
             && after.overreaches.len() <= before.overreaches.len()
             && after.raising.len() <= before.raising.len()

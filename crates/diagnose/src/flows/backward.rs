@@ -64,7 +64,9 @@ pub(crate) fn origins<'db>(
             match (from, reason.rule) {
                 (Term::Var(var), _) => walk.follow(next, edge, var),
                 (Term::Level(Level::BOTTOM), _) => {}
-                (Term::Level(_), Rule::Instance(id)) => {
+                (Term::Level(_), Rule::Instance(id))
+                    if !program.has_stated_cases(&analysis.instances[id]) =>
+                {
                     let instance = &analysis.instances[id];
                     if let Some(((item, copied, _), slot)) =
                         program.origin_of(node.item, instance).zip(instance.slot_of(node.var))

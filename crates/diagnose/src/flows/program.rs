@@ -240,6 +240,16 @@ impl<'a, 'db> Program<'a, 'db> {
         uses
     }
 
+    /// Then it copies several signatures together, and no graph has all of its constraints.
+    pub(super) fn has_stated_cases(&self, instance: &Instance) -> bool {
+        let Origin::Method(class, binding) = instance.origin else { return false };
+        item_body(self.db, class.item(self.db))
+            .body
+            .owner_of(binding)
+            .and_then(|it| it.1)
+            .is_some_and(|it| !it.cases.is_empty())
+    }
+
     /// The item that an instance in `item` comes from, the scheme that it copies, and that of the
     /// definition behind a signature.
     pub(super) fn origin_of(

@@ -91,7 +91,8 @@ pub(super) fn explain<'db>(
     let fix = fixes::use_inferred_signature(view, breach.binding);
     diagnostic.fixes.extend(fix.filter(|fix| verifier.holds(fix, &mended)));
     let (from, to) = (from.to_owned(), to.to_owned());
+    let suspects = super::suspects::on(view, &route, &trace, [Some(at), Some(entry)]);
     diagnostic.leak =
-        Some(Leak { from, to, heuristic: Heuristic::Trust, because: vec![entry], trace });
+        Some(Leak { from, to, heuristic: Heuristic::Trust, because: vec![entry], trace, suspects });
     diagnostic
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{ExprId, Item, Permission, Site, Span, item_body};
-use sfun_infer::{Origin, Rule};
+use sfun_infer::{Origin, Reason, Rule};
 use sfun_lattice::{EdgeId, Level};
 
 use super::{Blamed, Route};
@@ -114,15 +114,37 @@ pub(super) fn end(view: &View<'_>, id: EdgeId, level: Level) -> Option<String> {
     let bound = if edge.to.var().is_some() {
         format!("at least {}", view.lattice.name(level))
     } else {
-        view.at_most(level)
+        format!("at most {}", view.lattice.name(level))
     };
     Some(match edge.reason.site {
         Site::Local(class) => format!(
-            "an override in `{}` uses a field that its parent lacks, so that may be {bound}",
+            "an override in `{}` uses a field that its parent lacks, which must then be {bound}",
             view.body.locals[class].name
         ),
         _ => format!("`extends` makes this level {}", view.lattice.name(level)),
     })
+}
+
+/// No secret need be involved where an override has fixed the level of a field.
+pub(super) fn point_out_override<'db>(
+    own: &View<'db>,
+    route: &Route<'db>,
+    diagnostic: &mut Diagnostic<Place<'db>>,
+) {
+    for hop in route.hops.first().into_iter().chain(route.hops.last()) {
+        let view = own.visit(hop.item);
+        if let Reason { rule: Rule::Inherited, site: Site::Local(class) } =
+            view.edge(hop.edge).reason
+        {
+            let (class, advice) =
+                (&view.body.locals[class].name, diagnostic.help.take().unwrap_or_default());
+            diagnostic.help = Some(format!(
+                "an override in `{class}` must keep to the type in its parent; join the two classes with `and`, or leave room in that \
+                 method, as with `-[{}]->` or a level on its result; or {advice}",
+                own.lattice.name(Level::BOTTOM)
+            ));
+        }
+    }
 }
 
 /// Names the permissions without which the secret would not take its `route`, and where each is enabled.

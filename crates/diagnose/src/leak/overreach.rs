@@ -93,12 +93,14 @@ pub(super) fn explain<'db>(
         location: replaced,
         message: format!("callers see only the type of this, which {allows}"),
     });
+    let suspects = super::suspects::on(view, &route, &trace, [Some(at), because.first().copied()]);
     diagnostic.leak = Some(Leak {
         from: from.to_owned(),
         to: to.to_owned(),
         heuristic: Heuristic::Trust,
         because,
         trace,
+        suspects,
     });
     diagnostic
 }

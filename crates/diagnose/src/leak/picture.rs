@@ -19,7 +19,7 @@ const MAX_SLICE: usize = 5_000;
 pub struct LeakView {
     /// The code that carries the secret. Ranges may overlap.
     pub slice: Vec<Location>,
-    /// The places that the heuristics would blame next, best first, and then the two ends.
+    /// The leak's suspects, and then the places that the heuristics would blame next.
     pub candidates: Vec<Note>,
 }
 
@@ -31,9 +31,8 @@ pub fn leak_view(db: &dyn Db, diagnostic: &Diagnostic) -> Option<LeakView> {
     let blamed =
         blame_all(&view).0.into_iter().find(|it| (it.code, it.place) == (diagnostic.code, span));
     let ends = || leak.trace.first().into_iter().chain(leak.trace.last());
-    let mut candidates: Vec<Note> =
-        blamed.iter().flat_map(|it| runners_up(&view, it)).map(|it| it.locate(db)).collect();
-    candidates.extend(ends().cloned());
+    let mut candidates = leak.suspects.clone();
+    candidates.extend(blamed.iter().flat_map(|it| runners_up(&view, it)).map(|it| it.locate(db)));
     let mut seen = FxHashSet::from_iter([own]);
     candidates.retain(|it| seen.insert(it.location));
 

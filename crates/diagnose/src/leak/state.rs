@@ -1,7 +1,7 @@
 //! What a leak says of variables, loops and arrays.
 
 use sfun_hir::{Expr, LocalKind, Site};
-use sfun_infer::{Rule, item_analysis};
+use sfun_infer::{Rule, Slot, item_analysis, item_exports};
 use sfun_lattice::{EdgeId, Level};
 
 use super::route::Hop;
@@ -182,7 +182,21 @@ pub(super) fn point_out_least_level<'db>(
     let (name, level) =
         (own.visit(last.item).declared_name(reason(last).site), own.lattice.name(level));
     let advice = diagnostic.help.take().unwrap_or_default();
+    let slots = item_exports(own.db, last.item)
+        .first()
+        .and_then(|it| it.scheme())
+        .map_or(&[][..], |it| &it.slots);
+    let written = match slots
+        .iter()
+        .find_map(|it| if let Slot::Data(data, 1..) = *it { Some(data) } else { None })
+    {
+        Some(class) if class.is_class(own.db) => format!(
+            "`{}<{level}>`, with a level for each field that leaves one out,",
+            own.type_name(class)
+        ),
+        _ => format!("`^{level}` there"),
+    };
     diagnostic.help = Some(format!(
-        "no level is written for this part of `{name}`; write `^{level}` there in its signature, or {advice}"
+        "no level is written for this part of `{name}`; write {written} in its signature, or {advice}"
     ));
 }

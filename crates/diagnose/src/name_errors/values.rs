@@ -43,6 +43,13 @@ impl<'db> NameErrors<'db> {
     ) -> Found<'db> {
         let message = format!("`{name}` is not defined");
         let error = Diagnostic::new(Code::NameUnknown, view.place(at), message);
+        if let Some((class, _)) =
+            name.split_once('.').filter(|it| self.is_earlier_class(index, it.0))
+        {
+            return error.with_help(format!(
+                "a class has no members of its own; call it on an object, as in `(new {class}).…`"
+            ));
+        }
         if name.contains('.') {
             return self.unknown_member(error, Space::Value, name);
         }
@@ -54,6 +61,11 @@ impl<'db> NameErrors<'db> {
             && member_of(self.db, class.id, name).is_some()
         {
             return did_you_mean(error, &format!("self.{name}"));
+        }
+        match name.as_str() {
+            "this" if !view.body.data.is_empty() => return did_you_mean(error, SELF),
+            "super" if !view.body.data.is_empty() => return error.with_help("there is no `super`; move the shared code to a method that is not replaced, or to a function"),
+            _ => {}
         }
         if name == SELF {
             return error.with_help(
@@ -135,11 +147,11 @@ impl<'db> NameErrors<'db> {
         self.guess(error, index, Space::Value, (name, habit(name)), others)
     }
 
-    fn is_earlier_class(&self, index: usize, name: &Name) -> bool {
+    fn is_earlier_class(&self, index: usize, name: &str) -> bool {
         let outline = outline(self.db, self.file);
         let found = outline
             .declared_before(outline.end(self.db, self.items[index]))
-            .rfind(|it| it.1.space == Space::Type && it.1.name == *name);
+            .rfind(|it| it.1.space == Space::Type && it.1.name == name);
         found
             .is_some_and(|it| matches!(it.1.meaning, Meaning::Type(data) if data.is_class(self.db)))
     }

@@ -124,13 +124,15 @@ impl Lowering<'_> {
     }
 
     pub(super) fn enabling(&mut self, node: &ast::Enabling) -> ExprId {
-        let granted = self.permission(node.permission()).filter(|it| self.grants.contains(it));
+        let asked = self.permission(node.permission());
+        let granted = asked.filter(|it| self.grants.contains(it));
         let count = self.rights.enabled.len();
         self.rights.enabled.extend(granted.filter(|it| !self.rights.enabled.contains(it)));
         let result = self.part_of(node.body(), node);
         self.rights.enabled.truncate(count);
         let id = self
             .alloc(Expr::Block { statements: Box::default(), result }, node.syntax().text_range());
+        self.body.denied.extend(asked.filter(|_| granted.is_none()).map(|it| (id, it)));
         self.body.enables.extend(granted.map(|it| (id, it)));
         id
     }

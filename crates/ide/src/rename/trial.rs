@@ -1,7 +1,7 @@
 //! Tries the edits of a rename on a copy of the workspace.
 
 use rustc_hash::FxHashMap;
-use sfun_diagnose::{Code, Edit, Severity, file_diagnostics};
+use sfun_diagnose::{Code, Edit, Method, Severity, file_diagnostics};
 use sfun_hir::{Db, Link, Name, SourceFile, Target};
 use sfun_syntax::{SyntaxKind, TextRange, TextSize};
 
@@ -90,7 +90,7 @@ fn resolve(
             let count = numbers.len();
             (*numbers.entry(found.symbol.family(db)).or_insert(count), line(found.range))
         });
-        let errors = file_diagnostics(db, file)
+        let errors = file_diagnostics(db, file, Method::Full)
             .into_iter()
             .filter(|it| it.code.severity() == Severity::Error || it.code == Code::LintShadowed);
         Resolved {

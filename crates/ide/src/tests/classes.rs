@@ -180,7 +180,7 @@ fn completion_knows_members_classes_and_permissions() {
         self (Keyword), setRef (Function), assert (Keyword), size (Function), False (Constructor)
         method (Keyword), member (Function), fromCodePoints (Function), Some (Constructor), compose (Function)
         seen (Field), ask (Method), notes (Field), peek (Method)
-        A (Class), Desk (Class), Lib (Module), Prelude (Module)
+        Desk (Class), Lib (Module), Prelude (Module)
         method (Keyword), var (Keyword)
         size (Field)
     "#]].assert_eq(&offered.concat());

@@ -160,12 +160,12 @@ main = let hidden = scale key in let shown = count + 1 in log (max shown (if hid
         log x · print x
         main · ··· hidden · scale key ·· ··· ····· · ····· · · ·· log ·max ····· ·if hidden > 0 ···· · ···· ···
         blamed: Main:5 hidden > 0
+          Main:1 protect 1 High: High comes from here
+          Main:4 print: `print` accepts only Low
           Main:5 max shown (if hidden > 0 then 1 else 2): it is passed to `log`
           Main:5 if hidden > 0 then 1 else 2: it is passed to `max`
           Main:5 log: `log` accepts only Low
           Main:5 hidden: `hidden` is High
-          Main:1 protect 1 High: High comes from here
-          Main:4 print: `print` accepts only Low
     "#]].assert_eq(&format!(
         "{}\nblamed: {}\n{}",
         faded.collect::<String>(),

@@ -119,7 +119,7 @@ impl Writer<'_, '_> {
                     .then_some(item)
             }
             Expr::If { condition, otherwise: Some(_), .. }
-                if self.solution.body.decided(condition, &mut |_| false).is_some() =>
+                if self.solution.analysis.decided.contains_idx(condition) =>
             {
                 Some(value)
             }

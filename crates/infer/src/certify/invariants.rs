@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use la_arena::{ArenaMap, RawIdx};
 use sfun_certificate::format::Loop;
 use sfun_certificate::number;
-use sfun_dataflow::{Analysis, Direction, Driver, Program, State, Step, Variable};
+use sfun_dataflow::{Analysis, Condition, Direction, Driver, Program, State, Step, Variable};
 use sfun_hir::{Body, Expr, ExprId, LocalKind, Statement};
 use sfun_lattice::{Exhausted, Level, Var};
 
@@ -43,6 +43,19 @@ impl Analysis for Assigned<'_> {
             }
             Step::Forget(variables) => variables.iter().for_each(|&it| state.set(it, None)),
             _ => {}
+        }
+    }
+
+    fn assume(&self, condition: &Condition, outcome: bool, _: u32, state: &mut State<Join>) {
+        if let Condition::Is(value, wanted) = condition
+            && self
+                .solution
+                .analysis
+                .decided
+                .get(value.at)
+                .is_some_and(|it| (it == wanted) != outcome)
+        {
+            *state = State::unreachable();
         }
     }
 

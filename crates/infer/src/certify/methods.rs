@@ -122,7 +122,7 @@ impl<'db> Demands<'db> {
                 for &other in self.overrides.get(&method).into_iter().flatten() {
                     pending.push((
                         other,
-                        scheme_of(other).and_then(|own| self.inherited(other, own, &seen)),
+                        scheme_of(other).and_then(|own| self.inherited(other, own, &seen, lattice)),
                     ));
                 }
                 if body.bindings[binding].value.is_some() {
@@ -159,13 +159,20 @@ impl<'db> Demands<'db> {
         Definition { item, binding }: Definition<'db>,
         own: Scheme,
         replaced: &Scheme,
+        lattice: &Lattice,
     ) -> Option<Scheme> {
         let body = &item_body(self.db, item).body;
         let ranges = item_analysis(self.db, item)
             .ranges_of_classes
             .get(body.owner_of(binding)?.0.id.index())?;
         if body.bindings[binding].value.is_some() {
-            as_inherited(self.db, (&own, body.owner_of(binding)?.1?.arity), replaced, ranges)
+            as_inherited(
+                self.db,
+                (&own, body.owner_of(binding)?.1?.arity),
+                replaced,
+                ranges,
+                lattice,
+            )
         } else {
             Some(own)
         }

@@ -46,6 +46,33 @@ impl Ports {
     }
 }
 
+/// `replaced`, for an object whose parameters are within these `ranges`, as in `extends Box<High>`.
+fn narrowed(
+    mut replaced: Scheme,
+    own: &Scheme,
+    ports: &Ports,
+    ranges: &[[Level; 2]],
+    lattice: &Lattice,
+) -> Scheme {
+    let Slot::Data(_, count) = own.slots[1] else { return replaced };
+    for ((input, output), &[low, high]) in own.intakes().take(count.into()).zip(ranges) {
+        let (Some(input), Some(output)) = (ports.0[input], ports.0[output]) else { continue };
+        let Summary { ports, flows, .. } = &mut replaced.summary;
+        for (from, to) in
+            flows.iter().map(|it| (it.0 as usize, it.1 as usize)).chain([(input, output)])
+        {
+            ports[to].bound =
+                if from == input { lattice.join(ports[to].bound, low) } else { ports[to].bound };
+            ports[from].bound = if to == output {
+                lattice.meet(ports[from].bound, high)
+            } else {
+                ports[from].bound
+            };
+        }
+    }
+    replaced
+}
+
 /// Whether the result of a method can hold a cell. Any other cell that a call makes can be reached only
 /// by way of an older one, so its callers need not know of it.
 fn gives_state(db: &dyn Db, scheme: &Scheme, arity: usize) -> bool {
@@ -65,9 +92,12 @@ pub(crate) fn as_inherited(
     (own, arity): (&Scheme, usize),
     replaced: &Scheme,
     ranges: &[[Level; 2]],
+    lattice: &Lattice,
 ) -> Option<Scheme> {
-    let (Ports(ports), mut scheme) =
+    let (ports, mut scheme) =
         (Ports::between(db, own, replaced)?, Scheme { cases: Vec::new(), ..own.clone() });
+    let (replaced, Ports(ports)) =
+        (narrowed(replaced.clone(), own, &ports, ranges, lattice), ports);
     let back = FxHashMap::from_iter(
         ports.iter().zip(0..).filter_map(|(other, own)| Some(((*other)? as u32, own))),
     );
@@ -201,12 +231,14 @@ impl Comparison<'_> {
 
 impl Table {
     /// Visits each case of the override `binding`. `None` if its plain type is another.
+    /// `known` has a range for each parameter of its class, or none.
     pub(super) fn compare<T>(
         &self,
         db: &dyn Db,
         lattice: &Lattice,
         binding: usize,
         replaced: (&Scheme, &[bool]),
+        known: &[[Level; 2]],
         mut visit: impl FnMut(&Comparison<'_>) -> Option<T>,
     ) -> Option<Option<T>> {
         let Some(own) = &self.schemes[binding] else { return Some(None) };
@@ -214,7 +246,13 @@ impl Table {
         let cases = own.cases.iter().map(|it| (&it.needs[..], &it.summary));
         Some(cases.chain(own.cases.is_empty().then_some((&[][..], &own.summary))).find_map(
             |(needs, summary)| {
-                let allowed = replaced.0.for_caller(lattice, |it| needs.contains(&it));
+                let allowed = narrowed(
+                    replaced.0.for_caller(lattice, |it| needs.contains(&it)),
+                    own,
+                    ports,
+                    known,
+                    lattice,
+                );
                 visit(&Comparison {
                     own,
                     summary,

@@ -14,9 +14,6 @@ use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Flat};
 use crate::{Misuse, Overreach, Rule, Scheme, Slot, TypeError, bare_names, display, item_exports};
 
-/// In the type of `new`, the slots of the arrow, `()`, the effect and the object come before the parameters of that.
-const FIRST_PARAMETER_MADE: usize = 4;
-
 /// The nearest one of its name that `class` inherits, with the class that declares it.
 pub fn replaced_method<'a>(
     db: &'a dyn Db,
@@ -74,7 +71,7 @@ impl Inference<'_> {
     fn keeps_to(&self, table: &Table, binding: usize, other: usize) -> bool {
         let replaced = table.schemes[binding].as_ref().map(|it| (it, &table.left_out[binding][..]));
         replaced.and_then(|it| {
-            table.compare(self.db, self.lattice, other, it, |it| it.first_excess(&[]))
+            table.compare(self.db, self.lattice, other, it, &[], |it| it.first_excess(&[]))
         }) == Some(None)
     }
 }
@@ -127,7 +124,7 @@ impl<'a> Group<'a> {
         }
     }
 
-    /// Returns whether any is narrower than the lattice.
+    /// Returns whether any is narrower than `new` makes it already.
     pub(super) fn find_ranges(&mut self) -> Outcome<bool> {
         let (db, body, lattice, overrides) =
             (self.around.db, self.around.body, self.lattice(), self.overrides());
@@ -140,23 +137,23 @@ impl<'a> Group<'a> {
                 }),
             )
         }) {
-            let made = |index: usize| {
-                self.table.schemes[class.constructor]
-                    .as_ref()
-                    .map(|it| it.summary.ports[FIRST_PARAMETER_MADE + index].bound)
+            let made = |new: &Scheme| {
+                Vec::from_iter(
+                    new.intakes()
+                        .map(|(input, output)| [new.bound_of(output), new.bound_of(input)]),
+                )
             };
-            let start = Vec::from_iter(
-                (0..body.data[class.id.index()].parameters.len())
-                    .map(|it| [made(it).unwrap_or(any[0]), any[1]]),
-            );
-            let (mut ranges, mut rounds) = (start, 0);
+            let mut known =
+                self.table.schemes[class.constructor].as_ref().map(made).unwrap_or_default();
+            known.resize(body.data[class.id.index()].parameters.len(), any);
+            let (mut ranges, mut rounds) = (known.clone(), 0);
             let mut pass =
                 |ranges: &mut Vec<[Level; 2]>, step: fn(&Comparison<'_>, &mut [[Level; 2]])| {
                     let before = ranges.clone();
                     for (_, method, replaced) in overrides.clone() {
                         rounds += self.table.left_out[method.binding].len().pow(2);
                         self.replaced(*replaced).and_then(|it| {
-                            self.table.compare(db, lattice, method.binding, it, |it| {
+                            self.table.compare(db, lattice, method.binding, it, &known, |it| {
                                 (step(it, ranges), None::<()>).1
                             })
                         });
@@ -165,11 +162,11 @@ impl<'a> Group<'a> {
                 };
             while pass(&mut ranges, |it, ranges| it.raise(ranges)) {}
             pass(&mut ranges, |it, ranges| it.lower(ranges));
-            all.push(ranges);
+            all.push((ranges, known));
             self.budget.spend(rounds + overrides.count())?;
         }
-        self.table.ranges = all;
-        Ok(!overrides.is_empty() && self.table.ranges.iter().flatten().any(|it| *it != any))
+        (self.table.ranges, self.table.made) = all.into_iter().unzip();
+        Ok(self.table.ranges != self.table.made)
     }
 
     pub(super) fn check_overrides(&mut self) -> Outcome<(Vec<TypeError>, Vec<Overreach>)> {
@@ -178,22 +175,31 @@ impl<'a> Group<'a> {
         for (class, method, (owner, other)) in self.overrides() {
             let Some(replaced) = self.replaced((owner, other)) else { continue };
             let ranges = &self.table.ranges[class.id.index()];
-            let excess = self.table.compare(db, lattice, method.binding, replaced, |it| {
-                let ((input, output), is_stored) = it
-                    .first_excess(ranges)
-                    .filter(|_| body.bindings[method.binding].value.is_some())?;
-                let [from, to] = it.levels((input, output), ranges);
-                Some(Overreach {
-                    binding: method.binding,
-                    replaced: (owner, other.binding),
-                    needs: it.needs.to_vec(),
-                    input,
-                    is_stored,
-                    output,
-                    from,
-                    to,
-                })
-            });
+            let excess = self.table.compare(
+                db,
+                lattice,
+                method.binding,
+                replaced,
+                if self.is_own(owner) && body.bindings[method.binding].value.is_some() {
+                    &[]
+                } else {
+                    ranges
+                },
+                |it| {
+                    let ((input, output), is_stored) = it.first_excess(ranges)?;
+                    let [from, to] = it.levels((input, output), ranges);
+                    Some(Overreach {
+                        binding: method.binding,
+                        replaced: (owner, other.binding),
+                        needs: it.needs.to_vec(),
+                        input,
+                        is_stored,
+                        output,
+                        from,
+                        to,
+                    })
+                },
+            );
             match excess.filter(|_| method.arity == other.arity) {
                 Some(excess) => overreaches.extend(excess),
                 None => errors.extend(self.other_type(

@@ -137,6 +137,9 @@ impl Inference<'_> {
             Expr::Constructor(..) | Expr::Builtin(Builtin::Cons)
         );
         self.allocating_steps += usize::from(!only_builds);
+        if only_builds {
+            self.expect_classes(call, callee.ty)?;
+        }
         let early = self.arguments_after_functions(function, callee.ty, arguments)?;
         for (accepted, &argument) in arguments.iter().enumerate() {
             let given = match (early.get(&argument), self.found.types.shape(callee.ty)) {

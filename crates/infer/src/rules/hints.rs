@@ -1,7 +1,7 @@
-//! Lets the type that is expected settle which record some fields belong to, and which split
-//! a new array has.
+//! Lets the type that is expected settle which record some fields belong to, which split a new
+//! array has, and which class the objects in a new list, pair or variant have.
 //!
-//! Only a body that has such fields or splits is inferred this way, so in all others blame goes strictly from
+//! Only a body that has such fields, splits or objects is inferred this way, so in all others blame goes strictly from
 //! left to right.
 
 use rustc_hash::FxHashMap;
@@ -14,7 +14,7 @@ use crate::types::{Annotated, Shape, Ty};
 impl Inference<'_> {
     /// As [`Self::expr`], where `expected` is what the type will have to be.
     pub(super) fn expr_expecting(&mut self, id: ExprId, expected: Ty) -> Outcome<Annotated> {
-        if self.body.has_open_fields || self.found.types.has_splits {
+        if self.body.has_open_fields || self.found.types.has_splits || self.makes_objects {
             self.hints.insert(id, expected);
         }
         self.expr(id)
@@ -44,6 +44,38 @@ impl Inference<'_> {
             _ => Vec::new(),
         };
         self.hints.extend(hints);
+    }
+
+    fn class_in(&mut self, ty: Ty) -> Option<DataId> {
+        let Shape::Data(data, _) = self.found.types.shape(ty) else { return None };
+        self.data(data).class.as_ref().map(|_| data)
+    }
+
+    /// `value`, which is that of `id`, as the class that is expected if it extends that.
+    pub(super) fn as_expected_class(&mut self, id: ExprId, value: Annotated) -> Annotated {
+        let class = self.hints.get(&id).copied().and_then(|it| self.class_in(it));
+        class.and_then(|it| self.upcast(value.ty, it)).map_or(value, |ty| Annotated { ty, ..value })
+    }
+
+    /// Lets the `constructor` of the call `id` take the classes that its result is expected to hold.
+    pub(super) fn expect_classes(&mut self, id: ExprId, mut constructor: Ty) -> Outcome<()> {
+        let Some(expected) = self.hints.get(&id).map(|&it| self.found.types.shape(it)) else {
+            return Ok(());
+        };
+        while let Shape::Function(arrow) = self.found.types.shape(constructor) {
+            constructor = arrow.result.ty;
+        }
+        let made = self.found.types.shape(constructor);
+        for (own, hint) in
+            self.found.types.parts(made).into_iter().zip(self.found.types.parts(expected))
+        {
+            if let (Shape::Unknown { .. }, Some(class)) =
+                (self.found.types.shape(own.ty), self.class_in(hint.ty))
+            {
+                self.as_data(id.into(), own, class, Expectation::Result)?;
+            }
+        }
+        Ok(())
     }
 
     fn as_record_type(&mut self, ty: Ty) -> Option<DataId> {

@@ -45,7 +45,9 @@ impl<'a> Inference<'a> {
     }
 
     pub(super) fn decided(&mut self, condition: ExprId) -> Option<bool> {
-        self.body.decided(condition, &mut |it| self.caller.may_have(it))
+        let outcome = self.body.decided(condition, &mut |it| self.caller.may_have(it));
+        self.found.decided.extend(outcome.map(|it| (condition, it)));
+        outcome
     }
 
     /// What `new` makes: that of the `parent`, and a first value for each of its own fields.
@@ -62,12 +64,8 @@ impl<'a> Inference<'a> {
             self.expect(parent, holder.value.ty, inherited.ty, Expectation::Result)?;
         }
         let name = self.body.data[class.id.index()].name.local;
-        let ranges = self
-            .caller
-            .ranges(class)
-            .iter()
-            .enumerate()
-            .map(|(index, &range)| (index, range, name.into()));
+        let ranges =
+            self.caller.ranges(class).into_iter().map(|(index, range)| (index, range, name.into()));
         let stated = class
             .parent
             .iter()

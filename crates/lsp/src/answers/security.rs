@@ -31,7 +31,8 @@ impl Converter<'_> {
             )
         };
         let found = self.found().into_iter().filter(|it| it.leak.is_some()).min_by_key(distance)?;
-        let view = self.analyzer.leak_view(&found)?;
+        let mut view = self.analyzer.leak_view(&found)?;
+        view.candidates.splice(..0, self.edit_behind(&found));
         let slice: Vec<Location> =
             view.slice.iter().filter_map(|&it| self.place_to_visit(it)).collect();
         Some(json!({

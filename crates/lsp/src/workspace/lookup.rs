@@ -60,7 +60,11 @@ impl Workspace {
     pub(crate) fn diagnostics(&self, uri: &Url) -> Vec<Diagnostic> {
         let is_deleted = self.documents.get(uri).is_some_and(|document| document.is_deleted);
         let Some(convert) = self.converter(uri).filter(|_| !is_deleted) else { return Vec::new() };
-        let mut all = Vec::from_iter(convert.found().iter().map(|it| convert.diagnostic(it)));
+        let found = convert.found();
+        if self.documents.contains_key(uri) {
+            self.history.borrow_mut().observe(convert.file, &found);
+        }
+        let mut all = Vec::from_iter(found.iter().map(|it| convert.diagnostic(it)));
         if self.settings.shows_remarks && self.documents.contains_key(uri) {
             all.extend(
                 convert.analyzer.remarks(convert.file).into_iter().map(|it| convert.remark(it)),

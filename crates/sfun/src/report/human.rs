@@ -9,6 +9,7 @@ use super::{Shown, is_command, printable};
 const MAX_GAP_LINES: usize = 200;
 /// A trace that is no longer than this says nothing that the marks do not.
 const OBVIOUS_STEPS: usize = 4;
+const SUSPECTS_SHOWN: usize = 2;
 const STEPS_AT_EACH_END: usize = 8;
 /// Steps are not aligned with a place that is longer than this.
 const MAX_PLACE_WIDTH: usize = 32;
@@ -157,5 +158,11 @@ fn trace(shown: &Shown<'_>, leak: &Leak, own: SourceFile) -> Option<String> {
         }
         None => lines.extend(steps.iter().map(line)),
     }
+    let suspects = Vec::from_iter(leak.suspects.iter().take(SUSPECTS_SHOWN).map(place));
+    lines.extend(
+        (!suspects.is_empty()).then(|| {
+            format!("if the mistake is elsewhere, look at {}", suspects.join(" and then "))
+        }),
+    );
     Some(lines.join("\n"))
 }

@@ -36,6 +36,7 @@ pub(super) fn diagnostic(shown: &Shown<'_>, diagnostic: &Diagnostic) -> Value {
         value["to"] = leak.to.as_str().into();
         value["heuristic"] = leak.heuristic.as_str().into();
         value["because"] = leak.because.iter().map(location).collect();
+        value["suspects"] = leak.suspects.iter().map(note).collect();
     }
     value["trace"] = diagnostic.leak.iter().flat_map(|leak| &leak.trace).map(note).collect();
     value["fixes"] = diagnostic.fixes.iter().map(fix).collect();

@@ -4,7 +4,11 @@ use super::expressions::expression;
 use super::{binder, complaints, expect, habits, level, path, types};
 use crate::SyntaxKind::*;
 use crate::boundaries::member_starts;
+use crate::lexer::Token;
 use crate::parser::Parser;
+
+const MODIFIERS: [&str; 7] =
+    ["public", "private", "protected", "static", "override", "abstract", "final"];
 
 /// From `class` or `and` on.
 pub(super) fn class_definition(p: &mut Parser<'_>) {
@@ -37,6 +41,12 @@ pub(super) fn class_definition(p: &mut Parser<'_>) {
     let length = reach.checked_sub(1).unwrap_or(usize::MAX).min(p.rest().len());
     let mut start = 0;
     for end in member_starts(&p.rest()[..length]).into_iter().chain([length]) {
+        // A modifier from another language belongs to the member that follows.
+        let is_modifier =
+            |it: &Token| it.kind == LowerName && MODIFIERS.contains(&p.text(it.range));
+        let own = &p.rest()[..end - start];
+        let end =
+            end - own.iter().rev().take_while(|it| end < length && is_modifier(it)).count().min(1);
         let tokens = end - std::mem::replace(&mut start, end);
         let has_separator = tokens > 1 && matches!(p.nth(tokens - 1), Semicolon | Comma);
         if tokens > 0 {
@@ -104,6 +114,10 @@ pub(super) fn level_arguments(p: &mut Parser<'_>) {
 }
 
 fn member(p: &mut Parser<'_>) {
+    if p.at(LowerName) && MODIFIERS.contains(&p.current_text()) {
+        p.report(habits::habit(p.range(), "there are no modifiers; a method replaces the one of its name, and all can use each member"));
+        return p.skip_rest();
+    }
     let kind = match (p.current(), p.nth(2)) {
         (Var, _) => ClassField,
         (New, _) => Signature,

@@ -1,0 +1,140 @@
+//! One mistake can cause many leaks. Then one `declassify`, at the last place that their ways share,
+//! mends them all.
+
+use rustc_hash::FxHashMap;
+use sfun_hir::{Db, Expr, Item, Relabel, Site};
+
+use super::{Finding, Verifier, declassify};
+use crate::diagnostic::Place;
+use crate::item::Effort;
+use crate::leak::blame_all;
+use crate::view::View;
+use crate::{Code, Diagnostic, Fix, Note};
+
+/// How many of a file's leaks are compared, and how many places are tried for each.
+const MAX_LEAKS: usize = 20;
+const MAX_TRIED: usize = 4;
+/// Each try infers all the declarations that leak again.
+const MAX_EXPRESSIONS: usize = 5_000;
+
+type Found<'db> = Diagnostic<Place<'db>>;
+
+/// Puts such a fix first, and its place among the suspects.
+pub(crate) fn add_shared<'db>(db: &'db dyn Db, found: &mut [Found<'db>]) {
+    let is_candidate = |it: &&mut Found<'db>| {
+        it.leak.is_some() && !matches!(it.code, Code::LeakProtectLowers | Code::LeakOverride)
+    };
+    let mut leaks = Vec::from_iter(found.iter_mut().filter(is_candidate).take(MAX_LEAKS + 1));
+    let size = |it: &&mut Found<'db>| sfun_hir::item_body(db, it.location.item).body.exprs.len();
+    if leaks.len() > MAX_LEAKS || leaks.iter().map(size).sum::<usize>() > MAX_EXPRESSIONS {
+        return;
+    }
+    while let Some(first) =
+        leaks.first().and_then(|it| it.leak.as_ref()).filter(|_| leaks.len() > 1)
+    {
+        let passes = |leak: &Found<'db>, place: Place<'db>| {
+            leak.leak.iter().flat_map(|it| &it.trace).any(|it| it.location == place)
+        };
+        let mut places = Vec::from_iter(first.trace.iter().rev().map(|step| {
+            (step, Vec::from_iter((0..leaks.len()).filter(|&it| passes(leaks[it], step.location))))
+        }));
+        places.retain(|(step, sharing)| {
+            sharing.len() > 1 && !step.location.item.file(db).is_prelude(db)
+        });
+        places.sort_by_key(|it| std::cmp::Reverse(it.1.len()));
+        let tried = places.into_iter().filter_map(|(step, sharing)| {
+            Some((
+                step,
+                fix_at(db, step.location, &Vec::from_iter(sharing.iter().map(|&it| &*leaks[it])))?,
+                sharing,
+            ))
+        });
+        let mut tried = tried.take(MAX_TRIED);
+        let Some((step, fix, sharing)) = tried
+            .find(|(_, fix, sharing)| mends(db, fix, sharing.iter().map(|&it| &*leaks[it])))
+            .map(|it| (it.0.clone(), it.1, it.2))
+        else {
+            leaks.remove(0);
+            continue;
+        };
+        for index in sharing.iter().copied().rev() {
+            let own = leaks.remove(index);
+            own.fixes.retain(|it| it.edits != fix.edits);
+            own.fixes.insert(
+                0,
+                Fix {
+                    title: format!("{}, which mends {} leaks", fix.title, sharing.len()),
+                    ..fix.clone()
+                },
+            );
+            let Some(leak) = own.leak.as_mut().filter(|it| {
+                it.because.first() != Some(&step.location) && own.location != step.location
+            }) else {
+                continue;
+            };
+            leak.suspects.retain(|it| it.location != step.location);
+            // In another declaration, what is suspect there already is more precise.
+            let is_beside = |it: &Note<Place<'db>>| {
+                it.location.item == step.location.item && it.location.item != own.location.item
+            };
+            let rank = 1 + usize::from(leak.suspects.get(1).is_some_and(is_beside));
+            leak.suspects.insert(rank.min(leak.suspects.len()), step.clone());
+        }
+    }
+}
+
+/// `None` unless `place` is an expression that computes something from the secret.
+fn fix_at<'db>(
+    db: &'db dyn Db,
+    place: Place<'db>,
+    leaks: &[&Found<'db>],
+) -> Option<Fix<Place<'db>>> {
+    let view = View::new(db, leaks[0].location.item).visit(place.item);
+    let Site::Expr(expr) = view.map.site_at(place.span)? else { return None };
+    let limits = leaks.iter().filter_map(|it| view.lattice.level(&it.leak.as_ref()?.to));
+    let level = limits.reduce(|a, b| view.lattice.meet(a, b))?;
+    // A secret that is only named or made here, or could be worked out again, would be given away whole.
+    if let Expr::Local(_)
+    | Expr::Global(_)
+    | Expr::Field { .. }
+    | Expr::Index { .. }
+    | Expr::Relabel { kind: Relabel::Protect, .. } =
+        view.body.exprs[declassify::narrow(&view, expr, level)]
+    {
+        return None;
+    }
+    // Inside a function that only passes a level on, it would reveal what any caller gives it.
+    let is_secret_here = !view.lattice.leq(view.lower(expr), level);
+    (is_secret_here && view.map.span(expr) == place.span)
+        .then(|| declassify::wrap(&view, &[expr], level).0)
+}
+
+fn mends<'a, 'db: 'a>(
+    db: &'db dyn Db,
+    fix: &Fix<Place<'db>>,
+    leaks: impl Iterator<Item = &'a Found<'db>>,
+) -> bool {
+    let mut by_item: FxHashMap<Item<'db>, Vec<&Found<'db>>> = FxHashMap::default();
+    leaks.for_each(|it| by_item.entry(it.location.item).or_default().push(it));
+    by_item.into_iter().all(|(item, leaks)| {
+        let view = View::new(db, item);
+        let (verifier, is_listed) = (Verifier::new(&view, Effort::Brief), |place| {
+            leaks.iter().any(|it| it.location.span == place)
+        });
+        let sinks = blame_all(&view)
+            .0
+            .into_iter()
+            .filter(|it| is_listed(it.place))
+            .flat_map(|it| it.failures);
+        let breaches = view
+            .analysis
+            .breaches
+            .iter()
+            .map(|it| it.binding)
+            .filter(|&it| is_listed(view.map.span(view.body.bindings[it].name)));
+        let mended = Vec::from_iter(
+            sinks.map(|it| verifier.finding(it.0)).chain(breaches.map(Finding::Signature)),
+        );
+        !mended.is_empty() && verifier.holds(fix, &mended)
+    })
+}
