@@ -78,10 +78,9 @@ fn the_pages_on_data_flow_and_certificates_show_what_is_printed() {
     assert_eq!(printed, blocks(&flow, "text")[0]);
 
     let commands = page("docs/command-line.md");
-    let door = blocks(&commands, "sfun")[0];
-    let folder =
-        project(&[("door.sfun", door), ("door.json", &sfun(&["certify", "-"], door).stdout)]);
-    let printed = sfun_in(folder.path(), &["verify", "door.sfun", "door.json"]).stdout;
+    let pin = blocks(&commands, "sfun")[0];
+    let folder = project(&[("pin.sfun", pin), ("pin.json", &sfun(&["certify", "-"], pin).stdout)]);
+    let printed = sfun_in(folder.path(), &["verify", "pin.sfun", "pin.json"]).stdout;
     assert_eq!(printed, blocks(&page("docs/certificates.md"), "text")[0]);
 }
 
@@ -153,7 +152,7 @@ This page is [generated](testing.md) from [the source](../crates/hir/src/prelude
 fn the_audit_is_shown_as_it_is_printed() {
     let page = page("docs/command-line.md");
     let printed = sfun(&["audit", "-"], blocks(&page, "sfun")[0]).stdout;
-    assert_eq!(printed.replace("<stdin>", "door.sfun"), blocks(&page, "text")[0]);
+    assert_eq!(printed.replace("<stdin>", "pin.sfun"), blocks(&page, "text")[0]);
 }
 
 /// Writes out each `«text»×n`.

@@ -12,7 +12,7 @@ use xshell::Shell;
 
 use self::example::Example;
 use self::mistakes::Kind;
-use self::score::Score;
+use self::score::{COLUMNS, Score, describe};
 
 const TUNED_ON: [&str; 8] = [
     "address-book",
@@ -49,28 +49,40 @@ fn measure(root: &Path, lists_misses: bool) -> Result<Vec<Row>> {
             SET_ASIDE.contains(&name),
         );
         for mistake in mistakes::that_leak(&mut example) {
-            for method in Method::all() {
-                let (score, told) = Score::of(&mut example, &mistake, method)
-                    .context("a mistake no longer leaks")?;
-                if lists_misses
-                    && !is_set_aside
-                    && method == Method::Full
-                    && score.hits().contains(&false)
-                {
-                    println!("{name}: {}, {score:?}\n{told}", mistake.kind.name());
+            example.with(std::slice::from_ref(&mistake.edit), |example| {
+                for method in Method::all() {
+                    let score = Score::of(example, mistake.place(), method)
+                        .context("a mistake no longer leaks")?;
+                    if lists_misses
+                        && !is_set_aside
+                        && method == Method::Full
+                        && !score.misses().is_empty()
+                    {
+                        println!(
+                            "{name}, {}: not {}",
+                            mistake.kind.name(),
+                            score.misses().join(", ")
+                        );
+                        println!(
+                            "{}",
+                            describe(example.analyzer(), &mistake, &example.errors(method)[0])
+                        );
+                    }
+                    rows.push(Row { is_set_aside, kind: mistake.kind, method, score });
                 }
-                rows.push(Row { is_set_aside, kind: mistake.kind, method, score });
-            }
+                anyhow::Ok(())
+            })?;
         }
     }
     Ok(rows)
 }
 
 fn tables(rows: &[Row]) -> String {
+    let titles = COLUMNS.map(|it| it.0).join(" | ");
     let head = |first: &str| {
         format!(
-            "| {first} | Programs | Underline | First place | Or a jump away | First three | In the trace | First fix | Steps |\n|{}\n",
-            " --- |".repeat(9)
+            "| {first} | Programs | {titles} | Steps |\n|{}\n",
+            " --- |".repeat(COLUMNS.len() + 3)
         )
     };
     let mut text = String::new();
@@ -103,21 +115,14 @@ fn tables(rows: &[Row]) -> String {
 
 fn line<'a>(name: &str, rows: impl Iterator<Item = &'a Row>) -> String {
     let scores = Vec::from_iter(rows.map(|it| &it.score));
-    let share = |test: &dyn Fn(&Score) -> bool| {
-        format!("{}%", 100 * scores.iter().filter(|it| test(it)).count() / scores.len().max(1))
-    };
-    let mut hits = Vec::from_iter((0..4).map(|column| share(&|it| it.hits()[column])));
-    hits.insert(1, share(&|it| it.is_a_jump_away));
+    let shares = COLUMNS.map(|(_, counts)| {
+        format!("{}%", 100 * scores.iter().filter(|it| counts(it)).count() / scores.len().max(1))
+    });
     let mut steps = Vec::from_iter(scores.iter().map(|it| it.steps));
     steps.sort_unstable();
     let [median, most] =
         [steps.get(steps.len() / 2), steps.last()].map(|it| it.copied().unwrap_or(0));
-    format!(
-        "| {name} | {} | {} | {} | {median}, up to {most} |\n",
-        scores.len(),
-        share(&|it| it.is_underlined),
-        hits.join(" | ")
-    )
+    format!("| {name} | {} | {} | {median}, up to {most} |\n", scores.len(), shares.join(" | "))
 }
 
 #[test]
@@ -138,7 +143,8 @@ fn the_page_has_the_figures_of_this_version() -> Result<()> {
 
 #[test]
 fn each_step_can_be_switched_off() -> Result<()> {
-    for method in Method::all() {
+    // *Propagation* clears all that *irrefutable* does, so that one shows only together with it.
+    for method in Method::all().into_iter().filter(|&it| it != Method::Without("irrefutable")) {
         let Method::Without(step) = method else { continue };
         let mut analyzer = sfun_ide::Analyzer::default();
         let text = Shell::new()?.read_file(format!(

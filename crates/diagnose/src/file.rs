@@ -48,7 +48,7 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile, method: Method) -> Vec<Di
         found.extend(own);
     }
     // A bug there costs only that fix.
-    _ = catch_bug(|| fixes::add_shared(db, &mut found));
+    _ = catch_bug(|| fixes::add_shared(db, &mut found, method));
     found.extend(first_unaffordable(db, file).map(|item| {
         let message =
             "the types in this file are too large together; it is checked only up to here";
@@ -59,7 +59,7 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile, method: Method) -> Vec<Di
     all.extend(import_errors::diagnostics(db, file));
     all.extend(lattice_errors::diagnostics(db, file));
     all.extend(found.iter().map(|found| found.map(|it| it.locate(db))));
-    all.extend(lints::of_file(db, file, &all));
+    lints::add_those_of_file(db, file, &mut all);
     all.sort_by_key(|diagnostic| diagnostic.location.range.start());
     all
 }

@@ -21,6 +21,11 @@ impl Effort {
         if leaks_explained < 20 { Effort::Full } else { Effort::Brief }
     }
 
+    /// For the leak at `index` of one item.
+    pub(crate) fn for_leak(self, index: usize) -> Effort {
+        if self == Effort::Full { Effort::after(index) } else { self }
+    }
+
     /// Whether to look inside a binding that has these constraints.
     pub(crate) fn enters(self, region: &Region) -> bool {
         self == Effort::Full || region.edges().len() <= 2_000
@@ -49,8 +54,7 @@ pub(crate) fn item_diagnostics<'db>(
     effort: Effort,
     method: Method,
 ) -> Explained<'db> {
-    let mut view = View::new(db, item);
-    view.method = method;
+    let view = View::new(db, item).blaming_by(method);
     if let Some(habit) = habits::sole_error(&view) {
         return Explained { diagnostics: vec![habit], is_misread: true };
     }

@@ -52,19 +52,14 @@ pub(crate) fn explain_all<'db>(
     effort: Effort,
 ) -> Vec<Diagnostic<Place<'db>>> {
     let (leaks, unexplained) = blame_all(view);
-    let explain = |(index, leak)| {
-        let effort = if effort == Effort::Full { Effort::after(index) } else { effort };
-        explain(view, verifier, leak, effort)
-    };
-    let mut all: Vec<_> = leaks.iter().enumerate().map(explain).collect();
-    all.extend(view.analysis.breaches.iter().map(|it| breach::explain(view, verifier, it, effort)));
-    all.extend(view.analysis.overreaches.iter().enumerate().map(|(index, it)| {
-        overreach::explain(
-            view,
-            it,
-            if effort == Effort::Full { Effort::after(index) } else { effort },
-        )
-    }));
+    let (breaches, overreaches) = (&view.analysis.breaches, &view.analysis.overreaches);
+    let efforts = || (0..).map(|it| effort.for_leak(it));
+    let mut all =
+        Vec::from_iter(leaks.iter().zip(efforts()).map(|it| explain(view, verifier, it.0, it.1)));
+    all.extend(
+        breaches.iter().zip(efforts()).map(|it| breach::explain(view, verifier, it.0, it.1)),
+    );
+    all.extend(overreaches.iter().zip(efforts()).map(|it| overreach::explain(view, it.0, it.1)));
     all.extend(unexplained.map(|sink| {
         let message = "this declaration leaks here too, and in too many places to explain them all";
         Diagnostic::new(Code::LimitLeaks, view.place(view.edge(sink).reason.site), message)

@@ -1,6 +1,7 @@
 //! Warnings for code that is allowed, but does nothing or hides something.
 
 mod imports;
+mod signatures;
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{
@@ -44,15 +45,16 @@ pub(crate) fn of_item<'db>(view: &View<'db>, verifier: &Verifier<'_, 'db>) -> Ve
     all
 }
 
-/// `found` are the file's other diagnostics.
-pub(crate) fn of_file(db: &dyn Db, file: SourceFile, found: &[Diagnostic]) -> Vec<Diagnostic> {
-    let shadowing = outline(db, file).shadowing.iter().take(MAX_WARNED);
-    let mut all: Vec<_> =
-        shadowing.filter_map(|&[later, earlier]| shadowed(db, later, earlier)).collect();
+/// `found` are the file's other diagnostics. An error among them can make other code seem idle.
+pub(crate) fn add_those_of_file(db: &dyn Db, file: SourceFile, found: &mut Vec<Diagnostic>) {
     if found.iter().all(|it| it.leak.is_some() || it.code.severity() == Severity::Warning) {
-        all.extend(imports::unused(db, file));
+        found.extend(imports::unused(db, file));
+        found.extend(signatures::misspelt(db, file));
+    } else {
+        found.retain(|it| it.code != Code::LintDeclassifyChangesNothing);
     }
-    all
+    let shadowing = outline(db, file).shadowing.iter().take(MAX_WARNED);
+    found.extend(shadowing.filter_map(|&[later, earlier]| shadowed(db, later, earlier)));
 }
 
 /// The dual of the sibling heuristic, which can only ever be a warning.

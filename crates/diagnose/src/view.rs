@@ -55,6 +55,10 @@ impl<'db> View<'db> {
         }
     }
 
+    pub(crate) fn blaming_by(self, method: Method) -> View<'db> {
+        View { method, ..self }
+    }
+
     /// Another item, with its levels named as they are here. It may work under any lattice.
     pub(crate) fn visit(&self, item: Item<'db>) -> View<'db> {
         View { lattice: self.lattice, ..View::new(self.db, item) }

@@ -4,6 +4,7 @@
 //! then the join of a constant and of the inputs that reach it.
 
 mod annotations;
+mod inherited;
 mod invariants;
 mod methods;
 mod signatures;

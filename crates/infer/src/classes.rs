@@ -5,7 +5,7 @@
 //! written, and grow until they no longer change. Of an earlier class only the schemes are seen.
 
 mod cases;
-mod comparison;
+pub(crate) mod comparison;
 mod overrides;
 
 use std::collections::BTreeSet;
@@ -16,7 +16,6 @@ use sfun_hir::{
 };
 use sfun_lattice::{Budget, Exhausted, Lattice, Level};
 
-pub(crate) use self::comparison::as_inherited;
 pub use self::overrides::replaced_method;
 use crate::analysis::LocalType;
 use crate::data::{data_type, item_types};
@@ -208,13 +207,13 @@ pub(crate) struct Group<'a> {
 impl<'a> Group<'a> {
     pub(crate) fn infer(around: Surroundings<'a>) -> Analysis {
         let mut group = Group::new(around);
-        let outcome = group.settle();
-        let (errors, overreaches) = outcome
-            .and_then(|()| group.check_overrides())
-            .map_or_else(|_| (None, Vec::new()), |it| (Some(it.0), it.1));
-        let is_settled = errors.is_some();
+        let is_settled = group.settle().is_ok();
+        let (errors, overreaches) =
+            if is_settled { group.check_overrides() } else { Default::default() };
         let mut found = group.run(None, None, |inference| {
-            inference.budget.spend(if is_settled { 0 } else { usize::MAX })?;
+            if !is_settled {
+                return Err(Exhausted);
+            }
             (0..around.body.bindings.len()).try_for_each(|it| inference.method(it))?;
             if inference.found.errors.is_empty() && !around.body.is_malformed {
                 inference.find_gaps()?;
@@ -224,9 +223,7 @@ impl<'a> Group<'a> {
         });
         let types =
             around.body.classes().next().map(|it| item_types(around.db, it.id.item(around.db)));
-        found.errors.extend(
-            types.iter().flat_map(|it| it.errors.clone()).chain(errors.into_iter().flatten()),
-        );
+        found.errors.extend(types.iter().flat_map(|it| it.errors.clone()).chain(errors));
         found.excess_steps += types.map_or(0, |it| it.proof_steps);
         if !found.errors.contains(&TypeError::TooComplex) {
             found.exports = group

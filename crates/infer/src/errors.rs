@@ -1,7 +1,7 @@
 //! What inference finds wrong, other than constraints that cannot be met.
 
 use sfun_hir::{BinaryOp, DataId, ExprId, FieldId, LevelId, LocalId, Name, PatternId, Site};
-use sfun_hir::{Permission, TypeId, UnaryOp};
+use sfun_hir::{TypeId, UnaryOp};
 use sfun_lattice::Level;
 
 /// Types in these are already printed, and show no levels.
@@ -107,8 +107,6 @@ pub enum Misuse {
 pub struct Overreach {
     pub binding: usize,
     pub replaced: (DataId, usize),
-    /// Those that a caller needs for it.
-    pub needs: Vec<Permission>,
     /// Ports of its scheme: what it limits, what it raises, or both ends of a flow.
     pub input: Option<usize>,
     pub output: Option<usize>,

@@ -37,34 +37,47 @@ fn difference(old: &str, new: &str) -> (TextRange, TextSize) {
     (TextRange::new(size(start), size(old.len() - end)), size(new.len() - end - start))
 }
 
+/// Where `range` is once so many bytes have taken the place of `replaced`. What is inserted at
+/// either of its ends stays outside it.
+fn moved(range: TextRange, replaced: TextRange, length: TextSize) -> TextRange {
+    let after = |it: TextSize| it.max(replaced.end()) - replaced.len() + length;
+    let start = if range.start() < replaced.end() {
+        range.start().min(replaced.start())
+    } else {
+        after(range.start())
+    };
+    TextRange::new(
+        start,
+        if range.end() <= replaced.start() { range.end().max(start) } else { after(range.end()) },
+    )
+}
+
 impl History {
     /// The text `old`, which starts at `start` in `file`, becomes `new`.
     pub(crate) fn edit(&mut self, file: SourceFile, start: TextSize, old: &str, new: &str) {
+        if old == new {
+            return;
+        }
         let (replaced, length) = difference(old, new);
         let (past, replaced) = (self.files.entry(file).or_default(), replaced + start);
-        let mut written = TextRange::at(replaced.start(), length);
-        let moved = |it: TextSize| {
-            if it <= replaced.start() {
-                it
-            } else {
-                it.max(replaced.end()) - replaced.len() + length
-            }
-        };
         let ranges = past
             .edits
             .iter_mut()
             .map(|it| &mut it.0)
             .chain(past.leaks.iter_mut().map(|it| &mut it.0));
-        ranges.for_each(|it| *it = TextRange::new(moved(it.start()), moved(it.end())));
-        if let Some(typed) = past.edits.pop_if(|it| {
-            it.0.intersect(written).is_some()
-                && !past.leaks.iter().any(|leak| (leak.1[0]..=leak.1[1]).contains(&it.1))
-        }) {
+        ranges.for_each(|it| *it = moved(*it, replaced, length));
+
+        let mut written = TextRange::at(replaced.start(), length);
+        let has_brought_a_leak =
+            |moment| past.leaks.iter().any(|(_, [first, last])| (first..=last).contains(&&moment));
+        if let Some(typed) =
+            past.edits.pop_if(|it| it.0.intersect(written).is_some() && !has_brought_a_leak(it.1))
+        {
             written = written.cover(typed.0);
         }
         self.now += 1;
         past.edits.drain(..(past.edits.len() + 1).saturating_sub(MAX_EDITS));
-        past.edits.extend((old != new).then_some((written, self.now)));
+        past.edits.push((written, self.now));
     }
 
     pub(crate) fn forget(&mut self, file: SourceFile) {
@@ -93,22 +106,25 @@ impl History {
     /// The latest edit on the way of a leak, of those that it has appeared with.
     pub(crate) fn edit_behind(&self, analyzer: &Analyzer, found: &Diagnostic) -> Option<Note> {
         let (steps, [first, last]) = (&found.leak.as_ref()?.trace, self.appearance(found.location));
-        let edits_at = |step: Location| {
-            let way = with_brackets(analyzer.text(step.file), step.range);
+        let mut on_the_way = Vec::new();
+        for step in steps.iter().map(|it| it.location) {
             let edits = self.files.get(&step.file).into_iter().flat_map(|it| &it.edits);
-            edits
-                .filter(move |it| (first..=last).contains(&it.1) && it.0.intersect(way).is_some())
-                .map(move |&(range, moment)| {
-                    // What was deleted has no place of its own.
-                    (
-                        moment,
-                        step.range.len(),
-                        if range.is_empty() { step } else { Location { range, ..step } },
-                    )
-                })
-        };
-        let (_, _, location) =
-            steps.iter().flat_map(|it| edits_at(it.location)).max_by_key(|it| (it.0, it.1))?;
+            for &(range, moment) in edits.filter(|it| (first..=last).contains(&it.1)) {
+                // What was deleted has no place of its own.
+                let place = match range.is_empty() {
+                    true => with_brackets(analyzer.text(step.file), step.range)
+                        .contains_range(range)
+                        .then_some(step),
+                    false => step
+                        .range
+                        .intersect(range)
+                        .filter(|it| !it.is_empty())
+                        .map(|_| Location { range, ..step }),
+                };
+                on_the_way.extend(place.map(|it| (moment, it)));
+            }
+        }
+        let (_, location) = on_the_way.into_iter().max_by_key(|it| (it.0, it.1.range.len()))?;
         Some(Note {
             location,
             message: "the leak appeared with this edit, which is on its way".to_owned(),

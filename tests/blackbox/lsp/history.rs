@@ -83,3 +83,20 @@ fn the_place_that_enables_a_permission_is_related_to_its_leak() {
     );
     client.finish();
 }
+
+#[test]
+fn an_edit_keeps_its_extent_and_is_not_mistaken_for_one_beside_the_way() {
+    let mut client = Client::start(modern());
+    client.open(URI, "pin :: Int^High\nmain = print (0)\n");
+    client.edit(URI, 2, range((1, 14), (1, 15)), "pin + q");
+    client.edit(URI, 3, range((1, 14), (1, 21)), "pin + q");
+    assert_eq!(
+        edits_named(&client.edit(URI, 4, range((0, 0), (0, 0)), "q = 1\n")),
+        [range((2, 14), (2, 21))]
+    );
+    assert_eq!(
+        edits_named(&client.edit(URI, 5, range((2, 14), (2, 14)), "1 + ")),
+        [range((2, 18), (2, 25))]
+    );
+    client.finish();
+}

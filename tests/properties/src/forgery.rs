@@ -35,6 +35,9 @@ pub(crate) fn forge(json: &str, lattice: Lattice, tape: &mut Tape<'_>) -> String
             .iter_mut()
             .filter_map(Value::as_array_mut)
             .for_each(|parts| if tape.one_in(2) { parts.reverse() } else { parts[0] = "0".into() }),
+        (5, "ranges", Value::Array(ranges)) => {
+            ranges.iter_mut().for_each(|it| *it = [tape.pick(lattice.levels).0; 2].into())
+        }
         (7, "derivation", Value::Number(number)) => *number = tape.below(3).into(),
         (6, "methods", Value::Array(all)) => {
             all.iter_mut().filter_map(Value::as_array_mut).filter(|it| it.len() > 1).for_each(

@@ -1,5 +1,6 @@
 //! The type of an object as its ancestor, and that of a method for a subclass.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -9,7 +10,7 @@ use super::Derivation;
 use crate::checker::{BROKEN, Outcome, World};
 use crate::schemes::{Scheme, Substitution, Variables};
 use crate::terms::{Atom, Declared, Sort, Term};
-use crate::types::{Head, MISMATCH, Parts, Ty};
+use crate::types::{Annotated, Head, MISMATCH, Parts, Ty};
 
 impl<'db> World<'db> {
     pub(crate) fn class_of(&self, ty: Ty) -> Outcome<&'db Class> {
@@ -38,57 +39,72 @@ impl<'db> World<'db> {
         owner: DataId,
         subclass: DataId,
     ) -> Outcome<Derivation> {
-        let (old, start, inherited) = (
-            method.scheme.variables.atoms.clone(),
-            self.next_atom(),
-            self.inherited(subclass, owner)?,
-        );
-        let (renamed, mut by) =
-            (|it: Atom| Atom(start.0 + it.0 - old.start.0), Substitution::of(old.clone()));
-        self.budget.spend(old.end.0 - old.start.0)?;
-        for atom in old.start.0..old.end.0 {
-            let Declared { sort, ref bounds, is_mutable } = self.atoms[atom];
-            let own = self.declare(sort, bounds.clone(), is_mutable);
-            by.levels.insert(Atom(atom), self.variable(own));
-        }
+        let (old, start) = (method.scheme.variables.atoms.clone(), self.next_atom());
+        let copy_of = |it: Atom| Atom(start.0 + it.0 - old.start.0);
+        let mut by = self.copy_variables(old.clone())?;
+        let inherited = self.inherited(subclass, owner)?;
         let receiver = self.expect(method.scheme.value.ty, Head::Function)?[0].ty;
         let known = Some(self.expect(receiver, Head::Data(owner))?)
             .filter(|it| it.len() == method.parameters.len())
             .ok_or(BROKEN)?;
-        let (mut parameters, mut levels) = (Vec::new(), Parts::new());
+
+        let (mut parameters, mut levels) = (Vec::new(), Vec::new());
         for (index, range) in self.data[&subclass].ranges.clone().into_iter().enumerate() {
-            let ([low, high], place) =
-                (range.map(|it| self.constant(it)), inherited.iter().position(|&it| it == index));
+            let [low, high] = range.map(|it| self.constant(it));
+            let place = inherited.iter().position(|&it| it == index);
             let own = place.map_or_else(
                 || self.declare(Sort::Level, Vec::new(), true),
-                |it| renamed(method.parameters[it]),
+                |it| copy_of(method.parameters[it]),
             );
+            // All that flows to the parameter is at most what that is.
             let sources = Vec::from_iter(
-                place.into_iter().flat_map(|it| self.atoms_at(known[it])).map(renamed),
+                place.into_iter().flat_map(|it| self.atoms_at(known[it])).map(copy_of),
             );
             self.budget.spend(sources.len() + inherited.len())?;
             sources.into_iter().chain([own]).for_each(|it| self.atoms[it.0].bounds.push(high));
-            let (bare, any) = (self.make(Head::Level, &[]).ty, self.variable(own));
-            levels.push(self.raised(bare.at(any), &[low])?);
-            by.levels.extend(place.map(|it| (method.parameters[it], levels[index].level)));
+            // The flows of a scheme are transitive. So each place that has this variable is at least
+            // the whole parameter, and with that at least `low`.
+            let any = self.variable(own);
+            levels.push(self.join([any, low])?);
+            by.levels.extend(place.map(|it| (method.parameters[it], levels[index])));
             parameters.push(own);
         }
         let value = self.substitute(method.scheme.value, &mut by)?;
-        let mut arrow = self.expect(value.ty, Head::Function)?;
-        for (&place, level) in inherited.iter().zip(self.expect(arrow[0].ty, Head::Data(owner))?) {
-            levels[place] = self.raised(level, &[levels[place].level])?;
-        }
-        arrow[0].ty = self.make(Head::Data(subclass), &levels).ty;
+        let value = self.replace_receiver(value, subclass, &inherited, levels)?;
         let variables =
             Rc::new(Variables { atoms: start..self.next_atom(), names: FxHashMap::default() });
-        Ok(Derivation {
-            scheme: Scheme {
-                variables,
-                value: self.make(Head::Function, &arrow).ty.at(value.level),
-            },
-            parameters,
-            ..method
-        })
+        Ok(Derivation { scheme: Scheme { variables, value }, parameters, ..method })
+    }
+
+    /// Declares one like each, in their order. Those of a signature have only constants as bounds.
+    fn copy_variables(&mut self, atoms: Range<Atom>) -> Outcome<Substitution> {
+        let mut by = Substitution::of(atoms.clone());
+        self.budget.spend(atoms.end.0 - atoms.start.0)?;
+        for atom in atoms.start.0..atoms.end.0 {
+            let Declared { sort, ref bounds, is_mutable } = self.atoms[atom];
+            let own = self.declare(sort, bounds.clone(), is_mutable);
+            by.levels.insert(Atom(atom), self.variable(own));
+        }
+        Ok(by)
+    }
+
+    /// The new receiver has these `levels`, and those of the old one at the `inherited` places.
+    fn replace_receiver(
+        &mut self,
+        method: Annotated,
+        class: DataId,
+        inherited: &[usize],
+        mut levels: Vec<Term>,
+    ) -> Outcome<Annotated> {
+        let mut arrow = self.expect(method.ty, Head::Function)?;
+        for (&place, old) in inherited.iter().zip(self.shape(arrow[0].ty).parts.clone()) {
+            levels[place] = self.join([levels[place], old.level])?;
+        }
+        let bare = self.make(Head::Level, &[]).ty;
+        arrow[0].ty = self
+            .make(Head::Data(class), &Parts::from_iter(levels.into_iter().map(|it| bare.at(it))))
+            .ty;
+        Ok(self.make(Head::Function, &arrow).ty.at(method.level))
     }
 
     /// It has the very levels of `ty`.

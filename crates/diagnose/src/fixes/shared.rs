@@ -2,84 +2,88 @@
 //! mends them all.
 
 use rustc_hash::FxHashMap;
-use sfun_hir::{Db, Expr, Item, Relabel, Site};
+use sfun_hir::{Db, Expr, Item, Relabel, Site, item_body};
 
 use super::{Finding, Verifier, declassify};
 use crate::diagnostic::Place;
 use crate::item::Effort;
 use crate::leak::blame_all;
 use crate::view::View;
-use crate::{Code, Diagnostic, Fix, Note};
+use crate::{Code, Diagnostic, Fix, Method, Note};
 
-/// How many of a file's leaks are compared, and how many places are tried for each.
+/// With more leaks in a file, or larger declarations, none is looked for.
 const MAX_LEAKS: usize = 20;
-const MAX_TRIED: usize = 4;
-/// Each try infers all the declarations that leak again.
 const MAX_EXPRESSIONS: usize = 5_000;
+/// Each try infers all the declarations that leak again.
+const MAX_TRIED: usize = 4;
 
 type Found<'db> = Diagnostic<Place<'db>>;
 
+struct Shared<'db> {
+    step: Note<Place<'db>>,
+    fix: Fix<Place<'db>>,
+    /// The places among all leaks of those that it mends.
+    leaks: Vec<usize>,
+}
+
 /// Puts such a fix first, and its place among the suspects.
-pub(crate) fn add_shared<'db>(db: &'db dyn Db, found: &mut [Found<'db>]) {
+pub(crate) fn add_shared<'db>(db: &'db dyn Db, found: &mut [Found<'db>], method: Method) {
     let is_candidate = |it: &&mut Found<'db>| {
         it.leak.is_some() && !matches!(it.code, Code::LeakProtectLowers | Code::LeakOverride)
     };
     let mut leaks = Vec::from_iter(found.iter_mut().filter(is_candidate).take(MAX_LEAKS + 1));
-    let size = |it: &&mut Found<'db>| sfun_hir::item_body(db, it.location.item).body.exprs.len();
+    let size = |it: &&mut Found<'db>| item_body(db, it.location.item).body.exprs.len();
     if leaks.len() > MAX_LEAKS || leaks.iter().map(size).sum::<usize>() > MAX_EXPRESSIONS {
         return;
     }
-    while let Some(first) =
-        leaks.first().and_then(|it| it.leak.as_ref()).filter(|_| leaks.len() > 1)
-    {
-        let passes = |leak: &Found<'db>, place: Place<'db>| {
-            leak.leak.iter().flat_map(|it| &it.trace).any(|it| it.location == place)
-        };
-        let mut places = Vec::from_iter(first.trace.iter().rev().map(|step| {
-            (step, Vec::from_iter((0..leaks.len()).filter(|&it| passes(leaks[it], step.location))))
-        }));
-        places.retain(|(step, sharing)| {
-            sharing.len() > 1 && !step.location.item.file(db).is_prelude(db)
-        });
-        places.sort_by_key(|it| std::cmp::Reverse(it.1.len()));
-        let tried = places.into_iter().filter_map(|(step, sharing)| {
-            Some((
-                step,
-                fix_at(db, step.location, &Vec::from_iter(sharing.iter().map(|&it| &*leaks[it])))?,
-                sharing,
-            ))
-        });
-        let mut tried = tried.take(MAX_TRIED);
-        let Some((step, fix, sharing)) = tried
-            .find(|(_, fix, sharing)| mends(db, fix, sharing.iter().map(|&it| &*leaks[it])))
-            .map(|it| (it.0.clone(), it.1, it.2))
-        else {
-            leaks.remove(0);
-            continue;
-        };
-        for index in sharing.iter().copied().rev() {
-            let own = leaks.remove(index);
-            own.fixes.retain(|it| it.edits != fix.edits);
-            own.fixes.insert(
-                0,
-                Fix {
-                    title: format!("{}, which mends {} leaks", fix.title, sharing.len()),
-                    ..fix.clone()
-                },
-            );
-            let Some(leak) = own.leak.as_mut().filter(|it| {
-                it.because.first() != Some(&step.location) && own.location != step.location
-            }) else {
-                continue;
-            };
-            leak.suspects.retain(|it| it.location != step.location);
-            // In another declaration, what is suspect there already is more precise.
-            let is_beside = |it: &Note<Place<'db>>| {
-                it.location.item == step.location.item && it.location.item != own.location.item
-            };
-            let rank = 1 + usize::from(leak.suspects.get(1).is_some_and(is_beside));
-            leak.suspects.insert(rank.min(leak.suspects.len()), step.clone());
+    while leaks.len() > 1 {
+        match shared_with_first(db, &leaks, method) {
+            Some(shared) => {
+                shared.leaks.iter().rev().for_each(|&it| promote(leaks.remove(it), &shared))
+            }
+            None => _ = leaks.remove(0),
         }
+    }
+}
+
+/// The fix that the most leaks share with the first one.
+fn shared_with_first<'db>(
+    db: &'db dyn Db,
+    leaks: &[&mut Found<'db>],
+    method: Method,
+) -> Option<Shared<'db>> {
+    let passes = |leak: &Found<'db>, place| {
+        leak.leak.iter().flat_map(|it| &it.trace).any(|it| it.location == place)
+    };
+    let sharing = |place| Vec::from_iter((0..leaks.len()).filter(|&it| passes(leaks[it], place)));
+    let mut steps = Vec::from_iter(
+        leaks[0].leak.as_ref()?.trace.iter().rev().map(|it| (it, sharing(it.location))),
+    );
+    steps
+        .retain(|(step, sharing)| sharing.len() > 1 && !step.location.item.file(db).is_prelude(db));
+    steps.sort_by_key(|it| std::cmp::Reverse(it.1.len()));
+    let chosen = |places: &[usize]| Vec::from_iter(places.iter().map(|&it| &*leaks[it]));
+    let fixes = steps.into_iter().filter_map(|(step, leaks)| {
+        Some(Shared { fix: fix_at(db, step.location, &chosen(&leaks))?, step: step.clone(), leaks })
+    });
+    fixes.take(MAX_TRIED).find(|it| mends(db, &it.fix, &chosen(&it.leaks), method))
+}
+
+fn promote<'db>(own: &mut Found<'db>, Shared { step, fix, leaks }: &Shared<'db>) {
+    own.fixes.retain(|it| it.edits != fix.edits);
+    own.fixes.insert(
+        0,
+        Fix { title: format!("{}, which mends {} leaks", fix.title, leaks.len()), ..fix.clone() },
+    );
+    let Some(leak) = &mut own.leak else { return };
+    if own.location != step.location && leak.because.first() != Some(&step.location) {
+        leak.suspects.retain(|it| it.location != step.location);
+        // In another declaration, what is suspect there already is more precise.
+        let is_beside = |it: &Note<Place<'db>>| {
+            it.location.item == step.location.item && it.location.item != own.location.item
+        };
+        let rank = 1 + usize::from(leak.suspects.get(1).is_some_and(is_beside));
+        leak.suspects.insert(rank.min(leak.suspects.len()), step.clone());
     }
 }
 
@@ -109,15 +113,16 @@ fn fix_at<'db>(
         .then(|| declassify::wrap(&view, &[expr], level).0)
 }
 
-fn mends<'a, 'db: 'a>(
+fn mends<'db>(
     db: &'db dyn Db,
     fix: &Fix<Place<'db>>,
-    leaks: impl Iterator<Item = &'a Found<'db>>,
+    leaks: &[&Found<'db>],
+    method: Method,
 ) -> bool {
     let mut by_item: FxHashMap<Item<'db>, Vec<&Found<'db>>> = FxHashMap::default();
-    leaks.for_each(|it| by_item.entry(it.location.item).or_default().push(it));
+    leaks.iter().for_each(|&it| by_item.entry(it.location.item).or_default().push(it));
     by_item.into_iter().all(|(item, leaks)| {
-        let view = View::new(db, item);
+        let view = View::new(db, item).blaming_by(method);
         let (verifier, is_listed) = (Verifier::new(&view, Effort::Brief), |place| {
             leaks.iter().any(|it| it.location.span == place)
         });

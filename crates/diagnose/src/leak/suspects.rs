@@ -12,7 +12,8 @@ use crate::view::View;
 /// Of a longer route, only so many constraints at its start are searched.
 const MAX_SEARCHED_HOPS: usize = 1_000;
 
-/// Steps of the `trace`, the likeliest first. Those that are `shown` already are left out.
+/// Steps of the `trace`, in a fixed order of rules: a `protect` that lowers, the condition of a write,
+/// the source, a comparison, the first use, and the limit. Those that are `shown` already are left out.
 pub(super) fn on<'db>(
     own: &View<'db>,
     route: &Route<'db>,

@@ -6,9 +6,10 @@ use sfun_hir::{DataId, Db, Definition, Item, Permission, item_body};
 use sfun_lattice::{Budget, Exhausted, Lattice};
 
 use super::Earlier;
+use super::inherited::as_inherited;
 use super::solution::Solution;
 use super::writer::Writer;
-use crate::classes::{as_inherited, for_caller};
+use crate::classes::for_caller;
 use crate::inference::Outcome;
 use crate::{Scheme, item_analysis, item_exports, replaced_method};
 

@@ -208,7 +208,9 @@ impl Scheme {
             }
         }
         self.summary = self.for_caller(lattice, |_| true).summary;
-        self.cases.truncate(if self.cases.len() > 1 { usize::MAX } else { 0 });
+        if self.cases.len() == 1 {
+            self.cases.clear();
+        }
         true
     }
 }

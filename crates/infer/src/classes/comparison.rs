@@ -1,6 +1,5 @@
 //! Holds the scheme of an override against that of the method which it replaces.
 
-use rustc_hash::FxHashMap;
 use sfun_hir::{Db, Permission};
 use sfun_lattice::{Lattice, Level, Polarity, Summary};
 
@@ -10,14 +9,15 @@ use crate::signature::spine;
 use crate::{Scheme, Slot};
 
 /// In the type of a method, the slots of the arrow and of `self` come before the parameters of that.
-const FIRST_PARAMETER: usize = 2;
+pub(crate) const FIRST_PARAMETER: usize = 2;
 
 /// For each port of an override, that of the method which it replaces, unless that has none.
-pub(super) struct Ports(pub(super) Vec<Option<usize>>);
+#[derive(Clone)]
+pub(crate) struct Ports(pub(crate) Vec<Option<usize>>);
 
 impl Ports {
     /// `None` if their plain types differ.
-    pub(super) fn between(db: &dyn Db, own: &Scheme, replaced: &Scheme) -> Option<Ports> {
+    pub(crate) fn between(db: &dyn Db, own: &Scheme, replaced: &Scheme) -> Option<Ports> {
         let (Slot::Data(mut class, count), Slot::Data(ancestor, others)) =
             (own.slots[1], replaced.slots[1])
         else {
@@ -47,7 +47,8 @@ impl Ports {
 }
 
 /// `replaced`, for an object whose parameters are within these `ranges`, as in `extends Box<High>`.
-fn narrowed(
+/// `new` enforces them.
+pub(crate) fn narrowed(
     mut replaced: Scheme,
     own: &Scheme,
     ports: &Ports,
@@ -61,13 +62,12 @@ fn narrowed(
         for (from, to) in
             flows.iter().map(|it| (it.0 as usize, it.1 as usize)).chain([(input, output)])
         {
-            ports[to].bound =
-                if from == input { lattice.join(ports[to].bound, low) } else { ports[to].bound };
-            ports[from].bound = if to == output {
-                lattice.meet(ports[from].bound, high)
-            } else {
-                ports[from].bound
-            };
+            if from == input {
+                ports[to].bound = lattice.join(ports[to].bound, low);
+            }
+            if to == output {
+                ports[from].bound = lattice.meet(ports[from].bound, high);
+            }
         }
     }
     replaced
@@ -75,7 +75,7 @@ fn narrowed(
 
 /// Whether the result of a method can hold a cell. Any other cell that a call makes can be reached only
 /// by way of an older one, so its callers need not know of it.
-fn gives_state(db: &dyn Db, scheme: &Scheme, arity: usize) -> bool {
+pub(crate) fn gives_state(db: &dyn Db, scheme: &Scheme, arity: usize) -> bool {
     let result = spine(&scheme.slots).get(arity).map_or(0, |it| it.1 + 1);
     scheme.slots[result..Slot::type_length(&scheme.slots)].iter().any(|slot| match *slot {
         Slot::Data(data, _) => {
@@ -85,45 +85,6 @@ fn gives_state(db: &dyn Db, scheme: &Scheme, arity: usize) -> bool {
     })
 }
 
-/// The scheme that an override whose own is `own` has for those who know only the `replaced` one.
-/// `ranges` are those of its class.
-pub(crate) fn as_inherited(
-    db: &dyn Db,
-    (own, arity): (&Scheme, usize),
-    replaced: &Scheme,
-    ranges: &[[Level; 2]],
-    lattice: &Lattice,
-) -> Option<Scheme> {
-    let (ports, mut scheme) =
-        (Ports::between(db, own, replaced)?, Scheme { cases: Vec::new(), ..own.clone() });
-    let (replaced, Ports(ports)) =
-        (narrowed(replaced.clone(), own, &ports, ranges, lattice), ports);
-    let back = FxHashMap::from_iter(
-        ports.iter().zip(0..).filter_map(|(other, own)| Some(((*other)? as u32, own))),
-    );
-    let hidden = Vec::from_iter(own.intakes().filter(|it| ports[it.0].is_none()));
-    for (port, other) in scheme.summary.ports.iter_mut().zip(&ports) {
-        port.bound = other.map_or(port.bound, |it| replaced.bound_of(it));
-    }
-    for &(input, output) in &hidden {
-        [scheme.summary.ports[output].bound, scheme.summary.ports[input].bound] =
-            ranges[output - FIRST_PARAMETER];
-    }
-    [scheme.summary.flows, scheme.summary.stored] =
-        [&replaced.summary.flows, &replaced.summary.stored].map(|flows| {
-            let known = flows.iter().filter_map(|it| Some((*back.get(&it.0)?, *back.get(&it.1)?)));
-            let mut all =
-                Vec::from_iter(known.chain(hidden.iter().map(|it| (it.0 as u32, it.1 as u32))));
-            all.sort_unstable();
-            all
-        });
-    if !gives_state(db, own, arity) {
-        scheme.summary.stored.extend(&own.summary.stored);
-        scheme.summary.stored.sort_unstable();
-    }
-    Some(scheme)
-}
-
 /// An input or else a level, and an output or else a level.
 type Ends = (Option<usize>, Option<usize>);
 
@@ -131,9 +92,8 @@ type Ends = (Option<usize>, Option<usize>);
 pub(super) struct Comparison<'a> {
     own: &'a Scheme,
     summary: &'a Summary,
-    pub(super) needs: &'a [Permission],
     allowed: Scheme,
-    ports: &'a Ports,
+    ports: Ports,
     /// For each port of `allowed`, whether it gives way.
     is_open: &'a [bool],
     gives_state: bool,
@@ -230,40 +190,43 @@ impl Comparison<'_> {
 }
 
 impl Table {
-    /// Visits each case of the override `binding`. `None` if its plain type is another.
+    /// One for each case of the override `binding`. `None` if its plain type is another.
     /// `known` has a range for each parameter of its class, or none.
-    pub(super) fn compare<T>(
-        &self,
+    pub(super) fn compare<'a>(
+        &'a self,
         db: &dyn Db,
-        lattice: &Lattice,
+        lattice: &'a Lattice,
         binding: usize,
-        replaced: (&Scheme, &[bool]),
+        (replaced, is_open): (&Scheme, &'a [bool]),
         known: &[[Level; 2]],
-        mut visit: impl FnMut(&Comparison<'_>) -> Option<T>,
-    ) -> Option<Option<T>> {
-        let Some(own) = &self.schemes[binding] else { return Some(None) };
-        let ports = &Ports::between(db, own, replaced.0)?;
+    ) -> Option<Vec<Comparison<'a>>> {
+        let Some(own) = &self.schemes[binding] else { return Some(Vec::new()) };
+        let (ports, gives_state) =
+            (Ports::between(db, own, replaced)?, gives_state(db, own, self.arities[binding]));
         let cases = own.cases.iter().map(|it| (&it.needs[..], &it.summary));
-        Some(cases.chain(own.cases.is_empty().then_some((&[][..], &own.summary))).find_map(
-            |(needs, summary)| {
-                let allowed = narrowed(
-                    replaced.0.for_caller(lattice, |it| needs.contains(&it)),
-                    own,
-                    ports,
-                    known,
-                    lattice,
-                );
-                visit(&Comparison {
-                    own,
-                    summary,
-                    needs,
-                    allowed,
-                    ports,
-                    is_open: replaced.1,
-                    gives_state: gives_state(db, own, self.arities[binding]),
-                    lattice,
-                })
-            },
-        ))
+        let comparison = |(needs, summary): (&'a [Permission], _)| {
+            let allowed = narrowed(
+                replaced.for_caller(lattice, |it| needs.contains(&it)),
+                own,
+                &ports,
+                known,
+                lattice,
+            );
+            Comparison {
+                own,
+                summary,
+                allowed,
+                ports: ports.clone(),
+                is_open,
+                gives_state,
+                lattice,
+            }
+        };
+        Some(
+            cases
+                .chain(own.cases.is_empty().then_some((&[][..], &own.summary)))
+                .map(comparison)
+                .collect(),
+        )
     }
 }

@@ -7,7 +7,7 @@
 use sfun_hir::{Class, DataId, Db, Method, Site};
 use sfun_lattice::Level;
 
-use super::comparison::{Comparison, Ports};
+use super::comparison::Ports;
 use super::{Group, Member, Table, member_of};
 use crate::data::data_type;
 use crate::inference::{Inference, Outcome};
@@ -70,9 +70,8 @@ impl Inference<'_> {
     /// Whether the override `other` keeps to the levels that `binding` states.
     fn keeps_to(&self, table: &Table, binding: usize, other: usize) -> bool {
         let replaced = table.schemes[binding].as_ref().map(|it| (it, &table.left_out[binding][..]));
-        replaced.and_then(|it| {
-            table.compare(self.db, self.lattice, other, it, &[], |it| it.first_excess(&[]))
-        }) == Some(None)
+        let cases = replaced.and_then(|it| table.compare(self.db, self.lattice, other, it, &[]));
+        cases.is_some_and(|all| all.iter().all(|it| it.first_excess(&[]).is_none()))
     }
 }
 
@@ -126,90 +125,87 @@ impl<'a> Group<'a> {
 
     /// Returns whether any is narrower than `new` makes it already.
     pub(super) fn find_ranges(&mut self) -> Outcome<bool> {
-        let (db, body, lattice, overrides) =
-            (self.around.db, self.around.body, self.lattice(), self.overrides());
-        let (any, mut all) = ([Level::BOTTOM, lattice.top()], Vec::new());
-        for (class, overrides) in body.classes().map(|class| {
-            (
-                class,
-                overrides.iter().filter(move |it| {
-                    it.0.id == class.id && body.bindings[it.1.binding].value.is_some()
-                }),
-            )
-        }) {
-            let made = |new: &Scheme| {
-                Vec::from_iter(
-                    new.intakes()
-                        .map(|(input, output)| [new.bound_of(output), new.bound_of(input)]),
+        let overrides = self.overrides();
+        for class in self.around.body.classes() {
+            let (made, mut budget) = (self.ranges_of_new(class), self.budget.clone());
+            let is_defined =
+                |method: &Method| self.around.body.bindings[method.binding].value.is_some();
+            let own = overrides.iter().filter(|it| it.0.id == class.id && is_defined(it.1));
+            let cases = own.filter_map(|it| {
+                self.table.compare(
+                    self.around.db,
+                    self.lattice(),
+                    it.1.binding,
+                    self.replaced(it.2)?,
+                    &made,
                 )
-            };
-            let mut known =
-                self.table.schemes[class.constructor].as_ref().map(made).unwrap_or_default();
-            known.resize(body.data[class.id.index()].parameters.len(), any);
-            let (mut ranges, mut rounds) = (known.clone(), 0);
-            let mut pass =
-                |ranges: &mut Vec<[Level; 2]>, step: fn(&Comparison<'_>, &mut [[Level; 2]])| {
-                    let before = ranges.clone();
-                    for (_, method, replaced) in overrides.clone() {
-                        rounds += self.table.left_out[method.binding].len().pow(2);
-                        self.replaced(*replaced).and_then(|it| {
-                            self.table.compare(db, lattice, method.binding, it, &known, |it| {
-                                (step(it, ranges), None::<()>).1
-                            })
-                        });
-                    }
-                    before != *ranges
-                };
-            while pass(&mut ranges, |it, ranges| it.raise(ranges)) {}
-            pass(&mut ranges, |it, ranges| it.lower(ranges));
-            all.push((ranges, known));
-            self.budget.spend(rounds + overrides.count())?;
+            });
+            let (cases, mut ranges) = (Vec::from_iter(cases.flatten()), made.clone());
+            loop {
+                let before = ranges.clone();
+                budget.spend(overrides.len() + cases.len() * (1 + made.len()).pow(2))?;
+                cases.iter().for_each(|it| it.raise(&mut ranges));
+                if ranges == before {
+                    break;
+                }
+            }
+            cases.iter().for_each(|it| it.lower(&mut ranges));
+            self.budget = budget;
+            self.table.ranges.push(ranges);
+            self.table.made.push(made);
         }
-        (self.table.ranges, self.table.made) = all.into_iter().unzip();
         Ok(self.table.ranges != self.table.made)
     }
 
-    pub(super) fn check_overrides(&mut self) -> Outcome<(Vec<TypeError>, Vec<Overreach>)> {
-        let (db, body, lattice) = (self.around.db, self.around.body, self.lattice());
+    fn ranges_of_new(&self, class: &Class) -> Vec<[Level; 2]> {
+        let made = |new: &Scheme| {
+            Vec::from_iter(
+                new.intakes().map(|(input, output)| [new.bound_of(output), new.bound_of(input)]),
+            )
+        };
+        let mut ranges =
+            self.table.schemes[class.constructor].as_ref().map(made).unwrap_or_default();
+        ranges.resize(
+            self.around.body.data[class.id.index()].parameters.len(),
+            [Level::BOTTOM, self.lattice().top()],
+        );
+        ranges
+    }
+
+    pub(super) fn check_overrides(&self) -> (Vec<TypeError>, Vec<Overreach>) {
         let (mut errors, mut overreaches) = (self.clashes(), Vec::new());
         for (class, method, (owner, other)) in self.overrides() {
             let Some(replaced) = self.replaced((owner, other)) else { continue };
-            let ranges = &self.table.ranges[class.id.index()];
-            let excess = self.table.compare(
-                db,
-                lattice,
-                method.binding,
+            let (binding, ranges) = (method.binding, &self.table.ranges[class.id.index()]);
+            // A method that takes in its overrides does so for all objects.
+            let takes_it_in =
+                self.is_own(owner) && self.around.body.bindings[binding].value.is_some();
+            let cases = self.table.compare(
+                self.around.db,
+                self.lattice(),
+                binding,
                 replaced,
-                if self.is_own(owner) && body.bindings[method.binding].value.is_some() {
-                    &[]
-                } else {
-                    ranges
-                },
-                |it| {
-                    let ((input, output), is_stored) = it.first_excess(ranges)?;
-                    let [from, to] = it.levels((input, output), ranges);
-                    Some(Overreach {
-                        binding: method.binding,
-                        replaced: (owner, other.binding),
-                        needs: it.needs.to_vec(),
-                        input,
-                        is_stored,
-                        output,
-                        from,
-                        to,
-                    })
-                },
+                if takes_it_in { &[] } else { ranges },
             );
-            match excess.filter(|_| method.arity == other.arity) {
-                Some(excess) => overreaches.extend(excess),
-                None => errors.extend(self.other_type(
-                    method.name.local.into(),
-                    replaced.0,
-                    method.binding,
-                )),
-            }
+            let Some(cases) = cases.filter(|_| method.arity == other.arity) else {
+                errors.extend(self.other_type(method.name.local.into(), replaced.0, binding));
+                continue;
+            };
+            overreaches.extend(cases.iter().find_map(|case| {
+                let ((input, output), is_stored) = case.first_excess(ranges)?;
+                let [from, to] = case.levels((input, output), ranges);
+                Some(Overreach {
+                    binding,
+                    replaced: (owner, other.binding),
+                    input,
+                    output,
+                    is_stored,
+                    from,
+                    to,
+                })
+            }));
         }
-        Ok((errors, overreaches))
+        (errors, overreaches)
     }
 
     fn other_type(&self, at: Site, expected: &Scheme, binding: usize) -> Option<TypeError> {

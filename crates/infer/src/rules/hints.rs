@@ -47,8 +47,7 @@ impl Inference<'_> {
     }
 
     fn class_in(&mut self, ty: Ty) -> Option<DataId> {
-        let Shape::Data(data, _) = self.found.types.shape(ty) else { return None };
-        self.data(data).class.as_ref().map(|_| data)
+        self.class_of(ty).map(|it| it.0.id)
     }
 
     /// `value`, which is that of `id`, as the class that is expected if it extends that.

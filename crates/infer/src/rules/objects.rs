@@ -12,7 +12,7 @@ use crate::variance::Variance;
 use crate::{Expectation, Misuse, Reason, Rule, TypeError};
 
 impl<'a> Inference<'a> {
-    fn class_of(&mut self, ty: Ty) -> Option<(&'a Class, Parts)> {
+    pub(super) fn class_of(&mut self, ty: Ty) -> Option<(&'a Class, Parts)> {
         let shape @ Shape::Data(data, _) = self.found.types.shape(ty) else { return None };
         Some((self.data(data).class.as_deref()?, self.found.types.parts(shape)))
     }

@@ -1,0 +1,35 @@
+//! A signature with a slip in its name is an input, and protects nothing.
+
+use sfun_hir::{Db, Item, SourceFile, item_body, item_source_map, outline};
+use sfun_syntax::SyntaxKind;
+
+use crate::diagnostic::Place;
+use crate::guess::{MAX_GUESSES, closest, did_you_mean};
+use crate::{Code, Diagnostic};
+
+/// Each that nothing uses, if the definition below it has none and nearly its name.
+pub(super) fn misspelt(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    let items = &outline(db, file).items;
+    let starts_with =
+        |item: Item<'_>, kind: SyntaxKind| item.parts(db)[0].green.kind() == kind.into();
+    let pairs = items.windows(2).filter(|it| {
+        it[0].parts(db).len() == 1
+            && starts_with(it[0], SyntaxKind::Signature)
+            && starts_with(it[1], SyntaxKind::Definition)
+    });
+    let slips = pairs.filter_map(|pair| {
+        let [own, next] = [pair[0], pair[1]].map(|it| &item_body(db, it).body);
+        let meant = closest(own.name(0), [next.name(0).as_str()].into_iter())
+            .filter(|it| it != own.name(0))?;
+        Some((pair[0], &**own, meant))
+    });
+    let is_used =
+        |item| items.iter().any(|&user| item_body(db, user).uses.iter().any(|it| it.item == item));
+    let warn = |(item, own, meant): (Item<'_>, &sfun_hir::Body, &str)| {
+        let at = Place { item, span: item_source_map(db, item).span(own.first_name()) }.locate(db);
+        let message = format!("`{}` has a signature, but is neither defined nor used", own.name(0));
+        did_you_mean(Diagnostic::new(Code::LintUnusedName, at, message), meant)
+            .with_label("the definition below is not checked against it")
+    };
+    slips.take(MAX_GUESSES).filter(|it| !is_used(it.0)).map(warn).collect()
+}
