@@ -12,6 +12,7 @@ pub(super) struct Score {
     is_underlined: bool,
     /// The first is the underline with the first `because`. The suspects follow.
     place: Option<usize>,
+    is_within_reach: bool,
     is_a_jump_away: bool,
     is_in_trace: bool,
     is_mended: bool,
@@ -20,9 +21,10 @@ pub(super) struct Score {
 
 type Column = (&'static str, fn(&Score) -> bool);
 
-pub(super) const COLUMNS: [Column; 6] = [
+pub(super) const COLUMNS: [Column; 7] = [
     ("Underline", |it| it.is_underlined),
     ("First place", |it| it.place == Some(1)),
+    ("At best", |it| it.is_within_reach),
     ("Or a jump away", |it| it.place == Some(1) || it.is_a_jump_away),
     ("First three", |it| it.place.is_some_and(|it| it <= 3)),
     ("In the trace", |it| it.is_in_trace),
@@ -45,6 +47,7 @@ impl Score {
             underline: first.location.range,
             is_underlined: hits(first.location),
             place: if is_first { Some(1) } else { suspect.map(|it| it + 2) },
+            is_within_reach: is_first || is_in_same_declaration(analyzer, first.location, mistake),
             is_a_jump_away: leak
                 .because
                 .first()
@@ -69,6 +72,12 @@ fn hits(analyzer: &Analyzer, at: Location, mistake: Location) -> bool {
     let ([start, end], [first, last]) = (lines(analyzer, at), lines(analyzer, mistake));
     let overlaps = at.range.intersect(mistake.range).is_some_and(|it| !it.is_empty());
     at.file == mistake.file && overlaps && start >= first && end <= last
+}
+
+fn is_in_same_declaration(analyzer: &Analyzer, at: Location, mistake: Location) -> bool {
+    let mut declarations = parse(analyzer.text(at.file)).syntax().children();
+    let own = declarations.find(|it| it.text_range().contains_range(at.range));
+    at.file == mistake.file && own.is_some_and(|it| it.text_range().contains_range(mistake.range))
 }
 
 /// Whether `used` is a name, and the definition, signature, field or method that declares it has the mistake.
