@@ -13,13 +13,16 @@ use crate::{Command, Form, Function, Part, Program, Step, Value, Variable};
 
 impl<'a> Program<'a> {
     pub fn of(db: &'a dyn Db, item: Item<'a>) -> Program<'a> {
-        let body = &*item_body(db, item).body;
+        Program::of_body(&item_body(db, item).body, locations(db, item))
+    }
+
+    /// `locations` says for each of the body's globals whether it can change.
+    pub fn of_body(body: &'a Body, locations: Vec<bool>) -> Program<'a> {
         let captured = body.locals.iter().filter(|it| it.1.kind == LocalKind::Captured);
-        Program::new(body, locations(db, item), captured.map(|it| it.0).collect())
+        Program::new(body, locations, captured.map(|it| it.0).collect())
     }
 
     /// For an analysis of values alone, which can follow a `var` that closures only read.
-    /// `locations` says for each of the body's globals whether it can change.
     pub fn for_values(body: &'a Body, locations: Vec<bool>) -> Program<'a> {
         let mut written = FxHashSet::default();
         for value in body.bindings.iter().filter_map(|it| it.value) {

@@ -37,6 +37,9 @@ pub struct Settings {
     /// Otherwise every `var` has one level.
     #[returns(copy)]
     pub is_flow_sensitive: bool,
+    /// Only an editor shows what the data-flow analyses find.
+    #[returns(copy)]
+    pub wants_remarks: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -68,7 +71,7 @@ pub enum Target {
 impl SourceFile {
     pub fn new_prelude(db: &dyn Db) -> SourceFile {
         let text = include_str!("prelude.sfun").to_owned();
-        let settings = Settings::builder(true).durability(Durability::HIGH).new(db);
+        let settings = Settings::builder(true, false).durability(Durability::HIGH).new(db);
         SourceFile::builder(text, None, PRELUDE_NAME.into(), Vec::new(), None, settings)
             .durability(Durability::HIGH)
             .new(db)

@@ -89,6 +89,8 @@ pub struct Outline<'db> {
     declared_from: Vec<TextSize>,
     /// Each value or type that takes the name of an earlier one in the file, with that one.
     pub shadowing: Vec<[Meaning<'db>; 2]>,
+    /// The places among `items` of the signatures that have no definition.
+    pub assumptions: Vec<usize>,
     pub(crate) level_use: LevelUse,
     /// Those that name a type which is called like a level, and so may be naming that level.
     pub(crate) may_name_levels: Vec<Item<'db>>,
@@ -184,6 +186,8 @@ pub fn outline(db: &dyn Db, file: SourceFile) -> Outline<'_> {
             }
         }
         outline.may_name_levels.extend(is_unclear.then_some(item));
+        let is_assumed = parts.iter().all(|part| part.kind == SyntaxKind::Signature);
+        outline.assumptions.extend(is_assumed.then_some(outline.items.len()));
         outline.items.push(item);
         outline
             .parts

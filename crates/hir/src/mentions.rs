@@ -92,12 +92,28 @@ pub(crate) fn mention(node: &GreenNodeData) -> Option<(Space, Name)> {
     })
 }
 
-/// Visits every name that is used under `node`, whether or not a local shadows it.
-pub(crate) fn for_each_mention(node: &GreenNodeData, visit: &mut impl FnMut(Space, Name)) {
-    if let Some((space, name)) = mention(node) {
-        visit(space, name);
+/// Every name that is used under `node`, whether or not a local shadows it, sorted by space and name.
+pub(crate) fn mentions_in(node: &GreenNodeData) -> Box<[Mention]> {
+    fn gather<'a>(
+        node: &'a GreenNodeData,
+        names: &mut Vec<&'a GreenNodeData>,
+        found: &mut Vec<Mention>,
+    ) {
+        if kind(node) == SyntaxKind::NameRef {
+            return names.push(node);
+        }
+        found.extend(mention(node).map(|(space, name)| Mention::new(space, name)));
+        parts(node).for_each(|part| gather(part, names, found));
     }
-    parts(node).for_each(|part| for_each_mention(part, visit));
+    let (mut names, mut found) = (Vec::with_capacity(32), Vec::with_capacity(16));
+    gather(node, &mut names, &mut found);
+    // The parser makes one node for all uses of a name, and addresses compare faster than texts.
+    names.sort_unstable_by_key(|&it| std::ptr::from_ref(it));
+    names.dedup_by_key(|it| std::ptr::from_ref(*it));
+    found.extend(names.into_iter().map(|it| Mention::new(Space::Value, path_of(it))));
+    found.sort_unstable_by(|a, b| (a.space, &a.name).cmp(&(b.space, &b.name)));
+    found.dedup();
+    found.into()
 }
 
 /// The constructors of a type definition, or the fields.

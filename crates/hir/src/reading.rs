@@ -2,12 +2,13 @@
 //! of that is taken over from before.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use sfun_syntax::{
-    GreenNode, GreenNodeData, NodeOrToken, Parse, SyntaxKind, TextSize, likely_seam,
+    GreenNode, GreenNodeData, NodeOrToken, Parse, SyntaxKind, TextSize, likely_pieces,
 };
 
-use crate::mentions::{Mention, for_each_mention};
+use crate::mentions::{Mention, mentions_in};
 use crate::{BYTES_WORTH_A_THREAD, Db, Name, Part, SourceFile, in_parallel};
 
 #[derive(Debug)]
@@ -58,11 +59,6 @@ impl Declaration {
 
 impl Contents {
     fn of(green: &GreenNodeData) -> Contents {
-        let mut mentions = Vec::with_capacity(32);
-        for_each_mention(green, &mut |space, name| mentions.push(Mention::new(space, name)));
-        mentions.sort_unstable_by_key(|it| it.digest);
-        mentions.dedup();
-        mentions.sort_unstable_by(|a, b| (a.space, &a.name).cmp(&(b.space, &b.name)));
         Contents {
             green: green.to_owned(),
             kind: green.kind().into(),
@@ -71,7 +67,7 @@ impl Contents {
                 .children()
                 .next()
                 .is_some_and(|it| it.kind() == SyntaxKind::And.into()),
-            mentions: mentions.into(),
+            mentions: mentions_in(green),
         }
     }
 }
@@ -87,17 +83,26 @@ impl Reading {
         Reading::of(sfun_syntax::parse(text), &[])
     }
 
-    /// `None` if the text is short, or has a syntax error.
-    fn in_halves(text: &str) -> Option<Reading> {
-        let seam = (text.len() >= BYTES_WORTH_A_THREAD).then(|| likely_seam(text))??;
-        let (first, second) =
-            in_parallel(|| Reading::afresh(&text[..seam]), || Reading::afresh(&text[seam..]));
-        let second = second?;
-        let parse = first.parse.joined(&second.parse)?;
-        let moved =
-            |it: Declaration| Declaration { start: it.start + TextSize::new(seam as u32), ..it };
-        let mut declarations = first.declarations;
-        declarations.extend(second.declarations.into_iter().map(moved));
+    /// `None` if the text is short, or has a syntax error. Each thread takes the next piece that is
+    /// left, as the second may start late.
+    fn in_pieces(text: &str) -> Option<Reading> {
+        let pieces = Some(likely_pieces(text, BYTES_WORTH_A_THREAD)).filter(|it| it.len() > 1)?;
+        let next = AtomicUsize::new(0);
+        let take = || {
+            let index = next.fetch_add(1, Relaxed);
+            Some((index, Reading::afresh(pieces.get(index)?)))
+        };
+        let take_all = || Vec::from_iter(std::iter::from_fn(take));
+        let (mut read, others) = in_parallel(take_all, take_all);
+        read.extend(others?);
+        read.sort_unstable_by_key(|it| it.0);
+        let parse = Parse::joined(&Vec::from_iter(read.iter().map(|it| &it.1.parse)))?;
+        let (mut declarations, mut start) = (Vec::new(), TextSize::default());
+        for (index, piece) in read {
+            let moved = |it: Declaration| Declaration { start: it.start + start, ..it };
+            declarations.extend(piece.declarations.into_iter().map(moved));
+            start += TextSize::of(pieces[index]);
+        }
         Some(Reading { parse, declarations })
     }
 
@@ -135,7 +140,7 @@ pub fn reading_after_edit(db: &dyn Db, file: SourceFile, text: &str) -> Arc<Read
 #[salsa::tracked(no_eq, returns(deref))]
 pub(crate) fn reading(db: &dyn Db, file: SourceFile) -> Arc<Reading> {
     let text = file.text(db);
-    let read = || Reading::in_halves(text).unwrap_or_else(|| Reading::afresh(text));
+    let read = || Reading::in_pieces(text).unwrap_or_else(|| Reading::afresh(text));
     file.known_reading(db).clone().unwrap_or_else(|| Arc::new(read()))
 }
 

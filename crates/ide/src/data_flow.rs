@@ -1,10 +1,8 @@
 //! The data-flow analyses of a file, with places.
 
-use sfun_dataflow::{Facts, Kind, Program, Report, remarks};
-use sfun_hir::{
-    Db, Expr, Item, Site, SourceFile, file_lattice, item_body, item_source_map, outline,
-};
-use sfun_infer::{affordable_items, catch_bug, typing};
+use sfun_dataflow::{Facts, Kind, Program, Report};
+use sfun_hir::{Db, Item, Site, SourceFile, file_lattice, item_body, item_source_map, outline};
+use sfun_infer::{affordable_items, file_remarks, typing};
 
 use crate::{Analyzer, Location, Name, Note, TextRange};
 
@@ -37,48 +35,30 @@ impl Analyzer {
         commands(db, affordable_items(db, file).iter().map(run).collect::<Result<_, _>>()?)
     }
 
+    /// There are none unless they are [wanted](Analyzer::set_wants_remarks).
     pub fn remarks(&self, file: SourceFile) -> Vec<Remark> {
-        let (db, mut found) = (&self.db, Vec::new());
-        for &item in affordable_items(db, file) {
-            found.extend(item_remarks(db, item).iter().map(|remark| match *remark {
-                sfun_dataflow::Remark::Dead(at) => {
-                    let message = "this never runs, for the values that are known here".to_owned();
-                    Remark {
-                        range: locate(db, item, at).range,
-                        message,
-                        is_dead_code: true,
-                        related: None,
-                    }
-                }
-                sfun_dataflow::Remark::Twice { ref text, at, again } => Remark {
-                    range: locate(db, item, at).range,
-                    message: format!(
-                        "both branches compute `{text}`; that could be done once, before the `if`"
-                    ),
-                    is_dead_code: false,
-                    related: Some(Note {
-                        location: locate(db, item, again),
-                        message: "the other branch computes it here".to_owned(),
-                    }),
-                },
-            }));
-        }
-        found
+        let db = &self.db;
+        let placed = file_remarks(db, file).map(|(item, remark)| match *remark {
+            sfun_dataflow::Remark::Dead(at) => Remark {
+                range: locate(db, item, at).range,
+                message: "this never runs, for the values that are known here".to_owned(),
+                is_dead_code: true,
+                related: None,
+            },
+            sfun_dataflow::Remark::Twice { ref text, at, again } => Remark {
+                range: locate(db, item, at).range,
+                message: format!(
+                    "both branches compute `{text}`; that could be done once, before the `if`"
+                ),
+                is_dead_code: false,
+                related: Some(Note {
+                    location: locate(db, item, again),
+                    message: "the other branch computes it here".to_owned(),
+                }),
+            },
+        });
+        placed.collect()
     }
-}
-
-#[salsa::tracked(returns(deref))]
-fn item_remarks<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<sfun_dataflow::Remark> {
-    let body = &item_body(db, item).body;
-    let has_branches = body
-        .exprs
-        .values()
-        .any(|it| matches!(it, Expr::If { .. } | Expr::Match { .. } | Expr::While { .. }));
-    if !has_branches || body.is_malformed || !body.problems.is_empty() {
-        return Vec::new();
-    }
-    // A bug here should not cost the file its diagnostics.
-    catch_bug(|| remarks(&Program::of(db, item))).unwrap_or_default()
 }
 
 pub(crate) fn locate<'db>(db: &'db dyn Db, item: Item<'db>, site: impl Into<Site>) -> Location {

@@ -57,8 +57,8 @@ pub use errors::{Breach, BreachKind, Expectation, Misuse, Overreach, TypeError};
 pub use inference::{analyse, scheme_of_name};
 pub use partition::SplitId;
 pub use queries::{
-    Status, affordable_items, catch_bug, first_unaffordable, is_cut_off_in_import, item_analysis,
-    item_exports, item_status, unclean_items,
+    Status, affordable_items, catch_bug, file_remarks, first_unaffordable, is_cut_off_in_import,
+    item_analysis, item_exports, item_status, unclean_items,
 };
 pub use reason::{Passage, Reason, Rule};
 pub use scheme::{Case, Export, MAX_TYPE_SIZE, Scheme, Slot};

@@ -3,7 +3,8 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use sfun_hir::{Db, Item, SourceFile, item_body, outline};
+use sfun_dataflow::{Program, Remark, remarks};
+use sfun_hir::{Db, Expr, Item, SourceFile, item_body, outline};
 
 use crate::data::item_types;
 use crate::{Analysis, Export, analyse};
@@ -11,20 +12,25 @@ use crate::{Analysis, Export, analyse};
 /// What the items of a file may spend together, beyond what their size accounts for.
 pub(crate) const MAX_EXCESS_STEPS: usize = 40_000_000;
 
-/// A query that reads one field runs again only if that one changes.
-#[salsa::tracked]
-pub(crate) struct Inferred<'db> {
-    #[tracked]
-    #[returns(deref)]
+#[derive(PartialEq, Eq, salsa::SalsaValue)]
+struct Inferred<'db> {
     exports: Vec<Export>,
+    judgement: Judgement<'db>,
+}
+
+/// It keeps its identity when the verdict changes, so only the `exports` matter to users.
+#[salsa::tracked]
+struct Judgement<'db> {
     #[tracked]
-    pub(crate) verdict: Verdict,
+    verdict: Verdict,
 }
 
 #[derive(PartialEq, Eq)]
 pub(crate) struct Verdict {
     status: Status,
     pub(crate) excess_steps: usize,
+    /// With a query of their own, each keystroke would revalidate every item once more.
+    remarks: Box<[Remark]>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -70,38 +76,54 @@ enum CutOff {
 
 /// The places among [`affordable_items`] of those that have something to report.
 pub fn unclean_items(db: &dyn Db, file: SourceFile) -> &[usize] {
-    &survey(db, file).1
+    &survey(db, file).unclean
+}
+
+/// What the data-flow analyses have to say of the [`affordable_items`], if the settings want that.
+pub fn file_remarks(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = (Item<'_>, &Remark)> {
+    let items = survey(db, file).remarked.iter().map(move |&it| outline(db, file).items[it]);
+    items.flat_map(|item| item_verdict(db, item).remarks.iter().map(move |it| (item, it)))
 }
 
 /// Apart from [`survey`], so that importers do not depend on which items have findings.
 #[salsa::tracked(returns(copy))]
 fn cut_off(db: &dyn Db, file: SourceFile) -> CutOff {
-    survey(db, file).0
+    survey(db, file).cut_off
+}
+
+/// The numbers are places among the file's items.
+#[derive(PartialEq, Eq)]
+struct Survey {
+    cut_off: CutOff,
+    unclean: Vec<usize>,
+    remarked: Vec<usize>,
 }
 
 /// The prelude is no import: it is small and shallow, so only what is used of it is inferred.
 #[salsa::tracked]
-fn survey(db: &dyn Db, file: SourceFile) -> (CutOff, Vec<usize>) {
-    let (mut spent, mut unclean) = (0, Vec::new());
+fn survey(db: &dyn Db, file: SourceFile) -> Survey {
+    let mut found = Survey { cut_off: CutOff::Nowhere, unclean: Vec::new(), remarked: Vec::new() };
     if file.imported_files(db).any(|import| cut_off(db, import) != CutOff::Nowhere) {
-        return (CutOff::InImport, unclean);
+        return Survey { cut_off: CutOff::InImport, ..found };
     }
+    let mut spent = 0;
     for (index, &item) in outline(db, file).items.iter().enumerate() {
-        let verdict = infer(db, item).verdict(db);
+        let verdict = item_verdict(db, item);
         spent += verdict.excess_steps;
         if spent > MAX_EXCESS_STEPS {
-            return (CutOff::At(index), unclean);
+            return Survey { cut_off: CutOff::At(index), ..found };
         }
-        unclean.extend((verdict.status != Status::Clean).then_some(index));
+        found.unclean.extend((verdict.status != Status::Clean).then_some(index));
+        found.remarked.extend((!verdict.remarks.is_empty()).then_some(index));
     }
-    (CutOff::Nowhere, unclean)
+    found
 }
 
 /// Keeps little, as it runs for every item.
-#[salsa::tracked(returns(copy))]
-pub(crate) fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred<'db> {
+#[salsa::tracked]
+fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred<'db> {
     let body = &item_body(db, item).body;
-    match catch_bug(|| run(db, item)) {
+    let (exports, status, excess_steps) = match catch_bug(|| run(db, item)) {
         Ok(analysis) => {
             let status = if analysis.has_errors() || !body.problems.is_empty() {
                 Status::HasErrors
@@ -111,26 +133,40 @@ pub(crate) fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred<'db> {
             } else {
                 Status::Clean
             };
-            Inferred::new(
-                db,
-                analysis.exports,
-                Verdict { status, excess_steps: analysis.excess_steps },
-            )
+            (analysis.exports, status, analysis.excess_steps)
         }
-        Err(message) => {
-            let verdict = Verdict { status: Status::Crashed(message), excess_steps: 0 };
-            Inferred::new(db, vec![Export::Unknown; body.bindings.len()], verdict)
-        }
+        Err(message) => (vec![Export::Unknown; body.bindings.len()], Status::Crashed(message), 0),
+    };
+    // A bug there should not cost the item its verdict.
+    let remarks = catch_bug(|| remarks_of(db, item)).unwrap_or_default().into();
+    Inferred { exports, judgement: Judgement::new(db, Verdict { status, excess_steps, remarks }) }
+}
+
+fn remarks_of<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Remark> {
+    if !item.file(db).settings(db).wants_remarks(db) {
+        return Vec::new();
     }
+    let body = &item_body(db, item).body;
+    let is_branch = |it| matches!(it, &Expr::If { .. } | Expr::Match { .. } | Expr::While { .. });
+    if body.is_malformed || !body.problems.is_empty() || !body.exprs.values().any(is_branch) {
+        return Vec::new();
+    }
+    // Asking the bodies of the globals would infer this item again whenever one is edited.
+    let may_change = |global: &Export| global.scheme().is_none_or(|it| it.is_location);
+    remarks(&Program::of_body(body, globals_of(db, item).into_iter().map(may_change).collect()))
 }
 
 /// All that users of an item depend on. They are not inferred again unless this changes.
 pub fn item_exports<'db>(db: &'db dyn Db, item: Item<'db>) -> &'db [Export] {
-    infer(db, item).exports(db)
+    &infer(db, item).exports
+}
+
+pub(crate) fn item_verdict<'db>(db: &'db dyn Db, item: Item<'db>) -> &'db Verdict {
+    infer(db, item).judgement.verdict(db)
 }
 
 pub fn item_status<'db>(db: &'db dyn Db, item: Item<'db>) -> &'db Status {
-    &infer(db, item).verdict(db).status
+    &item_verdict(db, item).status
 }
 
 /// Infers the item again and keeps everything, for the few that are explained or hovered.

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 use salsa::plumbing::AsId;
 use sfun_hir::{Db, Item, SourceFile, item_body, outline};
 
-use crate::queries::{MAX_EXCESS_STEPS, infer};
+use crate::queries::{MAX_EXCESS_STEPS, item_verdict};
 
 const IDLE: u64 = 0;
 
@@ -44,7 +44,7 @@ impl SharedWork {
                     std::thread::yield_now();
                 }
             }
-            let excess = infer(db, item).verdict(db).excess_steps;
+            let excess = item_verdict(db, item).excess_steps;
             if self.excess_steps.fetch_add(excess, Relaxed) + excess > MAX_EXCESS_STEPS {
                 return;
             }

@@ -52,11 +52,13 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
-    pub(crate) fn new(project: Project, watcher: mpsc::Sender<Order>) -> Workspace {
+    pub(crate) fn new(mut project: Project, watcher: mpsc::Sender<Order>) -> Workspace {
+        let settings = Settings::read(&serde_json::Value::Null);
+        project.set_wants_remarks(settings.shows_remarks);
         Workspace {
             project,
             features: Features::read(&serde_json::Value::Null),
-            settings: Settings::read(&serde_json::Value::Null),
+            settings,
             documents: FxHashMap::default(),
             folders: Vec::new(),
             members: BTreeSet::new(),
@@ -76,6 +78,9 @@ impl Workspace {
     pub(crate) fn configure(&mut self, settings: Settings) {
         if settings.is_flow_sensitive != self.settings.is_flow_sensitive {
             self.project.set_flow_sensitive(settings.is_flow_sensitive);
+        }
+        if settings.shows_remarks != self.settings.shows_remarks {
+            self.project.set_wants_remarks(settings.shows_remarks);
         }
         self.needs_linking |= settings != self.settings;
         self.settings = settings;

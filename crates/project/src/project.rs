@@ -62,6 +62,10 @@ impl Project {
         self.analyzer.set_flow_sensitive(is_flow_sensitive);
     }
 
+    pub fn set_wants_remarks(&mut self, wants_remarks: bool) {
+        self.analyzer.set_wants_remarks(wants_remarks);
+    }
+
     /// The file at `path`: the text that is given for it, or else what the disk holds now. The
     /// error says why that cannot be read.
     pub fn read(&mut self, path: &Path) -> Result<SourceFile, String> {

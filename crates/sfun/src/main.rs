@@ -180,8 +180,12 @@ fn main() -> ExitCode {
 fn on_big_stack(
     command: impl FnOnce() -> std::io::Result<Status> + Send + 'static,
 ) -> std::io::Result<ExitCode> {
-    allocator::start_pooling();
-    let outcome = sfun_ide::analysis_thread().spawn(command)?.join();
+    // Not before: this thread would clear a huge page of its own for a few bytes.
+    let pooled = || {
+        allocator::start_pooling();
+        command()
+    };
+    let outcome = sfun_ide::analysis_thread().spawn(pooled)?.join();
     let bug = |_| std::io::Error::other("this is a bug in sfun; please report it with the program");
     Ok(outcome.map_err(bug)??.into())
 }

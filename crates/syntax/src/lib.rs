@@ -20,7 +20,7 @@ pub use error::{Replacement, SyntaxError, SyntaxErrorKind, SyntaxFix};
 pub use kind::{Sfun, SyntaxKind};
 pub use literal::unquoted;
 pub use parser::MAX_NESTING;
-pub use reparse::likely_seam;
+pub use reparse::likely_pieces;
 pub use rowan::{GreenNode, GreenNodeData, NodeOrToken, TextRange, TextSize};
 
 pub type SyntaxNode = rowan::SyntaxNode<Sfun>;

@@ -1,4 +1,4 @@
-//! Puts a tree together from parts: an edit with what is around it, or two halves.
+//! Puts a tree together from parts: an edit with what is around it, or the pieces of a long text.
 //!
 //! Where a declaration starts can depend on text far away, but only across an error. So the part
 //! that is parsed again holds all errors, and at each end a declaration that the edit leaves alone.
@@ -17,14 +17,12 @@ struct Declaration<'a> {
     child: usize,
 }
 
-impl Declaration<'_> {
-    /// Whether, at the margin, it neither continues a group nor lets one continue.
-    fn is_independent(&self) -> bool {
-        use SyntaxKind::*;
-        let first = self.green.children().next().map(|it| SyntaxKind::from(it.kind()));
-        matches!(self.green.kind().into(), Definition | TypeDefinition)
-            && matches!(first, Some(Binder | Fun | Type))
-    }
+/// Whether, at the margin, it neither continues a group nor lets one continue.
+fn is_independent(declaration: &GreenNodeData) -> bool {
+    use SyntaxKind::*;
+    let first = declaration.children().next().map(|it| SyntaxKind::from(it.kind()));
+    matches!(declaration.kind().into(), Definition | TypeDefinition)
+        && matches!(first, Some(Binder | Fun | Type))
 }
 
 fn declarations(parse: &Parse) -> Vec<Declaration<'_>> {
@@ -69,32 +67,47 @@ fn file_of<'a>(children: impl IntoIterator<Item = Child<'a>>) -> GreenNode {
     GreenNode::new(SyntaxKind::SourceFile.into(), owned)
 }
 
-/// A place near the middle of `text` at which its halves can probably be [joined](Parse::joined).
-pub fn likely_seam(text: &str) -> Option<usize> {
-    let middle = text.floor_char_boundary(text.len() / 2);
-    let starts_alone = |&start: &usize| {
-        let line = text[start..].lines().next().unwrap_or_default();
+/// Cuts `text` about every `size` bytes, where the pieces can probably be [joined](Parse::joined).
+pub fn likely_pieces(text: &str, size: usize) -> Vec<&str> {
+    const MAX_LINES_TRIED: usize = 100;
+    let starts_alone = |line: &str| {
         line.starts_with(char::is_lowercase)
-            && declarations(&parse(line)).first().is_some_and(Declaration::is_independent)
             && line.contains('=')
+            && declarations(&parse(line)).first().is_some_and(|it| is_independent(it.green))
     };
-    text[middle..].match_indices('\n').map(|it| middle + it.0 + 1).take(1_000).find(starts_alone)
+    let (mut pieces, mut start, mut next) = (Vec::new(), 0, 0);
+    while next + size < text.len() {
+        next = text.ceil_char_boundary(next + size);
+        // The first may be half a line.
+        for (index, line) in text[next..].split_inclusive('\n').take(MAX_LINES_TRIED).enumerate() {
+            if index > 0 && starts_alone(line) {
+                pieces.push(&text[std::mem::replace(&mut start, next)..next]);
+                break;
+            }
+            next += line.len();
+        }
+    }
+    pieces.push(&text[start..]);
+    pieces
 }
 
 impl Parse {
-    /// The same as [`parse`] of two texts in a row, if their own trees are enough to tell.
-    pub fn joined(&self, second: &Parse) -> Option<Parse> {
-        let (before, after) = (declarations(self), declarations(second));
-        let gap = self.green.children().next_back()?.into_token()?;
-        let length = self.green.text_len().checked_add(second.green.text_len())?;
-        let fits = self.errors.len() + second.errors.len() == 0
-            && gap.kind() == SyntaxKind::Whitespace.into()
-            && gap.text().ends_with('\n')
-            && after.first().is_some_and(|it| it.child == 0 && it.is_independent())
-            && before.len() + after.len() <= MAX_DECLARATIONS
-            && usize::from(length) <= MAX_FILE_BYTES;
-        let children = self.green.children().chain(second.green.children());
-        fits.then(|| Parse { green: file_of(children), errors: Vec::new() })
+    /// The same as [`parse`] of the texts in a row, if their own trees are enough to tell.
+    pub fn joined(pieces: &[&Parse]) -> Option<Parse> {
+        let meet = |[first, second]: &[&Parse; 2]| {
+            let gap = first.green.children().next_back().and_then(NodeOrToken::into_token);
+            let next = second.green.children().next().and_then(NodeOrToken::into_node);
+            gap.is_some_and(|it| {
+                it.kind() == SyntaxKind::Whitespace.into() && it.text().ends_with('\n')
+            }) && next.is_some_and(is_independent)
+        };
+        let children = || pieces.iter().flat_map(|it| it.green.children());
+        let length: usize = pieces.iter().map(|it| usize::from(it.green.text_len())).sum();
+        let fits = pieces.iter().all(|it| it.errors.is_empty())
+            && pieces.array_windows().all(meet)
+            && children().filter(|it| it.as_node().is_some()).count() <= MAX_DECLARATIONS
+            && length <= MAX_FILE_BYTES;
+        fits.then(|| Parse { green: file_of(children()), errors: Vec::new() })
     }
 
     /// The same as [`parse`] of `new`, where this is that of `old`. Other declarations are shared.
@@ -121,7 +134,8 @@ impl Parse {
             (start, end) = (start.min(spoilt.start), end.max(spoilt.end));
         }
         let stands_alone = |&index: &usize| {
-            all[index].is_independent() && old[..all[index].range.start].ends_with(['\n', '\r'])
+            is_independent(all[index].green)
+                && old[..all[index].range.start].ends_with(['\n', '\r'])
         };
         let above = 0..all.partition_point(|it| it.range.end < start);
         let below = all.partition_point(|it| it.range.start <= end)..all.len();

@@ -1,6 +1,6 @@
 //! A signature with a slip in its name is an input, and protects nothing.
 
-use sfun_hir::{Db, Item, SourceFile, item_body, item_source_map, outline};
+use sfun_hir::{Db, Item, Outline, SourceFile, item_body, item_source_map, outline};
 use sfun_syntax::SyntaxKind;
 
 use crate::diagnostic::Place;
@@ -9,14 +9,11 @@ use crate::{Code, Diagnostic};
 
 /// Each that nothing uses, if the definition below it has none and nearly its name.
 pub(super) fn misspelt(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
-    let items = &outline(db, file).items;
-    let starts_with =
-        |item: Item<'_>, kind: SyntaxKind| item.parts(db)[0].green.kind() == kind.into();
-    let pairs = items.windows(2).filter(|it| {
-        it[0].parts(db).len() == 1
-            && starts_with(it[0], SyntaxKind::Signature)
-            && starts_with(it[1], SyntaxKind::Definition)
-    });
+    let Outline { items, assumptions, .. } = outline(db, file);
+    let pairs = assumptions
+        .iter()
+        .filter_map(|&index| items.get(index..index + 2))
+        .filter(|it| it[1].parts(db)[0].green.kind() == SyntaxKind::Definition.into());
     let slips = pairs.filter_map(|pair| {
         let [own, next] = [pair[0], pair[1]].map(|it| &item_body(db, it).body);
         let meant = closest(own.name(0), [next.name(0).as_str()].into_iter())

@@ -4,7 +4,8 @@ use super::fixture::Fixture;
 use crate::Location;
 
 fn check(source: &str, expected: Expect) {
-    let fixture = Fixture::new(source);
+    let mut fixture = Fixture::new(source);
+    fixture.analyzer.set_wants_remarks(true);
     let file = fixture.files[0];
     let remarks = fixture.analyzer.remarks(file).into_iter().map(|it| {
         let related = it.related.map(|it| format!(" ({})", fixture.show(it.location)));
@@ -50,6 +51,19 @@ fn the_outermost_code_that_never_runs_is_dead() {
             Main:3 print 2: this never runs, for the values that are known here
             Main:2 if n > 0 then print 1: this never runs, for the values that are known here
             Main:5 print 3: this never runs, for the values that are known here
+        "#]],
+    );
+}
+
+#[test]
+fn a_call_may_change_a_top_level_variable_but_no_constant() {
+    check(
+        "var count :: Int^Low = 0\nlimit :: Int\nbump () = count := count + 1\n\
+         f () = if count == 0 then (bump (); if count != 0 then print 1)\n\
+         g a = if a then (bump (); count * 2) else count * 2\n\
+         h a = if a then (bump (); limit * 2) else limit * 2",
+        expect![[r#"
+            Main:6 limit * 2: both branches compute `limit * 2`; that could be done once, before the `if` (Main:6 limit * 2)
         "#]],
     );
 }

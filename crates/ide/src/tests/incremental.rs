@@ -42,6 +42,7 @@ fn queries(texts: &[&str], old: &str, new: &str) -> String {
         }
     })));
     let mut analyzer = Analyzer::with(RootDatabase { storage });
+    analyzer.set_wants_remarks(true);
     let files: Vec<_> = texts.iter().map(|&text| analyzer.add_file("Main", text.into())).collect();
     let link = Link { module: "Main".into(), target: Target::Found(files[0]) };
     let links = |&file| (file, Vec::from_iter((file != files[0]).then(|| link.clone())));
@@ -108,6 +109,7 @@ fn a_changed_scheme_or_type_infers_only_its_users_in_an_importer() {
             file: declared exports imports level_use outline reading survey
             twice: infer item_body
             user: infer
+            importer: survey
             four: infer
             count: infer
             explained: 0
@@ -163,6 +165,15 @@ fn a_body_edit_that_keeps_the_scheme_infers_one_declaration() {
             explained: 0
         "#]],
     );
+}
+
+#[test]
+fn a_new_warning_or_remark_infers_no_user() {
+    let program = "succ x = x + 1\nuser x = if x > 0 then succ x else 0\n";
+    for new in ["let idle = 0 in x + 1", "(if False then 1 else 2) + x"] {
+        let ran = queries(&[program], "x + 1", new);
+        assert!(ran.contains("succ: infer") && !ran.contains("user"), "{ran}");
+    }
 }
 
 #[test]

@@ -61,14 +61,14 @@ impl Workspace {
         let is_deleted = self.documents.get(uri).is_some_and(|document| document.is_deleted);
         let Some(convert) = self.converter(uri).filter(|_| !is_deleted) else { return Vec::new() };
         let found = convert.found();
-        if self.documents.contains_key(uri) {
+        let is_open = self.documents.contains_key(uri);
+        if is_open {
             self.history.borrow_mut().observe(convert.file, &found);
         }
         let mut all = Vec::from_iter(found.iter().map(|it| convert.diagnostic(it)));
-        if self.settings.shows_remarks && self.documents.contains_key(uri) {
-            all.extend(
-                convert.analyzer.remarks(convert.file).into_iter().map(|it| convert.remark(it)),
-            );
+        if is_open {
+            let remarks = convert.analyzer.remarks(convert.file);
+            all.extend(remarks.into_iter().map(|it| convert.remark(it)));
         }
         all
     }

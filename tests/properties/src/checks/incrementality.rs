@@ -1,7 +1,7 @@
 //! After any series of edits, what is remembered equals what is worked out afresh.
 
 use sfun_ide::{Analyzer, SourceFile, TextSize};
-use sfun_syntax::parse;
+use sfun_syntax::{Parse, likely_pieces, parse};
 
 use super::text::{about_a_point, about_all, damage};
 use crate::generator::{Declassify, program};
@@ -104,7 +104,7 @@ fn parsing_only_what_is_edited_gives_the_same_tree() {
 }
 
 #[test]
-fn parsing_in_two_parts_gives_the_same_tree() {
+fn parsing_in_pieces_gives_the_same_tree() {
     holds(1_500, 50, |tape| {
         let noise: Vec<u8> = (0..100).map(|_| tape.below(256) as u8).collect();
         let (mut text, mut noise) =
@@ -113,10 +113,15 @@ fn parsing_in_two_parts_gives_the_same_tree() {
         let (whole, mut has_joined) = (parse(&text), false);
         for (seam, _) in text.match_indices('\n') {
             let (first, second) = text.split_at(seam + 1);
-            let Some(joined) = parse(first).joined(&parse(second)) else { continue };
+            let Some(joined) = Parse::joined(&[&parse(first), &parse(second)]) else { continue };
             ensure!(joined == whole, "{first:?} and {second:?}");
             has_joined = true;
         }
+        let pieces = likely_pieces(&text, 1 + noise.below(60));
+        ensure!(pieces.concat() == text, "{pieces:?}");
+        let trees = Vec::from_iter(pieces.iter().map(|it| parse(it)));
+        let joined = Parse::joined(&Vec::from_iter(&trees));
+        ensure!(joined.is_none_or(|it| it == whole), "{pieces:?}");
         Ok(has_joined)
     });
 }
