@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use sfun_syntax::{
-    GreenNode, GreenNodeData, NodeOrToken, Parse, SyntaxKind, TextSize, likely_pieces,
+    GreenNode, GreenNodeData, MAX_DECLARATIONS, MAX_FILE_BYTES, NodeOrToken, Parse, SyntaxKind,
+    TextSize, likely_pieces,
 };
 
 use crate::mentions::{Mention, mentions_in};
@@ -83,18 +84,30 @@ impl Reading {
         Reading::of(sfun_syntax::parse(text), &[])
     }
 
-    /// `None` if the text is short, or has a syntax error. Each thread takes the next piece that is
-    /// left, as the second may start late.
+    /// `None` if the text is short, too large, or has a syntax error. Each thread takes the next
+    /// piece that is left, as the second may start late.
     fn in_pieces(text: &str) -> Option<Reading> {
-        let pieces = Some(likely_pieces(text, BYTES_WORTH_A_THREAD)).filter(|it| it.len() > 1)?;
-        let next = AtomicUsize::new(0);
+        let pieces = (text.len() <= MAX_FILE_BYTES)
+            .then(|| likely_pieces(text, BYTES_WORTH_A_THREAD))
+            .filter(|it| it.len() > 1)?;
+        let (next, declared) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let take = || {
             let index = next.fetch_add(1, Relaxed);
-            Some((index, Reading::afresh(pieces.get(index)?)))
+            let piece = Reading::afresh(pieces.get(index)?);
+            let earlier = declared.fetch_add(piece.declarations.len(), Relaxed);
+            // The text will be read as one anyway, so neither thread takes more.
+            if earlier > MAX_DECLARATIONS || !piece.parse.errors().is_empty() {
+                next.store(pieces.len(), Relaxed);
+                return None;
+            }
+            Some((index, piece))
         };
         let take_all = || Vec::from_iter(std::iter::from_fn(take));
         let (mut read, others) = in_parallel(take_all, take_all);
-        read.extend(others?);
+        read.extend(others.unwrap_or_default());
+        if read.len() < pieces.len() {
+            return None;
+        }
         read.sort_unstable_by_key(|it| it.0);
         let parse = Parse::joined(&Vec::from_iter(read.iter().map(|it| &it.1.parse)))?;
         let (mut declarations, mut start) = (Vec::new(), TextSize::default());

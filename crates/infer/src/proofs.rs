@@ -41,8 +41,7 @@ impl Inference<'_> {
         question: impl FnOnce(&Knowledge, &mut Budget) -> Outcome<T>,
     ) -> Option<T> {
         let Proofs { budget, knowledge, given_up, .. } = &mut self.proofs;
-        let locations =
-            || self.globals.iter().map(|it| it.scheme().is_none_or(|it| it.is_location)).collect();
+        let locations = || self.globals.iter().map(|it| it.may_change()).collect();
         let knowledge =
             knowledge.get_or_insert_with(|| Knowledge::of(self.body, locations(), budget));
         let answer = knowledge.as_ref().ok().and_then(|it| question(it, budget).ok());

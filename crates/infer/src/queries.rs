@@ -152,8 +152,8 @@ fn remarks_of<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Remark> {
         return Vec::new();
     }
     // Asking the bodies of the globals would infer this item again whenever one is edited.
-    let may_change = |global: &Export| global.scheme().is_none_or(|it| it.is_location);
-    remarks(&Program::of_body(body, globals_of(db, item).into_iter().map(may_change).collect()))
+    let locations = globals_of(db, item).into_iter().map(Export::may_change).collect();
+    remarks(&Program::of_body(body, locations))
 }
 
 /// All that users of an item depend on. They are not inferred again unless this changes.

@@ -209,4 +209,9 @@ impl Export {
             Export::Unknown | Export::Oversized => None,
         }
     }
+
+    /// Whether it is a `var`, as far as an error lets that be known.
+    pub(crate) fn may_change(&self) -> bool {
+        self.scheme().is_none_or(|it| it.is_location)
+    }
 }

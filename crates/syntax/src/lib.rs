@@ -28,7 +28,7 @@ pub type SyntaxToken = rowan::SyntaxToken<Sfun>;
 
 /// Larger files are not analysed.
 pub const MAX_FILE_BYTES: usize = 16 << 20;
-const MAX_DECLARATIONS: usize = 250_000;
+pub const MAX_DECLARATIONS: usize = 250_000;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Parse {

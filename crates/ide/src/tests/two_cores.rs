@@ -37,3 +37,22 @@ fn chains_of_declarations_with_errors_and_leaks_give_the_same_answers() {
         assert_eq!(answers(&text, true), expected);
     }
 }
+
+#[test]
+fn no_piece_of_a_long_text_is_lost_beside_one_with_a_syntax_error() {
+    const LINES: usize = 6_000;
+    for broken in [2, LINES / 2, LINES] {
+        let line = |n: usize| format!("name{n} = {}\n", if n == broken { ")" } else { "1" });
+        let middle = String::from_iter((2..=LINES).map(line));
+        let text = format!("pin :: Int^High\n{middle}last = print pin\n");
+        assert!(text.len() > 4 * sfun_hir::BYTES_WORTH_A_THREAD);
+        let fixture = Fixture::new(&text);
+        let (file, analyzer) = (fixture.files[0], &fixture.analyzer);
+        let line_of =
+            |it: &crate::Diagnostic| analyzer.lines(file).line_of(it.location.range.start()) + 1;
+        assert_eq!(
+            Vec::from_iter(analyzer.diagnostics(file).iter().map(line_of)),
+            [broken, LINES + 1]
+        );
+    }
+}
