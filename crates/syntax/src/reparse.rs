@@ -8,6 +8,8 @@ use std::ops::Range;
 
 use rowan::{GreenNode, GreenNodeData, GreenTokenData, NodeOrToken, TextRange, TextSize};
 
+use crate::boundaries::declaration_starts;
+use crate::lexer::lex;
 use crate::{MAX_DECLARATIONS, MAX_FILE_BYTES, Parse, SyntaxKind, parse};
 
 struct Declaration<'a> {
@@ -23,6 +25,11 @@ fn is_independent(declaration: &GreenNodeData) -> bool {
     let first = declaration.children().next().map(|it| SyntaxKind::from(it.kind()));
     matches!(declaration.kind().into(), Definition | TypeDefinition)
         && matches!(first, Some(Binder | Fun | Type))
+}
+
+/// The first tokens of a text are taken for a declaration in any case. Elsewhere they must look it.
+fn starts_a_declaration(text: &str) -> bool {
+    declaration_starts(&lex(text).0).first() == Some(&true)
 }
 
 fn declarations(parse: &Parse) -> Vec<Declaration<'_>> {
@@ -72,7 +79,7 @@ pub fn likely_pieces(text: &str, size: usize) -> Vec<&str> {
     const MAX_LINES_TRIED: usize = 100;
     let starts_alone = |line: &str| {
         line.starts_with(char::is_lowercase)
-            && line.contains('=')
+            && starts_a_declaration(line)
             && declarations(&parse(line)).first().is_some_and(|it| is_independent(it.green))
     };
     let (mut pieces, mut start, mut next) = (Vec::new(), 0, 0);
@@ -99,7 +106,7 @@ impl Parse {
             let next = second.green.children().next().and_then(NodeOrToken::into_node);
             gap.is_some_and(|it| {
                 it.kind() == SyntaxKind::Whitespace.into() && it.text().ends_with('\n')
-            }) && next.is_some_and(is_independent)
+            }) && next.is_some_and(|it| is_independent(it) && starts_a_declaration(&it.to_string()))
         };
         let children = || pieces.iter().flat_map(|it| it.green.children());
         let length: usize = pieces.iter().map(|it| usize::from(it.green.text_len())).sum();

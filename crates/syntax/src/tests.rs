@@ -1,6 +1,6 @@
 use expect_test::{Expect, expect};
 
-use crate::{NodeOrToken, SyntaxKind, SyntaxNode, ast, parse};
+use crate::{NodeOrToken, Parse, SyntaxKind, SyntaxNode, ast, parse};
 
 /// The tree on one line for each declaration, with a bracket around each node that has parts.
 fn check(source: &str, expected: Expect) {
@@ -82,6 +82,22 @@ fn only_a_line_that_opens_like_a_declaration_starts_one() {
             {Definition: and j n = 3}
         "#]],
     );
+}
+
+#[test]
+fn pieces_are_joined_only_where_the_whole_would_start_a_declaration() {
+    let first = "a = 1\n";
+    for (second, starts) in [
+        ("add {x = a} {x = b} = a + b", true),
+        ("add {x = a}\n  = a", true),
+        ("fun add a\n  (b) = a + b", true),
+        ("add {x = a}\n  {x = b} = a + b", false),
+        ("add a (* = *)\n  (b) = a + b", false),
+    ] {
+        assert_eq!(parse(second).errors(), []);
+        let joined = Parse::joined(&[&parse(first), &parse(second)]);
+        assert_eq!(joined, starts.then(|| parse(&format!("{first}{second}"))), "{second}");
+    }
 }
 
 #[test]
