@@ -29,6 +29,10 @@ pub struct SourceFile {
     pub prelude: Option<SourceFile>,
     #[returns(copy)]
     pub settings: Settings,
+    /// Only an editor shows what the data-flow analyses find, and only of an open file.
+    #[default]
+    #[returns(copy)]
+    pub wants_remarks: bool,
 }
 
 /// What all files of a database share.
@@ -37,9 +41,6 @@ pub struct Settings {
     /// Otherwise every `var` has one level.
     #[returns(copy)]
     pub is_flow_sensitive: bool,
-    /// Only an editor shows what the data-flow analyses find.
-    #[returns(copy)]
-    pub wants_remarks: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -71,7 +72,7 @@ pub enum Target {
 impl SourceFile {
     pub fn new_prelude(db: &dyn Db) -> SourceFile {
         let text = include_str!("prelude.sfun").to_owned();
-        let settings = Settings::builder(true, false).durability(Durability::HIGH).new(db);
+        let settings = Settings::builder(true).durability(Durability::HIGH).new(db);
         SourceFile::builder(text, None, PRELUDE_NAME.into(), Vec::new(), None, settings)
             .durability(Durability::HIGH)
             .new(db)

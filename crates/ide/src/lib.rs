@@ -94,8 +94,10 @@ impl Analyzer {
         self.prelude.settings(&self.db).set_is_flow_sensitive(&mut self.db).to(is_flow_sensitive);
     }
 
-    pub fn set_wants_remarks(&mut self, wants_remarks: bool) {
-        self.prelude.settings(&self.db).set_wants_remarks(&mut self.db).to(wants_remarks);
+    pub fn set_wants_remarks(&mut self, file: SourceFile, wants_remarks: bool) {
+        if file.wants_remarks(&self.db) != wants_remarks {
+            file.set_wants_remarks(&mut self.db).to(wants_remarks);
+        }
     }
 
     pub fn prelude(&self) -> SourceFile {

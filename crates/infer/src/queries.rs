@@ -79,7 +79,7 @@ pub fn unclean_items(db: &dyn Db, file: SourceFile) -> &[usize] {
     &survey(db, file).unclean
 }
 
-/// What the data-flow analyses have to say of the [`affordable_items`], if the settings want that.
+/// What the data-flow analyses have to say of the [`affordable_items`], if the file wants that.
 pub fn file_remarks(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = (Item<'_>, &Remark)> {
     let items = survey(db, file).remarked.iter().map(move |&it| outline(db, file).items[it]);
     items.flat_map(|item| item_verdict(db, item).remarks.iter().map(move |it| (item, it)))
@@ -143,7 +143,7 @@ fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred<'db> {
 }
 
 fn remarks_of<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Remark> {
-    if !item.file(db).settings(db).wants_remarks(db) {
+    if !item.file(db).wants_remarks(db) {
         return Vec::new();
     }
     let body = &item_body(db, item).body;

@@ -52,13 +52,11 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
-    pub(crate) fn new(mut project: Project, watcher: mpsc::Sender<Order>) -> Workspace {
-        let settings = Settings::read(&serde_json::Value::Null);
-        project.set_wants_remarks(settings.shows_remarks);
+    pub(crate) fn new(project: Project, watcher: mpsc::Sender<Order>) -> Workspace {
         Workspace {
             project,
             features: Features::read(&serde_json::Value::Null),
-            settings,
+            settings: Settings::read(&serde_json::Value::Null),
             documents: FxHashMap::default(),
             folders: Vec::new(),
             members: BTreeSet::new(),
@@ -78,9 +76,6 @@ impl Workspace {
     pub(crate) fn configure(&mut self, settings: Settings) {
         if settings.is_flow_sensitive != self.settings.is_flow_sensitive {
             self.project.set_flow_sensitive(settings.is_flow_sensitive);
-        }
-        if settings.shows_remarks != self.settings.shows_remarks {
-            self.project.set_wants_remarks(settings.shows_remarks);
         }
         self.needs_linking |= settings != self.settings;
         self.settings = settings;
@@ -233,6 +228,10 @@ impl Workspace {
         let open: FxHashMap<SourceFile, &Url> =
             self.documents.iter().map(|it| (it.1.file, it.0)).collect();
         let linked = self.project.link(open.keys().copied().chain(roots));
+        for file in &linked {
+            let is_shown = self.settings.shows_remarks && open.contains_key(file);
+            self.project.set_wants_remarks(*file, is_shown);
+        }
         stamps.extend(self.project.seen().map(|(path, stamp)| (path.to_owned(), stamp)));
         let _ = self.watcher.send(Order::Expect(stamps));
 

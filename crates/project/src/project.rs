@@ -62,8 +62,8 @@ impl Project {
         self.analyzer.set_flow_sensitive(is_flow_sensitive);
     }
 
-    pub fn set_wants_remarks(&mut self, wants_remarks: bool) {
-        self.analyzer.set_wants_remarks(wants_remarks);
+    pub fn set_wants_remarks(&mut self, file: SourceFile, wants_remarks: bool) {
+        self.analyzer.set_wants_remarks(file, wants_remarks);
     }
 
     /// The file at `path`: the text that is given for it, or else what the disk holds now. The
@@ -155,12 +155,12 @@ impl Project {
         notice.into_iter().chain(self.analyzer.diagnostics(file)).collect()
     }
 
-    /// Source text that can stand in for the file.
     /// Then its text is left empty.
     pub fn is_too_large(&self, file: SourceFile) -> bool {
         self.entries.get(&file).is_some_and(|it| it.notice == Some(Notice::TooLarge))
     }
 
+    /// Source text that can stand in for the file.
     pub fn signatures(&self, file: SourceFile) -> String {
         self.analyzer.signatures(file, &|module| self.import_path(file, module))
     }

@@ -122,6 +122,17 @@ fn a_buffer_wins_over_the_disk_until_it_is_closed() {
 }
 
 #[test]
+fn a_file_has_hints_only_while_it_is_open() {
+    let source = "main = print (protect (if False then 1 else 2) High)";
+    let mut session = Session::start(&[("main.sfun", source)], modern());
+    session.wait_until(&[("main.sfun", "leak/argument")]);
+    let found = session.client.open(&session.uri("main.sfun"), source);
+    assert_eq!(Vec::from_iter(found.iter().map(|it| &it["severity"])), [1, 4]);
+    session.close("main.sfun");
+    assert_eq!(items(&session.client.published()["diagnostics"]), &found[..1]);
+}
+
+#[test]
 fn a_buffer_that_was_never_saved_can_be_imported() {
     let mut session = Session::start(&[("main.sfun", "import Fresh\nx = Fresh.x")], modern());
     session.wait_until(&[("main.sfun", "name/unknown-module")]);

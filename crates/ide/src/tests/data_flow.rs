@@ -5,8 +5,8 @@ use crate::Location;
 
 fn check(source: &str, expected: Expect) {
     let mut fixture = Fixture::new(source);
-    fixture.analyzer.set_wants_remarks(true);
     let file = fixture.files[0];
+    fixture.analyzer.set_wants_remarks(file, true);
     let remarks = fixture.analyzer.remarks(file).into_iter().map(|it| {
         let related = it.related.map(|it| format!(" ({})", fixture.show(it.location)));
         format!(

@@ -42,8 +42,8 @@ fn queries(texts: &[&str], old: &str, new: &str) -> String {
         }
     })));
     let mut analyzer = Analyzer::with(RootDatabase { storage });
-    analyzer.set_wants_remarks(true);
     let files: Vec<_> = texts.iter().map(|&text| analyzer.add_file("Main", text.into())).collect();
+    files.iter().for_each(|&it| analyzer.set_wants_remarks(it, true));
     let link = Link { module: "Main".into(), target: Target::Found(files[0]) };
     let links = |&file| (file, Vec::from_iter((file != files[0]).then(|| link.clone())));
     analyzer.link(files.iter().map(links).collect());

@@ -61,16 +61,12 @@ impl Workspace {
         let is_deleted = self.documents.get(uri).is_some_and(|document| document.is_deleted);
         let Some(convert) = self.converter(uri).filter(|_| !is_deleted) else { return Vec::new() };
         let found = convert.found();
-        let is_open = self.documents.contains_key(uri);
-        if is_open {
+        if self.documents.contains_key(uri) {
             self.history.borrow_mut().observe(convert.file, &found);
         }
-        let mut all = Vec::from_iter(found.iter().map(|it| convert.diagnostic(it)));
-        if is_open {
-            let remarks = convert.analyzer.remarks(convert.file);
-            all.extend(remarks.into_iter().map(|it| convert.remark(it)));
-        }
-        all
+        let remarks = convert.analyzer.remarks(convert.file).into_iter();
+        let found = found.iter().map(|it| convert.diagnostic(it));
+        found.chain(remarks.map(|it| convert.remark(it))).collect()
     }
 
     /// A client that pulls those of its open documents would show pushed ones a second time.
