@@ -172,7 +172,7 @@ impl Types {
     }
 
     pub(crate) fn root(&mut self, ty: Ty) -> Ty {
-        self.table.find(ty)
+        self.table.inlined_probe_key_value(ty).0
     }
 
     pub(crate) fn shape(&mut self, ty: Ty) -> Shape {

@@ -6,7 +6,6 @@
 //! depends on the type alone. It stands in for Figs. 17 to 20 of Weijers et al.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::{SmallVec, smallvec};
 
 use crate::graph::Direction;
 use crate::{Budget, Exhausted, Graph, Lattice, Level, Ranges, Region, Term, Var};
@@ -82,16 +81,7 @@ impl Summary {
             lattice,
         };
         let numbered = || ports.iter().zip(0u32..);
-        let mut outputs: SmallVec<[(Var, u32); 16]> = numbered()
-            .filter(|((_, polarity), _)| *polarity == Polarity::Output)
-            .map(|(&(var, _), port)| (var, port))
-            .collect();
-        outputs.sort_unstable();
-        let outputs_at = |&var: &Var| {
-            let here = &outputs[outputs.partition_point(|output| output.0 < var)..];
-            here.iter().take_while(move |output| output.0 == var).map(|output| output.1)
-        };
-
+        let outputs = Outputs::among(ports, region);
         let mut search = Search::new(graph, region);
         let sees_environment = region
             .edges()
@@ -116,11 +106,8 @@ impl Summary {
                         add(builder, flow);
                     }
                     if polarity == Polarity::Input {
-                        reached
-                            .owned
-                            .iter()
-                            .flat_map(outputs_at)
-                            .for_each(|it| add(builder, (port, it)));
+                        let outputs = reached.owned.iter().flat_map(|&var| outputs.at(var));
+                        outputs.for_each(|it| add(builder, (port, it)));
                     }
                 };
             record(&mut builder, reached, |builder, flow| builder.flow(flow));
@@ -226,9 +213,34 @@ impl Builder<'_> {
     }
 }
 
-#[derive(Default)]
+/// The output ports at each variable of a region, as linked lists.
+struct Outputs {
+    first_var: usize,
+    /// For each variable.
+    latest: Vec<Option<u32>>,
+    /// For each port.
+    previous: Vec<Option<u32>>,
+}
+
+impl Outputs {
+    fn among(ports: &[(Var, Polarity)], region: &Region) -> Outputs {
+        let (first_var, mut latest) = (region.vars.start as usize, vec![None; region.vars.len()]);
+        let link = |(&(var, polarity), port): (&(Var, Polarity), u32)| {
+            let is_listed = polarity == Polarity::Output && region.vars.contains(&var.0);
+            is_listed.then(|| latest[var.index() - first_var].replace(port))?
+        };
+        let previous = ports.iter().zip(0..).map(link).collect();
+        Outputs { first_var, latest, previous }
+    }
+
+    fn at(&self, var: Var) -> impl Iterator<Item = u32> {
+        let latest = self.latest[var.index() - self.first_var];
+        std::iter::successors(latest, |&port| self.previous[port as usize])
+    }
+}
+
 struct Reached {
-    owned: SmallVec<[Var; 64]>,
+    owned: Vec<Var>,
     foreign: Vec<Var>,
 }
 
@@ -236,7 +248,7 @@ struct Reached {
 struct Search<'a, R> {
     graph: &'a Graph<R>,
     region: &'a Region,
-    seen: SmallVec<[bool; 256]>,
+    seen: Vec<bool>,
     reached: Reached,
 }
 
@@ -245,8 +257,8 @@ impl<'a, R> Search<'a, R> {
         Search {
             graph,
             region,
-            seen: smallvec![false; region.vars.len()],
-            reached: Reached::default(),
+            seen: vec![false; region.vars.len()],
+            reached: Reached { owned: Vec::with_capacity(region.vars.len()), foreign: Vec::new() },
         }
     }
 
@@ -264,11 +276,11 @@ impl<'a, R> Search<'a, R> {
         foreign.clear();
         owned.extend_from_slice(starts);
         starts.iter().for_each(|start| seen[start.index() - first] = true);
-        let mut next = 0;
+        let (mut next, mut steps) = (0, 0);
         while let Some(&var) = owned.get(next) {
             next += 1;
             for id in self.graph.adjacent(var, direction, self.region) {
-                budget.spend(1)?;
+                steps += 1;
                 let Some(other) = self.graph[id].ends(direction).1.var() else { continue };
                 if !self.graph.owns(self.region, other) {
                     foreign.push(other);
@@ -277,6 +289,7 @@ impl<'a, R> Search<'a, R> {
                 }
             }
         }
+        budget.spend(steps)?;
         Ok(&self.reached)
     }
 }
