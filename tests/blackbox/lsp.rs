@@ -4,8 +4,11 @@ mod client;
 mod documents;
 mod editing;
 mod features;
+mod flows;
 mod history;
 mod lifecycle;
+#[cfg(target_os = "linux")]
+mod memory;
 mod robustness;
 mod settings;
 mod workspace;

@@ -81,6 +81,7 @@ pub(crate) fn run(sh: &Shell, parts: &[Part]) -> Result<()> {
     }
     if is_wanted(Part::Memory) {
         editing::memory(&bench)?;
+        editing::day_of_work(&bench)?;
     }
     if is_wanted(Part::Shapes) {
         shapes::growth(&bench)?;

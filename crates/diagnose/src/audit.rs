@@ -93,7 +93,7 @@ fn examine<'db>(
     else {
         return Some(found);
     };
-    let origins = origins(program, item, [start].into_iter());
+    let origins = origins(program, [(item, start)].into_iter());
     let mut views: FxHashMap<Item<'db>, View<'db>> = FxHashMap::default();
     let revealed =
         origins.sources.iter().filter(|it| !view.lattice.leq(it.level, to)).take(MAX_SOURCES + 1);

@@ -75,7 +75,7 @@ fn of_item<'db>(
         return Vec::new();
     }
     let explained = item_diagnostics(db, item, effort, method);
-    let mut found = explained.diagnostics.clone();
+    let mut found = explained.diagnostics;
     if body.is_malformed {
         // Half a definition can have any error, but the rest of its group still leaks.
         found.retain(|it| it.leak.is_some() && !item.parts(db)[it.location.span.part].is_malformed);

@@ -3,15 +3,16 @@
 mod backward;
 mod forward;
 mod program;
+mod subject;
 mod walk;
 
-use sfun_hir::{Db, Expr, Site, SourceFile, outline};
-use sfun_infer::{Contents, Inspector};
+use sfun_hir::{Db, SourceFile};
 use sfun_lattice::Level;
 
 pub(crate) use self::backward::{Origin, origins};
 pub(crate) use self::program::Program;
 pub use self::program::is_inferred;
+use self::subject::{Direction, Subject};
 use self::walk::Way;
 use crate::diagnostic::Place;
 use crate::leak::{Route, steps};
@@ -30,48 +31,7 @@ pub struct Flows {
     pub ways: Vec<Vec<Note>>,
 }
 
-/// The expression or name that a question is about.
-struct Subject<'db> {
-    view: View<'db>,
-    site: Site,
-    name: String,
-    contents: Contents,
-    inside: Level,
-}
-
 impl<'db> Subject<'db> {
-    fn at(db: &'db dyn Db, at: Location) -> Option<Subject<'db>> {
-        let (item, span) = outline(db, at.file).locate(db, at.range)?;
-        let view = is_inferred(db, item).then(|| View::new(db, item))?;
-        let site = match view.map.site_at(span)? {
-            Site::Field(field) => view
-                .body
-                .exprs
-                .iter()
-                .find_map(|(id, expr)| match expr {
-                    Expr::Field { field: own, .. } => (*own == field).then_some(id),
-                    Expr::Record { fields, .. } => {
-                        fields.iter().find(|it| it.0 == field).map(|it| it.1)
-                    }
-                    _ => None,
-                })?
-                .into(),
-            // What is asked of a function that is called is its result.
-            Site::Expr(expr) if view.call_of(expr).is_some() => view.parent(expr)?.into(),
-            site => site,
-        };
-        let mut inspector = Inspector::new(db, view.body, view.analysis);
-        let contents = inspector.contents(site)?;
-        let inside = inspector.level_inside(&contents, view.lattice);
-        Some(Subject {
-            name: view.quoted_or(view.map.span(site), "this"),
-            view,
-            site,
-            contents,
-            inside,
-        })
-    }
-
     fn note(&self, message: String) -> Note {
         Note { location: self.view.place(self.site).locate(self.view.db), message }
     }
@@ -115,12 +75,11 @@ fn count(count: usize, noun: &str) -> String {
 
 /// Why the value `at` is secret. A parameter is followed to its callers among `files`.
 pub fn sources(db: &dyn Db, files: &[SourceFile], at: Location) -> Option<Flows> {
-    let subject = Subject::at(db, at)?;
-    let Subject { view, name, contents, inside, .. } = &subject;
-    let starts = [contents.outer].into_iter().chain(contents.inner.iter().copied());
+    let subject = Subject::at(db, files, at, Direction::Sources)?;
+    let Subject { view, name, starts, own, inside, .. } = &subject;
     let program = Program::new(db, files);
-    let found = origins(&program, view.item, starts);
-    let (own, lattice) = (view.analysis.ranges.lower(contents.outer), view.lattice);
+    let found = origins(&program, starts.iter().copied());
+    let (own, lattice) = (*own, view.lattice);
     let is = match (own, lattice.leq(*inside, own)) {
         (Level::BOTTOM, true) if found.depends_on_callers || found.count() > 0 => {
             "is as secret as its callers make it".to_owned()
@@ -160,11 +119,10 @@ pub fn sources(db: &dyn Db, files: &[SourceFile], at: Location) -> Option<Flows>
 
 /// Where the value `at` is printed, declassified, stored or limited, in any of `files`.
 pub fn destinations(db: &dyn Db, files: &[SourceFile], at: Location) -> Option<Flows> {
-    let subject = Subject::at(db, at)?;
-    let Subject { view, name, contents, .. } = &subject;
-    let starts = [contents.outer].into_iter().chain(contents.inner.iter().copied());
+    let subject = Subject::at(db, files, at, Direction::Destinations)?;
+    let Subject { name, starts, .. } = &subject;
     let program = Program::new(db, files);
-    let (found, is_complete) = forward::ends(&program, view.item, starts, MAX_WAYS);
+    let (found, is_complete) = forward::ends(&program, starts.iter().copied(), MAX_WAYS);
     let summary = match found.len() {
         0 => format!("{name} is not printed, declassified, stored or limited anywhere."),
         places => format!("{name} goes to {}.", count(places, "place")),

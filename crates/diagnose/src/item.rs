@@ -40,15 +40,39 @@ impl Effort {
     }
 }
 
-#[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
+#[derive(Debug, Clone, PartialEq, Eq, salsa::SalsaValue)]
 pub(crate) struct Explained<'db> {
     pub(crate) diagnostics: Vec<Diagnostic<Place<'db>>>,
     /// The item does not parse as its author meant, so nothing else is worth reporting.
     pub(crate) is_misread: bool,
 }
 
-#[salsa::tracked]
+/// salsa never frees the arguments of a query that takes several, nor what it remembers for them.
+/// So each way to explain an item that an editor needs has a query of its own.
 pub(crate) fn item_diagnostics<'db>(
+    db: &'db dyn Db,
+    item: Item<'db>,
+    effort: Effort,
+    method: Method,
+) -> Explained<'db> {
+    match (method, effort) {
+        (Method::Full, Effort::Full) => explained_in_full(db, item).clone(),
+        (Method::Full, Effort::Brief) => explained_briefly(db, item).clone(),
+        _ => explain(db, item, effort, method),
+    }
+}
+
+#[salsa::tracked]
+fn explained_in_full<'db>(db: &'db dyn Db, item: Item<'db>) -> Explained<'db> {
+    explain(db, item, Effort::Full, Method::Full)
+}
+
+#[salsa::tracked]
+fn explained_briefly<'db>(db: &'db dyn Db, item: Item<'db>) -> Explained<'db> {
+    explain(db, item, Effort::Brief, Method::Full)
+}
+
+fn explain<'db>(
     db: &'db dyn Db,
     item: Item<'db>,
     effort: Effort,

@@ -7,11 +7,13 @@ mod classes;
 mod declarations;
 mod expressions;
 mod gaps;
+mod indentation;
 mod writer;
 
 use pretty::Arena;
 use sfun_syntax::{Parse, SyntaxKind, SyntaxNode, parse};
 
+pub use crate::indentation::indentation;
 use crate::writer::Writer;
 
 const WIDTH: usize = 100;

@@ -9,7 +9,7 @@ use crate::gaps::{Comment, Gap, gaps};
 pub(crate) type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 pub(crate) type Part = NodeOrToken<SyntaxNode, SyntaxToken>;
 
-const INDENT: isize = 2;
+pub(crate) const INDENT: isize = 2;
 /// What is nested deeper is not indented further, or the output could be quadratic.
 const MAX_INDENTS: usize = 40;
 

@@ -2,12 +2,11 @@
 
 mod marks;
 
-use sfun_diagnose::is_inferred;
-use sfun_hir::{Db, Item, SourceFile, file_lattice, lattice_home, outline, parse};
+use sfun_hir::{Db, Item, SourceFile, file_lattice, outline, parse};
 use sfun_syntax::{NodeOrToken, SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize};
 
 use self::marks::{Mark, item_marks, plain};
-use crate::occurrences::{Facts, outside_items};
+use crate::occurrences::outside_items;
 use crate::symbol::Kind;
 
 /// How many colours the levels between the bottom and the top share.
@@ -50,8 +49,7 @@ fn marks_in(
             .any(|it| outline.part_range(db, item, it).intersect(range).is_some())
     };
     outline.items.iter().filter(touches).flat_map(move |&item| {
-        let facts = Facts { is_inferred: is_inferred(db, item), lattice: lattice_home(db, file) };
-        item_marks(db, item, facts)
+        item_marks(db, item)
             .iter()
             .map(move |mark| (outline.part_range(db, item, mark.part).start(), mark))
     })

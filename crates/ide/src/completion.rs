@@ -3,14 +3,16 @@
 mod detail;
 mod members;
 mod place;
+mod snippets;
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{BUILT_IN_TYPES, Builtin, DataId, Db, Definition, Meaning, Name, SourceFile, Space};
-use sfun_hir::{file_lattice, imports, item_body, outline};
+use sfun_hir::{file_lattice, imports, item_body, lattice_home, outline};
 use sfun_syntax::{SyntaxKind, TextRange, TextSize};
 
 use self::detail::describe;
 use self::place::Place;
+use self::snippets::Snippet;
 use crate::matching::Fit;
 use crate::occurrences::module_named;
 use crate::probe::Probe;
@@ -45,6 +47,8 @@ const METHOD_WORDS: [&str; 3] = ["self", "enable", "enabled"];
 pub struct Completions {
     /// What each replaces.
     pub range: TextRange,
+    /// That and the rest of the word, if the cursor is inside one.
+    pub word: TextRange,
     /// The best first.
     pub items: Vec<Completion>,
     pub is_complete: bool,
@@ -56,6 +60,10 @@ pub struct Completion {
     pub kind: Kind,
     /// Its scheme or type.
     pub detail: Option<String>,
+    /// The comment above its declaration.
+    pub documentation: Option<String>,
+    /// A whole form to insert in place of the label, in LSP's syntax for snippets.
+    pub snippet: Option<String>,
 }
 
 /// What is worked out only for those that are offered.
@@ -65,6 +73,7 @@ enum Candidate<'db> {
     /// With where it is bound.
     Local(TextRange),
     Field(DataId, usize),
+    Snippet(Snippet),
     Other(Kind),
 }
 
@@ -74,12 +83,17 @@ struct List<'db> {
     seen: FxHashSet<Name>,
     /// How many of each fit there are.
     counts: [usize; 3],
+    /// The worst fit that is offered.
+    loosest: Fit,
+    wants_snippets: bool,
 }
 
 impl<'db> List<'db> {
     fn add(&mut self, name: &str, candidate: Candidate<'db>) {
-        let has_room =
-            |fit: &Fit| self.counts[..=*fit as usize].iter().sum::<usize>() <= MAX_OFFERED;
+        let has_room = |fit: &Fit| {
+            *fit <= self.loosest
+                && self.counts[..=*fit as usize].iter().sum::<usize>() <= MAX_OFFERED
+        };
         if let Some(fit) = Fit::of(self.typed, name).filter(has_room)
             && !name.is_empty()
             && self.seen.insert(name.into())
@@ -87,6 +101,13 @@ impl<'db> List<'db> {
             self.counts[fit as usize] += 1;
             self.found.push((fit, name.into(), candidate));
         }
+    }
+
+    /// A snippet is never an exact fit, so a word that is complete always stays as it is.
+    fn snippets(&mut self, snippets: &[Snippet]) {
+        let fitting =
+            snippets.iter().filter(|it| self.wants_snippets && it.word.starts_with(self.typed));
+        self.found.extend(fitting.map(|&it| (Fit::Start, it.word.into(), Candidate::Snippet(it))));
     }
 
     fn declared(&mut self, names: impl Iterator<Item = (&'db Name, Meaning<'db>)>) {
@@ -106,6 +127,7 @@ pub(crate) fn complete(
     file: SourceFile,
     offset: TextSize,
     modules: &dyn Fn() -> Vec<Name>,
+    wants_snippets: bool,
 ) -> Option<Completions> {
     let probe = Probe::at(db, file, offset)?;
     let (place, range) = (Place::of(&probe, file.text(db))?, probe.typed());
@@ -115,16 +137,17 @@ pub(crate) fn complete(
         found: Vec::new(),
         seen: FxHashSet::default(),
         counts: [0; 3],
+        // At the margin the word is most likely a new name, which `pin` is and `permission` is not.
+        loosest: if matches!(place, Place::Declaration) { Fit::Start } else { Fit::Letters },
+        wants_snippets,
     };
     gather(&mut list, scope, &probe, place, modules);
     let is_complete = list.found.len() <= MAX_OFFERED;
     list.found.sort_by_key(|it| it.0);
     let offered = list.found.into_iter().take(MAX_OFFERED).enumerate();
-    let items = offered.map(|(rank, (_, name, candidate))| {
-        let (kind, detail) = describe(db, file, candidate, rank);
-        Completion { label: name.into(), kind, detail }
-    });
-    Some(Completions { range, items: items.collect(), is_complete })
+    let items =
+        offered.map(|(rank, (_, name, candidate))| describe(db, file, name, candidate, rank));
+    Some(Completions { range, word: probe.word(), items: items.collect(), is_complete })
 }
 
 fn gather<'db>(
@@ -149,7 +172,15 @@ fn gather<'db>(
             let awaited =
                 above.filter(|it| matches!(it.meaning, Meaning::Value(own) if is_signature(own)));
             list.declared(awaited.map(|it| (&it.name, it.meaning)).into_iter());
+            list.snippets(snippets::DECLARATIONS);
+            if lattice_home(db, file).is_none() {
+                list.snippets(&[snippets::LATTICE]);
+            }
             list.others(Kind::Keyword, DECLARATION_WORDS);
+            // After a declaration that could end, the cursor waits at the margin for these too.
+            if !list.typed.is_empty() && probe.earlier().next().is_some() {
+                list.others(Kind::Keyword, CONTINUATION_WORDS);
+            }
         }
         Place::Level => list.others(Kind::Level, levels()),
         Place::Class => {
@@ -170,7 +201,11 @@ fn gather<'db>(
             list.declared(scope.names(Space::Permission));
             list.declared(scope.modules().flat_map(|it| offered(db, it.1, Space::Permission)));
         }
-        Place::ClassMember => list.others(Kind::Keyword, MEMBER_WORDS),
+        Place::ClassMember => {
+            list.snippets(snippets::MEMBERS);
+            list.others(Kind::Keyword, MEMBER_WORDS);
+        }
+        Place::ClassHeader => list.others(Kind::Keyword, ["extends", "grants"]),
         Place::Module { folders } => {
             let all = modules();
             list.others(Kind::Module, all.iter().filter_map(|it| it.strip_prefix(&folders)));
@@ -228,11 +263,25 @@ fn gather<'db>(
                     (body.name(binding), Meaning::Value(Definition { item, binding }))
                 }));
             }
+            let is_in = |kind| probe.token.parent_ancestors().any(|it| it.kind() == kind);
+            if place::may_start_member(probe) {
+                list.snippets(snippets::MEMBERS);
+                list.others(Kind::Keyword, MEMBER_WORDS);
+            }
+            if !follows_operand && !place::is_atom_expected(probe) {
+                list.snippets(snippets::OPERANDS);
+                if place::starts_statement(probe) {
+                    list.snippets(snippets::STATEMENTS);
+                }
+            }
             list.others(
                 Kind::Keyword,
                 if follows_operand { &CONTINUATION_WORDS[..] } else { &EXPRESSION_WORDS },
             );
-            let is_in = |kind| probe.token.parent_ancestors().any(|it| it.kind() == kind);
+            // A line may start a declaration wherever the one above could end.
+            if follows_operand && probe.opens_line() && !is_in(SyntaxKind::ClassDefinition) {
+                list.others(Kind::Keyword, DECLARATION_WORDS);
+            }
             list.others(
                 Kind::Keyword,
                 METHOD_WORDS
@@ -257,5 +306,9 @@ fn gather<'db>(
                 file.prelude(db).into_iter().flat_map(|it| offered(db, it, Space::Value)),
             );
         }
+    }
+    // The parser sees a keyword with one more letter as a name, and so may have guessed wrong.
+    if sfun_syntax::is_keyword(list.typed) {
+        list.add(list.typed, Candidate::Other(Kind::Keyword));
     }
 }

@@ -20,7 +20,23 @@ impl Analyzer {
         offset: TextSize,
         modules: &dyn Fn() -> Vec<Name>,
     ) -> Option<Completions> {
-        completion::complete(&self.db, file, offset, modules)
+        completion::complete(&self.db, file, offset, modules, false)
+    }
+
+    /// Those and the whole forms that can stand there, for an editor that expands snippets.
+    pub fn completions_with_snippets(
+        &self,
+        file: SourceFile,
+        offset: TextSize,
+        modules: &dyn Fn() -> Vec<Name>,
+    ) -> Option<Completions> {
+        completion::complete(&self.db, file, offset, modules, true)
+    }
+
+    /// What to change now that `key`, one of [`TYPING_TRIGGERS`](crate::TYPING_TRIGGERS), has been
+    /// typed and the cursor is at `offset`.
+    pub fn edits_after_typing(&self, file: SourceFile, offset: TextSize, key: char) -> Vec<Edit> {
+        crate::typing::edits_after(&self.db, file, offset, key)
     }
 
     pub fn signature_help(&self, file: SourceFile, offset: TextSize) -> Option<CallHelp> {
@@ -125,6 +141,15 @@ impl Analyzer {
         found
     }
 
+    /// What to show above each declaration: its name and scheme, or the head of a class.
+    pub fn lenses(&self, file: SourceFile) -> Vec<(TextRange, String)> {
+        let lens = |(name, scheme): (TextRange, String)| {
+            let class = crate::hover::class_summary(&self.db, file, name);
+            (name, class.unwrap_or_else(|| format!("{} :: {scheme}", &self.text(file)[name])))
+        };
+        self.schemes(file).into_iter().map(lens).collect()
+    }
+
     pub fn add_signature(&self, file: SourceFile, offset: TextSize) -> Option<Fix> {
         assists::add_signature(&self.db, file, offset)
     }
@@ -157,17 +182,43 @@ impl Analyzer {
 
     /// Why the value `at` is secret.
     pub fn sources(&self, files: &[SourceFile], at: Location) -> Option<Flows> {
-        sfun_diagnose::sources(&self.db, files, self.without_space(at))
+        sfun_diagnose::sources(&self.db, files, self.subject(at))
     }
 
     /// Where the value `at` goes.
     pub fn destinations(&self, files: &[SourceFile], at: Location) -> Option<Flows> {
-        sfun_diagnose::destinations(&self.db, files, self.without_space(at))
+        sfun_diagnose::destinations(&self.db, files, self.subject(at))
     }
 
-    fn without_space(&self, at: Location) -> Location {
+    /// The first name of the declaration that holds `at`.
+    pub fn declaration_around(&self, at: Location) -> Option<String> {
+        let (item, span) = outline(&self.db, at.file).locate(&self.db, at.range)?;
+        let body = &item_body(&self.db, item).body;
+        let name = match body.binding_at(item_source_map(&self.db, item), span) {
+            Some(binding) => body.bindings[binding].name,
+            None => body.data.get(span.part)?.name.local,
+        };
+        Some(body.locals[name].name.to_string())
+    }
+
+    /// Whether `file` or an import has an error other than a leak, which may hide one.
+    pub fn may_hide_leaks(&self, file: SourceFile) -> bool {
+        let hides = |error: &Diagnostic| {
+            error.leak.is_none() && error.code.severity() == crate::Severity::Error
+        };
+        let program = sfun_hir::program_of(&self.db, file);
+        program.into_iter().any(|module| self.diagnostics(module).iter().any(hides))
+    }
+
+    /// A selection without the space around it. A name in an import stands for its declaration.
+    fn subject(&self, at: Location) -> Location {
         let text = &self.text(at.file)[at.range];
         let start = at.range.end() - TextSize::of(text.trim_start());
-        Location { range: TextRange::at(start, TextSize::of(text.trim())), ..at }
+        let range = TextRange::at(start, TextSize::of(text.trim()));
+        let mut imported = sfun_hir::imports(&self.db, at.file).iter().flat_map(|it| &it.names);
+        let declaration = imported
+            .find(|name| name.range.contains_range(range))
+            .and_then(|_| self.definition(at.file, start));
+        declaration.unwrap_or(Location { range, ..at })
     }
 }

@@ -5,15 +5,17 @@ mod data;
 mod import;
 mod state;
 
-use sfun_hir::LocalKind;
 use sfun_hir::{Body, Db, Definition, Expr, ExprId, FileLattice, Item, LevelId, LevelRef, LocalId};
+use sfun_hir::{LocalKind, Meaning};
 use sfun_hir::{Pattern, PatternId, Site, SourceFile, TypeShape};
 use sfun_hir::{file_lattice, item_body, item_source_map, outline, parse};
 use sfun_infer::{Described, Slot, affordable_items, bare_names, item_analysis, item_exports};
 use sfun_infer::{is_cut_off_in_import, scheme_of_name};
 use sfun_lattice::Level;
-use sfun_syntax::ast::{self, AstNode};
-use sfun_syntax::{SyntaxKind, TextRange, TextSize};
+use sfun_syntax::{TextRange, TextSize};
+
+pub(crate) use self::classes::class_summary;
+use crate::comments::{comment_above, comment_of};
 
 /// More parameters or levels than this are not listed by name.
 const MAX_LISTED: usize = 6;
@@ -147,7 +149,7 @@ impl Context<'_> {
         let name = &self.body.locals[local].name;
         let Names { db, lattice, .. } = self.names;
         let analysis = item_analysis(db, self.item);
-        let documentation = self.names.comment_above(self.item, local);
+        let documentation = comment_above(db, self.item, local);
         if let Some(scheme) =
             analysis.local_scheme(local).filter(|it| it.slots[0] == Slot::Function)
         {
@@ -206,27 +208,8 @@ impl<'db> Names<'db> {
                 ..Hover::default()
             },
         };
-        let binding = &body.bindings[binding];
-        let signature = binding.signature.as_ref().map(|signature| signature.name);
-        let names = signature.into_iter().chain(binding.value.map(|_| binding.name));
-        let mut comments: Vec<String> =
-            names.filter_map(|name| self.comment_above(item, name)).collect();
-        comments.dedup();
-        Some(Hover {
-            documentation: (!comments.is_empty()).then(|| comments.join("\n\n")),
-            ..hover
-        })
-    }
-
-    /// The comment above the declaration or `let` that binds `name`.
-    fn comment_above(&self, item: Item<'db>, name: LocalId) -> Option<String> {
-        let range = outline(self.db, item.file(self.db))
-            .range(item, item_source_map(self.db, item).span(name));
-        let root = parse(self.db, item.file(self.db)).syntax();
-        let binder = root.covering_element(range).into_token()?.parent()?;
-        let owner = binder.parent().filter(|owner| ast::Pattern::cast(owner.clone()).is_none())?;
-        let owner = Some(owner).filter(|owner| owner.kind() != SyntaxKind::Lambda)?;
-        ast::documentation(&owner).filter(|_| owner.first_child() == Some(binder))
+        let documentation = comment_of(self.db, Meaning::Value(Definition { item, binding }));
+        Some(Hover { documentation, ..hover })
     }
 
     fn level(&self, body: &Body, at: LevelId) -> Option<Hover> {

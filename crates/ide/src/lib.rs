@@ -6,6 +6,7 @@ mod assists;
 mod calls;
 mod certificates;
 mod colours;
+mod comments;
 mod completion;
 mod data_flow;
 mod editing;
@@ -25,6 +26,7 @@ mod structure;
 mod symbol;
 #[cfg(test)]
 mod tests;
+mod typing;
 
 use std::ops::ControlFlow;
 use std::panic::AssertUnwindSafe;
@@ -49,6 +51,7 @@ pub use sfun_syntax::{MAX_FILE_BYTES, TextRange, TextSize};
 pub use signature_help::CallHelp;
 pub use structure::Declared;
 pub use symbol::Kind;
+pub use typing::TYPING_TRIGGERS;
 
 #[salsa::db]
 #[derive(Default, Clone)]

@@ -23,6 +23,7 @@ impl Probe {
         let mut earlier = std::iter::successors(nearest.clone(), |it| it.prev_sibling_or_token());
         let start =
             earlier.find_map(|it| it.into_node()).map_or(0.into(), |it| it.text_range().start());
+        let start = start.max(header_start(&root, text, offset).unwrap_or_default());
         let end = nearest.and_then(|it| it.into_node()).map_or(offset, |it| it.text_range().end());
         let typed =
             [text.get(start.into()..offset.into())?, "x", &text[TextRange::new(offset, end)]]
@@ -37,6 +38,20 @@ impl Probe {
     /// What is typed of the token so far.
     pub(crate) fn typed(&self) -> TextRange {
         TextRange::new(self.token.text_range().start() + self.start, self.offset)
+    }
+
+    /// The whole token, without the letter.
+    pub(crate) fn word(&self) -> TextRange {
+        TextRange::at(self.typed().start(), self.token.text_range().len() - TextSize::of('x'))
+    }
+
+    pub(crate) fn opens_line(&self) -> bool {
+        self.token.prev_token().is_none_or(|space| breaks_line(&space))
+    }
+
+    pub(crate) fn has_more_in_line(&self) -> bool {
+        let later = std::iter::successors(self.token.next_token(), SyntaxToken::next_token);
+        later.take_while(|token| !breaks_line(token)).any(|token| !token.kind().is_trivia())
     }
 
     /// Where `node`, which ends before the cursor, is in the file.
@@ -85,4 +100,20 @@ impl Probe {
             .filter(|it| it.kind() == Binder && it.text() != "_")
             .collect()
     }
+}
+
+fn breaks_line(token: &SyntaxToken) -> bool {
+    token.text().contains(['\n', '\r'])
+}
+
+/// Until its `=` is typed, `area width` at the margin parses as more arguments for the line above.
+/// This is where such a line starts, if the cursor is past its first word.
+fn header_start(root: &SyntaxNode, text: &str, cursor: TextSize) -> Option<TextSize> {
+    let line =
+        text.get(..cursor.into())?.rsplit(['\n', '\r']).next().filter(|it| it.contains(' '))?;
+    let start = cursor - TextSize::of(line);
+    let first = root.covering_element(TextRange::at(start, 1.into())).into_token()?;
+    let mut earlier = std::iter::successors(first.prev_token(), SyntaxToken::prev_token);
+    let follows_operand = earlier.find(|it| !it.kind().is_trivia())?.kind().can_end_expression();
+    (first.kind() == SyntaxKind::LowerName && follows_operand).then_some(start)
 }

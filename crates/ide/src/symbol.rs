@@ -123,16 +123,33 @@ pub(crate) fn scheme_text<'db>(
     definition: Definition<'db>,
 ) -> Option<String> {
     scheme_of(db, definition).filter(|_| !file_lattice(db, reader).is_broken)?;
-    printed_schemes(db, definition.item, reader)[definition.binding].clone()
+    let Definition { item, binding } = definition;
+    match item.file(db) {
+        home if home.is_prelude(db) => prelude_schemes(db, item, reader)[binding].clone(),
+        home if file_lattice(db, home) == file_lattice(db, reader) => {
+            own_schemes(db, item)[binding].clone()
+        }
+        _ => print_schemes(db, item, reader).swap_remove(binding),
+    }
 }
 
-/// Completion lists the same ones again at each letter.
+/// Lenses and completion ask for the same schemes again after each keystroke.
 #[salsa::tracked(returns(deref))]
-fn printed_schemes<'db>(
+fn own_schemes<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Option<String>> {
+    print_schemes(db, item, item.file(db))
+}
+
+/// salsa never frees a query of several arguments, so this is only for items that never go.
+#[salsa::tracked(returns(deref))]
+fn prelude_schemes<'db>(
     db: &'db dyn Db,
     item: Item<'db>,
     reader: SourceFile,
 ) -> Vec<Option<String>> {
+    print_schemes(db, item, reader)
+}
+
+fn print_schemes<'db>(db: &'db dyn Db, item: Item<'db>, reader: SourceFile) -> Vec<Option<String>> {
     let (body, lattice) = (&item_body(db, item).body, &file_lattice(db, reader).order);
     let exports = item_exports(db, item).iter().enumerate();
     exports

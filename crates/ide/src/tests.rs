@@ -11,3 +11,4 @@ mod navigation;
 mod rename;
 mod structure;
 mod two_cores;
+mod typing;

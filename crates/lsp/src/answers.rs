@@ -4,6 +4,7 @@ mod display;
 mod editing;
 mod navigation;
 mod security;
+mod titles;
 mod tokens;
 
 pub(crate) use self::tokens::legend;

@@ -91,13 +91,13 @@ impl Converter<'_> {
             trace.iter().any(|step| step.location == it.location)
                 || found.leak.as_ref().is_some_and(|leak| leak.because.contains(&it.location))
         };
-        let notes = Vec::from_iter(
-            edit.iter().chain(trace).chain(found.related.iter().filter(|it| !is_told(it))),
-        );
+        let (source, rest) = trace.split_at(trace.len().min(1));
+        let untold = found.related.iter().filter(|it| !is_told(it));
+        let notes = Vec::from_iter(source.iter().chain(&edit).chain(rest).chain(untold));
         let mut lines = vec![found.message.clone()];
         lines.extend(found.label.clone());
         if !self.features.related_information {
-            lines.extend(edit.iter().chain(&found.related).map(|note| self.as_text(note)));
+            lines.extend(found.related.iter().chain(&edit).map(|note| self.as_text(note)));
         }
         lines.extend(found.help.as_ref().map(|help| format!("help: {help}")));
         // Checking writes no file for the prelude, so a step inside it stays with the one before.

@@ -1,7 +1,7 @@
 //! What the client can do, and so what the server offers it.
 
 use serde_json::Value;
-use sfun_ide::ColumnUnit;
+use sfun_ide::{ColumnUnit, TYPING_TRIGGERS};
 use tower_lsp::lsp_types::*;
 
 use crate::answers::legend;
@@ -10,6 +10,7 @@ use crate::answers::legend;
 pub(crate) struct Features {
     pub(crate) unit: ColumnUnit,
     pub(crate) markdown: bool,
+    pub(crate) completion: CompletionFeatures,
     pub(crate) related_information: bool,
     pub(crate) pulls_diagnostics: bool,
     pub(crate) refreshes: Refreshes,
@@ -24,6 +25,15 @@ pub(crate) struct Features {
     pub(crate) versioned_edits: bool,
     pub(crate) watches_files: bool,
     reports_deletions: bool,
+    /// It takes `sfun/diskChanged`.
+    pub(crate) follows_disk: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct CompletionFeatures {
+    pub(crate) snippets: bool,
+    pub(crate) insert_and_replace: bool,
+    pub(crate) label_details: bool,
 }
 
 /// What the client will ask for again if it is told to.
@@ -50,6 +60,14 @@ impl Features {
         Features {
             unit: if offers_utf8 { ColumnUnit::Utf8 } else { ColumnUnit::Utf16 },
             markdown: format == Some("markdown"),
+            completion: CompletionFeatures {
+                snippets: is_on("/textDocument/completion/completionItem/snippetSupport"),
+                insert_and_replace: is_on(
+                    "/textDocument/completion/completionItem/insertReplaceSupport",
+                ),
+                label_details: is_on("/textDocument/completion/completionItem/labelDetailsSupport"),
+            },
+            follows_disk: is_on("/experimental/diskChanged"),
             related_information: is_on("/textDocument/publishDiagnostics/relatedInformation")
                 || is_on("/textDocument/diagnostic/relatedInformation"),
             pulls_diagnostics: is_present("/textDocument/diagnostic"),
@@ -139,6 +157,12 @@ impl Features {
                 OneOf::Left(true)
             }),
             document_formatting_provider: Some(OneOf::Left(true)),
+            document_on_type_formatting_provider: Some(DocumentOnTypeFormattingOptions {
+                first_trigger_character: TYPING_TRIGGERS[0].into(),
+                more_trigger_character: Some(
+                    TYPING_TRIGGERS[1..].iter().map(char::to_string).collect(),
+                ),
+            }),
             folding_range_provider: Some(true.into()),
             selection_range_provider: Some(true.into()),
             semantic_tokens_provider: Some(tokens.into()),

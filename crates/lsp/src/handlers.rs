@@ -113,6 +113,7 @@ impl Handlers {
     }
 
     async fn audit(&self, _: Value) -> Result<Value> {
+        self.change(Workspace::catch_up_with_disk);
         self.about_all(|all| all.audit()).await
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use sfun_ide::{Analyzer, Diagnostic, Location, Note, Severity, SourceFile, TextRange, TextSize};
 
-/// Of each document. Typing at one place counts as one.
+/// Of each document. Typing one word, or deleting at one place, counts as one.
 const MAX_EDITS: usize = 64;
 /// A file's later leaks are not followed, as each edit moves all that are.
 const MAX_LEAKS: usize = 100;
@@ -68,6 +68,11 @@ impl History {
         ranges.for_each(|it| *it = moved(*it, replaced, length));
 
         let mut written = TextRange::at(replaced.start(), length);
+        let inserted = &new[TextRange::at(replaced.start() - start, length)];
+        // Layout brings no leak. It also ends a word, since the next edit will not touch the last.
+        if inserted.trim().is_empty() && old[replaced - start].trim().is_empty() {
+            return;
+        }
         let has_brought_a_leak =
             |moment| past.leaks.iter().any(|(_, [first, last])| (first..=last).contains(&&moment));
         if let Some(typed) =
@@ -115,16 +120,20 @@ impl History {
                     true => with_brackets(analyzer.text(step.file), step.range)
                         .contains_range(range)
                         .then_some(step),
-                    false => step
-                        .range
-                        .intersect(range)
-                        .filter(|it| !it.is_empty())
-                        .map(|_| Location { range, ..step }),
+                    // Of several lines that came at once, the last step among them is meant.
+                    false => {
+                        step.range.intersect(range).filter(|it| !it.is_empty()).map(|common| {
+                            let is_long = analyzer.text(step.file)[range].contains(['\n', '\r']);
+                            Location { range: if is_long { common } else { range }, ..step }
+                        })
+                    }
                 };
                 on_the_way.extend(place.map(|it| (moment, it)));
             }
         }
-        let (_, location) = on_the_way.into_iter().max_by_key(|it| (it.0, it.1.range.len()))?;
+        let (_, location) = on_the_way
+            .into_iter()
+            .max_by_key(|(moment, at)| (*moment, at.range.end(), at.range.len()))?;
         Some(Note {
             location,
             message: "the leak appeared with this edit, which is on its way".to_owned(),

@@ -20,6 +20,7 @@ mod progress;
 mod queue;
 mod settings;
 mod transport;
+mod uri;
 mod watcher;
 mod worker;
 mod workspace;

@@ -27,6 +27,7 @@ use self::mending::Message;
 use self::output::Output;
 use crate::handlers::Handlers;
 use crate::queue::Queue;
+use crate::uri::Spellings;
 use crate::worker::Worker;
 use crate::workspace::Workspace;
 use crate::{client_process, watcher};
@@ -36,7 +37,7 @@ const GRACE: Duration = Duration::from_secs(1);
 
 enum Event {
     Received {
-        message: Message,
+        body: Vec<u8>,
         more_follows: bool,
     },
     /// The client, or a part of the server, is gone.
@@ -67,21 +68,26 @@ pub(crate) async fn run() -> io::Result<bool> {
 
     let output = Output::start(Ends(sender.clone()))?;
     let (mut outgoing, mut replies) = socket.split();
-    let mut session = Session { service, output, pending: JoinSet::new(), was_shut_down: false };
+    let mut session = Session {
+        service,
+        output,
+        spellings: Spellings::default(),
+        pending: JoinSet::new(),
+        was_shut_down: false,
+    };
     loop {
         tokio::select! {
             biased;
-            Some(request) = outgoing.next() => session.output.send(json!(request)),
+            Some(request) = outgoing.next() => session.send(json!(request)),
             Some(done) = session.pending.join_next() => session.reply(done.ok().flatten()),
             event = events.recv() => {
-                let Some(Event::Received { message, more_follows }) = event else { break };
+                let Some(Event::Received { body, more_follows }) = event else { break };
                 queue.set_more_input_follows(true);
-                match message {
+                match mending::decode(&body, &mut session.spellings) {
                     Message::Exit => break,
-                    Message::Refused(reply) => session.output.send(reply),
+                    Message::Refused(reply) => session.send(reply),
                     Message::Response(response) => drop(replies.send(response).await),
-                    Message::Request { request, spelling, process } => {
-                        session.output.remember(spelling);
+                    Message::Request { request, process } => {
                         if let Some(id) = process {
                             let ends = Ends(sender.clone());
                             tokio::spawn(client_process::ended(id).map(|()| drop(ends)));
@@ -97,7 +103,7 @@ pub(crate) async fn run() -> io::Result<bool> {
         while !session.pending.is_empty() {
             tokio::select! {
                 biased;
-                Some(request) = outgoing.next() => session.output.send(json!(request)),
+                Some(request) = outgoing.next() => session.send(json!(request)),
                 Some(done) = session.pending.join_next() => session.reply(done.ok().flatten()),
             }
         }
@@ -121,7 +127,7 @@ fn read_input(events: &mpsc::UnboundedSender<Event>) {
     let mut input = io::BufReader::with_capacity(1 << 20, io::stdin().lock());
     while let Ok(Some(body)) = framing::read(&mut input) {
         let more_follows = !input.buffer().is_empty();
-        if events.send(Event::Received { message: mending::decode(&body), more_follows }).is_err() {
+        if events.send(Event::Received { body, more_follows }).is_err() {
             return;
         }
     }
@@ -130,6 +136,7 @@ fn read_input(events: &mpsc::UnboundedSender<Event>) {
 struct Session {
     service: LspService<Handlers>,
     output: Output,
+    spellings: Spellings,
     pending: JoinSet<Option<Response>>,
     was_shut_down: bool,
 }
@@ -158,6 +165,11 @@ impl Session {
 
     fn reply(&mut self, response: Option<Response>) {
         let message: Option<Value> = response.map(|response| json!(response));
-        message.into_iter().for_each(|message| self.output.send(message));
+        message.into_iter().for_each(|message| self.send(message));
+    }
+
+    fn send(&self, mut message: Value) {
+        self.spellings.respell(&mut message);
+        self.output.send(message);
     }
 }

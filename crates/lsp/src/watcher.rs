@@ -9,7 +9,8 @@ use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use sfun_project::{Stamp, source_files};
+use rustc_hash::FxHashMap;
+use sfun_project::{Sighting, source_files};
 
 use crate::queue::Queue;
 
@@ -19,11 +20,13 @@ const PAUSE: Duration = Duration::from_millis(500);
 /// In a large workspace the pause is this many times as long as a look takes.
 const IDLE_FACTOR: u32 = 50;
 
+pub(crate) type Sightings = FxHashMap<PathBuf, Sighting>;
+
 pub(crate) enum Order {
     /// Look through these folders, now and from now on. With whether the client reports changes.
     Search(Vec<PathBuf>, bool),
-    /// The worker last saw these stamps.
-    Expect(Vec<(PathBuf, Stamp)>),
+    /// The worker last saw these.
+    Expect(Arc<Sightings>),
 }
 
 /// The thread ends when the sender is dropped.
@@ -34,7 +37,7 @@ pub(crate) fn start(queue: Arc<Queue>) -> io::Result<mpsc::Sender<Order>> {
 }
 
 fn run(orders: &mpsc::Receiver<Order>, queue: &Queue) {
-    let (mut folders, mut expected, mut pause) = (Vec::new(), Vec::new(), PAUSE);
+    let (mut folders, mut expected, mut pause) = (Vec::new(), Arc::default(), PAUSE);
     let mut members = BTreeSet::new();
     let mut next_look = Instant::now() + pause;
     loop {
@@ -43,16 +46,14 @@ fn run(orders: &mpsc::Receiver<Order>, queue: &Queue) {
                 (folders, next_look) = (new, Instant::now());
                 pause = if is_reported { PAUSE_IF_REPORTED } else { PAUSE };
             }
-            Ok(Order::Expect(stamps)) => expected = stamps,
+            Ok(Order::Expect(sightings)) => expected = sightings,
             Err(mpsc::RecvTimeoutError::Disconnected) => return,
             Err(mpsc::RecvTimeoutError::Timeout) => {
                 let start = Instant::now();
-                let found =
-                    folders.iter().flat_map(|folder| source_files(folder)).flatten().collect();
-                if members != found || expected.iter().any(|(path, was)| Stamp::of(path) != *was) {
+                if let Some(found) = members_if_changed(&folders, &members, &expected) {
                     members = found;
                     // Until the worker says what it sees now, there is nothing to compare with.
-                    expected.clear();
+                    expected = Arc::default();
                     let members = members.clone();
                     queue.push_change(Box::new(|workspace| workspace.set_members(members)));
                 }
@@ -60,4 +61,15 @@ fn run(orders: &mpsc::Receiver<Order>, queue: &Queue) {
             }
         }
     }
+}
+
+/// The source files in `folders`, unless they are the `members` and all is as `expected`.
+pub(crate) fn members_if_changed(
+    folders: &[PathBuf],
+    members: &BTreeSet<PathBuf>,
+    expected: &Sightings,
+) -> Option<BTreeSet<PathBuf>> {
+    let found = folders.iter().flat_map(|folder| source_files(folder)).flatten().collect();
+    let is_current = |(path, sighting): (&PathBuf, &Sighting)| sighting.is_current(path);
+    (*members != found || !expected.iter().all(is_current)).then_some(found)
 }

@@ -6,11 +6,20 @@ use sfun_ide::Interrupted;
 use tokio::runtime::Handle;
 use tower_lsp::Client;
 use tower_lsp::lsp_types::MessageType;
+use tower_lsp::lsp_types::notification::Notification;
 
 use crate::features::Refreshes;
 use crate::progress::Progress;
 use crate::queue::{Job, Queue};
 use crate::workspace::{Urgency, Workspace};
+
+/// A file that is not open has changed, so what the client shows of earlier answers may be wrong.
+enum DiskChanged {}
+
+impl Notification for DiskChanged {
+    type Params = serde_json::Value;
+    const METHOD: &'static str = "sfun/diskChanged";
+}
 
 pub(crate) struct Worker<'a> {
     workspace: Workspace,
@@ -55,14 +64,19 @@ impl<'a> Worker<'a> {
         if self.workspace.settle() {
             self.runtime.spawn(refresh(self.client.clone(), self.workspace.features.refreshes));
         }
+        if std::mem::take(&mut self.workspace.disk.has_changed)
+            && self.workspace.features.follows_disk
+        {
+            block_on(self.client.send_notification::<DiskChanged>(serde_json::json!({})));
+        }
     }
 
     fn show_progress(&mut self) {
-        if std::mem::take(&mut self.workspace.has_new_folders)
+        if std::mem::take(&mut self.workspace.disk.has_new_folders)
             && self.workspace.features.shows_progress
         {
             self.loads += 1;
-            let files = self.workspace.member_count();
+            let files = self.workspace.disk.members().len();
             self.progress =
                 Some(Progress::start(self.client.clone(), &self.runtime, self.loads, files));
         }

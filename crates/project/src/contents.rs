@@ -32,25 +32,30 @@ impl Contents {
     /// Stops just past the limit, so that an endless input is no problem. The error says why it
     /// cannot be read.
     pub fn read(input: impl Read) -> Result<Contents, String> {
-        let mut bytes = Vec::new();
-        input
-            .take(MAX_FILE_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|it| it.to_string())?;
+        Contents::decode(&bytes_of(input)?)
+    }
+
+    pub(crate) fn decode(bytes: &[u8]) -> Result<Contents, String> {
         if bytes.len() > MAX_FILE_BYTES {
             return Ok(Contents { notice: Some(Notice::TooLarge), ..String::new().into() });
         }
         let Decoded { text, guess, saved_as } =
-            decode(&bytes).map_err(|it| format!("the file {it}"))?;
+            decode(bytes).map_err(|it| format!("the file {it}"))?;
         let notice = guess.and_then(|(at, why)| {
             Some(Notice::Guessed(TextSize::new(at as u32), text[at..].chars().next()?, why))
         });
         Ok(Contents { text, notice, saved_as })
     }
+}
 
-    pub(crate) fn of_file(path: &Path) -> Result<Contents, String> {
-        Contents::read(File::open(path).map_err(|error| error.to_string())?)
-    }
+fn bytes_of(input: impl Read) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|it| it.to_string())?;
+    Ok(bytes)
+}
+
+pub(crate) fn bytes_at(path: &Path) -> Result<Vec<u8>, String> {
+    bytes_of(File::open(path).map_err(|error| error.to_string())?)
 }
 
 impl Notice {

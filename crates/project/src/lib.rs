@@ -9,10 +9,12 @@ mod decode;
 mod disk;
 mod modules;
 mod project;
+mod sighting;
 mod writing;
 
 pub use contents::Contents;
 pub use decode::text_of;
 pub use disk::{Stamp, identity, source_files};
 pub use project::Project;
-pub use writing::prelude_copy;
+pub use sighting::Sighting;
+pub use writing::{prelude_copy, prelude_path};

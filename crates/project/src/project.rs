@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 use sfun_ide::{Analyzer, Diagnostic, Name, SourceFile};
 
-use crate::contents::Notice;
+use crate::contents::{self, Notice};
 use crate::decode::SavedAs;
-use crate::{Contents, Stamp, identity, modules, writing};
+use crate::sighting::digest_of;
+use crate::{Contents, Sighting, Stamp, identity, modules, writing};
 
 /// What a file without a path is called.
 const UNNAMED: &str = "Main";
@@ -26,12 +27,20 @@ pub struct Project {
     spare: Vec<SourceFile>,
     /// What the last linking found at each path that it depends on.
     seen: FxHashMap<PathBuf, Stamp>,
+    /// The files that could not be read, until their sightings are taken.
+    unreadable: FxHashMap<PathBuf, Sighting>,
 }
 
 #[derive(Default)]
 struct Entry {
     /// Its [`identity`].
     path: Option<PathBuf>,
+    /// The path by which it was first read, which may go through links.
+    route: Option<PathBuf>,
+    /// Of the bytes on disk, when they were last read.
+    digest: Option<u64>,
+    /// Its text is given, but its file has been deleted, so imports no longer find it.
+    is_gone: bool,
     /// Where its imports are looked for.
     folder: Option<PathBuf>,
     source: Source,
@@ -76,8 +85,18 @@ impl Project {
         if let Some(&file) = self.by_path.get(&real).filter(is_current) {
             return Ok(file);
         }
-        let contents = Contents::of_file(path)?;
-        Ok(self.put(real, contents, Source::Disk(stamp)))
+        let bytes = contents::bytes_at(path);
+        let digest = bytes.as_deref().ok().map(digest_of);
+        let contents = bytes.and_then(|bytes| Contents::decode(&bytes)).inspect_err(|_| {
+            self.unreadable.insert(path.to_owned(), Sighting::Contents(digest));
+        })?;
+        let file = self.put(real, contents, Source::Disk(stamp));
+        let entry = self.entries.entry(file).or_default();
+        entry.digest = digest;
+        if entry.route.as_ref().is_none_or(|route| Some(identity(route)) != entry.path) {
+            entry.route = Some(path.to_owned());
+        }
+        Ok(file)
     }
 
     /// Lets `text` stand for the file at `path` until that is [closed](Project::close). If some
@@ -106,7 +125,34 @@ impl Project {
     }
 
     pub fn close(&mut self, file: SourceFile) {
-        self.entries.entry(file).and_modify(|entry| entry.source = Source::Stale);
+        self.entries
+            .entry(file)
+            .and_modify(|entry| (entry.source, entry.is_gone) = (Source::Stale, false));
+    }
+
+    /// Of two texts that are given for the file at `path`, `file` is now the one that imports find.
+    /// Returns whether that is a change.
+    pub fn prefer(&mut self, file: SourceFile, path: &Path) -> bool {
+        let path = identity(path);
+        let Some(other) = self.by_path.insert(path.clone(), file).filter(|&other| other != file)
+        else {
+            return false;
+        };
+        self.analyzer.set_module(file, &modules::name_of(&path));
+        self.entries.entry(other).and_modify(|entry| entry.path = None);
+        self.entries.entry(file).and_modify(|entry| entry.path = Some(path));
+        true
+    }
+
+    /// Says whether the file of a given text has been deleted.
+    pub fn set_gone(&mut self, file: SourceFile, is_gone: bool) {
+        self.entries.entry(file).and_modify(|entry| entry.is_gone = is_gone);
+    }
+
+    /// Has every file read again that is not given.
+    pub fn distrust_all(&mut self) {
+        let on_disk = self.entries.values_mut().filter(|entry| entry.source != Source::Given);
+        on_disk.for_each(|entry| entry.source = Source::Stale);
     }
 
     /// Has the file at `path` read again even if its stamp is the same.
@@ -143,6 +189,11 @@ impl Project {
     /// Its [`identity`]. The prelude and unnamed files have none.
     pub fn path(&self, file: SourceFile) -> Option<&Path> {
         self.entries.get(&file)?.path.as_deref()
+    }
+
+    /// The path by which it was found, which may go through links.
+    pub fn route(&self, file: SourceFile) -> Option<&Path> {
+        self.entries.get(&file)?.route.as_deref()
     }
 
     /// What reading the file found, and then what checking it does.

@@ -20,14 +20,17 @@ pub(crate) fn replace(
     file.persist(path).map(drop).map_err(|failure| failure.error)
 }
 
-/// A read-only file with this text, in the user's cache. Each version has its own.
-pub fn prelude_copy(text: &str) -> io::Result<PathBuf> {
+/// Where [`prelude_copy`] puts `text`: in the user's cache, where each version has a folder.
+pub fn prelude_path(text: &str) -> Option<PathBuf> {
     let version = BuildHasherDefault::<DefaultHasher>::default().hash_one(text);
-    let folder =
-        dirs::cache_dir().ok_or(io::ErrorKind::NotFound)?.join(format!("sfun/{version:016x}"));
-    let path = folder.join("prelude.sfun");
+    Some(dirs::cache_dir()?.join("sfun").join(format!("{version:016x}")).join("prelude.sfun"))
+}
+
+/// A read-only file with this text.
+pub fn prelude_copy(text: &str) -> io::Result<PathBuf> {
+    let path = prelude_path(text).ok_or(io::ErrorKind::NotFound)?;
     if !fs::read(&path).is_ok_and(|bytes| bytes == text.as_bytes()) {
-        fs::create_dir_all(&folder)?;
+        path.parent().map_or(Ok(()), fs::create_dir_all)?;
         replace(&path, text.as_bytes(), None)?;
         let mut permissions = path.metadata()?.permissions();
         permissions.set_readonly(true);

@@ -22,11 +22,13 @@ pub(crate) fn source_file(p: &mut Parser<'_>) {
 
 fn expect(p: &mut Parser<'_>, kind: SyntaxKind, what: &str) {
     if !p.eat(kind) {
+        p.lacks(kind);
         complaints::expected(p, what);
     }
 }
 
 fn missing(p: &mut Parser<'_>, what: &str) {
+    p.lacks(LowerName);
     complaints::expected(p, what);
     p.node(Missing, |_| {});
 }
@@ -113,6 +115,6 @@ fn level(p: &mut Parser<'_>, what: &str) {
     match p.current() {
         // A name in lower case is kept, to be matched against the levels that exist.
         UpperName | LowerName => p.node(LevelRef, Parser::bump),
-        _ => complaints::expected(p, what),
+        _ => expect(p, UpperName, what),
     }
 }

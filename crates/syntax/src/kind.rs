@@ -213,6 +213,10 @@ impl SyntaxKind {
         matches!(self, SyntaxKind::LineComment | SyntaxKind::BlockComment)
     }
 
+    pub fn is_closing_bracket(self) -> bool {
+        matches!(self, SyntaxKind::CloseParen | SyntaxKind::CloseBracket | SyntaxKind::CloseBrace)
+    }
+
     pub fn can_end_expression(self) -> bool {
         use SyntaxKind::*;
         matches!(

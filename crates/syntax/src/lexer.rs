@@ -108,3 +108,7 @@ pub(crate) fn quoted(lexer: &mut Lexer<'_, SyntaxKind>) {
     }
     lexer.bump(length);
 }
+
+pub fn is_keyword(word: &str) -> bool {
+    matches!(lex(word).0[..], [only] if only.kind.is_keyword())
+}

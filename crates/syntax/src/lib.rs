@@ -6,6 +6,7 @@
 pub mod ast;
 mod boundaries;
 mod builder;
+mod ending;
 mod error;
 mod grammar;
 mod kind;
@@ -16,8 +17,10 @@ mod reparse;
 #[cfg(test)]
 mod tests;
 
+pub use ending::ending;
 pub use error::{Replacement, SyntaxError, SyntaxErrorKind, SyntaxFix};
 pub use kind::{Sfun, SyntaxKind};
+pub use lexer::is_keyword;
 pub use literal::unquoted;
 pub use parser::MAX_NESTING;
 pub use reparse::likely_pieces;

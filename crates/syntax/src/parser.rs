@@ -28,6 +28,8 @@ pub(crate) struct Parser<'a> {
     deepest: usize,
     builder: Builder<'a>,
     errors: Vec<SyntaxError>,
+    /// The tokens that were expected after the last one of the text, in order.
+    lacking: Vec<SyntaxKind>,
 }
 
 impl<'a> Parser<'a> {
@@ -55,6 +57,7 @@ impl<'a> Parser<'a> {
             deepest: 0,
             builder: Builder::default(),
             errors: Vec::new(),
+            lacking: Vec::new(),
         }
     }
 
@@ -239,6 +242,15 @@ impl<'a> Parser<'a> {
                 p.bump();
             }
         });
+    }
+
+    /// Says that a token of this kind would have let the current rule go on.
+    pub(crate) fn lacks(&mut self, kind: SyntaxKind) {
+        self.lacking.extend((self.next == self.tokens.len()).then_some(kind));
+    }
+
+    pub(crate) fn lacking(&self) -> &[SyntaxKind] {
+        &self.lacking
     }
 
     pub(crate) fn has_failed(&self) -> bool {

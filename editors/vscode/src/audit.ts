@@ -2,6 +2,7 @@
 
 import * as vscode from "vscode";
 
+import { afterChanges } from "./changes";
 import { auditRequest, toLocation } from "./protocol";
 import type { Audit, Declassification } from "./protocol";
 import type { Server } from "./server";
@@ -21,10 +22,7 @@ function rowFor(found: Declassification): Row {
   return new Row(`${found.declaration}: ${found.from ?? "?"} → ${found.to}`, "unlock", rows).at(toLocation(found.location));
 }
 
-function summary({ declassifications: { length } }: Audit): string {
-  const hasErrors = vscode.languages
-    .getDiagnostics()
-    .some(([, found]): boolean => found.some((it): boolean => it.source === "sfun" && it.severity === vscode.DiagnosticSeverity.Error));
+function summary({ declassifications: { length }, hasErrors }: Audit): string {
   const count = length === 1 ? "1 declassification." : `${length === 0 ? "No" : String(length)} declassifications.`;
   return hasErrors ? `${count} The workspace has errors, so it may reveal more.` : count;
 }
@@ -32,46 +30,44 @@ function summary({ declassifications: { length } }: Audit): string {
 export class AuditView implements vscode.Disposable {
   private readonly tree = new Tree("sfun.audit");
   private readonly subscriptions: vscode.Disposable[];
-  private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly server: Server) {
-    const soon = (): void => {
-      clearTimeout(this.timer);
-      this.timer = setTimeout((): void => void this.refresh(), delayMs);
-    };
-    const watcher = vscode.workspace.createFileSystemWatcher("**/*.sfun");
+    const refresh = (): Promise<void> => this.refresh();
     this.subscriptions = [
       vscode.commands.registerCommand("sfun.showAudit", async (): Promise<void> => {
         await vscode.commands.executeCommand("sfun.audit.focus");
-        await this.refresh();
+        await refresh();
       }),
-      watcher,
-      ...[watcher.onDidChange, watcher.onDidCreate, watcher.onDidDelete].map((event): vscode.Disposable => event(soon)),
-      this.tree.view.onDidChangeVisibility(soon),
-      vscode.workspace.onDidChangeTextDocument(soon),
-      vscode.languages.onDidChangeDiagnostics(soon),
-      server.onDidLoad(soon),
+      this.tree.view.onDidChangeVisibility(refresh),
+      server.onDidChangeState(refresh),
+      afterChanges(server, delayMs, refresh),
     ];
   }
 
   /** An audit searches the whole workspace, so it is not made for a view that is hidden. */
   private async refresh(): Promise<void> {
-    const client = this.server.client;
-    if (!this.tree.view.visible || !client?.isRunning()) {
+    const { client, state } = this.server;
+    if (!this.tree.view.visible || client === undefined) {
+      // While the server is down, the view's welcome text says so.
+      this.tree.show(state.kind === "down" ? "" : "Waiting for the sfun server…", []);
       return;
     }
+    const show = (message: string, rows: Row[]): void => {
+      if (client === this.server.client) {
+        this.tree.show(message, rows);
+      }
+    };
     try {
       const audit = await client.sendRequest(auditRequest);
       const assumed = audit.assumptions.map((it): Row => new Row(`${it.name} :: ${it.scheme}`, "shield").at(toLocation(it.location)));
       const trusted = assumed.length > 0 ? [new Row("Assumed, and trusted", "shield", assumed)] : [];
-      this.tree.show(summary(audit), [...audit.declassifications.map(rowFor), ...trusted]);
+      show(summary(audit), [...audit.declassifications.map(rowFor), ...trusted]);
     } catch (error) {
-      this.tree.show(`The audit failed: ${String(error)}`, []);
+      show(`The audit failed: ${String(error)}`, []);
     }
   }
 
   dispose(): void {
-    clearTimeout(this.timer);
     vscode.Disposable.from(this.tree, ...this.subscriptions).dispose();
   }
 }

@@ -2,20 +2,23 @@ import * as vscode from "vscode";
 
 import { AuditView } from "./audit";
 import { Flows } from "./flows";
+import { Indentation } from "./indentation";
 import { LevelColours } from "./levels";
 import { Server, pathSetting } from "./server";
+import { Status } from "./status";
 
 let running: Server | undefined;
 
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   const log = vscode.window.createOutputChannel("sFun++", { log: true });
-  const colours = new LevelColours();
-  const server = new Server(context.extensionPath, log, colours);
+  const server = new Server(context.extensionPath, log);
   const restart = (): Promise<void> => server.restart();
   running = server;
   context.subscriptions.push(
     log,
-    colours,
+    new Status(server),
+    new Indentation(server),
+    new LevelColours(server),
     new Flows(server),
     new AuditView(server),
     vscode.commands.registerCommand("sfun.restartServer", restart),
@@ -27,7 +30,6 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
       if (event.affectsConfiguration(pathSetting)) {
         await restart();
       } else if (event.affectsConfiguration("sfun")) {
-        colours.paint();
         await server.announceSettings();
       }
     }),

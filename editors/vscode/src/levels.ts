@@ -1,8 +1,14 @@
 // Colours each name by its level. Themes know nothing of levels, so this reads the modifiers of the
-// semantic tokens as they pass, and lays its own colours over them.
+// semantic tokens, and lays its own colours over the text. It asks for the tokens itself, because
+// VS Code does not while semantic highlighting is off.
 
 import * as vscode from "vscode";
+import { SemanticTokensRequest } from "vscode-languageclient/node";
 
+import { afterChanges } from "./changes";
+import type { Server } from "./server";
+
+const delayMs = 150;
 const coloursSetting = "sfun.colours.levels";
 
 const shades = ["top", "middle1", "middle2", "middle3", "middle4"];
@@ -25,36 +31,58 @@ function stylesFor(shade: string): Style[] {
 
 export class LevelColours implements vscode.Disposable {
   private readonly styles = shades.flatMap(stylesFor);
-  /** For each document, the ranges of each style. */
-  private readonly ranges = new WeakMap<vscode.TextDocument, vscode.Range[][]>();
-  private readonly listener = vscode.window.onDidChangeVisibleTextEditors((): void => {
-    this.paint();
-  });
+  private readonly subscriptions: vscode.Disposable[];
 
-  update(document: vscode.TextDocument, { data }: vscode.SemanticTokens, legend: string[]): void {
-    const masks = this.styles.map(({ modifiers }): number => modifiers.reduce((mask, name): number => mask | (1 << legend.indexOf(name)), 0));
-    const found = masks.map((): vscode.Range[] => []);
-    let [line, column] = [0, 0];
-    for (let at = 0; at < data.length; at += numbersPerToken) {
-      const [lines = 0, columns = 0, length = 0, , modifiers = 0] = data.subarray(at, at + numbersPerToken);
-      [line, column] = [line + lines, (lines === 0 ? column : 0) + columns];
-      found[masks.findIndex((mask): boolean => (modifiers & mask) === mask)]?.push(new vscode.Range(line, column, line, column + length));
-    }
-    this.ranges.set(document, found);
-    this.paint();
+  constructor(private readonly server: Server) {
+    const refresh = (): Promise<void> => this.refresh();
+    this.subscriptions = [
+      vscode.window.onDidChangeVisibleTextEditors(refresh),
+      server.onDidChangeState(refresh),
+      afterChanges(server, delayMs, refresh),
+    ];
   }
 
-  paint(): void {
-    const isOn = vscode.workspace.getConfiguration().get<unknown>(coloursSetting) !== false;
-    for (const editor of vscode.window.visibleTextEditors) {
-      const found = isOn ? this.ranges.get(editor.document) : undefined;
+  private async refresh(): Promise<void> {
+    await Promise.all(vscode.window.visibleTextEditors.map((editor): Promise<void> => this.paint(editor)));
+  }
+
+  private async paint(editor: vscode.TextEditor): Promise<void> {
+    const { version } = editor.document;
+    const ranges = await this.rangesIn(editor.document);
+    // After an edit the answer is of another text, and a newer one is on its way.
+    if (version === editor.document.version) {
       this.styles.forEach(({ decoration }, index): void => {
-        editor.setDecorations(decoration, found?.[index] ?? []);
+        editor.setDecorations(decoration, ranges[index] ?? []);
       });
     }
   }
 
+  /** Those of each style. There are none unless the server says so now. */
+  private async rangesIn(document: vscode.TextDocument): Promise<vscode.Range[][]> {
+    const { client } = this.server;
+    const legend = client?.initializeResult?.capabilities.semanticTokensProvider?.legend.tokenModifiers;
+    const isOn = vscode.workspace.getConfiguration().get<unknown>(coloursSetting) !== false;
+    if (!client || !legend || !isOn || document.languageId !== "sfun") {
+      return [];
+    }
+    const textDocument = client.code2ProtocolConverter.asTextDocumentIdentifier(document);
+    const tokens = await client.sendRequest(SemanticTokensRequest.type, { textDocument }).catch((): null => null);
+    return tokens && client === this.server.client ? this.decode(tokens.data, legend) : [];
+  }
+
+  private decode(data: number[], legend: string[]): vscode.Range[][] {
+    const masks = this.styles.map(({ modifiers }): number => modifiers.reduce((mask, name): number => mask | (1 << legend.indexOf(name)), 0));
+    const ranges = masks.map((): vscode.Range[] => []);
+    let [line, column] = [0, 0];
+    for (let at = 0; at < data.length; at += numbersPerToken) {
+      const [lines = 0, columns = 0, length = 0, , modifiers = 0] = data.slice(at, at + numbersPerToken);
+      [line, column] = [line + lines, (lines === 0 ? column : 0) + columns];
+      ranges[masks.findIndex((mask): boolean => (modifiers & mask) === mask)]?.push(new vscode.Range(line, column, line, column + length));
+    }
+    return ranges;
+  }
+
   dispose(): void {
-    vscode.Disposable.from(this.listener, ...this.styles.map((it): vscode.TextEditorDecorationType => it.decoration)).dispose();
+    vscode.Disposable.from(...this.subscriptions, ...this.styles.map((style): vscode.TextEditorDecorationType => style.decoration)).dispose();
   }
 }

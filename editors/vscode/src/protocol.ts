@@ -1,7 +1,7 @@
 // The requests that are sfun's own. docs/editors.md has their formats.
 
 import * as vscode from "vscode";
-import { RequestType, RequestType0 } from "vscode-languageclient/node";
+import { NotificationType, RequestType, RequestType0 } from "vscode-languageclient/node";
 import type { Location } from "vscode-languageclient/node";
 
 export interface Step {
@@ -13,6 +13,7 @@ export interface Flow {
   summary: string;
   subject: Location;
   ways: Step[][];
+  titles?: string[];
   candidates?: Step[];
   slice?: Location[];
 }
@@ -31,6 +32,7 @@ export interface Declassification {
 export interface Audit {
   declassifications: Declassification[];
   assumptions: { location: Location; name: string; scheme: string }[];
+  hasErrors: boolean;
 }
 
 export type FlowRequest = RequestType<Location, Flow | null, void>;
@@ -39,6 +41,7 @@ export const leakRequest: FlowRequest = new RequestType("sfun/leak");
 export const sourcesRequest: FlowRequest = new RequestType("sfun/sources");
 export const destinationsRequest: FlowRequest = new RequestType("sfun/destinations");
 export const auditRequest = new RequestType0<Audit, void>("sfun/audit");
+export const diskChangedNotification = new NotificationType<object>("sfun/diskChanged");
 
 export function toLocation({ uri, range: { start, end } }: Location): vscode.Location {
   return new vscode.Location(vscode.Uri.parse(uri), new vscode.Range(start.line, start.character, end.line, end.character));

@@ -4,6 +4,7 @@ import * as vscode from "vscode";
 
 export class Row extends vscode.TreeItem {
   parent: Row | undefined;
+  private column: number | undefined;
 
   constructor(
     label: string,
@@ -20,10 +21,23 @@ export class Row extends vscode.TreeItem {
 
   /** Says where it is, and by default goes there when it is clicked. */
   at(location: vscode.Location, command?: vscode.Command): this {
-    const file = location.uri.path.slice(location.uri.path.lastIndexOf("/") + 1);
-    this.description = `${file}:${String(location.range.start.line + 1)}`;
+    this.description = `${vscode.workspace.asRelativePath(location.uri)}:${String(location.range.start.line + 1)}`;
+    this.column = location.range.start.character + 1;
     this.command = command ?? { title: "Open", command: "vscode.open", arguments: [location.uri, { selection: location.range }] };
     return this;
+  }
+
+  /** Adds the column to those of `siblings` that read the same, and so on among their children. */
+  static tellApart(siblings: Row[]): void {
+    const text = (row: Row): string => JSON.stringify([row.label, row.description]);
+    const counts = new Map<string, number>();
+    siblings.forEach((row): unknown => counts.set(text(row), (counts.get(text(row)) ?? 0) + 1));
+    for (const row of siblings) {
+      if (row.column !== undefined && counts.get(text(row)) !== 1) {
+        row.description = `${String(row.description)}:${String(row.column)}`;
+      }
+      Row.tellApart(row.children);
+    }
   }
 }
 
@@ -38,6 +52,7 @@ export class Tree implements vscode.TreeDataProvider<Row>, vscode.Disposable {
   }
 
   show(message: string, rows: Row[]): void {
+    Row.tellApart(rows);
     this.rows = rows;
     this.view.message = message;
     this.changes.fire(undefined);

@@ -2,22 +2,14 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
-import { setTimeout } from "node:timers/promises";
 
-import { openWorkbench } from "./workbench.mjs";
+import { openWorkbench, until } from "./workbench.mjs";
 
 const example = readFileSync(new URL("../../../fixtures/examples/salaries.sfun", import.meta.url), "utf8");
 const salaries = example.replace(/^-->.*\n/gm, "");
 
 /** The editor gives each colour a class, and plain text has `mtk1`. */
 const coloured = (within, word) => within.locator("span[class^=mtk]:not(.mtk1)", { hasText: new RegExp(`^\\s*${word}\\s*$`) }).first();
-
-async function until(holds) {
-  for (let tries = 0; !holds(); tries += 1) {
-    assert.ok(tries < 600, `never true: ${holds}`);
-    await setTimeout(100);
-  }
-}
 
 test("the packaged extension, in a trusted workspace", async (t) => {
   const notes = "# Notes\n\n```sfun\nsecret = protect 1 High\n```\n\nAfter it, protect is a plain word.\n";
@@ -93,7 +85,7 @@ test("the packaged extension, in a trusted workspace", async (t) => {
       await page.keyboard.press("Control+a");
       await page.keyboard.press("Delete");
       await page.keyboard.type("main = print (prot", { delay: 30 });
-    }, page.locator(".suggest-widget .monaco-list-row.focused", { hasText: "protect" }));
+    }, page.locator(".suggest-widget .monaco-list-row[data-index='0']", { hasText: "protect" }));
     await page.keyboard.press("Tab");
     await page.keyboard.type("1");
     await code.line("main = print (protect 1 High)").waitFor();
@@ -119,7 +111,7 @@ test("the packaged extension, in a trusted workspace", async (t) => {
   await t.test("a binary that is missing is explained, and a corrected setting needs no reload", async () => {
     code.write(".vscode/settings.json", JSON.stringify({ "sfun.server.path": "/nowhere/sfun" }));
     await page.locator(".notification-toast", { hasText: "Cannot find the sfun binary" }).waitFor();
-    await page.getByRole("button", { name: "Open Setting" }).waitFor();
+    await page.getByRole("link", { name: "Open Setting" }).waitFor();
     await code.squiggles.waitFor({ state: "detached" });
     await code.screenshot("missing");
     code.write(".vscode/settings.json", "{}");

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { openWorkbench } from "./workbench.mjs";
+import { openWorkbench, styleOf, until } from "./workbench.mjs";
 
 const staff = `-- What the office knows of each person.
 type Person = { name :: String, age :: Int^Medium, salary :: Int^High }
@@ -26,17 +26,10 @@ for (const [theme, top] of [["Dark", "rgb(255, 107, 122)"], ["Light", "rgb(196, 
     const settings = (more) => JSON.stringify({ "workbench.colorTheme": `Default ${theme} Modern`, ...more });
     const files = () => ({ "staff.sfun": staff, "report.sfun": report, ".vscode/settings.json": settings({}) });
     const code = await openWorkbench(t, files, { height: 900 });
-    const { page } = code;
-    const word = (line, text) => code.line(line).locator("span[class^=mtk]", { hasText: new RegExp(`^\\s*${text}\\s*$`) }).first();
-    const row = (name) => page.locator(".panel").getByRole("treeitem", { name });
+    const { page, word, row } = code;
     const screenshot = (name) => page.mouse.move(700, 500).then(() => code.screenshot(`${name}-${theme.toLowerCase()}`));
     /** Decorations come a moment after the text, so this waits for them. */
-    async function hasStyle(target, property, isWanted) {
-      for (let tries = 0; !isWanted(await target.evaluate((it, name) => it.ownerDocument.defaultView.getComputedStyle(it)[name], property)); tries += 1) {
-        assert.ok(tries < 300, `${property} never became ${isWanted}`);
-        await page.waitForTimeout(100);
-      }
-    }
+    const hasStyle = (target, property, isWanted) => until(async () => isWanted(await styleOf(target, property)), () => `${property} never became ${isWanted}`);
 
     await t.test("names have the colours of their levels, with hints and lenses", async () => {
       await code.open("report.sfun");

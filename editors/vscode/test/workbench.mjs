@@ -1,12 +1,14 @@
 // Opens a folder in real VS Code, served by code-server and driven through Chromium.
 // `cargo xtask editors` installs those, and sets the variables that are read here.
 
+import assert from "node:assert/strict";
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, openSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { createInterface } from "node:readline";
+import { setTimeout } from "node:timers/promises";
 
 import { chromium } from "playwright-core";
 
@@ -31,7 +33,6 @@ const quietSettings = {
   "editor.minimap.enabled": false,
   "editor.fontFamily": "DejaVu Sans Mono",
   "editor.hover.above": false,
-  "editor.wordBasedSuggestions": "off",
   "files.autoSave": "off",
 };
 
@@ -78,6 +79,16 @@ function launchBrowser() {
   });
 }
 
+/** Waits for what no locator can. */
+export async function until(holds, describe = () => `never true: ${holds}`) {
+  for (let tries = 0; !(await holds()); tries += 1) {
+    assert.ok(tries < 600, describe());
+    await setTimeout(100);
+  }
+}
+
+export const styleOf = (target, property) => target.evaluate((it, name) => it.ownerDocument.defaultView.getComputedStyle(it)[name], property);
+
 /** `files` gives the contents of the workspace, by name, from the path that it will have. */
 export async function openWorkbench(t, files, { isTrusted = true, height = 640 } = {}) {
   const home = mkdtempSync(path.join(tmpdir(), "sfun-vscode-"));
@@ -113,6 +124,13 @@ export async function openWorkbench(t, files, { isTrusted = true, height = 640 }
     hover,
     line: (text) => editor.locator(".view-line").filter({ hasText: text }),
     write: (name, text) => write(path.join(folder, name), text),
+    read: (name) => readFileSync(path.join(folder, name), "utf8"),
+    remove: (name) => rmSync(path.join(folder, name), { recursive: true }),
+    /** The settings of the machine on which the server runs, since this is a remote window. */
+    writeRemoteSettings: (settings) => write(path.join(home, "data/Machine/settings.json"), JSON.stringify(settings)),
+    word: (line, text) => editor.locator(".view-line").filter({ hasText: line }).locator("span[class^=mtk]", { hasText: new RegExp(`^\\s*${text}\\s*$`) }).first(),
+    row: (name) => page.locator(".panel").getByRole("treeitem", { name }),
+    status: (text) => page.locator(".statusbar-item", { hasText: text }),
     screenshot: (name) => page.screenshot({ path: path.join(SFUN_SCREENSHOTS, `${name}.png`), animations: "disabled" }),
     /** The process ids of the servers that run from this workbench's extension. */
     servers: () => spawnSync("pgrep", ["-f", `^${home}/.*/sfun lsp`], { encoding: "utf8" }).stdout.split("\n").filter(Boolean),

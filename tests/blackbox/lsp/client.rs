@@ -182,6 +182,14 @@ impl Client {
         self.ask("textDocument/codeAction", params)
     }
 
+    /// The resident memory of the server.
+    #[cfg(target_os = "linux")]
+    pub(super) fn mebibytes(&self) -> usize {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+        let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap();
+        line.trim_end_matches("kB").trim().parse::<usize>().unwrap() >> 10
+    }
+
     pub(super) fn close_input(&mut self) {
         self.input = None;
     }

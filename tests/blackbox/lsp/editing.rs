@@ -197,6 +197,8 @@ fn writing() {
         {label: [16,21]}]}], activeSignature: 0, activeParameter: 1}"#]]);
     let options = json!({"options": {"tabSize": 2, "insertSpaces": true}});
     assert_eq!(session.ask("textDocument/formatting", (0, 0), options), Value::Null);
+    let told = session.client.wait_for(|message| message["method"] == "window/showMessage");
+    assert!(text(&told["params"]["message"]).contains("has a syntax error"), "{told}");
     session.client.finish();
 }
 
@@ -369,14 +371,14 @@ fn views_for_security() {
         {uri: "main.sfun", range: 5:13-49}]}"#]]);
     session.check("sfun/sources", (0, 0), at(4, 14, 29), expect![[r#"
         {summary: "`(snd card).pin` is High. It is reached from 1 source.", subject: {uri: "main.sfun", range: 4:15-29}, ways: [[{location: {uri: "bank.sfun", range: 0:25-29}, message: "High comes from the declaration of the field `pin`"},
-        {location: {uri: "main.sfun", range: 4:15-29}, message: "`(snd card).pin` is High"}]]}"#]]);
+        {location: {uri: "main.sfun", range: 4:15-29}, message: "`(snd card).pin` is High"}]], titles: ["High comes from the declaration of the field `pin`"]}"#]]);
     session.check("sfun/destinations", (0, 0), at(5, 36, 36), expect![[r#"
         {summary: "`tries` goes to 1 place.", subject: {uri: "main.sfun", range: 5:36-41}, ways: [[{location: {uri: "main.sfun", range: 5:36-41}, message: "`tries` starts here"},
         {location: {uri: "main.sfun", range: 5:14-41}, message: "it is passed to `Bank.check`"},
         {location: {uri: "bank.sfun", range: 1:39-40}, message: "`n` holds it"},
         {location: {uri: "bank.sfun", range: 1:27-40}, message: "`card.pin == n` is computed from it"},
-        {location: {uri: "bank.sfun", range: 1:15-45}, message: "it is declassified to Low"}]]}"#]]);
+        {location: {uri: "bank.sfun", range: 1:15-45}, message: "it is declassified to Low"}]], titles: ["it is declassified to Low"]}"#]]);
     let audit = session.client.ask("sfun/audit", Value::Null);
-    expect![[r#"{declassifications: [{location: {uri: "bank.sfun", range: 1:15-45}, operand: {uri: "bank.sfun", range: 1:27-40}, declaration: "check", from: "High", to: "Low", sources: [{location: {uri: "bank.sfun", range: 0:14-17}, level: "High", description: "`pin` of the type `Card`"}], dependsOnCallers: false, complete: true}], assumptions: []}"#]].assert_eq(&session.brief(&audit));
+    expect![[r#"{declassifications: [{location: {uri: "bank.sfun", range: 1:15-45}, operand: {uri: "bank.sfun", range: 1:27-40}, declaration: "check", from: "High", to: "Low", sources: [{location: {uri: "bank.sfun", range: 0:14-17}, level: "High", description: "`pin` of the type `Card`"}], dependsOnCallers: false, complete: true}], assumptions: [], hasErrors: true}"#]].assert_eq(&session.brief(&audit));
     session.client.finish();
 }

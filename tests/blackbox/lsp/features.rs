@@ -35,7 +35,7 @@ fn see_a_leak_hover_fix_it_and_undo() {
     assert!(client.edit(URI, 2, edit["range"].clone(), text(&edit["newText"])).is_empty());
 
     let mut again = client.edit(URI, 3, range((1, 8), (1, 18)), "protect");
-    let edit = again[0]["relatedInformation"].as_array_mut().unwrap().remove(0);
+    let edit = again[0]["relatedInformation"].as_array_mut().unwrap().remove(1);
     assert_eq!((&edit["location"]["range"], again), (&range((1, 8), (1, 15)), found));
     client.finish();
 }
@@ -110,7 +110,7 @@ fn a_comment_stays_text_in_markdown() {
 #[test]
 fn a_client_without_capabilities_gets_nothing_that_it_did_not_ask_for() {
     let mut client = Client::start(json!({}));
-    expect![[r#"{"positionEncoding":"utf-16","textDocumentSync":{"openClose":true,"change":2},"selectionRangeProvider":true,"hoverProvider":true,"completionProvider":{"triggerCharacters":[".","^"]},"signatureHelpProvider":{"triggerCharacters":[" "]},"definitionProvider":true,"typeDefinitionProvider":true,"implementationProvider":true,"referencesProvider":true,"documentHighlightProvider":true,"documentSymbolProvider":true,"workspaceSymbolProvider":true,"codeLensProvider":{"resolveProvider":false},"documentFormattingProvider":true,"renameProvider":true,"foldingRangeProvider":true,"workspace":{"workspaceFolders":{"supported":true,"changeNotifications":true}},"callHierarchyProvider":true,"semanticTokensProvider":{"legend":{"tokenTypes":["function","variable","parameter","enumMember","property","type","typeParameter","decorator","namespace","keyword","comment","string","number","method","class","modifier"],"tokenModifiers":["declaration","mutable","secret","holdsSecret","top","middle1","middle2","middle3","middle4"]},"range":true,"full":true},"inlayHintProvider":true}"#]].assert_eq(&client.offered.to_string());
+    expect![[r#"{"positionEncoding":"utf-16","textDocumentSync":{"openClose":true,"change":2},"selectionRangeProvider":true,"hoverProvider":true,"completionProvider":{"triggerCharacters":[".","^"]},"signatureHelpProvider":{"triggerCharacters":[" "]},"definitionProvider":true,"typeDefinitionProvider":true,"implementationProvider":true,"referencesProvider":true,"documentHighlightProvider":true,"documentSymbolProvider":true,"workspaceSymbolProvider":true,"codeLensProvider":{"resolveProvider":false},"documentFormattingProvider":true,"documentOnTypeFormattingProvider":{"firstTriggerCharacter":"\n","moreTriggerCharacter":[" ","|",")","]","}","=","e"]},"renameProvider":true,"foldingRangeProvider":true,"workspace":{"workspaceFolders":{"supported":true,"changeNotifications":true}},"callHierarchyProvider":true,"semanticTokensProvider":{"legend":{"tokenTypes":["function","variable","parameter","enumMember","property","type","typeParameter","decorator","namespace","keyword","comment","string","number","method","class","modifier"],"tokenModifiers":["declaration","mutable","secret","holdsSecret","top","middle1","middle2","middle3","middle4"]},"range":true,"full":true},"inlayHintProvider":true}"#]].assert_eq(&client.offered.to_string());
     let found = client.open(URI, LEAK);
     assert_eq!(found[0].get("relatedInformation"), None);
     assert!(text(&found[0]["message"]).contains("line 1: High comes from here"));

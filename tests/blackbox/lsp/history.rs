@@ -100,3 +100,24 @@ fn an_edit_keeps_its_extent_and_is_not_mistaken_for_one_beside_the_way() {
     );
     client.finish();
 }
+
+#[test]
+fn in_a_file_that_is_typed_or_pasted_in_one_go_the_last_change_is_named_after_the_source() {
+    let source = "pin = protect 1 High\ncopy = pin\nmain = print copy";
+    let mut client = Client::start(modern());
+    client.open(URI, "");
+    let (mut found, mut at) = (Vec::new(), (0, 0));
+    for (key, version) in source.chars().zip(2..) {
+        found = client.edit(URI, version, range(at, at), &key.to_string());
+        at = if key == '\n' { (at.0 + 1, 0) } else { (at.0, at.1 + 1) };
+    }
+    assert_eq!(edits_named(&found), [range((2, 13), (2, 17))]);
+    let notes = items(&found[0]["relatedInformation"]);
+    assert_eq!(notes[0]["message"], "High comes from here");
+    assert!(text(&notes[1]["message"]).contains("this edit"));
+
+    client.edit(URI, 100, range((0, 0), at), "");
+    let pasted = client.edit(URI, 101, range((0, 0), (0, 0)), source);
+    assert_eq!(edits_named(&pasted), [range((2, 7), (2, 17))]);
+    client.finish();
+}

@@ -221,3 +221,22 @@ fn a_step_in_the_prelude_stays_with_the_one_before() {
     assert_eq!(steps[inside]["location"], steps[inside - 1]["location"]);
     client.finish();
 }
+
+#[test]
+fn a_deleted_file_leaves_the_program_while_its_tab_is_open_and_the_client_is_told() {
+    let released = "key = declassify (protect 1 High) Low\n";
+    let files = [("main.sfun", MAIN), ("store/keys.sfun", released)];
+    let mut session = Session::start(&files, json!({"experimental": {"diskChanged": true}}));
+    session.open("store/keys.sfun", released);
+    let count = |session: &mut Session| {
+        items(&session.client.ask("sfun/audit", json!({}))["declassifications"]).len()
+    };
+    assert_eq!(count(&mut session), 1);
+    std::fs::remove_dir_all(session.root.join("store")).unwrap();
+    assert_eq!(count(&mut session), 0);
+    session.client.wait_for(|message| message["method"] == "sfun/diskChanged");
+    session.wait_until(&[("main.sfun", "name/unknown-module")]);
+    write(&session.root.join("store/keys.sfun"), released);
+    assert_eq!(count(&mut session), 1);
+    session.wait_until(&[]);
+}

@@ -10,6 +10,18 @@ use serde_json::{Value, json};
 
 const URI: &str = "untitled:bench.sfun";
 
+const VIEWS: [&str; 9] = [
+    "semanticTokens/full",
+    "codeLens",
+    "documentSymbol",
+    "inlayHint",
+    "foldingRange",
+    "codeAction",
+    "documentHighlight",
+    "hover",
+    "completion",
+];
+
 pub(super) struct Client {
     server: Child,
     input: ChildStdin,
@@ -30,12 +42,48 @@ impl Client {
         client
             .exchange(json!({"id": 0, "method": "initialize", "params": {"capabilities": {}}}))?;
         client.send(json!({"method": "initialized", "params": {}}))?;
-        let document = json!({"uri": URI, "languageId": "sfun", "version": 1, "text": text});
-        let (_, found) = client.exchange(
+        client.open_document(URI, text)?;
+        Ok(client)
+    }
+
+    fn open_document(&mut self, uri: &str, text: &str) -> Result<()> {
+        let document = json!({"uri": uri, "languageId": "sfun", "version": 1, "text": text});
+        let (_, found) = self.exchange(
             json!({"method": "textDocument/didOpen", "params": {"textDocument": document}}),
         )?;
         ensure!(found["params"]["diagnostics"] == json!([]), "the program has errors: {found}");
-        Ok(client)
+        Ok(())
+    }
+
+    /// Pastes `text` into a new document, looks at it, and closes it unsaved.
+    pub(super) fn paste_and_close(&mut self, uri: &str, text: &str) -> Result<()> {
+        self.open_document(uri, text)?;
+        self.view_document(uri)?;
+        let params = json!({"textDocument": {"uri": uri}});
+        self.exchange(json!({"method": "textDocument/didClose", "params": params})).map(drop)
+    }
+
+    /// Asks for all that an editor shows after an edit.
+    pub(super) fn view(&mut self) -> Result<()> {
+        self.view_document(URI)
+    }
+
+    fn view_document(&mut self, uri: &str) -> Result<()> {
+        let [start, end] = [0, 60].map(|line| json!({"line": line, "character": 0}));
+        let params = json!({
+            "textDocument": {"uri": uri},
+            "position": end,
+            "range": {"start": start, "end": end},
+            "context": {"diagnostics": [], "triggerKind": 1},
+        });
+        for name in VIEWS {
+            self.last_id += 1;
+            let method = format!("textDocument/{name}");
+            let (_, answer) =
+                self.exchange(json!({"id": self.last_id, "method": method, "params": params}))?;
+            ensure!(answer.get("result").is_some(), "{method} gave {answer}");
+        }
+        Ok(())
     }
 
     fn send(&mut self, mut message: Value) -> Result<()> {

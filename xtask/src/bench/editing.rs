@@ -102,3 +102,25 @@ pub(super) fn memory(bench: &Bench<'_>) -> Result<()> {
     println!("| The server's memory | {} |", sizes.join(" | "));
     Ok(())
 }
+
+/// In each round all declarations go and come back, and others are pasted and closed unsaved.
+pub(super) fn day_of_work(bench: &Bench<'_>) -> Result<()> {
+    let (program, pasted) = (Program::of(USUAL), Program::of(USUAL / 10));
+    let mut client = Client::open(&bench.sfun, &program.sfun)?;
+    client.view()?;
+    let mut sizes = vec![format!("{:.1} MiB", client.memory()?)];
+    for round in 1..=ROUNDS {
+        for (removed, text) in [(0, "(*"), (2, "")] {
+            client.edit((0, 0), removed, text)?;
+            client.view()?;
+        }
+        let renamed = pasted.sfun.replace("step", &format!("round{round}_"));
+        client.paste_and_close(&format!("untitled:pasted{round}"), &renamed)?;
+        if round % (ROUNDS / 5) == 0 {
+            sizes.push(format!("{:.1} MiB", client.memory()?));
+        }
+    }
+    heading(&["Rounds of a day's work", "0", "8", "16", "24", "32", "40"]);
+    println!("| The server's memory | {} |", sizes.join(" | "));
+    Ok(())
+}

@@ -39,14 +39,13 @@ impl<'db> Origins<'db> {
     }
 }
 
-/// Those above the bottom that reach `starts`, which are in `item`. Nearest first.
+/// Those above the bottom that reach `starts`. Nearest first.
 pub(crate) fn origins<'db>(
     program: &Program<'_, 'db>,
-    item: Item<'db>,
-    starts: impl Iterator<Item = Var>,
+    starts: impl Iterator<Item = (Item<'db>, Var)>,
 ) -> Origins<'db> {
     let mut found = Origins {
-        walk: Walk::from(item, starts),
+        walk: Walk::from(starts),
         sources: Vec::new(),
         depends_on_callers: false,
         is_complete: true,

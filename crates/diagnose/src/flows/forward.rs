@@ -25,13 +25,12 @@ struct Search<'a, 'db> {
 /// Up to `most`, nearest first, and whether those are all.
 pub(super) fn ends<'db>(
     program: &Program<'_, 'db>,
-    item: Item<'db>,
-    starts: impl Iterator<Item = Var>,
+    starts: impl Iterator<Item = (Item<'db>, Var)>,
     most: usize,
 ) -> (Vec<Way<'db>>, bool) {
     let mut search = Search {
         program,
-        walk: Walk::from(item, starts),
+        walk: Walk::from(starts),
         groups: FxHashMap::default(),
         ways: Vec::new(),
         ended_at: FxHashSet::default(),

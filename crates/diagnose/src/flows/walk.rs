@@ -76,9 +76,9 @@ pub(super) struct Walk<'db> {
 }
 
 impl<'db> Walk<'db> {
-    pub(super) fn from(item: Item<'db>, starts: impl Iterator<Item = Var>) -> Walk<'db> {
+    pub(super) fn from(starts: impl Iterator<Item = (Item<'db>, Var)>) -> Walk<'db> {
         let mut walk = Walk::default();
-        for var in starts {
+        for (item, var) in starts {
             walk.add(Node {
                 item,
                 var,

@@ -1,8 +1,9 @@
 //! The query that finds the kind and the level of each name in one item.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sfun_diagnose::is_inferred;
 use sfun_hir::{Body, Db, Expr, Item, LocalId, LocalKind, Meaning, Site, Span, Statement};
-use sfun_hir::{file_lattice, item_body, item_source_map};
+use sfun_hir::{file_lattice, item_body, item_source_map, lattice_home};
 use sfun_infer::{Inspector, Slot, item_analysis};
 use sfun_lattice::{Lattice, Level};
 use sfun_syntax::TextSize;
@@ -116,8 +117,23 @@ impl Roles {
     }
 }
 
+/// Two queries, since salsa would never free one that took `is_inferred` as a second argument.
+pub(super) fn item_marks<'db>(db: &'db dyn Db, item: Item<'db>) -> &'db [Mark] {
+    if is_inferred(db, item) { marks_with_levels(db, item) } else { marks_without_levels(db, item) }
+}
+
 #[salsa::tracked(returns(deref))]
-pub(super) fn item_marks<'db>(db: &'db dyn Db, item: Item<'db>, facts: Facts) -> Vec<Mark> {
+fn marks_with_levels<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Mark> {
+    marks(db, item, true)
+}
+
+#[salsa::tracked(returns(deref))]
+fn marks_without_levels<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Mark> {
+    marks(db, item, false)
+}
+
+fn marks<'db>(db: &'db dyn Db, item: Item<'db>, is_inferred: bool) -> Vec<Mark> {
+    let facts = Facts { is_inferred, lattice: lattice_home(db, item.file(db)) };
     let (body, lattice) = (&*item_body(db, item).body, &*file_lattice(db, item.file(db)).order);
     let roles = Roles::of(body, |site| item_source_map(db, item).span(site));
     let analysis = facts.is_inferred.then(|| item_analysis(db, item));

@@ -1,4 +1,4 @@
-//! The kind and the type of what is offered.
+//! The kind, the type and the comment of what is offered.
 
 use sfun_hir::{
     Builtin, Db, Expr, Meaning, Name, SourceFile, file_lattice, item_source_map, outline,
@@ -6,13 +6,38 @@ use sfun_hir::{
 use sfun_infer::{bare_names, scheme_of_name};
 use sfun_syntax::TextRange;
 
-use super::Candidate;
+use super::{Candidate, Completion};
+use crate::comments::{comment_above, comment_at, comment_of};
 use crate::symbol::{Kind, kind_of, scheme_text};
 
 /// The type of each costs a search of the whole declaration.
 const MAX_TYPED_LOCALS: usize = 24;
 
 pub(super) fn describe<'db>(
+    db: &'db dyn Db,
+    file: SourceFile,
+    name: Name,
+    candidate: Candidate<'db>,
+    rank: usize,
+) -> Completion {
+    let documentation = match candidate {
+        Candidate::Declared(meaning) => comment_of(db, meaning),
+        Candidate::BuiltIn(builtin) => Some(builtin.documentation().to_owned()),
+        Candidate::Local(binder) => comment_at(db, file, binder),
+        Candidate::Field(data, index) => {
+            comment_above(db, data.item(db), data.declaration(db).fields[0][index].owner.local)
+        }
+        Candidate::Snippet(_) | Candidate::Other(_) => None,
+    };
+    let snippet = match candidate {
+        Candidate::Snippet(snippet) => Some(snippet.text(&file_lattice(db, file).order)),
+        _ => None,
+    };
+    let (kind, detail) = kind_and_type(db, file, candidate, rank);
+    Completion { label: name.into(), kind, detail, documentation, snippet }
+}
+
+fn kind_and_type<'db>(
     db: &'db dyn Db,
     file: SourceFile,
     candidate: Candidate<'db>,
@@ -47,6 +72,7 @@ pub(super) fn describe<'db>(
                 ),
             )
         }
+        Candidate::Snippet(snippet) => (Kind::Keyword, Some(snippet.description.to_owned())),
         Candidate::Other(kind) => (kind, None),
     }
 }

@@ -19,6 +19,8 @@ pub(super) enum Place {
     Permission,
     /// In a class, where a field or a method can start.
     ClassMember,
+    /// After the name of a class, where it is declared.
+    ClassHeader,
     /// Of the record at `subject`, or of one that has the `given` fields too.
     Field {
         subject: Option<TextRange>,
@@ -44,26 +46,38 @@ impl Place {
     pub(super) fn of(probe: &Probe, text: &str) -> Option<Place> {
         let parent =
             probe.token.parent().filter(|_| matches!(probe.token.kind(), LowerName | UpperName))?;
-        if text[..probe.typed().start().into()]
+        let previous = probe.earlier().next().map(|it| it.kind());
+        let is_capitalised = probe.token.kind() == UpperName;
+        // A lower-case word that has been begun is a new name in a pattern, and a variable in a type.
+        let is_new_name = !is_capitalised && !probe.typed().is_empty();
+        let is_at_margin = text[..probe.typed().start().into()]
             .chars()
             .next_back()
-            .is_none_or(|it| matches!(it, '\n' | '\r'))
-        {
-            return Some(Place::Declaration);
+            .is_none_or(|it| matches!(it, '\n' | '\r'));
+        if is_at_margin && !is_in_closed_class(probe) {
+            // What is declared further on in the line has its name already.
+            let is_named = parent.kind() == Binder
+                && probe.has_more_in_line()
+                && !sfun_syntax::is_keyword(&text[probe.word()]);
+            return (!is_named).then_some(Place::Declaration);
         }
         if parent.ancestors().any(|it| it.kind() == ImportDeclaration) {
             return in_import(probe);
         }
-        let previous = probe.earlier().next().map(|it| it.kind());
         let outer = parent.parent().unwrap_or_else(|| parent.clone());
         let is_pattern = outer.kind() == ConstructorPattern;
         let follows_extends = probe.earlier().next().is_some_and(|it| {
             it.text() == "extends" && it.parent().is_some_and(|it| it.kind() == ClassDefinition)
         });
-        Some(match (parent.kind(), outer.kind()) {
+        let place = match (parent.kind(), outer.kind()) {
             _ if matches!(previous, Some(New | Is | As)) || follows_extends => Place::Class,
             (PermissionRef, _) => Place::Permission,
+            (Error, ClassDefinition) if probe.earlier().all(|it| it.kind() != OpenBrace) => {
+                Place::ClassHeader
+            }
+            (ClassDefinition, _) => Place::ClassHeader,
             (Error, ClassDefinition) => Place::ClassMember,
+            (NamedType, _) if is_new_name && may_start_member(probe) => Place::ClassMember,
             (own @ (NameRef | NamedType), _)
                 if previous == Some(Dot) && path_of(parent.green()).contains('.') =>
             {
@@ -99,8 +113,44 @@ impl Place {
             _ => Place::Expression {
                 follows_operand: previous.is_some_and(|it| it.can_end_expression()),
             },
-        })
+        };
+        match place {
+            Place::Pattern | Place::Type if is_new_name => None,
+            Place::Level if is_new_name && outer.kind() != Relabel => None,
+            _ => Some(place),
+        }
     }
+}
+
+fn is_in_closed_class(probe: &Probe) -> bool {
+    let class = probe.token.parent_ancestors().find(|it| it.kind() == ClassDefinition);
+    class.is_some_and(|class| class.last_token().is_some_and(|it| it.kind() == CloseBrace))
+}
+
+/// Whether the cursor opens a line of a class, after a member that could end there.
+pub(super) fn may_start_member(probe: &Probe) -> bool {
+    let is_member = |node: &SyntaxNode| matches!(node.kind(), ClassField | MethodDefinition);
+    let member = probe.token.parent_ancestors().find(is_member);
+    let is_complete = |member: SyntaxNode| {
+        let before = probe.token.text_range().start() - member.text_range().start();
+        let so_far = format!("class X {{ {}}}", member.text().slice(..before));
+        sfun_syntax::parse(&so_far).errors().is_empty()
+    };
+    probe.opens_line()
+        && probe.earlier().next().is_some_and(|it| it.kind().can_end_expression())
+        && member.is_some_and(is_complete)
+}
+
+/// There a form with a keyword would need brackets.
+pub(super) fn is_atom_expected(probe: &Probe) -> bool {
+    probe.earlier().next().is_some_and(|it| matches!(it.kind(), Protect | Declassify | OpenBrace))
+}
+
+pub(super) fn starts_statement(probe: &Probe) -> bool {
+    probe.earlier().next().is_some_and(|it| {
+        let is_field = it.parent().is_some_and(|parent| parent.kind() == FieldValue);
+        matches!(it.kind(), Equals | FatArrow | In | Semicolon | Do | OpenParen) && !is_field
+    })
 }
 
 fn in_import(probe: &Probe) -> Option<Place> {

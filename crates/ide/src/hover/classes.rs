@@ -4,8 +4,9 @@ use sfun_hir::{
     Body, Class, Definition, FieldId, Item, Meaning, Permission, Site, Space, item_source_map,
     outline, path_of,
 };
+use sfun_hir::{Db, SourceFile, file_lattice, item_body};
 use sfun_infer::{Scheme, bare_names, item_analysis};
-use sfun_syntax::{SyntaxKind, SyntaxToken};
+use sfun_syntax::{SyntaxKind, SyntaxToken, TextRange};
 
 use super::data::MAX_SHOWN_CHARS;
 use super::{Context, Hover, MAX_LISTED, Names, listed, signature_text};
@@ -15,6 +16,19 @@ use crate::symbol::{Symbol, scheme_of};
 
 /// A method with more types than this shows its first ones.
 const MAX_TYPES: usize = 12;
+
+/// One line about the class whose first word is at `keyword`: its head, and its fields' types.
+pub(crate) fn class_summary(db: &dyn Db, file: SourceFile, keyword: TextRange) -> Option<String> {
+    if !matches!(&file.text(db)[keyword], "class" | "and") {
+        return None;
+    }
+    let (item, span) = outline(db, file).locate(db, keyword)?;
+    let (class, names) = (item_body(db, item).body.classes().nth(span.part)?, bare_names(db));
+    let printer = ClassPrinter::new(db, item, &file_lattice(db, file).order, &names);
+    let fields = printer.fields(class).map(|field| field.replacen("var ", "", 1));
+    let holds = listed(fields).map(|fields| format!(", with {fields}"));
+    Some(format!("class {}{}", printer.head(class), holds.unwrap_or_default()))
+}
 
 impl<'db> Names<'db> {
     /// For a permission, for a name in the head of a class, and for a field where it is declared.
@@ -26,6 +40,10 @@ impl<'db> Names<'db> {
     ) -> Option<Hover> {
         let parent = token.parent()?;
         match (parent.kind(), parent.parent()?.kind()) {
+            // Its keywords and braces. They are also the place of the binding for `new`.
+            (SyntaxKind::ClassDefinition, _) => {
+                Some(self.data(item_body(self.db, item).body.classes().nth(part)?.id))
+            }
             (SyntaxKind::PermissionRef, _) => {
                 match item.find(self.db, Space::Permission, &path_of(parent.green()))? {
                     Meaning::Type(permission) => Some(self.data(permission)),
@@ -43,7 +61,7 @@ impl<'db> Names<'db> {
                     item_source_map(self.db, item),
                     outline(self.db, self.file).locate(self.db, token.text_range())?.1,
                 );
-                let declaration = sfun_hir::item_body(self.db, item).body.data.get(part)?;
+                let declaration = item_body(self.db, item).body.data.get(part)?;
                 let mut names = declaration.fields[0]
                     .iter()
                     .map(|it| it.owner.local)

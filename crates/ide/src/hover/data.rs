@@ -6,6 +6,7 @@ use sfun_infer::{Described, bare_names, item_analysis};
 use sfun_syntax::{SyntaxNode, TextRange};
 
 use super::{Context, Hover, Names, named};
+use crate::comments::comment_above;
 use crate::signatures::ClassPrinter;
 
 /// A longer declaration is cut short.
@@ -20,7 +21,7 @@ impl<'db> Names<'db> {
             .map_or_else(|| code_in(&declaration, declaration.text_range()), |it| self.class(it));
         Hover {
             signature: text.strip_prefix("and").map_or(text.clone(), |rest| format!("type{rest}")),
-            documentation: self.comment_above(item, data.declaration(self.db).name.local),
+            documentation: comment_above(self.db, item, data.declaration(self.db).name.local),
             ..Hover::default()
         }
     }
@@ -32,7 +33,7 @@ impl<'db> Names<'db> {
     ) -> Option<Hover> {
         let own = &constructor.data.declaration(self.db).constructors[constructor.index as usize];
         let scheme = self.scheme_of(Expr::Constructor(constructor, Name::default()))?;
-        let documentation = self.comment_above(constructor.data.item(self.db), own.local);
+        let documentation = comment_above(self.db, constructor.data.item(self.db), own.local);
         let documentation = documentation.or_else(|| self.data(constructor.data).documentation);
         Some(Hover { documentation, ..named(&own.name, &scheme, here) })
     }
@@ -54,7 +55,7 @@ impl<'db> Names<'db> {
                 None => code_in(&part, whole.map_or(start, |whole| whole.text_range())),
             },
             level: Some(format!("A field of `{}`.", declaration.name.name)),
-            documentation: self.comment_above(item, field.owner.local),
+            documentation: comment_above(self.db, item, field.owner.local),
             ..Hover::default()
         }
     }

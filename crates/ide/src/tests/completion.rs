@@ -32,7 +32,7 @@ fn names_in_sight_come_nearest_first_with_their_schemes() {
         expect![[r#"
             "t": top :: Int^l; tally :: Int^l; total :: Int^Low; twice :: Int^l -> Int^l; tl :: (List a^m)^l -> (List a^m)^l; take :: Int^l -> (List a^m)^l -> (List a^m)^l
             "ind": index :: a^Low; find :: l <= n => (a^m -[n]-> Bool^l)^l -> (List a^m)^l -[n]-> (Option a^m)^l
-            "in": inner :: (a^Low, b^Low); print :: Deep a <= Low => a^Low -[Low]-> a^Low; codePoints :: String^l -> (List Int^l)^l; fromCodePoints :: (List Int^l)^l -> String^l; contains :: String^l -> String^l -> Bool^l; find :: l <= n => (a^m -[n]-> Bool^l)^l -> (List a^m)^l -[n]-> (Option a^m)^l
+            "in": in; inner :: (a^Low, b^Low); print :: Deep a <= Low => a^Low -[Low]-> a^Low; codePoints :: String^l -> (List Int^l)^l; fromCodePoints :: (List Int^l)^l -> String^l; contains :: String^l -> String^l -> Bool^l
             "tw": twice :: Int^l -> Int^l; startsWith :: String^l -> String^l -> Bool^l; toLower :: String^l -> String^l
             "fl": flip :: l <= n, l <= s, n <= r, p <= r, p <= s => (a^m -[n]-> (b^q -[r]-> c^s)^p)^l -> b^q -> a^m -[n]-> c^s; False; filter :: l <= n => (a^m -[n]-> Bool^l)^l -> (List a^m)^l -[n]-> (List a^m)^l; foldl :: l <= m, l <= n, m <= t, n <= r, p <= m, p <= r, s <= n, s <= t => (a^m -[n]-> (b^q -[r]-> a^m)^p)^l -> a^m -> (List b^q)^s -[n]-> a^t; foldr :: l <= n, l <= q, n <= r, p <= q, p <= r, q <= t, s <= n, s <= t => (a^m -[n]-> (b^q -[r]-> b^q)^p)^l -> b^q -> (List a^m)^s -[n]-> b^t; withDefault :: a^l -> (Option a^l)^l -> a^l
         "#]],

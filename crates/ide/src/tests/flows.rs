@@ -215,3 +215,84 @@ fn a_protect_is_passed_and_an_error_is_admitted() {
         "#]],
     );
 }
+
+const FIELDS: &str = "//- Staff\ntype Person = { $name :: String, $salary :: Int^High, $unused :: Int^Medium }\n\
+    class Till { var $cash :: Int = 0 }\nbonus = protect 5 Medium\n\
+    //- Main\nimport Staff ($bonus, Till)\nida = { name = \"Ida\", salary = bonus, unused = 0 }\n\
+    pay { salary } = declassify salary Low\nfill (till :: Till) = till.cash := bonus; print till.cash\nmain = print ida.name";
+
+#[test]
+fn a_declared_field_and_an_imported_name_have_sources() {
+    check(
+        Analyzer::sources,
+        FIELDS,
+        expect![[r#"
+        `name` is Low. No secret reaches it, unless one is declassified on the way.
+        `salary` is High. It is reached from 2 sources.
+          Staff:1 High: High comes from the declaration of the field `salary`
+          Main:3 salary: `salary` is High
+          Staff:1 salary: it reaches `salary`
+          or
+          Staff:3 protect 5 Medium: Medium comes from here
+          Main:2 bonus: `bonus` is Medium
+          Staff:1 salary: it reaches `salary`
+        `unused` is Medium. Its type says so.
+        `cash` is as secret as its callers make it. It is reached from 1 source.
+          Staff:3 protect 5 Medium: Medium comes from here
+          Main:4 bonus: `bonus` is Medium
+          Staff:2 cash: it reaches `cash`
+        `bonus` is Medium. It is reached from 1 source.
+          Staff:3 protect 5 Medium: Medium comes from here
+          Staff:3 bonus: it reaches `bonus`
+    "#]],
+    );
+}
+
+#[test]
+fn a_declared_field_and_an_imported_name_have_destinations() {
+    check(
+        Analyzer::destinations,
+        FIELDS,
+        expect![[r#"
+        `name` goes to 1 place.
+          Staff:1 name: `name` starts here
+          Main:5 print ida.name: it is passed to `print`
+          Main:5 print: `print` accepts only Low
+        `salary` goes to 1 place.
+          Staff:1 salary: `salary` starts here
+          Main:3 salary: `salary` holds it
+          Main:3 declassify salary Low: it is declassified to Low
+        `unused` is not printed, declassified, stored or limited anywhere.
+        `cash` goes to 1 place.
+          Staff:2 cash: `cash` starts here
+          Main:4 print till.cash: it is passed to `print`
+          Main:4 print: `print` accepts only Low
+        `bonus` goes to 2 places.
+          Staff:3 bonus: `bonus` starts here
+          Main:2 bonus: `bonus` is Medium
+          Main:2 salary = bonus: it is stored in the field `salary`
+          or
+          Staff:3 bonus: `bonus` starts here
+          Main:4 bonus: `bonus` is Medium
+          Main:4 till.cash := bonus: it is assigned to `cash`
+          Main:4 till.cash: `till.cash` holds it
+          Main:4 till.cash: it is read from `cash`, as a field has one level at all times
+          Main:4 print till.cash: it is passed to `print`
+          Main:4 print: `print` accepts only Low
+    "#]],
+    );
+}
+
+#[test]
+fn a_field_goes_wherever_its_whole_record_does() {
+    check(
+        Analyzer::destinations,
+        "type Card = { $pin :: Int^High }\nmain = print { pin = 1 }",
+        expect![[r#"
+            `pin` goes to 1 place.
+              Main:1 pin: `pin` starts here
+              Main:2 print { pin = 1 }: it is passed to `print` inside `{ pin = 1 }`
+              Main:2 print: `print` accepts only Low
+        "#]],
+    );
+}

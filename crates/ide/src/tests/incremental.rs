@@ -57,6 +57,9 @@ fn queries(texts: &[&str], old: &str, new: &str) -> String {
 
     let db = &analyzer.db;
     let ran = log.lock().unwrap().clone();
+    let (explained, ran): (Vec<&salsa::DatabaseKeyIndex>, Vec<_>) = ran.iter().partition(|key| {
+        db.ingredient_debug_name(key.ingredient_index()).starts_with("explained_")
+    });
     let queries_of = |id: salsa::Id| {
         let own = ran.iter().filter(|key| key.key_index() == id);
         let mut names: Vec<_> =
@@ -76,10 +79,7 @@ fn queries(texts: &[&str], old: &str, new: &str) -> String {
     }
     let lines =
         lines.iter().filter(|it| !it.1.is_empty()).map(|it| format!("{}: {}\n", it.0, it.1));
-    let explained = ran
-        .iter()
-        .filter(|key| db.ingredient_debug_name(key.ingredient_index()) == "item_diagnostics");
-    format!("{}explained: {}\n", lines.collect::<String>(), explained.count())
+    format!("{}explained: {}\n", lines.collect::<String>(), explained.len())
 }
 
 fn check_importer(old: &str, new: &str, expected: Expect) {

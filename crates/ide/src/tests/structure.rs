@@ -105,3 +105,31 @@ fn schemes_are_shown_unless_a_signature_says_just_that() {
             .collect::<String>(),
     );
 }
+
+#[test]
+fn the_lens_and_the_hover_of_the_word_class_describe_the_class() {
+    let fixture = Fixture::new(
+        "permission audit\n-- Keeps the books.\n$class Ledger grants audit {\n  var income :: Int = 0\n  \
+         var pin :: Int^High = 0\n  method get () :: Int = self.income\n}\n$and Copy extends Ledger { }",
+    );
+    let lenses =
+        fixture.analyzer.lenses(fixture.files[0]).into_iter().map(|(_, title)| title + "\n");
+    let hovers = fixture.each(|file, offset| {
+        let hover = fixture.analyzer.hover(file, offset).unwrap();
+        format!("{} {}", hover.signature, hover.documentation.unwrap_or_default())
+    });
+    expect![[r#"
+        class Ledger<l> grants audit, with income :: Int^l and pin :: Int^High
+        get :: Ledger<m>^l -> Unit^n -> Int^m
+        class Copy<l> extends Ledger
+        class Ledger<l> grants audit {
+          var income :: Int^l
+          var pin :: Int^High
+          …
+        } Keeps the books.
+        class Copy<l> extends Ledger {
+          …
+        }
+    "#]]
+    .assert_eq(&(lenses.collect::<String>() + &hovers));
+}

@@ -34,14 +34,11 @@ impl Converter<'_> {
 
     /// They have no command, so they cannot be clicked.
     pub(crate) fn lenses(&self) -> Vec<CodeLens> {
-        let found = self.workspace.settings.shows_lenses.then(|| self.analyzer.schemes(self.file));
-        let lens = |(name, scheme): (TextRange, String)| {
-            let title = format!("{} :: {scheme}", &self.analyzer.text(self.file)[name]);
-            CodeLens {
-                range: self.range(self.file, name),
-                command: Some(Command::new(title, String::new(), None)),
-                data: None,
-            }
+        let found = self.workspace.settings.shows_lenses.then(|| self.analyzer.lenses(self.file));
+        let lens = |(name, title): (TextRange, String)| CodeLens {
+            range: self.range(self.file, name),
+            command: Some(Command::new(title, String::new(), None)),
+            data: None,
         };
         found.into_iter().flatten().map(lens).collect()
     }

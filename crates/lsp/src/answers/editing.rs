@@ -1,6 +1,6 @@
 //! What helps to write, and what changes the text.
 
-use sfun_ide::{ColumnUnit, Completion, Fix, Kind, TextRange, TextSize};
+use sfun_ide::{Code, ColumnUnit, Completion, Edit, Fix, Kind, TextRange, TextSize};
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::*;
 
@@ -32,13 +32,29 @@ fn completion_kind(kind: Kind) -> CompletionItemKind {
 impl Converter<'_> {
     pub(crate) fn completions(&self, at: Position) -> Option<CompletionResponse> {
         let modules = || self.workspace.project.importable(self.file, &self.files());
-        let found = self.analyzer.completions(self.file, self.offset(at), &modules)?;
-        let range = self.range(self.file, found.range);
+        let (offset, wanted) = (self.offset(at), self.features.completion);
+        let found = match wanted.snippets {
+            true => self.analyzer.completions_with_snippets(self.file, offset, &modules),
+            false => self.analyzer.completions(self.file, offset, &modules),
+        }?;
+        let [insert, replace] = [found.range, found.word].map(|it| self.range(self.file, it));
+        let edit = |new_text: String| match wanted.insert_and_replace && insert != replace {
+            true => InsertReplaceEdit { new_text, insert, replace }.into(),
+            false => TextEdit::new(insert, new_text).into(),
+        };
         let item = |(rank, it): (usize, Completion)| CompletionItem {
-            kind: Some(completion_kind(it.kind)),
+            kind: Some(match it.snippet {
+                Some(_) => CompletionItemKind::SNIPPET,
+                None => completion_kind(it.kind),
+            }),
+            label_details: (wanted.label_details && it.detail.is_some()).then(|| {
+                CompletionItemLabelDetails { detail: None, description: it.detail.clone() }
+            }),
             detail: it.detail,
+            documentation: it.documentation.map(Documentation::String),
             sort_text: Some(format!("{rank:03}")),
-            text_edit: Some(TextEdit::new(range, it.label.clone()).into()),
+            insert_text_format: it.snippet.is_some().then_some(InsertTextFormat::SNIPPET),
+            text_edit: Some(edit(it.snippet.unwrap_or_else(|| it.label.clone()))),
             label: it.label,
             ..Default::default()
         };
@@ -86,9 +102,35 @@ impl Converter<'_> {
             .ok_or_else(|| refusal("it is used in a file that has no URI".to_owned()))
     }
 
-    /// One edit, which leaves out the lines that stay at either end.
-    pub(crate) fn format(&self) -> Option<Vec<TextEdit>> {
-        let (old, new) = (self.analyzer.text(self.file), self.workspace.project.format(self.file)?);
+    pub(crate) fn after_typing(&self, at: Position, key: &str) -> Option<Vec<TextEdit>> {
+        let edits =
+            self.analyzer.edits_after_typing(self.file, self.offset(at), key.chars().last()?);
+        let convert =
+            |edit: Edit| TextEdit::new(self.range(self.file, edit.location.range), edit.text);
+        Some(edits.into_iter().map(convert).collect())
+    }
+
+    /// It quotes none of the text, in which an editor might see links.
+    fn why_unformatted(&self) -> String {
+        let blocks = |error: &sfun_ide::Diagnostic| {
+            error.code.as_str().starts_with("syntax/")
+                || matches!(error.code, Code::LimitNesting | Code::LimitFileSize)
+        };
+        let place = match self.found().into_iter().find(blocks) {
+            Some(error) => {
+                format!("line {}", self.range(self.file, error.location.range).start.line + 1)
+            }
+            None => "it".to_owned(),
+        };
+        format!(
+            "sfun leaves this file as it is, because {place} has a syntax error. Mend that, and format again."
+        )
+    }
+
+    /// One edit, which leaves out the lines that stay at either end. The error is for the user.
+    pub(crate) fn format(&self) -> std::result::Result<Vec<TextEdit>, String> {
+        let old = self.analyzer.text(self.file);
+        let new = self.workspace.project.format(self.file).ok_or_else(|| self.why_unformatted())?;
         let length = |(a, b): (&str, &str)| (a == b).then_some(a.len());
         let start: usize =
             old.split_inclusive('\n').zip(new.split_inclusive('\n')).map_while(length).sum();
@@ -99,7 +141,7 @@ impl Converter<'_> {
             TextRange::new(TextSize::new(start as u32), TextSize::new((old.len() - kept) as u32));
         let edit =
             TextEdit::new(self.range(self.file, range), new[start..new.len() - kept].to_owned());
-        Some(Vec::from_iter((old != new).then_some(edit)))
+        Ok(Vec::from_iter((old != new).then_some(edit)))
     }
 
     /// There is no fix-all: a `declassify` needs a person's eye.

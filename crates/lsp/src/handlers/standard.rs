@@ -175,7 +175,21 @@ impl LanguageServer for Handlers {
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
-        self.about(params.text_document.uri, |file| file.format()).await
+        match self.about(params.text_document.uri, |file| Some(file.format())).await? {
+            Some(Err(reason)) => {
+                self.client.show_message(MessageType::WARNING, reason).await;
+                Ok(None)
+            }
+            formatted => Ok(formatted.and_then(|edits| edits.ok())),
+        }
+    }
+
+    async fn on_type_formatting(
+        &self,
+        params: DocumentOnTypeFormattingParams,
+    ) -> Result<Option<Vec<TextEdit>>> {
+        self.at(params.text_document_position, move |file, at| file.after_typing(at, &params.ch))
+            .await
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
@@ -230,6 +244,11 @@ impl LanguageServer for Handlers {
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let uri = params.text_document_position.text_document.uri.clone();
+        self.change(move |workspace| {
+            workspace.prefer(&uri);
+            workspace.catch_up_with_disk();
+        });
         self.at(params.text_document_position, move |file, at| {
             Some(file.rename(at, &params.new_name))
         })

@@ -4,11 +4,11 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Request, Response};
 use tower_lsp::lsp_types::Url;
 
+use crate::uri::Spellings;
+
 pub(super) enum Message {
     Request {
         request: Request,
-        /// The URI of the document that this opens, as the client spells it.
-        spelling: Option<String>,
         /// The client's process, if this is `initialize`.
         process: Option<i32>,
     },
@@ -18,7 +18,7 @@ pub(super) enum Message {
     Refused(Value),
 }
 
-pub(super) fn decode(body: &[u8]) -> Message {
+pub(super) fn decode(body: &[u8], spellings: &mut Spellings) -> Message {
     let mended = || serde_json::from_str(&without_lone_surrogates(&String::from_utf8_lossy(body)));
     let Ok(mut message) = serde_json::from_slice::<Value>(body).or_else(|_| mended()) else {
         return refuse(&Value::Null, Error::parse_error());
@@ -29,8 +29,6 @@ pub(super) fn decode(body: &[u8]) -> Message {
         return serde_json::from_value(message).map_or_else(|_| invalid(), Message::Response);
     };
     let mut params = message["params"].take();
-    let text = |path: &str| params.pointer(path).and_then(Value::as_str).map(str::to_owned);
-    let spelling = text("/textDocument/uri").filter(|_| method == "textDocument/didOpen");
     let process = params["processId"].as_i64().and_then(|id| id.try_into().ok());
     match method.as_str() {
         "exit" => return Message::Exit,
@@ -44,23 +42,28 @@ pub(super) fn decode(body: &[u8]) -> Message {
         }
         _ => clamp_positions(&mut params),
     }
+    let introduces = matches!(
+        method.as_str(),
+        "initialize" | "textDocument/didOpen" | "workspace/didChangeWorkspaceFolders"
+    );
+    spellings.make_canonical(&mut params, introduces);
     if let Some(fields) = message.as_object_mut() {
         fields.remove("params");
         fields.extend((!params.is_null()).then(|| ("params".to_owned(), params)));
     }
     match serde_json::from_value(message) {
-        Ok(request) => Message::Request { request, spelling, process },
+        Ok(request) => Message::Request { request, process },
         Err(_) => invalid(),
     }
 }
 
 /// Clients name their workspace in one of three ways, of which two are outdated.
 fn folders(params: &Value) -> Value {
-    let parse = |uri: &Value| Url::parse(uri.as_str()?).ok();
+    let parse = |uri: &Value| uri.as_str().filter(|it| Url::parse(it).is_ok()).map(str::to_owned);
     let listed = params["workspaceFolders"].as_array().into_iter().flatten();
-    let mut uris: Vec<Url> = listed.filter_map(|folder| parse(&folder["uri"])).collect();
+    let mut uris: Vec<String> = listed.filter_map(|folder| parse(&folder["uri"])).collect();
     if uris.is_empty() {
-        let by_path = || Url::from_file_path(params["rootPath"].as_str()?).ok();
+        let by_path = || Some(Url::from_file_path(params["rootPath"].as_str()?).ok()?.into());
         uris.extend(parse(&params["rootUri"]).or_else(by_path));
     }
     uris.iter().map(|uri| json!({"uri": uri, "name": ""})).collect()

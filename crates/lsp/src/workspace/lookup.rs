@@ -1,10 +1,11 @@
 //! Between URIs and files.
 
 use sfun_ide::{FileLines, SourceFile};
-use sfun_project::prelude_copy;
+use sfun_project::{identity, prelude_copy};
 use tower_lsp::lsp_types::{Diagnostic, Url};
 
 use super::Workspace;
+use super::documents::OnDisk;
 use crate::convert::Converter;
 
 impl Workspace {
@@ -20,7 +21,7 @@ impl Workspace {
     /// The prelude is given a file when a user first wants to go there.
     pub(crate) fn uri_to_visit(&self, file: SourceFile) -> Option<&Url> {
         let analyzer = self.project.analyzer();
-        let copy = || Url::from_file_path(prelude_copy(analyzer.text(file)).ok()?).ok();
+        let copy = || crate::uri::of_path(&prelude_copy(analyzer.text(file)).ok()?);
         if file == analyzer.prelude() {
             self.prelude_uri.get_or_init(copy).as_ref()
         } else {
@@ -28,10 +29,11 @@ impl Workspace {
         }
     }
 
-    /// By their URIs. An old version from Git is no part of the program.
+    /// By their URIs. Neither an old version from Git nor a deleted file is part of the program.
     pub(crate) fn program_files(&self) -> Vec<SourceFile> {
         let is_current = |&(uri, &file): &(&Url, &SourceFile)| {
-            uri.scheme() == "untitled" || self.project.path(file).is_some()
+            (uri.scheme() == "untitled" || self.project.path(file).is_some())
+                && self.documents.get(uri).is_none_or(|document| !document.is_gone())
         };
         let mut files: Vec<_> = self.files.iter().filter(is_current).collect();
         files.sort_unstable_by_key(|&(uri, _)| uri);
@@ -40,8 +42,14 @@ impl Workspace {
 
     pub(crate) fn converter(&self, uri: &Url) -> Option<Converter<'_>> {
         let is_prelude = self.prelude_uri.get().is_some_and(|it| it.as_ref() == Some(uri));
-        let file =
-            self.files.get(uri).copied().or(is_prelude.then(|| self.project.analyzer().prelude()));
+        let by_identity = || {
+            let real = identity(&uri.to_file_path().ok()?);
+            self.uris.keys().copied().find(|&file| self.project.path(file) == Some(&real))
+        };
+        let file = (self.documents.get(uri).map(|document| document.file))
+            .or_else(|| self.files.get(uri).copied())
+            .or_else(|| is_prelude.then(|| self.project.analyzer().prelude()))
+            .or_else(by_identity);
         Some(self.converter_for(file?))
     }
 
@@ -58,8 +66,9 @@ impl Workspace {
 
     /// None for a file that is not checked.
     pub(crate) fn diagnostics(&self, uri: &Url) -> Vec<Diagnostic> {
-        let is_deleted = self.documents.get(uri).is_some_and(|document| document.is_deleted);
-        let Some(convert) = self.converter(uri).filter(|_| !is_deleted) else { return Vec::new() };
+        let is_deleted = self.documents.get(uri).is_some_and(|it| it.on_disk == OnDisk::Deleted);
+        let Some(&file) = self.files.get(uri).filter(|_| !is_deleted) else { return Vec::new() };
+        let convert = self.converter_for(file);
         let found = convert.found();
         if self.documents.contains_key(uri) {
             self.history.borrow_mut().observe(convert.file, &found);

@@ -7,7 +7,7 @@ use sfun_ide::{Link, Name, PRELUDE_NAME, SourceFile, Target};
 
 use super::{Project, Source};
 use crate::contents::Notice;
-use crate::{Stamp, modules};
+use crate::{Sighting, Stamp, modules};
 
 /// Listing the modules nearby reads a folder, so it is done for only so many that are missing.
 const MAX_GUESSES: usize = 50;
@@ -52,6 +52,20 @@ impl Project {
     /// The paths on which the last linking depends, and what was there.
     pub fn seen(&self) -> impl Iterator<Item = (&Path, Stamp)> {
         self.seen.iter().map(|(path, &stamp)| (path.as_path(), stamp))
+    }
+
+    /// Call this after each linking. It is out of date once one of these is no longer current.
+    pub fn take_sightings(&mut self) -> FxHashMap<PathBuf, Sighting> {
+        let mut all: FxHashMap<PathBuf, Sighting> =
+            self.seen().map(|(path, stamp)| (path.to_owned(), stamp.into())).collect();
+        for entry in self.entries.values().filter(|entry| matches!(entry.source, Source::Disk(_))) {
+            // By its route too, as a link may be made to lead elsewhere.
+            let route = entry.route.iter().filter(|route| self.seen.contains_key(*route));
+            let paths = entry.path.iter().chain(route);
+            all.extend(paths.map(|path| (path.clone(), Sighting::Contents(entry.digest))));
+        }
+        all.extend(self.unreadable.drain());
+        all
     }
 
     /// `file`, and all that import it however indirectly.
@@ -107,7 +121,8 @@ impl Linker<'_> {
     /// A text that is given is a file, whether or not the disk has one.
     fn look(&mut self, path: &Path) -> Stamp {
         let project = &mut *self.project;
-        if project.by_path.get(path).is_some_and(|it| project.entries[it].source == Source::Given) {
+        let entry = project.by_path.get(path).map(|file| &project.entries[file]);
+        if entry.is_some_and(|entry| entry.source == Source::Given && !entry.is_gone) {
             return Stamp::File { length: 0, modified: None };
         }
         *project.seen.entry(path.to_owned()).or_insert_with(|| Stamp::of(path))

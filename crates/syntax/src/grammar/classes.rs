@@ -36,7 +36,7 @@ pub(super) fn class_definition(p: &mut Parser<'_>) {
     }
     let reach = p.rest().first().map_or(0, |it| it.reach as usize);
     if !p.eat(OpenBrace) {
-        return complaints::expected(p, "`extends`, `grants` or `{`, in this order");
+        return expect(p, OpenBrace, "`extends`, `grants` or `{`, in this order");
     }
     let length = reach.checked_sub(1).unwrap_or(usize::MAX).min(p.rest().len());
     let mut start = 0;
@@ -73,14 +73,14 @@ fn separated(p: &mut Parser<'_>, item: fn(&mut Parser<'_>)) {
 pub(super) fn permission(p: &mut Parser<'_>) {
     match p.current() {
         LowerName | UpperName => p.node(PermissionRef, path),
-        _ => complaints::expected(p, "a permission"),
+        _ => expect(p, LowerName, "a permission"),
     }
 }
 
 /// Unlike a [`path`], it stops before a field.
 pub(super) fn class_name(p: &mut Parser<'_>) {
     if !p.at(UpperName) {
-        return complaints::expected(p, "the name of a class");
+        return expect(p, UpperName, "the name of a class");
     }
     p.node(NamedType, |p| {
         while p.nth(1) == Dot && p.nth(2) == UpperName {
@@ -157,7 +157,7 @@ fn method(p: &mut Parser<'_>) {
     p.bump();
     binder(p);
     if !p.at(OpenParen) {
-        complaints::expected(p, PARAMETER);
+        expect(p, OpenParen, PARAMETER);
     }
     while p.at(OpenParen) {
         p.node(ParensPattern, |p| {

@@ -115,6 +115,7 @@ fn follows_operand(p: &Parser<'_>) -> bool {
 }
 
 pub(super) fn expected_name(p: &mut Parser<'_>) {
+    p.lacks(LowerName);
     match p.current() {
         UpperName => here(p, "the name of a value starts with a lower-case letter or `_`"),
         kind if kind.is_keyword() => {
@@ -127,6 +128,7 @@ pub(super) fn expected_name(p: &mut Parser<'_>) {
 }
 
 pub(super) fn expected_field(p: &mut Parser<'_>) {
+    p.lacks(LowerName);
     match p.current() {
         OpenParen if p.previous().is_some_and(|it| it.kind == Dot) => {
             p.report(habit(p.range(), "a cell of an array is written `array.[index]`"));

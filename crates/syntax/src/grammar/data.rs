@@ -29,7 +29,7 @@ pub(super) fn type_definition(p: &mut Parser<'_>) {
 
 fn variant(p: &mut Parser<'_>) {
     if !p.at(UpperName) {
-        return complaints::expected(p, "a constructor, which starts with a capital letter");
+        return expect(p, UpperName, "a constructor, which starts with a capital letter");
     }
     p.node(Variant, |p| {
         p.node(Binder, Parser::bump);

@@ -156,7 +156,7 @@ fn lattice(p: &mut Parser<'_>) {
             loop {
                 match p.current() {
                     UpperName => p.node(LevelRef, Parser::bump),
-                    _ => complaints::expected(p, "a level, which starts with a capital letter"),
+                    _ => expect(p, UpperName, "a level, which starts with a capital letter"),
                 }
                 if !p.eat(Less) {
                     break;

@@ -1,6 +1,6 @@
 //! Patterns, in arms, parameters and `let`s.
 
-use super::{binder, complaints, fields, habits, list, literal, parens, path, types};
+use super::{binder, complaints, expect, fields, habits, list, literal, parens, path, types};
 use crate::SyntaxKind::*;
 use crate::parser::Parser;
 
@@ -54,7 +54,7 @@ fn atom(p: &mut Parser<'_>) {
             fields(p, field);
         }),
         kind if kind.is_keyword() => complaints::expected_name(p),
-        _ => complaints::expected(p, "a pattern"),
+        _ => expect(p, LowerName, "a pattern"),
     });
 }
 

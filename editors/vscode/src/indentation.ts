@@ -1,0 +1,101 @@
+// Catches up with a fast typist. VS Code drops the server's edits for a keystroke if the next one
+// comes first, so the lines that were typed are asked about again when the typing pauses.
+
+import * as vscode from "vscode";
+import { DocumentOnTypeFormattingRequest } from "vscode-languageclient/node";
+
+import type { Server } from "./server";
+
+const pauseMs = 100;
+
+/** A key, and the line that the cursor was on after it. */
+interface Keystroke {
+  key: string;
+  line: number;
+}
+
+export class Indentation implements vscode.Disposable {
+  private document: vscode.TextDocument | undefined;
+  /** Those whose edits may have been dropped, the earliest first. */
+  private pending: Keystroke[] = [];
+  private timer: NodeJS.Timeout | undefined;
+  private isBusy = false;
+  private readonly listener = vscode.workspace.onDidChangeTextDocument((event): void => {
+    this.note(event);
+  });
+
+  constructor(private readonly server: Server) {}
+
+  private note({ document, contentChanges, reason }: vscode.TextDocumentChangeEvent): void {
+    const [change] = contentChanges;
+    if (document.languageId !== "sfun" || change === undefined) {
+      return;
+    }
+    const lastLine = this.pending.at(-1)?.line ?? 0;
+    const movesLines = contentChanges.some(({ range, text }): boolean => range.start.line < lastLine && (!range.isSingleLine || text.includes("\n")));
+    // What the user has undone or redone stays so.
+    if (document !== this.document || reason !== undefined || movesLines) {
+      [this.document, this.pending] = [document, []];
+    }
+    if (reason === undefined && /^(\r?\n[ \t]*){1,2}$/.test(change.text)) {
+      this.pending.push({ key: "\n", line: change.range.start.line + 1 });
+    } else if (reason === undefined && /^[)\]}]$/.test(change.text)) {
+      this.pending.push({ key: change.text, line: change.range.start.line });
+    }
+    this.soon();
+  }
+
+  private soon(): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout((): void => void this.catchUp(), pauseMs);
+  }
+
+  private async catchUp(): Promise<void> {
+    const editor = vscode.window.activeTextEditor;
+    if (this.isBusy) {
+      this.soon();
+      return;
+    }
+    this.isBusy = true;
+    try {
+      for (let next = this.pending[0]; editor && next && (await this.settle(editor, next)); next = this.pending[0]) {
+        this.pending = this.pending.filter((keystroke): boolean => keystroke !== next);
+      }
+    } finally {
+      this.isBusy = false;
+    }
+  }
+
+  /** Returns false if the user has typed on meanwhile. Then it is tried again at the next pause. */
+  private async settle(editor: vscode.TextEditor, { key, line }: Keystroke): Promise<boolean> {
+    const [{ client }, { document, selection }] = [this.server, editor];
+    const isWanted = vscode.workspace.getConfiguration("editor", document).get<unknown>("formatOnType") === true;
+    const isAtCursor = selection.active.line === line;
+    if (!client || !isWanted || document !== this.document || (key !== "\n" && !isAtCursor)) {
+      return true;
+    }
+    const { version } = document;
+    const answer = await client
+      .sendRequest(DocumentOnTypeFormattingRequest.type, {
+        textDocument: client.code2ProtocolConverter.asTextDocumentIdentifier(document),
+        position: client.code2ProtocolConverter.asPosition(key === "\n" ? new vscode.Position(line, 0) : selection.active),
+        ch: key,
+        options: { tabSize: 2, insertSpaces: true },
+      })
+      .catch((): null => null);
+    const edits = (await client.protocol2CodeConverter.asTextEdits(answer)) ?? [];
+    const apply = (builder: vscode.TextEditorEdit): void => {
+      for (const { range, newText } of edits) {
+        // A replacement would select its text if the cursor is at its place.
+        builder.delete(range);
+        builder.insert(range.end, newText);
+      }
+    };
+    return version === document.version && (edits.length === 0 || (await editor.edit(apply, { undoStopBefore: false, undoStopAfter: false })));
+  }
+
+  dispose(): void {
+    clearTimeout(this.timer);
+    this.listener.dispose();
+  }
+}
