@@ -210,6 +210,9 @@ impl<'db> Checker<'_, 'db> {
         for mut derivation in
             Vec::from_iter(called.iter().chain(inherited.into_iter().flatten()).cloned())
         {
+            if self.world.excludes_receiver(&derivation, owner, class.id)? {
+                continue;
+            }
             if self.body.bindings[method.binding].value.is_some() {
                 derivation = self.world.with_receiver(derivation, owner, class.id)?;
                 self.derive(

@@ -1,10 +1,18 @@
 //! The conditions that decide whether an expression runs.
+//!
+//! A branch that `enabled` rules out never runs, so no value flows in it. But it is still typed, and
+//! what typing it learns or remembers lasts beyond it. So there are two ways to add a constraint:
+//!
+//! - [`Inference::flow`] says what happens when the code runs, and is left out in such a branch.
+//! - [`Inference::require`] says what a type or a remembered level *is*, and is never left out.
+//!
+//! Whatever is stored outside the expression at hand must be defined by `require`.
 
 use sfun_hir::ExprId;
-use sfun_lattice::Var;
+use sfun_lattice::{Term, Var};
 
-use crate::Rule;
 use crate::inference::Inference;
+use crate::{Reason, Rule};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Context {
@@ -14,6 +22,8 @@ pub(crate) struct Context {
     root: Var,
     /// How many guards are in force.
     guards: usize,
+    /// One of the conditions needs a permission that is lacking.
+    pub(crate) is_ruled_out: bool,
 }
 
 /// One condition. It also stands for a run of those before it, with lengths as in a skew-binary
@@ -29,7 +39,7 @@ pub(crate) struct Guard {
 
 impl Context {
     pub(crate) fn outermost(root: Var) -> Context {
-        Context { level: root, root, guards: 0 }
+        Context { level: root, root, guards: 0, is_ruled_out: false }
     }
 
     /// That of the body of a function that is written here.
@@ -39,6 +49,18 @@ impl Context {
 }
 
 impl Inference<'_> {
+    /// `from ⊑ to`, because of what the current expression does when it runs.
+    pub(crate) fn flow(&mut self, from: impl Into<Term>, to: impl Into<Term>, reason: Reason) {
+        if !self.context.is_ruled_out {
+            self.require(from, to, reason);
+        }
+    }
+
+    /// `from ⊑ to`, whether or not the current expression can run.
+    pub(crate) fn require(&mut self, from: impl Into<Term>, to: impl Into<Term>, reason: Reason) {
+        self.found.graph.constrain(from, to, reason);
+    }
+
     /// What follows runs only if `condition`, whose level is `tested`, says so.
     pub(crate) fn enter_guarded(&mut self, condition: ExprId, tested: Var) {
         let (outer, level) = (self.context, self.fresh_level());
@@ -72,10 +94,12 @@ impl Inference<'_> {
 
     fn guard_alone(&mut self, index: usize) -> Var {
         let (Guard { tested, condition, .. }, level) = (self.guards[index], self.fresh_level());
-        self.flow(tested, level, Rule::Guard.at(condition));
+        self.require(tested, level, Rule::Guard.at(condition));
         level
     }
 
+    /// The result is remembered. In `if h then ((if enabled p then x := 1); x := 2)` the second
+    /// assignment reuses the level that was made for the first.
     fn run(&mut self, last: usize) -> Var {
         let Guard { condition, run_length, run, .. } = self.guards[last];
         if let Some(known) = run {
@@ -84,7 +108,7 @@ impl Inference<'_> {
         let level = self.guard_alone(last);
         for half in [1, 1 + run_length / 2].into_iter().filter(|_| run_length > 1) {
             let earlier = self.run(last - half);
-            self.flow(earlier, level, Rule::Context.at(condition));
+            self.require(earlier, level, Rule::Context.at(condition));
         }
         self.guards[last].run = Some(level);
         level

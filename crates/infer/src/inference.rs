@@ -5,7 +5,7 @@ use sfun_hir::{
     Binding, Body, DataId, Db, Expr, FileLattice, LevelId, LevelRef, Local, LocalId, Permission,
 };
 use sfun_hir::{ExprId, LocalKind, Name, SourceFile, file_lattice};
-use sfun_lattice::{Budget, Exhausted, Lattice, Level, Mark, Ranges, Term, Var};
+use sfun_lattice::{Budget, Exhausted, Lattice, Level, Mark, Ranges, Var};
 
 use crate::analysis::{BindingSchemes, LocalType};
 use crate::cells::Cell;
@@ -17,7 +17,7 @@ use crate::rules::Variable;
 use crate::signature::Written;
 use crate::types::{Annotated, Shape, Ty};
 use crate::versions::Versions;
-use crate::{Analysis, Export, Reason, Rule, Scheme, TypeError};
+use crate::{Analysis, Export, Rule, Scheme, TypeError};
 
 /// What any item may spend, and what each of its expressions adds to that.
 const BASE_BUDGET: usize = 8_000_000;
@@ -329,9 +329,5 @@ impl<'a> Inference<'a> {
         let value = self.unknown();
         self.unreliable.push(value.level);
         value
-    }
-
-    pub(crate) fn flow(&mut self, from: impl Into<Term>, to: impl Into<Term>, reason: Reason) {
-        self.found.graph.constrain(from, to, reason);
     }
 }

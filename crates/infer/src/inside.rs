@@ -12,6 +12,8 @@ use crate::{Rule, TypeError};
 impl Inference<'_> {
     /// `Deep ty <= bound`, where `ty` is the type of `at`. Returns whether it holds no function.
     pub(crate) fn look_inside(&mut self, at: ExprId, ty: Ty, bound: Var) -> Outcome<bool> {
+        // Where the code never runs, the type must still hold no function, but nothing is limited.
+        let bound = if self.context.is_ruled_out { self.fresh_level() } else { bound };
         match self.constrain_inside(at.into(), ty, bound) {
             Ok(()) => Ok(true),
             Err(Clash::Exhausted) => Err(Exhausted),
@@ -35,7 +37,7 @@ impl Inference<'_> {
             }
             for level in this.levels_in(shape) {
                 this.budget.spend(4)?;
-                this.found.graph.constrain(level, bound, Rule::Inside.at(at));
+                this.require(level, bound, Rule::Inside.at(at));
             }
             Ok(())
         })
@@ -56,8 +58,8 @@ impl Inference<'_> {
             self.budget.spend(8)?;
             let (held, rule) =
                 (self.fresh_level(), Rule::Written(self.found.written.alloc(written)));
-            self.flow(written.level, held, rule.at(at));
-            self.flow(held, bound, Rule::Inside.at(at));
+            self.require(written.level, held, rule.at(at));
+            self.require(held, bound, Rule::Inside.at(at));
         }
         Ok(())
     }

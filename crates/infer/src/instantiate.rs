@@ -1,12 +1,12 @@
 //! From schemes to types (Weijers et al., Fig. 12).
 
 use sfun_hir::Site;
-use sfun_lattice::{Level, Polarity, Var};
+use sfun_lattice::{Level, Polarity, Term, Var};
 
 use crate::cells::Cell;
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Arrow, Parts, Shape, Ty, Types};
-use crate::{Instance, MethodUse, Origin, Rule, Scheme, Slot};
+use crate::{Instance, MethodUse, Origin, Reason, Rule, Scheme, Slot};
 
 impl Inference<'_> {
     /// [t-ins], [t-ann-ins] and [t-res]. Every slot gets a variable of its own, which is what
@@ -40,12 +40,19 @@ impl Inference<'_> {
         let id = self.found.instances.alloc(Instance::new(origin, first, slots, copies));
         let instance = Rule::Instance(id).at(at);
         let var_of = |port: usize| if port < slots { first.plus(port) } else { ports[port] };
+        // As `flow`, which would borrow the scheme too.
+        let is_ruled_out = self.context.is_ruled_out;
+        let mut flow = |from: Term, to: Term, reason: Reason| {
+            if !is_ruled_out {
+                graph.constrain(from, to, reason);
+            }
+        };
         for (from, to) in scheme.summary.constraints(self.lattice, var_of) {
-            graph.constrain(from, to, instance);
+            flow(from, to, instance);
         }
         for (input, output) in scheme.intakes().map(|it| (first.plus(it.0), it.1)) {
-            graph.constrain(first.plus(output), input, Rule::Alias.at(at));
-            graph.constrain(input, first.plus(output), Rule::Alias.at(at));
+            flow(first.plus(output).into(), input.into(), Rule::Alias.at(at));
+            flow(input.into(), first.plus(output).into(), Rule::Alias.at(at));
         }
         for (input, output) in stored.iter().map(|it| (it.0 as usize, it.1 as usize)) {
             // The cell goes with the output, unless that belongs to the environment.
@@ -54,8 +61,8 @@ impl Inference<'_> {
                 false => (input, [Rule::Alias.at(at), instance]),
             };
             let cell = first.plus(slots + beside);
-            graph.constrain(var_of(input), cell, into);
-            graph.constrain(cell, var_of(output), out_of);
+            flow(var_of(input).into(), cell.into(), into);
+            flow(cell.into(), var_of(output).into(), out_of);
             self.cells.push(Cell::Level(cell));
         }
         let entries = scheme.mutable_inputs().into_iter().filter(|&input| input < slots);

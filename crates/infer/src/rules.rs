@@ -177,10 +177,10 @@ impl Inference<'_> {
 
     /// One that `is_ruled_out` by a permission must have a type, but nothing flows in it.
     fn branch(&mut self, id: ExprId, is_ruled_out: bool) -> Outcome<Annotated> {
-        let is_muted = self.found.graph.is_muted;
-        self.found.graph.is_muted |= is_ruled_out;
+        let outer = self.context;
+        self.context.is_ruled_out |= is_ruled_out;
         let value = self.expr(id)?;
-        self.found.graph.is_muted = is_muted;
+        self.context = outer;
         Ok(if is_ruled_out { self.annotate(value.ty) } else { value })
     }
 

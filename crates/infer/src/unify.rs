@@ -210,8 +210,6 @@ impl Inference<'_> {
     fn tie(&mut self, found: Var, expected: Var, meeting: Meeting) -> Outcome<()> {
         self.budget.spend(8)?;
         let graph = &mut self.found.graph;
-        // The types become one even in a branch that never runs.
-        let is_muted = std::mem::take(&mut graph.is_muted);
         let depth = graph.depth(found).min(graph.depth(expected));
         graph.expose(found, depth);
         graph.expose(expected, depth);
@@ -219,9 +217,8 @@ impl Inference<'_> {
             Polarity::Output => (found, expected, Passage::Out),
             Polarity::Input => (expected, found, Passage::In),
         };
-        graph.constrain(from, to, Rule::Unified(passage).at(meeting.at));
-        graph.constrain(to, from, Rule::Unified(Passage::Backward).at(meeting.at));
-        graph.is_muted = is_muted;
+        self.require(from, to, Rule::Unified(passage).at(meeting.at));
+        self.require(to, from, Rule::Unified(Passage::Backward).at(meeting.at));
         Ok(())
     }
 
@@ -243,6 +240,8 @@ impl Inference<'_> {
             if ty == unknown { Err(Clash::Infinite) } else { Ok(()) }
         })?;
         if let Some(bound) = deep {
+            // In `print xs; if enabled p then length xs`, only the branch that never runs shows
+            // that `xs` is a list. The bound from `print` must reach its items all the same.
             self.constrain_inside(at, solution, bound)?;
         }
         self.found.types.merge(unknown, solution);

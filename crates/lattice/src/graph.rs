@@ -119,7 +119,8 @@ pub struct Graph<R> {
     edges: Vec<Edge<R>>,
     /// The sources and the sinks. Solving starts from these, and they are few.
     bounds: Vec<EdgeId>,
-    /// While this is set, no constraint is added.
+    /// While this is set, no constraint is added. Inference never sets it.
+    #[doc(hidden)]
     pub is_muted: bool,
 }
 

@@ -5,11 +5,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{Class, DataId};
+use sfun_levels::Level;
 
 use super::Derivation;
 use crate::checker::{BROKEN, Outcome, World};
 use crate::schemes::{Scheme, Substitution, Variables};
-use crate::terms::{Atom, Declared, Sort, Term};
+use crate::terms::{Atom, Declared, Join, Sort, Term};
 use crate::types::{Annotated, Head, MISMATCH, Parts, Ty};
 
 impl<'db> World<'db> {
@@ -29,6 +30,38 @@ impl<'db> World<'db> {
             self.data.get(&class).filter(|it| it.variances.len() == places.len()).ok_or(BROKEN)?;
         }
         Ok(places)
+    }
+
+    /// Whether no object of `subclass` can be the receiver of this `method` of `owner`. That is so if
+    /// `new` makes a parameter High, and the method takes only objects in which it is Low.
+    pub(super) fn excludes_receiver(
+        &mut self,
+        method: &Derivation,
+        owner: DataId,
+        subclass: DataId,
+    ) -> Outcome<bool> {
+        let receiver = self.expect(method.scheme.value.ty, Head::Function)?[0].ty;
+        let known = self.expect(receiver, Head::Data(owner))?;
+        for (place, index) in known.iter().zip(self.inherited(subclass, owner)?) {
+            let least = self.data[&subclass].ranges.get(index).ok_or(BROKEN)?[0];
+            if !self.lattice.leq(least, self.at_most(place.level)?) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// A level that `term` cannot exceed, by the constant bounds of its variables.
+    fn at_most(&mut self, term: Term) -> Outcome<Level> {
+        let Join { mut level, atoms } = self.parts_of(term).clone();
+        for atom in atoms {
+            self.budget.spend(1 + self.atoms[atom.0].bounds.len())?;
+            let bounds = self.atoms[atom.0].bounds.iter().map(|&bound| self.parts_of(bound));
+            let constants = bounds.filter(|bound| bound.atoms.is_empty()).map(|bound| bound.level);
+            let own = constants.fold(self.lattice.top(), |all, it| self.lattice.meet(all, it));
+            level = self.lattice.join(level, own);
+        }
+        Ok(level)
     }
 
     /// That of a method of `owner`, for any object of its `subclass`. It has new variables, which are
