@@ -36,6 +36,14 @@ enum Task {
     Editors,
     /// Test the last commit as `cargo install --git` installs it, and the archive
     Installed,
+    /// Search generated programs for a leak that is accepted, and shrink the first that is found
+    Leaks {
+        /// How many accepted programs to run
+        #[arg(long, default_value_t = 200_000)]
+        programs: u32,
+        #[arg(long, default_value_t = 1)]
+        seed: u32,
+    },
     /// Run the property tests for longer
     Properties {
         /// How many times the usual number of cases
@@ -57,6 +65,16 @@ fn main() -> Result<()> {
         Task::Dist => dist::build(&sh).map(drop),
         Task::Editors => editors::test(&sh),
         Task::Installed => installed::test(&sh),
+        Task::Leaks { programs, seed } => {
+            let threads = std::thread::available_parallelism()?.get() as u32;
+            let settings =
+                [("SFUN_PROGRAMS", programs), ("SFUN_SEED", seed), ("SFUN_THREADS", threads)];
+            let test = cmd!(
+                sh,
+                "cargo test --release --package sfun-properties -- --nocapture no_observer_tells"
+            );
+            Ok(test.envs(settings.map(|(name, value)| (name, value.to_string()))).run()?)
+        }
         Task::Properties { scale, seed, filter } => {
             let test = cmd!(
                 sh,

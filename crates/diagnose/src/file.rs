@@ -20,6 +20,15 @@ type Found<'db> = Diagnostic<Place<'db>>;
 
 /// In the order of the text.
 pub fn file_diagnostics(db: &dyn Db, file: SourceFile, method: Method) -> Vec<Diagnostic> {
+    gather(db, file, method, true)
+}
+
+/// The same diagnostics, but several times faster where there are leaks: no fix for one is tried.
+pub fn file_verdicts(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+    gather(db, file, Method::Full, false)
+}
+
+fn gather(db: &dyn Db, file: SourceFile, method: Method, wants_fixes: bool) -> Vec<Diagnostic> {
     let affordable = affordable_items(db, file);
     let mut names = NameErrors::new(db, file, affordable);
     let mut found: Vec<Found<'_>> = Vec::new();
@@ -40,7 +49,8 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile, method: Method) -> Vec<Di
         let outcome = match item_status(db, item) {
             Status::Crashed(bug) => Err(bug.clone()),
             _ => catch_bug(|| {
-                of_item(db, item, (Effort::after(leaks), method), || names.of_item(index))
+                let effort = if wants_fixes { Effort::after(leaks) } else { Effort::Verdict };
+                of_item(db, item, (effort, method), || names.of_item(index))
             }),
         };
         let own = outcome.unwrap_or_else(|bug| vec![internal_error(start_of(db, item), &bug)]);
@@ -48,7 +58,7 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile, method: Method) -> Vec<Di
         found.extend(own);
     }
     // A bug there costs only that fix.
-    _ = catch_bug(|| fixes::add_shared(db, &mut found, method));
+    _ = catch_bug(|| wants_fixes.then(|| fixes::add_shared(db, &mut found, method)));
     found.extend(first_unaffordable(db, file).map(|item| {
         let message =
             "the types in this file are too large together; it is checked only up to here";

@@ -14,6 +14,8 @@ use crate::{Diagnostic, Method, data_errors, habits, leak, lints, proof_errors, 
 pub(crate) enum Effort {
     Full,
     Brief,
+    /// As `Brief`, and no fix is tried.
+    Verdict,
 }
 
 impl Effort {
@@ -35,7 +37,7 @@ impl Effort {
     pub(crate) fn bindings(self) -> usize {
         match self {
             Effort::Full => usize::MAX,
-            Effort::Brief => 50,
+            Effort::Brief | Effort::Verdict => 50,
         }
     }
 }
@@ -58,6 +60,7 @@ pub(crate) fn item_diagnostics<'db>(
     match (method, effort) {
         (Method::Full, Effort::Full) => explained_in_full(db, item).clone(),
         (Method::Full, Effort::Brief) => explained_briefly(db, item).clone(),
+        (Method::Full, Effort::Verdict) => explained_without_fixes(db, item).clone(),
         _ => explain(db, item, effort, method),
     }
 }
@@ -70,6 +73,11 @@ fn explained_in_full<'db>(db: &'db dyn Db, item: Item<'db>) -> Explained<'db> {
 #[salsa::tracked]
 fn explained_briefly<'db>(db: &'db dyn Db, item: Item<'db>) -> Explained<'db> {
     explain(db, item, Effort::Brief, Method::Full)
+}
+
+#[salsa::tracked]
+fn explained_without_fixes<'db>(db: &'db dyn Db, item: Item<'db>) -> Explained<'db> {
+    explain(db, item, Effort::Verdict, Method::Full)
 }
 
 fn explain<'db>(

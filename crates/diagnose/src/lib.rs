@@ -30,7 +30,7 @@ mod view;
 pub use audit::{Declassification, Source, audit};
 pub use code::{Code, Severity};
 pub use diagnostic::{Diagnostic, Edit, Fix, Leak, Location, Note};
-pub use file::file_diagnostics;
+pub use file::{file_diagnostics, file_verdicts};
 pub use flows::{Flows, destinations, is_inferred, sources};
 pub use heuristics::{Heuristic, Method};
 pub use leak::{LeakView, leak_view};

@@ -40,12 +40,23 @@ pub fn run(
     inputs: &[(String, String)],
     print: &mut dyn FnMut(&str) -> ControlFlow<()>,
 ) -> Result<(), Failure> {
+    run_for(db, file, inputs, u64::MAX, print)
+}
+
+/// As [`run`], but the program is stopped after so many steps of the machine.
+pub fn run_for(
+    db: &dyn Db,
+    file: SourceFile,
+    inputs: &[(String, String)],
+    max_steps: u64,
+    print: &mut dyn FnMut(&str) -> ControlFlow<()>,
+) -> Result<(), Failure> {
     let items = program_items(db, file);
     let mut layouts = Layouts::new(db);
     let inputs =
         inputs::resolve(db, file, &items, inputs, &mut layouts).map_err(Failure::Inputs)?;
     let program = compile::program(db, &items, inputs, layouts);
-    let Err((fault, calls)) = machine::run(&program, print) else { return Ok(()) };
+    let Err((fault, calls)) = machine::run(&program, max_steps, print) else { return Ok(()) };
     if fault == Fault::Interrupted {
         return Ok(());
     }

@@ -25,15 +25,23 @@ struct Machine<'a> {
     globals: Vec<Value>,
     stack: Vec<Value>,
     waiting: Vec<Frame>,
+    steps_left: u64,
 }
 
 /// A fault comes with its place, and then that of each call that is waiting, innermost first.
 pub(crate) fn run(
     program: &Program,
+    max_steps: u64,
     print: &mut dyn FnMut(&str) -> ControlFlow<()>,
 ) -> Result<(), (Fault, Vec<Origin>)> {
-    let mut machine =
-        Machine { program, print, globals: Vec::new(), stack: Vec::new(), waiting: Vec::new() };
+    let mut machine = Machine {
+        program,
+        print,
+        globals: Vec::new(),
+        stack: Vec::new(),
+        waiting: Vec::new(),
+        steps_left: max_steps,
+    };
     for global in &program.globals {
         let value = match global {
             Initialiser::Input(value) => value.clone(),
@@ -57,6 +65,7 @@ impl Machine<'_> {
         loop {
             let (op, origin) = &self.program.functions[frame.function as usize].code[frame.next];
             frame.next += 1;
+            self.steps_left = self.steps_left.checked_sub(1).ok_or((Fault::OutOfSteps, *origin))?;
             match self.step(op, &mut frame) {
                 Ok(None) if self.memory() > MAX_MEMORY_BYTES => {
                     return Err((Fault::OutOfMemory, *origin));

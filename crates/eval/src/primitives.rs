@@ -23,6 +23,7 @@ pub(crate) enum Fault {
     TextTooLong,
     TooDeep(usize),
     OutOfMemory,
+    OutOfSteps,
     /// Only where a signature that lacks its `Deep` is run unchecked.
     HoldsFunction,
     /// Inference rules this out.
@@ -47,6 +48,7 @@ impl Fault {
             Fault::TooDeep(calls) => {
                 format!("{calls} calls are waiting for each other; does this recursion ever end?")
             }
+            Fault::OutOfSteps => "the run has taken as many steps as it may".to_owned(),
             Fault::OutOfMemory => format!("the program needs more than {gibibytes} GiB of memory"),
             Fault::HoldsFunction => "a function cannot be printed, shown or compared".to_owned(),
             Fault::IllTyped => "a value has the wrong type; this is a bug in sfun".to_owned(),

@@ -182,6 +182,11 @@ impl Analyzer {
         self.diagnostics_by(file, Method::Full)
     }
 
+    /// The same, but without the fixes for leaks, which take most of the time.
+    pub fn verdicts(&self, file: SourceFile) -> Vec<Diagnostic> {
+        sfun_diagnose::file_verdicts(&self.db, file)
+    }
+
     pub fn diagnostics_by(&self, file: SourceFile, method: Method) -> Vec<Diagnostic> {
         sfun_diagnose::file_diagnostics(&self.db, file, method)
     }
@@ -217,6 +222,17 @@ impl Analyzer {
         print: &mut dyn FnMut(&str) -> ControlFlow<()>,
     ) -> Result<(), Failure> {
         sfun_eval::run(&self.db, file, inputs, print)
+    }
+
+    /// As [`Analyzer::run`], but the program is stopped after so many steps.
+    pub fn run_for(
+        &self,
+        file: SourceFile,
+        inputs: &[(String, String)],
+        max_steps: u64,
+        print: &mut dyn FnMut(&str) -> ControlFlow<()>,
+    ) -> Result<(), Failure> {
+        sfun_eval::run_for(&self.db, file, inputs, max_steps, print)
     }
 
     /// Lets another thread stop whatever runs under [`Analyzer::guarded`].

@@ -24,11 +24,18 @@ struct Typing<'db> {
 pub(crate) fn edits_after(db: &dyn Db, file: SourceFile, offset: TextSize, key: char) -> Vec<Edit> {
     let typing = Typing { db, file, text: file.text(db), root: parse(db, file).syntax() };
     let mut edits = if key == '\n' { typing.after_enter(offset) } else { typing.in_line(offset) };
-    if matches!(key, '\n' | ')' | ']' | '}') {
-        // A comment at the top of the file has no declaration before it.
-        let own = typing.declaration_before(offset).or_else(|| typing.root.first_child());
-        let surplus = own.and_then(|own| brackets::surplus(&own, offset));
-        edits.extend(surplus.map(|range| typing.edit(range, String::new())));
+    if matches!(key, ')' | ']' | '}') {
+        // After a comment at the top of the file, the surplus bracket is the first node.
+        let first = || {
+            typing.root.first_child().filter(|node| {
+                typing.text[TextRange::new(offset, node.text_range().start())].trim().is_empty()
+            })
+        };
+        let surplus = typing
+            .declaration_before(offset)
+            .or_else(first)
+            .map(|own| brackets::surplus(&own, offset));
+        edits.extend(surplus.into_iter().flatten().map(|range| typing.edit(range, String::new())));
     }
     edits
 }

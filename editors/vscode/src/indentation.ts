@@ -70,11 +70,11 @@ export class Indentation implements vscode.Disposable {
   private async settle(editor: vscode.TextEditor, { key, line }: Keystroke): Promise<boolean> {
     const [{ client }, { document, selection }] = [this.server, editor];
     const isWanted = vscode.workspace.getConfiguration("editor", document).get<unknown>("formatOnType") === true;
-    const isAtCursor = selection.active.line === line;
-    if (!client || !isWanted || document !== this.document || (key !== "\n" && !isAtCursor)) {
+    if (!client || !isWanted || document !== this.document || selection.active.line < line - 1) {
       return true;
     }
     const { version } = document;
+    // A bracket that was not typed over has stayed ahead of the cursor, so that is where to ask.
     const answer = await client
       .sendRequest(DocumentOnTypeFormattingRequest.type, {
         textDocument: client.code2ProtocolConverter.asTextDocumentIdentifier(document),

@@ -3,11 +3,13 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { openWorkbench, styleOf, until } from "./workbench.mjs";
+import { openWorkbench, until } from "./workbench.mjs";
 
-const red = "rgb(255, 107, 122)";
 const vault = "pin = protect 1 High\nopens guess = declassify (guess == pin) Low\n";
 const main = "import Vault (pin)\n\ncopy = pin + 1\nmain = print copy\n";
+
+const showsRed = (code) =>
+  code.editor.locator(".view-line span").evaluateAll((all) => all.some((it) => it.ownerDocument.defaultView.getComputedStyle(it).color === "rgb(255, 107, 122)"));
 
 test("a server that does not run", async (t) => {
   const files = () => ({ "vault.sfun": vault, "main.sfun": main, exits: "#!/bin/sh\nexit 3\n", silent: "#!/bin/sh\nsleep 600\n" });
@@ -15,7 +17,7 @@ test("a server that does not run", async (t) => {
   const { page } = code;
   const messages = page.locator(".notification-toast");
   const choose = (name) => code.writeRemoteSettings(name ? { "sfun.server.path": `${code.folder}/${name}` } : {});
-  const isColoured = async () => (await styleOf(code.word("copy =", "copy"), "color")) === red;
+  const isColoured = () => showsRed(code);
 
   await t.test("a folder is checked before any of its files is opened", async () => {
     await code.status("sfun: running").waitFor();
@@ -30,7 +32,7 @@ test("a server that does not run", async (t) => {
     choose("exits");
     await messages.filter({ hasText: "sfun.server.path names has stopped" }).waitFor();
     await code.status("sfun: not running").waitFor();
-    await code.word("main =", "print").click();
+    await code.line("print copy").click();
     await code.command("sFun++: Show This Leak");
     await until(async () => (await page.locator(".panel").getByRole("button", { name: "Restart Server" }).count()) === 2);
     await page.getByRole("button", { name: /^Warnings: 1/ }).waitFor();
@@ -83,10 +85,10 @@ test("views that follow a secret", async (t) => {
   const code = await openWorkbench(t, files, { height: 1000 });
   const { page } = code;
   const activeTab = (name) => page.locator(".editor-group-container.active .tab.active", { hasText: name });
-  const colourBecomes = (isRed) => until(async () => ((await styleOf(code.word("copy =", "copy"), "color")) === red) === isRed);
+  const colourBecomes = (isRed) => until(async () => (await showsRed(code)) === isRed);
   const selected = (name) => code.row(name).and(page.locator("[aria-selected=true]"));
   async function showLeakFromLastLine() {
-    await code.line("main = print").click();
+    await code.line("print copy").click();
     await page.keyboard.press("End");
     await code.command("sFun++: Show This Leak");
     await selected(/^1\. High comes from here/).waitFor();
@@ -103,7 +105,7 @@ test("views that follow a secret", async (t) => {
     await code.repeat(() => page.locator(".sidebar").getByRole("treeitem", { name: "report.sfun" }).click(), activeTab("report.sfun"));
     await code.squiggles.waitFor();
     await showLeakFromLastLine();
-    await code.row(/^1\. High comes from here/).click();
+    await selected(/^1\. High comes from here/).click();
     await escapeGoesBack();
   });
 
@@ -111,7 +113,7 @@ test("views that follow a secret", async (t) => {
     await showLeakFromLastLine();
     await code.command("sFun++: Clear Flow and Go Back");
     await code.open("vault.sfun");
-    await code.word("pin = protect", "protect").click();
+    await code.word("protect", "protect").click();
     await code.command("sFun++: Show This Leak");
     await selected(/^1\. High comes from here/).waitFor();
     code.write("report.sfun", `${main}\n`);

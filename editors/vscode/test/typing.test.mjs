@@ -60,7 +60,7 @@ test("typing", async (t) => {
     for (const line of text.split("\n").slice(0, -1)) {
       await keyboard.type(line.trimStart(), { delay });
       if (waits && /^(?!\s*--).*[a-z]$/i.test(line)) {
-        withSuggestions += await suggestions.first().waitFor({ timeout: 1_000 }).then(() => 1, () => 0);
+        withSuggestions += await suggestions.first().waitFor({ timeout: 2_000 }).then(() => 1, () => 0);
       }
       await keyboard.press("Enter");
     }

@@ -48,6 +48,7 @@ fn ways_that_end_alike_have_different_titles() {
           "it is declassified to Low, in `d`, by way of `d` on line 6 (2 of 2)",
           "it is declassified to Low, in `tell`, by way of `a` on line 3",
           "it is declassified to Low, in `tell`, by way of `b` on line 4"
-        ]"#]].assert_eq(&serde_json::to_string_pretty(&titles).unwrap());
+        ]"#]]
+    .assert_eq(&serde_json::to_string_pretty(&titles).unwrap());
     client.finish();
 }

@@ -2,7 +2,6 @@
 
 mod audit;
 mod certificates;
-mod classes;
 mod coverage;
 mod data_flow;
 mod diagnosis;
@@ -15,5 +14,5 @@ mod noninterference;
 mod presburger;
 mod renaming;
 mod schemes;
-mod split_arrays;
 mod text;
+mod whole_language;

@@ -1,13 +1,24 @@
-//! Draws well-typed, higher-order, polymorphic programs that terminate.
+//! The one generator: it draws well-typed, higher-order, polymorphic programs.
+//!
+//! An expression is drawn for a plain type, and each form draws its parts in the same way. So any
+//! construct can stand inside any other. [`whole::program`] uses all of the language. The other
+//! entry points leave out what a reference checker, or a check that goes line by line, cannot read.
 
+mod classes;
+mod crossings;
 mod data;
 mod expressions;
+mod observations;
 mod patterns;
+mod splits;
 mod state;
+pub(crate) mod whole;
 
+use self::classes::Class;
 use crate::data::{DataType, Pattern};
 use crate::lattices::{LATTICES, Lattice};
 use crate::program::{Declaration, Expr, Input, Level, Program};
+use crate::split::Split;
 use crate::tape::Tape;
 use crate::types::Type;
 
@@ -31,6 +42,12 @@ struct Generator<'a, 'b> {
     declassify: Declassify,
     is_quiet: bool,
     has_state: bool,
+    /// Classes, permissions, splits and claims are drawn too, and parts are marked as droppable.
+    is_whole: bool,
+    classes: Vec<Class>,
+    splits: Vec<Split>,
+    /// The names whose class or split the checker knows without inferring anything.
+    annotated: Vec<String>,
     /// The names in scope that can be assigned to.
     variables: Vec<String>,
     types: Vec<DataType>,
@@ -53,17 +70,8 @@ pub(crate) fn program_with(
 ) -> Program {
     let lattice = tape.pick(&LATTICES);
     let (are_inputs_last, is_quiet) = (tape.one_in(2), tape.one_in(2));
-    let mut generator = Generator {
-        tape,
-        lattice,
-        declassify,
-        is_quiet,
-        has_state,
-        variables: Vec::new(),
-        types: Vec::new(),
-        scope: Vec::new(),
-        names: 0,
-    };
+    let mut generator =
+        Generator { is_quiet, has_state, ..Generator::new(tape, lattice, declassify) };
     (0..generator.tape.below(4)).for_each(|_| generator.declare_type());
     let mut declarations: Vec<_> =
         (0..=generator.tape.below(3)).map(|_| generator.input()).collect();
@@ -80,7 +88,25 @@ pub(crate) fn program_with(
     Program { lattice, types: generator.types, declarations }
 }
 
-impl Generator<'_, '_> {
+impl<'a, 'b> Generator<'a, 'b> {
+    fn new(tape: &'a mut Tape<'b>, lattice: Lattice, declassify: Declassify) -> Self {
+        Generator {
+            tape,
+            lattice,
+            declassify,
+            is_quiet: false,
+            has_state: false,
+            is_whole: false,
+            classes: Vec::new(),
+            splits: Vec::new(),
+            annotated: Vec::new(),
+            variables: Vec::new(),
+            types: Vec::new(),
+            scope: Vec::new(),
+            names: 0,
+        }
+    }
+
     fn name(&mut self, prefix: &str) -> String {
         self.names += 1;
         format!("{prefix}{}", self.names)
@@ -185,6 +211,15 @@ impl Generator<'_, '_> {
 
     /// A type that some expression has here.
     fn ty(&mut self, depth: usize, is_data: bool) -> Type {
+        match if self.is_whole { self.tape.below(14) } else { 0 } {
+            11 if !self.splits.is_empty() => {
+                return Type::Split(self.tape.below(self.splits.len()));
+            }
+            12 | 13 if !is_data && !self.classes.is_empty() => {
+                return Type::Object(self.tape.below(self.classes.len()));
+            }
+            _ => {}
+        }
         let known = self
             .scope
             .iter()

@@ -9,11 +9,14 @@ use sfun_ide::{Analyzer, Code, Diagnostic, Severity, SourceFile};
 
 use crate::tape::Tape;
 
+/// A function that is stored can come to call itself.
+const MAX_STEPS: u64 = 200_000;
+
 /// Whether the case was of the kind that the property is about, or else why it fails.
 pub(crate) type Verdict = Result<bool, String>;
 
 #[expect(clippy::disallowed_methods, reason = "`cargo xtask properties` sets these")]
-fn setting(name: &str, default: u32) -> u32 {
+pub(crate) fn setting(name: &str, default: u32) -> u32 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
 }
 
@@ -58,6 +61,11 @@ pub(crate) fn bare_file(db: &salsa::DatabaseImpl, source: &str) -> SourceFile {
     SourceFile::new_prelude(db).new_user(db, "Main", source.to_owned())
 }
 
+fn only_errors(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.retain(|it| it.code.severity() == Severity::Error);
+    diagnostics
+}
+
 pub(crate) struct Checked {
     pub(crate) analyzer: Analyzer,
     pub(crate) file: SourceFile,
@@ -68,9 +76,14 @@ impl Checked {
     pub(crate) fn any(source: &str) -> Checked {
         let mut analyzer = Analyzer::default();
         let file = analyzer.add_file("Main", source.to_owned());
-        let mut errors = analyzer.diagnostics(file);
-        errors.retain(|it| it.code.severity() == Severity::Error);
+        let errors = only_errors(analyzer.diagnostics(file));
         Checked { analyzer, file, errors }
+    }
+
+    /// Only the declarations that differ are checked again, and leaks get no fixes.
+    pub(crate) fn replace(&mut self, source: &str) {
+        self.analyzer.set_text(self.file, source.to_owned());
+        self.errors = only_errors(self.analyzer.verdicts(self.file));
     }
 
     /// For a program that may leak or leave the type of its state open, but has no other error.
@@ -105,13 +118,13 @@ impl Checked {
         self.analyzer.signatures(self.file, &|_| None)
     }
 
-    /// What the program prints, or `None` if it stops with an error of its own.
+    /// What the program prints, or `None` if it stops with an error of its own or does not end.
     pub(crate) fn output(
         &self,
         inputs: &[(String, String)],
     ) -> Result<Option<Vec<String>>, String> {
         let mut lines = Vec::new();
-        let outcome = self.analyzer.run(self.file, inputs, &mut |line| {
+        let outcome = self.analyzer.run_for(self.file, inputs, MAX_STEPS, &mut |line| {
             lines.push(line.to_owned());
             ControlFlow::Continue(())
         });

@@ -7,8 +7,9 @@
 
 mod arithmetic;
 mod checks;
-mod classes;
 mod data;
+mod draft;
+mod edge;
 mod flow_graph;
 mod forgery;
 mod generator;
@@ -17,6 +18,6 @@ mod imperative;
 mod lattices;
 mod program;
 mod reference;
-mod split_arrays;
+mod split;
 mod tape;
 mod types;

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use crate::data::{DataType, Pattern, constructor_name, field_name, joined};
 use crate::lattices::{Bits, Lattice};
+use crate::split::Split;
 
 pub(crate) type Level = (&'static str, Bits);
 
@@ -41,6 +42,9 @@ pub(crate) enum Expr {
     Assign(Box<Expr>, Box<Expr>),
     Index(Box<Expr>, Box<Expr>),
     While(Box<Expr>, Box<Expr>),
+    /// The text of an atom that no reference checker reads: one with objects, permissions, splits
+    /// or claims, or one that [can be dropped](crate::draft).
+    Written(String),
 }
 
 /// The type of an input, with a level on each part.
@@ -53,6 +57,7 @@ pub(crate) enum Input {
     Pair(Box<Input>, Box<Input>, Level),
     /// A type, its arguments, and its own level.
     Data(usize, Box<Input>, Option<Level>, Level),
+    Split(Split, Level),
 }
 
 #[derive(Clone)]
@@ -63,6 +68,8 @@ pub(crate) enum Declaration {
     Location(String, Option<Input>, Expr),
     /// Functions joined by `and`: each a name, a parameter and a body.
     Group(Vec<(String, Pattern, Expr)>),
+    /// The lines of a permission or of a group of classes.
+    Written(String),
 }
 
 #[derive(Clone)]
@@ -79,6 +86,10 @@ impl Expr {
 
     pub(crate) fn to(self, argument: Expr) -> Expr {
         Expr::Apply(self.into(), argument.into())
+    }
+
+    pub(crate) fn then(self, rest: Expr) -> Expr {
+        Expr::Sequence(self.into(), rest.into())
     }
 
     pub(crate) fn with(self, operator: &'static str, right: Expr) -> Expr {
@@ -121,20 +132,21 @@ impl Input {
         | Input::List(_, it)
         | Input::Array(_, it)
         | Input::Pair(.., it)
-        | Input::Data(.., it)) = self;
+        | Input::Data(.., it)
+        | Input::Split(_, it)) = self;
         it
     }
 }
 
 /// Shows an expression in parentheses, unless it is an atom.
-struct Atom<'a>(&'a Expr);
+pub(crate) struct Atom<'a>(pub(crate) &'a Expr);
 
 impl Display for Atom<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         use Expr::*;
         match self.0 {
             Int(_) | Bool(_) | Text(_) | Unit | Name(_) | Pair(..) | List(_) => self.0.fmt(f),
-            Constructor(..) | Record(..) | Field(..) | Index(..) => self.0.fmt(f),
+            Constructor(..) | Record(..) | Field(..) | Index(..) | Written(_) => self.0.fmt(f),
             other => write!(f, "({other})"),
         }
     }
@@ -147,7 +159,7 @@ impl Display for Expr {
             Expr::Bool(value) => f.write_str(if *value { "True" } else { "False" }),
             Expr::Text(text) => write!(f, "{text:?}"),
             Expr::Unit => f.write_str("()"),
-            Expr::Name(name) => f.write_str(name),
+            Expr::Name(text) | Expr::Written(text) => f.write_str(text),
             Expr::Pair(first, second) => write!(f, "({first}, {second})"),
             Expr::List(items) => {
                 let items: Vec<String> = items.iter().map(|item| Atom(item).to_string()).collect();
@@ -222,6 +234,7 @@ impl Display for Input {
             Input::List(item, level) => write!(f, "(List {item})^{}", level.0),
             Input::Array(item, level) => write!(f, "(Array {item})^{}", level.0),
             Input::Pair(first, second, level) => write!(f, "({first}, {second})^{}", level.0),
+            Input::Split(split, level) => write!(f, "{}^{}", split.text(false), level.0),
             Input::Data(id, argument, given, level) => {
                 write!(f, "(T{id} {argument} {})^{}", given.map_or("", |it| it.0), level.0)
             }
@@ -237,6 +250,7 @@ impl Display for Program {
         self.declarations.iter().try_for_each(|declaration| match declaration {
             Declaration::Input(name, ty) => writeln!(f, "{name} :: {ty}"),
             Declaration::Value(name, value) => writeln!(f, "{name} = {value}"),
+            Declaration::Written(lines) => writeln!(f, "{lines}"),
             Declaration::Location(name, ty, value) => {
                 writeln!(
                     f,

@@ -49,7 +49,9 @@ pub(crate) fn accepts(program: &Program, inner: Inner) -> Option<bool> {
                 checker.expr(value, context)?;
                 checker.scope.push((name, Meaning::Value(value, seen)));
             }
-            Declaration::Location(..) => unreachable!("the measure is for programs without state"),
+            Declaration::Location(..) | Declaration::Written(_) => {
+                unreachable!("the measure is for programs without state")
+            }
             Declaration::Group(members) => {
                 checker.group(members)?;
                 let member = |index: usize| {
@@ -139,7 +141,11 @@ impl<'a> Checker<'a> {
                 self.constraints.at_least(relabelled, *level);
                 relabelled
             }
-            Expr::Var(..) | Expr::Assign(..) | Expr::Index(..) | Expr::While(..) => return None,
+            Expr::Var(..)
+            | Expr::Assign(..)
+            | Expr::Index(..)
+            | Expr::While(..)
+            | Expr::Written(_) => return None,
             Expr::Constructor(data, index) => self.constructor(*data, *index),
             Expr::Record(data, original, fields) => {
                 self.record(*data, original.as_deref(), fields, context)?
@@ -241,7 +247,9 @@ impl<'a> Checker<'a> {
         let (kind, parts, level) = match ty {
             Input::Int(level) | Input::Bool(level) => (Kind::Base, Vec::new(), level),
             Input::List(item, level) => (Kind::List, vec![self.input(item)], level),
-            Input::Array(..) => unreachable!("the measure is for programs without state"),
+            Input::Array(..) | Input::Split(..) => {
+                unreachable!("the measure is for programs without state")
+            }
             Input::Pair(a, b, level) => (Kind::Pair, vec![self.input(a), self.input(b)], level),
             Input::Data(id, argument, given, level) => {
                 let parts = vec![self.input(argument), self.constraints.base()];

@@ -1,5 +1,7 @@
 //! The source of every random choice.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 pub(crate) struct Tape<'a>(pub(crate) std::slice::Iter<'a, u8>);
 
 impl Tape<'_> {
@@ -16,8 +18,18 @@ impl Tape<'_> {
         options[self.below(options.len())].clone()
     }
 
+    pub(crate) fn seed(&mut self) -> u64 {
+        u64::from_le_bytes([(); 8].map(|()| self.below(256) as u8))
+    }
+
     /// A number below `limit`, which may be larger than a byte.
     pub(crate) fn index(&mut self, limit: usize) -> usize {
         (self.below(256) * 256 + self.below(256)) % limit
     }
+}
+
+/// A tape for a large program. Such a program is shrunk by its parts, and not by its tape.
+pub(crate) fn long(seed: u64) -> Vec<u8> {
+    let hasher = BuildHasherDefault::<DefaultHasher>::default();
+    (0..4_000u32).flat_map(|place| hasher.hash_one((seed, place)).to_le_bytes()).collect()
 }

@@ -18,6 +18,10 @@ pub(crate) enum Type {
         argument: Box<Type>,
         holds_function: bool,
     },
+    /// Of just this class, as far as the checker knows.
+    Object(usize),
+    /// An array of numbers with this split.
+    Split(usize),
     /// If it `is_data`, it stands only for types that hold no function.
     Variable {
         id: usize,
@@ -42,7 +46,7 @@ impl Type {
 
     pub(crate) fn is_data(&self) -> bool {
         match self {
-            Type::Function(..) => false,
+            Type::Function(..) | Type::Object(_) => false,
             Type::Variable { is_data, .. } => *is_data,
             Type::Data { argument, holds_function, .. } => !holds_function && argument.is_data(),
             Type::List(item) | Type::Array(item) => item.is_data(),

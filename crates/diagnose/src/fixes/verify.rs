@@ -41,7 +41,7 @@ impl<'a, 'db> Verifier<'a, 'db> {
     }
 
     pub(crate) fn is_exhausted(&self) -> bool {
-        self.spent.get() > BUDGET
+        self.effort == Effort::Verdict || self.spent.get() > BUDGET
     }
 
     pub(crate) fn finding(&self, sink: EdgeId) -> Finding {

@@ -163,10 +163,15 @@ pub(super) fn not_a_definition(p: &mut Parser<'_>, name: TextRange) {
 
 /// At a `var` that starts a declaration.
 pub(super) fn top_level_var(p: &mut Parser<'_>) {
-    let count = |kinds: &[_]| p.rest().iter().filter(|token| kinds.contains(&token.kind)).count();
-    if count(&[In]) >= count(&[Let, Var]) {
+    if is_expression(p) {
         here(p, "an expression cannot stand alone; name it: `main = var …`");
     }
+}
+
+/// Whether the `let` or `var` that starts the declaration has an `in` of its own.
+pub(super) fn is_expression(p: &Parser<'_>) -> bool {
+    let count = |kinds: &[_]| p.rest().iter().filter(|token| kinds.contains(&token.kind)).count();
+    count(&[In]) >= count(&[Let, Var, Enable])
 }
 
 pub(super) fn leftover(p: &mut Parser<'_>) {

@@ -34,8 +34,7 @@ pub(super) fn trailing_semicolon(p: &mut Parser<'_>) {
 /// Consumes the `let` or `let rec` with which a declaration starts.
 pub(super) fn top_level_let(p: &mut Parser<'_>) {
     let start = p.range();
-    let has_in = p.rest().iter().filter(|token| token.kind == In).count()
-        >= p.rest().iter().filter(|token| matches!(token.kind, Let | Var)).count();
+    let has_in = super::complaints::is_expression(p);
     p.bump();
     if has_in {
         let message = "an expression cannot stand alone; name it: `main = let …`";

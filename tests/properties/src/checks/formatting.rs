@@ -2,8 +2,7 @@
 
 use sfun_syntax::{SyntaxKind, parse};
 
-use crate::classes;
-use crate::generator::{Declassify, program};
+use crate::generator::{Declassify, program, whole};
 use crate::harness::{Checked, Verdict, ensure, holds};
 use crate::tape::Tape;
 
@@ -78,7 +77,7 @@ fn keeps_tokens_comments_and_meaning_and_is_idempotent() {
     holds(1_000, 90, |tape| {
         let noise: Vec<u8> = (0..100).map(|_| tape.below(256) as u8).collect();
         let source = if tape.one_in(4) {
-            classes::program(tape).text()
+            whole::program(tape.seed()).1.render().text
         } else {
             program(tape, Declassify::Sometimes).to_string()
         };

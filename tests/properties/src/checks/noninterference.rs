@@ -7,6 +7,7 @@ use crate::generator::{Declassify, program, program_with};
 use crate::harness::{Checked, Verdict, ensure, holds};
 use crate::lattices::{Bits, is_below};
 use crate::program::{Declaration, Input, Level, Program};
+use crate::split::LENGTH;
 use crate::tape::Tape;
 
 const RUNS: usize = 6;
@@ -30,6 +31,10 @@ impl Draw<'_> {
             Input::Bool(_) => ["False", "True"][choice % 2].to_owned(),
             Input::List(item, _) => format!("[{}]", joined((0..choice).map(|_| part(item)), ", ")),
             Input::Array(item, _) => format!("[{}]", joined((0..choice).map(|_| part(item)), ", ")),
+            Input::Split(split, _) => {
+                let cell = |index| part(&Input::Int(("", split.level(index))));
+                format!("[{}]", joined((0..LENGTH).map(cell), ", "))
+            }
             Input::Pair(first, second, _) => format!("({}, {})", part(first), part(second)),
             &Input::Data(id, ref argument, given, own) => {
                 let index = choice % types[id].constructors.len();
@@ -64,7 +69,7 @@ fn as_input(ty: &Written, argument: &Input, given: Option<Level>, holder: Level)
 }
 
 /// The parts of each input that the observer may not see depend on the number that it is given.
-fn inputs(
+pub(super) fn inputs(
     program: &Program,
     observer: Bits,
     seed: usize,

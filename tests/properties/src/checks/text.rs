@@ -3,8 +3,7 @@
 use sfun_ide::{Analyzer, Location, SourceFile, TextRange, TextSize};
 
 use super::formatting::is_formatted_well;
-use crate::classes;
-use crate::generator::{Declassify, program};
+use crate::generator::{Declassify, program, whole};
 use crate::harness::{Checked, ensure, holds};
 use crate::tape::Tape;
 
@@ -228,9 +227,10 @@ fn damaged_programs() {
 fn damaged_classes() {
     holds(40, 50, |tape| {
         let noise: Vec<u8> = (0..40).map(|_| tape.below(256) as u8).collect();
-        let (whole, mut noise) = (classes::program(tape).text(), Tape(noise.iter()));
-        let mut text = whole[..whole.len().min(1_500)].to_owned();
-        text.truncate(text.rfind("}\n").map_or(text.len(), |it| it + 2));
+        let (seed, mut noise) = (tape.seed(), Tape(noise.iter()));
+        let sources = (0..).map(|next| whole::program(seed.wrapping_add(next)).1.render().text);
+        let up_to_a_class = |source: String| Some(source[..source.find("\n}\n")? + 3].to_owned());
+        let mut text = sources.filter_map(up_to_a_class).find(|it| it.len() < 1_500).unwrap();
         if noise.one_in(4) {
             text = Checked::any(&text).signatures();
         }

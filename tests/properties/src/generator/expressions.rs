@@ -1,5 +1,6 @@
 //! Draws an expression of a given type.
 
+use super::classes::{Class, Member};
 use super::{Bound, Declassify, Generator};
 use crate::data::{DataType, Pattern};
 use crate::program::Expr;
@@ -12,10 +13,20 @@ enum Step {
     Take(&'static str),
     Field(usize, usize),
     Index,
+    Cell(usize),
+    Member(usize, Member),
 }
 
 impl Generator<'_, '_> {
     pub(super) fn expr(&mut self, ty: &Type, depth: usize) -> Expr {
+        if !self.is_whole {
+            return self.any_form(ty, depth);
+        }
+        let value = self.crossing(ty, depth).unwrap_or_else(|| self.any_form(ty, depth));
+        self.droppable(value, ty)
+    }
+
+    fn any_form(&mut self, ty: &Type, depth: usize) -> Expr {
         let Some(inner) = depth.checked_sub(1) else {
             return if self.tape.one_in(3) {
                 self.construct(ty, 0)
@@ -182,6 +193,8 @@ impl Generator<'_, '_> {
                 Expr::Lambda { own_name: None, parameter, body: body.into() }
             }
             (Type::Data { id, argument, .. }, _) => self.construct_data(ty, *id, argument, depth),
+            (&Type::Object(class), _) => self.new_object(class),
+            (&Type::Split(split), _) => self.new_split_array(split, inner),
             (Type::Variable { .. }, _) => {
                 let values =
                     self.scope.iter().filter(|it| it.ty == *ty && it.quantified.is_empty());
@@ -197,7 +210,13 @@ impl Generator<'_, '_> {
 
     /// A name in scope, called and taken apart until it has the type. Recent names are preferred.
     pub(super) fn using_a_name(&mut self, goal: &Type, depth: usize) -> Expr {
-        let mut search = Search { goal, may_call: depth > 0, types: &self.types, ways: Vec::new() };
+        let mut search = Search {
+            goal,
+            may_call: depth > 0,
+            types: &self.types,
+            classes: &self.classes,
+            ways: Vec::new(),
+        };
         for bound in self.scope.iter().rev() {
             search.collect(bound, &bound.ty, &mut Vec::new());
         }
@@ -216,6 +235,10 @@ impl Generator<'_, '_> {
         }
         steps.iter().fold(bound.usage, |value, step| match step {
             Step::Call(argument) => value.to(self.expr(&argument.apply(&chosen), depth - 1)),
+            Step::Cell(split) => self.cell(value, *split),
+            Step::Member(class, member) => {
+                self.member(value, *class, member, depth.saturating_sub(1))
+            }
             Step::Take(function) => Expr::name(function).to(value),
             Step::Index => Expr::Index(value.into(), self.small_number(0).into()),
             Step::Field(data, index) => Expr::Field(value.into(), *data, *index),
@@ -232,6 +255,7 @@ struct Search<'a> {
     goal: &'a Type,
     may_call: bool,
     types: &'a [DataType],
+    classes: &'a [Class],
     ways: Vec<(Bound, Vec<Step>, Substitution)>,
 }
 
@@ -250,6 +274,13 @@ impl Search<'_> {
             }
             Type::Array(item) => vec![(Step::Index, *item)],
             Type::List(item) => vec![(Step::Take("hd"), *item)],
+            Type::Split(split) => vec![(Step::Cell(split), Type::Int)],
+            // A class can give its own objects, so the search must stop somewhere.
+            Type::Object(class) if steps.len() < 2 => {
+                let members = self.classes[class].members.iter();
+                let usable = members.filter(|it| self.may_call || it.parameters.is_none());
+                usable.map(|it| (Step::Member(class, it.clone()), it.ty.clone())).collect()
+            }
             Type::Data { id, argument, .. } if self.types[id].is_record => {
                 let fields = self.types[id].constructors[0].iter().enumerate();
                 fields

@@ -9,13 +9,13 @@ impl Generator<'_, '_> {
     pub(super) fn location(&mut self) -> Declaration {
         let name = self.name("g");
         let (written, ty) = (!self.tape.one_in(3)).then(|| self.input_type(1)).unzip();
-        let ty = ty.unwrap_or_else(|| self.ty(1, false));
+        let ty = ty.unwrap_or_else(|| self.ty(1, self.is_whole));
         let value = self.construct(&ty, 1);
         self.bind_variable(&name, &ty);
         Declaration::Location(name, written, value)
     }
 
-    fn bind_variable(&mut self, name: &str, ty: &Type) {
+    pub(super) fn bind_variable(&mut self, name: &str, ty: &Type) {
         self.bind(name, ty);
         self.variables.push(name.to_owned());
     }
@@ -159,6 +159,14 @@ impl Generator<'_, '_> {
 
     /// Something that is run for what it writes.
     pub(super) fn command(&mut self, depth: usize) -> Expr {
+        if !self.is_whole {
+            return self.plain_command(depth);
+        }
+        let command = self.crossing_command(depth).unwrap_or_else(|| self.plain_command(depth));
+        self.droppable(command, &Type::Unit)
+    }
+
+    fn plain_command(&mut self, depth: usize) -> Expr {
         let inner = depth.saturating_sub(1);
         match self.tape.below(if depth == 0 { 5 } else { 11 }) {
             0..=2 => self.assignment(inner),
@@ -197,7 +205,10 @@ impl Generator<'_, '_> {
         }
     }
 
-    fn condition(&mut self) -> Expr {
+    pub(super) fn condition(&mut self) -> Expr {
+        if self.is_whole {
+            return self.any_condition(1);
+        }
         match self.tape.below(3) {
             0 => self.using_a_name(&Type::Bool, 0),
             _ => self.using_a_name(&Type::Int, 0).with(">", Expr::Int(self.tape.below(2))),
@@ -220,7 +231,7 @@ impl Generator<'_, '_> {
         call
     }
 
-    fn assignment(&mut self, depth: usize) -> Expr {
+    pub(super) fn assignment(&mut self, depth: usize) -> Expr {
         let mut places = Vec::new();
         for bound in self.scope.iter().rev().filter(|it| it.quantified.is_empty()) {
             if matches!(&bound.usage, Expr::Name(name) if self.variables.contains(name)) {
@@ -288,7 +299,7 @@ fn observable(ty: &Type) -> Type {
     }
 }
 
-fn lambda(parameter: &str, body: Expr) -> Expr {
+pub(super) fn lambda(parameter: &str, body: Expr) -> Expr {
     Expr::Lambda {
         own_name: None,
         parameter: Pattern::Name(parameter.to_owned()),
