@@ -18,25 +18,44 @@ use crate::writer::Writer;
 
 const WIDTH: usize = 100;
 
+/// A layout that has not settled by then is given as it is.
+const MAX_PASSES: usize = 50;
+
 /// `None` if the file has a syntax error. Lines end as its first one does.
 pub fn format(file: &Parse) -> Option<String> {
     if !file.errors().is_empty() {
         return None;
     }
-    let (root, arena) = (file.syntax(), Arena::new());
-    let mut text = String::new();
-    Writer::new(&arena, &root).file(&root).render_fmt(WIDTH, &mut text).ok()?;
-    let original = root.to_string();
-    let ending = match original.find(['\n', '\r']).map(|at| &original[at..]) {
+    // The next pass takes a break that the width forced for the author's, and that can change how
+    // what follows is indented. So passes are made until one changes nothing.
+    let (mut root, mut text) = (file.syntax(), file.syntax().to_string());
+    for _ in 0..MAX_PASSES {
+        let next = lay_out(&root, line_ending(&text))?;
+        if next == text {
+            break;
+        }
+        // Where a declaration starts depends on line breaks, so this is checked rather than trusted.
+        let formatted = parse(&next);
+        if !formatted.errors().is_empty() || !shape(&root).eq(shape(&formatted.syntax())) {
+            break;
+        }
+        (root, text) = (formatted.syntax(), next);
+    }
+    Some(text)
+}
+
+fn lay_out(root: &SyntaxNode, line_ending: &str) -> Option<String> {
+    let (arena, mut text) = (Arena::new(), String::new());
+    Writer::new(&arena, root).file(root).render_fmt(WIDTH, &mut text).ok()?;
+    Some(text.replace('\n', line_ending))
+}
+
+fn line_ending(text: &str) -> &'static str {
+    match text.find(['\n', '\r']).map(|at| &text[at..]) {
         Some(rest) if rest.starts_with("\r\n") => "\r\n",
         Some(rest) if rest.starts_with('\r') => "\r",
         _ => "\n",
-    };
-    let text = text.replace('\n', ending);
-    // Where a declaration starts depends on line breaks, so this is checked rather than trusted.
-    let formatted = parse(&text);
-    let is_same = formatted.errors().is_empty() && shape(&root).eq(shape(&formatted.syntax()));
-    Some(if is_same { text } else { original })
+    }
 }
 
 /// Each node and token in order, with how many parts it has.

@@ -91,3 +91,26 @@ fn keeps_tokens_comments_and_meaning_and_is_idempotent() {
         is_formatted_well(&checked)
     });
 }
+
+/// A call whose names are so long that its arguments wrap, with others inside some of them.
+fn long_call(tape: &mut Tape<'_>, depth: usize) -> String {
+    let name = |tape: &mut Tape<'_>| "n".repeat(1 + tape.index(45));
+    let argument = |tape: &mut Tape<'_>| match tape.below(if depth == 0 { 3 } else { 8 }) {
+        0 | 1 => name(tape),
+        2 => format!("[{}]", Vec::from_iter((0..tape.below(9)).map(|_| name(tape))).join(", ")),
+        3 => format!("({})", long_call(tape, depth - 1)),
+        4 => format!("(fn {} => {})", name(tape), long_call(tape, depth - 1)),
+        5 => format!("{{ {} = {} }}", name(tape), long_call(tape, depth - 1)),
+        6 => format!("(match {} with | _ => {})", name(tape), long_call(tape, depth - 1)),
+        _ => format!("({} + {})", long_call(tape, depth - 1), name(tape)),
+    };
+    let arguments = Vec::from_iter((0..1 + tape.below(4)).map(|_| argument(tape)));
+    format!("{} {}", name(tape), arguments.join(" "))
+}
+
+#[test]
+fn a_second_pass_changes_nothing_where_long_names_wrap() {
+    holds(1_500, 90, |tape| {
+        is_formatted_well(&Checked::any(&format!("main = {}", long_call(tape, 3))))
+    });
+}
