@@ -111,7 +111,12 @@ fn is_open_brace(token: &Token) -> bool {
 /// For each token that follows a keyword with only parameters in between, that keyword.
 fn in_headers(tokens: &[Token]) -> Vec<Option<SyntaxKind>> {
     let (mut header, mut bracketed_until) = (None, 0);
+    let starts_class = |index: usize| {
+        tokens.get(index).is_some_and(|it| it.kind == UpperName)
+            && whole_class_length(&tokens[index..]).is_some()
+    };
     let step = |(index, token): (usize, &Token)| match token.kind {
+        And if starts_class(index + 1) => header.take(),
         Let | Var | Fun | And => header.replace(token.kind),
         kind if header.is_some() && (kind.starts_atom() || index <= bracketed_until) => {
             bracketed_until = bracketed_until.max(index + token.reach as usize);
@@ -122,13 +127,14 @@ fn in_headers(tokens: &[Token]) -> Vec<Option<SyntaxKind>> {
     tokens.iter().enumerate().map(step).collect()
 }
 
-/// For each token, whether it belongs to the members of a class. At the margin only a member does.
+/// For each token, whether it belongs to a class, after its first word. A class that is whole
+/// reaches to its `}`. In any other, only a member may stand at the margin.
 fn in_classes(tokens: &[Token]) -> Vec<bool> {
-    let (mut is_in_header, mut is_inside, mut until) = (false, false, 0);
+    let (mut is_in_header, mut is_inside, mut until, mut whole_until) = (false, false, 0, 0);
     let step = |(index, token): (usize, &Token)| {
         is_inside &= index <= until
             && (!token.at_margin || matches!(token.kind, Method | Var | New | CloseBrace));
-        let own = is_inside;
+        let own = is_inside || index < whole_until;
         match token.kind {
             Class => is_in_header = true,
             And => is_in_header = tokens.get(index + 1).is_some_and(|it| it.kind == UpperName),
@@ -138,12 +144,31 @@ fn in_classes(tokens: &[Token]) -> Vec<bool> {
                     if token.reach == 0 { usize::MAX } else { index + token.reach as usize },
                 );
             }
-            UpperName | LowerName | Less | Greater | Comma | Dot if !token.at_margin => {}
+            kind if is_in_class_header(kind) && !token.at_margin => {}
             _ => is_in_header = false,
+        }
+        if is_in_header && matches!(token.kind, Class | And) && !own {
+            whole_until = index + 1 + whole_class_length(&tokens[index + 1..]).unwrap_or(0);
         }
         own
     };
     tokens.iter().enumerate().map(step).collect()
+}
+
+fn is_in_class_header(kind: SyntaxKind) -> bool {
+    matches!(kind, UpperName | LowerName | Less | Greater | Comma | Dot)
+}
+
+/// How many of the tokens after `class` are its header and its members in braces, if both are there.
+fn whole_class_length(tokens: &[Token]) -> Option<usize> {
+    let open = tokens.iter().position(|it| !is_in_class_header(it.kind))?;
+    let reach = tokens[open].reach as usize;
+    let members = tokens.get(open + 1..open + reach).filter(|_| tokens[open].kind == OpenBrace)?;
+    // Otherwise the braces are those of a pattern, or the `}` is a stray one further down.
+    let is_pattern = tokens.get(open + reach + 1).is_some_and(|it| it.kind == Equals);
+    let declares =
+        |it: &Token| matches!(it.kind, Class | And | Type | Import | Lattice | Permission);
+    (!is_pattern && !members.iter().any(declares)).then_some(open + reach + 1)
 }
 
 /// Where each member starts among the tokens inside a class. A `var` with an `in` is a local.

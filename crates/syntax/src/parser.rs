@@ -131,6 +131,13 @@ impl<'a> Parser<'a> {
         &self.tokens[..self.next]
     }
 
+    /// The tokens of the current declaration so far, latest first.
+    pub(crate) fn own_before(&self) -> impl Iterator<Item = &Token> {
+        let earlier = (0..self.next).rev();
+        let is_own = |&index: &usize| !self.starts.get(index + 1).is_some_and(|&starts| starts);
+        earlier.take_while(is_own).map(|index| &self.tokens[index])
+    }
+
     pub(crate) fn previous(&self) -> Option<&Token> {
         self.before().last()
     }

@@ -3,6 +3,7 @@
 use super::expressions::expression;
 use super::{binder, classes, complaints, expect, habits, level, missing, path};
 use crate::SyntaxKind::{self, *};
+use crate::lexer::Token;
 use crate::parser::Parser;
 
 const LEVEL: &str = "a level or a level variable";
@@ -114,7 +115,7 @@ fn applied_type(p: &mut Parser<'_>) {
     }
     let takes_arguments = p.at(UpperName)
         && starts_atom(p.nth(length))
-        && (p.current_text() == "List" || !p.rest()[length].at_margin);
+        && (p.current_text() == "List" || !is_half_typed_declaration(p, length));
     if !takes_arguments {
         return atom(p);
     }
@@ -125,9 +126,20 @@ fn applied_type(p: &mut Parser<'_>) {
     });
 }
 
-/// A half-typed declaration on the next line must not become one of them.
+/// Whether the token that is so far `ahead` is at the margin, and no likely argument of a type: a
+/// name that the declaration has not used, with only names after it.
+fn is_half_typed_declaration(p: &Parser<'_>, ahead: usize) -> bool {
+    /// Looking further for each token at the margin would take quadratic time.
+    const MAX_TOKENS_SEEN: usize = 200;
+    let rest = &p.rest()[ahead..];
+    let is_same = |it: &Token| p.text(it.range) == p.text(rest[0].range);
+    rest[0].at_margin
+        && rest.iter().take(MAX_TOKENS_SEEN).all(|it| it.kind == LowerName)
+        && !p.own_before().take(MAX_TOKENS_SEEN).any(is_same)
+}
+
 pub(super) fn arguments(p: &mut Parser<'_>) {
-    while starts_atom(p.current()) && !p.rest()[0].at_margin {
+    while starts_atom(p.current()) && !is_half_typed_declaration(p, 0) {
         habits::deriving(p);
         atom(p);
     }
