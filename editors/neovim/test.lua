@@ -28,6 +28,18 @@ local ok, failure = pcall(function()
   vim.lsp.util.apply_workspace_edit(actions[1].edit, "utf-16")
   assert(vim.fn.getline(2) == "quote = declassify fee Low", vim.fn.getline(2))
   wait_for(0)
+
+  local told
+  vim.notify = function(text) told = text end
+  vim.cmd("hide enew")
+  vim.cmd("SfunLeak")
+  assert(told:find("no server checks this buffer"), told)
+  vim.fn.setline(1, "main = print (protect 1 High)")
+  vim.cmd("write new.sfun")
+  wait_for(1)
+  vim.cmd("SfunLeak")
+  assert(vim.wait(60000, function() return vim.bo.buftype == "quickfix" end), "no leak came")
+  assert(#vim.api.nvim_get_proc_children(vim.fn.getpid()) == 1, "there is a second server")
 end)
 
 print(ok and "Neovim: ok\n" or "Neovim: " .. tostring(failure) .. "\n")

@@ -46,7 +46,8 @@ test("a server that does not run", async (t) => {
   await t.test("Open Setting finds the setting in this remote window", async () => {
     await messages.getByRole("link", { name: "Open Setting" }).click();
     await until(async () => (await page.locator(".settings-editor .setting-item-contents input").first().inputValue()).endsWith("/exits"));
-    await code.command("View: Close Editor");
+    await code.command("View: Close All Editors");
+    await code.open("main.sfun");
   });
 
   await t.test("a program that never answers gets one too, which goes when the setting is mended", async () => {
