@@ -175,7 +175,7 @@ fn what_is_written_in_the_program_cannot_be_overruled() {
         &[(r#"["s1","s3"]"#, r#"["s1","Low"]"#)],
     );
     expect![[r#"
-        error: main.sfun:2:1: the certificate does not hold: it changes what this signature says
+        error: main.sfun:2:1: the certificate does not hold: it changes what this signature says; unless it was altered, it is for another program, or another version of this one
     "#]]
     .assert_eq(&refused);
 }
@@ -184,7 +184,7 @@ fn what_is_written_in_the_program_cannot_be_overruled() {
 fn an_invariant_must_hold() {
     let honest = "pin :: Int^Low\nmain = var a = 0 in var b = 0 in while a < 3 do a := a + 1; print b; b := pin done";
     expect![[r#"
-        error: main.sfun:2:34: the certificate does not hold: its invariant for this loop does not hold
+        error: main.sfun:2:34: the certificate does not hold: its invariant for this loop does not hold; unless it was altered, it is for another program, or another version of this one
     "#]].assert_eq(&fails_for(honest, ("Low", "High"), &[]));
     let source = "f n = var i = 0 in var k = 1 in while i < n do i := i + k done; i";
     let certificate = certify(source, &["--analysis", "constants"]);
@@ -311,9 +311,9 @@ fn damage_is_an_error_with_a_reason() {
         1 error: the certificate does not hold: it is malformed: EOF while parsing an object at line 3 column 74
         1 error: the certificate does not hold: it has version 2, and this sfun reads version 1
         1 error: main.sfun:1:1: the certificate does not hold: it is for another program, or another version of this one, without `main` here
-        1 error: main.sfun:1:1: the certificate does not hold: what it says here is no level or type that is in scope
-        1 error: main.sfun:1:1: the certificate does not hold: what it says here is no level or type that is in scope
-        1 error: main.sfun:1:8: the certificate does not hold: the types here do not fit
+        1 error: main.sfun:1:1: the certificate does not hold: what it says here is no level or type that is in scope; unless it was altered, it is for another program, or another version of this one
+        1 error: main.sfun:1:1: the certificate does not hold: what it says here is no level or type that is in scope; unless it was altered, it is for another program, or another version of this one
+        1 error: main.sfun:1:8: the certificate does not hold: the types here do not fit; unless it was altered, it is for another program, or another version of this one
     "#]].assert_eq(&reasons.concat());
     assert_eq!(sfun(&["verify", "-", "no-such-file"], source).status, 2);
     assert_eq!(sfun(&["verify", "-", "-"], source).status, 2);
@@ -351,4 +351,31 @@ fn the_verifier_does_not_depend_on_inference_or_the_solver() {
             && !["sfun-infer", "sfun-lattice", " ena "].iter().any(|it| tree.contains(it)),
         "{tree}"
     );
+}
+
+#[test]
+fn one_that_is_another_programs_is_said_to_be() {
+    let certificate = certify("rate = 1\nmain = print rate", &[]);
+    for other in
+        ["rate = [True]\nmain = print rate", "rate = (1, 2)\nstart = print rate", "rate = 1"]
+    {
+        let output = verify(other, &certificate);
+        assert!(
+            output.status == 1 && output.stderr.contains("for another program"),
+            "{}",
+            output.stderr
+        );
+    }
+}
+
+#[test]
+fn every_example_of_several_modules_is_certified() {
+    let all = files(&root().join("fixtures/examples"), "sfun");
+    let modules =
+        Vec::from_iter(all.iter().filter(|it| read_to_string(it).unwrap().contains("import ")));
+    assert!(!modules.is_empty());
+    for path in modules {
+        let output = sfun(&["certify", path.to_str().unwrap()], "");
+        assert_eq!((output.status, &*output.stderr), (0, ""), "{}", path.display());
+    }
 }

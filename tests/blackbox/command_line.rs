@@ -108,7 +108,7 @@ fn wrong_usage_exits_with_2() {
 
 #[test]
 fn folders_are_searched_and_each_file_is_checked_once() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = crate::support::project(&[]);
     fs::create_dir_all(folder.path().join("src/build")).unwrap();
     for name in ["src/b.sfun", "src/a.sfun", "src/notes.txt", "src/build/c.sfun"] {
         fs::write(folder.path().join(name), "x = y").unwrap();
@@ -201,4 +201,38 @@ fn bash_completes_commands_and_codes() {
     };
     assert_eq!(complete("sfun au", 1), b"audit\n");
     assert_eq!(complete("sfun explain leak/eff", 2), b"leak/effect\n");
+}
+
+#[test]
+fn ignore_files_count_only_inside_their_repository() {
+    let outer = tempfile::tempdir().unwrap();
+    let leak = "main = print (protect 1 High)";
+    for (name, text) in [
+        (".gitignore", "*.sfun"),
+        ("above/.ignore", "*.sfun"),
+        ("above/repository/.git/HEAD", ""),
+        ("above/repository/.gitignore", "old"),
+        ("above/repository/src/a.sfun", leak),
+        ("above/repository/src/old/b.sfun", leak),
+        ("loose/c.sfun", leak),
+    ] {
+        crate::support::write(&outer.path().join(name), text);
+    }
+    let arguments = ["check", "--format", "short", "above/repository/src", "loose"];
+    let report = crate::support::sfun_in(outer.path(), &arguments).stdout;
+    let named = Vec::from_iter(report.lines().map(|line| line.split(':').next().unwrap()));
+    assert_eq!(named, ["above/repository/src/a.sfun", "loose/c.sfun"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_import_of_a_link_that_leads_nowhere_says_so() {
+    let folder = crate::support::project(&[("main.sfun", "import Keys")]);
+    std::os::unix::fs::symlink("gone.sfun", folder.path().join("keys.sfun")).unwrap();
+    let report =
+        crate::support::sfun_in(folder.path(), &["check", "--format", "short", "main.sfun"]).stdout;
+    assert!(
+        report.ends_with("`Keys` cannot be read: its file is a link that leads nowhere\n"),
+        "{report}"
+    );
 }

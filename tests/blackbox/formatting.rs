@@ -289,3 +289,38 @@ fn splits_and_claims() {
         "#]],
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn a_file_keeps_its_owner_and_its_other_names_and_nothing_is_left_beside_it() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let folder =
+        project(&[("own.sfun", "x=1"), ("grows.sfun", "x=1"), ("shrinks.sfun", "x   =   1")]);
+    let path = |name: &str| folder.path().join(name);
+    // Only root can give a file away. For anyone else the owner stays as it is.
+    let _ = chown(path("own.sfun"), Some(1234), Some(1234));
+    let owner = || path("own.sfun").metadata().map(|it| (it.uid(), it.gid())).unwrap();
+    let before = owner();
+    for name in ["grows", "shrinks"] {
+        fs::hard_link(path(&format!("{name}.sfun")), path(name)).unwrap();
+    }
+    assert_eq!(sfun_in(folder.path(), &["fmt", "."]).status, 0);
+    let texts = ["own.sfun", "grows", "shrinks"].map(|it| fs::read_to_string(path(it)).unwrap());
+    assert_eq!((texts, owner()), (["x = 1\n"; 3].map(String::from), before));
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 6);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_leaves_each_file_old_or_new_and_no_other() {
+    let names = Vec::from_iter((0..400).map(|it| format!("m{it:03}.sfun")));
+    let folder = project(&Vec::from_iter(names.iter().map(|it| (it.as_str(), "x=1"))));
+    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    let mut child = command(&["fmt", "."]).current_dir(folder.path()).spawn().unwrap();
+    while read(&names[0]) == "x=1" && child.try_wait().unwrap().is_none() {}
+    let kill = format!("kill -INT {}", child.id());
+    std::process::Command::new("sh").args(["-c", &kill]).output().unwrap();
+    child.wait().unwrap();
+    assert!(names.iter().all(|it| ["x=1", "x = 1\n"].contains(&read(it).as_str())));
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), names.len() + 1);
+}

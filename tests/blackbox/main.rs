@@ -2,6 +2,7 @@
 
 #![expect(clippy::disallowed_methods, clippy::unwrap_used, reason = "tests do I/O, and may panic")]
 
+mod advice;
 mod audit;
 mod certificates;
 mod classes;
@@ -11,6 +12,7 @@ mod docs;
 mod fixtures;
 mod formatting;
 mod imports;
+mod indentation;
 mod limits;
 mod lsp;
 mod modules;

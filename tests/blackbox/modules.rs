@@ -312,7 +312,6 @@ again = old";
         &files,
         "types library.sfun",
         expect![[r#"
-            import Parts.Make
             type Pair = {
               left :: Int, -- kept as it is
               right :: Int^High }

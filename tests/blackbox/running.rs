@@ -26,7 +26,7 @@ fn every_problem_with_an_input_is_named_before_anything_runs() {
     let output = run(source, &["b=True", "c=bare", "d=1 + 1", "e=1", "e=2", "main=1"]);
     assert_eq!((output.status, &*output.stdout), (2, ""));
     expect![[r#"
-        error: the input `e` is set more than once
+        error: the input `e` is given twice; set it once
         error: the input `a` needs a value of type `Int`; give it with `--set a=…`
         error: the input `b` takes a literal of type `Int`, but is given `True`
         error: the input `c` is a `String`, but `bare` is not one; keep the quotes from the shell: --set 'c="…"'
@@ -152,4 +152,44 @@ fn outside_a_split_input_no_cell_of_it_is_read() {
     let source = "type Vote = Yes | No\nvotes :: Array Vote^(i => if i == 0 then High else Low)\nmain = print votes.[2]";
     let run = |value: &str| sfun(&["run", "-", "--set", &format!("votes={value}")], source);
     assert_eq!((run("[Yes, No]").status, &*run("array 2 No").stdout), (2, "No\n"));
+}
+
+#[test]
+fn an_input_that_is_set_under_two_names_is_given_twice() {
+    let folder = crate::support::project(&[
+        ("a.sfun", "n :: Int"),
+        ("main.sfun", "import A\nx = print A.n"),
+    ]);
+    let arguments = ["run", "main.sfun", "--set", "n=1", "--set", "A.n=2"];
+    let output = crate::support::sfun_in(folder.path(), &arguments);
+    assert_eq!(
+        (output.status, &*output.stderr),
+        (2, "error: the input `A.n` is given twice; set it once\n")
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_limit_on_memory_holds_for_the_process() {
+    use std::io::Write;
+    // Strings of this length lose the most to an allocator's rounding.
+    let hoard = "line = join \"\" (replicate 1025 \"x\")\n\
+                 fun keep lines = keep (Cons (line ++ \"\") lines)\nmain = keep []";
+    let mut child = crate::support::command(&["run", "-"]).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(hoard.as_bytes()).unwrap();
+    let mut peak = 0;
+    while child.try_wait().unwrap().is_none() {
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+        peak = line
+            .map_or(peak, |it| it.trim_end_matches("kB").trim().parse::<usize>().unwrap() >> 10);
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    assert!(
+        String::from_utf8(child.wait_with_output().unwrap().stderr)
+            .unwrap()
+            .contains("more than 1 GiB")
+    );
+    assert!((512..=1024).contains(&peak), "{peak} MiB");
 }

@@ -27,7 +27,7 @@ use sfun_hir::{
     parse, program_items, program_of,
 };
 
-use crate::checker::{Checker, World};
+use crate::checker::{BROKEN, Checker, World};
 pub use crate::checker::{MAX_DEPTH, number};
 use crate::format::Certificate;
 pub use crate::rules::follows_from_argument;
@@ -112,25 +112,19 @@ fn check_types<'db>(
     let items = program_items(db, main);
     let size = items.iter().map(|&it| item_body(db, it).body.exprs.len()).sum();
     let mut world = World::new(db, &file_lattice(db, main).order, size);
-    let (mut verified, mut typings, mut claims) =
-        (Verified::default(), Vec::new(), certificate.declarations.iter());
-    for item in items {
+    let (mut verified, mut typings) = (Verified::default(), Vec::new());
+    check_names(db, &items, certificate)?;
+    for (item, claims) in items.into_iter().zip(&certificate.declarations) {
         let body = &item_body(db, item).body;
-        let name = body.locals[body.first_name()].name.as_str();
-        let Some(claims) = claims.next().filter(|it| it.name == name) else {
-            let at = Some((item, body.first_name().into()));
-            return Err(match item.file(db).is_prelude(db) {
-                true => Rejection::of_all(OTHER_PROGRAM),
-                false => {
-                    Rejection { at, reason: format!("{OTHER_PROGRAM}, without `{name}` here") }
-                }
-            });
-        };
         let mut checker =
             Checker::new(&mut world, item, claims, keeps_typings && item.file(db) == main);
-        checker
-            .item()
-            .map_err(|fault| Rejection { at: Some((item, checker.at)), reason: fault.0.into() })?;
+        checker.item().map_err(|fault| Rejection {
+            at: Some((item, checker.at)),
+            reason: match fault.0 == BROKEN.0 {
+                true => fault.0.to_owned(),
+                false => format!("{}; unless it was altered, {OTHER_PROGRAM}", fault.0),
+            },
+        })?;
         checker.declassifications.sort_unstable();
         checker.declassifications.dedup();
         verified.declassifications.extend(checker.declassifications.iter().map(|&at| (item, at)));
@@ -138,10 +132,30 @@ fn check_types<'db>(
         verified.assumptions.extend(assumed.map(|binding| Definition { item, binding }));
         typings.extend(checker.typing.map(|it| (item, it)));
     }
-    match claims.next() {
-        Some(_) => Err(Rejection::of_all(OTHER_PROGRAM)),
-        None => Ok((verified, typings)),
+    Ok((verified, typings))
+}
+
+/// All of them come first, or a fault in an early declaration would hide the plainer reason.
+fn check_names<'db>(
+    db: &'db dyn Db,
+    items: &[Item<'db>],
+    certificate: &Certificate,
+) -> Result<(), Rejection<'db>> {
+    let mut claims = certificate.declarations.iter();
+    for &item in items {
+        let body = &item_body(db, item).body;
+        let name = body.locals[body.first_name()].name.as_str();
+        if claims.next().is_none_or(|it| it.name != name) {
+            let at = Some((item, body.first_name().into()));
+            return Err(match item.file(db).is_prelude(db) {
+                true => Rejection::of_all(OTHER_PROGRAM),
+                false => {
+                    Rejection { at, reason: format!("{OTHER_PROGRAM}, without `{name}` here") }
+                }
+            });
+        }
     }
+    claims.next().map_or(Ok(()), |_| Err(Rejection::of_all(OTHER_PROGRAM)))
 }
 
 fn is_whole(db: &dyn Db, file: SourceFile) -> bool {

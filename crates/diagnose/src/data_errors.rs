@@ -40,14 +40,23 @@ pub(crate) fn unknown_field<'db>(
     let fields = || record.fields[0].iter().map(|field| &field.owner.name);
     let error = error(format!("`{}` has no field `{name}`", record.name.name));
     let guess = closest(name, fields().map(Name::as_str));
-    suggest(error, guess, || {
+    let mut error = suggest(error, guess, || {
         let other = ". If you meant another record, name its type, as in `(x :: Type)`";
         format!(
             "its fields are {}{}",
             listed(fields()),
             if view.body.has_open_fields { other } else { "" }
         )
-    })
+    });
+    // `{ x }` names a value too, which keeps its name if something uses or defines that.
+    let is_own = |site: Site| view.map.span(site) == view.map.span(at);
+    let is_used = |local: LocalId| view.body.exprs.values().any(|it| *it == Expr::Local(local));
+    if view.body.exprs.iter().any(|(id, it)| *it != Expr::Missing && is_own(id.into()))
+        || view.body.locals.iter().any(|(id, _)| is_own(id.into()) && is_used(id))
+    {
+        error.fixes.iter_mut().for_each(|fix| fix.edits[0].text += &format!(" = {name}"));
+    }
+    error
 }
 
 pub(crate) fn missing_fields<'db>(
@@ -99,12 +108,15 @@ pub(crate) fn pattern_arguments<'db>(
 pub(crate) fn gap<'db>(view: &View<'db>, gap: &Gap) -> Found<'db> {
     match *gap {
         Gap::Missing { at: Site::Expr(matching), ref example, ref rest } => {
+            let spelled = |pattern: &String| fixes::spelled_in_sight(view, matching, pattern);
+            let example = spelled(example);
+            let rest: Vec<String> = rest.iter().map(spelled).collect();
             let mut error = Diagnostic::new(
                 Code::TypeMissingCase,
                 head_of(view, matching),
                 format!("this `match` has no arm for `{example}`"),
             );
-            error.fixes.extend(fixes::add_arms(view, matching, rest));
+            error.fixes.extend(fixes::add_arms(view, matching, &rest));
             error.with_help(match ends_with_match(view, matching) {
                 true => {
                     "a `match` in an arm takes all later arms; put parentheses around it".to_owned()

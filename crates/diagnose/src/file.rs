@@ -2,15 +2,18 @@
 
 use sfun_hir::{Db, Item, SourceFile, Span, item_body, parse};
 use sfun_infer::{
-    Status, affordable_items, catch_bug, first_unaffordable, item_status, unclean_items,
+    Status, affordable_items, catch_bug, first_unaffordable, item_analysis, item_status,
+    unclean_items,
 };
 use sfun_syntax::{SyntaxError, SyntaxErrorKind};
 
 use crate::diagnostic::Place;
 use crate::item::{Effort, item_diagnostics};
 use crate::name_errors::NameErrors;
+use crate::view::View;
 use crate::{
-    Code, Diagnostic, Edit, Fix, Location, Method, fixes, import_errors, lattice_errors, lints,
+    Code, Diagnostic, Edit, Fix, Location, Method, data_errors, fixes, hidden_names, import_errors,
+    lattice_errors, lints,
 };
 
 /// How many items of a file may have their errors explained.
@@ -26,6 +29,28 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile, method: Method) -> Vec<Di
 /// The same diagnostics, but several times faster where there are leaks: no fix for one is tried.
 pub fn file_verdicts(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     gather(db, file, Method::Full, false)
+}
+
+/// Whether an error in `file` or in an import leaves some type or level unknown. A leak does not.
+#[salsa::tracked(returns(copy))]
+pub fn has_unknown_types(db: &dyn Db, file: SourceFile) -> bool {
+    let is_ill_typed = |&index: &usize| {
+        let item = affordable_items(db, file)[index];
+        match item_status(db, item) {
+            Status::Clean | Status::HasWarnings => false,
+            Status::Crashed(_) => true,
+            Status::HasErrors => {
+                !item_body(db, item).body.problems.is_empty()
+                    || !item_analysis(db, item).errors.is_empty()
+            }
+        }
+    };
+    file.imported_files(db).any(|import| has_unknown_types(db, import))
+        || !parse(db, file).errors().is_empty()
+        || !import_errors::diagnostics(db, file).is_empty()
+        || lattice_errors::diagnostics(db, file).next().is_some()
+        || first_unaffordable(db, file).is_some()
+        || unclean_items(db, file).iter().any(is_ill_typed)
 }
 
 fn gather(db: &dyn Db, file: SourceFile, method: Method, wants_fixes: bool) -> Vec<Diagnostic> {
@@ -91,6 +116,10 @@ fn of_item<'db>(
         found.retain(|it| it.leak.is_some() && !item.parts(db)[it.location.span.part].is_malformed);
     } else if !explained.is_misread {
         found.extend(name_errors());
+        // What is in sight depends on the other declarations, so this is no part of the query.
+        let view = View::new(db, item);
+        found.extend(view.analysis.gaps.iter().map(|gap| data_errors::gap(&view, gap)));
+        hidden_names::point_out(&view, &mut found);
     }
     found
 }

@@ -10,7 +10,7 @@ use sfun_hir::{Expr, ExprId, LevelRef, Relabel, Site, works_under_any_lattice};
 use sfun_infer::{Rule, Slot};
 use sfun_lattice::{EdgeId, Level, Var};
 
-pub(crate) use self::arms::add_arms;
+pub(crate) use self::arms::{add_arms, spelled_in_sight};
 pub(crate) use self::shared::add_shared;
 pub(crate) use self::verify::{Finding, Verifier};
 use crate::diagnostic::Place;

@@ -39,10 +39,14 @@ pub(crate) fn diagnostics(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
 fn missing(at: Location, module: &str, nearby: &[Name]) -> Diagnostic {
     let error =
         Diagnostic::new(Code::NameUnknownModule, at, format!("there is no module `{module}`"));
-    suggest(error, closest(module, nearby.iter().map(Name::as_str)), || {
-        let path = module.replace('.', "/");
-        format!("it would be `{path}.sfun`, in the folder of this file or in one above it")
-    })
+    suggest(
+        error,
+        closest(module, nearby.iter().map(Name::as_str).filter(|&it| it != module)),
+        || {
+            let path = module.replace('.', "/");
+            format!("it would be `{path}.sfun`, in the folder of this file or in one above it")
+        },
+    )
 }
 
 fn cycle(at: Location, own: &Name, through: &[Name]) -> Diagnostic {

@@ -6,7 +6,7 @@ use sfun_lattice::Region;
 use crate::diagnostic::Place;
 use crate::fixes::Verifier;
 use crate::view::View;
-use crate::{Diagnostic, Method, data_errors, habits, leak, lints, proof_errors, type_errors};
+use crate::{Diagnostic, Method, habits, leak, lints, proof_errors, type_errors};
 
 /// How far a leak is followed through other bindings. A file's first leaks are followed to their
 /// ends. If all were, many leaks at the end of one long chain would take quadratic time.
@@ -93,7 +93,6 @@ fn explain<'db>(
     let verifier = Verifier::new(&view, effort);
     let analysis = view.analysis;
     let mut all: Vec<_> = analysis.errors.iter().map(|e| type_errors::explain(&view, e)).collect();
-    all.extend(analysis.gaps.iter().map(|gap| data_errors::gap(&view, gap)));
     all.extend(analysis.unproved.iter().map(|it| proof_errors::explain(&view, it)));
     all.extend(leak::explain_all(&view, &verifier, effort));
     all.extend(lints::of_item(&view, &verifier));

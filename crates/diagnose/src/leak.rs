@@ -4,6 +4,7 @@ mod breach;
 mod fields;
 mod objects;
 mod overreach;
+mod parts;
 mod picture;
 mod route;
 mod state;

@@ -1,19 +1,17 @@
 //! Warnings for code that is allowed, but does nothing or hides something.
 
+mod hiding;
 mod imports;
 mod signatures;
 
 use rustc_hash::FxHashSet;
-use sfun_hir::{
-    Db, Expr, ExprId, LocalId, Meaning, Permission, SourceFile, Span, item_body, item_source_map,
-    outline,
-};
+use sfun_hir::{Db, Expr, ExprId, LocalId, Permission, SourceFile, Span};
 use sfun_infer::Inspector;
 
 use crate::diagnostic::Place;
 use crate::fixes::{self, Verifier};
 use crate::view::View;
-use crate::{Code, Diagnostic, Fix, Severity};
+use crate::{Code, Diagnostic, Fix, Severity, has_unknown_types};
 
 /// How many declarations of a file get warnings of one sort.
 pub(crate) const MAX_WARNED: usize = 1_000;
@@ -24,6 +22,8 @@ pub(crate) fn of_item<'db>(view: &View<'db>, verifier: &Verifier<'_, 'db>) -> Ve
     let analysis = view.analysis;
     let mut all: Vec<_> =
         analysis.raising.iter().filter_map(|&at| raising(view, verifier, at)).collect();
+    let repeated = view.body.repeated_parameters.iter().take(MAX_WARNED);
+    all.extend(repeated.map(|&pair| hiding::parameter(view, pair)));
     // These may only follow from an error, as when the one use of a name is misspelt.
     if !analysis.has_errors() && view.body.problems.is_empty() {
         let mut inspector = Inspector::new(view.db, view.body, analysis);
@@ -45,16 +45,29 @@ pub(crate) fn of_item<'db>(view: &View<'db>, verifier: &Verifier<'_, 'db>) -> Ve
     all
 }
 
-/// `found` are the file's other diagnostics. An error among them can make other code seem idle.
+/// `found` are the file's other diagnostics. An error there or in an import can hide a use or a
+/// level, and so make other code seem idle.
 pub(crate) fn add_those_of_file(db: &dyn Db, file: SourceFile, found: &mut Vec<Diagnostic>) {
-    if found.iter().all(|it| it.leak.is_some() || it.code.severity() == Severity::Warning) {
+    let rests_on_all = |it: &Diagnostic| {
+        matches!(
+            it.code,
+            Code::LintDeclassifyChangesNothing
+                | Code::LintDeclassifyRaises
+                | Code::LintUnusedImport
+        )
+    };
+    let is_sound =
+        found.iter().all(|it| it.leak.is_some() || it.code.severity() == Severity::Warning);
+    if is_sound {
         found.extend(imports::unused(db, file));
         found.extend(signatures::misspelt(db, file));
-    } else {
-        found.retain(|it| it.code != Code::LintDeclassifyChangesNothing);
     }
-    let shadowing = outline(db, file).shadowing.iter().take(MAX_WARNED);
-    found.extend(shadowing.filter_map(|&[later, earlier]| shadowed(db, later, earlier)));
+    if found.iter().any(rests_on_all)
+        && (!is_sound || file.imported_files(db).any(|import| has_unknown_types(db, import)))
+    {
+        found.retain(|it| !rests_on_all(it));
+    }
+    found.extend(hiding::of_file(db, file));
 }
 
 /// The dual of the sibling heuristic, which can only ever be a warning.
@@ -127,43 +140,4 @@ fn unused<'db>(view: &View<'db>, local: LocalId, fields: &FxHashSet<Span>) -> Fo
     Diagnostic::new(Code::LintUnusedName, at, format!("`{name}` is never used"))
         .with_help("remove it, or start its name with `_`")
         .with_fix(Fix::replace(format!("Write `{text}`"), at, text))
-}
-
-fn shadowed<'db>(
-    db: &'db dyn Db,
-    later: Meaning<'db>,
-    earlier: Meaning<'db>,
-) -> Option<Diagnostic> {
-    let (own, other) = (later.declaration(db)?, earlier.declaration(db)?);
-    let (body, other_body) = (&item_body(db, own.0).body, &item_body(db, other.0).body);
-    // In one group it is an error.
-    if own.0 == other.0
-        || body.locals[own.1].name == "_"
-        || body.is_malformed
-        || other_body.is_malformed
-    {
-        return None;
-    }
-    let [at, first] = [own, other]
-        .map(|(item, name)| Place { item, span: item_source_map(db, item).span(name) }.locate(db));
-    let [own_value, other_value] =
-        [body, other_body].map(|it| it.bindings.first().filter(|_| it.data.is_empty()));
-    let help = match (own_value, other_value) {
-        (Some(own), Some(other)) if own.value.is_none() && other.value.is_some() => {
-            "a signature stands above its definition; here it declares a new input"
-        }
-        (_, Some(other)) if other.is_location => {
-            "to change the variable, write `:=` in a definition"
-        }
-        (_, Some(other)) if other.value.is_none() => {
-            "that signature is an input, as its name is used or declared again before it is defined"
-        }
-        _ => "rename one; what stands between the two still means the first",
-    };
-    let message = format!("`{}` is declared again, which hides the first", body.locals[own.1].name);
-    Some(
-        Diagnostic::new(Code::LintShadowed, at, message)
-            .with_related(first, "the first")
-            .with_help(help),
-    )
 }

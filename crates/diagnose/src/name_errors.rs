@@ -4,7 +4,9 @@ mod search;
 mod values;
 
 use rustc_hash::FxHashSet;
-use sfun_hir::{BUILT_IN_TYPES, Db, Expr, Item, Name, NameProblem, Sort, SourceFile, Space};
+use sfun_hir::{
+    BUILT_IN_TYPES, Db, Expr, ExprId, Item, Name, NameProblem, Sort, SourceFile, Space,
+};
 
 use crate::diagnostic::Place;
 use crate::view::View;
@@ -54,8 +56,14 @@ impl<'db> NameErrors<'db> {
                 // A name is reported once, so a correction of it goes to all its uses.
                 for fix in error.fixes.iter_mut().filter(|fix| fix.edits[0].location == own) {
                     let text = fix.edits[0].text.clone();
-                    let edit = |&at| Edit { location: view.place(at), text: text.clone() };
-                    fix.edits.extend(again.iter().map(edit));
+                    let edit = |&at| Edit {
+                        location: view.place(at),
+                        text: match is_known_field(view, at) {
+                            true => format!("{name} = {text}"),
+                            false => text.clone(),
+                        },
+                    };
+                    fix.edits = [at].into_iter().chain(again).map(edit).collect();
                 }
                 error
             }
@@ -160,6 +168,17 @@ impl<'db> NameErrors<'db> {
             error => error,
         }
     }
+}
+
+/// Whether `value` is the `x` of `{ x }`, and right as the name of a field.
+fn is_known_field(view: &View<'_>, value: ExprId) -> bool {
+    let Some(Expr::Record { fields, .. }) = view.parent(value).map(|it| &view.body.exprs[it])
+    else {
+        return false;
+    };
+    fields.iter().any(|&(field, _)| {
+        view.map.span(field) == view.map.span(value) && view.analysis.field(field).is_some()
+    })
 }
 
 /// The message and the help for a type that is given too few arguments, or too many.

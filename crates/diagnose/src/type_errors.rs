@@ -168,10 +168,10 @@ fn mismatch<'db>(
         _ if expected.contains("(i =>") != found.contains("(i =>") && expected.contains("Array") && found.contains("Array") => {
             error.with_help("a function that takes a split array needs a signature with that split; and only `array n x` makes one")
         }
-        (Expectation::Operand(BinaryOp::Concatenate), _, _) if found.starts_with("List") => {
+        (Expectation::Operand(BinaryOp::Concatenate), _, _) if is_a(found, "List") => {
             error.with_help("lists are joined with `append`")
         }
-        _ if expected.starts_with("List") && found.starts_with("Array") => {
+        _ if is_a(expected, "List") && is_a(found, "Array") => {
             error.with_help("`size` measures an array, and `toList` gives its cells")
         }
         (_, _, _) if found == format!("Ref {expected}") => {
@@ -186,6 +186,18 @@ fn mismatch<'db>(
         }
         _ => error,
     }
+}
+
+/// Whether the printed type `ty` is `head` with an argument, and not a function that takes one.
+fn is_a(ty: &str, head: &str) -> bool {
+    let Some(argument) = ty.strip_prefix(head).and_then(|it| it.strip_prefix(' ')) else {
+        return false;
+    };
+    let mut depth = 0;
+    argument.char_indices().all(|(at, character)| {
+        depth += i32::from(character == '(') - i32::from(character == ')');
+        depth > 0 || !argument[at..].starts_with("->")
+    })
 }
 
 fn not_assignable<'db>(view: &View<'db>, target: ExprId) -> Found<'db> {
@@ -228,8 +240,7 @@ fn not_a_function<'db>(view: &View<'db>, call: ExprId, accepted: usize, found: &
         )
     } else if starts_with_unit && view.is_method(function) {
         error.with_help("a dot binds tighter than a call; write `(a.first ()).second ()`")
-    } else if found.starts_with("Array")
-        && matches!(view.body.exprs[arguments[accepted]], Expr::List(_))
+    } else if is_a(found, "Array") && matches!(view.body.exprs[arguments[accepted]], Expr::List(_))
     {
         error.with_help("a cell of an array is written with a dot: `cells.[0]`")
     } else if before.trim_end_matches([' ', '\t']).ends_with(['\n', '\r']) {

@@ -70,13 +70,18 @@ impl<'db> View<'db> {
 
     /// A scheme as a signature of this item could say it.
     pub(crate) fn display(&self, scheme: &Scheme) -> String {
+        scheme.display(self.lattice, &self.type_names())
+    }
+
+    /// Calls each type as this item does.
+    pub(crate) fn type_names(&self) -> sfun_infer::TypeNames<'_> {
         let name = |data: DataId| {
             let mut mentioned =
                 self.item.scope(self.db).iter().filter(|it| it.space == Space::Type);
             let written = mentioned.find(|it| it.meaning == Meaning::Type(data));
             written.map_or(&data.declaration(self.db).name.name, |it| &it.name).to_string()
         };
-        scheme.display(self.lattice, &sfun_infer::TypeNames::new(self.db, name))
+        sfun_infer::TypeNames::new(self.db, name)
     }
 
     pub(crate) fn edge(&self, id: EdgeId) -> &'db Edge<Reason> {

@@ -68,7 +68,8 @@ pub(crate) fn resolve<'db>(
             .for_each(|it| imported_as.entry(it).or_default().push(&link.module));
     }
     let (mut taken, mut lacking) = (FxHashSet::default(), FxHashSet::default());
-    let mut values = FxHashMap::default();
+    // Each name that is given, with an input that it can mean.
+    let (mut values, mut spelled_as) = (FxHashMap::default(), FxHashMap::default());
     for &item in items {
         let body = &item_body(db, item).body;
         for expr in body.exprs.values() {
@@ -103,6 +104,9 @@ pub(crate) fn resolve<'db>(
             .chain([bare])
             .find_map(|it| texts.get_key_value(it));
         let name = if item.file(db) == main { bare.to_owned() } else { qualified[0].clone() };
+        let is_given = |spelling: &&str| texts.contains_key(spelling);
+        let spellings = qualified.iter().map(String::as_str).chain([bare]).filter(is_given);
+        spelled_as.extend(spellings.map(|spelling| (spelling.to_owned(), name.clone())));
         let has_literal =
             !scheme.holds_function(db) && !matches!(scheme.slots[0], Slot::Variable(_));
         match found {
@@ -125,7 +129,10 @@ pub(crate) fn resolve<'db>(
             }
         }
     }
-    let unknown = given.iter().filter(|(name, _)| !taken.contains(name.as_str()));
-    problems.extend(unknown.map(|(name, _)| InputProblem::Unknown { name: name.clone() }));
+    let left_over = given.iter().filter(|(name, _)| !taken.contains(name.as_str()));
+    problems.extend(left_over.map(|(name, _)| match spelled_as.get(name) {
+        Some(input) => InputProblem::Repeated { name: input.clone() },
+        None => InputProblem::Unknown { name: name.clone() },
+    }));
     if problems.is_empty() { Ok(values) } else { Err(problems) }
 }

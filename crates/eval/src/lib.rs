@@ -8,6 +8,7 @@ mod compile;
 mod inputs;
 mod layout;
 mod machine;
+mod memory;
 mod primitives;
 mod show;
 mod value;
@@ -15,6 +16,7 @@ mod value;
 use std::ops::ControlFlow;
 
 pub use inputs::InputProblem;
+pub use memory::limit_memory_of_process;
 use sfun_hir::{Db, SourceFile, item_source_map, outline, program_items};
 use sfun_syntax::TextRange;
 

@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use crate::code::{Access, Initialiser, Op, Origin, Program, Test};
 use crate::layout::Layout;
-use crate::primitives::{self, Fault, MAX_MEMORY_BYTES};
+use crate::memory::{self, BYTES_BETWEEN_MEASUREMENTS, STEPS_BETWEEN_MEASUREMENTS};
+use crate::primitives::{self, Fault};
 use crate::value::{Array, Fields, Value, heap_bytes};
 
 const MAX_WAITING_CALLS: usize = 5_000_000;
@@ -26,6 +27,8 @@ struct Machine<'a> {
     stack: Vec<Value>,
     waiting: Vec<Frame>,
     steps_left: u64,
+    /// What values and stacks may take before memory is measured again.
+    measures_at: usize,
 }
 
 /// A fault comes with its place, and then that of each call that is waiting, innermost first.
@@ -41,6 +44,7 @@ pub(crate) fn run(
         stack: Vec::new(),
         waiting: Vec::new(),
         steps_left: max_steps,
+        measures_at: BYTES_BETWEEN_MEASUREMENTS,
     };
     for global in &program.globals {
         let value = match global {
@@ -67,7 +71,7 @@ impl Machine<'_> {
             frame.next += 1;
             self.steps_left = self.steps_left.checked_sub(1).ok_or((Fault::OutOfSteps, *origin))?;
             match self.step(op, &mut frame) {
-                Ok(None) if self.memory() > MAX_MEMORY_BYTES => {
+                Ok(None) if self.is_out_of_memory() => {
                     return Err((Fault::OutOfMemory, *origin));
                 }
                 Ok(None) => {}
@@ -77,8 +81,17 @@ impl Machine<'_> {
         }
     }
 
-    fn memory(&self) -> usize {
-        heap_bytes() + size_of_val(&self.stack[..]) + size_of_val(&self.waiting[..])
+    fn is_out_of_memory(&mut self) -> bool {
+        let stack_bytes = size_of_val(&self.stack[..]) + size_of_val(&self.waiting[..]);
+        let counted = heap_bytes() + stack_bytes;
+        if counted <= self.measures_at
+            && !self.steps_left.is_multiple_of(STEPS_BETWEEN_MEASUREMENTS)
+        {
+            return false;
+        }
+        self.measures_at = counted + BYTES_BETWEEN_MEASUREMENTS;
+        let growing = memory::growing_bytes(&self.stack) + memory::growing_bytes(&self.waiting);
+        memory::is_exhausted(stack_bytes, growing)
     }
 
     /// Returns the result once the outermost frame has returned.

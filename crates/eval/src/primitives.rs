@@ -7,10 +7,10 @@ use rustc_hash::FxHashSet;
 use sfun_hir::{BinaryOp, Builtin, UnaryOp};
 
 use crate::layout::Layout;
+use crate::memory::{MAX_MEMORY_BYTES, has_room_for};
 use crate::show::show;
 use crate::value::{Fields, Value};
 
-pub(crate) const MAX_MEMORY_BYTES: usize = 1 << 30;
 pub(crate) const MAX_TEXT_BYTES: usize = 64 << 20;
 /// What one cell of a list takes.
 const BYTES_PER_ITEM: usize = 96;
@@ -117,7 +117,7 @@ pub(crate) fn equal(left: &Value, right: &Value) -> Result<bool, Fault> {
 
 pub(crate) fn allocate(length: i64, value: Value) -> Result<Value, Fault> {
     let length = usize::try_from(length).unwrap_or(0);
-    if length > MAX_MEMORY_BYTES / size_of::<Value>() {
+    if !has_room_for(length.saturating_mul(size_of::<Value>())) {
         return Err(Fault::OutOfMemory);
     }
     let mut cells = Vec::with_capacity(length + 1);
@@ -166,7 +166,7 @@ pub(crate) fn apply(
 }
 
 fn code_points(text: &str) -> Result<Value, Fault> {
-    if text.len() > MAX_MEMORY_BYTES / BYTES_PER_ITEM {
+    if !has_room_for(text.len() * BYTES_PER_ITEM) {
         return Err(Fault::OutOfMemory);
     }
     Ok(Value::list(text.chars().map(|c| Value::Int(u32::from(c).into()))))

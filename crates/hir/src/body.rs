@@ -31,6 +31,8 @@ pub struct Body {
     pub problems: Vec<NameProblem>,
     /// The names that a `let` or a `var` binds and nothing uses.
     pub unused: Vec<LocalId>,
+    /// Each parameter that has the name of an earlier one of its function, with that one.
+    pub repeated_parameters: Vec<[LocalId; 2]>,
     /// The names of some fields do not settle which record they belong to.
     pub has_open_fields: bool,
     /// Those of each [`Expr::Field`] that has any, for the method that it may mean.
@@ -193,6 +195,10 @@ pub enum Relabel {
 }
 
 impl Body {
+    pub fn has_warnings(&self) -> bool {
+        !(self.unused.is_empty() && self.denied.is_empty() && self.repeated_parameters.is_empty())
+    }
+
     /// The binding that `local` names, in its definition or in its signature.
     pub fn binding_named(&self, local: LocalId) -> Option<usize> {
         self.bindings.iter().position(|binding| {

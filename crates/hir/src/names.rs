@@ -169,7 +169,7 @@ impl<'db> Environment<'db> {
 
     pub(crate) fn declare(&mut self, space: Space, name: Name, meaning: Meaning<'db>) {
         let earlier = self.unqualified.insert(Mention::new(space, name.clone()), meaning);
-        if let Some(earlier @ (Meaning::Value(_) | Meaning::Type(_))) = earlier
+        if let Some(earlier) = earlier
             && earlier.item(self.db).is_some_and(|it| it.file(self.db) == self.file)
         {
             self.shadowing.push([meaning, earlier]);

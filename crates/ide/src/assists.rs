@@ -1,6 +1,7 @@
 //! Edits that are offered without a diagnostic of their own, or that need the whole workspace.
 
 use sfun_diagnose::{Code, Diagnostic, Fix, Location};
+use sfun_hir::Scope;
 use sfun_hir::{
     Db, Definition, Meaning, SourceFile, Space, exports, file_lattice, imports, item_body, parse,
     program_of,
@@ -9,7 +10,6 @@ use sfun_infer::Slot;
 use sfun_syntax::{SyntaxKind, TextRange, TextSize};
 
 use crate::occurrences::{self, Role};
-use crate::scope::Scope;
 use crate::symbol::{Symbol, scheme_of, uses_broken};
 
 const MAX_IMPORTS_OFFERED: usize = 8;
@@ -31,8 +31,10 @@ pub(crate) fn add_signature(db: &dyn Db, file: SourceFile, offset: TextSize) -> 
     let scheme = scheme_of(db, definition).filter(|_| is_wanted && !uses_broken(db, item))?;
     let start = parse(db, file).syntax().child_or_token_at_range(own.range)?.text_range().start();
     let scope = Scope { db, file, offset: start };
-    let can_be_written =
-        |slot: &Slot| !matches!(*slot, Slot::Data(data, _) if scope.spelling(data).is_none());
+    let can_be_written = |slot: &Slot| match *slot {
+        Slot::Data(data, _) => scope.spelling(data).is_some(),
+        _ => slot.built_in_name().is_none_or(|name| scope.find(Space::Type, name).is_none()),
+    };
     let names = sfun_infer::TypeNames::new(db, |data| scope.spelling(data).unwrap_or_default());
     let ty = scheme
         .slots

@@ -7,6 +7,7 @@ mod snippets;
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{BUILT_IN_TYPES, Builtin, DataId, Db, Definition, Meaning, Name, SourceFile, Space};
+use sfun_hir::{Scope, offered};
 use sfun_hir::{file_lattice, imports, item_body, lattice_home, outline};
 use sfun_syntax::{SyntaxKind, TextRange, TextSize};
 
@@ -14,9 +15,7 @@ use self::detail::describe;
 use self::place::Place;
 use self::snippets::Snippet;
 use crate::matching::Fit;
-use crate::occurrences::module_named;
 use crate::probe::Probe;
-use crate::scope::{Scope, offered};
 use crate::symbol::Kind;
 
 /// If more fit, the editor asks again as more is typed.
@@ -228,7 +227,7 @@ fn gather<'db>(
             )));
         }
         Place::Member { qualifier, space, is_pattern } => {
-            let module = module_named(db, file, &qualifier, probe.offset).into_iter();
+            let module = Scope { offset: probe.offset, ..scope }.module(&qualifier).into_iter();
             list.declared(
                 module
                     .flat_map(|it| offered(db, it, space))

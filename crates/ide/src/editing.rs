@@ -81,7 +81,7 @@ impl Analyzer {
         offset: TextSize,
         name: &str,
     ) -> Result<Vec<Edit>, String> {
-        rename::rename(&self.db, files, file, offset, name)
+        rename::rename(self, files, file, offset, name)
     }
 
     pub fn declarations(&self, file: SourceFile) -> Vec<Declared> {

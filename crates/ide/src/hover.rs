@@ -9,7 +9,9 @@ use sfun_hir::{Body, Db, Definition, Expr, ExprId, FileLattice, Item, LevelId, L
 use sfun_hir::{LocalKind, Meaning};
 use sfun_hir::{Pattern, PatternId, Site, SourceFile, TypeShape};
 use sfun_hir::{file_lattice, item_body, item_source_map, outline, parse};
-use sfun_infer::{Described, Slot, affordable_items, bare_names, item_analysis, item_exports};
+use sfun_infer::{
+    Described, Inspector, Slot, affordable_items, distinct_names, item_analysis, item_exports,
+};
 use sfun_infer::{is_cut_off_in_import, scheme_of_name};
 use sfun_lattice::Level;
 use sfun_syntax::{TextRange, TextSize};
@@ -108,7 +110,10 @@ impl Context<'_> {
     fn describe(&self, site: impl Into<Site>) -> Option<Described> {
         let Names { db, lattice, .. } = self.names;
         let analysis = item_analysis(db, self.item);
-        analysis.describe(self.body, self.binding, site.into(), &lattice.order, &bare_names(db))
+        let site = site.into();
+        let slots = Inspector::new(db, self.body, analysis).contents(site).map(|it| it.slots);
+        let names = distinct_names(db, slots.iter().flatten());
+        analysis.describe(self.body, self.binding, site, &lattice.order, &names)
     }
 
     fn expr(&self, expr: ExprId) -> Option<Hover> {
@@ -155,7 +160,7 @@ impl Context<'_> {
         {
             return Some(Hover {
                 documentation,
-                ..named(name, &scheme.display(&lattice.order, &bare_names(db)), here)
+                ..named(name, &scheme.display(&lattice.order, &scheme.distinct_names(db)), here)
             });
         }
         let value = here.or_else(|| self.describe(local))?;
@@ -185,7 +190,7 @@ impl<'db> Names<'db> {
     /// That of a built-in function or a constructor.
     fn scheme_of(&self, name: Expr) -> Option<String> {
         let scheme = scheme_of_name(self.db, self.file, name)?;
-        Some(scheme.display(&self.lattice.order, &bare_names(self.db)))
+        Some(scheme.display(&self.lattice.order, &scheme.distinct_names(self.db)))
     }
 
     fn definition(&self, definition: Definition<'db>, here: Option<Described>) -> Option<Hover> {
@@ -197,7 +202,12 @@ impl<'db> Names<'db> {
             Some(scheme) if !body.data.is_empty() => self.method(body, binding, scheme),
             Some(scheme) => named(
                 &format!("{}{name}", if scheme.is_location { "var " } else { "" }),
-                &scheme.display_for(body, binding, &self.lattice.order, &bare_names(self.db)),
+                &scheme.display_for(
+                    body,
+                    binding,
+                    &self.lattice.order,
+                    &scheme.distinct_names(self.db),
+                ),
                 here,
             ),
             None => Hover {

@@ -10,16 +10,17 @@ mod comments;
 mod completion;
 mod data_flow;
 mod editing;
+mod guard;
 mod hover;
 mod lines;
 mod links;
 mod matching;
+mod moves;
 mod navigation;
 mod occurrences;
 mod probe;
 mod ranges;
 mod rename;
-mod scope;
 mod signature_help;
 mod signatures;
 mod structure;
@@ -28,6 +29,7 @@ mod symbol;
 mod tests;
 mod typing;
 
+use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::panic::AssertUnwindSafe;
 
@@ -36,8 +38,10 @@ pub use certificates::{Rejected, Verified};
 pub use colours::{Hint, MIDDLE_SHADES, Shade, Token};
 pub use completion::{Completion, Completions};
 pub use data_flow::{Remark, TypedCommand};
+pub use guard::{FindModule, Guard, Purpose};
 pub use hover::Hover;
 pub use lines::{ColumnUnit, FileLines, LineIndex, Position};
+pub use moves::MovedImport;
 pub use occurrences::Role;
 pub use ranges::{Fold, FoldKind};
 pub use salsa::CancellationToken;
@@ -45,7 +49,7 @@ use salsa::{Database, Setter};
 pub use sfun_dataflow::{Facts, Kind as AnalysisKind};
 pub use sfun_diagnose::{Code, Diagnostic, Edit, Fix, Leak, Location, Note, Severity};
 pub use sfun_diagnose::{Declassification, Flows, LeakView, Method, Source};
-pub use sfun_eval::{Failure, InputProblem};
+pub use sfun_eval::{Failure, InputProblem, limit_memory_of_process};
 pub use sfun_hir::{Link, Name, PRELUDE_NAME, SourceFile, Target, analysis_thread};
 pub use sfun_syntax::{MAX_FILE_BYTES, TextRange, TextSize};
 pub use signature_help::CallHelp;
@@ -66,6 +70,8 @@ impl Database for RootDatabase {}
 pub struct Analyzer {
     db: RootDatabase,
     prelude: SourceFile,
+    /// Where edits are tried. It is made when first needed.
+    copy: RefCell<Option<Box<guard::WorkingCopy>>>,
 }
 
 impl Default for Analyzer {
@@ -84,7 +90,7 @@ pub enum Interrupted {
 
 impl Analyzer {
     fn with(db: RootDatabase) -> Analyzer {
-        Analyzer { prelude: SourceFile::new_prelude(&db), db }
+        Analyzer { prelude: SourceFile::new_prelude(&db), db, copy: RefCell::default() }
     }
 
     /// Messages call it `module`. Its imports find nothing until it is [linked](Analyzer::link).
@@ -95,6 +101,10 @@ impl Analyzer {
     /// If it is not, every `var` has one level.
     pub fn set_flow_sensitive(&mut self, is_flow_sensitive: bool) {
         self.prelude.settings(&self.db).set_is_flow_sensitive(&mut self.db).to(is_flow_sensitive);
+    }
+
+    fn is_flow_sensitive(&self) -> bool {
+        self.prelude.settings(&self.db).is_flow_sensitive(&self.db)
     }
 
     pub fn set_wants_remarks(&mut self, file: SourceFile, wants_remarks: bool) {
@@ -157,9 +167,10 @@ impl Analyzer {
             // A handle that has made many items clears a table of that size in each later query.
             let used_once = self.db.clone();
             files.iter().for_each(|&it| _ = sfun_hir::outline(&used_once, it));
-            let (work, other) = (&sfun_infer::SharedWork::default(), self.db.clone());
+            let (work, own, other) =
+                (&sfun_infer::SharedWork::default(), &self.db, self.db.clone());
             sfun_hir::in_parallel(
-                || work.take_part(&self.db, files, 0),
+                || work.take_part(own, files, 0),
                 move || work.take_part(&other, files, 1),
             );
         }
@@ -167,6 +178,7 @@ impl Analyzer {
 
     /// Frees what is known about `file`, which may be given a new text later.
     pub fn clear(&mut self, file: SourceFile) {
+        self.copy.get_mut().take_if(|copy| copy.holds(file));
         self.set_text(file, String::new());
         file.set_links(&mut self.db).to(Vec::new());
         // If this is cancelled, the items are freed when the file is next used.
@@ -210,7 +222,7 @@ impl Analyzer {
         file: SourceFile,
         path_to: &dyn Fn(SourceFile) -> Option<String>,
     ) -> String {
-        signatures::of_file(&self.db, file, path_to)
+        signatures::of_file(self, file, path_to)
     }
 
     /// Evaluates a program that has no errors but leaks. `inputs` are names with literals, and
@@ -242,7 +254,9 @@ impl Analyzer {
 
     pub fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T, Interrupted> {
         // A cancellation is forgotten when the outermost query ends. This makes `work` that query.
-        let attached = AssertUnwindSafe(|| self.db.attach(|_| sfun_infer::catch_bug(work)));
+        // The working copy is asked in the middle of a question to its original, hence the change.
+        let work = || sfun_infer::catch_bug(work);
+        let attached = AssertUnwindSafe(|| salsa::attach_allow_change(&self.db, work));
         match salsa::Cancelled::catch(attached) {
             Ok(outcome) => outcome.map_err(Interrupted::Panicked),
             Err(_) => Err(Interrupted::Cancelled),

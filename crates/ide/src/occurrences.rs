@@ -4,10 +4,10 @@ mod outside;
 mod resolver;
 
 use sfun_diagnose::is_inferred;
-use sfun_hir::{Db, Item, Site, SourceFile, lattice_home, outline};
+use sfun_hir::{Db, Item, Scope, Site, SourceFile, lattice_home, outline};
 use sfun_syntax::{GreenNodeData, NodeOrToken, TextRange, TextSize};
 
-pub(crate) use self::outside::{module_named, outside_items};
+pub(crate) use self::outside::outside_items;
 pub(crate) use self::resolver::{Facts, resolve};
 use crate::symbol::Symbol;
 
@@ -42,7 +42,8 @@ pub(crate) fn in_parts<'db>(
 ) -> Vec<Occurrence<'db>> {
     let file = item.file(db);
     let facts = Facts { is_inferred: is_inferred(db, item), lattice: lattice_home(db, file) };
-    let module = |name: &str| module_named(db, file, name, outline(db, file).end(db, item));
+    let scope = Scope { db, file, offset: outline(db, file).end(db, item) };
+    let module = |name: &str| scope.module(name);
     let found = resolve(db, item, facts, is_wanted, &module).into_iter();
     let moved = |(part, found): (usize, Occurrence<'db>)| Occurrence {
         range: found.range + outline(db, file).part_range(db, item, part).start(),
@@ -61,13 +62,22 @@ pub(crate) fn in_file<'db>(
     if !names.iter().any(|name| text.contains(name)) {
         return Vec::new();
     }
-    let mut found = outside_items(db, file);
-    for &item in &outline(db, file).items {
-        if item.parts(db).iter().any(|part| has_word(&part.green, names)) {
-            found.extend(in_parts(db, item, |_| true));
-        }
-    }
+    let mentions = |item: Item<'db>| item.parts(db).iter().any(|it| has_word(&it.green, names));
+    let mut found = in_items(db, file, mentions);
     found.retain(|it| names.contains(&&text[it.range]));
+    found
+}
+
+/// Those of the items that are wanted, and those outside all items, in the order of the text.
+pub(crate) fn in_items<'db>(
+    db: &'db dyn Db,
+    file: SourceFile,
+    is_wanted: impl Fn(Item<'db>) -> bool,
+) -> Vec<Occurrence<'db>> {
+    let mut found = outside_items(db, file);
+    for &item in outline(db, file).items.iter().filter(|&&item| is_wanted(item)) {
+        found.extend(in_parts(db, item, |_| true));
+    }
     found.sort_by_key(|it| it.range.start());
     found
 }

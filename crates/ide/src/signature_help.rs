@@ -55,16 +55,15 @@ pub(crate) fn at(db: &dyn Db, file: SourceFile, offset: TextSize) -> Option<Call
 
 /// What stands before each arrow that is outside all brackets.
 fn parameters_in(label: &str) -> Vec<Range<usize>> {
-    let after = |mark: &str| label.find(mark).map(|at| at + mark.len());
-    let Some(mut start) = after(" => ").or(after(" :: ")) else { return Vec::new() };
+    let Some(mut start) = label.find(" :: ").map(|at| at + " :: ".len()) else { return Vec::new() };
     let (mut depth, mut found) = (0, Vec::new());
-    for (at, character) in label.char_indices().skip_while(|it| it.0 < after(" => ").unwrap_or(0)) {
+    for (at, character) in label.char_indices() {
         depth += i32::from(character == '(') - i32::from(character == ')');
-        if let Some(length) = label[at..]
-            .strip_prefix(" -")
-            .filter(|_| depth == 0 && at > start)
-            .and_then(|it| it.find("> "))
-        {
+        let rest = if depth == 0 && at > start { &label[at..] } else { "" };
+        if rest.starts_with(" => ") {
+            // All so far were constraints.
+            start = at + " => ".len();
+        } else if let Some(length) = rest.strip_prefix(" -").and_then(|it| it.find("> ")) {
             found.push(start..at);
             start = at + " -> ".len() + length;
         }

@@ -5,16 +5,54 @@ mod classes;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use sfun_diagnose::{Code, file_verdicts};
+use sfun_hir::{DataId, Db, Import, Item, Meaning, Name, PRELUDE_NAME, SourceFile, Space};
 use sfun_hir::{
-    BaseType, DataId, Db, Import, Item, Meaning, Name, PRELUDE_NAME, SourceFile, Space,
+    Target, declared_chains, exports, file_lattice, imports, item_body, outline, program_of,
 };
-use sfun_hir::{Target, declared_chains, exports, file_lattice, imports, item_body, outline};
 use sfun_infer::{Scheme, Slot, TypeNames, affordable_items, item_exports};
 
-pub(crate) use self::classes::ClassPrinter;
+use sfun_syntax::TextSize;
 
-/// A declaration that has no type because of an error is left out.
+pub(crate) use self::classes::ClassPrinter;
+use crate::Analyzer;
+
+/// A declaration that has no type because of an error is left out, and so is what only the
+/// definitions needed of the imports.
 pub(crate) fn of_file(
+    analyzer: &Analyzer,
+    file: SourceFile,
+    path_to: &dyn Fn(SourceFile) -> Option<String>,
+) -> String {
+    let db = &analyzer.db;
+    let mut text = with_all_imports(db, file, path_to);
+    if imports(db, file).is_empty() {
+        return text;
+    }
+    let find_module = |_, module: &str| {
+        program_of(db, file).into_iter().find(|&it| path_to(it).is_some_and(|path| path == module))
+    };
+    loop {
+        let found = analyzer.with_copy(&[file], vec![(file, text.clone())], &find_module, |copy| {
+            copy.ask(|db| file_verdicts(db, copy.twin(file))).unwrap_or_default()
+        });
+        let unused = found.iter().filter(|it| it.code == Code::LintUnusedImport);
+        let removals = unused.flat_map(|it| &it.fixes).map(|fix| fix.edits[0].location.range);
+        // Those that overlap wait for the next round.
+        let (length, mut untouched) = (text.len(), TextSize::of(&text));
+        for range in removals.rev() {
+            if range.end() <= untouched {
+                text.replace_range(Range::<usize>::from(range), "");
+                untouched = range.start();
+            }
+        }
+        if text.len() == length {
+            return text;
+        }
+    }
+}
+
+fn with_all_imports(
     db: &dyn Db,
     file: SourceFile,
     path_to: &dyn Fn(SourceFile) -> Option<String>,
@@ -140,17 +178,12 @@ impl<'a> Writer<'a> {
     fn spellings(&mut self, scheme: &Scheme) -> Option<FxHashMap<DataId, String>> {
         let mut spellings = FxHashMap::default();
         for &slot in &scheme.slots {
-            let built_in = match slot {
-                Slot::Data(data, _) if !spellings.contains_key(&data) => {
-                    spellings.insert(data, self.spelling(data)?);
-                    continue;
-                }
-                Slot::Base(base) => BaseType::name(base),
-                Slot::List => "List",
-                Slot::Array | Slot::Split(..) => "Array",
-                _ => continue,
-            };
-            if self.unqualified.contains_key(built_in) {
+            if let Slot::Data(data, _) = slot
+                && !spellings.contains_key(&data)
+            {
+                spellings.insert(data, self.spelling(data)?);
+            }
+            if slot.built_in_name().is_some_and(|name| self.unqualified.contains_key(name)) {
                 return None;
             }
         }

@@ -5,7 +5,6 @@ use sfun_hir::{
     DataId, Db, Definition, Item, LocalId, Meaning, SourceFile, file_lattice, item_body,
     item_source_map, outline,
 };
-use sfun_infer::bare_names;
 use sfun_syntax::{SyntaxKind, TextRange};
 
 use crate::matching::Fit;
@@ -164,7 +163,7 @@ pub(crate) fn assumed_functions(db: &dyn Db, file: SourceFile) -> Vec<Declared> 
             body,
             binding,
             lattice,
-            &bare_names(db),
+            &scheme.distinct_names(db),
         );
         let cases = body.owner_of(binding).and_then(|it| it.1).into_iter().flat_map(|it| &it.cases);
         let needs = Vec::from_iter(

@@ -3,7 +3,7 @@
 use sfun_diagnose::{Location, is_inferred};
 use sfun_hir::{DataId, Db, Definition, Expr, Item, LocalId, Meaning, Name, SourceFile};
 use sfun_hir::{file_lattice, item_body, item_source_map, outline};
-use sfun_infer::{Scheme, Slot, bare_names, item_exports};
+use sfun_infer::{Scheme, Slot, item_exports};
 use sfun_syntax::{TextRange, TextSize};
 
 use crate::occurrences::{self, Role};
@@ -100,6 +100,11 @@ impl<'db> Symbol<'db> {
         })
     }
 
+    /// Whether it is a field or a method, so that a type decides where its name means it.
+    pub(crate) fn is_member(&self, db: &'db dyn Db) -> bool {
+        matches!(self, Symbol::Field(..)) || self.lineage(db).next().is_some()
+    }
+
     /// The only item in which it can occur.
     pub(crate) fn only_item(&self) -> Option<Item<'db>> {
         match *self {
@@ -154,7 +159,8 @@ fn print_schemes<'db>(db: &'db dyn Db, item: Item<'db>, reader: SourceFile) -> V
     let exports = item_exports(db, item).iter().enumerate();
     exports
         .map(|(binding, it)| {
-            Some(it.scheme()?.display_for(body, binding, lattice, &bare_names(db)))
+            let scheme = it.scheme()?;
+            Some(scheme.display_for(body, binding, lattice, &scheme.distinct_names(db)))
         })
         .collect()
 }

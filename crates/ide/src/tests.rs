@@ -1,10 +1,13 @@
+mod advice;
 mod assists;
 mod classes;
 mod colours;
 mod completion;
 mod data_flow;
+mod every_edit;
 mod fixture;
 mod flows;
+mod guard;
 mod hover;
 mod incremental;
 mod navigation;

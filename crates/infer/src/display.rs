@@ -102,6 +102,17 @@ impl Scheme {
         qualified(&conditions, &annotated(&self.slots, &labels, polarities, lattice, names, true))
     }
 
+    /// Names for the types in it that tell them apart.
+    pub fn distinct_names<'db>(&self, db: &'db dyn Db) -> TypeNames<'db> {
+        distinct_names(db, self.slots.iter())
+    }
+
+    /// The type that starts at `slot`, without its levels.
+    pub fn display_plain_part(&self, slot: usize, names: &TypeNames<'_>) -> String {
+        let part = &self.slots[slot..];
+        plain(&part[..Slot::type_length(part)], &[], names)
+    }
+
     /// The type without its levels.
     pub fn display_plain(&self, names: &TypeNames<'_>) -> String {
         plain(&self.slots, &[], names)
@@ -254,7 +265,7 @@ pub fn bare_names(db: &dyn Db) -> TypeNames<'_> {
 }
 
 /// Tells apart the types among `slots` that have one name: by their modules, or else by primes.
-pub(crate) fn distinct_names<'a, 'db>(
+pub fn distinct_names<'a, 'db>(
     db: &'db dyn Db,
     slots: impl Iterator<Item = &'a Slot>,
 ) -> TypeNames<'db> {

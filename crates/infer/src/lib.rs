@@ -52,7 +52,7 @@ pub use contents::{Contents, Inspector};
 pub use coverage::Gap;
 pub use data::WrittenLevel;
 pub use describe::Described;
-pub use display::{TypeNames, bare_names, level_variable};
+pub use display::{TypeNames, bare_names, distinct_names, level_variable};
 pub use errors::{Breach, BreachKind, Expectation, Misuse, Overreach, TypeError};
 pub use inference::{analyse, scheme_of_name};
 pub use partition::SplitId;

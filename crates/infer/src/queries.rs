@@ -127,8 +127,7 @@ fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred<'db> {
         Ok(analysis) => {
             let status = if analysis.has_errors() || !body.problems.is_empty() {
                 Status::HasErrors
-            } else if analysis.has_warnings() || !body.unused.is_empty() || !body.denied.is_empty()
-            {
+            } else if analysis.has_warnings() || body.has_warnings() {
                 Status::HasWarnings
             } else {
                 Status::Clean

@@ -136,6 +136,7 @@ impl Inference<'_> {
         let mut common = self.unknown();
         let mut has_failed = false;
         for &item in items {
+            self.expect_like(item, common.ty);
             let value = self.part(item)?;
             common.ty = self.wide_enough(common.ty, value.ty);
             let why = Expectation::FirstItem(items[0]);
@@ -158,6 +159,7 @@ impl Inference<'_> {
         let tested = if decided.is_some() { self.fresh_level() } else { tested };
         self.enter_guarded(condition, tested);
         let mut first = self.branch(then, decided == Some(false))?;
+        otherwise.inspect(|&it| self.expect_like(it, first.ty));
         let second = otherwise.map(|it| self.branch(it, decided == Some(true))).transpose()?;
         self.context = outer;
 

@@ -53,6 +53,16 @@ impl Slot {
         }
     }
 
+    /// The name of its type, if that is built in and has one.
+    pub fn built_in_name(self) -> Option<&'static str> {
+        match self {
+            Slot::Base(base) => Some(base.name()),
+            Slot::List => Some("List"),
+            Slot::Array | Slot::Split(..) => Some("Array"),
+            _ => None,
+        }
+    }
+
     pub(crate) fn is_array(self) -> bool {
         matches!(self, Slot::Array | Slot::Split(..))
     }

@@ -1,5 +1,6 @@
 //! The answers to the client's questions. Each asks the analyzer, and only converts what it says.
 
+mod actions;
 mod display;
 mod editing;
 mod navigation;

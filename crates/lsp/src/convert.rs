@@ -116,6 +116,9 @@ impl Converter<'_> {
                 Severity::Warning => DiagnosticSeverity::WARNING,
             }),
             code: Some(NumberOrString::String(found.code.as_str().to_owned())),
+            code_description: (self.features.code_descriptions)
+                .then(|| Some(CodeDescription { href: self.workspace.page_of(found.code)? }))
+                .flatten(),
             source: Some("sfun".to_owned()),
             message: lines.join("\n"),
             related_information: (self.features.related_information && !notes.is_empty())

@@ -1,6 +1,7 @@
 //! What the client can do, and so what the server offers it.
 
-use serde_json::Value;
+use serde::Serialize;
+use serde_json::{Value, json};
 use sfun_ide::{ColumnUnit, TYPING_TRIGGERS};
 use tower_lsp::lsp_types::*;
 
@@ -15,6 +16,10 @@ pub(crate) struct Features {
     pub(crate) pulls_diagnostics: bool,
     pub(crate) refreshes: Refreshes,
     pub(crate) diagnostic_tags: bool,
+    pub(crate) code_descriptions: bool,
+    pub(crate) document_symbol_kinds: Kinds,
+    pub(crate) workspace_symbol_kinds: Kinds,
+    pub(crate) folds: FoldFeatures,
     pub(crate) nested_symbols: bool,
     pub(crate) label_offsets: bool,
     pub(crate) shows_progress: bool,
@@ -22,9 +27,11 @@ pub(crate) struct Features {
     prepares_rename: bool,
     pub(crate) code_actions: bool,
     pub(crate) preferred_actions: bool,
+    pub(crate) disabled_actions: bool,
     pub(crate) versioned_edits: bool,
     pub(crate) watches_files: bool,
     reports_deletions: bool,
+    announces_moves: bool,
     /// It takes `sfun/diskChanged`.
     pub(crate) follows_disk: bool,
 }
@@ -34,6 +41,37 @@ pub(crate) struct CompletionFeatures {
     pub(crate) snippets: bool,
     pub(crate) insert_and_replace: bool,
     pub(crate) label_details: bool,
+    pub(crate) kinds: Kinds,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct FoldFeatures {
+    pub(crate) comments: bool,
+    pub(crate) imports: bool,
+    pub(crate) limit: usize,
+}
+
+/// The kinds of symbols or of completions that a client knows, with a bit for each number.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Kinds(u64);
+
+impl Kinds {
+    /// A client that lists none knows those of the first version of the protocol.
+    fn read(listed: &Value) -> Kinds {
+        let numbers: Vec<u64> = match listed.as_array() {
+            Some(listed) => listed.iter().filter_map(Value::as_u64).collect(),
+            None => (1..=18).collect(),
+        };
+        Kinds(numbers.into_iter().filter(|&it| it < 64).fold(0, |set, it| set | 1 << it))
+    }
+
+    /// The first of `kinds` that the client knows.
+    pub(crate) fn choose<K: Copy + Serialize>(self, kinds: &[K]) -> Option<K> {
+        kinds
+            .iter()
+            .copied()
+            .find(|&kind| json!(kind).as_u64().is_some_and(|it| self.0 >> it & 1 == 1))
+    }
 }
 
 /// What the client will ask for again if it is told to.
@@ -57,6 +95,17 @@ impl Features {
         let offers_utf8 = list("/general/positionEncodings").any(|name| name == "utf-8");
         let format = list("/textDocument/hover/contentFormat")
             .find(|format| matches!(*format, "markdown" | "plaintext"));
+        let of_diagnostics = |path: &str| {
+            ["publishDiagnostics", "diagnostic"]
+                .map(|it| get(&format!("/textDocument/{it}/{path}")))
+        };
+        let folds = |kind: &str| {
+            let path = "/textDocument/foldingRange/foldingRangeKind/valueSet";
+            !is_present(path) || list(path).any(|it| it == kind)
+        };
+        // One that cannot be told to pull again would miss a leak that an import causes.
+        let pulls_diagnostics = is_present("/textDocument/diagnostic")
+            && is_on("/workspace/diagnostics/refreshSupport");
         Features {
             unit: if offers_utf8 { ColumnUnit::Utf8 } else { ColumnUnit::Utf16 },
             markdown: format == Some("markdown"),
@@ -66,19 +115,34 @@ impl Features {
                     "/textDocument/completion/completionItem/insertReplaceSupport",
                 ),
                 label_details: is_on("/textDocument/completion/completionItem/labelDetailsSupport"),
+                kinds: Kinds::read(get("/textDocument/completion/completionItemKind/valueSet")),
             },
             follows_disk: is_on("/experimental/diskChanged"),
-            related_information: is_on("/textDocument/publishDiagnostics/relatedInformation")
-                || is_on("/textDocument/diagnostic/relatedInformation"),
-            pulls_diagnostics: is_present("/textDocument/diagnostic"),
+            related_information: of_diagnostics("relatedInformation").contains(&&Value::Bool(true)),
+            code_descriptions: of_diagnostics("codeDescriptionSupport")
+                .contains(&&Value::Bool(true)),
+            pulls_diagnostics,
             refreshes: Refreshes {
-                diagnostics: is_present("/textDocument/diagnostic")
-                    && is_on("/workspace/diagnostics/refreshSupport"),
+                diagnostics: pulls_diagnostics,
                 tokens: is_on("/workspace/semanticTokens/refreshSupport"),
                 hints: is_on("/workspace/inlayHint/refreshSupport"),
                 lenses: is_on("/workspace/codeLens/refreshSupport"),
             },
-            diagnostic_tags: is_present("/textDocument/publishDiagnostics/tagSupport"),
+            diagnostic_tags: (of_diagnostics("tagSupport/valueSet")
+                .iter()
+                .filter_map(|it| it.as_array()))
+            .any(|tags| tags.contains(&json!(DiagnosticTag::UNNECESSARY))),
+            document_symbol_kinds: Kinds::read(get(
+                "/textDocument/documentSymbol/symbolKind/valueSet",
+            )),
+            workspace_symbol_kinds: Kinds::read(get("/workspace/symbol/symbolKind/valueSet")),
+            folds: FoldFeatures {
+                comments: folds("comment"),
+                imports: folds("imports"),
+                limit: get("/textDocument/foldingRange/rangeLimit")
+                    .as_u64()
+                    .map_or(usize::MAX, |it| it as usize),
+            },
             nested_symbols: is_on("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             label_offsets: is_on(
                 "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
@@ -88,8 +152,10 @@ impl Features {
             prepares_rename: is_on("/textDocument/rename/prepareSupport"),
             code_actions: is_present("/textDocument/codeAction/codeActionLiteralSupport"),
             preferred_actions: is_on("/textDocument/codeAction/isPreferredSupport"),
+            disabled_actions: is_on("/textDocument/codeAction/disabledSupport"),
             versioned_edits: is_on("/workspace/workspaceEdit/documentChanges"),
             watches_files: is_on("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            announces_moves: is_on("/workspace/fileOperations/willRename"),
             reports_deletions: is_on("/workspace/fileOperations/didDelete"),
         }
     }
@@ -173,19 +239,25 @@ impl Features {
                 .then_some(DiagnosticServerCapabilities::Options(pulled)),
             workspace: Some(WorkspaceServerCapabilities {
                 workspace_folders: Some(folders),
-                file_operations: self.reports_deletions.then(deletions),
+                file_operations: (self.reports_deletions || self.announces_moves).then(|| {
+                    WorkspaceFileOperationsServerCapabilities {
+                        did_delete: self.reports_deletions.then(|| files_and_folders("**")),
+                        will_rename: self.announces_moves.then(|| files_and_folders("**/*.sfun")),
+                        ..Default::default()
+                    }
+                }),
             }),
             ..Default::default()
         }
     }
 }
 
-fn deletions() -> WorkspaceFileOperationsServerCapabilities {
-    // Folders too, as they may hold open files.
-    let pattern = FileOperationPattern { glob: "**".to_owned(), ..Default::default() };
-    let filters = vec![FileOperationFilter { scheme: None, pattern }];
-    WorkspaceFileOperationsServerCapabilities {
-        did_delete: Some(FileOperationRegistrationOptions { filters }),
-        ..Default::default()
-    }
+/// The files that match `glob`, and all folders, as they may hold such files.
+fn files_and_folders(glob: &str) -> FileOperationRegistrationOptions {
+    let filter = |(glob, kind): (&str, FileOperationPatternKind)| FileOperationFilter {
+        scheme: None,
+        pattern: FileOperationPattern { glob: glob.to_owned(), matches: Some(kind), options: None },
+    };
+    let kinds = [(glob, FileOperationPatternKind::File), ("**", FileOperationPatternKind::Folder)];
+    FileOperationRegistrationOptions { filters: kinds.map(filter).into() }
 }

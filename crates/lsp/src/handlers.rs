@@ -15,6 +15,7 @@ use tower_lsp::{Client, LspServiceBuilder};
 use crate::convert::Converter;
 use crate::features::Features;
 use crate::queue::{Queue, Ticket};
+use crate::settings::SECTION;
 use crate::workspace::Workspace;
 
 pub(crate) struct Handlers {
@@ -119,6 +120,21 @@ impl Handlers {
 
     fn has(&self, feature: fn(&Features) -> bool) -> bool {
         self.features.get().is_some_and(feature)
+    }
+
+    /// The answer is not waited for, as a client may never give one.
+    fn ask_for_settings(&self) {
+        if !self.has(|features| features.gives_settings) {
+            return;
+        }
+        let (client, queue) = (self.client.clone(), self.queue.clone());
+        tokio::spawn(async move {
+            let section = ConfigurationItem { scope_uri: None, section: Some(SECTION.to_owned()) };
+            let answer = client.configuration(vec![section]).await.unwrap_or_default();
+            if let Some(settings) = answer.into_iter().find(Value::is_object) {
+                queue.push_change(Box::new(move |workspace| workspace.configure(&settings)));
+            }
+        });
     }
 
     fn changed_on_disk(&self, changes: impl Iterator<Item = (Url, FileChangeType)>) {

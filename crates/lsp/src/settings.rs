@@ -15,12 +15,14 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// From the section itself, or from all settings.
-    pub(crate) fn read(settings: &Value) -> Settings {
-        let own = settings.get(SECTION).unwrap_or(settings);
-        let is_on = |path: &str| own.pointer(path).and_then(Value::as_bool).unwrap_or(true);
+    /// Each of `sources` is the section itself, or all settings. The first that has a value gives it.
+    pub(crate) fn read(sources: &[&Value]) -> Settings {
+        let values = |path: &'static str| {
+            sources.iter().filter_map(move |all| all.get(SECTION).unwrap_or(all).pointer(path))
+        };
+        let is_on = |path: &'static str| values(path).find_map(Value::as_bool).unwrap_or(true);
         let hidden =
-            own.pointer("/lints/hidden").and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
+            values("/lints/hidden").find_map(Value::as_array).map_or(&[][..], Vec::as_slice);
         let is_hidden = |code: &Code| {
             code.severity() == Severity::Warning && hidden.iter().any(|it| it == code.as_str())
         };

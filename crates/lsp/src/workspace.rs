@@ -10,7 +10,8 @@ use std::path::PathBuf;
 use std::sync::mpsc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_ide::{Interrupted, SourceFile};
+use serde_json::Value;
+use sfun_ide::{Code, Interrupted, SourceFile};
 use sfun_project::{Project, Sighting, Stamp, identity};
 use tower_lsp::lsp_types::Url;
 
@@ -26,6 +27,8 @@ pub(crate) struct Workspace {
     pub(crate) project: Project,
     pub(crate) features: Features,
     pub(crate) settings: Settings,
+    /// The client's `initializationOptions`, which hold wherever its settings are silent.
+    pub(crate) options: Value,
     documents: FxHashMap<Url, Document>,
     pub(crate) disk: Disk,
     /// Every file that is checked: the documents, the members, and all that those import.
@@ -37,14 +40,16 @@ pub(crate) struct Workspace {
     pub(crate) outbox: Outbox,
     pub(crate) history: RefCell<History>,
     prelude_uri: OnceCell<Option<Url>>,
+    pages: RefCell<FxHashMap<Code, Option<Url>>>,
 }
 
 impl Workspace {
     pub(crate) fn new(project: Project, watcher: mpsc::Sender<Order>) -> Workspace {
         Workspace {
             project,
-            features: Features::read(&serde_json::Value::Null),
-            settings: Settings::read(&serde_json::Value::Null),
+            features: Features::read(&Value::Null),
+            settings: Settings::read(&[]),
+            options: Value::Null,
             documents: FxHashMap::default(),
             disk: Disk::new(watcher),
             files: FxHashMap::default(),
@@ -54,10 +59,12 @@ impl Workspace {
             outbox: Outbox::default(),
             history: RefCell::default(),
             prelude_uri: OnceCell::new(),
+            pages: RefCell::default(),
         }
     }
 
-    pub(crate) fn configure(&mut self, settings: Settings) {
+    pub(crate) fn configure(&mut self, given: &Value) {
+        let settings = Settings::read(&[given, &self.options]);
         if settings.is_flow_sensitive != self.settings.is_flow_sensitive {
             self.project.set_flow_sensitive(settings.is_flow_sensitive);
         }

@@ -38,12 +38,24 @@ pub fn identity(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let real = |known: &Path| {
         let rest = path.strip_prefix(known).ok()?;
-        Some(known.canonicalize().ok()?.components().chain(rest.components()).collect())
+        let real = known.canonicalize().ok()?;
+        let real = real.to_str().and_then(without_verbatim_prefix).map_or(real, PathBuf::from);
+        Some(real.components().chain(rest.components()).collect())
     };
     path.ancestors().find_map(real).unwrap_or(path)
 }
 
-pub(crate) fn has_extension(path: &Path) -> bool {
+/// Windows gives real paths as `\\?\C:\…` or `\\?\UNC\server\…`, which users and editors do not
+/// know. The standard library adds that again where a path is too long without it.
+fn without_verbatim_prefix(path: &str) -> Option<String> {
+    let rest = path.strip_prefix(r"\\?\")?;
+    match rest.strip_prefix(r"UNC\") {
+        Some(share) => Some(format!(r"\\{share}")),
+        None => (rest.as_bytes().get(1) == Some(&b':')).then(|| rest.to_owned()),
+    }
+}
+
+fn has_extension(path: &Path) -> bool {
     path.extension().is_some_and(|it| it.eq_ignore_ascii_case(EXTENSION))
 }
 
@@ -51,12 +63,31 @@ pub(crate) fn has_extension(path: &Path) -> bool {
 /// leads nowhere counts, so that it can be reported.
 pub fn source_files(folder: &Path) -> impl Iterator<Item = Result<PathBuf, String>> + use<> {
     let shown = folder.display().to_string();
+    let real = identity(folder);
+    // `.gitignore` counts only inside its repository, but `.ignore` would count from further up.
+    let mut above_top = real.ancestors().skip_while(|it| !it.join(".git").exists()).skip(1);
+    let is_ignored_from_outside = above_top.any(|it| it.join(".ignore").exists());
     let mut walk = ignore::WalkBuilder::new(folder);
-    walk.require_git(false).sort_by_file_name(Ord::cmp).build().filter_map(move |entry| match entry
-        .map(ignore::DirEntry::into_path)
-    {
-        Ok(path) if has_extension(&path) && (path.is_file() || !path.exists()) => Some(Ok(path)),
-        Ok(_) => None,
-        Err(error) => Some(Err(format!("cannot search {shown}: {error}"))),
-    })
+    walk.ignore(!is_ignored_from_outside).sort_by_file_name(Ord::cmp).build().filter_map(
+        move |entry| match entry.map(ignore::DirEntry::into_path) {
+            Ok(path) if has_extension(&path) && (path.is_file() || !path.exists()) => {
+                Some(Ok(path))
+            }
+            Ok(_) => None,
+            Err(error) => Some(Err(format!("cannot search {shown}: {error}"))),
+        },
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_verbatim_drive_or_share_becomes_an_ordinary_path() {
+        let paths = [r"\\?\C:\hw\a.sfun", r"\\?\UNC\lab\home\a.sfun", r"\\?\Volume{1}\a", "/a"];
+        let expected = [Some(r"C:\hw\a.sfun"), Some(r"\\lab\home\a.sfun"), None, None];
+        assert_eq!(
+            paths.map(super::without_verbatim_prefix),
+            expected.map(|it| it.map(String::from))
+        );
+    }
 }

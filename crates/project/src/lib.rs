@@ -17,4 +17,4 @@ pub use decode::text_of;
 pub use disk::{Stamp, identity, source_files};
 pub use project::Project;
 pub use sighting::Sighting;
-pub use writing::{prelude_copy, prelude_path};
+pub use writing::{cached_copy, prelude_copy, prelude_path};

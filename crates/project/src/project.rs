@@ -1,6 +1,7 @@
 //! The files that an analyzer holds, and where each came from.
 
 mod linking;
+mod moving;
 
 use std::path::{Path, PathBuf};
 
@@ -225,6 +226,12 @@ impl Project {
         modules::names_for(path).take_while(|name| modules::can_be_written(name)).find(leads_there)
     }
 
+    /// The file that `import module` would mean in `file`, if that is known already.
+    pub fn find_module(&self, file: SourceFile, module: &str) -> Option<SourceFile> {
+        let found = modules::find(self.entries.get(&file)?.folder.as_ref()?, module, Stamp::of)?;
+        self.by_path.get(&identity(&found)).copied()
+    }
+
     /// The modules beside `file`, and those of `others` that it can reach.
     pub fn importable(&self, file: SourceFile, others: &[SourceFile]) -> Vec<Name> {
         let folder = self.entries.get(&file).and_then(|entry| entry.folder.as_deref());
@@ -257,7 +264,7 @@ impl Project {
             stamp if self.entries[&file].source != Source::Disk(stamp) => {
                 Err("it has changed meanwhile".to_owned())
             }
-            _ => writing::replace(path, &bytes, Some(permissions)).map_err(|it| it.to_string()),
+            _ => writing::rewrite(path, &bytes).map_err(|it| it.to_string()),
         }
     }
 }

@@ -1,37 +1,87 @@
-//! The two things that sfun writes: a formatted file, and a copy of the prelude for editors to open.
+//! What sfun writes: a formatted file, and copies of its own texts for editors to open.
 
-use std::fs::{self, Permissions};
+use std::fs::{self, Metadata, OpenOptions};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use atomic_write_file::AtomicWriteFile;
 
-/// Whoever reads `path` meanwhile, or after a crash, finds all of the old bytes or all of the new.
-pub(crate) fn replace(
-    path: &Path,
-    bytes: &[u8],
-    permissions: Option<Permissions>,
-) -> io::Result<()> {
-    let mut file = NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-    file.write_all(bytes)?;
-    permissions.map_or(Ok(()), |it| file.as_file().set_permissions(it))?;
-    file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|failure| failure.error)
+const PRELUDE_FILE: &str = "prelude.sfun";
+
+/// Gives the file at `path` new contents, and keeps its owner, its mode and its other names.
+pub(crate) fn rewrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let old = path.metadata()?;
+    if cannot_be_replaced(&old) {
+        return overwrite(path, bytes, old.len());
+    }
+    match replace(path, bytes) {
+        // The folder is read-only, or the file is another user's.
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+            overwrite(path, bytes, old.len())
+        }
+        outcome => outcome,
+    }
 }
 
-/// Where [`prelude_copy`] puts `text`: in the user's cache, where each version has a folder.
-pub fn prelude_path(text: &str) -> Option<PathBuf> {
+/// A new file in its place would leave its other names with the old contents.
+#[cfg(unix)]
+fn cannot_be_replaced(file: &Metadata) -> bool {
+    std::os::unix::fs::MetadataExt::nlink(file) > 1
+}
+
+/// Elsewhere links cannot be counted, and a new file would not get the old one's rights.
+#[cfg(not(unix))]
+fn cannot_be_replaced(_: &Metadata) -> bool {
+    true
+}
+
+/// Whoever reads `path` meanwhile, or after a crash, finds all of the old bytes or all of the new.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut options = AtomicWriteFile::options();
+    #[cfg(unix)]
+    atomic_write_file::unix::OpenOptionsExt::preserve_owner(&mut options, true);
+    let mut file = options.open(path)?;
+    file.write_all(bytes)?;
+    file.commit()
+}
+
+/// The file first grows to its new length, so that a full disk leaves the old bytes whole.
+fn overwrite(path: &Path, bytes: &[u8], old_length: u64) -> io::Result<()> {
+    let mut file = OpenOptions::new().write(true).open(path)?;
+    let (start, added) = bytes.split_at(bytes.len().min(old_length as usize));
+    file.seek(io::SeekFrom::End(0))?;
+    if let Err(error) = file.write_all(added) {
+        return file.set_len(old_length).and(Err(error));
+    }
+    file.rewind()?;
+    file.write_all(start)?;
+    file.set_len(bytes.len() as u64)?;
+    file.sync_all()
+}
+
+/// In the user's cache, where each version of a text has a folder.
+fn cached_path(name: &str, text: &str) -> Option<PathBuf> {
     let version = BuildHasherDefault::<DefaultHasher>::default().hash_one(text);
-    Some(dirs::cache_dir()?.join("sfun").join(format!("{version:016x}")).join("prelude.sfun"))
+    Some(dirs::cache_dir()?.join("sfun").join(format!("{version:016x}")).join(name))
+}
+
+/// Where [`prelude_copy`] puts `text`.
+pub fn prelude_path(text: &str) -> Option<PathBuf> {
+    cached_path(PRELUDE_FILE, text)
 }
 
 /// A read-only file with this text.
 pub fn prelude_copy(text: &str) -> io::Result<PathBuf> {
-    let path = prelude_path(text).ok_or(io::ErrorKind::NotFound)?;
+    cached_copy(PRELUDE_FILE, text)
+}
+
+/// A read-only file with this name and this text.
+pub fn cached_copy(name: &str, text: &str) -> io::Result<PathBuf> {
+    let path = cached_path(name, text).ok_or(io::ErrorKind::NotFound)?;
     if !fs::read(&path).is_ok_and(|bytes| bytes == text.as_bytes()) {
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        replace(&path, text.as_bytes(), None)?;
+        replace(&path, text.as_bytes())?;
         let mut permissions = path.metadata()?.permissions();
         permissions.set_readonly(true);
         fs::set_permissions(&path, permissions)?;

@@ -46,7 +46,7 @@ pub(crate) fn check(
         reporter.file(&diagnostics)?;
         status = status.max(Status::of(&diagnostics));
     }
-    let summary = reporter.finish(problems.is_empty())?;
+    let summary = reporter.finish(&problems)?;
     sources.leave_to_the_system();
     if format == Format::Human && status != Status::Unusable {
         let _ = writeln!(io::stderr(), "{summary}");
@@ -75,6 +75,7 @@ pub(crate) fn run(path: &Path, inputs: &[(String, String)], unchecked: bool) -> 
         return Ok(Status::Errors);
     }
 
+    sfun_ide::limit_memory_of_process(|| Some(memory_stats::memory_stats()?.physical_mem));
     let mut stdout = io::stdout().lock();
     let mut write_error = None;
     let outcome = sources.project.analyzer().run(sources.files[0], inputs, &mut |line| {
@@ -131,6 +132,8 @@ fn explain(problem: &InputProblem) -> String {
                 "two inputs are called `{name}`; rename one, or put the module of each before it"
             )
         }
-        InputProblem::Repeated { name } => format!("the input `{name}` is set more than once"),
+        InputProblem::Repeated { name } => {
+            format!("the input `{name}` is given twice; set it once")
+        }
     }
 }

@@ -13,7 +13,10 @@ pub(crate) fn explain(wanted: Option<&str>) -> String {
 
 /// The first sentence of its page.
 pub(crate) fn summary(code: Code) -> String {
-    let paragraph =
-        code.page().lines().take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ");
-    paragraph.split_inclusive(". ").next().unwrap_or_default().trim_end().to_owned()
+    description(code).split_inclusive(". ").next().unwrap_or_default().trim_end().to_owned()
+}
+
+/// The first paragraph of its page, on one line.
+pub(crate) fn description(code: Code) -> String {
+    code.page().lines().take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
 }

@@ -7,6 +7,7 @@ use sfun_ide::{Code, MAX_FILE_BYTES, SourceFile};
 
 use crate::commands::Status;
 use crate::input::Sources;
+use crate::interrupts::Interrupts;
 use crate::report::{self, Format, Reporter};
 
 /// What the files import is read, but not changed.
@@ -16,6 +17,7 @@ pub(crate) fn format(paths: &[PathBuf], only_checks: bool) -> io::Result<Status>
     let mut status = if problems.is_empty() { Status::Clean } else { Status::Unusable };
     // Whatever goes wrong, an editor that pipes its text through gets it back.
     let mut piped = sources.input.clone();
+    let interrupts = Interrupts::watch()?;
     for &file in sources.named() {
         let (old, new) = (sources.project.analyzer().text(file), sources.project.format(file));
         let changed = new.as_deref().filter(|&new| new != old);
@@ -29,7 +31,9 @@ pub(crate) fn format(paths: &[PathBuf], only_checks: bool) -> io::Result<Status>
             status = status.max(Status::Errors);
         }
         let written = match (sources.project.path(file), changed.filter(|_| !only_checks)) {
-            (Some(_), Some(new)) => sources.project.rewrite(file, new),
+            (Some(_), Some(new)) => {
+                interrupts.put_off_during(|| sources.project.rewrite(file, new))
+            }
             (None, Some(new)) => sources.project.encode(file, new).map(|bytes| piped = bytes),
             (_, None) => Ok(()),
         };

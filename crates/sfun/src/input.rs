@@ -17,6 +17,8 @@ pub(crate) struct Sources {
     pub(crate) input: Vec<u8>,
     /// The paths as the user would write them.
     names: HashMap<SourceFile, String>,
+    /// The same, for those that are files.
+    paths: HashMap<SourceFile, PathBuf>,
 }
 
 impl Sources {
@@ -40,7 +42,7 @@ impl Sources {
         let mut project = Project::default();
         let (mut roots, mut problems) = (Vec::new(), Vec::new());
         let mut names = HashMap::from([(project.analyzer().prelude(), "<prelude>".to_owned())]);
-        let mut input = Vec::new();
+        let (mut input, mut spelled) = (Vec::new(), HashMap::new());
         let (mut has_read_input, mut is_absolute) = (false, true);
         for path in paths {
             let read = path.and_then(|path| {
@@ -52,6 +54,9 @@ impl Sources {
                 };
                 let file = file.map_err(|reason| format!("cannot read {name}: {reason}"))?;
                 names.entry(file).or_insert_with(|| name.into_owned());
+                if !is_standard_input(&path) {
+                    spelled.entry(file).or_insert_with(|| path.clone());
+                }
                 roots.push(file);
                 Ok(())
             });
@@ -62,9 +67,10 @@ impl Sources {
         let here = identity(Path::new("."));
         for (file, path) in files.iter().filter_map(|&it| Some((it, project.path(it)?))) {
             let shown = || if is_absolute { path.to_owned() } else { relative(path, &here) };
-            names.entry(file).or_insert_with(|| shown().to_string_lossy().into_owned());
+            let shown = spelled.entry(file).or_insert_with(shown);
+            names.entry(file).or_insert_with(|| shown.to_string_lossy().into_owned());
         }
-        (Sources { project, files, roots: count, input, names }, problems)
+        (Sources { project, files, roots: count, input, names, paths: spelled }, problems)
     }
 
     pub(crate) fn named(&self) -> &[SourceFile] {
@@ -73,6 +79,19 @@ impl Sources {
 
     pub(crate) fn name(&self, file: SourceFile) -> &str {
         &self.names[&file]
+    }
+
+    /// Its path as the user would write it, but with no `.` or `..`. Outside the current folder
+    /// that is absolute. `None` for the prelude and for standard input.
+    pub(crate) fn normal_path(&self, file: SourceFile) -> Option<PathBuf> {
+        let spelled = self.paths.get(&file)?;
+        if spelled.components().all(|it| it != Component::ParentDir) {
+            return Some(spelled.components().filter(|&it| it != Component::CurDir).collect());
+        }
+        // After a link, `..` does not undo the name before it.
+        let real = self.project.path(file)?;
+        let inside = real.strip_prefix(identity(Path::new("."))).ok();
+        Some(inside.filter(|_| spelled.is_relative()).unwrap_or(real).to_owned())
     }
 
     /// Those of each file. Every import on a cycle has one for it, and only the first is kept.

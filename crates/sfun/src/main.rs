@@ -2,7 +2,6 @@
 
 #![expect(clippy::disallowed_methods, reason = "the binary is where I/O belongs")]
 
-mod allocator;
 mod audit;
 mod certificates;
 mod commands;
@@ -10,6 +9,7 @@ mod explain;
 mod flow;
 mod formatting;
 mod input;
+mod interrupts;
 mod report;
 
 use std::path::PathBuf;
@@ -141,8 +141,14 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
     Ok((name.trim().to_owned(), value.to_owned()))
 }
 
+/// With the system's, a third of a check goes to `malloc` and page faults.
+#[cfg(feature = "mimalloc")]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    // The shells of Windows leave it to a program to expand `*.sfun`.
+    let outcome = match Arguments::parse_from(wild::args_os()).command {
         Command::Check { paths, format, flow_insensitive } => {
             on_big_stack(move || commands::check(&paths, format, !flow_insensitive))
         }
@@ -180,12 +186,7 @@ fn main() -> ExitCode {
 fn on_big_stack(
     command: impl FnOnce() -> std::io::Result<Status> + Send + 'static,
 ) -> std::io::Result<ExitCode> {
-    // Not before: this thread would clear a huge page of its own for a few bytes.
-    let pooled = || {
-        allocator::start_pooling();
-        command()
-    };
-    let outcome = sfun_ide::analysis_thread().spawn(pooled)?.join();
+    let outcome = sfun_ide::analysis_thread().spawn(command)?.join();
     let bug = |_| std::io::Error::other("this is a bug in sfun; please report it with the program");
     Ok(outcome.map_err(bug)??.into())
 }

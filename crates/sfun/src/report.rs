@@ -90,6 +90,7 @@ pub(crate) struct Reporter<'a, W: Write> {
     format: Format,
     out: BufWriter<UntilClosed<W>>,
     collected: Vec<Value>,
+    sarif: sarif::Log,
     files: usize,
     errors: usize,
     warnings: usize,
@@ -99,7 +100,16 @@ impl<'a, W: Write> Reporter<'a, W> {
     pub(crate) fn new(sources: &'a Sources, format: Format, out: W) -> Reporter<'a, W> {
         let shown = Shown::new(sources);
         let out = BufWriter::new(UntilClosed::new(out));
-        Reporter { shown, format, out, collected: Vec::new(), files: 0, errors: 0, warnings: 0 }
+        Reporter {
+            shown,
+            format,
+            out,
+            collected: Vec::new(),
+            sarif: sarif::Log::default(),
+            files: 0,
+            errors: 0,
+            warnings: 0,
+        }
     }
 
     pub(crate) fn file(&mut self, diagnostics: &[Diagnostic]) -> io::Result<()> {
@@ -114,7 +124,7 @@ impl<'a, W: Write> Reporter<'a, W> {
                 Format::Human => writeln!(self.out, "{}\n", human::render(shown, diagnostic))?,
                 Format::Short => writeln!(self.out, "{}", short(shown, diagnostic))?,
                 Format::Json => self.collected.push(json::diagnostic(shown, diagnostic)),
-                Format::Sarif => self.collected.push(sarif::result(shown, diagnostic)),
+                Format::Sarif => self.sarif.add(shown, diagnostic),
             }
         }
         self.out.flush()
@@ -126,11 +136,11 @@ impl<'a, W: Write> Reporter<'a, W> {
         self.out.flush()
     }
 
-    /// Returns a line that sums up.
-    pub(crate) fn finish(mut self, has_read_all: bool) -> io::Result<String> {
+    /// `problems` say why some files could not be read. Returns a line that sums up.
+    pub(crate) fn finish(mut self, problems: &[String]) -> io::Result<String> {
         match self.format {
             Format::Json => writeln!(self.out, "{}", json::document(self.collected))?,
-            Format::Sarif => writeln!(self.out, "{}", sarif::log(self.collected, has_read_all))?,
+            Format::Sarif => writeln!(self.out, "{}", self.sarif.finish(&self.shown, problems))?,
             Format::Human | Format::Short => {}
         }
         self.out.flush()?;

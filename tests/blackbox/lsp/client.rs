@@ -26,6 +26,11 @@ pub(super) fn modern() -> Value {
     })
 }
 
+/// One that is pushed nothing for its open documents.
+pub(super) fn pulling() -> Value {
+    json!({"textDocument": {"diagnostic": {}}, "workspace": {"diagnostics": {"refreshSupport": true}}})
+}
+
 pub(super) fn frame(body: impl AsRef<[u8]>) -> Vec<u8> {
     let body = body.as_ref();
     [format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(), body].concat()
@@ -203,6 +208,7 @@ impl Client {
                 Err(RecvTimeoutError::Timeout) => panic!("the server does not end"),
             }
         }
+        self.unread.retain(|message| message["method"] != "workspace/diagnostic/refresh");
         assert!(self.unread.is_empty(), "unexpected messages: {:#?}", self.unread);
         self.child.wait().unwrap().code().unwrap()
     }

@@ -133,7 +133,7 @@ fn work_on_a_version_that_is_overtaken_is_never_published() {
 
 #[test]
 fn each_request_is_answered_once_for_the_text_of_its_time() {
-    let mut client = Client::start(json!({"textDocument": {"diagnostic": {}}}));
+    let mut client = Client::start(super::client::pulling());
     client.send(&opening(URI, ""));
     let mut burst = Vec::new();
     for n in 100..300 {

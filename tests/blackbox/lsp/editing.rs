@@ -36,7 +36,7 @@ impl Session {
             "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
             "signatureHelp": {"signatureInformation": {"parameterInformation": {"labelOffsetSupport": true}}},
             "codeAction": {"codeActionLiteralSupport": {}},
-        }});
+        }, "workspace": {"diagnostics": {"refreshSupport": true}}});
         let mut client = Client::start(capabilities);
         client.send(&opening(&format!("{root}bank.sfun"), BANK));
         client.send(&opening(&format!("{root}main.sfun"), main));
@@ -154,8 +154,8 @@ fn navigation() {
         (0, 0),
         json!({"query": "card"}),
         expect![[r#"
-        [{name: "card", kind: 13, location: {uri: "main.sfun", range: 3:0-4}},
-        {name: "Card", kind: 23, location: {uri: "bank.sfun", range: 0:5-9}}]"#]],
+            [{name: "card", kind: 13, location: {uri: "main.sfun", range: 3:0-4}},
+            {name: "Card", kind: 5, location: {uri: "bank.sfun", range: 0:5-9}}]"#]],
     );
     session.client.finish();
 }

@@ -124,7 +124,7 @@ fn a_client_without_capabilities_gets_nothing_that_it_did_not_ask_for() {
 
 #[test]
 fn a_client_that_pulls_is_not_pushed_to() {
-    let mut client = Client::start(json!({"textDocument": {"diagnostic": {}}}));
+    let mut client = Client::start(super::client::pulling());
     assert_eq!(client.offered["diagnosticProvider"]["identifier"], "sfun");
     client.send(&opening(URI, LEAK));
     let report = client.ask("textDocument/diagnostic", json!({"textDocument": {"uri": URI}}));

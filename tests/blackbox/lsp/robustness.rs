@@ -90,7 +90,7 @@ fn positions_that_do_not_exist_mean_the_nearest() {
 fn the_deepest_and_longest_programs_do_not_overflow_the_stack() {
     let chain: String = (1..30_000).map(|n| format!("x{n} = x{}\n", n - 1)).collect();
     let source = format!("x0 = {}1{}\n{chain}", "(".repeat(3_990), ")".repeat(3_990));
-    let mut client = Client::start(json!({"textDocument": {"diagnostic": {}}}));
+    let mut client = Client::start(super::client::pulling());
     client.send(&super::client::opening(URI, &source));
     assert_eq!(client.hover(URI, 29_999, 0)["contents"]["value"], "x29999 :: Int^Low");
     client.send(&change(URI, 2, json!([{"range": range((0, 3_995), (0, 3_996)), "text": "True"}])));

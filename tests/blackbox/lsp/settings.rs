@@ -53,15 +53,17 @@ fn settings_are_given_at_the_start_or_asked_for_and_the_client_is_told_to_refres
     let options = json!({"lints": {"hidden": ["lint/unused-name"]}});
     let mut client =
         Client::start_with(json!({"capabilities": capabilities, "initializationOptions": options}));
-    assert!(client.open(URI, SOURCE).is_empty());
-    client.answer("workspace/inlayHint/refresh", Value::Null);
-    client.notify("workspace/didChangeConfiguration", json!({"settings": null}));
     assert_eq!(
-        client.answer("workspace/configuration", json!([{}])),
+        client.answer("workspace/configuration", json!([null])),
         json!({"items": [{"section": "sfun"}]})
     );
+    assert!(client.open(URI, SOURCE).is_empty());
     client.answer("workspace/inlayHint/refresh", Value::Null);
-    assert_eq!(codes(&client.diagnostics(URI, 1)), ["lint/unused-name"]);
+    // The options hold wherever the settings are silent.
+    client.notify("workspace/didChangeConfiguration", json!({"settings": {}}));
+    client.answer("workspace/configuration", json!([{"flowSensitive": false}]));
+    client.answer("workspace/inlayHint/refresh", Value::Null);
+    assert_eq!(codes(&client.diagnostics(URI, 1)), ["leak/argument"]);
     client.finish();
 }
 
@@ -106,5 +108,17 @@ fn data_flow_gives_hints_and_values_until_it_is_turned_off() {
         json!({"settings": {"sfun": {"dataFlow": {"hints": false}}}}),
     );
     assert!(client.diagnostics(URI, 1).is_empty());
+    client.finish();
+}
+
+#[test]
+fn an_empty_change_keeps_the_options() {
+    let options = json!({"flowSensitive": false, "lints": {"hidden": ["lint/unused-name"]}});
+    let mut client =
+        Client::start_with(json!({"capabilities": {}, "initializationOptions": options}));
+    for settings in [json!({}), Value::Null, json!({"sfun": {}}), json!({"other": {"size": 1}})] {
+        client.notify("workspace/didChangeConfiguration", json!({"settings": settings}));
+        assert_eq!(codes(&client.open(URI, SOURCE)), ["leak/argument"]);
+    }
     client.finish();
 }

@@ -1,81 +1,14 @@
 //! Several files: on disk, in buffers, and importing each other.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
-
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-use super::client::{Client, change, frame, modern, opening, range};
+use super::client::{Client, change, modern, range};
+use super::session::{Session, uri_of};
 use crate::support::{items, project, text, write};
 
 const MAIN: &str = "import Store.Keys\nmain = print Keys.key\n";
 const PUBLIC: &str = "key = 1\n";
 const SECRET: &str = "\nkey = protect 1 High\n";
-
-struct Session {
-    client: Client,
-    root: PathBuf,
-    /// What the client would show for each file.
-    shown: BTreeMap<String, Vec<Value>>,
-    _folder: TempDir,
-}
-
-fn uri_of(path: &Path) -> String {
-    format!("file://{}", path.display())
-}
-
-impl Session {
-    fn start(files: &[(&str, &str)], capabilities: Value) -> Session {
-        let folder = project(files);
-        let root = folder.path().to_owned();
-        let client =
-            Client::start_with(json!({"rootUri": uri_of(&root), "capabilities": capabilities}));
-        Session { client, root, shown: BTreeMap::new(), _folder: folder }
-    }
-
-    fn uri(&self, name: &str) -> String {
-        uri_of(&self.root.join(name))
-    }
-
-    fn open(&mut self, name: &str, text: &str) {
-        self.client.send(&opening(&self.uri(name), text));
-    }
-
-    fn close(&mut self, name: &str) {
-        self.client
-            .notify("textDocument/didClose", json!({"textDocument": {"uri": self.uri(name)}}));
-    }
-
-    /// Takes what is published until just these files have diagnostics, one each of these codes.
-    fn wait_until(&mut self, expected: &[(&str, &str)]) {
-        let expected: Vec<_> =
-            expected.iter().map(|(name, code)| (self.uri(name), vec![*code])).collect();
-        loop {
-            let shown = self.shown.iter().filter(|(_, found)| !found.is_empty());
-            let codes = shown.map(|(uri, found)| {
-                (uri.clone(), Vec::from_iter(found.iter().map(|it| text(&it["code"]))))
-            });
-            if codes.collect::<Vec<_>>() == expected {
-                return;
-            }
-            let params = self.client.published();
-            self.shown
-                .insert(text(&params["uri"]).to_owned(), items(&params["diagnostics"]).to_vec());
-        }
-    }
-
-    fn pull(&mut self, name: &str) -> Vec<Value> {
-        let params = json!({"textDocument": {"uri": self.uri(name)}});
-        items(&self.client.ask("textDocument/diagnostic", params)["items"]).to_vec()
-    }
-
-    /// Answers a request of the server.
-    fn grant(&mut self, method: &str) {
-        let id = self.client.wait_for(|message| message["method"] == method)["id"].take();
-        self.client.send(&frame(json!({"jsonrpc": "2.0", "id": id, "result": null}).to_string()));
-    }
-}
 
 #[test]
 fn files_that_are_not_open_are_checked_unless_they_are_ignored() {

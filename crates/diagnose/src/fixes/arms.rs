@@ -1,7 +1,7 @@
 //! Adds the arms that a `match` lacks.
 
-use sfun_hir::{Expr, ExprId, Span};
-use sfun_syntax::TextRange;
+use sfun_hir::{Constructor, DataId, Expr, ExprId, Pattern, Scope, Span};
+use sfun_syntax::{SyntaxKind, TextRange, TextSize, parse};
 
 use crate::Fix;
 use crate::diagnostic::Place;
@@ -33,9 +33,59 @@ pub(crate) fn add_arms<'db>(
     });
     let text: String =
         patterns.iter().map(|it| format!("{separator}| {it} => {PLACEHOLDER}")).collect();
-    let end = view.at(Span { range: TextRange::empty(whole.range.end()), ..whole });
+    let comments = own_line.map_or(TextSize::default(), |_| comments_after(view, whole));
+    let end = view.at(Span { range: TextRange::empty(whole.range.end() + comments), ..whole });
     let title = if patterns.len() == 1 { "Add the missing arm" } else { "Add the missing arms" };
     Some(Fix::replace(title.to_owned(), end, text))
+}
+
+/// How far the comments that end the line of `span` reach beyond it. They may be outside the item.
+fn comments_after(view: &View<'_>, span: Span) -> TextSize {
+    let at = view.at(span).locate(view.db);
+    let root = sfun_hir::parse(view.db, at.file).syntax();
+    let next = root.token_at_offset(at.range.end()).right_biased();
+    let later = std::iter::successors(next, |it| it.next_token())
+        .skip_while(|it| it.text_range().start() < at.range.end());
+    let mut end = at.range.end();
+    for token in later {
+        match token.kind() {
+            SyntaxKind::Whitespace if token.text().contains(['\n', '\r']) => break,
+            SyntaxKind::Whitespace => {}
+            kind if kind.is_trivia() => end = token.text_range().end(),
+            _ => return TextSize::default(),
+        }
+    }
+    end - at.range.end()
+}
+
+/// `pattern` with each constructor as it must be written in `matching`. Inference writes one as the
+/// arms write others of its type, but an import may have brought only those.
+pub(crate) fn spelled_in_sight(view: &View<'_>, matching: ExprId, pattern: &str) -> String {
+    let Expr::Match { arms, .. } = &view.body.exprs[matching] else { return pattern.to_owned() };
+    let (mut pending, mut bare) = (Vec::from_iter(arms.iter().map(|it| it.pattern)), Vec::new());
+    while let Some(pattern) = pending.pop().map(|it| &view.body.patterns[it]) {
+        if let Pattern::Constructor { constructor, qualifier, .. } = pattern {
+            let is_new = qualifier.is_empty() && !bare.contains(&constructor.data);
+            bare.extend(is_new.then_some(constructor.data));
+        }
+        pattern.for_each_part(|part| pending.push(part));
+    }
+    let at = view.place(matching).locate(view.db);
+    let scope = Scope { db: view.db, file: at.file, offset: at.range.start() };
+    let spelling = |name: &str| {
+        bare.iter().find_map(|&data: &DataId| {
+            let index =
+                data.declaration(view.db).constructors.iter().position(|it| it.name == name)?;
+            scope.constructor_spelling(Constructor { data, index: index as u32 })
+        })
+    };
+    let tokens = parse(pattern).syntax().descendants_with_tokens().filter_map(|it| it.into_token());
+    let spelled = tokens.map(|token| {
+        let mut neighbours = [token.prev_token(), token.next_token()].into_iter().flatten();
+        let is_bare = neighbours.all(|it| it.kind() != SyntaxKind::Dot);
+        is_bare.then(|| spelling(token.text())).flatten().unwrap_or_else(|| token.text().to_owned())
+    });
+    spelled.collect()
 }
 
 /// The part with which the text of `expr` ends.

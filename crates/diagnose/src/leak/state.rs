@@ -1,7 +1,7 @@
 //! What a leak says of variables, loops and arrays.
 
 use sfun_hir::{Expr, LocalKind, Site};
-use sfun_infer::{Rule, Slot, item_analysis, item_exports};
+use sfun_infer::{Rule, Slot, item_analysis};
 use sfun_lattice::{EdgeId, Level};
 
 use super::route::Hop;
@@ -182,19 +182,30 @@ pub(super) fn point_out_least_level<'db>(
     let (name, level) =
         (own.visit(last.item).declared_name(reason(last).site), own.lattice.name(level));
     let advice = diagnostic.help.take().unwrap_or_default();
-    let slots = item_exports(own.db, last.item)
-        .first()
-        .and_then(|it| it.scheme())
-        .map_or(&[][..], |it| &it.slots);
-    let written = match slots
-        .iter()
-        .find_map(|it| if let Slot::Data(data, 1..) = *it { Some(data) } else { None })
-    {
-        Some(class) if class.is_class(own.db) => format!(
+    let view = own.visit(last.item);
+    let exported = view.analysis.bindings[0].exported.map(|it| &view.analysis.generalised[it]);
+    let slots = exported.map_or(&[][..], |it| &it.scheme.slots);
+    let class = slots.iter().find_map(|it| match *it {
+        Slot::Data(data, 1..) => Some(data).filter(|it| it.is_class(own.db)),
+        _ => None,
+    });
+    let fixed = view.edge(last.edge).from.var();
+    let part =
+        exported.and_then(|it| Some((it, it.ports.iter().position(|&it| Some(it) == fixed)?)));
+    let written = match (class, part) {
+        (Some(class), _) => format!(
             "`{}<{level}>`, with a level for each field that leaves one out,",
             own.type_name(class)
         ),
-        _ => format!("`^{level}` there"),
+        (None, Some((_, slot))) if slots[slot] == Slot::Effect => format!("`-[{level}]->`"),
+        (None, Some((exported, slot))) if slots[slot] != Slot::Level => {
+            let ty = exported.scheme.display_plain_part(slot, &view.type_names());
+            match slots[slot] {
+                Slot::Base(_) | Slot::Pair | Slot::Data(_, 0) => format!("`{ty}^{level}`"),
+                _ => format!("`({ty})^{level}`"),
+            }
+        }
+        _ => format!("{level} there"),
     };
     diagnostic.help = Some(format!(
         "no level is written for this part of `{name}`; write {written} in its signature, or {advice}"

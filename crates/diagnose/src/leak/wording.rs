@@ -4,7 +4,7 @@ use sfun_hir::{LevelRef, Site};
 use sfun_infer::{Passage, Rule};
 use sfun_lattice::{EdgeId, Level};
 
-use super::{Blamed, fields, objects, state};
+use super::{Blamed, fields, objects, parts, state};
 use crate::diagnostic::Place;
 use crate::heuristics::Case;
 use crate::view::{Receiver, View};
@@ -213,10 +213,7 @@ pub(super) fn help(view: &View<'_>, leak: &Blamed, declassification: Option<&str
             format!("raise the level in the signature, or if revealing it is intended: `{code}`")
         }
         (_, Some(code)) => format!("if revealing it is intended, say so: `{code}`"),
-        (_, None) => format!(
-            "if revealing it is intended, `declassify` each {from} part, \
-             as `map (fn x => declassify x {to})` does for the items of a list"
-        ),
+        (_, None) => format!("if revealing it is intended, {}", parts::advice(view, leak)),
     };
     match view.lattice.leq(leak.to, leak.from) {
         true => advice,

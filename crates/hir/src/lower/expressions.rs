@@ -32,7 +32,7 @@ impl Lowering<'_> {
         let first_local = LocalId::from_raw((self.body.locals.len() as u32).into());
         own_name.into_iter().for_each(|name| self.bind_name(name));
         let parameters = self.patterns(parameters);
-        parameters.iter().for_each(|&parameter| self.bind(parameter));
+        self.bind_parameters(&parameters);
         let rights = (!parameters.is_empty()).then(|| {
             self.first_local = first_local;
             std::mem::take(&mut self.rights)

@@ -267,7 +267,7 @@ impl Lowering<'_> {
     ) {
         let (mark, first_local) = (self.scope.mark(), signature.name);
         (self.rights, self.first_local) = (rights, first_local);
-        parameters.iter().for_each(|&it| self.bind(it));
+        self.bind_parameters(&parameters);
         let body = body(self);
         self.scope.restore(mark);
         let value = Some(self.alloc(

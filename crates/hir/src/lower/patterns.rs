@@ -111,6 +111,22 @@ impl Lowering<'_> {
         self.require_distinct(names, "pattern");
     }
 
+    pub(super) fn bind_parameters(&mut self, parameters: &[PatternId]) {
+        let mut first = None;
+        for &parameter in parameters {
+            let mark = self.scope.mark();
+            self.bind(parameter);
+            // Locals are numbered in the order of the text.
+            let is_earlier = |local: LocalId| first.is_some_and(|first| first <= local);
+            let repeats = self.scope.hidden_since(mark).filter(|&[later, earlier]| {
+                is_earlier(earlier) && !self.body.locals[later].name.starts_with('_')
+            });
+            let repeats: Vec<[LocalId; 2]> = repeats.collect();
+            self.body.repeated_parameters.extend(repeats);
+            first = first.or(self.scope.bound_since(mark).min());
+        }
+    }
+
     pub(super) fn bind_name(&mut self, name: LocalId) {
         self.scope.bind(self.body.locals[name].name.clone(), name);
     }

@@ -35,6 +35,11 @@ impl Scope {
         self.history[mark..].iter().map(|&(_, local, _)| local)
     }
 
+    /// Each local that hides another, with that one.
+    pub(super) fn hidden_since(&self, mark: usize) -> impl Iterator<Item = [LocalId; 2]> {
+        self.history[mark..].iter().filter_map(|&(_, local, hidden)| Some([local, hidden?]))
+    }
+
     pub(super) fn restore(&mut self, mark: usize) {
         for (name, _, shadowed) in self.history.drain(mark..).rev() {
             match shadowed {

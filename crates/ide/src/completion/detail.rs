@@ -3,7 +3,7 @@
 use sfun_hir::{
     Builtin, Db, Expr, Meaning, Name, SourceFile, file_lattice, item_source_map, outline,
 };
-use sfun_infer::{bare_names, scheme_of_name};
+use sfun_infer::scheme_of_name;
 use sfun_syntax::TextRange;
 
 use super::{Candidate, Completion};
@@ -45,7 +45,8 @@ fn kind_and_type<'db>(
 ) -> (Kind, Option<String>) {
     let lattice = Some(file_lattice(db, file)).filter(|it| !it.is_broken);
     let scheme = |name: Expr| {
-        Some(scheme_of_name(db, file, name)?.display(&lattice?.order, &bare_names(db)))
+        let scheme = scheme_of_name(db, file, name)?;
+        Some(scheme.display(&lattice?.order, &scheme.distinct_names(db)))
     };
     match candidate {
         Candidate::Declared(own @ Meaning::Value(it)) => {

@@ -2,14 +2,13 @@
 
 use sfun_diagnose::is_inferred;
 use sfun_hir::{
-    DataId, Definition, Meaning, Name, SELF, Space, item_body, item_source_map, outline,
+    DataId, Definition, Meaning, Name, SELF, Scope, Space, item_body, item_source_map, outline,
 };
 use sfun_infer::{Inspector, Slot, item_analysis};
 use sfun_syntax::{SyntaxKind, TextRange};
 
 use super::{Candidate, List};
 use crate::probe::Probe;
-use crate::scope::Scope;
 
 /// Those of what is at `subject`, or else of all that have the `given` fields.
 pub(super) fn gather<'db>(

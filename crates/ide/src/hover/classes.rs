@@ -95,7 +95,7 @@ impl<'db> Names<'db> {
                 body,
                 binding,
                 lattice,
-                &bare_names(self.db),
+                &scheme.distinct_names(self.db),
             )
         };
         let mut types: Vec<(String, Vec<String>)> = Vec::new();

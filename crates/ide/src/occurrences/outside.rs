@@ -1,24 +1,10 @@
 //! The names in imports and lattices, which belong to no item.
 
-use sfun_hir::{Db, PRELUDE_NAME, SourceFile, Space, exports, imports, lattice_home, parse};
+use sfun_hir::{Db, SourceFile, Space, exports, imports, lattice_home, parse};
 use sfun_syntax::{SyntaxKind, SyntaxNode, TextRange, TextSize};
 
 use super::{Occurrence, Role};
 use crate::symbol::Symbol;
-
-/// What `qualifier` means at `offset`.
-pub(crate) fn module_named(
-    db: &dyn Db,
-    file: SourceFile,
-    qualifier: &str,
-    offset: TextSize,
-) -> Option<SourceFile> {
-    let mut earlier = imports(db, file).iter().filter(|import| import.range.start() < offset);
-    match earlier.rfind(|import| import.qualifiers().iter().any(|it| it == qualifier)) {
-        Some(import) => import.file(db, file),
-        None => file.prelude(db).filter(|_| qualifier == PRELUDE_NAME),
-    }
-}
 
 pub(crate) fn outside_items(db: &dyn Db, file: SourceFile) -> Vec<Occurrence<'_>> {
     let occurrence = |range: TextRange, symbol, role| Occurrence {

@@ -1,7 +1,10 @@
 //! A workspace from one text. A line `//- Name` starts a module, and each `$` is a cursor.
 
+use std::path::Path;
+
 use crate::{
-    Analyzer, Edit, LineIndex, Link, Location, Note, SourceFile, Target, TextRange, TextSize,
+    Analyzer, Diagnostic, Edit, Fix, LineIndex, Link, Location, Note, Purpose, SourceFile, Target,
+    TextRange, TextSize,
 };
 
 pub(super) struct Fixture {
@@ -27,7 +30,8 @@ impl Fixture {
             files.push(file);
         }
         let link = |module: &crate::Name| {
-            let found = files.iter().find(|it| it.module(&analyzer.db) == module)?;
+            let named = |name: &str| files.iter().find(|it| it.module(&analyzer.db) == name);
+            let found = named(module).or_else(|| named(module.rsplit('.').next()?))?;
             Some(Link { module: module.clone(), target: Target::Found(*found) })
         };
         let links = |&file: &SourceFile| {
@@ -47,6 +51,21 @@ impl Fixture {
 
     pub(super) fn name(&self, file: SourceFile) -> &str {
         file.module(&self.analyzer.db)
+    }
+
+    pub(super) fn module(&self, name: &str) -> Option<SourceFile> {
+        self.files.iter().copied().find(|&it| self.name(it) == name)
+    }
+
+    /// Whether the guard lets `edits` pass.
+    pub(super) fn guard(&self, edits: &[Edit], purpose: Purpose<'_>) -> Result<(), String> {
+        self.analyzer.guard(&self.files, &|_, name| self.module(name)).check(edits, purpose)
+    }
+
+    /// All that is offered for `found`, before the guard has seen it.
+    pub(super) fn fixes(&self, found: &Diagnostic) -> Vec<Fix> {
+        let path_to = |module| Some(self.name(module).to_owned());
+        [self.analyzer.add_imports(&self.files, found, &path_to), found.fixes.clone()].concat()
     }
 
     pub(super) fn text(&self, at: Location) -> &str {
@@ -81,4 +100,27 @@ impl Fixture {
         };
         edited.map(apply).collect::<Vec<_>>().join("--\n")
     }
+}
+
+/// Each as a fixture with the modules of its folder, where `$` stands for its own text.
+#[expect(clippy::disallowed_methods, reason = "the examples are files")]
+pub(super) fn examples() -> Vec<(String, String)> {
+    fn programs(folder: &Path) -> Vec<(String, String)> {
+        let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+        let own = |path: std::path::PathBuf| match std::fs::read_to_string(&path) {
+            _ if path.is_dir() => programs(&path),
+            Ok(text) if path.extension().is_some_and(|it| it == "sfun") => {
+                let lines = text.split_inclusive('\n').filter(|line| !line.starts_with("-->"));
+                let stem = path.file_stem().unwrap().to_str().unwrap();
+                vec![(stem[..1].to_uppercase() + &stem[1..], lines.collect())]
+            }
+            _ => Vec::new(),
+        };
+        paths.flat_map(own).collect()
+    }
+    let all = programs(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures/examples"));
+    assert!(all.len() > 12);
+    let module = |(name, text): &(String, String)| format!("//- {name}\n{text}");
+    let modules: String = all.iter().map(module).collect();
+    all.into_iter().map(|(_, text)| (format!("{modules}//- Typed\n$"), text)).collect()
 }

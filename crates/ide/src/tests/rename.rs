@@ -105,7 +105,7 @@ fn a_capture_is_refused() {
 
             refused: with that name, `missing` in line 2 of `Main` would mean something else
 
-            refused: with that name, `pin` in line 2 of `Main` would mean something else
+            refused: with that name, `pin` in line 1 of `Main` would mean something else
 
             refused: with that name, line 1 of `Main` would be wrong: this pattern already has `a`
 

@@ -1,10 +1,8 @@
 //! Types programs key by key, as an editor with automatic brackets would pass them on.
 
-use std::path::Path;
-
 use expect_test::expect;
 
-use super::fixture::Fixture;
+use super::fixture::{Fixture, examples};
 use crate::{Analyzer, SourceFile, TYPING_TRIGGERS, TextSize};
 
 struct Editor {
@@ -79,30 +77,6 @@ fn typed(marked: &str, keys: &str) -> String {
     let mut editor = Editor::at(marked);
     keys.chars().for_each(|key| editor.press(key));
     format!("{}‸{}", editor.before, editor.after)
-}
-
-/// Each as a fixture with the modules of its folder, where `$` stands for its own text.
-#[expect(clippy::disallowed_methods, reason = "the examples are files")]
-fn examples() -> Vec<(String, String)> {
-    fn programs(folder: &Path) -> Vec<(String, String)> {
-        let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-        let own = |path: std::path::PathBuf| match std::fs::read_to_string(&path) {
-            _ if path.is_dir() => programs(&path),
-            Ok(text) if path.extension().is_some_and(|it| it == "sfun") => {
-                let lines = text.split_inclusive('\n').filter(|line| !line.starts_with("-->"));
-                let stem = path.file_stem().unwrap().to_str().unwrap();
-                vec![(stem[..1].to_uppercase() + &stem[1..], lines.collect())]
-            }
-            _ => Vec::new(),
-        };
-        paths.flat_map(own).collect()
-    }
-    let all = programs(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures/examples"));
-    assert!(all.len() > 12);
-    let module =
-        |(name, text): &(String, String)| format!("//- {name}\n{text}//- Store.{name}\n{text}");
-    let modules: String = all.iter().map(module).collect();
-    all.into_iter().map(|(_, text)| (format!("{modules}//- Typed\n$"), text)).collect()
 }
 
 #[test]

@@ -12,7 +12,9 @@ use super::{Group, Member, Table, member_of};
 use crate::data::data_type;
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Flat};
-use crate::{Misuse, Overreach, Rule, Scheme, Slot, TypeError, bare_names, display, item_exports};
+use crate::{
+    Misuse, Overreach, Rule, Scheme, Slot, TypeError, display, distinct_names, item_exports,
+};
 
 /// The nearest one of its name that `class` inherits, with the class that declares it.
 pub fn replaced_method<'a>(
@@ -209,15 +211,12 @@ impl<'a> Group<'a> {
     }
 
     fn other_type(&self, at: Site, expected: &Scheme, binding: usize) -> Option<TypeError> {
+        let found = self.table.schemes[binding].as_ref()?;
+        let names = distinct_names(self.around.db, expected.slots.iter().chain(found.slots.iter()));
         let without_self = |it: &Scheme| {
-            display::plain(
-                &it.slots[2 + Slot::type_length(&it.slots[1..])..],
-                &[],
-                &bare_names(self.around.db),
-            )
+            display::plain(&it.slots[2 + Slot::type_length(&it.slots[1..])..], &[], &names)
         };
-        let (expected, found) =
-            (without_self(expected), without_self(self.table.schemes[binding].as_ref()?));
+        let (expected, found) = (without_self(expected), without_self(found));
         Some(TypeError::Member { at, mistake: Misuse::OtherType { expected, found } })
     }
 

@@ -140,6 +140,7 @@ impl Inference<'_> {
         if only_builds {
             self.expect_classes(call, callee.ty)?;
         }
+        self.expect_records_of_call(call, callee, arguments.len())?;
         let early = self.arguments_after_functions(function, callee.ty, arguments)?;
         for (accepted, &argument) in arguments.iter().enumerate() {
             let given = match (early.get(&argument), self.found.types.shape(callee.ty)) {

@@ -11,6 +11,9 @@ use crate::Expectation;
 use crate::inference::{Inference, Outcome};
 use crate::types::{Annotated, Shape, Ty};
 
+/// How many parts of an expected type are searched for records.
+const MAX_SEARCHED_PARTS: usize = 64;
+
 impl Inference<'_> {
     /// As [`Self::expr`], where `expected` is what the type will have to be.
     pub(super) fn expr_expecting(&mut self, id: ExprId, expected: Ty) -> Outcome<Annotated> {
@@ -18,6 +21,88 @@ impl Inference<'_> {
             self.hints.insert(id, expected);
         }
         self.expr(id)
+    }
+
+    /// Lets `id` be the record that its `sibling` is or holds: another branch, item or operand.
+    pub(super) fn expect_like(&mut self, id: ExprId, sibling: Ty) {
+        if self.body.has_open_fields
+            && !self.hints.get(&id).copied().is_some_and(|known| self.holds_record(known))
+            && self.holds_record(sibling)
+        {
+            let skeleton = self.unknown();
+            if self.expect_records(id, skeleton, sibling).is_ok() {
+                self.hints.insert(id, skeleton.ty);
+            }
+        }
+    }
+
+    fn holds_record(&mut self, ty: Ty) -> bool {
+        let mut pending = vec![ty];
+        for _ in 0..MAX_SEARCHED_PARTS {
+            let Some(ty) = pending.pop() else { break };
+            if self.as_record_type(ty).is_some() {
+                return true;
+            }
+            let shape = self.found.types.shape(ty);
+            pending.extend(self.found.types.parts(shape).iter().map(|part| part.ty));
+        }
+        false
+    }
+
+    /// Lets the `callee` of the call `id` give the records that its result is expected to hold.
+    pub(super) fn expect_records_of_call(
+        &mut self,
+        id: ExprId,
+        mut callee: Annotated,
+        arguments: usize,
+    ) -> Outcome<()> {
+        let Some(&expected) = self.hints.get(&id) else { return Ok(()) };
+        for _ in 0..arguments {
+            let Shape::Function(arrow) = self.found.types.shape(callee.ty) else { return Ok(()) };
+            callee = arrow.result;
+        }
+        self.expect_records(id, callee, expected)
+    }
+
+    /// Gives what is unknown in `own` the shape of `expected`, on the way to each record in that.
+    /// The levels stay apart, so that a leak is blamed as it is without hints.
+    fn expect_records(&mut self, id: ExprId, own: Annotated, expected: Ty) -> Outcome<()> {
+        let mut pending = Vec::from_iter(self.body.has_open_fields.then_some((own, expected)));
+        for _ in 0..MAX_SEARCHED_PARTS {
+            let Some((own, expected)) = pending.pop() else { break };
+            let wanted = self.found.types.shape(expected);
+            if matches!(self.found.types.shape(own.ty), Shape::Unknown { .. })
+                && self.holds_record(expected)
+                && let Some(fresh) = self.fresh_like(wanted)?
+            {
+                self.expect(id, own.ty, fresh.ty, Expectation::Result)?;
+            }
+            let made = self.found.types.shape(own.ty);
+            let is_alike = match (made, wanted) {
+                (Shape::Data(own, _), Shape::Data(other, _)) => own == other,
+                _ => std::mem::discriminant(&made) == std::mem::discriminant(&wanted),
+            };
+            if is_alike {
+                let wanted = self.found.types.parts(wanted).into_iter().map(|part| part.ty);
+                pending.extend(self.found.types.parts(made).into_iter().zip(wanted));
+            }
+        }
+        Ok(())
+    }
+
+    /// A type with the head of `shape`, and unknown parts. An object may be of a subclass and an
+    /// array may be split, so those are left open.
+    fn fresh_like(&mut self, shape: Shape) -> Outcome<Option<Annotated>> {
+        let (first, second) = (self.unknown(), self.unknown());
+        Ok(match shape {
+            Shape::Data(data, _) if self.data(data).class.is_none() => {
+                Some(self.fresh_holder(data)?.value)
+            }
+            Shape::List(_) => Some(self.make(Shape::List(first))),
+            Shape::Pair(..) => Some(self.make(Shape::Pair(first, second))),
+            Shape::Function(_) => self.as_function(first.ty).ok().map(|_| first),
+            _ => None,
+        })
     }
 
     /// Hands what is expected of `id` on to those of its parts that it says something of.
@@ -95,6 +180,7 @@ impl Inference<'_> {
         parameters: usize,
     ) -> Outcome<Annotated> {
         let function = self.unknown();
+        let mut result = function;
         let (mut own, mut expected) = (function.ty, self.hints.get(&id).copied());
         for _ in 0..parameters {
             let Some(Shape::Function(hint)) = expected.map(|ty| self.found.types.shape(ty)) else {
@@ -106,7 +192,10 @@ impl Inference<'_> {
             {
                 self.as_data(id.into(), arrow.parameter, record, Expectation::Pattern)?;
             }
-            (own, expected) = (arrow.result.ty, Some(hint.result.ty));
+            (own, result, expected) = (arrow.result.ty, arrow.result, Some(hint.result.ty));
+        }
+        if let Some(expected) = expected.filter(|_| own != function.ty) {
+            self.expect_records(id, result, expected)?;
         }
         Ok(function)
     }

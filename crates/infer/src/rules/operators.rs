@@ -29,6 +29,7 @@ impl Inference<'_> {
             if matches!(op, BinaryOp::And | BinaryOp::Or) && left_fits {
                 self.enter_guarded(left.0, left.1.level);
             }
+            self.expect_like(operand, expected);
             left = (operand, self.expr(operand)?);
             // If `==` cannot look inside one side, saying so of the other adds nothing.
             if left_fits || operands.is_some() {

@@ -32,6 +32,7 @@ impl Inference<'_> {
             }
             self.flow(tested, all_tests, Rule::Alias.at(subject));
             self.enter_guarded(subject, tested);
+            self.expect_like(arm.body, result.ty);
             let value = self.expr(arm.body)?;
             result.ty = self.wide_enough(result.ty, value.ty);
             let why = Expectation::OtherBranch(arms[0].body);

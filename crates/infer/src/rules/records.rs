@@ -39,7 +39,10 @@ impl<'a> Inference<'a> {
     ) -> Outcome<Annotated> {
         let names: Vec<FieldId> = fields.iter().map(|field| field.0).collect();
         let holder = match original {
-            Some(original) => self.copy_of(original, suggested, &names)?,
+            Some(original) => {
+                let suggested = self.expected_record(at, suggested);
+                self.copy_of(original, suggested, &names)?
+            }
             None => self.new_record(at, suggested, &names)?,
         };
         for &(name, expr) in fields {

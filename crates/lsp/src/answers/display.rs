@@ -44,17 +44,18 @@ impl Converter<'_> {
     }
 
     pub(crate) fn folds(&self) -> Vec<FoldingRange> {
+        let wanted = self.features.folds;
         let fold = |it: sfun_ide::Fold| FoldingRange {
             start_line: it.first_line as u32,
             end_line: it.last_line as u32,
             kind: match it.kind {
                 FoldKind::Code => None,
-                FoldKind::Comment => Some(FoldingRangeKind::Comment),
-                FoldKind::Imports => Some(FoldingRangeKind::Imports),
+                FoldKind::Comment => wanted.comments.then_some(FoldingRangeKind::Comment),
+                FoldKind::Imports => wanted.imports.then_some(FoldingRangeKind::Imports),
             },
             ..Default::default()
         };
-        self.analyzer.folds(self.file).into_iter().map(fold).collect()
+        self.analyzer.folds(self.file).into_iter().take(wanted.limit).map(fold).collect()
     }
 
     pub(crate) fn selection(&self, at: Position) -> SelectionRange {

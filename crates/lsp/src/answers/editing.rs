@@ -1,6 +1,6 @@
 //! What helps to write, and what changes the text.
 
-use sfun_ide::{Code, ColumnUnit, Completion, Edit, Fix, Kind, TextRange, TextSize};
+use sfun_ide::{Code, Completion, Edit, Kind, TextRange, TextSize};
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::*;
 
@@ -14,18 +14,21 @@ fn refusal(reason: String) -> Error {
     Error { code, message: format!("Cannot rename: {reason}").into(), data: None }
 }
 
-fn completion_kind(kind: Kind) -> CompletionItemKind {
+/// Best first.
+fn completion_kinds(kind: Kind) -> &'static [CompletionItemKind] {
     match kind {
-        Kind::Function => CompletionItemKind::FUNCTION,
-        Kind::Constructor => CompletionItemKind::ENUM_MEMBER,
-        Kind::Field => CompletionItemKind::FIELD,
-        Kind::Type => CompletionItemKind::STRUCT,
-        Kind::Method => CompletionItemKind::METHOD,
-        Kind::Class => CompletionItemKind::CLASS,
-        Kind::Permission | Kind::Level => CompletionItemKind::CONSTANT,
-        Kind::Module => CompletionItemKind::MODULE,
-        Kind::Keyword => CompletionItemKind::KEYWORD,
-        _ => CompletionItemKind::VARIABLE,
+        Kind::Function => &[CompletionItemKind::FUNCTION],
+        Kind::Constructor => &[CompletionItemKind::ENUM_MEMBER, CompletionItemKind::CONSTRUCTOR],
+        Kind::Field => &[CompletionItemKind::FIELD],
+        Kind::Type => &[CompletionItemKind::STRUCT, CompletionItemKind::CLASS],
+        Kind::Method => &[CompletionItemKind::METHOD],
+        Kind::Class => &[CompletionItemKind::CLASS],
+        Kind::Permission | Kind::Level => {
+            &[CompletionItemKind::CONSTANT, CompletionItemKind::VALUE]
+        }
+        Kind::Module => &[CompletionItemKind::MODULE],
+        Kind::Keyword => &[CompletionItemKind::KEYWORD],
+        _ => &[CompletionItemKind::VARIABLE],
     }
 }
 
@@ -43,9 +46,9 @@ impl Converter<'_> {
             false => TextEdit::new(insert, new_text).into(),
         };
         let item = |(rank, it): (usize, Completion)| CompletionItem {
-            kind: Some(match it.snippet {
-                Some(_) => CompletionItemKind::SNIPPET,
-                None => completion_kind(it.kind),
+            kind: wanted.kinds.choose(match it.snippet {
+                Some(_) => &[CompletionItemKind::SNIPPET],
+                None => completion_kinds(it.kind),
             }),
             label_details: (wanted.label_details && it.detail.is_some()).then(|| {
                 CompletionItemLabelDetails { detail: None, description: it.detail.clone() }
@@ -64,10 +67,8 @@ impl Converter<'_> {
 
     pub(crate) fn signature_help(&self, at: Position) -> Option<SignatureHelp> {
         let help = self.analyzer.signature_help(self.file, self.offset(at))?;
-        let column = |bytes: usize| match self.features.unit {
-            ColumnUnit::Utf8 => bytes as u32,
-            _ => help.label[..bytes].encode_utf16().count() as u32,
-        };
+        // These count UTF-16 units, whatever positions do.
+        let column = |bytes: usize| help.label[..bytes].encode_utf16().count() as u32;
         let parameter = |range: &std::ops::Range<usize>| ParameterInformation {
             label: match self.features.label_offsets {
                 true => ParameterLabel::LabelOffsets([range.start, range.end].map(column)),
@@ -100,6 +101,15 @@ impl Converter<'_> {
             .map_err(refusal)?;
         self.workspace_edit(&edits)
             .ok_or_else(|| refusal("it is used in a file that has no URI".to_owned()))
+    }
+
+    /// What keeps the imports true, if these files or folders are moved next.
+    pub(crate) fn before_moves(&self, moves: &[FileRename]) -> Option<WorkspaceEdit> {
+        let path = |uri: &str| Url::parse(uri).ok()?.to_file_path().ok();
+        let moves = moves.iter().filter_map(|it| Some([path(&it.old_uri)?, path(&it.new_uri)?]));
+        let (project, files) = (&self.workspace.project, self.workspace.program_files());
+        let edits = project.edits_for_moves(&files, &Vec::from_iter(moves));
+        (!edits.is_empty()).then(|| self.workspace_edit(&edits))?
     }
 
     pub(crate) fn after_typing(&self, at: Position, key: &str) -> Option<Vec<TextEdit>> {
@@ -142,57 +152,5 @@ impl Converter<'_> {
         let edit =
             TextEdit::new(self.range(self.file, range), new[start..new.len() - kept].to_owned());
         Ok(Vec::from_iter((old != new).then_some(edit)))
-    }
-
-    /// There is no fix-all: a `declassify` needs a person's eye.
-    pub(crate) fn code_actions(&self, params: &CodeActionParams) -> CodeActionResponse {
-        let only = params.context.only.as_ref().filter(|kinds| !kinds.is_empty());
-        let is_wanted = |kind: CodeActionKind| {
-            let covers = |it: &CodeActionKind| {
-                it.as_str().is_empty()
-                    || format!("{}.", kind.as_str()).starts_with(&format!("{}.", it.as_str()))
-            };
-            self.features.code_actions && only.is_none_or(|kinds| kinds.iter().any(covers))
-        };
-        let selection = self.offsets(params.range);
-        // Some editors name the diagnostics of the whole line, wherever the cursor is on it.
-        let named: Vec<_> =
-            params.context.diagnostics.iter().map(|it| self.offsets(it.range)).collect();
-        let mut found = if is_wanted(CodeActionKind::QUICKFIX) { self.found() } else { Vec::new() };
-        found.retain(|it| {
-            it.location.range.intersect(selection).is_some() || named.contains(&it.location.range)
-        });
-        found.sort_by_key(|it| it.location.range.len());
-        let mut actions: Vec<CodeAction> =
-            found.iter().flat_map(|it| self.quick_fixes(it)).collect();
-        if is_wanted(CodeActionKind::REFACTOR_REWRITE) {
-            let signature = self.analyzer.add_signature(self.file, selection.start());
-            actions.extend(signature.map(|it| self.action(&it, CodeActionKind::REFACTOR_REWRITE)));
-        }
-        actions.into_iter().map(Into::into).collect()
-    }
-
-    fn quick_fixes(&self, found: &sfun_ide::Diagnostic) -> Vec<CodeAction> {
-        let path_to = |module| self.workspace.project.import_path(self.file, module);
-        let imports = found
-            .code
-            .as_str()
-            .starts_with("name/")
-            .then(|| self.analyzer.add_imports(&self.files(), found, &path_to));
-        let action = |(rank, fix): (usize, &Fix)| CodeAction {
-            diagnostics: Some(vec![self.diagnostic(found)]),
-            is_preferred: self.features.preferred_actions.then_some(rank == 0 && fix.is_preferred),
-            ..self.action(fix, CodeActionKind::QUICKFIX)
-        };
-        imports.iter().flatten().chain(&found.fixes).enumerate().map(action).collect()
-    }
-
-    fn action(&self, fix: &Fix, kind: CodeActionKind) -> CodeAction {
-        CodeAction {
-            title: fix.title.clone(),
-            kind: Some(kind),
-            edit: self.workspace_edit(&fix.edits),
-            ..Default::default()
-        }
     }
 }

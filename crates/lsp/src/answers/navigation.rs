@@ -4,19 +4,21 @@ use sfun_ide::{Calls, Declared, Kind, Role};
 use tower_lsp::lsp_types::*;
 
 use crate::convert::Converter;
+use crate::features::Kinds;
 
-fn symbol_kind(kind: Kind) -> SymbolKind {
-    match kind {
-        Kind::Function => SymbolKind::FUNCTION,
-        Kind::Constructor => SymbolKind::ENUM_MEMBER,
-        Kind::Field => SymbolKind::FIELD,
-        Kind::Type => SymbolKind::STRUCT,
-        Kind::Method => SymbolKind::METHOD,
-        Kind::Class => SymbolKind::CLASS,
-        Kind::Permission => SymbolKind::KEY,
-        Kind::Level => SymbolKind::CONSTANT,
-        _ => SymbolKind::VARIABLE,
-    }
+fn symbol_kind(kind: Kind, known: Kinds) -> SymbolKind {
+    let choices: &[SymbolKind] = match kind {
+        Kind::Function => &[SymbolKind::FUNCTION],
+        Kind::Constructor => &[SymbolKind::ENUM_MEMBER, SymbolKind::CONSTRUCTOR],
+        Kind::Field => &[SymbolKind::FIELD],
+        Kind::Type => &[SymbolKind::STRUCT, SymbolKind::CLASS],
+        Kind::Method => &[SymbolKind::METHOD],
+        Kind::Class => &[SymbolKind::CLASS],
+        Kind::Permission => &[SymbolKind::KEY, SymbolKind::CONSTANT],
+        Kind::Level => &[SymbolKind::CONSTANT],
+        _ => &[],
+    };
+    known.choose(choices).unwrap_or(SymbolKind::VARIABLE)
 }
 
 impl Converter<'_> {
@@ -65,16 +67,21 @@ impl Converter<'_> {
         if self.features.nested_symbols {
             return Vec::from_iter(all.iter().map(|it| self.nested_symbol(it))).into();
         }
+        let kinds = self.features.document_symbol_kinds;
         let flat = all.iter().flat_map(|own| {
-            let members = own.members.iter().filter_map(|it| self.flat_symbol(it, Some(&own.name)));
-            self.flat_symbol(own, None).into_iter().chain(members)
+            let members =
+                own.members.iter().filter_map(|it| self.flat_symbol(it, Some(&own.name), kinds));
+            self.flat_symbol(own, None, kinds).into_iter().chain(members)
         });
         Vec::from_iter(flat).into()
     }
 
     pub(crate) fn search(&self, query: &str) -> Vec<SymbolInformation> {
         let found = self.analyzer.search(&self.workspace.program_files(), query);
-        found.iter().filter_map(|it| self.flat_symbol(it, None)).collect()
+        found
+            .iter()
+            .filter_map(|it| self.flat_symbol(it, None, self.features.workspace_symbol_kinds))
+            .collect()
     }
 
     #[expect(deprecated, reason = "the field must be given")]
@@ -82,7 +89,7 @@ impl Converter<'_> {
         DocumentSymbol {
             name: own.name.clone(),
             detail: own.detail.clone(),
-            kind: symbol_kind(own.kind),
+            kind: symbol_kind(own.kind, self.features.document_symbol_kinds),
             range: self.range(self.file, own.whole),
             selection_range: self.range(self.file, own.location.range),
             children: Some(own.members.iter().map(|it| self.nested_symbol(it)).collect()),
@@ -92,10 +99,15 @@ impl Converter<'_> {
     }
 
     #[expect(deprecated, reason = "the field must be given")]
-    fn flat_symbol(&self, own: &Declared, container: Option<&String>) -> Option<SymbolInformation> {
+    fn flat_symbol(
+        &self,
+        own: &Declared,
+        container: Option<&String>,
+        kinds: Kinds,
+    ) -> Option<SymbolInformation> {
         Some(SymbolInformation {
             name: own.name.clone(),
-            kind: symbol_kind(own.kind),
+            kind: symbol_kind(own.kind, kinds),
             location: self.place_to_visit(own.location)?,
             container_name: container.cloned(),
             tags: None,
@@ -108,7 +120,7 @@ impl Converter<'_> {
         let range = self.range(own.location.file, own.whole);
         Some(CallHierarchyItem {
             name: own.name,
-            kind: symbol_kind(own.kind),
+            kind: symbol_kind(own.kind, self.features.document_symbol_kinds),
             detail: own.detail,
             uri,
             range,

@@ -7,7 +7,8 @@ use tower_lsp::lsp_types::*;
 
 use super::Handlers;
 use crate::features::Features;
-use crate::settings::{SECTION, Settings};
+use crate::settings::SECTION;
+use crate::workspace::Workspace;
 
 fn uris(folders: Vec<WorkspaceFolder>) -> Vec<Url> {
     folders.into_iter().map(|folder| folder.uri).collect()
@@ -20,10 +21,10 @@ impl LanguageServer for Handlers {
         let capabilities = params.capabilities.experimental.unwrap_or(Value::Null);
         let features = *self.features.get_or_init(|| Features::read(&capabilities));
         let folders = uris(params.workspace_folders.unwrap_or_default());
-        let settings = Settings::read(&params.initialization_options.unwrap_or_default());
+        let options = params.initialization_options.unwrap_or_default();
         self.change(move |workspace| {
-            workspace.features = features;
-            workspace.configure(settings);
+            (workspace.features, workspace.options) = (features, options);
+            workspace.configure(&Value::Null);
             workspace.change_folders(&folders, &[]);
         });
         let version = Some(env!("CARGO_PKG_VERSION").to_owned());
@@ -34,6 +35,7 @@ impl LanguageServer for Handlers {
     }
 
     async fn initialized(&self, _: InitializedParams) {
+        self.ask_for_settings();
         if self.has(|features| features.watches_files) {
             let watcher = Registration {
                 id: "sfun-files".to_owned(),
@@ -77,18 +79,17 @@ impl LanguageServer for Handlers {
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        if params.settings.get(SECTION).is_some() || !self.has(|features| features.gives_settings) {
-            return self
-                .change(move |workspace| workspace.configure(Settings::read(&params.settings)));
+        let is_empty = params.settings.as_object().is_none_or(|it| it.is_empty());
+        let can_be_asked = self.has(|features| features.gives_settings);
+        match params.settings.get(SECTION).is_none() && (is_empty || can_be_asked) {
+            true => self.ask_for_settings(),
+            false => self.change(move |workspace| workspace.configure(&params.settings)),
         }
-        let (client, queue) = (self.client.clone(), self.queue.clone());
-        tokio::spawn(async move {
-            let section = ConfigurationItem { scope_uri: None, section: Some(SECTION.to_owned()) };
-            if let Ok([settings]) = client.configuration(vec![section]).await.as_deref() {
-                let settings = Settings::read(settings);
-                queue.push_change(Box::new(|workspace| workspace.configure(settings)));
-            }
-        });
+    }
+
+    async fn will_rename_files(&self, params: RenameFilesParams) -> Result<Option<WorkspaceEdit>> {
+        self.change(Workspace::catch_up_with_disk);
+        self.about_all(move |all| all.before_moves(&params.files)).await
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {

@@ -1,7 +1,7 @@
 //! Between URIs and files.
 
-use sfun_ide::{FileLines, SourceFile};
-use sfun_project::{identity, prelude_copy};
+use sfun_ide::{Code, FileLines, SourceFile};
+use sfun_project::{cached_copy, identity, prelude_copy};
 use tower_lsp::lsp_types::{Diagnostic, Url};
 
 use super::Workspace;
@@ -27,6 +27,17 @@ impl Workspace {
         } else {
             self.uri(file)
         }
+    }
+
+    /// The page that explains `code` is given a file, so that it can be read offline and fits this
+    /// version of sfun.
+    pub(crate) fn page_of(&self, code: Code) -> Option<Url> {
+        let copy = || {
+            let text = format!("# {}\n\n{}\n", code.as_str(), code.page());
+            let name = format!("{}.md", code.as_str().replace('/', "-"));
+            crate::uri::of_path(&cached_copy(&name, &text).ok()?)
+        };
+        self.pages.borrow_mut().entry(code).or_insert_with(copy).clone()
     }
 
     /// By their URIs. Neither an old version from Git nor a deleted file is part of the program.

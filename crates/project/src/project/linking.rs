@@ -103,7 +103,13 @@ impl Linker<'_> {
         let Some(path) = folder.and_then(|it| modules::find(it, module, |path| self.look(path)))
         else {
             self.guesses += 1;
-            let nearby = folder.filter(|_| self.guesses <= MAX_GUESSES).map(modules::nearby);
+            let folder = folder.filter(|_| self.guesses <= MAX_GUESSES);
+            if folder.is_some_and(|it| modules::dangling_link(it, module).is_some()) {
+                return Some(Target::Unreadable(
+                    "its file is a link that leads nowhere".to_owned(),
+                ));
+            }
+            let nearby = folder.map(modules::nearby);
             return (module != PRELUDE_NAME)
                 .then(|| Target::Missing { nearby: nearby.unwrap_or_default() });
         };

@@ -1,17 +1,16 @@
 //! The top-level names that are in sight at a point of a file.
 
-use sfun_hir::{
-    DataId, Db, Import, Meaning, Name, PRELUDE_NAME, SourceFile, Space, exports, imports, outline,
-};
-use sfun_syntax::TextSize;
+use sfun_syntax::{TextRange, TextSize};
 
-use crate::occurrences::module_named;
+use crate::{Constructor, DataId, Db, Import, Meaning, Name, PRELUDE_NAME, SourceFile, Space};
+use crate::{exports, imports, outline};
 
+/// It reads the outline, so no query for a single item may use it.
 #[derive(Clone, Copy)]
-pub(crate) struct Scope<'db> {
-    pub(crate) db: &'db dyn Db,
-    pub(crate) file: SourceFile,
-    pub(crate) offset: TextSize,
+pub struct Scope<'db> {
+    pub db: &'db dyn Db,
+    pub file: SourceFile,
+    pub offset: TextSize,
 }
 
 impl<'db> Scope<'db> {
@@ -22,7 +21,7 @@ impl<'db> Scope<'db> {
     }
 
     /// Those that need no module before them. Of two with one name the first is the one in sight.
-    pub(crate) fn names(self, space: Space) -> impl Iterator<Item = (&'db Name, Meaning<'db>)> {
+    pub fn names(self, space: Space) -> impl Iterator<Item = (&'db Name, Meaning<'db>)> {
         let own = outline(self.db, self.file)
             .declared_before(self.offset)
             .rev()
@@ -31,7 +30,8 @@ impl<'db> Scope<'db> {
         let mut imported = self
             .imports()
             .rev()
-            .flat_map(move |(import, module)| self.brought(import, module, space))
+            .flat_map(move |(import, module)| self.brought(import, module, space).into_iter().rev())
+            .map(|(listed, name, meaning)| (listed.end(), name, meaning))
             .peekable();
         let latest_first = std::iter::from_fn(move || {
             let is_own = own.peek().map(|it| it.0) > imported.peek().map(|it| it.0);
@@ -43,22 +43,24 @@ impl<'db> Scope<'db> {
         )
     }
 
-    /// A type brings its constructors.
-    fn brought(
+    /// The names that `import` brings into sight, each with where it is listed. A type brings its
+    /// constructors.
+    pub fn brought(
         self,
         import: &'db Import,
         module: SourceFile,
         space: Space,
-    ) -> Vec<(TextSize, &'db Name, Meaning<'db>)> {
-        let (offered, from, mut found) = (exports(self.db, module), import.whole.end(), Vec::new());
+    ) -> Vec<(TextRange, &'db Name, Meaning<'db>)> {
+        let (offered, mut found) = (exports(self.db, module), Vec::new());
         for it in &import.names {
+            let from = it.range;
             found.extend(offered.get(space, &it.name).map(|meaning| (from, &it.name, meaning)));
             if let (Space::Value, Some(Meaning::Type(data))) =
                 (space, offered.get(Space::Type, &it.name))
             {
                 let constructors = data.declaration(self.db).constructors.iter().zip(0..);
                 found.extend(constructors.map(|(it, index)| {
-                    (from, &it.name, Meaning::Constructor(sfun_hir::Constructor { data, index }))
+                    (from, &it.name, Meaning::Constructor(Constructor { data, index }))
                 }));
             }
         }
@@ -66,7 +68,7 @@ impl<'db> Scope<'db> {
     }
 
     /// The shortest name of each module.
-    pub(crate) fn modules(self) -> impl Iterator<Item = (Name, SourceFile)> {
+    pub fn modules(self) -> impl Iterator<Item = (Name, SourceFile)> {
         let imported = self
             .imports()
             .rev()
@@ -75,7 +77,7 @@ impl<'db> Scope<'db> {
     }
 
     /// The fields of all these are in sight.
-    pub(crate) fn records(self) -> impl Iterator<Item = DataId> {
+    pub fn records(self) -> impl Iterator<Item = DataId> {
         let own = outline(self.db, self.file)
             .declared_before(self.offset)
             .rev()
@@ -91,20 +93,46 @@ impl<'db> Scope<'db> {
     }
 
     /// How `data` can be written here.
-    pub(crate) fn spelling(self, data: DataId) -> Option<String> {
-        let (name, own) = (&data.declaration(self.db).name.name, Some(Meaning::Type(data)));
-        if self.names(Space::Type).find(|it| it.0 == name).map(|it| it.1) == own {
+    pub fn spelling(self, data: DataId) -> Option<String> {
+        self.path_to(Space::Type, &data.declaration(self.db).name.name, Meaning::Type(data))
+    }
+
+    /// How `constructor` can be written here.
+    pub fn constructor_spelling(self, constructor: Constructor) -> Option<String> {
+        let declared = &constructor.data.declaration(self.db).constructors;
+        let name = &declared[constructor.index as usize].name;
+        self.path_to(Space::Value, name, Meaning::Constructor(constructor))
+    }
+
+    /// What `name` means here, with no module before it.
+    pub fn find(self, space: Space, name: &str) -> Option<Meaning<'db>> {
+        self.names(space).find(|it| it.0 == name).map(|it| it.1)
+    }
+
+    fn path_to(self, space: Space, name: &str, meaning: Meaning<'db>) -> Option<String> {
+        if self.find(space, name) == Some(meaning) {
             return Some(name.to_string());
         }
         let has_it = |(qualifier, module): &(Name, SourceFile)| {
-            exports(self.db, *module).get(Space::Type, name) == own
-                && module_named(self.db, self.file, qualifier, self.offset) == Some(*module)
+            exports(self.db, *module).get(space, name) == Some(meaning)
+                && self.module(qualifier) == Some(*module)
         };
         self.modules().find(has_it).map(|(qualifier, _)| format!("{qualifier}.{name}"))
     }
+
+    /// What `qualifier` means here.
+    pub fn module(self, qualifier: &str) -> Option<SourceFile> {
+        let Scope { db, file, offset } = self;
+        let mut earlier = imports(db, file).iter().filter(|import| import.range.start() < offset);
+        match earlier.rfind(|import| import.qualifiers().iter().any(|it| it == qualifier)) {
+            Some(import) => import.file(db, file),
+            None => file.prelude(db).filter(|_| qualifier == PRELUDE_NAME),
+        }
+    }
 }
 
-pub(crate) fn offered(
+/// What `module` declares in `space`.
+pub fn offered(
     db: &dyn Db,
     module: SourceFile,
     space: Space,
