@@ -8,6 +8,7 @@
 mod body;
 mod builtin;
 mod class;
+mod control;
 mod data;
 mod file;
 mod grouping;
@@ -30,6 +31,7 @@ mod types;
 pub use body::*;
 pub use builtin::Builtin;
 pub use class::{Class, Method, Parent, Permission, Rights};
+pub use control::{Control, Operands};
 pub use data::{Constructor, DataDeclaration, DataId, FieldDeclaration, Member, Sort};
 pub use file::{Link, MAX_IMPORT_DEPTH, PRELUDE_NAME, Settings, SourceFile, Target};
 pub use file::{program_items, program_of, with_imports};
