@@ -20,9 +20,12 @@ fn a_secret_inside_a_value_is_revealed_by_code_for_its_type() {
         "List (Option String^High)",
         "Option (Int^Low, List Int^High)",
     ] {
-        let source = |value: &str| format!("held :: {ty}\nmain = print ({value})\n");
-        let code = suggested(&source("held"), "part: `");
-        assert!(codes(source(&code)).is_empty(), "{code} for {ty}");
+        for hiding in ["", "map = 1\nmapOption = 2\n"] {
+            let source = |value: &str| format!("{hiding}held :: {ty}\nmain = print {value}\n");
+            let code = suggested(&source("held"), "part: `");
+            assert!(codes(source(&code)).is_empty(), "{code} for {ty}");
+            assert!(!hiding.is_empty() || !code.contains("Prelude"), "{code}");
+        }
     }
 }
 
@@ -64,4 +67,11 @@ fn a_secret_first_value_for_public_cells_is_one_error() {
     ] {
         assert_eq!(codes(format!("pin :: Int^High\n{definition}")).len(), 1, "{definition}");
     }
+}
+
+#[test]
+fn a_level_is_suggested_for_the_part_that_needs_it_and_not_for_an_object_beside_that() {
+    let source = "flag :: Bool^High\nclass Till { var sum :: Int = 0 }\nvar shop = (new Till, 1)\n\
+                  main = shop := (new Till, if flag then 1 else 0)";
+    assert_eq!(suggested(source, "; write `"), "Int^High");
 }

@@ -27,7 +27,7 @@ fn a_fixture_means_the_same_without_any_and_with_the_same_on_each_line() {
 fn any_part_of_a_class_or_a_type_can_start_a_line() {
     let words = "permission p class Base < l > grants p { var n :: Int^l = 0 method get () :: Int^l = self.n } \
                  and Sub extends Base { method more (x :: Int) :: Int^High = let y = x + 1 in y } \
-                 type~Two~a~b~= Two a b | Many (List a) Int held :: Two Int (Option Bool)";
+                 type~Two~a~b~= Two a b | Many (List a) Int held :: Two Int (Option Bool) var total = 0 none :: Option a";
     let source = words.replace(" ::", "::").replace(' ', "\n").replace('~', " ");
     assert_eq!(codes(&source), [""; 0]);
 }

@@ -120,6 +120,7 @@ fn of_item<'db>(
         let view = View::new(db, item);
         found.extend(view.analysis.gaps.iter().map(|gap| data_errors::gap(&view, gap)));
         hidden_names::point_out(&view, &mut found);
+        hidden_names::shorten_helps(&view, &mut found);
     }
     found
 }

@@ -11,6 +11,7 @@ use sfun_infer::{Rule, Slot};
 use sfun_lattice::{EdgeId, Level, Var};
 
 pub(crate) use self::arms::{add_arms, spelled_in_sight};
+pub(crate) use self::declassify::is_atom;
 pub(crate) use self::shared::add_shared;
 pub(crate) use self::verify::{Finding, Verifier};
 use crate::diagnostic::Place;

@@ -4,7 +4,7 @@
 //! nothing is said until a use of that name does not fit.
 
 use sfun_hir::{Builtin, Expr, ExprId, Meaning, PRELUDE_NAME, Pattern, Site, Space};
-use sfun_hir::{exports, item_source_map};
+use sfun_hir::{Scope, exports, item_source_map};
 use sfun_infer::{Expectation, TypeError};
 
 use crate::diagnostic::Place;
@@ -30,6 +30,30 @@ pub(crate) fn point_out<'db>(view: &View<'db>, found: &mut [Diagnostic<Place<'db
         let Some(diagnostic) = own.find(|it| it.location == view.place(at)) else { continue };
         let suspects = function.map(Site::from).into_iter().chain([at]);
         diagnostic.related.extend(suspects.filter_map(|it| note(view, it)).take(1));
+    }
+}
+
+/// A help writes the functions of the prelude with their module, as its query cannot know what is
+/// in sight. This drops the module wherever nothing hides them.
+pub(crate) fn shorten_helps<'db>(view: &View<'db>, found: &mut [Diagnostic<Place<'db>>]) {
+    let db = view.db;
+    for diagnostic in found.iter_mut().filter(|diagnostic| diagnostic.leak.is_some()) {
+        let (Some(help), at) = (&mut diagnostic.help, diagnostic.location) else { continue };
+        for name in ["map", "mapOption"] {
+            let qualified = format!("{PRELUDE_NAME}.{name} (fn x =>");
+            if !help.contains(&qualified) {
+                continue;
+            }
+            let at = at.locate(db);
+            let meaning =
+                Scope { db, file: at.file, offset: at.range.start() }.find(Space::Value, name);
+            let owner = meaning.and_then(|meaning| meaning.item(db));
+            if owner.is_some_and(|item| item.file(db).is_prelude(db))
+                && view.body.locals.values().all(|local| local.name != name)
+            {
+                *help = help.replace(&qualified, &format!("{name} (fn x =>"));
+            }
+        }
     }
 }
 

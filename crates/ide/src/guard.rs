@@ -17,7 +17,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_diagnose::{Code, Diagnostic, Edit, Severity};
-use sfun_hir::{SourceFile, imported_modules, imports, with_imports};
+use sfun_hir::{SourceFile, imported_modules, with_imports};
 
 use self::comparison::Comparison;
 pub(crate) use self::copy::WorkingCopy;
@@ -64,7 +64,7 @@ impl Guard<'_> {
             let changes_imports = shifts.files().any(|file| {
                 copy.analyzer().imported_modules(copy.twin(file)) != imported_modules(db, file)
             });
-            let strictness = Strictness::of(self.analyzer, purpose, changes_imports);
+            let strictness = Strictness::of(purpose, changes_imports);
             for (&file, before) in affected.iter().zip(&before) {
                 salsa::Database::unwind_if_revision_cancelled(db);
                 let survey =
@@ -106,7 +106,7 @@ impl Guard<'_> {
     }
 }
 
-/// What is compared. Whatever an error hid or distorted comes to light when that is mended.
+/// What is compared. Text with a syntax error has no meaning yet, so a mend of that has none to keep.
 #[derive(Clone, Copy)]
 struct Strictness {
     names: bool,
@@ -116,18 +116,14 @@ struct Strictness {
 }
 
 impl Strictness {
-    fn of(analyzer: &Analyzer, purpose: Purpose<'_>, changes_imports: bool) -> Strictness {
+    fn of(purpose: Purpose<'_>, changes_imports: bool) -> Strictness {
         let all = Strictness { names: true, member_names: true, errors: true };
         let Purpose::Mend(mended) = purpose else { return all };
-        let at = mended.location;
-        let is_in_import =
-            || imports(&analyzer.db, at.file).iter().any(|it| it.whole.contains_range(at.range));
         match mended.code {
             code if code.severity() == Severity::Warning || mended.leak.is_some() => all,
             code if is_syntax(code) => {
                 Strictness { names: false, member_names: false, errors: false }
             }
-            _ if is_in_import() => Strictness { member_names: false, errors: false, ..all },
             // A new import brings records, which can take over a field.
             _ => Strictness { member_names: changes_imports, ..all },
         }

@@ -54,8 +54,9 @@ impl Typing<'_> {
         let rest = self.text[start.into()..].split(LINE_BREAKS).next().unwrap_or_default();
         // Brackets that the editor closed by itself move down with the cursor, and say nothing yet.
         let is_blank = rest.chars().all(|c| c.is_whitespace() || ")]}".contains(c));
-        if !is_blank {
-            edits.extend(self.align_alone(TextRange::at(start, TextSize::of(rest))));
+        // An editor that catches up with a fast typist asks when the new line has its text already.
+        if !is_blank && !is_comment_line(rest) {
+            edits.extend(self.align(TextRange::at(start, TextSize::of(rest))));
         } else if !is_comment_line(&self.text[finished]) {
             let wanted = self.indentation(TextRange::empty(start));
             edits.extend(wanted.and_then(|spaces| self.indent(start, spaces)));

@@ -55,30 +55,6 @@ fn without_verbatim_prefix(path: &str) -> Option<String> {
     }
 }
 
-fn has_extension(path: &Path) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case(EXTENSION))
-}
-
-/// The `.sfun` files under `folder` that are neither hidden nor ignored, in order. A link that
-/// leads nowhere counts, so that it can be reported.
-pub fn source_files(folder: &Path) -> impl Iterator<Item = Result<PathBuf, String>> + use<> {
-    let shown = folder.display().to_string();
-    let real = identity(folder);
-    // `.gitignore` counts only inside its repository, but `.ignore` would count from further up.
-    let mut above_top = real.ancestors().skip_while(|it| !it.join(".git").exists()).skip(1);
-    let is_ignored_from_outside = above_top.any(|it| it.join(".ignore").exists());
-    let mut walk = ignore::WalkBuilder::new(folder);
-    walk.ignore(!is_ignored_from_outside).sort_by_file_name(Ord::cmp).build().filter_map(
-        move |entry| match entry.map(ignore::DirEntry::into_path) {
-            Ok(path) if has_extension(&path) && (path.is_file() || !path.exists()) => {
-                Some(Ok(path))
-            }
-            Ok(_) => None,
-            Err(error) => Some(Err(format!("cannot search {shown}: {error}"))),
-        },
-    )
-}
-
 #[cfg(test)]
 mod tests {
     #[test]

@@ -9,12 +9,14 @@ mod decode;
 mod disk;
 mod modules;
 mod project;
+mod search;
 mod sighting;
 mod writing;
 
 pub use contents::Contents;
 pub use decode::text_of;
-pub use disk::{Stamp, identity, source_files};
+pub use disk::{Stamp, identity};
 pub use project::Project;
+pub use search::source_files;
 pub use sighting::Sighting;
 pub use writing::{cached_copy, prelude_copy, prelude_path};

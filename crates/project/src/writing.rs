@@ -15,13 +15,8 @@ pub(crate) fn rewrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if cannot_be_replaced(&old) {
         return overwrite(path, bytes, old.len());
     }
-    match replace(path, bytes) {
-        // The folder is read-only, or the file is another user's.
-        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
-            overwrite(path, bytes, old.len())
-        }
-        outcome => outcome,
-    }
+    // The folder may be read-only, the file another user's, or its name too long to be extended.
+    replace(path, bytes).or_else(|_| overwrite(path, bytes, old.len()))
 }
 
 /// A new file in its place would leave its other names with the old contents.

@@ -37,6 +37,14 @@ pub(crate) fn declaration_starts(tokens: &[Token]) -> Vec<bool> {
                 LowerName | UpperName | Reserved => match headers[index] {
                     _ if is_field(token, previous, in_braces[index]) => false,
                     Some(Var) if open_ins > 0 || !token.at_margin => false,
+                    Some(Var)
+                        if rest
+                            .first()
+                            .is_some_and(|it| matches!(it.kind, Equals | DoubleColon))
+                            && previous == Some(Var) =>
+                    {
+                        false
+                    }
                     Some(Let) if open_ins > 0 => false,
                     Some(Fun | And) if !token.at_margin => false,
                     // At the margin it is more likely that the header above is half typed, unless

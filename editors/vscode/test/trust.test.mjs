@@ -119,7 +119,7 @@ test("views that follow a secret", async (t) => {
     await selected(/^1\. High comes from here/).waitFor();
     code.write("report.sfun", `${main}\n`);
     await page.getByText("The program has changed").waitFor();
-    assert.equal(await code.row(/^1\. High/).count(), 0);
+    await until(async () => (await code.row(/^1\. High/).count()) === 0);
     await code.command("View: Close All Editors");
   });
 

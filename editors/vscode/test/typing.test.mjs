@@ -69,7 +69,8 @@ test("typing", async (t) => {
   }
 
   await t.test("Enter starts a line while suggestions show, and comments stay as they are typed", async () => {
-    assert.ok((await typeLines(pitfalls, { delay: 30, waits: true })) >= 6);
+    const withSuggestions = await typeLines(pitfalls, { delay: 30, waits: true });
+    assert.ok(withSuggestions >= 6, `only ${withSuggestions} lines ended with suggestions`);
   });
 
   for (const name of typedExamples) {

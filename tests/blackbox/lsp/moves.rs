@@ -84,3 +84,21 @@ fn importers_and_the_moved_file_itself_are_edited() {
     "#]]
     .assert_eq(&moves.map(|(from, to)| moved(from, to)).join("--\n"));
 }
+
+#[test]
+fn two_files_can_swap_their_names() {
+    let files = [
+        ("a.sfun", "n = 1"),
+        ("b.sfun", "n = 2"),
+        ("main.sfun", "import A\nimport B\nx = A.n - B.n"),
+    ];
+    let mut session = Session::start(&files, json!({}));
+    let [a, b] = ["a.sfun", "b.sfun"].map(|name| session.uri(name));
+    let moves = json!({"files": [{"oldUri": a, "newUri": b}, {"oldUri": b, "newUri": a}]});
+    let answer = session.client.ask("workspace/willRenameFiles", moves);
+    let edits = items(&answer["changes"][session.uri("main.sfun")]);
+    assert_eq!(
+        Vec::from_iter(edits.iter().map(|edit| text(&edit["newText"]))),
+        ["B", "B", "A", "A"]
+    );
+}

@@ -10,6 +10,9 @@ use crate::view::View;
 /// Fits every type, and stops a run that gets there.
 const PLACEHOLDER: &str = "hd [] (* to do *)";
 
+/// So many characters after a `match` are searched for its comments.
+const MAX_LINE_SEEN: usize = 1_000;
+
 /// Each goes on a line of its own, if the last arm has one.
 pub(crate) fn add_arms<'db>(
     view: &View<'db>,
@@ -42,20 +45,16 @@ pub(crate) fn add_arms<'db>(
 /// How far the comments that end the line of `span` reach beyond it. They may be outside the item.
 fn comments_after(view: &View<'_>, span: Span) -> TextSize {
     let at = view.at(span).locate(view.db);
-    let root = sfun_hir::parse(view.db, at.file).syntax();
-    let next = root.token_at_offset(at.range.end()).right_biased();
-    let later = std::iter::successors(next, |it| it.next_token())
-        .skip_while(|it| it.text_range().start() < at.range.end());
-    let mut end = at.range.end();
-    for token in later {
-        match token.kind() {
-            SyntaxKind::Whitespace if token.text().contains(['\n', '\r']) => break,
-            SyntaxKind::Whitespace => {}
-            kind if kind.is_trivia() => end = token.text_range().end(),
-            _ => return TextSize::default(),
-        }
+    let rest = at.file.text(view.db)[at.range.end().into()..].chars();
+    let line: String =
+        rest.take(MAX_LINE_SEEN + 1).take_while(|c| !matches!(c, '\n' | '\r')).collect();
+    let parsed = parse(&line);
+    let has_only_comments =
+        parsed.errors().is_empty() && parsed.syntax().children().next().is_none();
+    match has_only_comments && line.chars().count() <= MAX_LINE_SEEN {
+        true => TextSize::of(line.trim_end()),
+        false => TextSize::default(),
     }
-    end - at.range.end()
 }
 
 /// `pattern` with each constructor as it must be written in `matching`. Inference writes one as the

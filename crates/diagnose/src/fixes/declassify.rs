@@ -155,7 +155,7 @@ pub(super) fn wrap<'db>(
     (Fix { title, edits, is_preferred: false }, quoted.join("` and `"))
 }
 
-fn is_atom(view: &View<'_>, expr: ExprId) -> bool {
+pub(crate) fn is_atom(view: &View<'_>, expr: ExprId) -> bool {
     view.body.name_of(expr).is_some()
         || matches!(
             view.body.exprs[expr],

@@ -5,6 +5,7 @@ use sfun_infer::{Inspector, Slot};
 use sfun_lattice::Var;
 
 use super::Blamed;
+use crate::fixes;
 use crate::view::View;
 
 /// Code that is nested deeper is no help to read.
@@ -25,6 +26,9 @@ pub(super) fn advice(view: &View<'_>, leak: &Blamed) -> String {
         && secrets[1..].contains(&true)
         && let Some(code) = writer.revealed(0, &operand(view, value), 0)
     {
+        let is_bare = view.map.span(value) == view.map.span_with_parentheses(value);
+        let needs_brackets = is_bare && view.parent(value).is_some();
+        let code = if needs_brackets { format!("({code})") } else { code };
         return format!("{general}: `{code}`");
     }
     match contents.slots[0] {
@@ -44,7 +48,7 @@ pub(super) fn advice(view: &View<'_>, leak: &Blamed) -> String {
 /// The code of `value`, as it can stand for an argument.
 fn operand(view: &View<'_>, value: ExprId) -> String {
     match view.quotable(view.map.span(value)) {
-        Some(code) if view.body.name_of(value).is_some() => code,
+        Some(code) if fixes::is_atom(view, value) => code,
         Some(code) => format!("({code})"),
         None => "(…)".to_owned(),
     }
@@ -65,9 +69,9 @@ impl Writer<'_> {
         let end = |slot: usize| slot + Slot::type_length(&self.slots[slot..]);
         let inside = match *self.slots.get(slot).filter(|_| depth <= MAX_DEPTH)? {
             Slot::Base(_) => None,
-            Slot::List => Some(format!("map (fn x => {}) {value}", part(slot + 1, "x")?)),
+            Slot::List => Some(format!("Prelude.map (fn x => {}) {value}", part(slot + 1, "x")?)),
             Slot::Data(data, _) if self.is_option(data) => {
-                Some(format!("mapOption (fn x => {}) {value}", part(slot + 1, "x")?))
+                Some(format!("Prelude.mapOption (fn x => {}) {value}", part(slot + 1, "x")?))
             }
             Slot::Pair => {
                 let (first, second) = (part(slot + 1, "a")?, part(end(slot + 1), "b")?);

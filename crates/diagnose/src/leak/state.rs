@@ -193,12 +193,12 @@ pub(super) fn point_out_least_level<'db>(
     let part =
         exported.and_then(|it| Some((it, it.ports.iter().position(|&it| Some(it) == fixed)?)));
     let written = match (class, part) {
-        (Some(class), _) => format!(
+        (Some(class), _) if part.is_none_or(|(_, slot)| slots[slot] == Slot::Level) => format!(
             "`{}<{level}>`, with a level for each field that leaves one out,",
             own.type_name(class)
         ),
-        (None, Some((_, slot))) if slots[slot] == Slot::Effect => format!("`-[{level}]->`"),
-        (None, Some((exported, slot))) if slots[slot] != Slot::Level => {
+        (_, Some((_, slot))) if slots[slot] == Slot::Effect => format!("`-[{level}]->`"),
+        (_, Some((exported, slot))) if slots[slot] != Slot::Level => {
             let ty = exported.scheme.display_plain_part(slot, &view.type_names());
             match slots[slot] {
                 Slot::Base(_) | Slot::Pair | Slot::Data(_, 0) => format!("`{ty}^{level}`"),

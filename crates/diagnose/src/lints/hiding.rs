@@ -1,5 +1,7 @@
 //! Warnings for a name that hides another of the same file, or one that the file imports.
 
+use std::cell::LazyCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Db, LocalId, Meaning, Name, Scope, SourceFile, Space};
 use sfun_hir::{imports, item_body, item_source_map, offered, outline};
@@ -13,7 +15,27 @@ use crate::{Code, Diagnostic, Location};
 pub(super) fn of_file(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let shadowing = outline(db, file).shadowing.iter().take(MAX_WARNED);
     let own = shadowing.filter_map(|&[later, earlier]| shadowed(db, later, earlier));
-    own.chain(through_imports(db, file)).chain(modules(db, file)).collect()
+    let written = LazyCell::new(|| written_names(db, file));
+    let is_written = |space, name: &str| written.contains(&(space, name));
+    own.chain(through_imports(db, file, &is_written))
+        .chain(modules(db, file, &is_written))
+        .collect()
+}
+
+/// Permissions and modules come into sight without being listed, so a clash between two matters
+/// only if the file writes that name. A module counts as a [`Space::Value`] here.
+type IsWritten<'a> = &'a dyn Fn(Space, &str) -> bool;
+
+fn written_names(db: &dyn Db, file: SourceFile) -> FxHashSet<(Space, &str)> {
+    let mentions = outline(db, file).items.iter().flat_map(|item| item.scope(db));
+    mentions
+        .filter_map(|mention| match mention.name.rsplit_once('.') {
+            Some((qualifier, _)) => Some((Space::Value, qualifier)),
+            None => {
+                (mention.space == Space::Permission).then(|| (mention.space, mention.name.as_str()))
+            }
+        })
+        .collect()
 }
 
 pub(super) fn parameter<'db>(
@@ -37,8 +59,8 @@ struct Arrival<'db> {
 }
 
 /// Where an import hides a name, or a declaration hides an imported one.
-fn through_imports(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
-    let mut arrivals = imported(db, file);
+fn through_imports(db: &dyn Db, file: SourceFile, is_written: IsWritten<'_>) -> Vec<Diagnostic> {
+    let mut arrivals = imported(db, file, is_written);
     let contested: FxHashSet<(Space, &Name)> = arrivals.iter().map(|it| it.name).collect();
     if contested.is_empty() {
         return Vec::new();
@@ -56,16 +78,15 @@ fn through_imports(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         Some(range) => Some(Location { file, range }),
         None => declaration(db, it.meaning),
     };
-    let warn =
-        |later: &Arrival<'_>, earlier: &Arrival<'_>| {
-            let (name, verb) =
-                (later.name.1, if later.listed.is_some() { "imported" } else { "declared" });
-            let message = format!("`{name}` is {verb} here, which hides an earlier `{name}`");
-            let warning = Diagnostic::new(Code::LintShadowed, locate(later)?, message);
-            Some(warning.with_related(locate(earlier)?, "the earlier one").with_help(
-                "rename one, or leave one out of its import and write it with its module",
+    let warn = |later: &Arrival<'_>, earlier: &Arrival<'_>| {
+        let (name, verb) =
+            (later.name.1, if later.listed.is_some() { "imported" } else { "declared" });
+        let message = format!("`{name}` is {verb} here, which hides an earlier `{name}`");
+        let warning = Diagnostic::new(Code::LintShadowed, locate(later)?, message);
+        Some(warning.with_related(locate(earlier)?, "the earlier one").with_help(
+                "write the one that you mean with its module, and leave the other out of its import list",
             ))
-        };
+    };
     let (mut in_sight, mut found) = (FxHashMap::default(), Vec::<Diagnostic>::new());
     for later in &arrivals {
         let earlier = in_sight.insert(later.name, later);
@@ -78,7 +99,11 @@ fn through_imports(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     found
 }
 
-fn imported(db: &dyn Db, file: SourceFile) -> Vec<Arrival<'_>> {
+fn imported<'db>(
+    db: &'db dyn Db,
+    file: SourceFile,
+    is_written: IsWritten<'_>,
+) -> Vec<Arrival<'db>> {
     let (scope, mut found) = (Scope { db, file, offset: TextSize::default() }, Vec::new());
     for import in imports(db, file).iter().filter(|it| !it.is_malformed).take(MAX_WARNED) {
         let Some(module) = import.file(db, file).filter(|it| !it.is_prelude(db)) else { continue };
@@ -96,13 +121,14 @@ fn imported(db: &dyn Db, file: SourceFile) -> Vec<Arrival<'_>> {
         // Permissions come without being listed.
         let permissions =
             offered(db, module, Space::Permission).map(|it| (import.range, it.0, it.1));
-        found.extend(permissions.map(arrival(Space::Permission)));
+        let named = permissions.filter(|(_, name, _)| is_written(Space::Permission, name));
+        found.extend(named.map(arrival(Space::Permission)));
     }
     found
 }
 
 /// Where an import takes the name by which another module was known.
-fn modules(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
+fn modules(db: &dyn Db, file: SourceFile, is_written: IsWritten<'_>) -> Vec<Diagnostic> {
     let (mut known, mut found) = (FxHashMap::default(), Vec::new());
     for import in imports(db, file).iter().filter(|it| !it.is_malformed).take(MAX_WARNED) {
         let (Some(module), at) = (import.file(db, file), Location { file, range: import.range })
@@ -112,7 +138,9 @@ fn modules(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
         let mut hidden = None;
         for qualifier in import.qualifiers() {
             let earlier = known.insert(qualifier.clone(), (module, at));
-            hidden = hidden.or(earlier.filter(|it| it.0 != module).map(|it| (qualifier, it.1)));
+            hidden = hidden.or(earlier
+                .filter(|it| it.0 != module && is_written(Space::Value, &qualifier))
+                .map(|it| (qualifier, it.1)));
         }
         found.extend(hidden.map(|(name, first)| {
             let message = format!("`{name}` now means this module, which hides an earlier one");

@@ -120,12 +120,18 @@ impl<'a> Comparison<'a> {
 
     fn comments(&self) -> Result<(), String> {
         let shift = self.shift();
+        let mended = match self.purpose {
+            Purpose::Mend(error) if error.location.file == self.file => Some(error.location.range),
+            _ => None,
+        };
         let after: FxHashMap<Anchor, _> =
             self.after.comments.iter().map(|it| (shift.after(it.range), it)).collect();
         for comment in &self.before.comments {
             let fate = match shift.before(comment.range) {
-                // A syntax error can make code look like a comment.
-                Anchor::Edit(_) if !self.strictness.names => continue,
+                // The mistake is the comment itself, as when it is never closed.
+                Anchor::Edit(_) if mended.is_some_and(|at| comment.range.contains_range(at)) => {
+                    continue;
+                }
                 Anchor::Edit(index) => {
                     let text = &self.file.text(self.db)[comment.range];
                     if has_token(shift.0[index].text, text) { continue } else { "be lost" }

@@ -82,7 +82,9 @@ impl WorkingCopy {
             let modules: Vec<Name> = self.analyzer.imported_modules(twin).to_vec();
             let link = |module: Name| {
                 let known = file.target(db, &module).cloned();
-                let target = match known.or_else(|| find_module(file, &module).map(Target::Found)) {
+                // After a move, an import that is written as before can mean another file.
+                let found = edited.as_ref().and_then(|_| find_module(file, &module));
+                let target = match found.map(Target::Found).or(known) {
                     Some(Target::Found(import)) => {
                         pending.push(import);
                         Target::Found(self.twin_for(import))

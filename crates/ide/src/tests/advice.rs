@@ -26,6 +26,7 @@ fn an_import_that_hides_a_name_or_is_hidden_gets_a_warning() {
         "import A\nimport C\nx = (A.rate, enabled audit)",
         "import A\nx = A.rate\nimport Old.A\ny = A.fee",
         "import A (rate)\nx = rate\nimport A (rate)\ny = rate",
+        "import A\nimport C\nx = (enabled A.audit, enabled C.audit)",
     ];
     expect![[r#"
         Main:3 rate: `rate` is imported here, which hides an earlier `rate`
@@ -42,6 +43,7 @@ fn an_import_that_hides_a_name_or_is_hidden_gets_a_warning() {
 
         Main:3 Old.A: `A` now means this module, which hides an earlier one
           Main:1 A: the earlier one
+
 
     "#]]
     .assert_eq(&cases.map(|it| said(&format!("{OTHERS}{it}"))).join("\n"));

@@ -97,6 +97,16 @@ fn a_correction_in_a_short_field_keeps_the_half_that_is_right() {
 }
 
 #[test]
+fn no_fix_of_a_habit_loses_a_comment_and_none_of_an_import_strands_its_uses() {
+    let cases =
+        ["f x xs = x (* first *) :: xs", "//- Bank\nfee = 1\n//- Main\nimport Bank (fea)\nx = fea"];
+    expect![[r#"
+        refused: the comment in line 1 of `Main` would be lost
+        refused: line 2 of `Main` would be wrong: `fea` is not defined; did you mean `fee`?
+    "#]].assert_eq(&cases.map(mended).concat());
+}
+
+#[test]
 fn any_declaration_can_be_tried_and_its_importers_are_checked() {
     let user = "//- Main\nimport Lib\nx = print (Lib.rate + (new Lib.Till).sum)";
     let lib = |rate: &str, sum: &str| {

@@ -289,3 +289,13 @@ fn the_first_completion_is_what_belongs_there_and_has_its_comment() {
         )
     }));
 }
+
+#[test]
+fn an_enter_that_is_asked_about_late_still_moves_a_comment_with_its_declaration() {
+    for marked in ["a =\n  1\n\n$  -- Two.\n", "a =\n  1\n\n  -- Two.\n$  b = 2\n"] {
+        let fixture = Fixture::new(marked);
+        let (file, offset) = fixture.cursors[0];
+        let text = fixture.apply(&fixture.analyzer.edits_after_typing(file, offset, '\n'));
+        assert!(text.contains("\n\n-- Two.\n") && !text.contains(" b ="), "{text:?}");
+    }
+}

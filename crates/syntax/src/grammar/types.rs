@@ -3,7 +3,6 @@
 use super::expressions::expression;
 use super::{binder, classes, complaints, expect, habits, level, missing, path};
 use crate::SyntaxKind::{self, *};
-use crate::lexer::Token;
 use crate::parser::Parser;
 
 const LEVEL: &str = "a level or a level variable";
@@ -126,16 +125,22 @@ fn applied_type(p: &mut Parser<'_>) {
     });
 }
 
-/// Whether the token that is so far `ahead` is at the margin, and no likely argument of a type: a
-/// name that the declaration has not used, with only names after it.
+/// Whether the token that is so far `ahead` is no likely argument of a type, but the start of the
+/// next declaration: it is at the margin, has only names after it, and looks like no type variable.
 fn is_half_typed_declaration(p: &Parser<'_>, ahead: usize) -> bool {
     /// Looking further for each token at the margin would take quadratic time.
     const MAX_TOKENS_SEEN: usize = 200;
     let rest = &p.rest()[ahead..];
-    let is_same = |it: &Token| p.text(it.range) == p.text(rest[0].range);
-    rest[0].at_margin
-        && rest.iter().take(MAX_TOKENS_SEEN).all(|it| it.kind == LowerName)
-        && !p.own_before().take(MAX_TOKENS_SEEN).any(is_same)
+    if !rest[0].at_margin || rest.iter().take(MAX_TOKENS_SEEN).any(|it| it.kind != LowerName) {
+        return false;
+    }
+    let name = p.text(rest[0].range);
+    let mut earlier =
+        Vec::from_iter(p.own_before().take(MAX_TOKENS_SEEN).map(|it| p.text(it.range)));
+    // After `area :: Shape -> Size` comes the definition of `area`, letter by letter.
+    let starts_definition = earlier.pop().is_some_and(|first| first.starts_with(name));
+    let takes_none = matches!(p.current_text(), "Int" | "Bool" | "String" | "Unit");
+    !earlier.contains(&name) && (starts_definition || name.len() > 1 || takes_none)
 }
 
 pub(super) fn arguments(p: &mut Parser<'_>) {
