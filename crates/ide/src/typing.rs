@@ -55,7 +55,11 @@ impl Typing<'_> {
         // Brackets that the editor closed by itself move down with the cursor, and say nothing yet.
         let is_blank = rest.chars().all(|c| c.is_whitespace() || ")]}".contains(c));
         // An editor that catches up with a fast typist asks when the new line has its text already.
-        if !is_blank && !is_comment_line(rest) {
+        if is_comment_line(rest) {
+            let wanted =
+                self.indentation(self.code_below(start).unwrap_or(TextRange::empty(start)));
+            edits.extend(wanted.and_then(|spaces| self.indent(start, spaces)));
+        } else if !is_blank {
             edits.extend(self.align(TextRange::at(start, TextSize::of(rest))));
         } else if !is_comment_line(&self.text[finished]) {
             let wanted = self.indentation(TextRange::empty(start));
@@ -177,6 +181,18 @@ impl Typing<'_> {
 
     fn line_start(&self, offset: TextSize) -> TextSize {
         TextSize::of(self.text[..offset.into()].trim_end_matches(|c| !LINE_BREAKS.contains(&c)))
+    }
+
+    /// The line of code that the comment lines from `start` on stand directly above.
+    fn code_below(&self, mut start: TextSize) -> Option<TextRange> {
+        for line in self.text[start.into()..].split_inclusive('\n') {
+            if !is_comment_line(line) {
+                let code = Some(line.trim_end()).filter(|code| !code.is_empty())?;
+                return Some(TextRange::at(start, TextSize::of(code)));
+            }
+            start += TextSize::of(line);
+        }
+        None
     }
 
     /// Without its line break.

@@ -2,6 +2,8 @@
 
 #![expect(clippy::disallowed_methods, reason = "the binary is where I/O belongs")]
 
+#[cfg(feature = "mimalloc")]
+mod allocator;
 mod audit;
 mod certificates;
 mod commands;
@@ -141,11 +143,6 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
     Ok((name.trim().to_owned(), value.to_owned()))
 }
 
-/// With the system's, a third of a check goes to `malloc` and page faults.
-#[cfg(feature = "mimalloc")]
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> ExitCode {
     // The shells of Windows leave it to a program to expand `*.sfun`.
     let outcome = match Arguments::parse_from(wild::args_os()).command {
@@ -175,7 +172,11 @@ fn main() -> ExitCode {
             clap_complete::generate(shell, &mut Arguments::command(), "sfun", &mut script);
             report::output(&script).map(|()| ExitCode::SUCCESS)
         }
-        Command::Lsp { .. } => sfun_lsp::serve(),
+        Command::Lsp { .. } => {
+            #[cfg(feature = "mimalloc")]
+            allocator::return_freed_memory_at_once();
+            sfun_lsp::serve()
+        }
     };
     outcome.unwrap_or_else(|error| {
         report::complain(&error.to_string());

@@ -63,6 +63,8 @@ test("typing", async (t) => {
         withSuggestions += await suggestions.first().waitFor({ timeout: 2_000 }).then(() => 1, () => 0);
       }
       await keyboard.press("Enter");
+      // The inside of a comment keeps the indentation that its first line had when it was typed.
+      if (waits && line === "") await code.page.waitForTimeout(300);
     }
     await becomes(text);
     return withSuggestions;

@@ -103,7 +103,8 @@ fn no_fix_of_a_habit_loses_a_comment_and_none_of_an_import_strands_its_uses() {
     expect![[r#"
         refused: the comment in line 1 of `Main` would be lost
         refused: line 2 of `Main` would be wrong: `fea` is not defined; did you mean `fee`?
-    "#]].assert_eq(&cases.map(mended).concat());
+    "#]]
+    .assert_eq(&cases.map(mended).concat());
 }
 
 #[test]

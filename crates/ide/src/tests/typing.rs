@@ -299,3 +299,10 @@ fn an_enter_that_is_asked_about_late_still_moves_a_comment_with_its_declaration(
         assert!(text.contains("\n\n-- Two.\n") && !text.contains(" b ="), "{text:?}");
     }
 }
+
+#[test]
+fn a_comment_that_is_asked_about_late_stays_with_the_arm_below_it() {
+    let fixture = Fixture::new("f n = match n with\n  | 0 => 1\n$  -- The rest.\n  | _ => 2\n");
+    let (file, offset) = fixture.cursors[0];
+    assert_eq!(fixture.analyzer.edits_after_typing(file, offset, '\n'), []);
+}
