@@ -18,6 +18,8 @@ export class Indentation implements vscode.Disposable {
   private document: vscode.TextDocument | undefined;
   /** Those whose edits may have been dropped, the earliest first. */
   private pending: Keystroke[] = [];
+  /** A closing bracket that is still ahead of the cursor. In a comment, the server cannot tell that it is spare. */
+  private carried: Keystroke[] = [];
   private timer: NodeJS.Timeout | undefined;
   private isBusy = false;
   private readonly listener = vscode.workspace.onDidChangeTextDocument((event): void => {
@@ -35,10 +37,10 @@ export class Indentation implements vscode.Disposable {
     const movesLines = contentChanges.some(({ range, text }): boolean => range.start.line < lastLine && (!range.isSingleLine || text.includes("\n")));
     // What the user has undone or redone stays so.
     if (document !== this.document || reason !== undefined || movesLines) {
-      [this.document, this.pending] = [document, []];
+      [this.document, this.pending, this.carried] = [document, [], []];
     }
     if (reason === undefined && /^(\r?\n[ \t]*){1,2}$/.test(change.text)) {
-      this.pending.push({ key: "\n", line: change.range.start.line + 1 });
+      this.pending.push({ key: "\n", line: change.range.start.line + 1 }, ...this.carried.splice(0));
     } else if (reason === undefined && /^[)\]}]$/.test(change.text)) {
       this.pending.push({ key: change.text, line: change.range.start.line });
     }
@@ -91,11 +93,34 @@ export class Indentation implements vscode.Disposable {
         builder.insert(range.end, newText);
       }
     };
-    return version === document.version && (edits.length === 0 || (await editor.edit(apply, { undoStopBefore: false, undoStopAfter: false })));
+    if (version !== document.version) {
+      return false;
+    }
+    if (edits.length === 0) {
+      if (document.lineAt(selection.active.line).text[selection.active.character] === key) {
+        this.carried = [{ key, line }];
+      }
+      return true;
+    }
+    const isApplied = await editor.edit(apply, { undoStopBefore: false, undoStopAfter: false });
+    if (isApplied) {
+      await suggestAgain(editor);
+    }
+    return isApplied;
   }
 
   dispose(): void {
     clearTimeout(this.timer);
     this.listener.dispose();
+  }
+}
+
+/** VS Code closes the suggestions for a word whose line is indented anew. */
+async function suggestAgain({ document, selection }: vscode.TextEditor): Promise<void> {
+  const setting = vscode.workspace.getConfiguration("editor", document).get<boolean | { other?: boolean | string }>("quickSuggestions");
+  const inCode = typeof setting === "object" ? setting.other : setting;
+  const isAtEndOfWord = document.getWordRangeAtPosition(selection.active)?.end.isEqual(selection.active) === true;
+  if (inCode !== false && inCode !== "off" && isAtEndOfWord) {
+    await vscode.commands.executeCommand("editor.action.triggerSuggest", { auto: true });
   }
 }

@@ -252,7 +252,7 @@ fn record(p: &mut Parser<'_>) {
     p.bump();
     let is_field =
         matches!(p.nth(1), Equals | Comma | Semicolon | CloseBrace | Colon | DoubleColon);
-    if !is_field && p.current().starts_atom() {
+    if !is_field && p.current().starts_argument() {
         application(p);
         expect(p, With, "`with`, as in `{ old with field = new }`");
     }
