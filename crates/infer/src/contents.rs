@@ -1,4 +1,11 @@
 //! What a value is and holds: the levels that it gives out, and the declared types in it.
+//!
+//! ```text
+//! codes = [pin, 0]   -- the list itself is Low, but its items are High
+//! ```
+//!
+//! Only the places that a holder of the value can read count as inside it. The parameters and
+//! effects of functions do not.
 
 use sfun_hir::{Body, DataId, Db, Site};
 use sfun_lattice::{Lattice, Level, Var};
@@ -8,7 +15,7 @@ use crate::types::{Flat, Types};
 use crate::variance::variances;
 use crate::{Analysis, Slot};
 
-/// Answers for the sites of one body.
+/// Finds the contents of the values in one body.
 pub struct Inspector<'a> {
     db: &'a dyn Db,
     body: &'a Body,
@@ -18,19 +25,20 @@ pub struct Inspector<'a> {
 }
 
 pub struct Contents {
+    /// The level of the value itself.
     pub outer: Var,
-    /// The levels of its parts, and of the results of the functions among those.
+    /// The levels of the value's parts, and of the results of the functions among them.
     pub inner: Vec<Var>,
-    /// Its type, and those inside that.
+    /// The type of the value, in prefix order.
     pub slots: Vec<Slot>,
 }
 
 impl Contents {
-    /// The least level of all inside it, but for those that its declared types name.
+    /// The join of the least levels inside the value, without those that type declarations fix.
     pub fn inferred_inside(&self, analysis: &Analysis, lattice: &Lattice) -> Level {
         self.inner
             .iter()
-            .fold(Level::BOTTOM, |all, &it| lattice.join(all, analysis.ranges.lower(it)))
+            .fold(Level::BOTTOM, |joined, &var| lattice.join(joined, analysis.ranges.lower(var)))
     }
 
     pub fn declared_types(&self) -> impl Iterator<Item = DataId> {
@@ -46,7 +54,7 @@ impl<'a> Inspector<'a> {
         Inspector { db, body, analysis, types: analysis.types.clone() }
     }
 
-    /// A top-level name is taken as its users see it.
+    /// The contents of the value at `site`. A top-level name has the type that its users see.
     pub fn contents(&mut self, site: Site) -> Option<Contents> {
         let mut flat = Flat::default();
         if let Site::Local(name) = site
@@ -65,19 +73,19 @@ impl<'a> Inspector<'a> {
         let given = places.filter(|((slot, variance), _)| variance.gives && **slot != Slot::Effect);
         Some(Contents {
             outer: flat.levels[0],
-            inner: given.map(|it| *it.1).collect(),
+            inner: given.map(|(_, &var)| var).collect(),
             slots: flat.slots,
         })
     }
 
-    /// The least level of all inside it, those that its declared types name included.
+    /// The join of the least levels inside the value, with those that type declarations fix.
     pub fn level_inside(&self, contents: &Contents, lattice: &Lattice) -> Level {
         let is_function = contents.slots[0] == Slot::Function;
         let held = contents.declared_types().filter(|_| !is_function);
         let written =
-            held.flat_map(|data| &data_type(self.db, data).inside).filter(|it| !it.is_effect);
-        written.fold(contents.inferred_inside(self.analysis, lattice), |all, it| {
-            lattice.join(all, it.level)
+            held.flat_map(|data| &data_type(self.db, data).inside).filter(|place| !place.is_effect);
+        written.fold(contents.inferred_inside(self.analysis, lattice), |joined, place| {
+            lattice.join(joined, place.level)
         })
     }
 }

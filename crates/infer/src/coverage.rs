@@ -1,7 +1,19 @@
-//! Finds the cases that patterns miss, and the arms that no value reaches.
+//! Finds coverage problems: the values that patterns miss, and the arms that no value reaches.
 //!
-//! The values are split by the first test of the first arm that is left, again and again. An arm
-//! that is first and has no test left is reached. A set of values with no arm left is missed.
+//! The search walks a decision tree without building it. Each arm is a *row* of tests. The values
+//! are split by the next test of the first row, and each case keeps the rows that can still match.
+//!
+//! ```text
+//! match items with
+//! | [] => 0
+//! | [x] => x     -- split `items`, then its tail: no row is left for `Cons _ (Cons _ _)`
+//! ```
+//!
+//! The rows of a case are always in the order of the arms. So a first row with no test left is
+//! reached, and a case with no row left is missed. The tree can be exponential, so each split
+//! spends from the budget.
+//!
+//! A new kind of pattern needs a `Head`, and a case in `head`, `parts`, `arity` and `alternatives`.
 
 mod example;
 
@@ -12,9 +24,10 @@ use sfun_hir::{DataId, Expr, Literal, Pattern, PatternId, Site, Statement};
 
 use crate::inference::{Inference, Outcome};
 
-/// More missing cases than this are left to a `_`.
+/// If more cases than this are missing, a single `_` is suggested for them.
 const MAX_MISSED: usize = 24;
 
+/// A coverage problem.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Gap {
     /// The `match` or the sole pattern `at` does not cover `example`.
@@ -24,9 +37,8 @@ pub enum Gap {
         /// Patterns that cover all that is left, in order.
         rest: Vec<String>,
     },
-    Unreachable {
-        arm: PatternId,
-    },
+    /// Earlier arms match every value that `arm` does.
+    Unreachable { arm: PatternId },
 }
 
 /// What a test asks a value to be. A record is its type's one constructor.
@@ -39,10 +51,12 @@ enum Head {
     Data(DataId, usize),
 }
 
-/// A part of the value that is matched. The whole is 0, and the parts of one are consecutive.
+/// A part of the value that is matched. The whole value is 0, and the parts of one constructor have
+/// consecutive numbers.
 type Place = usize;
 
-/// A pattern, less the items that have been `taken` from its front if it is a list.
+/// A demand that the value at `place` matches `pattern`. For a list pattern, the first `taken`
+/// items are already dealt with.
 #[derive(Clone, Copy)]
 struct Test {
     place: Place,
@@ -50,26 +64,30 @@ struct Test {
     taken: usize,
 }
 
+/// An arm, with the tests that it has yet to pass.
 #[derive(Clone)]
 struct Row {
     arm: usize,
-    /// The next is last.
+    /// A stack: the next test is the last. Patterns that match anything are left out.
     tests: Vec<Test>,
 }
 
+/// One outcome of a split, and the rows that can still match after it.
 type Case = (Head, Vec<Row>);
 
-/// That `place` is a `head`, whose parts start at `first_part`.
+/// What one split has settled: the value at `place` is a `head`, whose parts start at `first_part`.
 struct Fact {
     place: Place,
     head: Head,
-    /// The head is a number or a string that stands for all which no arm names.
+    /// The head is a number or a string that stands for all those that no arm names.
     is_any: bool,
     first_part: Place,
+    /// The index of the previous fact on the path from the root of the tree.
     earlier: Option<usize>,
 }
 
 impl Inference<'_> {
+    /// Records the coverage problems of each `match`, parameter and `let` in the body.
     pub(crate) fn find_gaps(&mut self) -> Outcome<()> {
         let body = self.body;
         for (id, expr) in body.exprs.iter() {
@@ -78,7 +96,9 @@ impl Inference<'_> {
                     self.cover(id.into(), &Vec::from_iter(arms.iter().map(|arm| arm.pattern)))?;
                 }
                 Expr::Lambda { parameters, .. } => {
-                    parameters.iter().try_for_each(|&it| self.cover(it.into(), &[it]))?;
+                    parameters
+                        .iter()
+                        .try_for_each(|&pattern| self.cover(pattern.into(), &[pattern]))?;
                 }
                 Expr::Block { statements, .. } => {
                     for statement in statements {
@@ -93,6 +113,7 @@ impl Inference<'_> {
         Ok(())
     }
 
+    /// Checks the arms of one `match`, or a sole pattern.
     fn cover(&mut self, at: Site, patterns: &[PatternId]) -> Outcome<()> {
         let whole = |pattern| Test { place: 0, pattern, taken: 0 };
         if matches!(*patterns, [only] if self.head(whole(only)).is_none())
@@ -104,14 +125,20 @@ impl Inference<'_> {
             arm,
             tests: Vec::from_iter(self.head(whole(pattern)).map(|_| whole(pattern))),
         });
+        // The cases yet to explore, each with the latest fact that leads to it.
         let mut pending: Vec<(Vec<Row>, Option<usize>)> = vec![(rows.collect(), None)];
         let mut is_reached = vec![false; patterns.len()];
-        let (mut facts, mut places, mut missed) = (Vec::new(), 1, Vec::new());
+        let mut facts = Vec::new();
+        let mut places = 1;
+        let mut missed = Vec::new();
         while let Some((rows, earlier)) = pending.pop() {
             let Some(first) = rows.first() else {
-                missed.extend((missed.len() <= MAX_MISSED).then_some(earlier));
+                if missed.len() <= MAX_MISSED {
+                    missed.push(earlier);
+                }
                 continue;
             };
+            // Skip a case that can show neither a new missing value nor a newly reached arm.
             let misses_nothing_new =
                 missed.len() > MAX_MISSED || rows.iter().any(|row| row.tests.is_empty());
             if misses_nothing_new && rows.iter().all(|row| is_reached[row.arm]) {
@@ -135,12 +162,13 @@ impl Inference<'_> {
         if let Some(&first) = missed.first() {
             let describe =
                 |last, is_example| example::describe(self, patterns, &facts, last, is_example);
-            let mut rest: Vec<String> = missed.iter().map(|&it| describe(it, false)).collect();
-            // One with a `_` for the other numbers is found first, and would hide those after it.
+            let mut rest: Vec<String> = missed.iter().map(|&last| describe(last, false)).collect();
+            // A pattern with `_` for the other numbers is found first, and as an arm it would hide
+            // the patterns after it.
             if facts.iter().any(|fact| fact.is_any) {
                 rest.reverse();
             }
-            if rest.len() > MAX_MISSED || rest.iter().any(|it| it.contains('…')) {
+            if rest.len() > MAX_MISSED || rest.iter().any(|pattern| pattern.contains('…')) {
                 rest = vec!["_".to_owned()];
             }
             self.found.gaps.push(Gap::Missing { at, example: describe(first, true), rest });
@@ -150,8 +178,9 @@ impl Inference<'_> {
         Ok(())
     }
 
-    /// The rows that are left for each thing that `place` can be. Those that no row names come
-    /// last, after so many others. They behave alike, so a few stand for all.
+    /// Splits `rows` by the head of the value at `place`. Returns the cases, and how many of them
+    /// some row names. The unnamed heads come last; they all keep the same rows, so a few stand for
+    /// all.
     fn split(
         &mut self,
         rows: Vec<Row>,
@@ -160,15 +189,17 @@ impl Inference<'_> {
     ) -> Outcome<(Vec<Case>, usize)> {
         let mut cases: Vec<Case> = Vec::new();
         let mut known: FxHashMap<Head, usize> = FxHashMap::default();
+        // The rows that do not test `place`. They belong to every case, also to later ones.
         let mut indifferent: Vec<Row> = Vec::new();
         let size = |rows: &[Row]| rows.iter().map(|row| 4 + row.tests.len()).sum::<usize>();
         self.budget.spend(size(&rows))?;
         for mut row in rows {
-            let found = row.tests.iter().rposition(|test| test.place == place);
-            let test = found.map(|index| row.tests.remove(index));
+            let position = row.tests.iter().rposition(|test| test.place == place);
+            let test = position.map(|index| row.tests.remove(index));
             let Some((test, head)) = test.and_then(|test| Some((test, self.head(test)?))) else {
                 self.budget.spend(cases.len() * size(std::slice::from_ref(&row)))?;
-                cases.iter_mut().for_each(|case| case.1.push(row.clone()));
+                cases.iter_mut().for_each(|(_, rows)| rows.push(row.clone()));
+                // A row without tests matches every value, so no row after it is reached.
                 let takes_all = row.tests.is_empty();
                 indifferent.push(row);
                 if takes_all { break } else { continue }
@@ -197,25 +228,26 @@ impl Inference<'_> {
         Ok((cases, known.len()))
     }
 
-    /// All that a value of the same type as `head` can be, the simplest first.
+    /// Every head that a value of the same type as `head` can have, the simplest first. Empty for
+    /// `()` and pairs, which have no other.
     fn alternatives(&self, head: &Head) -> Box<dyn Iterator<Item = Head>> {
         match *head {
             Head::Literal(Literal::Bool(_)) => {
-                Box::new([false, true].into_iter().map(|it| Head::Literal(Literal::Bool(it))))
+                Box::new([false, true].into_iter().map(|value| Head::Literal(Literal::Bool(value))))
             }
             Head::Literal(Literal::Int(_)) => {
-                Box::new((0..).map(|it| Head::Literal(Literal::Int(it))))
+                Box::new((0..).map(|value| Head::Literal(Literal::Int(value))))
             }
             Head::Literal(Literal::Text(_)) => {
-                let texts =
-                    std::iter::once(String::new()).chain((0..).map(|it: u64| it.to_string()));
+                let texts = std::iter::once(String::new())
+                    .chain((0..).map(|number: u64| number.to_string()));
                 Box::new(texts.map(|text| Head::Literal(Literal::Text(text.into()))))
             }
             Head::Literal(Literal::Unit) | Head::Pair => Box::new(std::iter::empty()),
             Head::Nil | Head::Cons => Box::new([Head::Nil, Head::Cons].into_iter()),
-            Head::Data(data, _) => {
-                Box::new((0..self.data(data).fields.len()).map(move |it| Head::Data(data, it)))
-            }
+            Head::Data(data, _) => Box::new(
+                (0..self.data(data).fields.len()).map(move |index| Head::Data(data, index)),
+            ),
         }
     }
 
@@ -227,7 +259,7 @@ impl Inference<'_> {
         }
     }
 
-    /// `None` if it matches anything.
+    /// The head that `test` asks for, or `None` if its pattern matches anything.
     fn head(&self, test: Test) -> Option<Head> {
         Some(match &self.body.patterns[test.pattern] {
             Pattern::Missing(_) | Pattern::Wildcard | Pattern::Name(_) => return None,
@@ -242,18 +274,21 @@ impl Inference<'_> {
         })
     }
 
+    /// The tests that remain once the head of `test` has matched. Their places start at `first`.
     fn parts(&self, test: Test, first: Place) -> Vec<Test> {
         let part = |index: usize, pattern| Test { place: first + index, pattern, taken: 0 };
         let mut parts = Vec::new();
         match &self.body.patterns[test.pattern] {
             Pattern::List(items) => {
                 let rest = Test { place: first + 1, taken: test.taken + 1, ..test };
-                parts.extend(items.get(test.taken).into_iter().flat_map(|&it| [part(0, it), rest]));
+                parts.extend(
+                    items.get(test.taken).into_iter().flat_map(|&item| [part(0, item), rest]),
+                );
             }
             Pattern::Record { fields, .. } => {
-                parts.extend(
-                    fields.iter().filter_map(|it| Some(part(self.found.field(it.0)?.1, it.1))),
-                );
+                parts.extend(fields.iter().filter_map(|&(field, pattern)| {
+                    Some(part(self.found.field(field)?.1, pattern))
+                }));
             }
             other => other.for_each_part(|pattern| parts.push(part(parts.len(), pattern))),
         }
@@ -267,7 +302,7 @@ impl Inference<'_> {
             Pattern::Missing(_) => false,
             Pattern::Constructor { constructor, .. } => !self.data(constructor.data).is_broken,
             Pattern::Record { fields, .. } => {
-                fields.iter().all(|it| self.found.field(it.0).is_some())
+                fields.iter().all(|&(field, _)| self.found.field(field).is_some())
             }
             _ => true,
         };

@@ -1,4 +1,16 @@
-//! The type that an expression has where it stands, with its levels solved as far as they are.
+//! The type that an expression has where it stands, as a hover shows it.
+//!
+//! Inside a polymorphic function a level depends on the caller. So each level is shown as the join
+//! of its least level and of the inputs that flow into it, which a backward search of the graph
+//! finds.
+//!
+//! ```text
+//! add x y = x + y + 1   -- `x` has the variable of the first parameter, and `1` is Low
+//! ```
+//!
+//! Variables have the names that the printed scheme of the enclosing binding gives them. A join
+//! that the scheme has no name for gets a fresh variable, with conditions that say what flows into
+//! it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Body, LocalId, Site};
@@ -9,17 +21,17 @@ use crate::display::{annotated, label_text, plain, plain_slots, qualified};
 use crate::types::Flat;
 use crate::{Analysis, Slot, TypeNames};
 
-/// Each level costs a search of the graph, so larger types are shown without.
+/// Each level costs a search of the graph, so larger types are shown without levels.
 const MAX_DESCRIBED_SLOTS: usize = 64;
 
 #[derive(Debug)]
 pub struct Described {
     pub ty: String,
-    /// The least that its outer level can be.
+    /// The least that the outer level of the value can be.
     pub level: Level,
     /// Whether a caller can make the outer level higher.
     pub is_open: bool,
-    /// The parameters through which one can.
+    /// The parameters through which a caller can raise the outer level.
     pub depends_on: Vec<LocalId>,
 }
 
@@ -27,8 +39,8 @@ pub struct Described {
 type Sources = (Level, Vec<usize>);
 
 impl Analysis {
-    /// The type of an expression, a pattern or a local. `binding` is the one that holds it, and
-    /// variables are named as in its scheme.
+    /// The type of an expression, a pattern or a local. `binding` is the top-level binding that
+    /// contains `site`, and variables are named as in its scheme.
     pub fn describe(
         &self,
         body: &Body,
@@ -44,7 +56,7 @@ impl Analysis {
         let open = self.graph.descendants(namer.inputs.keys().copied());
         let is_open = !variables.is_empty();
         let depends_on = (self.parameters())
-            .filter(|(_, own)| is_open && ancestors.contains(own) && open.contains(own))
+            .filter(|(_, var)| is_open && ancestors.contains(var) && open.contains(var))
             .map(|(local, _)| local)
             .collect();
 
@@ -63,14 +75,19 @@ impl Analysis {
     }
 }
 
+/// Chooses the label that is shown for each level variable.
 struct Namer<'a> {
     analysis: &'a Analysis,
     lattice: &'a Lattice,
+    /// The labels of the variables that callers choose.
     inputs: FxHashMap<Var, Label>,
     /// The effects in the scheme of the binding.
     effects: Vec<(Var, Label)>,
+    /// The labels of the joins that have one, starting with the outputs of the scheme.
     joins: FxHashMap<Sources, Label>,
+    /// How many variables the labels use so far.
     variables: usize,
+    /// What flows into the fresh variables for joins, as in `l <= n`.
     conditions: Vec<String>,
 }
 
@@ -86,13 +103,16 @@ impl<'a> Namer<'a> {
             conditions: Vec::new(),
         };
         let mut outputs = Vec::new();
-        if let Some(own) = analysis.bindings[binding].own.map(|own| &analysis.generalised[own]) {
-            let labelled = own.scheme.labelled(lattice, &[]);
+        if let Some(generalised) =
+            analysis.bindings[binding].own.map(|id| &analysis.generalised[id])
+        {
+            let labelled = generalised.scheme.labelled(lattice, &[]);
             namer.variables = labelled.variables;
-            for (index, (&var, label)) in own.ports.iter().zip(labelled.labels).enumerate() {
+            for (index, (&var, label)) in generalised.ports.iter().zip(labelled.labels).enumerate()
+            {
                 let given = analysis.given.get(&var).copied().map(Label::Level);
-                match own.scheme.summary.ports[index].polarity {
-                    _ if own.scheme.slots[index] == Slot::Effect => {
+                match generalised.scheme.summary.ports[index].polarity {
+                    _ if generalised.scheme.slots[index] == Slot::Effect => {
                         namer.effects.push((var, label))
                     }
                     Polarity::Input => {
@@ -134,6 +154,7 @@ impl<'a> Namer<'a> {
         }
         variables.sort_unstable();
         variables.dedup();
+        // No caller can raise the top level.
         if level == self.lattice.top() {
             variables.clear();
         }
@@ -142,7 +163,8 @@ impl<'a> Namer<'a> {
 
     fn label(&mut self, var: Var) -> Label {
         let sources = self.sources(var);
-        match (sources.0, &sources.1[..]) {
+        let (least, variables) = &sources;
+        match (*least, &variables[..]) {
             (level, []) => return Label::Level(level),
             (Level::BOTTOM, &[only]) => return Label::Variable(only),
             _ => {}
@@ -151,8 +173,8 @@ impl<'a> Namer<'a> {
             return known;
         }
         let join = self.fresh();
-        let level = (sources.0 != Level::BOTTOM).then_some(Label::Level(sources.0));
-        for below in level.into_iter().chain(sources.1.iter().map(|&n| Label::Variable(n))) {
+        let level = (*least != Level::BOTTOM).then_some(Label::Level(*least));
+        for below in level.into_iter().chain(variables.iter().map(|&n| Label::Variable(n))) {
             let [below, join] = [below, join].map(|label| label_text(label, self.lattice));
             self.conditions.push(format!("{below} <= {join}"));
         }
@@ -160,7 +182,9 @@ impl<'a> Namer<'a> {
         join
     }
 
-    /// What matters of an effect is how high the context may be, not how high it is.
+    /// The label of an effect shows how high the program-counter level of a call may be, so it
+    /// comes from the upper limits: a constant, or else an effect of the scheme that `var` flows
+    /// to.
     fn effect(&self, var: Var) -> Label {
         let upper = self.analysis.ranges.upper(var);
         let limits = self.analysis.graph.descendants([var]);

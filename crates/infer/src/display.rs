@@ -1,4 +1,14 @@
 //! Prints schemes in the syntax of signatures, and plain types for messages.
+//!
+//! A scheme has no level variables, only bounds and flows between its ports. To print one, this
+//! module gives each port a *label*, which is a level or a variable, and leaves out the labels that
+//! say nothing. `Printer` then lays out the type.
+//!
+//! ```text
+//! succ x = x + 1   -- the parameter flows to the result, so both get one label: Int^l -> Int^l
+//! ```
+//!
+//! A scheme that is printed with its levels is a valid signature with the same meaning.
 
 use sfun_hir::{BUILT_IN_TYPES, BaseType, Body, DataId, Db, Name};
 use sfun_lattice::{Label, Lattice, Level, Naming, Polarity};
@@ -28,6 +38,7 @@ impl<'a> TypeNames<'a> {
     }
 }
 
+/// The variable name with this number: each of the `letters`, then each with a 1, and so on.
 fn letter(letters: &str, number: usize) -> String {
     let letter = &letters[number % letters.len()..][..1];
     match number / letters.len() {
@@ -47,21 +58,23 @@ pub fn level_variable(number: usize) -> String {
 /// The level of each port of a scheme as it is printed, and the constraints between them.
 pub(crate) struct Labelled {
     pub(crate) labels: Vec<Label>,
+    /// Pairs of a lower and an upper label.
     constraints: Vec<(Label, Label)>,
+    /// The labels that are shown as `Mutable`.
     mutable: Vec<Label>,
     /// How many variables the labels use.
     pub(crate) variables: usize,
 }
 
 impl Scheme {
-    /// Valid source. Above the definition that it came from, or alone as an assumption, it means
-    /// what the scheme means.
+    /// The scheme as a signature. Above the definition that it came from, or alone as an
+    /// assumption, the text means what the scheme means.
     pub fn display(&self, lattice: &Lattice, names: &TypeNames<'_>) -> String {
         self.display_keeping(lattice, names, &[])
     }
 
-    /// For the scheme of a top-level name. An input that takes any level is mostly shown with a
-    /// variable, but keeps the top level if its signature names that.
+    /// Like `display`, for the top-level name `binding`. An input that takes any level is normally
+    /// shown with a variable, but keeps the top level where the signature names it.
     pub fn display_for(
         &self,
         body: &Body,
@@ -69,12 +82,16 @@ impl Scheme {
         lattice: &Lattice,
         names: &TypeNames<'_>,
     ) -> String {
-        let signature = body.bindings[binding].signature.as_ref().filter(|it| !it.is_malformed);
-        let places = signature.into_iter().flat_map(|it| written_places(body, it.ty, &self.slots));
-        let names_level = Vec::from_iter(places.map(|it| it == Says::Level));
+        let signature =
+            body.bindings[binding].signature.as_ref().filter(|signature| !signature.is_malformed);
+        let places = signature
+            .into_iter()
+            .flat_map(|signature| written_places(body, signature.ty, &self.slots));
+        let names_level = Vec::from_iter(places.map(|says| says == Says::Level));
         self.display_keeping(lattice, names, &names_level)
     }
 
+    /// `keeps_top` marks the ports that show the top level instead of a variable if unconstrained.
     fn display_keeping(
         &self,
         lattice: &Lattice,
@@ -97,12 +114,14 @@ impl Scheme {
         }
         conditions.extend(constraints.iter().map(|&(a, b)| format!("{} <= {}", text(a), text(b))));
         let mut polarities: Vec<_> = self.summary.ports.iter().map(|port| port.polarity).collect();
+        // An invariant slot counts as an input, so that its level is shown even if it is the
+        // bottom.
         self.intakes().for_each(|(_, output)| polarities[output] = Polarity::Input);
         let polarities = polarities.into_iter();
         qualified(&conditions, &annotated(&self.slots, &labels, polarities, lattice, names, true))
     }
 
-    /// Names for the types in it that tell them apart.
+    /// Names that tell the declared types in this scheme apart.
     pub fn distinct_names<'db>(&self, db: &'db dyn Db) -> TypeNames<'db> {
         distinct_names(db, self.slots.iter())
     }
@@ -118,8 +137,10 @@ impl Scheme {
         plain(&self.slots, &[], names)
     }
 
-    /// Numbers the variables as they appear, and gives one to each input that takes anything.
+    /// Labels each port. Variables are numbered as they appear, and an input that takes any level
+    /// gets a fresh one, unless it is an effect, in a top-level `var`, or marked in `keeps_top`.
     pub(crate) fn labelled(&self, lattice: &Lattice, keeps_top: &[bool]) -> Labelled {
+        // The two halves of an invariant slot are printed as one, so they need the same label.
         let tied: Vec<_> = self.intakes().collect();
         let Naming { mut labels, constraints, mutable } = Naming::of(&self.summary, &tied, lattice);
         tied.iter().for_each(|&(input, output)| labels[input] = labels[output]);
@@ -162,12 +183,14 @@ pub(crate) fn label_text(label: Label, lattice: &Lattice) -> String {
     }
 }
 
+/// Puts the conditions, if there are any, before the type: `l <= m => ty`.
 pub(crate) fn qualified(conditions: &[String], ty: &str) -> String {
     if conditions.is_empty() { ty.to_owned() } else { format!("{} => {ty}", conditions.join(", ")) }
 }
 
-/// Leaves out the levels that say nothing: the top on an arrow, and the bottom on a result that
-/// only holds other values. Unless it `is_exact`, an inferred split is simplified.
+/// Prints a type with a label for each slot. Leaves out the levels that say nothing: the top on an
+/// arrow, and the bottom on a result that only holds other values. Without `is_exact`, an inferred
+/// split is simplified.
 pub(crate) fn annotated(
     slots: &[Slot],
     labels: &[Label],
@@ -193,17 +216,19 @@ pub(crate) fn annotated(
         (!is_silent).then(|| label_text(label, lattice))
     });
     let mut shown = Vec::from_iter(shown);
+    // The levels of all parts of a split are shown together, as the level of its first part.
     for (index, slot) in slots.iter().enumerate() {
         let &Slot::Split(split, count) = slot else { continue };
         let others =
             (index + 1 + Slot::type_length(&slots[index + 1..])..).take(usize::from(count) - 1);
         let levels = Vec::from_iter(
-            [index + 1].into_iter().chain(others).map(|it| label_text(labels[it], lattice)),
+            [index + 1].into_iter().chain(others).map(|slot| label_text(labels[slot], lattice)),
         );
         let levels = Vec::from_iter(levels.iter().map(String::as_str));
         shown[index + 1] =
             Some(split.display(names.db, &levels, lattice.name(Level::BOTTOM), is_exact));
     }
+    // Captured type variables get the letters after those of the quantified ones.
     let quantified = slots.iter().filter_map(|slot| match slot {
         Slot::Variable(number) => Some(*number as usize + 1),
         _ => None,
@@ -218,9 +243,11 @@ pub(crate) fn annotated(
     Printer::print(slots, &shown, &name, names.db)
 }
 
-/// The start of a type. `unknowns` keeps their numbers alike across several types.
+/// The slots of `ty`, cut short if it is large. `unknowns` numbers the type variables, so that
+/// several types in one message agree.
 pub(crate) fn plain_slots(types: &mut Types, ty: Ty, unknowns: &mut Vec<Ty>) -> Vec<Slot> {
     let mut slots = Vec::new();
+    // `None` stands for the effect between a function's parameter and its result.
     let mut pending = vec![Some(ty)];
     while let Some(next) = pending.pop().filter(|_| slots.len() < MAX_PLAIN_SLOTS) {
         let Some(ty) = next else {
@@ -269,16 +296,16 @@ pub fn distinct_names<'a, 'db>(
     db: &'db dyn Db,
     slots: impl Iterator<Item = &'a Slot>,
 ) -> TypeNames<'db> {
-    let mut all = Vec::new();
+    let mut mentioned = Vec::new();
     for slot in slots {
         if let &Slot::Data(data, _) = slot {
-            number(&mut all, data);
+            number(&mut mentioned, data);
         }
     }
     TypeNames::new(db, move |data| {
         let name = |data: DataId| &data_type(db, data).name;
         let module = |data: DataId| data.item(db).file(db).module(db);
-        let namesakes = || all.iter().copied().filter(|&other| name(other) == name(data));
+        let namesakes = || mentioned.iter().copied().filter(|&other| name(other) == name(data));
         let earlier = namesakes().take_while(|&other| other != data);
         let primes = "'".repeat(earlier.filter(|&other| module(other) == module(data)).count());
         let is_built_in = BUILT_IN_TYPES.contains(&name(data).as_str());

@@ -4,9 +4,10 @@ use sfun_hir::{BinaryOp, DataId, ExprId, FieldId, LevelId, LocalId, Name, Patter
 use sfun_hir::{TypeId, UnaryOp};
 use sfun_lattice::Level;
 
-/// Types in these are already printed, and show no levels.
+/// An error other than a leak. The types in it are already printed, and show no levels.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum TypeError {
+    /// The plain type of `at` is not the expected one.
     Mismatch {
         at: Site,
         expected: String,
@@ -21,7 +22,7 @@ pub enum TypeError {
     HoldsFunction {
         at: Site,
     },
-    /// `call` gives its function more than `accepted` arguments, after which it is a `found`.
+    /// `call` has too many arguments: after `accepted` of them, the result has the type `found`.
     NotAFunction {
         call: ExprId,
         accepted: usize,
@@ -33,12 +34,13 @@ pub enum TypeError {
         declared: String,
         found: String,
     },
+    /// A constructor in a pattern has the wrong number of arguments.
     PatternArguments {
         at: PatternId,
         expected: usize,
         given: usize,
     },
-    /// `record` lacks the field. Without one, all records in sight do.
+    /// `record` has no such field. If `record` is `None`, no record in scope has it.
     UnknownField {
         at: FieldId,
         record: Option<DataId>,
@@ -51,7 +53,7 @@ pub enum TypeError {
         record: DataId,
         left_out: Vec<Name>,
     },
-    /// A level in a field is not written, where it cannot be that of the value that holds it.
+    /// A type in a field has no written level, and cannot take that of the value that holds it.
     LevelLeftOut {
         at: TypeId,
     },
@@ -59,7 +61,7 @@ pub enum TypeError {
     NotAssignable {
         at: ExprId,
     },
-    /// State of the top-level `name`, whose type is `found`, has a type variable in it.
+    /// The top-level `name`, whose type is `found`, holds state with a type variable in its type.
     PolymorphicState {
         name: LocalId,
         found: String,
@@ -71,18 +73,20 @@ pub enum TypeError {
     Unsatisfiable {
         name: LocalId,
     },
-    /// The name of a member is used in a way that does not suit it.
+    /// A field or a method of a class is misused.
     Member {
         at: Site,
         mistake: Misuse,
     },
-    /// An object of the class `from` cannot be a `to`; or it can, but its type lacks levels of that.
+    /// An object of the class `from` cannot be a `to`. With `lacks_levels` it can, but `to` has
+    /// level parameters that `from` lacks.
     Cast {
         at: ExprId,
         from: String,
         to: DataId,
         lacks_levels: bool,
     },
+    /// A type is too large, or inference has used up its budget.
     TooComplex,
     /// The arithmetic of a claim, an index or a split takes too many steps.
     TooHardToProve {
@@ -90,29 +94,35 @@ pub enum TypeError {
     },
 }
 
+/// How a field or a method of a class is misused.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Misuse {
-    /// Nothing before it says which class the receiver has.
+    /// Nothing before the member says which class the receiver has.
     UnknownReceiver,
     /// A method that takes so many arguments is given fewer.
     TooFewArguments(usize),
-    /// This class, which it extends, has a field or a method of that name that it cannot replace.
+    /// This ancestor has a field or a method of the same name, which the member cannot replace.
     Inherited(DataId),
-    /// It does not have the plain type of the method that it replaces, or of its first signature.
+    /// The method does not have the plain type of the one that it replaces, or of its own first
+    /// signature.
     OtherType { expected: String, found: String },
 }
 
-/// An override asks or reveals more than the method that it replaces.
+/// An override violation: an override asks or reveals more than the method that it replaces.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Overreach {
     pub binding: usize,
+    /// The class and the binding of the replaced method.
     pub replaced: (DataId, usize),
-    /// Ports of its scheme: what it limits, what it raises, or both ends of a flow.
+    /// Ports of the override's scheme. An input alone is limited too much, an output alone is too
+    /// high, and both together are a flow that is not allowed.
     pub input: Option<usize>,
     pub output: Option<usize>,
-    /// The other method has that flow too, but not through state that a call makes.
+    /// The replaced method has that flow too, but not through state that a call makes.
     pub is_stored: bool,
+    /// The level that the override lets through.
     pub from: Level,
+    /// The level that `from` would have to fit in.
     pub to: Level,
 }
 
@@ -144,10 +154,11 @@ pub enum Expectation {
     Result,
 }
 
-/// A definition asks more of its callers, or passes more on, than its signature says.
+/// A signature violation: a definition asks more of its callers, or passes more on, than its
+/// signature says.
 ///
-/// Ports are those of the scheme of the definition itself. A result that is simply too high is no
-/// breach but a failed [`Rule::Promise`](crate::Rule::Promise).
+/// Ports are those of the scheme of the definition itself. A result that is simply too high is
+/// reported as a leak instead, at a constraint of the rule `Promise`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Breach {
     pub binding: usize,
@@ -164,7 +175,7 @@ pub enum BreachKind {
     /// The input reaches an output that the signature keeps apart from it.
     Flow { output: usize },
     /// The definition keeps the input in state, where a later call can get at it, and the signature
-    /// has no `Mutable` for it. For a type variable, the input is where that first stands.
+    /// has no `Mutable` for it. For a type variable, the input is the variable's first slot.
     Stores { output: Option<usize> },
     /// The definition limits the input more than the signature does.
     Limit,

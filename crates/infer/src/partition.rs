@@ -1,4 +1,12 @@
-//! How a split array divides its cells. Each part has a level like any other place in a type.
+//! How a split array divides its cells into parts. Each part has a level, like any other place in a
+//! type.
+//!
+//! ```text
+//! Array Int^(i => if i < 4 then Low else High)   -- two parts: the indices below 4, and the rest
+//! ```
+//!
+//! The parts are disjoint sets that cover the integers. A partition is interned without its levels,
+//! so that a slot can hold it as a small id.
 
 use std::ops::Range;
 
@@ -9,16 +17,16 @@ use sfun_presburger::IntSet;
 
 use crate::inference::Outcome;
 
-/// Each has two slots in a scheme.
+/// The most parts that an inferred split may have. Each part takes two slots in a scheme.
 const MAX_PARTS: usize = 1_000;
 
-/// Schemes hold these by their numbers, so none is ever collected.
+/// Schemes hold partitions by their ids, so salsa must never collect one.
 #[salsa::interned(revisions = usize::MAX)]
 struct Partition<'db> {
-    /// Each integer is in one. Some may be empty.
+    /// Each integer is in exactly one part. Some parts may be empty.
     #[returns(deref)]
     parts: Vec<IntSet>,
-    /// For one that is inferred, the cells that exist as far as is known. Hover ignores the others.
+    /// For an inferred split, the indices that may exist. A hover ignores the others.
     #[returns(clone)]
     cells: Option<Range<i128>>,
 }
@@ -27,7 +35,7 @@ struct Partition<'db> {
 pub struct SplitId(salsa::Id);
 
 impl SplitId {
-    /// `(i => _)` has one part here.
+    /// The partition that a written split states. `(i => _)` has a single part here.
     pub(crate) fn written(
         db: &dyn Db,
         body: &Body,
@@ -43,12 +51,12 @@ impl SplitId {
         ))
     }
 
-    /// Stands in for one that is too hard, which is an error.
+    /// A placeholder with empty parts, for a split that has been reported as too hard to compute.
     pub(crate) fn without_cells(db: &dyn Db, parts: usize) -> SplitId {
         SplitId(Partition::new(db, vec![IntSet::nothing(); parts], None).as_id())
     }
 
-    /// The coarsest in which each part is inside or outside each of the `sets`.
+    /// The coarsest partition in which each part is wholly inside or outside each of the `sets`.
     pub(crate) fn separating(
         db: &dyn Db,
         sets: &[IntSet],
@@ -65,9 +73,10 @@ impl SplitId {
                 parts.extend(
                     [part.intersection(set, budget)?, part.without(set, budget)?]
                         .into_iter()
-                        .filter(|it| !it.is_empty()),
+                        .filter(|piece| !piece.is_empty()),
                 );
             }
+            // Too many parts count as running out of budget.
             budget.spend(if parts.len() > MAX_PARTS { usize::MAX } else { 0 })?;
         }
         Ok(SplitId(Partition::new(db, parts, Some(cells)).as_id()))
@@ -77,8 +86,9 @@ impl SplitId {
         Partition::from_id(self.0).parts(db)
     }
 
-    /// As `(i => if i < 4 then Low else High)`, with a level for each part. Unless it `is_exact`,
-    /// that may be wrong for cells that do not exist.
+    /// The split as `(i => if i < 4 then Low else High)`, given a level for each part. Without
+    /// `is_exact`, the conditions may be simplified in ways that are wrong for cells that do not
+    /// exist.
     pub(crate) fn display(
         self,
         db: &dyn Db,
@@ -87,27 +97,29 @@ impl SplitId {
         is_exact: bool,
     ) -> String {
         let cells = Partition::from_id(self.0).cells(db).filter(|_| !is_exact);
-        let (mut groups, mut budget): (Vec<(&str, IntSet)>, _) =
-            (Vec::new(), Budget::new(usize::MAX));
+        // Parts that have the same level are shown as one.
+        let mut groups: Vec<(&str, IntSet)> = Vec::new();
+        let mut budget = Budget::new(usize::MAX);
         for (&level, part) in levels.iter().zip(self.parts(db)) {
-            let known = groups.iter_mut().find(|it| it.0 == level);
+            let known = groups.iter_mut().find(|(known, _)| *known == level);
             match known.and_then(|group| Some((group.1.union(part, &mut budget).ok()?, group))) {
                 Some((both, group)) => group.1 = both,
                 None => groups.push((level, part.clone())),
             }
         }
         let simple = groups.into_iter().map(|(level, set)| {
-            (level, cells.clone().map_or(set.clone(), |it| set.simplified_within(it)))
+            (level, cells.clone().map_or(set.clone(), |cells| set.simplified_within(cells)))
         });
         let mut cases = Vec::from_iter(
-            simple.filter(|it| !it.1.is_empty()).map(|(level, set)| (level, set.condition())),
+            simple.filter(|(_, set)| !set.is_empty()).map(|(level, set)| (level, set.condition())),
         );
-        // The last needs no condition. If the author has not chosen it, it is the public one.
+        // The last case needs no condition. A written split keeps the author's order. An inferred
+        // one ends with the bottom level, or else with the longest condition.
         let is_inferred = Partition::from_id(self.0).cells(db).is_some();
         cases.sort_by_key(|(level, condition)| {
             is_inferred.then_some((*level == bottom, condition.len()))
         });
-        let otherwise = cases.pop().map_or(bottom, |it| it.0);
+        let otherwise = cases.pop().map_or(bottom, |(level, _)| level);
         let cases = String::from_iter(
             cases.iter().map(|(level, condition)| format!("if {condition} then {level} else ")),
         );

@@ -1,13 +1,25 @@
 //! Writes a type, given as slots, in the syntax of signatures.
+//!
+//! The slots are in prefix order, so one recursive descent reads each once, and decides only where
+//! brackets go.
+//!
+//! ```text
+//! Function, List, Int, Effect, Bool   is   List Int -> Bool
+//! ```
+//!
+//! The slots may stop before the type ends. A missing part is written as `…`.
 
 use sfun_hir::Db;
 
 use crate::Slot;
 
+/// Where a type stands, which decides whether it needs brackets.
 #[derive(Clone, Copy, PartialEq)]
 enum Position {
     Free,
+    /// To the left of an arrow.
     Parameter,
+    /// After the name of a type, as in `List a`.
     Argument,
 }
 
@@ -16,12 +28,14 @@ pub(crate) struct Printer<'a> {
     levels: &'a [Option<String>],
     name: &'a dyn Fn(Slot) -> String,
     db: &'a dyn Db,
+    /// The index of the next slot to read.
     next: usize,
     out: String,
 }
 
 impl<'a> Printer<'a> {
-    /// `levels` are those to show, and `name` names a variable or a declared type.
+    /// `levels` has the text, if any, to show as the level of each slot. `name` spells a type
+    /// variable or a declared type.
     pub(crate) fn print(
         slots: &'a [Slot],
         levels: &'a [Option<String>],
@@ -43,7 +57,7 @@ impl<'a> Printer<'a> {
         self.with_level(position, None);
     }
 
-    /// `otherwise` is shown if it has no level of its own.
+    /// Writes the next type. `otherwise` is shown as its level if `levels` has none for it.
     fn with_level(&mut self, position: Position, otherwise: Option<&'a str>) {
         let (Some(slot), level) = self.advance() else { return self.out.push('…') };
         let level = level.or(otherwise);
@@ -59,14 +73,16 @@ impl<'a> Printer<'a> {
             Slot::Function => level.is_some() || position != Position::Free,
             _ => false,
         };
-        self.out.extend(is_bracketed.then_some('('));
+        if is_bracketed {
+            self.out.push('(');
+        }
         match slot {
             Slot::Base(base) => self.out.push_str(base.name()),
             Slot::List | Slot::Array => {
                 self.out.push_str(if slot == Slot::List { "List " } else { "Array " });
                 self.ty(Position::Argument);
             }
-            // The whole split is the level of its first part.
+            // The whole split is shown as the level of its first part, so the others are skipped.
             Slot::Split(_, parts) => {
                 self.out.push_str("Array ");
                 self.with_level(Position::Argument, Some("(i => …)"));
@@ -88,20 +104,26 @@ impl<'a> Printer<'a> {
             Slot::Data(data, arguments) if data.is_class(self.db) => {
                 self.out.push_str(&(self.name)(slot));
                 let levels = Vec::from_iter((0..arguments).filter_map(|_| self.advance().1));
-                self.out.extend((!levels.is_empty()).then(|| format!("<{}>", levels.join(", "))));
+                if !levels.is_empty() {
+                    self.out.push_str(&format!("<{}>", levels.join(", ")));
+                }
             }
             Slot::Data(_, arguments) => {
                 self.out.push_str(&(self.name)(slot));
-                for _ in
-                    0..usize::from(arguments).min((self.slots.len() + 1).saturating_sub(self.next))
-                {
+                // If the slots are cut short, one `…` stands for all the missing arguments.
+                let available = (self.slots.len() + 1).saturating_sub(self.next);
+                for _ in 0..usize::from(arguments).min(available) {
                     self.out.push(' ');
                     self.ty(Position::Argument);
                 }
             }
             _ => self.out.push_str(&(self.name)(slot)),
         }
-        self.out.extend(is_bracketed.then_some(')'));
-        self.out.extend(level.into_iter().flat_map(|level| ["^", level]));
+        if is_bracketed {
+            self.out.push(')');
+        }
+        if let Some(level) = level {
+            self.out.extend(["^", level]);
+        }
     }
 }

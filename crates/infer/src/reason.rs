@@ -1,9 +1,15 @@
-//! Why each constraint exists.
+//! Why each constraint exists. Every edge of the graph carries a `Reason`, and the explanation of a
+//! leak is made from the reasons along its path.
+//!
+//! ```text
+//! print (pin + 1)   -- `pin` reaches the sum by `Operand`, and the call by `Argument`
+//! ```
 
 use sfun_hir::{ExprId, LocalId, Site};
 
 use crate::{InstanceId, MaskingId, ReachedId, WrittenId};
 
+/// The rule that made a constraint, and the place in the body where it applied.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Reason {
     pub rule: Rule,
@@ -39,9 +45,9 @@ pub enum Rule {
     Condition,
     /// The *last expression* of a block or the *body* of a function, to its result.
     Result,
-    /// A *condition*, to the context of the code that it guards.
+    /// A *condition*, to the program-counter level of the code that it guards.
     Guard,
-    /// The context of a *condition*, to that of the code that it guards.
+    /// The program-counter level at a *condition*, to that of the code that it guards.
     Context,
 
     /// An *argument*, to the parameter that takes it.
@@ -50,9 +56,9 @@ pub enum Rule {
     Return,
     /// The level of the function that takes an *argument*, to the result of the call.
     FunctionLevel,
-    /// The context in which a function is given an *argument*, to what it writes.
+    /// The program-counter level at which a function is given an *argument*, to its effect.
     CallContext,
-    /// The level of the function that takes an *argument*, to what it writes.
+    /// The level of the function that takes an *argument*, to its effect.
     WriterLevel,
     /// Between the levels inside the type of an *expression* and those of the type expected.
     Unified(Passage),
@@ -70,9 +76,9 @@ pub enum Rule {
     PairLevel,
     /// Any other flow through a *built-in function*.
     Builtin,
-    /// What *`print`* is given, to the bottom level.
+    /// The argument of *`print`*, to the bottom level.
     PrintLimit,
-    /// The context of *`print`*, to the bottom level.
+    /// The program-counter level at *`print`*, to the bottom level.
     PrintEffect,
 
     /// The level of what a *pattern* may fail to match, to the tests of its arm.
@@ -99,7 +105,7 @@ pub enum Rule {
     Initial,
     /// A *value*, to the place that it is assigned to. The next three have that site too.
     Assigned,
-    /// The context of an assignment, to its place.
+    /// The program-counter level at an assignment, to the place that is assigned.
     WriteContext,
     /// The index of an assignment, to its place.
     WriteIndex,
@@ -122,7 +128,7 @@ pub enum Rule {
     /// What the type after the name of a local says. The site is a part of that type.
     Annotated(LocalId),
 
-    /// The context of a *`new`*, to what the first values of its fields write.
+    /// The program-counter level at a *`new`*, to what the initial values of its fields write.
     Creation,
     /// The level of an object, to a *method of it*.
     Receiver,

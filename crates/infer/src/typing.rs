@@ -1,4 +1,13 @@
-//! What the data-flow analyses of levels take from inference.
+//! Extracts what the data-flow analyses of levels take from inference.
+//!
+//! Those analyses follow variables through commands and know no types. They get the level of each
+//! expression, and what each called function does with its arguments, as plain data.
+//!
+//! ```text
+//! total := max total pin   -- the level of `pin`, and that both arguments go to the result
+//! ```
+//!
+//! Nothing is solved here: every level is read from the ranges that inference found.
 
 use la_arena::ArenaMap;
 use sfun_dataflow::{Arrow, Goes, Input, Typing};
@@ -7,38 +16,49 @@ use sfun_lattice::{Lattice, Level, Var};
 
 use crate::{Export, Rule, Scheme, Slot, item_analysis, item_exports};
 
+/// The levels and arrows of `item`, for the data-flow analyses.
 pub fn typing<'db>(db: &'db dyn Db, item: Item<'db>) -> Typing {
-    let (resolved, analysis, lattice) =
-        (item_body(db, item), item_analysis(db, item), &*file_lattice(db, item.file(db)).order);
-    let (body, graph, ranges, mut typing) =
-        (&*resolved.body, &analysis.graph, &analysis.ranges, Typing::default());
+    let resolved = item_body(db, item);
+    let analysis = item_analysis(db, item);
+    let lattice = &*file_lattice(db, item.file(db)).order;
+    let body = &*resolved.body;
+    let graph = &analysis.graph;
+    let ranges = &analysis.ranges;
+    let mut typing = Typing::default();
     let within_limit = |level: Level, var: Var| lattice.meet(level, ranges.upper(var));
     for (id, var) in analysis.levels() {
-        typing.exprs.insert(id, ranges.lower(var));
-        typing.excessive.extend(
-            Some((id, within_limit(ranges.lower(var), var))).filter(|it| it.1 != ranges.lower(var)),
-        );
+        let least = ranges.lower(var);
+        typing.exprs.insert(id, least);
+        // The two differ only where the expression is on the way of a leak.
+        let allowed = within_limit(least, var);
+        if allowed != least {
+            typing.excessive.insert(id, allowed);
+        }
         if let (Expr::Assign { target, .. }, Some(place)) =
             (&body.exprs[id], analysis.level_written_by(id))
         {
             typing.writes.extend(
-                analysis.level_of(*target).map(|it| (id, within_limit(ranges.lower(it), place))),
+                analysis
+                    .level_of(*target)
+                    .map(|target| (id, within_limit(ranges.lower(target), place))),
             );
         }
     }
     for (name, value) in
         body.locals.iter().filter_map(|(name, _)| Some((name, analysis.value_at(name.into())?)))
     {
+        // A local with a type annotation has the level that is written there.
         let mut stated = graph
             .outgoing(value.level)
-            .map(|it| &graph[it])
-            .filter(|it| it.reason.rule == Rule::Annotated(name));
-        typing
-            .locals
-            .insert(name, stated.find_map(|it| it.to.level()).unwrap_or(ranges.lower(value.level)));
+            .map(|edge| &graph[edge])
+            .filter(|edge| edge.reason.rule == Rule::Annotated(name));
+        typing.locals.insert(
+            name,
+            stated.find_map(|edge| edge.to.level()).unwrap_or(ranges.lower(value.level)),
+        );
     }
     let mut tested = ArenaMap::new();
-    for edge in graph.whole().edges().map(|it| &graph[it]) {
+    for edge in graph.whole().edges().map(|edge| &graph[edge]) {
         match (edge.reason.rule, edge.reason.site, edge.to.var()) {
             (Rule::Tested, Site::Pattern(pattern), _) => {
                 _ = tested.insert(pattern, ranges.lower(edge.from))
@@ -50,7 +70,7 @@ pub fn typing<'db>(db: &'db dyn Db, item: Item<'db>) -> Typing {
         }
     }
     let globals: Vec<&Export> =
-        resolved.uses.iter().map(|it| &item_exports(db, it.item)[it.binding]).collect();
+        resolved.uses.iter().map(|used| &item_exports(db, used.item)[used.binding]).collect();
     let schemes = analysis.instances.values().filter_map(|instance| match instance.used {
         Some((Site::Expr(name), _)) if instance.method.is_none() => {
             Some((name, analysis.scheme_of(instance, &globals)?))
@@ -61,7 +81,8 @@ pub fn typing<'db>(db: &'db dyn Db, item: Item<'db>) -> Typing {
     for expr in body.exprs.values() {
         match expr {
             Expr::Match { arms, .. } => typing.tests.extend(
-                arms.iter().map(|it| (it.pattern, all_tested(body, it.pattern, &tested, lattice))),
+                arms.iter()
+                    .map(|arm| (arm.pattern, tested_level(body, arm.pattern, &tested, lattice))),
             ),
             Expr::Apply { function, arguments } if let Some(scheme) = schemes.get(*function) => {
                 typing.arrows.extend(
@@ -77,21 +98,25 @@ pub fn typing<'db>(db: &'db dyn Db, item: Item<'db>) -> Typing {
     typing
 }
 
-fn all_tested(
+/// The join of the levels that `pattern` and its parts test.
+fn tested_level(
     body: &Body,
     pattern: PatternId,
     tested: &ArenaMap<PatternId, Level>,
     lattice: &Lattice,
 ) -> Level {
-    let mut all = tested.get(pattern).copied().unwrap_or(Level::BOTTOM);
-    body.patterns[pattern]
-        .for_each_part(|part| all = lattice.join(all, all_tested(body, part, tested, lattice)));
-    all
+    let mut level = tested.get(pattern).copied().unwrap_or(Level::BOTTOM);
+    body.patterns[pattern].for_each_part(|part| {
+        level = lattice.join(level, tested_level(body, part, tested, lattice))
+    });
+    level
 }
 
-/// The first `count`, if it has so many.
+/// What a call with `count` arguments does with each argument and with the program-counter level.
+/// `None` if the scheme has fewer arrows.
 fn arrows(scheme: &Scheme, count: usize) -> Option<Vec<Arrow>> {
-    let (mut result, mut ports) = (0, Vec::new());
+    let mut result = 0;
+    let mut ports = Vec::new();
     for _ in 0..count {
         let effect = (scheme.slots[result] == Slot::Function)
             .then(|| result + 1 + Slot::type_length(&scheme.slots[result + 1..]))?;
@@ -100,10 +125,10 @@ fn arrows(scheme: &Scheme, count: usize) -> Option<Vec<Arrow>> {
     }
     let input = |port: usize| {
         let flows = &scheme.summary.flows
-            [scheme.summary.flows.partition_point(|it| (it.0 as usize) < port)..];
-        let outputs = flows.iter().take_while(|it| it.0 as usize == port);
+            [scheme.summary.flows.partition_point(|&(from, _)| (from as usize) < port)..];
+        let outputs = flows.iter().take_while(|&&(from, _)| from as usize == port);
         let goes = outputs
-            .map(|it| if it.1 as usize == result { Goes::ToResult } else { Goes::Elsewhere })
+            .map(|&(_, to)| if to as usize == result { Goes::ToResult } else { Goes::Elsewhere })
             .max();
         let is_stored = scheme.summary.stored.binary_search(&(port as u32, result as u32)).is_ok();
         Input {

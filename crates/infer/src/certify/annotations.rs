@@ -1,4 +1,15 @@
 //! Chooses what a certificate says of each part of a body: only what the verifier cannot compute.
+//!
+//! The verifier computes the type of an expression from those of its parts. It needs help wherever
+//! a type would have to be guessed.
+//!
+//! ```text
+//! orEmpty flag items =            -- the types of the parameters, and the effect
+//!   if flag then items else []    -- the type of the items of `[]`, and nothing for the `if`
+//! ```
+//!
+//! The choices in `Writer::expr` must match what the verifier looks up. A mistake here cannot make
+//! a leak pass, but makes the certificate of a safe program fail.
 
 use rustc_hash::FxHashSet;
 use sfun_certificate::format::{Binding, Call, Declaration, Function, Instance};
@@ -15,30 +26,34 @@ use crate::types::{Annotated, Arrow, Shape, Ty};
 use crate::variance::Variance;
 
 impl Writer<'_, '_> {
-    /// `exported` are the names in the item's own schemes.
+    /// Everything that the certificate says of the body. `exported` has, for each binding of the
+    /// item, the names in the scheme that its users see.
     pub(super) fn all(mut self, exported: &[Names]) -> Outcome<Declaration> {
-        let (solution, body) = (self.solution, self.solution.body);
-        self.claims.inferred_split = solution.analysis.inferred_split.map(|it| self.split(it));
+        let solution = self.solution;
+        let body = self.solution.body;
+        self.claims.inferred_split =
+            solution.analysis.inferred_split.map(|split| self.split(split));
         for (index, binding) in body.bindings.iter().enumerate() {
-            let Some((value, own)) =
+            let Some((value, inferred)) =
                 binding.value.zip(solution.analysis.value_at(binding.name.into()))
             else {
                 continue;
             };
+            // The bindings of a group share one list of quantified variables.
             if self.claims.bindings.is_empty() {
                 self.claims.forall = self.quantified(&solution.item, value);
             }
-            let claims = Binding { ty: self.annotated(own, value)?, ..self.signature(index) };
+            let claims = Binding { ty: self.annotated(inferred, value)?, ..self.signature(index) };
             self.claims.bindings.push(claims);
         }
         for (value, scope) in
-            solution.lets.iter().filter(|it| it.1.atoms.len() + it.1.unknowns.len() > 0)
+            solution.lets.iter().filter(|(_, scope)| scope.atoms.len() + scope.unknowns.len() > 0)
         {
             let quantified = self.quantified(scope, value);
             self.claims.lets.insert(number(value), quantified);
         }
-        let applied = body.exprs.values().filter_map(|it| {
-            if let Expr::Apply { function, .. } = it { Some(*function) } else { None }
+        let applied = body.exprs.values().filter_map(|expr| {
+            if let Expr::Apply { function, .. } = expr { Some(*function) } else { None }
         });
         let applied = FxHashSet::from_iter(applied);
         solution
@@ -51,6 +66,8 @@ impl Writer<'_, '_> {
         Ok(self.claims)
     }
 
+    /// Writes what the variables of a scheme stand for at each use of its name. The bottom level
+    /// and `Unit` are the defaults, and are left out.
     fn instances(&mut self, exported: &[Names]) -> Outcome<()> {
         let bottom = self.join(sfun_lattice::Level::BOTTOM, None);
         for instance in self.solution.analysis.instances.values() {
@@ -70,7 +87,7 @@ impl Writer<'_, '_> {
                 Origin::Method(..) => &instance
                     .method
                     .as_ref()
-                    .map(|it| super::signatures::names(&it.scheme))
+                    .map(|method| super::signatures::names(&method.scheme))
                     .unwrap_or_default(),
                 Origin::Member(binding) => &exported[binding],
                 Origin::Global(index) => {
@@ -79,71 +96,86 @@ impl Writer<'_, '_> {
             };
             let mut chosen = Instance::new();
             for input in &names.inputs {
-                let Some(level) =
-                    Some(self.level(instance.var(input.port), *at)).filter(|it| *it != bottom)
-                else {
+                let level = self.level(instance.var(input.port), *at);
+                if level == bottom {
                     continue;
-                };
+                }
                 chosen.insert(input.name.clone(), level);
-                chosen.extend(
-                    input.stand_in.clone().map(|(name, bound)| (name, self.join(bound, None))),
-                );
+                if let Some((name, bound)) = &input.stand_in {
+                    chosen.insert(name.clone(), self.join(*bound, None));
+                }
             }
             for (name, &ty) in names.types.iter().zip(types) {
-                chosen.extend(Some((name.clone(), self.ty(ty, *at)?)).filter(|it| it.1 != "Unit"));
+                let ty = self.ty(ty, *at)?;
+                if ty != "Unit" {
+                    chosen.insert(name.clone(), ty);
+                }
             }
-            self.claims.instances.extend(Some((number(*at), chosen)).filter(|it| !it.1.is_empty()));
+            if !chosen.is_empty() {
+                self.claims.instances.insert(number(*at), chosen);
+            }
         }
         Ok(())
     }
 
-    /// The first `count` of a function.
+    /// The first `count` arrows of a curried function's type, or as many as it has.
     fn arrows(&mut self, function: Annotated, count: usize) -> Vec<Arrow> {
         let mut next = |value: Annotated| {
             if let Shape::Function(arrow) = self.types.shape(value.ty) { Some(arrow) } else { None }
         };
-        std::iter::successors(next(function), |it| next(it.result)).take(count).collect()
+        std::iter::successors(next(function), |arrow| next(arrow.result)).take(count).collect()
     }
 
+    /// Writes the type, if any, that the verifier needs for the expression `id`. `is_applied` says
+    /// that the expression is the function of a call.
     fn expr(&mut self, id: ExprId, value: Annotated, is_applied: bool) -> Outcome<()> {
-        let result_of =
-            |this: &mut Self| this.arrows(value, usize::MAX).last().map_or(value, |it| it.result);
+        let result_of = |writer: &mut Self| {
+            writer.arrows(value, usize::MAX).last().map_or(value, |arrow| arrow.result)
+        };
         let claimed = match self.solution.body.exprs[id] {
+            // The type of what is built determines the types of the arguments.
             Expr::Builtin(Builtin::Nil | Builtin::Cons | Builtin::Array)
             | Expr::Constructor(..) => Some(result_of(self)),
             Expr::Builtin(builtin) if is_applied && follows_from_argument(builtin) => None,
-            Expr::Builtin(_) => self.arrows(value, 1).pop().map(|it| it.parameter),
+            Expr::Builtin(_) => self.arrows(value, 1).pop().map(|arrow| arrow.parameter),
             Expr::Record { .. } | Expr::Cast { is_test: false, .. } => Some(value),
             Expr::List(ref items) if let Shape::List(item) = self.types.shape(value.ty) => {
-                (items.is_empty() || items.len() > 1 && self.takes_anything(item.ty))
+                (items.is_empty() || items.len() > 1 && self.is_hard_to_join(item.ty))
                     .then_some(item)
             }
+            // In `if enabled audit then a else b` one branch may be ruled out, and then the result
+            // is not the join of both.
             Expr::If { condition, otherwise: Some(_), .. }
                 if self.solution.analysis.decided.contains_idx(condition) =>
             {
                 Some(value)
             }
-            Expr::If { otherwise: Some(_), .. } => self.takes_anything(value.ty).then_some(value),
+            Expr::If { otherwise: Some(_), .. } => self.is_hard_to_join(value.ty).then_some(value),
             Expr::Match { ref arms, .. } => {
                 arms.iter().try_for_each(|arm| self.pattern(arm.pattern, id))?;
-                self.takes_anything(value.ty).then_some(value)
+                self.is_hard_to_join(value.ty).then_some(value)
             }
             Expr::Lambda { own_name, ref parameters, .. } => {
                 return self.function(id, value, own_name.is_some(), parameters);
             }
             Expr::Block { ref statements, .. } => {
-                return statements.iter().try_for_each(|&it| self.statement(it));
+                return statements.iter().try_for_each(|&statement| self.statement(statement));
             }
             _ => None,
         };
-        let claimed = claimed.map(|it| self.annotated(it, id)).transpose()?;
-        self.claims.expressions.extend(claimed.map(|it| (number(id), it)));
+        if let Some(claimed) = claimed {
+            let text = self.annotated(claimed, id)?;
+            self.claims.expressions.insert(number(id), text);
+        }
         Ok(())
     }
 
-    /// Then two such types may have a common one that only a meet of levels, or a cast, would give.
-    fn takes_anything(&mut self, ty: Ty) -> bool {
-        let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+    /// Whether `ty` holds a function, a class, or a declared type with a contravariant parameter.
+    /// The common type of two such values may need a meet of levels or a cast, so the certificate
+    /// states it.
+    fn is_hard_to_join(&mut self, ty: Ty) -> bool {
+        let mut pending = vec![ty];
+        let mut seen = FxHashSet::default();
         while let Some(ty) = pending.pop() {
             match self.types.shape(ty) {
                 Shape::Function(_) => return true,
@@ -154,7 +186,7 @@ impl Writer<'_, '_> {
                     return true;
                 }
                 shape if seen.insert(self.types.root(ty)) => {
-                    pending.extend(self.types.parts(shape).iter().map(|it| it.ty))
+                    pending.extend(self.types.parts(shape).iter().map(|part| part.ty))
                 }
                 _ => {}
             }
@@ -173,14 +205,14 @@ impl Writer<'_, '_> {
         let function = Function {
             parameters: arrows
                 .iter()
-                .map(|it| self.annotated(it.parameter, id))
+                .map(|arrow| self.annotated(arrow.parameter, id))
                 .collect::<Outcome<_>>()?,
-            effect: arrows.last().map(|it| self.level(it.effect, id)).unwrap_or_default(),
-            context: self.solution.contexts.get(id).map(|&it| name(it)),
+            effect: arrows.last().map(|arrow| self.level(arrow.effect, id)).unwrap_or_default(),
+            context: self.solution.contexts.get(id).map(|&atom| name(atom)),
             own: is_recursive.then(|| self.annotated(value, id)).transpose()?,
         };
         self.claims.functions.insert(number(id), function);
-        parameters.iter().try_for_each(|&it| self.pattern(it, id))
+        parameters.iter().try_for_each(|&parameter| self.pattern(parameter, id))
     }
 
     fn statement(&mut self, statement: Statement) -> Outcome<()> {
@@ -188,11 +220,10 @@ impl Writer<'_, '_> {
             Statement::Discard(_) => Ok(()),
             Statement::Var { name, value, .. } => self.local(name, value),
             Statement::Let { pattern, ty, value } => {
-                if let (Some(_), Pattern::Name(_), Some(stated)) = (
-                    ty,
-                    &self.solution.body.patterns[pattern],
-                    self.solution.analysis.value_at(pattern.into()),
-                ) {
+                if ty.is_some()
+                    && let Pattern::Name(_) = self.solution.body.patterns[pattern]
+                    && let Some(stated) = self.solution.analysis.value_at(pattern.into())
+                {
                     let stated = self.annotated(stated, value)?;
                     self.claims.stated.insert(number(value), stated);
                 }
@@ -201,20 +232,24 @@ impl Writer<'_, '_> {
         }
     }
 
+    /// Writes the types of the names in `pattern` that have a type annotation.
     fn pattern(&mut self, pattern: PatternId, at: ExprId) -> Outcome<()> {
-        let (body, mut typed) = (self.solution.body, Vec::new());
-        body.for_each_binder(pattern, &mut |name| typed.extend(body.locals[name].ty.map(|_| name)));
+        let body = self.solution.body;
+        let mut typed = Vec::new();
+        body.for_each_binder(pattern, &mut |name| {
+            if body.locals[name].ty.is_some() {
+                typed.push(name);
+            }
+        });
         typed.into_iter().try_for_each(|name| self.local(name, at))
     }
 
+    /// Writes the type of a local, with the level variables that are in scope at `at`.
     fn local(&mut self, name: LocalId, at: ExprId) -> Outcome<()> {
-        let claimed = self
-            .solution
-            .analysis
-            .value_at(name.into())
-            .map(|it| self.annotated(it, at))
-            .transpose()?;
-        self.claims.locals.extend(claimed.map(|it| (number(name), it)));
+        if let Some(value) = self.solution.analysis.value_at(name.into()) {
+            let text = self.annotated(value, at)?;
+            self.claims.locals.insert(number(name), text);
+        }
         Ok(())
     }
 }

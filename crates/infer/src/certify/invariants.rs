@@ -1,5 +1,15 @@
-//! The levels of the variables before each test of a loop. Inference has them only where a variable
-//! is named, so they are the join of the assignments that reach the loop.
+//! Finds the invariant of each loop: the levels of the variables before each test of its condition.
+//!
+//! Inference has a level for a `var` only where the variable is named, but the verifier needs one
+//! at the head of the loop. A forward data-flow analysis joins the assignments that reach it.
+//!
+//! ```text
+//! var sum = 0 in
+//! while sum < 9 do sum := sum + step done   -- `sum` has the join of its two assignments
+//! ```
+//!
+//! The level of each assignment comes from inference, so this analysis adds no flow of its own. An
+//! invariant lists only the variables that its loop assigns.
 
 use std::collections::BTreeSet;
 
@@ -14,9 +24,10 @@ use super::solution::{Solution, name};
 use super::writer::Writer;
 use crate::inference::Outcome;
 
-/// A constant, and atoms.
+/// A level in a certificate: the join of a constant and of a set of atoms.
 type Join = (Level, BTreeSet<usize>);
 
+/// The analysis that gives each variable the join of the assignments that reach a point.
 struct Assigned<'a> {
     solution: &'a Solution<'a>,
     /// For each value that a flow-sensitive variable is given, the level that it then has.
@@ -41,50 +52,55 @@ impl Analysis for Assigned<'_> {
                     )),
                 );
             }
-            Step::Forget(variables) => variables.iter().for_each(|&it| state.set(it, None)),
+            Step::Forget(variables) => {
+                variables.iter().for_each(|&variable| state.set(variable, None))
+            }
             _ => {}
         }
     }
 
     fn assume(&self, condition: &Condition, outcome: bool, _: u32, state: &mut State<Join>) {
+        // No assignment arrives from a branch that a missing permission rules out.
         if let Condition::Is(value, wanted) = condition
             && self
                 .solution
                 .analysis
                 .decided
                 .get(value.at)
-                .is_some_and(|it| (it == wanted) != outcome)
+                .is_some_and(|decided| (decided == wanted) != outcome)
         {
             *state = State::unreachable();
         }
     }
 
     fn merge(&self, a: Option<&Join>, b: Option<&Join>) -> Option<Join> {
-        a.into_iter()
-            .chain(b)
-            .cloned()
-            .reduce(|a, b| (self.solution.lattice.join(a.0, b.0), &a.1 | &b.1))
+        a.into_iter().chain(b).cloned().reduce(|(level, atoms), (other_level, other_atoms)| {
+            (self.solution.lattice.join(level, other_level), &atoms | &other_atoms)
+        })
     }
 }
 
+/// Maps each value that is given to a flow-sensitive variable to the variable's level afterwards.
 fn versions(
     body: &Body,
     analysis: &crate::Analysis,
     program: &Program<'_>,
 ) -> ArenaMap<ExprId, Var> {
-    let is_followed = |name: sfun_hir::LocalId| {
+    let is_flow_sensitive = |name: sfun_hir::LocalId| {
         body.locals[name].kind == LocalKind::Variable && !program.with_one_level.contains(&name)
     };
-    let mut found = ArenaMap::new();
+    let mut versions = ArenaMap::new();
     for (id, expr) in body.exprs.iter() {
         match *expr {
-            Expr::Assign { target, value } if matches!(body.exprs[target], Expr::Local(name) if is_followed(name)) =>
+            Expr::Assign { target, value }
+                if let Expr::Local(name) = body.exprs[target]
+                    && is_flow_sensitive(name) =>
             {
-                found.extend(analysis.level_written_by(id).map(|it| (value, it)));
+                versions.extend(analysis.level_written_by(id).map(|level| (value, level)));
             }
             Expr::Block { ref statements, .. } => {
-                found.extend(statements.iter().filter_map(|statement| match *statement {
-                    Statement::Var { name, value, .. } if is_followed(name) => {
+                versions.extend(statements.iter().filter_map(|statement| match *statement {
+                    Statement::Var { name, value, .. } if is_flow_sensitive(name) => {
                         Some((value, analysis.value_at(name.into())?.level))
                     }
                     _ => None,
@@ -93,16 +109,20 @@ fn versions(
             _ => {}
         }
     }
-    found
+    versions
 }
 
 impl Writer<'_, '_> {
+    /// Writes the invariant of each loop that inference has typed.
     pub(super) fn invariants(&mut self) -> Outcome<()> {
-        let (solution, body) = (self.solution, self.solution.body);
-        let loops = body.exprs.iter().filter_map(|(id, it)| {
-            if let Expr::While { condition, .. } = it { Some((id, *condition)) } else { None }
+        let solution = self.solution;
+        let body = self.solution.body;
+        let loops = body.exprs.iter().filter_map(|(id, expr)| {
+            if let Expr::While { condition, .. } = expr { Some((id, *condition)) } else { None }
         });
-        let loops = Vec::from_iter(loops.filter(|it| solution.analysis.level_of(it.1).is_some()));
+        let loops = Vec::from_iter(
+            loops.filter(|&(_, condition)| solution.analysis.level_of(condition).is_some()),
+        );
         if loops.is_empty() {
             return Ok(());
         }
@@ -112,11 +132,12 @@ impl Writer<'_, '_> {
         program
             .functions
             .iter()
-            .try_for_each(|it| driver.run(it, &mut |_, _, _| {}))
+            .try_for_each(|function| driver.run(function, &mut |_, _, _| {}))
             .map_err(|_| Exhausted)?;
         for (id, condition) in loops {
+            // Expressions are numbered after their parts, so those of a loop are consecutive.
             let inside = (number(body.first_part(id))..number(id))
-                .map(|it| &body.exprs[ExprId::from_raw(RawIdx::from(it))]);
+                .map(|index| &body.exprs[ExprId::from_raw(RawIdx::from(index))]);
             let targets = inside.filter_map(|expr| match *expr {
                 Expr::Assign { target, .. } if let Expr::Local(name) = body.exprs[target] => {
                     Some(name)
@@ -133,7 +154,7 @@ impl Writer<'_, '_> {
             let condition = solution
                 .analysis
                 .level_of(condition)
-                .map(|it| self.level(it, id))
+                .map(|var| self.level(var, id))
                 .unwrap_or_default();
             let claims = Loop { condition, variables: variables.collect() };
             self.claims.loops.insert(number(id), claims);

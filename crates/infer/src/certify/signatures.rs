@@ -1,4 +1,14 @@
-//! What a certificate adds to a signature. The verifier reads the rest itself, and names its variables.
+//! What a certificate adds to a signature: the constraints on the levels that the signature leaves
+//! out, and the instance of the definition that meets it.
+//!
+//! ```text
+//! succ :: Int -> Int   -- the certificate adds `s1 <= s3`: the parameter flows to the result
+//! succ x = x + 1
+//! ```
+//!
+//! The verifier reads the signature itself and names its variables by position, so the names here
+//! must agree: `s4` is the level of slot 4, `t0` the first type variable, and `d0` all levels
+//! inside `t0`.
 
 use sfun_certificate::format::Binding;
 use sfun_hir::TypeId;
@@ -9,7 +19,8 @@ use super::{Input, Names};
 use crate::signature::{Says, written_places};
 use crate::{Scheme, Slot};
 
-fn place(scheme: &Scheme, port: usize) -> usize {
+/// The slot of the type that `port` belongs to. Both halves of an invariant slot have the same.
+fn slot_of(scheme: &Scheme, port: usize) -> usize {
     if let Slot::Intake(slot) = scheme.slots[port] { slot as usize } else { port }
 }
 
@@ -17,92 +28,109 @@ fn name(scheme: &Scheme, port: usize) -> String {
     if let Slot::Deep(number) = scheme.slots[port] {
         format!("d{number}")
     } else {
-        format!("s{}", place(scheme, port))
+        format!("s{}", slot_of(scheme, port))
     }
 }
 
+/// The verifier's names for the variables of a signature. A top-level `var` has fixed levels, so it
+/// has no inputs.
 pub(super) fn names(scheme: &Scheme) -> Names {
     let inputs = scheme
         .summary
         .ports
         .iter()
         .enumerate()
-        .filter(|it| it.1.polarity == Polarity::Input && !scheme.is_location);
+        .filter(|(_, port)| port.polarity == Polarity::Input && !scheme.is_location);
     let variables = scheme
         .slots
         .iter()
-        .filter_map(|it| if let Slot::Variable(number) = it { Some(number + 1) } else { None });
+        .filter_map(|slot| if let Slot::Variable(number) = slot { Some(number + 1) } else { None });
     Names {
         inputs: inputs
             .map(|(port, _)| Input { port, name: name(scheme, port), stand_in: None })
             .collect(),
-        types: (0..variables.max().unwrap_or(0)).map(|it| format!("t{it}")).collect(),
+        types: (0..variables.max().unwrap_or(0)).map(|number| format!("t{number}")).collect(),
     }
 }
 
 impl Writer<'_, '_> {
+    /// All claims about `binding` but its type. They are empty if it has no signature.
     pub(super) fn signature(&self, binding: usize) -> Binding {
-        let (body, analysis) = (self.solution.body, self.solution.analysis);
-        let (Some(signature), Some(own), Some(seen)) = (
+        let body = self.solution.body;
+        let analysis = self.solution.analysis;
+        let (Some(signature), Some(inferred), Some(stated)) = (
             &body.bindings[binding].signature,
             analysis.bindings[binding].own,
             analysis.exported_scheme(binding),
         ) else {
             return Binding::default();
         };
-        let (mut claims, names) = (
-            Binding { left_out: self.left_out(signature.ty, seen), ..Binding::default() },
-            self.solution.names(own),
-        );
+        let mut claims =
+            Binding { left_out: self.left_out(signature.ty, stated), ..Binding::default() };
+        let names = self.solution.names(inferred);
         for input in &names.inputs {
-            let Some(port) = seen.counterpart(&analysis.generalised[own].scheme, input.port) else {
+            let Some(port) = stated.counterpart(&analysis.generalised[inferred].scheme, input.port)
+            else {
                 continue;
             };
-            claims.instance.insert(input.name.clone(), self.level_at(seen, port));
+            claims.instance.insert(input.name.clone(), self.level_at(stated, port));
             claims
                 .instance
                 .extend(input.stand_in.clone().map(|(name, bound)| (name, self.join(bound, None))));
         }
-        claims.instance.extend(names.types.into_iter().zip((0..).map(|it| format!("t{it}"))));
-        let levels = seen.mutable_inputs().into_iter().map(|it| name(seen, it));
+        claims
+            .instance
+            .extend(names.types.into_iter().zip((0..).map(|number| format!("t{number}"))));
+        let levels = stated.mutable_inputs().into_iter().map(|port| name(stated, port));
         claims.mutable =
-            levels.chain(seen.mutable_variables().map(|it| format!("t{it}"))).collect();
+            levels.chain(stated.mutable_variables().map(|number| format!("t{number}"))).collect();
         claims
     }
 
-    /// That of an input, in the variables of the signature.
-    fn level_at(&self, seen: &Scheme, port: usize) -> String {
-        let (summary, output) = (&seen.summary, place(seen, port));
+    /// The level of the input `port`, in the variables of the signature.
+    fn level_at(&self, stated: &Scheme, port: usize) -> String {
+        let summary = &stated.summary;
+        let output = slot_of(stated, port);
         let sources = summary
             .flows
             .iter()
-            .filter(|it| it.1 as usize == output)
-            .map(|it| name(seen, it.0 as usize));
-        match output == port {
-            _ if seen.is_location => self.join(summary.ports[port].bound, None),
-            true => name(seen, port),
-            false => self.join(summary.ports[output].bound, sources),
+            .filter(|&&(_, to)| to as usize == output)
+            .map(|&(from, _)| name(stated, from as usize));
+        if stated.is_location {
+            self.join(summary.ports[port].bound, None)
+        } else if output == port {
+            name(stated, port)
+        } else {
+            // The input half of an invariant slot has the level of the output half.
+            self.join(summary.ports[output].bound, sources)
         }
     }
 
-    fn left_out(&self, ty: TypeId, seen: &Scheme) -> Vec<[String; 2]> {
-        let (body, mut constraints) = (self.solution.body, Vec::new());
-        let found = written_places(body, ty, &seen.slots);
-        let is_left_out = |port: usize| found.get(place(seen, port)) == Some(&Says::Nothing);
-        for (port, own) in seen.summary.ports.iter().enumerate().filter(|it| is_left_out(it.0)) {
-            let (name, bound) = (name(seen, port), self.join(own.bound, None));
-            constraints.extend(match own.polarity {
-                Polarity::Input if !seen.is_location => {
-                    (own.bound != self.solution.lattice.top()).then_some([name, bound])
+    /// The constraints, as `[lower, upper]`, on the levels that the written type `ty` leaves out.
+    fn left_out(&self, ty: TypeId, stated: &Scheme) -> Vec<[String; 2]> {
+        let body = self.solution.body;
+        let mut constraints = Vec::new();
+        let written = written_places(body, ty, &stated.slots);
+        let is_left_out = |port: usize| written.get(slot_of(stated, port)) == Some(&Says::Nothing);
+        for (port, summarised) in
+            stated.summary.ports.iter().enumerate().filter(|&(port, _)| is_left_out(port))
+        {
+            let name = name(stated, port);
+            let bound = self.join(summarised.bound, None);
+            if summarised.polarity == Polarity::Input && !stated.is_location {
+                if summarised.bound != self.solution.lattice.top() {
+                    constraints.push([name, bound]);
                 }
-                _ => (own.bound != Level::BOTTOM).then_some([bound, name]),
-            });
+            } else if summarised.bound != Level::BOTTOM {
+                constraints.push([bound, name]);
+            }
         }
-        let flows = seen.summary.flows.iter().map(|it| [it.0 as usize, it.1 as usize]);
+        let flows =
+            stated.summary.flows.iter().map(|&(input, output)| [input as usize, output as usize]);
         constraints.extend(
             flows
-                .filter(|it| it.iter().any(|&it| is_left_out(it)))
-                .map(|it| it.map(|port| name(seen, port))),
+                .filter(|ends| ends.iter().any(|&port| is_left_out(port)))
+                .map(|ends| ends.map(|port| name(stated, port))),
         );
         constraints
     }

@@ -1,4 +1,17 @@
 //! Finds which inputs of which schemes reach each level variable.
+//!
+//! Each input of a scheme becomes an *atom*, a named variable of the certificate. A search from the
+//! input, along the constraints that the scheme summarises, marks the variables that it reaches.
+//!
+//! ```text
+//! shift x =                        -- x is the atom `l0`
+//!   let add = fn y => x + y in     -- y is `l2`, in scope only in this value; the sum is `l0|l2`
+//!   add 1
+//! ```
+//!
+//! The level of a variable at an expression is its least level, joined with the atoms that reach it
+//! and are in scope there. An atom never marks a variable of the environment: that flow becomes an
+//! upper bound of the atom, which each use must meet.
 
 use std::ops::RangeInclusive;
 
@@ -12,14 +25,17 @@ use crate::analysis::LocalType;
 use crate::types::{Ty, Types};
 use crate::{Analysis, Generalised, GeneralisedId, Scheme};
 
-/// A variable of the certificate. It is named by its place among them.
+/// A level variable of the certificate, named by its index in `Solution::atoms`.
 pub(super) struct Atom {
-    /// The expressions in which it is in scope. `None` is all of the item.
+    /// The expressions in which the atom is in scope. `None` means the whole item.
     pub(super) scope: Option<RangeInclusive<ExprId>>,
+    /// The highest level that a use may choose.
     pub(super) bound: Level,
-    /// The variables of the environment that it flows to.
+    /// The variables of the environment that the atom flows to.
     pub(super) reaches: Vec<Var>,
+    /// The mutable atom, at least as high as this one, that replaces it in cells.
     pub(super) stand_in: Option<usize>,
+    /// Whether the atom may be part of the level of a cell.
     pub(super) is_mutable: bool,
 }
 
@@ -27,7 +43,7 @@ pub(super) struct Atom {
 #[derive(Default)]
 pub(super) struct Scope {
     pub(super) atoms: Vec<usize>,
-    /// Each with whether a cell holds it.
+    /// The type variables, each with whether a cell holds a value of that type.
     pub(super) unknowns: Vec<(Ty, bool)>,
 }
 
@@ -36,11 +52,15 @@ pub(super) struct Solution<'a> {
     pub(super) analysis: &'a Analysis,
     pub(super) lattice: &'a Lattice,
     pub(super) atoms: Vec<Atom>,
+    /// The atoms that reach each level variable.
     reaching: FxHashMap<Var, Vec<usize>>,
     pub(super) item: Scope,
+    /// The scope of each `let`, by its value.
     pub(super) lets: ArenaMap<ExprId, Scope>,
-    /// For the functions that have cells of their own.
+    /// For each function that makes cells of its own, the atom for the program-counter level of a
+    /// call.
     pub(super) contexts: ArenaMap<ExprId, usize>,
+    /// The name of each quantified type variable, by its root.
     pub(super) unknowns: FxHashMap<Ty, String>,
     names: ArenaMap<GeneralisedId, Names>,
 }
@@ -70,13 +90,14 @@ impl<'a> Solution<'a> {
         };
         for (binding, schemes) in body.bindings.iter().zip(&analysis.bindings) {
             let is_polymorphic = !binding.is_location || binding.signature.is_some();
-            if let Some((own, seen)) = schemes.own.zip(schemes.exported).filter(|_| is_polymorphic)
+            if let Some((inferred, exported)) =
+                schemes.own.zip(schemes.exported).filter(|_| is_polymorphic)
             {
-                solution.quantify(None, own, &analysis.generalised[seen].scheme, types);
+                solution.quantify(None, inferred, &analysis.generalised[exported].scheme, types);
             }
         }
-        for statement in body.exprs.values().flat_map(|it| {
-            if let Expr::Block { statements, .. } = it { &statements[..] } else { &[] }
+        for statement in body.exprs.values().flat_map(|expr| {
+            if let Expr::Block { statements, .. } = expr { &statements[..] } else { &[] }
         }) {
             let &Statement::Let { pattern, value, .. } = statement else { continue };
             body.for_each_binder(pattern, &mut |name| {
@@ -108,90 +129,109 @@ impl<'a> Solution<'a> {
 
     /// The atoms in the level of `var` that are in scope at an expression.
     pub(super) fn atoms_of(&self, var: Var, at: ExprId) -> impl Iterator<Item = usize> {
-        self.reaching
-            .get(&var)
-            .into_iter()
-            .flatten()
-            .copied()
-            .filter(move |&it| self.atoms[it].scope.as_ref().is_none_or(|it| it.contains(&at)))
+        self.reaching.get(&var).into_iter().flatten().copied().filter(move |&atom| {
+            self.atoms[atom].scope.as_ref().is_none_or(|scope| scope.contains(&at))
+        })
     }
 
+    /// Makes an atom that is in scope `within` an expression, or else in the whole item.
     fn declare(&mut self, within: Option<ExprId>, bound: Level, is_mutable: bool) -> usize {
-        let scope = within.map(|it| self.body.first_part(it)..=it);
+        let scope = within.map(|expr| self.body.first_part(expr)..=expr);
         self.atoms.push(Atom { scope, bound, reaches: Vec::new(), stand_in: None, is_mutable });
         self.atoms.len() - 1
     }
 
-    /// `seen` is the scheme that users of the name see. It says which inputs are mutable.
+    /// Names the inputs and the type variables of the scheme `id`, which is that of a `let` of
+    /// `value`, or else of a top-level binding. `exported` is the scheme that users of the name
+    /// see, and says which inputs are mutable.
     fn quantify(
         &mut self,
         value: Option<ExprId>,
         id: GeneralisedId,
-        seen: &Scheme,
+        exported: &Scheme,
         types: &mut Types,
     ) {
-        let (own, mutable) = (&self.analysis.generalised[id], seen.mutable_inputs());
-        let (mut names, mut atoms, mut unknowns) = (Names::default(), Vec::new(), Vec::new());
-        for (port, found) in own.scheme.summary.ports[..own.scheme.slots.len()].iter().enumerate() {
-            if found.polarity == Polarity::Output
-                || !self.owns(own, own.ports[port])
-                || self.is_implied(found.bound, own.ports[port])
+        let generalised = &self.analysis.generalised[id];
+        let mutable = exported.mutable_inputs();
+        let mut names = Names::default();
+        let mut atoms = Vec::new();
+        let mut unknowns = Vec::new();
+        for (port, input) in
+            generalised.scheme.summary.ports[..generalised.scheme.slots.len()].iter().enumerate()
+        {
+            if input.polarity == Polarity::Output
+                || !self.owns(generalised, generalised.ports[port])
+                || self.is_implied(input.bound, generalised.ports[port])
             {
                 continue;
             }
-            let counterpart = seen.counterpart(&own.scheme, port);
+            let counterpart = exported.counterpart(&generalised.scheme, port);
             let atom = self.declare(
                 value,
-                found.bound,
-                counterpart.is_some_and(|it| mutable.binary_search(&it).is_ok()),
+                input.bound,
+                counterpart.is_some_and(|port| mutable.binary_search(&port).is_ok()),
             );
-            let cells = self.spread(atom, own, vec![own.ports[port]]);
-            let stand_in = (!cells.is_empty()).then(|| self.declare(value, found.bound, true));
-            stand_in.into_iter().for_each(|it| _ = self.spread(it, own, cells.clone()));
+            let cells = self.spread(atom, generalised, vec![generalised.ports[port]]);
+            // The input reaches cells, but users do not know it as mutable. A stand-in takes its
+            // place from those cells on.
+            let stand_in = (!cells.is_empty()).then(|| self.declare(value, input.bound, true));
+            if let Some(stand_in) = stand_in {
+                self.spread(stand_in, generalised, cells);
+            }
             self.atoms[atom].stand_in = stand_in;
             atoms.extend(stand_in.into_iter().chain([atom]));
-            let bound = counterpart.map_or(found.bound, |it| seen.summary.ports[it].bound);
+            let bound = counterpart.map_or(input.bound, |port| exported.summary.ports[port].bound);
             names.inputs.push(Input {
                 port,
                 name: name(atom),
-                stand_in: stand_in.map(|it| (name(it), bound)),
+                stand_in: stand_in.map(|atom| (name(atom), bound)),
             });
         }
-        for &(unknown, is_mutable) in &own.variables {
-            let (unknown, count) = (types.root(unknown), self.unknowns.len());
-            let name = self
-                .unknowns
-                .entry(unknown)
-                .or_insert_with(|| (unknowns.push((unknown, is_mutable)), format!("t{count}")).1);
+        for &(unknown, is_mutable) in &generalised.variables {
+            let unknown = types.root(unknown);
+            let count = self.unknowns.len();
+            let name = self.unknowns.entry(unknown).or_insert_with(|| {
+                unknowns.push((unknown, is_mutable));
+                format!("t{count}")
+            });
             names.types.push(name.clone());
         }
-        let scope = value.map_or(&mut self.item, |it| self.lets.entry(it).or_default());
+        let scope = value.map_or(&mut self.item, |value| self.lets.entry(value).or_default());
         scope.atoms.extend(atoms);
         scope.unknowns.extend(unknowns);
         self.names.insert(id, names);
     }
 
+    /// Whether `var` belongs to the scheme, and not to its environment.
     fn owns(&self, scheme: &Generalised, var: Var) -> bool {
         self.analysis.graph.owns(&scheme.region, var) || scheme.cells.contains(&var)
     }
 
+    /// Whether `var` is at least `bound` anyway, so that an atom below `bound` adds nothing to it.
     fn is_implied(&self, bound: Level, var: Var) -> bool {
         self.lattice.leq(bound, self.analysis.ranges.lower(var))
     }
 
-    /// Returns the cells at which it has to stop, as it is not mutable.
+    /// Marks the variables that `atom` reaches from `pending`. An atom that is not mutable stops at
+    /// cells, and those are returned.
     fn spread(&mut self, atom: usize, scheme: &Generalised, mut pending: Vec<Var>) -> Vec<Var> {
-        let (graph, mut seen, mut cells) = (&self.analysis.graph, FxHashSet::default(), Vec::new());
+        let graph = &self.analysis.graph;
+        let mut visited = FxHashSet::default();
+        let mut cells = Vec::new();
         while let Some(var) = pending.pop() {
-            if !seen.insert(var) || self.is_implied(self.atoms[atom].bound, var) {
-            } else if !self.owns(scheme, var) {
+            if !visited.insert(var) || self.is_implied(self.atoms[atom].bound, var) {
+                continue;
+            }
+            if !self.owns(scheme, var) {
                 self.atoms[atom].reaches.push(var);
             } else if !self.atoms[atom].is_mutable && scheme.cells.contains(&var) {
                 cells.push(var);
             } else {
                 self.reaching.entry(var).or_default().push(atom);
                 pending.extend(
-                    graph.outgoing_within(var, &scheme.region).filter_map(|it| graph[it].to.var()),
+                    graph
+                        .outgoing_within(var, &scheme.region)
+                        .filter_map(|edge| graph[edge].to.var()),
                 );
             }
         }

@@ -1,4 +1,13 @@
-//! Levels, types and quantifiers in the notation of certificates.
+//! Spells levels, types and quantifiers in the notation of certificates.
+//!
+//! A type that has parts is an entry in its declaration's table, and is referred to by its index.
+//! So a type whose parts are shared stays small.
+//!
+//! ```text
+//! (List Int^l)^High   is `#0^High`, where entry 0 is `List Int^l0`
+//! ```
+//!
+//! No entry is in the table twice, and each refers only to earlier ones.
 
 use rustc_hash::FxHashMap;
 use sfun_certificate::MAX_DEPTH;
@@ -13,6 +22,7 @@ use crate::SplitId;
 use crate::inference::Outcome;
 use crate::types::{Annotated, Shape, Ty, Types, number};
 
+/// Writes one declaration, or one derivation of a method.
 pub(super) struct Writer<'a, 'db> {
     pub(super) db: &'db dyn Db,
     pub(super) item: Item<'db>,
@@ -20,8 +30,11 @@ pub(super) struct Writer<'a, 'db> {
     pub(super) types: Types,
     pub(super) earlier: &'a Earlier<'db>,
     pub(super) demands: &'a mut Demands<'db>,
+    /// The result so far.
     pub(super) claims: Declaration,
+    /// The index of each entry of `claims.types`.
     entries: FxHashMap<String, usize>,
+    /// The split behind each entry of `claims.splits`.
     splits: Vec<SplitId>,
 }
 
@@ -47,6 +60,7 @@ impl<'a, 'db> Writer<'a, 'db> {
         }
     }
 
+    /// A join such as `High|l2`. The bottom level is written only if it stands alone.
     pub(super) fn join(&self, level: Level, variables: impl IntoIterator<Item = String>) -> String {
         let mut parts = Vec::from_iter(variables);
         if level != Level::BOTTOM || parts.is_empty() {
@@ -55,7 +69,7 @@ impl<'a, 'db> Writer<'a, 'db> {
         parts.join("|")
     }
 
-    /// As it is seen from an expression.
+    /// The level of `var`, with the atoms that are in scope at the expression `at`.
     pub(super) fn level(&self, var: Var, at: ExprId) -> String {
         self.join(
             self.solution.analysis.ranges.lower(var),
@@ -68,21 +82,25 @@ impl<'a, 'db> Writer<'a, 'db> {
     }
 
     pub(super) fn ty(&mut self, ty: Ty, at: ExprId) -> Outcome<String> {
-        self.shared(ty, at, 0, &mut FxHashMap::default())
+        self.table_entry(ty, at, 0, &mut FxHashMap::default())
     }
 
-    fn shared(
+    /// Spells `ty`, and adds it and its parts to the table. `done` has the types already spelled
+    /// for this `at`.
+    fn table_entry(
         &mut self,
         ty: Ty,
         at: ExprId,
         depth: usize,
         done: &mut FxHashMap<Ty, String>,
     ) -> Outcome<String> {
-        let (ty, shape) = (self.types.root(ty), self.types.shape(ty));
+        let ty = self.types.root(ty);
+        let shape = self.types.shape(ty);
         let mut words = vec![match shape {
             _ if depth >= MAX_DEPTH => return Err(Exhausted),
             _ if let Some(known) = done.get(&ty) => return Ok(known.clone()),
-            // Nothing depends on one that no scheme has.
+            // Nothing depends on a type variable that no scheme quantifies, as in `null []`, so any
+            // type will do.
             Shape::Unknown { .. } => {
                 return Ok(self
                     .solution
@@ -92,6 +110,7 @@ impl<'a, 'db> Writer<'a, 'db> {
                     .to_owned());
             }
             Shape::Base(base) => return Ok(base.name().to_owned()),
+            // The argument for a level parameter has no type: the caller writes only its level.
             Shape::Level => return Ok(String::new()),
             Shape::List(_) => "List".to_owned(),
             Shape::Array(_) => "Array".to_owned(),
@@ -101,36 +120,43 @@ impl<'a, 'db> Writer<'a, 'db> {
             Shape::Data(data, _) => format!("Data {}", self.earlier.types[&data]),
         }];
         for part in self.types.parts(shape) {
-            let (ty, level) =
-                (self.shared(part.ty, at, depth + 1, done)?, self.level(part.level, at));
+            let ty = self.table_entry(part.ty, at, depth + 1, done)?;
+            let level = self.level(part.level, at);
             words.push(if ty.is_empty() { level } else { format!("{ty}^{level}") });
         }
+        // The effect stands between the parameter and the result.
         if let Shape::Function(arrow) = shape {
             words.insert(2, self.level(arrow.effect, at));
         }
         let table = &mut self.claims.types;
-        let index = *self
-            .entries
-            .entry(words.join(" "))
-            .or_insert_with_key(|entry| (table.push(entry.clone()), table.len() - 1).1);
+        let index = *self.entries.entry(words.join(" ")).or_insert_with_key(|entry| {
+            table.push(entry.clone());
+            table.len() - 1
+        });
         Ok(done.entry(ty).or_insert(format!("#{index}")).clone())
     }
 
-    /// Its place in the table.
+    /// The index of `split` in the table of splits, to which it is added if it is new.
     pub(super) fn split(&mut self, split: SplitId) -> usize {
         let index = number(&mut self.splits, split) as usize;
-        let parts = || split.parts(self.db).iter().map(|it| it.encoded()).collect();
-        self.claims.splits.extend((index == self.claims.splits.len()).then(parts));
+        if index == self.claims.splits.len() {
+            self.claims
+                .splits
+                .push(split.parts(self.db).iter().map(|cells| cells.encoded()).collect());
+        }
         index
     }
 
-    /// `at` is the value that is bound.
+    /// The variables of `scope` with their upper bounds. `at` is the value that is generalised.
     pub(super) fn quantified(&mut self, scope: &Scope, at: ExprId) -> Quantified {
-        let (solution, mut quantified) = (self.solution, Quantified::default());
-        for (&number, atom) in scope.atoms.iter().map(|it| (it, &solution.atoms[*it])) {
+        let solution = self.solution;
+        let mut quantified = Quantified::default();
+        for (&number, atom) in scope.atoms.iter().map(|number| (number, &solution.atoms[*number])) {
+            // A bound from the environment may not name the atoms that are quantified here.
             let outside = |&var: &Var| {
-                let atoms =
-                    solution.atoms_of(var, at).filter(|&it| solution.atoms[it].scope != atom.scope);
+                let atoms = solution
+                    .atoms_of(var, at)
+                    .filter(|&other| solution.atoms[other].scope != atom.scope);
                 self.join(solution.analysis.ranges.lower(var), atoms.map(name))
             };
             let limit = (!solution.lattice.leq(solution.lattice.top(), atom.bound))
@@ -152,7 +178,7 @@ impl<'a, 'db> Writer<'a, 'db> {
             } else {
                 None
             };
-            let at_most = deep.iter().map(|&it| self.level(it, at)).collect();
+            let at_most = deep.iter().map(|&var| self.level(var, at)).collect();
             quantified.types.push(Variable {
                 name: solution.unknowns[&unknown].clone(),
                 at_most,

@@ -1,8 +1,15 @@
 //! Finds how the type of a method depends on permissions, without trying every set of them.
 //!
-//! More permissions only add constraints. So each constraint has some least sets of permissions for
-//! which it holds, and those are all that a type has to list. Once one is known, any other lacks one
-//! of its members.
+//! ```text
+//! class Books grants audit { method read () :: Int = if enabled audit then turnover else 0 }
+//! ```
+//!
+//! Here the fact "the result is at least High" holds for a caller with `audit`, so `read` has two
+//! cases: one that needs nothing, and one that needs `audit`.
+//!
+//! The search relies on monotonicity: more permissions only add constraints. So each fact has some
+//! minimal sets of permissions for which it holds, and a type has to list only those. Once one
+//! minimal set is known, any other lacks one of its members, which says where to look next.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::Permission;
@@ -12,12 +19,14 @@ use super::Group;
 use crate::inference::Outcome;
 use crate::{Case, Scheme};
 
-/// Something that a summary can say. One that says more says this too.
+/// One constraint that a summary can imply. A stricter summary implies it too.
 #[derive(Clone, Copy)]
 enum Fact {
-    /// An input is at most this, or an output at least.
+    /// The port is an input that is at most this level, or an output that is at least this level.
     Bound(usize, Level),
+    /// An input flows to an output.
     Flow(u32, u32),
+    /// An input flows to an output through state.
     Stored(u32, u32),
 }
 
@@ -37,12 +46,16 @@ impl Fact {
         }
     }
 
-    fn all(summary: &Summary, lattice: &Lattice) -> impl Iterator<Item = Fact> {
+    /// Every fact about the ports of `summary`, whether or not it holds.
+    fn candidates(summary: &Summary, lattice: &Lattice) -> impl Iterator<Item = Fact> {
         let ports = |polarity| {
-            (0..).zip(&summary.ports).filter(move |it| it.1.polarity == polarity).map(|it| it.0)
+            (0..)
+                .zip(&summary.ports)
+                .filter(move |(_, port)| port.polarity == polarity)
+                .map(|(index, _)| index)
         };
         let bounds = (0..summary.ports.len())
-            .flat_map(|port| lattice.levels().map(move |it| Fact::Bound(port, it)));
+            .flat_map(|port| lattice.levels().map(move |level| Fact::Bound(port, level)));
         let pairs = ports(Polarity::Input)
             .flat_map(move |input| ports(Polarity::Output).map(move |output| (input, output)));
         bounds.chain(
@@ -53,23 +66,26 @@ impl Fact {
     }
 }
 
-/// Places among the permissions that matter, in order.
+/// A set of permissions, as sorted indices into `Search::permissions`.
 type Set = Vec<usize>;
 
 struct Search<'a, 'b> {
     group: &'b mut Group<'a>,
     binding: usize,
+    /// The permissions that can matter to the method.
     permissions: Vec<Permission>,
+    /// The method's summary for each set that it has been inferred with.
     tried: FxHashMap<Set, Summary>,
-    /// Each is a least one for some fact.
+    /// The sets that are minimal for some fact. Each becomes a case.
     least: Vec<Set>,
 }
 
 impl Search<'_, '_> {
     fn needs(&self, set: &Set) -> Vec<Permission> {
-        set.iter().map(|&it| self.permissions[it]).collect()
+        set.iter().map(|&index| self.permissions[index]).collect()
     }
 
+    /// The method's summary for a caller who has `set`. Each set is inferred only once.
     fn summary(&mut self, set: &Set) -> Outcome<&Summary> {
         self.group.budget.spend(1 + set.len() / 4)?;
         if !self.tried.contains_key(set) {
@@ -87,28 +103,36 @@ impl Search<'_, '_> {
         Ok(fact.holds_in(self.summary(set)?, lattice))
     }
 
-    fn explore(&mut self, fact: Fact, all: &Set) -> Outcome<()> {
-        let (lattice, mut pending, mut seen) =
-            (self.group.lattice(), vec![all.clone()], FxHashSet::default());
+    /// Adds the minimal sets for which `fact` holds to `least`.
+    fn explore(&mut self, fact: Fact, full_set: &Set) -> Outcome<()> {
+        let lattice = self.group.lattice();
+        let mut pending = vec![full_set.clone()];
+        let mut seen = FxHashSet::default();
         while let Some(set) = pending.pop() {
             self.group.budget.spend(self.least.len() + set.len())?;
-            let explains = |it: &&Set| {
-                it.iter().all(|it| set.binary_search(it).is_ok())
-                    && fact.holds_in(&self.tried[*it], lattice)
+            let explains = |subset: &&Set| {
+                subset.iter().all(|member| set.binary_search(member).is_ok())
+                    && fact.holds_in(&self.tried[*subset], lattice)
             };
-            let known = self.least.iter().filter(explains).min_by_key(|it| it.len()).cloned();
+            let known =
+                self.least.iter().filter(explains).min_by_key(|subset| subset.len()).cloned();
             let least = match known {
                 Some(known) => known,
                 None if self.holds(fact, &set)? => self.shrunk(fact, set.clone())?,
                 None => continue,
             };
             pending.extend(
-                least.iter().map(|&it| without(&set, it)).filter(|it| seen.insert(it.clone())),
+                least
+                    .iter()
+                    .map(|&member| without(&set, member))
+                    .filter(|smaller| seen.insert(smaller.clone())),
             );
         }
         Ok(())
     }
 
+    /// Drops members of `set` for as long as `fact` holds, and records the minimal set that is
+    /// left.
     fn shrunk(&mut self, fact: Fact, mut set: Set) -> Outcome<Set> {
         for member in set.clone() {
             let smaller = without(&set, member);
@@ -122,54 +146,56 @@ impl Search<'_, '_> {
 }
 
 fn without(set: &Set, member: usize) -> Set {
-    set.iter().copied().filter(|&it| it != member).collect()
+    set.iter().copied().filter(|&other| other != member).collect()
 }
 
 impl Group<'_> {
-    /// Adds what it finds to the table. Returns whether that is new, and the bindings that it used.
+    /// Infers the cases of the method `binding`, and adds them to its scheme in the table. Returns
+    /// whether the scheme changed, and the bindings that the method uses.
     pub(super) fn find_cases(&mut self, binding: usize) -> Outcome<(bool, FxHashSet<usize>)> {
-        let (lattice, (Some(most), permissions, used)) =
-            (self.lattice(), self.attempt(binding, None)?)
-        else {
+        let lattice = self.lattice();
+        let (Some(most), permissions, used) = self.attempt(binding, None)? else {
             return Ok(Default::default());
         };
-        let all = Vec::from_iter(0..permissions.len());
-        let tried = FxHashMap::from_iter([(all.clone(), most.summary.clone())]);
+        let full_set = Vec::from_iter(0..permissions.len());
+        let tried = FxHashMap::from_iter([(full_set.clone(), most.summary.clone())]);
         let mut search =
             Search { group: self, binding, permissions, tried, least: vec![Set::new()] };
         let fewest = search.summary(&Set::new())?.clone();
         if fewest != most.summary {
             // Mostly one permission explains a fact, and then no set has to be shrunk.
-            for single in all.iter().map(|&it| vec![it]) {
-                let matters = *search.summary(&single)? != fewest;
-                search.least.extend(matters.then_some(single));
+            for single in full_set.iter().map(|&member| vec![member]) {
+                if *search.summary(&single)? != fewest {
+                    search.least.push(single);
+                }
             }
-            for fact in Fact::all(&most.summary, lattice) {
+            for fact in Fact::candidates(&most.summary, lattice) {
                 search.group.budget.spend(1)?;
                 if fact.holds_in(&most.summary, lattice) && !fact.holds_in(&fewest, lattice) {
-                    search.explore(fact, &all)?;
+                    search.explore(fact, &full_set)?;
                 }
             }
         }
-        let found = Vec::from_iter(
+        let cases = Vec::from_iter(
             search
                 .least
                 .iter()
-                .map(|it| Case { needs: search.needs(it), summary: search.tried[it].clone() }),
+                .map(|set| Case { needs: search.needs(set), summary: search.tried[set].clone() }),
         );
         let Some(scheme) = &mut self.table.schemes[binding] else { return Ok(Default::default()) };
-        self.budget.spend((found.len() + scheme.cases.len()).pow(2))?;
-        Ok((scheme.add_cases(found, lattice), used))
+        self.budget.spend((cases.len() + scheme.cases.len()).pow(2))?;
+        Ok((scheme.add_cases(cases, lattice), used))
     }
 
-    /// In a class of signatures, those that say `with`.
+    /// For a class that is given by signatures, makes a case of each signature that says `with`.
     pub(super) fn add_stated_cases(&mut self) {
         let lattice = self.lattice();
-        for method in self.around.body.classes().flat_map(|it| &it.methods) {
+        for method in self.around.body.classes().flat_map(|class| &class.methods) {
             let Some(mut scheme) = self.table.schemes[method.binding].take() else { continue };
             let case = |(needs, binding): &(Vec<Permission>, usize)| {
-                let stated =
-                    self.table.schemes[*binding].as_ref().filter(|it| it.slots == scheme.slots)?;
+                let stated = self.table.schemes[*binding]
+                    .as_ref()
+                    .filter(|stated| stated.slots == scheme.slots)?;
                 Some(Case { needs: needs.clone(), summary: stated.summary.clone() })
             };
             scheme.add_cases(method.cases.iter().filter_map(case).collect(), lattice);
@@ -179,24 +205,26 @@ impl Group<'_> {
 }
 
 impl Scheme {
-    /// Returns whether any says something new. Only those are kept that do not follow from smaller ones.
+    /// Merges `new` into the cases, and returns whether any of them adds a constraint. A case is
+    /// kept only if it does not follow from those that need fewer permissions.
     fn add_cases(&mut self, new: Vec<Case>, lattice: &Lattice) -> bool {
         let is_new = |scheme: &Scheme, case: &Case| {
-            let known = scheme.for_caller(lattice, |it| case.needs.contains(&it)).summary;
+            let known =
+                scheme.for_caller(lattice, |permission| case.needs.contains(&permission)).summary;
             known.and(&case.summary, lattice) != known
         };
-        if !new.iter().any(|it| is_new(self, it)) {
+        if !new.iter().any(|case| is_new(self, case)) {
             return false;
         }
         let first =
             Case { needs: Vec::new(), summary: self.for_caller(lattice, |_| false).summary };
-        let mut all =
+        let mut candidates =
             Vec::from_iter(std::mem::replace(&mut self.cases, vec![first]).into_iter().chain(new));
-        all.sort_by_key(|it| it.needs.len());
-        for case in all {
-            let is_same = |it: &Case| {
-                it.needs.len() == case.needs.len()
-                    && it.needs.iter().all(|it| case.needs.contains(it))
+        candidates.sort_by_key(|case| case.needs.len());
+        for case in candidates {
+            let is_same = |other: &Case| {
+                other.needs.len() == case.needs.len()
+                    && other.needs.iter().all(|permission| case.needs.contains(permission))
             };
             match self.cases.iter().position(is_same) {
                 Some(known) => {
@@ -208,6 +236,7 @@ impl Scheme {
             }
         }
         self.summary = self.for_caller(lattice, |_| true).summary;
+        // Only the case that needs nothing is left, so the type does not depend on permissions.
         if self.cases.len() == 1 {
             self.cases.clear();
         }

@@ -1,4 +1,13 @@
 //! Writes a set of values that no arm matches as a pattern.
+//!
+//! The facts on one path of the decision tree give the heads of some places, and every other place
+//! is `_`.
+//!
+//! ```text
+//! match pair with | (0, _) => 1   -- `(1, _)` is an example, and `(_, _)` covers the rest
+//! ```
+//!
+//! The text is a valid pattern, unless it is cut short with `…`.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{DataId, Literal, Pattern, PatternId};
@@ -10,8 +19,8 @@ use crate::inference::Inference;
 /// A larger example is cut short.
 const MAX_PARTS: usize = 40;
 
-/// `last` is the latest of the facts that say which values they are. An example has some
-/// number or string where a pattern for all those values has `_`.
+/// The pattern for the path of facts that ends at `last`. With `is_example`, it shows a particular
+/// number or string where the pattern for all the missed values has `_`.
 pub(super) fn describe(
     inference: &Inference<'_>,
     arms: &[PatternId],
@@ -22,11 +31,12 @@ pub(super) fn describe(
     let known = std::iter::successors(last, |&index| facts[index].earlier);
     let facts = known
         .map(|index| &facts[index])
-        .filter(|it| is_example || !it.is_any)
-        .map(|it| (it.place, it))
+        .filter(|fact| is_example || !fact.is_any)
+        .map(|fact| (fact.place, fact))
         .collect();
-    let (mut pending, mut qualifiers) = (arms.to_vec(), FxHashMap::default());
-    while let Some(pattern) = pending.pop().map(|it| &inference.body.patterns[it]) {
+    let mut pending = arms.to_vec();
+    let mut qualifiers = FxHashMap::default();
+    while let Some(pattern) = pending.pop().map(|id| &inference.body.patterns[id]) {
         if let Pattern::Constructor { constructor, qualifier, .. } = pattern {
             qualifiers.insert(constructor.data, qualifier.as_str());
         }
@@ -40,10 +50,12 @@ struct Writer<'a> {
     facts: FxHashMap<Place, &'a Fact>,
     /// How the arms name the constructors of each type.
     qualifiers: FxHashMap<DataId, &'a str>,
+    /// How many more parts may be written.
     left: usize,
 }
 
 impl Writer<'_> {
+    /// The pattern for the value at `place`. As the argument of a constructor it may need brackets.
     fn pattern(&mut self, place: Place, is_argument: bool) -> String {
         let Some(left) = self.left.checked_sub(1) else { return "…".to_owned() };
         self.left = left;
@@ -65,8 +77,8 @@ impl Writer<'_> {
                 None => "Cons".to_owned(),
             },
             Head::Data(data, constructor) => {
-                let (qualifier, data) =
-                    (self.qualifiers.get(&data).unwrap_or(&""), self.inference.data(data));
+                let qualifier = self.qualifiers.get(&data).unwrap_or(&"");
+                let data = self.inference.data(data);
                 if data.is_record() {
                     return self.record(fact.first_part, &data.fields[0]);
                 }
@@ -80,7 +92,7 @@ impl Writer<'_> {
         if is_argument { format!("({applied})") } else { applied }
     }
 
-    /// Only the fields that matter.
+    /// A record pattern with only the fields that some fact speaks of.
     fn record(&mut self, first: Place, fields: &[Field]) -> String {
         let known = (first..).zip(fields).filter(|(place, _)| self.facts.contains_key(place));
         let known: Vec<_> = known.take(self.left).collect();
@@ -97,7 +109,7 @@ impl Writer<'_> {
         places.take(self.left + 1).map(|place| self.pattern(place, are_arguments)).collect()
     }
 
-    /// Those of the list at `place`, if its length is known.
+    /// The places of the items of the list at `place`, if the facts fix its length.
     fn items(&self, mut place: Place) -> Option<Vec<Place>> {
         let mut items = Vec::new();
         while let &Fact { head: Head::Cons, first_part, .. } = *self.facts.get(&place)? {

@@ -1,4 +1,12 @@
-//! Takes the fields of a type declaration apart into slots, and gives each its level.
+//! Takes the fields of a type declaration apart into slots, and gives each slot its level.
+//!
+//! ```text
+//! type Job = { cost :: Int, run :: Int^Low -> Int^High }
+//! ```
+//!
+//! `cost` may leave its level out, and then has that of the record. Inside a function type the
+//! levels must be written, with the exceptions in `Reader::ty`. A field has exactly one level for
+//! each slot, in prefix order.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{BaseType, Body, DataId, FieldDeclaration, FileLattice, LevelId, LevelRef, LocalId};
@@ -9,6 +17,7 @@ use super::{DataType, Field, FieldLevel, WrittenLevel};
 use crate::variance::Variance;
 use crate::{MAX_TYPE_SIZE, Slot, SplitId, TypeError};
 
+/// Reads one declaration. Its variances and contents are starting values, which settling completes.
 pub(super) fn read(
     db: &dyn Db,
     body: &Body,
@@ -45,7 +54,11 @@ pub(super) fn read(
             if is_class { Variance::BOTH } else { Variance::default() };
             declaration.parameters.len()
         ],
-        constructors: declaration.constructors.iter().map(|it| it.name.clone()).collect(),
+        constructors: declaration
+            .constructors
+            .iter()
+            .map(|constructor| constructor.name.clone())
+            .collect(),
         fields,
         by_name,
         holds_function: is_class,
@@ -64,12 +77,15 @@ struct Reader<'a> {
     data: DataId,
     lattice: &'a FileLattice,
     parameters: FxHashMap<&'a Name, usize>,
-    /// Only the first: who leaves out one level of a function mostly leaves out all.
+    /// Only the first error: an author who leaves out one level of a function mostly leaves out
+    /// all.
     error: Option<TypeError>,
 }
 
+/// Where a type stands in a field, which decides what a missing level means.
 #[derive(Clone, Copy, PartialEq)]
 enum Position {
+    /// Outside every function type.
     Held,
     InFunction,
     /// The result of a function.
@@ -88,6 +104,7 @@ impl Reader<'_> {
         field
     }
 
+    /// Appends the slots and levels of the type `id` to `field`.
     fn ty(&mut self, id: TypeId, position: Position, owner: LocalId, field: &mut Field) {
         let ty = &self.body.types[id];
         let slot = match ty.shape {
@@ -125,12 +142,17 @@ impl Reader<'_> {
         });
         let TypeShape::Function { parameter, effect, result } = ty.shape else {
             let inner = if position == Position::Held { position } else { Position::InFunction };
-            return ty.shape.parts().into_iter().for_each(|it| self.ty(it, inner, owner, field));
+            return ty
+                .shape
+                .parts()
+                .into_iter()
+                .for_each(|part| self.ty(part, inner, owner, field));
         };
         self.ty(parameter, Position::InFunction, owner, field);
         field.slots.push(Slot::Effect);
         field.levels.push(match effect {
             Some(effect) => self.level(effect, owner, true),
+            // A plain arrow writes nothing, so it may be called at any program-counter level.
             None => self.fixed(self.lattice.order.top(), owner, id.into(), true),
         });
         self.ty(result, Position::Result, owner, field);

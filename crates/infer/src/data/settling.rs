@@ -1,4 +1,13 @@
-//! The types of a group hold each other, so their variances and contents are a fixed point.
+//! Finds the variances of a group's parameters, and what its types can hold.
+//!
+//! The types of a group may hold each other, so both are a least fixed point.
+//!
+//! ```text
+//! type Sink a = { put :: a -> Unit }
+//! and Outlet a = { sink :: Sink a }   -- `a` only takes, which is known once `Sink` is settled
+//! ```
+//!
+//! A round only adds to variances, flags and written levels. Those are finite, so the rounds end.
 
 use sfun_hir::{DataId, Db, Item};
 use sfun_lattice::{Budget, Exhausted};
@@ -22,7 +31,7 @@ pub(super) fn settle(
     Ok(())
 }
 
-/// Returns whether anything changed.
+/// Updates each type from what is known of the others. Returns whether anything changed.
 fn round(
     db: &dyn Db,
     item: Item<'_>,
@@ -37,36 +46,37 @@ fn round(
         };
         let (holds, inside) = contents(&types[index], lookup, budget)?;
         let fields = types[index].fields.iter().flatten();
-        let found: Vec<Vec<Variance>> =
+        let field_variances: Vec<Vec<Variance>> =
             fields.map(|field| variances(&field.slots, |data| &lookup(data).variances)).collect();
 
-        let own = &mut types[index];
+        let data = &mut types[index];
         let before = (
-            own.variances.clone(),
-            [own.holds_function, own.holds_array, own.has_array],
-            own.inside.len(),
+            data.variances.clone(),
+            [data.holds_function, data.holds_array, data.has_array],
+            data.inside.len(),
         );
-        for (field, found) in own.fields.iter_mut().flatten().zip(found) {
+        for (field, slot_variances) in data.fields.iter_mut().flatten().zip(field_variances) {
             for (parameter, slot) in field.parameters() {
-                own.variances[parameter] = own.variances[parameter].or(found[slot]);
+                data.variances[parameter] = data.variances[parameter].or(slot_variances[slot]);
             }
-            field.variances = found;
+            field.variances = slot_variances;
         }
-        has_changed |= before != (own.variances.clone(), holds, inside.len());
-        ([own.holds_function, own.holds_array, own.has_array], own.inside) = (holds, inside);
+        has_changed |= before != (data.variances.clone(), holds, inside.len());
+        [data.holds_function, data.holds_array, data.has_array] = holds;
+        data.inside = inside;
     }
     Ok(has_changed)
 }
 
-/// Whether a value of `data` can hold a function, an array, and one outside functions; and the
-/// levels that are written inside it.
+/// The new `[holds_function, holds_array, has_array]` and `inside` of `data`.
 fn contents<'a>(
     data: &DataType,
     lookup: impl Fn(DataId) -> &'a DataType,
     budget: &mut Budget,
 ) -> Result<([bool; 3], Vec<WrittenLevel>), Exhausted> {
-    let (mut holds_function, mut holds_array, mut inside) =
-        (data.holds_function, data.holds_array, data.inside.clone());
+    let mut holds_function = data.holds_function;
+    let mut holds_array = data.holds_array;
+    let mut inside = data.inside.clone();
     let mut has_array = data.has_array;
     let mut add = |written: &WrittenLevel| {
         if let Err(at) = inside.binary_search_by_key(&written.level, |known| known.level) {
@@ -76,6 +86,7 @@ fn contents<'a>(
     budget.spend(1 + data.variances.len())?;
     for field in data.fields.iter().flatten() {
         budget.spend(field.slots.len())?;
+        // The slots before this index are inside a function type, and do not count for `has_array`.
         let mut function_end = 0;
         for (index, (slot, level)) in field.slots.iter().zip(&field.levels).enumerate() {
             match *slot {
