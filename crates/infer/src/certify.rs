@@ -1,7 +1,7 @@
 //! Writes a certificate: the types that inference found, in a form that a verifier can check in one
 //! pass without trusting inference. `docs/certificates.md` describes the format.
 //!
-//! Inference knows a level only as a variable in a graph, but the verifier solves no constraints.
+//! Checker knows a level only as a variable in a graph, but the verifier solves no constraints.
 //! So the constraints are solved once more, with a name for each input of each scheme. Every level
 //! is then the join of a constant and of the named inputs that reach it.
 //!
@@ -37,9 +37,9 @@ use sfun_lattice::{Exhausted, Lattice, Level};
 use self::methods::Demands;
 use self::solution::Solution;
 use self::writer::Writer;
-use crate::data::data_type;
-use crate::inference::Outcome;
-use crate::{item_analysis, item_exports};
+use crate::Outcome;
+use crate::declared::data::data_type;
+use crate::queries::{item_analysis, item_exports};
 
 /// What a certificate calls the variables of a scheme.
 #[derive(Default, Clone)]

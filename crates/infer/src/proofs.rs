@@ -5,10 +5,12 @@ use rustc_hash::FxHashMap;
 use sfun_hir::{Body, Builtin, Expr, ExprId, Literal, Site, Statement, TypeId, TypeShape};
 use sfun_lattice::Budget;
 use sfun_presburger::IntSet;
-use sfun_proof::{Knowledge, budget_for};
+use sfun_proof::{Knowledge, Unproved, budget_for};
 
-use crate::inference::{Inference, Outcome};
-use crate::{Slot, SplitId, TypeError};
+use crate::Outcome;
+use crate::declared::split::SplitId;
+use crate::environment::Environment;
+use crate::head::Slot;
 
 /// It depends on no type, so the rounds of an item share it.
 pub(crate) struct Proofs {
@@ -31,66 +33,70 @@ impl Proofs {
             given_up: None,
         }
     }
-}
 
-impl Inference<'_> {
     /// `None` once the budget has run out.
     fn ask<T>(
         &mut self,
+        env: Environment<'_>,
         at: Site,
         question: impl FnOnce(&Knowledge, &mut Budget) -> Outcome<T>,
     ) -> Option<T> {
-        let Proofs { budget, knowledge, given_up, .. } = &mut self.proofs;
-        let locations = || self.globals.iter().map(|it| it.may_change()).collect();
+        let Proofs { budget, knowledge, given_up, .. } = self;
+        let locations = || env.globals.iter().map(|it| it.may_change()).collect();
         let knowledge =
-            knowledge.get_or_insert_with(|| Knowledge::of(self.body, locations(), budget));
+            knowledge.get_or_insert_with(|| Knowledge::of(env.body, locations(), budget));
         let answer = knowledge.as_ref().ok().and_then(|it| question(it, budget).ok());
         *given_up = given_up.or(answer.is_none().then_some(at));
         answer
     }
 
-    fn reach(&mut self, access: ExprId) -> IntSet {
-        if !self.proofs.reach.contains_key(&access) {
-            let reach = self.ask(access.into(), |it, budget| it.reach(access, budget));
-            self.proofs.reach.insert(access, reach.unwrap_or_else(IntSet::nothing));
+    fn reach(&mut self, env: Environment<'_>, access: ExprId) -> IntSet {
+        if !self.reach.contains_key(&access) {
+            let reach = self.ask(env, access.into(), |it, budget| it.reach(access, budget));
+            self.reach.insert(access, reach.unwrap_or_else(IntSet::nothing));
         }
-        self.proofs.reach[&access].clone()
+        self.reach[&access].clone()
     }
 
     /// The parts of `split` that `access` can reach.
-    pub(crate) fn parts_reached(&mut self, access: ExprId, split: SplitId) -> Vec<usize> {
-        let (reach, parts) = (self.reach(access), split.parts(self.db));
+    pub(crate) fn parts_reached(
+        &mut self,
+        env: Environment<'_>,
+        access: ExprId,
+        split: SplitId,
+    ) -> Vec<usize> {
+        let (reach, parts) = (self.reach(env, access), split.parts(env.db));
         let meeting = |_: &Knowledge, budget: &mut Budget| {
             parts.iter().map(|it| it.meets(&reach, budget)).collect()
         };
-        let meets: Vec<bool> = self.ask(access.into(), meeting).unwrap_or_default();
+        let meets: Vec<bool> = self.ask(env, access.into(), meeting).unwrap_or_default();
         (0..meets.len()).filter(|&it| meets[it]).collect()
     }
 
     /// That of a written type.
-    pub(crate) fn written_split(&mut self, ty: TypeId) -> SplitId {
-        let shape = &self.body.types[ty].shape;
-        let split = match self.proofs.inferred {
-            _ if !self.body.is_inferred_split(shape) => {
-                SplitId::written(self.db, self.body, shape, &mut self.proofs.budget)
+    pub(crate) fn written_split(&mut self, env: Environment<'_>, ty: TypeId) -> SplitId {
+        let shape = &env.body.types[ty].shape;
+        let split = match self.inferred {
+            _ if !env.body.is_inferred_split(shape) => {
+                SplitId::written(env.db, env.body, shape, &mut self.budget)
             }
             Some(known) => Ok(known),
-            None => self.infer_split().inspect(|&it| self.proofs.inferred = Some(it)),
+            None => self.infer_split(env).inspect(|&it| self.inferred = Some(it)),
         };
-        self.proofs.given_up = self.proofs.given_up.or(split.is_err().then_some(ty.into()));
-        split.unwrap_or_else(|_| SplitId::without_cells(self.db, shape.parts().len()))
+        self.given_up = self.given_up.or(split.is_err().then_some(ty.into()));
+        split.unwrap_or_else(|_| SplitId::without_cells(env.db, shape.parts().len()))
     }
 
     /// It tells apart all cells that some write does, or some other split that the item can meet.
     /// The solver then finds the least level of each part.
-    fn infer_split(&mut self) -> Outcome<SplitId> {
-        let (body, db, mut sets) = (self.body, self.db, Vec::new());
+    fn infer_split(&mut self, env: Environment<'_>) -> Outcome<SplitId> {
+        let (body, db, mut sets) = (env.body, env.db, Vec::new());
         for expr in body.exprs.values() {
             if let Expr::Assign { target, .. } = *expr
                 && let Expr::Index { array, .. } = body.exprs[target]
                 && !matches!(body.exprs[array], Expr::Global(_))
             {
-                sets.push(self.reach(target));
+                sets.push(self.reach(env, target));
             }
         }
         for shape in body
@@ -99,11 +105,9 @@ impl Inference<'_> {
             .map(|it| &it.shape)
             .filter(|it| matches!(it, TypeShape::Split { .. }))
         {
-            sets.extend_from_slice(
-                SplitId::written(db, body, shape, &mut self.proofs.budget)?.parts(db),
-            );
+            sets.extend_from_slice(SplitId::written(db, body, shape, &mut self.budget)?.parts(db));
         }
-        let used = self.globals.iter().filter_map(|it| it.scheme()).flat_map(|it| &it.slots);
+        let used = env.globals.iter().filter_map(|it| it.scheme()).flat_map(|it| &it.slots);
         sets.extend(
             used.flat_map(|it| if let Slot::Split(split, _) = it { split.parts(db) } else { &[] })
                 .cloned(),
@@ -112,30 +116,38 @@ impl Inference<'_> {
             db,
             &sets,
             0..longest_inferred(body).unwrap_or(i64::MAX).into(),
-            &mut self.proofs.budget,
+            &mut self.budget,
         )
     }
 
-    /// For a body whose plain types fit.
-    pub(crate) fn prove_claims(&mut self) {
-        if self.body.has_claims && self.body.problems.is_empty() {
-            match self.ask(self.body.first_name().into(), |it, budget| Ok(it.unproved(budget))) {
-                Some(Ok(unproved)) => self.found.unproved = unproved,
-                Some(Err(claim)) => {
-                    self.proofs.given_up = self.proofs.given_up.or(Some(claim.into()))
-                }
-                None => {}
-            }
+    /// The assertions and invariants that may not hold, in a body whose plain types fit.
+    pub(crate) fn unproved_claims(&mut self, env: Environment<'_>) -> Vec<Unproved> {
+        if !env.body.has_claims || !env.body.problems.is_empty() {
+            return Vec::new();
         }
+        let answer = self.ask(env, env.body.first_name().into(), |knowledge, budget| {
+            Ok(knowledge.unproved(budget))
+        });
+        answer
+            .transpose()
+            .unwrap_or_else(|claim| {
+                self.given_up.get_or_insert(claim.into());
+                None
+            })
+            .unwrap_or_default()
     }
 
-    pub(crate) fn finish_proofs(&mut self) {
-        let spent = budget_for(self.body).left() - self.proofs.budget.left();
-        self.found.excess_steps +=
-            spent.saturating_sub(sfun_proof::BUDGET_PER_EXPRESSION * self.body.exprs.len());
-        self.found.proof_steps = spent;
-        self.found.inferred_split = self.proofs.inferred;
-        self.found.errors.extend(self.proofs.given_up.map(|at| TypeError::TooHardToProve { at }));
+    /// Where the budget ran out. Answers since then mean nothing, so the item must be rejected.
+    pub(crate) fn given_up(&self) -> Option<Site> {
+        self.given_up
+    }
+
+    pub(crate) fn inferred_split(&self) -> Option<SplitId> {
+        self.inferred
+    }
+
+    pub(crate) fn steps_spent(&self, body: &Body) -> usize {
+        budget_for(body).left() - self.budget.left()
     }
 }
 

@@ -1,4 +1,4 @@
-//! Inference as salsa queries: one for each item.
+//! Checker as salsa queries: one for each item.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -6,8 +6,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use sfun_dataflow::{Program, Remark, remarks};
 use sfun_hir::{Db, Expr, Item, SourceFile, item_body, outline};
 
-use crate::data::item_types;
-use crate::{Analysis, Export, analyse};
+use crate::check::analyse::{analyse, analyse_types};
+use crate::result::analysis::Analysis;
+use crate::scheme::form::Export;
 
 /// What the items of a file may spend together, beyond what their size accounts for.
 pub(crate) const MAX_EXCESS_STEPS: usize = 40_000_000;
@@ -127,7 +128,7 @@ fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred<'db> {
         Ok(analysis) => {
             let status = if analysis.has_errors() || !body.problems.is_empty() {
                 Status::HasErrors
-            } else if analysis.has_warnings() || body.has_warnings() {
+            } else if analysis.findings.has_warnings() || body.has_warnings() {
                 Status::HasWarnings
             } else {
                 Status::Clean
@@ -177,11 +178,7 @@ pub fn item_analysis<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
 fn run<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
     let resolved = item_body(db, item);
     if resolved.body.bindings.is_empty() {
-        return Analysis {
-            errors: item_types(db, item).errors.clone(),
-            excess_steps: item_types(db, item).proof_steps,
-            ..Analysis::empty(0)
-        };
+        return analyse_types(db, item);
     }
     let globals = globals_of(db, item);
     // Lets the tests see what a bug would do. Release builds have no such name.

@@ -15,15 +15,16 @@ use rustc_hash::FxHashSet;
 use sfun_certificate::format::{Binding, Call, Declaration, Function, Instance};
 use sfun_certificate::{follows_from_argument, number};
 use sfun_hir::{Builtin, Expr, ExprId, LocalId, Pattern, PatternId, Site, Statement, item_body};
+use sfun_lattice::Variance;
 
 use super::Names;
 use super::solution::name;
 use super::writer::Writer;
-use crate::Origin;
-use crate::data::data_type;
-use crate::inference::Outcome;
-use crate::types::{Annotated, Arrow, Shape, Ty};
-use crate::variance::Variance;
+use crate::Outcome;
+use crate::declared::data::data_type;
+use crate::head::Slot;
+use crate::result::provenance::Origin;
+use crate::solver::types::{Annotated, Arrow, Ty};
 
 impl Writer<'_, '_> {
     /// Everything that the certificate says of the body. `exported` has, for each binding of the
@@ -58,6 +59,7 @@ impl Writer<'_, '_> {
         let applied = FxHashSet::from_iter(applied);
         solution
             .analysis
+            .typed
             .exprs
             .iter()
             .try_for_each(|(id, &value)| self.expr(id, value, applied.contains(&id)))?;
@@ -70,7 +72,7 @@ impl Writer<'_, '_> {
     /// and `Unit` are the defaults, and are left out.
     fn instances(&mut self, exported: &[Names]) -> Outcome<()> {
         let bottom = self.join(sfun_lattice::Level::BOTTOM, None);
-        for instance in self.solution.analysis.instances.values() {
+        for instance in self.solution.analysis.provenance.instances.values() {
             let Some((Site::Expr(at), types)) = &instance.used else { continue };
             if let (Origin::Method(class, binding), Some(used)) =
                 (instance.origin, &instance.method)
@@ -120,9 +122,7 @@ impl Writer<'_, '_> {
 
     /// The first `count` arrows of a curried function's type, or as many as it has.
     fn arrows(&mut self, function: Annotated, count: usize) -> Vec<Arrow> {
-        let mut next = |value: Annotated| {
-            if let Shape::Function(arrow) = self.types.shape(value.ty) { Some(arrow) } else { None }
-        };
+        let mut next = |value: Annotated| self.types.arrow(value.ty);
         std::iter::successors(next(function), |arrow| next(arrow.result)).take(count).collect()
     }
 
@@ -139,14 +139,16 @@ impl Writer<'_, '_> {
             Expr::Builtin(builtin) if is_applied && follows_from_argument(builtin) => None,
             Expr::Builtin(_) => self.arrows(value, 1).pop().map(|arrow| arrow.parameter),
             Expr::Record { .. } | Expr::Cast { is_test: false, .. } => Some(value),
-            Expr::List(ref items) if let Shape::List(item) = self.types.shape(value.ty) => {
+            Expr::List(ref items) => {
+                let list = self.types.shape(value.ty);
+                let item = self.types.parts(list)[0];
                 (items.is_empty() || items.len() > 1 && self.is_hard_to_join(item.ty))
                     .then_some(item)
             }
             // In `if enabled audit then a else b` one branch may be ruled out, and then the result
             // is not the join of both.
             Expr::If { condition, otherwise: Some(_), .. }
-                if self.solution.analysis.decided.contains_idx(condition) =>
+                if self.solution.analysis.typed.decided.contains_idx(condition) =>
             {
                 Some(value)
             }
@@ -177,15 +179,16 @@ impl Writer<'_, '_> {
         let mut pending = vec![ty];
         let mut seen = FxHashSet::default();
         while let Some(ty) = pending.pop() {
-            match self.types.shape(ty) {
-                Shape::Function(_) => return true,
-                Shape::Data(data, _)
+            let shape = self.types.shape(ty);
+            match shape.head() {
+                Some(Slot::Function) => return true,
+                Some(Slot::Data(data, _))
                     if data_type(self.db, data).variances.contains(&Variance::TAKES)
                         || data.is_class(self.db) =>
                 {
                     return true;
                 }
-                shape if seen.insert(self.types.root(ty)) => {
+                _ if seen.insert(self.types.root(ty)) => {
                     pending.extend(self.types.parts(shape).iter().map(|part| part.ty))
                 }
                 _ => {}

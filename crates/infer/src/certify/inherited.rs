@@ -15,8 +15,8 @@ use rustc_hash::FxHashMap;
 use sfun_hir::Db;
 use sfun_lattice::{Lattice, Level};
 
-use crate::Scheme;
-use crate::classes::comparison::{FIRST_PARAMETER, Ports, gives_state, narrowed};
+use crate::check::classes::comparison::{FIRST_PARAMETER, Ports, gives_state, narrowed};
+use crate::scheme::form::Scheme;
 
 /// The scheme of an override as seen by callers who know only the `replaced` one. `ranges` has the
 /// least and the greatest level of each parameter of the override's class. `None` if the plain
@@ -37,7 +37,8 @@ pub(super) fn as_inherited(
         ports.iter().zip(0..).filter_map(|(other, port)| Some(((*other)? as u32, port))),
     );
     // The input half and the output half of each class parameter that the parent lacks.
-    let hidden = Vec::from_iter(overriding.intakes().filter(|&(input, _)| ports[input].is_none()));
+    let hidden =
+        Vec::from_iter(overriding.invariant_ports().filter(|&(input, _)| ports[input].is_none()));
     for (port, other) in scheme.summary.ports.iter_mut().zip(&ports) {
         port.bound = other.map_or(port.bound, |other| replaced.bound_of(other));
     }

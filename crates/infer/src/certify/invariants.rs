@@ -1,6 +1,6 @@
 //! Finds the invariant of each loop: the levels of the variables before each test of its condition.
 //!
-//! Inference has a level for a `var` only where the variable is named, but the verifier needs one
+//! Checker has a level for a `var` only where the variable is named, but the verifier needs one
 //! at the head of the loop. A forward data-flow analysis joins the assignments that reach it.
 //!
 //! ```text
@@ -22,7 +22,7 @@ use sfun_lattice::{Exhausted, Level, Var};
 
 use super::solution::{Solution, name};
 use super::writer::Writer;
-use crate::inference::Outcome;
+use crate::Outcome;
 
 /// A level in a certificate: the join of a constant and of a set of atoms.
 type Join = (Level, BTreeSet<usize>);
@@ -65,6 +65,7 @@ impl Analysis for Assigned<'_> {
             && self
                 .solution
                 .analysis
+                .typed
                 .decided
                 .get(value.at)
                 .is_some_and(|decided| (decided == wanted) != outcome)

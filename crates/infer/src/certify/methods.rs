@@ -22,9 +22,11 @@ use super::Earlier;
 use super::inherited::as_inherited;
 use super::solution::Solution;
 use super::writer::Writer;
-use crate::classes::for_caller;
-use crate::inference::Outcome;
-use crate::{Scheme, item_analysis, item_exports, replaced_method};
+use crate::Outcome;
+use crate::check::classes::group::for_caller;
+use crate::declared::classes::replaced_method;
+use crate::queries::{item_analysis, item_exports};
+use crate::scheme::form::Scheme;
 
 /// The budget for all derivations. Each pays for the bindings and expressions of its whole group of
 /// classes, which it reads again.

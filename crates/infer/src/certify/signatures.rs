@@ -16,12 +16,13 @@ use sfun_lattice::{Level, Polarity};
 
 use super::writer::Writer;
 use super::{Input, Names};
-use crate::signature::{Says, written_places};
-use crate::{Scheme, Slot};
+use crate::declared::written::{Says, written_places};
+use crate::head::Slot;
+use crate::scheme::form::Scheme;
 
 /// The slot of the type that `port` belongs to. Both halves of an invariant slot have the same.
 fn slot_of(scheme: &Scheme, port: usize) -> usize {
-    if let Slot::Intake(slot) = scheme.slots[port] { slot as usize } else { port }
+    if let Slot::InputHalf(slot) = scheme.slots[port] { slot as usize } else { port }
 }
 
 fn name(scheme: &Scheme, port: usize) -> String {
@@ -69,7 +70,8 @@ impl Writer<'_, '_> {
             Binding { left_out: self.left_out(signature.ty, stated), ..Binding::default() };
         let names = self.solution.names(inferred);
         for input in &names.inputs {
-            let Some(port) = stated.counterpart(&analysis.generalised[inferred].scheme, input.port)
+            let Some(port) =
+                stated.counterpart(&analysis.provenance.generalised[inferred].scheme, input.port)
             else {
                 continue;
             };

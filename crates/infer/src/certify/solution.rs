@@ -21,9 +21,11 @@ use sfun_hir::{Body, Expr, ExprId, Statement};
 use sfun_lattice::{Lattice, Level, Polarity, Var};
 
 use super::{Input, Names};
-use crate::analysis::LocalType;
-use crate::types::{Ty, Types};
-use crate::{Analysis, Generalised, GeneralisedId, Scheme};
+use crate::result::analysis::Analysis;
+use crate::result::provenance::{Generalised, GeneralisedId};
+use crate::result::typed::LocalType;
+use crate::scheme::form::Scheme;
+use crate::solver::types::{Ty, Types};
 
 /// A level variable of the certificate, named by its index in `Solution::atoms`.
 pub(super) struct Atom {
@@ -93,7 +95,12 @@ impl<'a> Solution<'a> {
             if let Some((inferred, exported)) =
                 schemes.own.zip(schemes.exported).filter(|_| is_polymorphic)
             {
-                solution.quantify(None, inferred, &analysis.generalised[exported].scheme, types);
+                solution.quantify(
+                    None,
+                    inferred,
+                    &analysis.provenance.generalised[exported].scheme,
+                    types,
+                );
             }
         }
         for statement in body.exprs.values().flat_map(|expr| {
@@ -101,17 +108,17 @@ impl<'a> Solution<'a> {
         }) {
             let &Statement::Let { pattern, value, .. } = statement else { continue };
             body.for_each_binder(pattern, &mut |name| {
-                if let Some(&LocalType::Let { scheme, .. }) = analysis.locals.get(name) {
+                if let Some(&LocalType::Let { scheme, .. }) = analysis.typed.locals.get(name) {
                     solution.quantify(
                         Some(value),
                         scheme,
-                        &analysis.generalised[scheme].scheme,
+                        &analysis.provenance.generalised[scheme].scheme,
                         types,
                     );
                 }
             });
         }
-        for masking in analysis.maskings.values() {
+        for masking in analysis.provenance.maskings.values() {
             let Expr::Lambda { body: inside, .. } = body.exprs[masking.function] else { continue };
             let context = solution.declare(Some(inside), lattice.top(), false);
             masking
@@ -151,7 +158,7 @@ impl<'a> Solution<'a> {
         exported: &Scheme,
         types: &mut Types,
     ) {
-        let generalised = &self.analysis.generalised[id];
+        let generalised = &self.analysis.provenance.generalised[id];
         let mutable = exported.mutable_inputs();
         let mut names = Names::default();
         let mut atoms = Vec::new();

@@ -18,9 +18,10 @@ use sfun_lattice::{Exhausted, Level, Var};
 use super::Earlier;
 use super::methods::Demands;
 use super::solution::{Scope, Solution, name};
-use crate::SplitId;
-use crate::inference::Outcome;
-use crate::types::{Annotated, Shape, Ty, Types, number};
+use crate::Outcome;
+use crate::declared::split::SplitId;
+use crate::head::{Slot, number};
+use crate::solver::types::{Annotated, Parts, Shape, Ty, Types};
 
 /// Writes one declaration, or one derivation of a method.
 pub(super) struct Writer<'a, 'db> {
@@ -96,12 +97,12 @@ impl<'a, 'db> Writer<'a, 'db> {
     ) -> Outcome<String> {
         let ty = self.types.root(ty);
         let shape = self.types.shape(ty);
-        let mut words = vec![match shape {
+        let mut words = vec![match shape.head() {
             _ if depth >= MAX_DEPTH => return Err(Exhausted),
             _ if let Some(known) = done.get(&ty) => return Ok(known.clone()),
             // Nothing depends on a type variable that no scheme quantifies, as in `null []`, so any
             // type will do.
-            Shape::Unknown { .. } => {
+            None | Some(Slot::Variable(_) | Slot::Captured(_)) => {
                 return Ok(self
                     .solution
                     .unknowns
@@ -109,24 +110,22 @@ impl<'a, 'db> Writer<'a, 'db> {
                     .map_or("Unit", String::as_str)
                     .to_owned());
             }
-            Shape::Base(base) => return Ok(base.name().to_owned()),
-            // The argument for a level parameter has no type: the caller writes only its level.
-            Shape::Level => return Ok(String::new()),
-            Shape::List(_) => "List".to_owned(),
-            Shape::Array(_) => "Array".to_owned(),
-            Shape::Split(split, _) => format!("Split {}", self.split(split)),
-            Shape::Pair(..) => "Pair".to_owned(),
-            Shape::Function(_) => "Function".to_owned(),
-            Shape::Data(data, _) => format!("Data {}", self.earlier.types[&data]),
+            Some(Slot::Base(base)) => return Ok(base.name().to_owned()),
+            // An effect, or the argument for a level parameter, has no type: the caller writes only its level.
+            Some(Slot::Level | Slot::Effect | Slot::InputHalf(_) | Slot::Deep(_)) => {
+                return Ok(String::new());
+            }
+            Some(Slot::List) => "List".to_owned(),
+            Some(Slot::Array) => "Array".to_owned(),
+            Some(Slot::Split(split, _)) => format!("Split {}", self.split(split)),
+            Some(Slot::Pair) => "Pair".to_owned(),
+            Some(Slot::Function) => "Function".to_owned(),
+            Some(Slot::Data(data, _)) => format!("Data {}", self.earlier.types[&data]),
         }];
-        for part in self.types.parts(shape) {
+        for part in Parts::from_slice(self.types.parts(shape)) {
             let ty = self.table_entry(part.ty, at, depth + 1, done)?;
             let level = self.level(part.level, at);
             words.push(if ty.is_empty() { level } else { format!("{ty}^{level}") });
-        }
-        // The effect stands between the parameter and the result.
-        if let Shape::Function(arrow) = shape {
-            words.insert(2, self.level(arrow.effect, at));
         }
         let table = &mut self.claims.types;
         let index = *self.entries.entry(words.join(" ")).or_insert_with_key(|entry| {

@@ -1,0 +1,183 @@
+//! Records: making them, copying them, and finding the type that has a field.
+
+use rustc_hash::FxHashSet;
+use sfun_hir::{DataId, ExprId, FieldId, Site, Suggested};
+use sfun_lattice::Variance;
+
+use super::data::{Access, Holder};
+use crate::Outcome;
+use crate::check::Checker;
+use crate::declared::data::Field;
+use crate::head::Slot;
+use crate::result::errors::{Expectation, TypeError};
+use crate::result::reason::Rule;
+use crate::solver::types::Annotated;
+
+impl<'a> Checker<'a> {
+    /// [T-Field]: `subject.field`. Like a part of a pair, a field is at least as secret as what holds it.
+    pub(super) fn projection(
+        &mut self,
+        at: ExprId,
+        suggested: Suggested,
+        (subject, value): (ExprId, Annotated),
+        name: FieldId,
+    ) -> Outcome<Annotated> {
+        let why = Expectation::Record(name);
+        let holder = self.as_record(subject.into(), value, suggested, &[name], why)?;
+        match holder.and_then(|holder| Some((self.typed.field(name)?.1, holder))) {
+            Some((index, holder)) => {
+                self.part_of(&holder, (0, index), at.into(), Rule::RecordLevel)
+            }
+            None => Ok(self.recovered()),
+        }
+    }
+
+    /// [T-Record] and [T-Update]: `{ … }`, or `{ original with … }`
+    pub(super) fn record(
+        &mut self,
+        at: ExprId,
+        suggested: Suggested,
+        original: Option<ExprId>,
+        fields: &[(FieldId, ExprId)],
+    ) -> Outcome<Annotated> {
+        let names: Vec<FieldId> = fields.iter().map(|field| field.0).collect();
+        let holder = match original {
+            Some(original) => {
+                let suggested = self.expected_record(at, suggested);
+                self.copy_of(original, suggested, &names)?
+            }
+            None => self.new_record(at, suggested, &names)?,
+        };
+        for &(name, expr) in fields {
+            let Some((holder, (_, index))) = holder.as_ref().zip(self.typed.field(name)) else {
+                self.expr(expr)?;
+                continue;
+            };
+            let field = &self.env.data(holder.data).fields[0][index];
+            let place = self.field_of(holder, field, Access::Store, expr.into())?;
+            let given = self.expr_expecting(expr, place.ty)?;
+            if self.expect(expr, given.ty, place.ty, Expectation::Field(name))? {
+                self.flow(given.level, place.level, Rule::Stored.at(expr));
+            }
+        }
+        Ok(holder.map_or_else(|| self.recovered(), |holder| holder.value))
+    }
+
+    fn new_record(
+        &mut self,
+        at: ExprId,
+        suggested: Suggested,
+        names: &[FieldId],
+    ) -> Outcome<Option<Holder>> {
+        let (errors_before, suggested) =
+            (self.findings.errors.len(), self.expected_record(at, suggested));
+        let Some(record) = self.resolve_fields(suggested, names) else { return Ok(None) };
+        let declared = &self.env.data(record).fields[0];
+        // A field that is misspelt is not missing as well.
+        if names.len() < declared.len() && self.findings.errors.len() == errors_before {
+            self.solver.spend(declared.len())?;
+            let left_out = self.others(record, names).map(|field| field.name.clone()).collect();
+            self.findings.errors.push(TypeError::MissingFields { at, record, left_out });
+        }
+        self.fresh_holder(record).map(Some)
+    }
+
+    /// Only the parameters that the other fields use stay as they are.
+    fn copy_of(
+        &mut self,
+        original: ExprId,
+        suggested: Suggested,
+        names: &[FieldId],
+    ) -> Outcome<Option<Holder>> {
+        let value = self.expr(original)?;
+        let Some(&first) = names.first() else { return Ok(None) };
+        let why = Expectation::Record(first);
+        let Some(old) = self.as_record(original.into(), value, suggested, names, why)? else {
+            return Ok(None);
+        };
+        let mut uses = vec![Variance::default(); old.arguments.len()];
+        if !uses.is_empty() {
+            for field in self.others(old.data, names) {
+                self.solver.spend(field.slots.len())?;
+                field
+                    .parameters()
+                    .for_each(|(it, slot)| uses[it] = uses[it].or(field.variances[slot]));
+            }
+        }
+        let mut arguments = self.fresh_arguments(old.data)?;
+        let kept = Rule::Kept.at(original);
+        for (index, variance) in
+            uses.into_iter().enumerate().filter(|it| it.1 != Variance::default())
+        {
+            let Annotated { ty, level } = old.arguments[index];
+            arguments[index].ty = ty;
+            self.connect(level.into(), arguments[index].level, variance, kept);
+        }
+        let new = self.holder(old.data, arguments);
+        self.flow(old.value.level, new.value.level, kept);
+        Ok(Some(new))
+    }
+
+    /// `value` as the record that has these fields. Its own type decides, if that is known.
+    pub(super) fn as_record(
+        &mut self,
+        at: Site,
+        value: Annotated,
+        suggested: Suggested,
+        names: &[FieldId],
+        why: Expectation,
+    ) -> Outcome<Option<Holder>> {
+        let suggested = match self.solver.head(value.ty) {
+            Some(Slot::Data(data, _)) if self.env.data(data).is_record() => Suggested::Record(data),
+            _ => suggested,
+        };
+        match self.resolve_fields(suggested, names) {
+            Some(record) => self.as_data(at, value, record, why),
+            None => Ok(None),
+        }
+    }
+
+    /// Records which field each name is, and returns the record if it can be used.
+    fn resolve_fields(&mut self, suggested: Suggested, names: &[FieldId]) -> Option<DataId> {
+        let record = match suggested {
+            Suggested::Record(record) if self.env.data(record).class.is_none() => {
+                Some(record).filter(|&it| !self.env.data(it).is_broken)?
+            }
+            Suggested::Unknowable => return None,
+            Suggested::Nothing | Suggested::Record(_) => {
+                self.findings
+                    .errors
+                    .push(TypeError::UnknownField { at: *names.first()?, record: None });
+                return None;
+            }
+        };
+        let mut seen = FxHashSet::default();
+        for &at in names {
+            match self.env.data(record).field_named(&self.env.body.fields[at].name) {
+                Some(index) if seen.insert(index) => {
+                    _ = self.typed.fields.insert(at, (record, index))
+                }
+                Some(_) => self.findings.errors.push(TypeError::RepeatedField { at }),
+                None => {
+                    self.findings.errors.push(TypeError::UnknownField { at, record: Some(record) })
+                }
+            }
+        }
+        Some(record)
+    }
+
+    /// The fields of `record` that are not among `names`.
+    fn others(
+        &self,
+        record: DataId,
+        names: &[FieldId],
+    ) -> impl Iterator<Item = &'a Field> + use<'a> {
+        let fields = &self.env.data(record).fields[0];
+        let mut is_named = vec![false; fields.len()];
+        names
+            .iter()
+            .filter_map(|&name| self.typed.field(name))
+            .for_each(|it| is_named[it.1] = true);
+        fields.iter().zip(is_named).filter(|it| !it.1).map(|it| it.0)
+    }
+}

@@ -1,0 +1,289 @@
+//! Variables, loops and arrays (Hristova et al., Fig. 2).
+//!
+//! A write must be to a place that is at least as secret as all that decides it:
+//!
+//! ```text
+//! if c then a.[i] := v      level(v), level(c), level(i) and level(a) all flow to the cells of `a`
+//! ```
+//!
+//! Unless its type names a level, a local `var` has a level for each of its *versions*, which
+//! `control/versions.rs` finds. So it can be secret at one point and public at the next.
+
+use rustc_hash::FxHashMap;
+use sfun_hir::{BaseType, Expr, ExprId, LevelRef, LocalId, LocalKind, TypeId};
+use sfun_lattice::{Level, Var};
+
+use crate::Outcome;
+use crate::check::Checker;
+use crate::control::program_counter::Context;
+use crate::control::versions::{Step, Versions};
+use crate::head::Slot;
+use crate::result::errors::{Expectation, TypeError};
+use crate::result::provenance::{Origin, ReachedCells};
+use crate::result::reason::{Reason, Rule};
+use crate::result::typed::LocalType;
+use crate::scheme::instantiate::Use;
+use crate::solver::types::{Annotated, Ty};
+
+/// The local `var`s of a body.
+pub(super) struct Variables {
+    versions: Versions,
+    declared: FxHashMap<LocalId, Variable>,
+}
+
+impl Variables {
+    pub(super) fn new(versions: Versions) -> Variables {
+        Variables { versions, declared: FxHashMap::default() }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Variable {
+    ty: Ty,
+    level: Storage,
+    /// The program counter at its declaration.
+    context: Context,
+}
+
+#[derive(Clone, Copy)]
+enum Storage {
+    /// The level that its type names. Each use copies that, so each wrong one is reported.
+    Declared(Level, Reason),
+    Single(Var),
+    /// The first of its consecutive versions.
+    Versions(Var),
+}
+
+impl Checker<'_> {
+    /// [T-Var]
+    pub(super) fn declare(
+        &mut self,
+        name: LocalId,
+        ty: Option<TypeId>,
+        value: ExprId,
+    ) -> Outcome<()> {
+        let errors_before = self.findings.errors.len();
+        let declared = ty.map(|ty| self.annotation(name, ty, false)).transpose()?;
+        let given = match declared {
+            Some(declared) => self.expr_expecting(value, declared.ty)?,
+            None => self.expr(value)?,
+        };
+        let mark = ty.and_then(|ty| self.env.body.types[ty].level);
+        let named = mark.filter(|&it| matches!(self.env.body.levels[it], LevelRef::Named(_)));
+        let history = self.variables.versions.take_history(name).filter(|_| mark.is_none());
+        let level = match (named.and_then(|at| Some((self.named_level(at)?, at))), history) {
+            (Some((level, at)), _) => Storage::Declared(level, Rule::Annotated(name).at(at)),
+            (None, Some(history)) => {
+                let first = self.solver.fresh_levels(history.count);
+                for Step { from, to, round_of } in history.steps {
+                    let reason = round_of.map_or(Rule::Alias.at(name), |it| Rule::NextRound.at(it));
+                    self.flow(first.plus(from), first.plus(to), reason);
+                }
+                Storage::Versions(first)
+            }
+            (None, None) => {
+                Storage::Single(declared.map_or_else(|| self.solver.fresh_level(), |it| it.level))
+            }
+        };
+        let variable =
+            Variable { ty: declared.unwrap_or(given).ty, level, context: self.pc.save() };
+        let fits = match ty {
+            Some(ty) => self.expect(value, given.ty, variable.ty, Expectation::Annotation(ty))?,
+            None => true,
+        };
+        let place = self.level_to_write(variable, 0);
+        if fits {
+            self.flow(given.level, place, Rule::Initial.at(value));
+        }
+        // Without a type, a name whose first value is ill-typed stays unbound and fits every use.
+        if ty.is_none() && self.findings.errors.len() > errors_before {
+            return Ok(());
+        }
+        let shown = Annotated { ty: variable.ty, level: self.level_to_read(variable, 0) };
+        self.typed.locals.insert(name, LocalType::Variable(shown));
+        self.variables.declared.insert(name, variable);
+        if self.env.body.locals[name].kind == LocalKind::Captured {
+            self.cells.add_holding(shown);
+            self.cells.note_allocating_step();
+        }
+        Ok(())
+    }
+
+    fn level_to_read(&mut self, variable: Variable, version: usize) -> Var {
+        let level = self.level_to_write(variable, version);
+        if let Storage::Declared(declared, reason) = variable.level {
+            self.flow(declared, level, reason);
+        }
+        level
+    }
+
+    fn level_to_write(&mut self, variable: Variable, version: usize) -> Var {
+        match variable.level {
+            Storage::Single(level) => level,
+            Storage::Versions(first) => first.plus(version),
+            Storage::Declared(declared, reason) => {
+                let level = self.solver.fresh_level();
+                self.flow(level, declared, reason);
+                level
+            }
+        }
+    }
+
+    /// [T-Read]
+    pub(super) fn read(&mut self, id: ExprId, name: LocalId) -> Annotated {
+        let variable = self.variables.declared[&name];
+        let (level, value) = (
+            self.level_to_read(variable, self.variables.versions.at(id)),
+            self.solver.annotate(variable.ty),
+        );
+        self.flow(level, value.level, Rule::Variable.at(id));
+        self.typed.variable_levels.insert(id, level);
+        value
+    }
+
+    /// [T-AssignLocal] and [T-AssignCell]
+    pub(super) fn assign(
+        &mut self,
+        id: ExprId,
+        target: ExprId,
+        value: ExprId,
+    ) -> Outcome<Annotated> {
+        let mut conditions = vec![self.pc.level()];
+        let place = match self.env.body.exprs[target] {
+            Expr::Local(name) if let Some(&variable) = self.variables.declared.get(&name) => {
+                conditions = self.pc.guards_since(&mut self.solver, variable.context);
+                let version = self.variables.versions.at(target);
+                let shown = self.read(target, name);
+                self.typed.exprs.insert(target, shown);
+                Some(Annotated { ty: variable.ty, level: self.level_to_write(variable, version) })
+            }
+            Expr::Index { array, index } => {
+                self.cell(target, array, index, true)?.map(|(cells, array, index)| {
+                    self.flow(array, cells.level, Rule::WrittenArray.at(value));
+                    self.flow(index, cells.level, Rule::WriteIndex.at(value));
+                    let shown = self.solver.annotate(cells.ty);
+                    self.flow(cells.level, shown.level, Rule::Cell.at(target));
+                    self.typed.exprs.insert(target, shown);
+                    cells
+                })
+            }
+            Expr::Field { record, subject, field } => {
+                self.field_to_write(target, (subject, record, field), value)?
+            }
+            _ => self.location(target)?,
+        };
+        let Some(place) = place else {
+            self.expr(value)?;
+            return Ok(self.solver.base(BaseType::Unit));
+        };
+        let given = self.expr_expecting(value, place.ty)?;
+        if self.expect(value, given.ty, place.ty, Expectation::Assigned(target))? {
+            self.flow(given.level, place.level, Rule::Assigned.at(value));
+        }
+        conditions
+            .into_iter()
+            .for_each(|it| self.flow(it, place.level, Rule::WriteContext.at(value)));
+        self.typed.writes.insert(id, place.level);
+        Ok(self.solver.base(BaseType::Unit))
+    }
+
+    /// [T-AssignGlobal]. Reports any other `target`, unless an error elsewhere hides what it is.
+    fn location(&mut self, target: ExprId) -> Outcome<Option<Annotated>> {
+        let errors_before = self.findings.errors.len();
+        self.expr(target)?;
+        match self.env.body.exprs[target] {
+            _ if self.findings.errors.len() > errors_before => return Ok(None),
+            Expr::Global(index) => match self.env.globals[index].scheme() {
+                Some(scheme) if scheme.is_location => {
+                    let (instances, origin) =
+                        (&mut self.provenance.instances, Origin::Global(index));
+                    let used = Use {
+                        solver: &mut self.solver,
+                        pc: &self.pc,
+                        instances,
+                        origin,
+                        at: target.into(),
+                    };
+                    return used.instantiate_for_writing(scheme).map(Some);
+                }
+                Some(_) => {}
+                None => return Ok(None),
+            },
+            Expr::Local(name) if self.env.body.locals[name].kind != LocalKind::Constant => {
+                return Ok(None);
+            }
+            Expr::Missing => return Ok(None),
+            _ => {}
+        }
+        self.report_at(target, TypeError::NotAssignable { at: target });
+        Ok(None)
+    }
+
+    /// [T-Index]. The length decides whether a cell is read, so the array's own level counts.
+    pub(super) fn index(&mut self, id: ExprId, array: ExprId, index: ExprId) -> Outcome<Annotated> {
+        let Some((cells, array, index)) = self.cell(id, array, index, false)? else {
+            return Ok(self.recovered());
+        };
+        let value = self.solver.annotate(cells.ty);
+        self.flow(cells.level, value.level, Rule::Cell.at(id));
+        self.flow(array, value.level, Rule::WhichCell.at(id));
+        self.flow(index, value.level, Rule::WhichCell.at(id));
+        Ok(value)
+    }
+
+    /// The cells of `array` that `access` can mean, its own level, and that of `index`.
+    fn cell(
+        &mut self,
+        access: ExprId,
+        array: ExprId,
+        index: ExprId,
+        is_written: bool,
+    ) -> Outcome<Option<(Annotated, Var, Var)>> {
+        let given = self.expr(array)?;
+        let cells = match self.solver.head(given.ty) {
+            Some(Slot::Array) => Some(self.solver.parts(given.ty)[0]),
+            // [T-Split]: only the sets of cells that the index can reach count.
+            Some(Slot::Split(split, _)) => {
+                let parts = self.solver.parts(given.ty);
+                let cells = self.solver.annotate(parts[0].ty);
+                for part in self.proofs.parts_reached(self.env, access, split) {
+                    let reason = Rule::Reached(self.provenance.reached.alloc(ReachedCells {
+                        split,
+                        part,
+                        is_written,
+                    }))
+                    .at(access);
+                    let [from, to] =
+                        if is_written { [cells, parts[part]] } else { [parts[part], cells] };
+                    self.solver.spend(4)?;
+                    self.flow(from.level, to.level, reason);
+                }
+                Some(cells)
+            }
+            _ => {
+                let cells = self.solver.unknown();
+                let ty = self.solver.make_type(Slot::Array, &[cells]);
+                self.expect(array, given.ty, ty, Expectation::Array)?.then_some(cells)
+            }
+        };
+        let index = self.expect_base(index, BaseType::Int, Expectation::Index)?;
+        Ok(cells.map(|cells| (cells, given.level, index)))
+    }
+
+    /// [T-While]. Whether the condition is evaluated again depends on it too.
+    pub(super) fn repeat(
+        &mut self,
+        condition: ExprId,
+        invariants: &[ExprId],
+        body: ExprId,
+    ) -> Outcome<Annotated> {
+        let (outer, tested) = (self.pc.save(), self.solver.fresh_level());
+        self.pc.enter_guarded(&mut self.solver, condition, tested);
+        let level = self.expect_base(condition, BaseType::Bool, Expectation::Condition)?;
+        self.flow(level, tested, Rule::Alias.at(condition));
+        invariants.iter().try_for_each(|&it| self.claim(it).map(drop))?;
+        self.expr(body)?;
+        self.pc.restore(outer);
+        Ok(self.solver.base(BaseType::Unit))
+    }
+}

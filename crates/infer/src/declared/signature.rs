@@ -1,0 +1,265 @@
+//! Reads signatures: resolves their names, and takes their types apart into slots.
+
+mod conformance;
+mod state;
+mod stating;
+
+use rustc_hash::FxHashSet;
+use sfun_hir::{Binding, TypeId, TypeShape};
+use sfun_hir::{Constraint, Expr, LevelId, LevelRef, LocalId, Name, Signature, Site};
+use sfun_lattice::{Exhausted, Level};
+
+use crate::Outcome;
+use crate::environment::Environment;
+use crate::head::{MAX_TYPE_SIZE, Slot, arrows_in, number};
+use crate::proofs::Proofs;
+use crate::result::errors::TypeError;
+use crate::result::findings::Findings;
+use crate::result::provenance::{BindingSchemes, GeneralisedId, Provenance};
+use crate::result::typed::TypedBody;
+use crate::scheme::arrays::invariant_slots;
+use crate::solver::Solver;
+use crate::solver::types::Ty;
+
+/// A signature with its names resolved.
+pub(crate) struct Written {
+    name: LocalId,
+    /// As in a scheme.
+    slots: Vec<Slot>,
+    /// For each slot of the type, what is written there and where.
+    levels: Vec<(Option<Stated>, Site)>,
+    constraints: Vec<(Stated, Stated, Site)>,
+    variable_names: Vec<Name>,
+    /// The type variables and level variables that it marks as `Mutable`.
+    mutable: Vec<Name>,
+    /// What the signature says by itself.
+    stated: Option<GeneralisedId>,
+    /// The slots before this one are those of parameters that the definition names.
+    given_slots: usize,
+    /// The unknowns that stand for the type variables while the definition is inferred.
+    unknowns: Vec<Ty>,
+}
+
+#[derive(Clone, PartialEq)]
+enum Stated {
+    Level(Level),
+    Variable(Name),
+    /// All levels inside the type variable of this number.
+    Deep(u32),
+}
+
+impl Written {
+    pub(crate) fn stated(&self) -> GeneralisedId {
+        self.stated.expect("a signature is stated as it is read")
+    }
+
+    /// The level that the definition may take the input at `slot` to have.
+    fn given_level(&self, slot: usize) -> Option<Level> {
+        match self.levels.get(slot)? {
+            (Some(Stated::Level(level)), _)
+                if slot < self.given_slots && self.slots[slot] != Slot::Effect =>
+            {
+                Some(*level)
+            }
+            _ => None,
+        }
+    }
+
+    /// What is written for `slot`, and where.
+    fn at(&self, slot: usize) -> Option<&(Option<Stated>, Site)> {
+        match self.slots.get(slot)? {
+            &Slot::InputHalf(output) => self.levels.get(output as usize),
+            _ => self.levels.get(slot),
+        }
+    }
+
+    pub(crate) fn is_left_out(&self, slot: usize) -> bool {
+        self.at(slot).is_some_and(|(stated, _)| stated.is_none())
+    }
+
+    fn deep_slot(&self, variable: u32) -> Option<usize> {
+        let after_type = &self.slots[self.levels.len()..];
+        let found = after_type.iter().position(|&slot| slot == Slot::Deep(variable))?;
+        Some(self.levels.len() + found)
+    }
+}
+
+/// Reads, applies and checks the signatures of one item. It borrows what it adds to.
+pub(crate) struct Signatures<'s, 'a> {
+    pub(crate) env: Environment<'a>,
+    pub(crate) solver: &'s mut Solver<'a>,
+    pub(crate) proofs: &'s mut Proofs,
+    pub(crate) typed: &'s mut TypedBody,
+    pub(crate) bindings: &'s mut [BindingSchemes],
+    pub(crate) provenance: &'s mut Provenance,
+    pub(crate) findings: &'s mut Findings,
+}
+
+impl Signatures<'_, '_> {
+    /// One for each binding. `None` if it has no signature, or one with an error.
+    pub(crate) fn read_all(&mut self) -> Outcome<Vec<Option<Written>>> {
+        let mut signatures = Vec::new();
+        for binding in &self.env.body.bindings {
+            signatures.push(self.signature_of(binding)?);
+        }
+        // An unsigned function of a group shares its variables with those that call it, so a
+        // level given to a parameter of one of those would raise its own.
+        if signatures.iter().all(Option::is_some) {
+            signatures
+                .iter_mut()
+                .flatten()
+                .zip(&self.env.body.bindings)
+                .for_each(|(written, binding)| self.give_levels(written, binding));
+        }
+        Ok(signatures)
+    }
+
+    pub(crate) fn signature_of(&mut self, binding: &Binding) -> Outcome<Option<Written>> {
+        let written = binding.signature.as_ref().map(|it| self.read_signature(it)).transpose()?;
+        written.flatten().map_or(Ok(None), |it| self.with_stated_scheme(it, binding))
+    }
+
+    /// Lets the parameters of the definition have the levels that are written for them.
+    pub(crate) fn give_levels(&self, written: &mut Written, binding: &Binding) {
+        if let Some(Expr::Lambda { parameters, .. }) =
+            binding.value.map(|it| &self.env.body.exprs[it])
+        {
+            let arrows = arrows_in(&written.slots);
+            written.given_slots =
+                arrows.iter().take(parameters.len()).next_back().map_or(0, |it| it.1);
+        }
+    }
+
+    fn read_signature(&mut self, signature: &Signature) -> Outcome<Option<Written>> {
+        if signature.is_malformed {
+            return Ok(None);
+        }
+        let errors_before = self.findings.errors.len();
+        let mut written = Written {
+            name: signature.name,
+            slots: Vec::new(),
+            levels: Vec::new(),
+            constraints: Vec::new(),
+            variable_names: Vec::new(),
+            mutable: Vec::new(),
+            stated: None,
+            given_slots: 0,
+            unknowns: Vec::new(),
+        };
+        self.read_type(signature.ty, &mut written)?;
+        let invariant = invariant_slots(self.solver, &written.slots);
+        written.slots.extend(invariant.into_iter().map(|slot| Slot::InputHalf(slot as u32)));
+        let mut inspected = Vec::new();
+        for constraint in &signature.constraints {
+            let (low, high) = match *constraint {
+                Constraint::Order { low, high } => (self.stated(low), high),
+                Constraint::Mutable(ref name) => {
+                    written.mutable.push(name.clone());
+                    continue;
+                }
+                Constraint::Deep { subject, bound } => {
+                    let TypeShape::Variable(name) = &self.env.body.types[subject].shape else {
+                        continue;
+                    };
+                    let variable = number(&mut written.variable_names, name.clone());
+                    inspected.push(variable);
+                    (Stated::Deep(variable), bound)
+                }
+            };
+            written.constraints.push((low, self.stated(high), high.into()));
+        }
+        self.report_levels_in_lower_case(signature, &written);
+        inspected.sort_unstable();
+        inspected.dedup();
+        written.slots.extend(inspected.into_iter().map(Slot::Deep));
+        Ok((self.findings.errors.len() == errors_before).then_some(written))
+    }
+
+    /// Such a variable is an error, unless `forall` or another beside it shows that it is meant.
+    fn report_levels_in_lower_case(&mut self, signature: &Signature, written: &Written) {
+        let mut exempt: FxHashSet<&Name> = signature.quantified.iter().collect();
+        for constraint in &written.constraints {
+            if let (Stated::Variable(low), Stated::Variable(high), _) = constraint {
+                exempt.extend([low, high]);
+            }
+        }
+        let in_type =
+            written.levels.iter().filter_map(|(stated, site)| Some((stated.as_ref()?, site)));
+        for (stated, site) in in_type.chain(written.constraints.iter().map(|it| (&it.1, &it.2))) {
+            if let (Stated::Variable(name), &Site::Level(at)) = (stated, site)
+                && !exempt.contains(name)
+                && self.env.lattice.is_spelled_like_a_level(name)
+            {
+                self.findings.errors.push(TypeError::UnknownLevel { at });
+            }
+        }
+    }
+
+    fn stated(&mut self, level: LevelId) -> Stated {
+        match &self.env.body.levels[level] {
+            LevelRef::Variable(name) => Stated::Variable(name.clone()),
+            _ => Stated::Level(
+                self.env.named_level(level, &mut self.findings.errors).unwrap_or(Level::BOTTOM),
+            ),
+        }
+    }
+
+    fn read_type(&mut self, id: TypeId, written: &mut Written) -> Outcome<()> {
+        if written.slots.len() >= MAX_TYPE_SIZE {
+            return Err(Exhausted);
+        }
+        let ty = &self.env.body.types[id];
+        let site = ty.level.map_or(id.into(), Site::from);
+        written.levels.push((ty.level.map(|level| self.stated(level)), site));
+        match ty.shape {
+            TypeShape::Missing => unreachable!("a signature with a missing type is malformed"),
+            TypeShape::Base(base) => written.slots.push(Slot::Base(base)),
+            TypeShape::Variable(ref name) => {
+                written
+                    .slots
+                    .push(Slot::Variable(number(&mut written.variable_names, name.clone())));
+            }
+            TypeShape::List(item) => {
+                written.slots.push(Slot::List);
+                self.read_type(item, written)?;
+            }
+            TypeShape::Array(item) => {
+                written.slots.push(Slot::Array);
+                self.read_type(item, written)?;
+            }
+            TypeShape::Split { ref parts, .. } => {
+                let split = self.proofs.written_split(self.env, id);
+                let count = split.parts(self.env.db).len();
+                written.slots.push(Slot::Split(split, count as u16));
+                parts.iter().try_for_each(|&part| self.read_type(part, written))?;
+                written.slots.extend((parts.len()..count).map(|_| Slot::Level));
+                written.levels.resize(written.slots.len(), (None, id.into()));
+            }
+            TypeShape::Pair(first, second) => {
+                written.slots.push(Slot::Pair);
+                self.read_type(first, written)?;
+                self.read_type(second, written)?;
+            }
+            TypeShape::Level => written.slots.push(Slot::Level),
+            TypeShape::Data { data, ref arguments } => {
+                written.slots.push(Slot::Data(data, arguments.len() as u16));
+                arguments.iter().try_for_each(|&argument| self.read_type(argument, written))?;
+            }
+            TypeShape::Function { parameter, effect, result } => {
+                written.slots.push(Slot::Function);
+                self.read_type(parameter, written)?;
+                written.slots.push(Slot::Effect);
+                // A plain arrow writes nothing, so any context may call it.
+                written.levels.push(match effect {
+                    Some(effect) if self.env.body.levels[effect] == LevelRef::LeftOut => {
+                        (None, effect.into())
+                    }
+                    Some(effect) => (Some(self.stated(effect)), effect.into()),
+                    None => (Some(Stated::Level(self.env.lattice.top())), id.into()),
+                });
+                self.read_type(result, written)?;
+            }
+        }
+        Ok(())
+    }
+}

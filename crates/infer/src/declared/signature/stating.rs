@@ -1,0 +1,166 @@
+//! Makes constraints and schemes of what a signature says.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sfun_hir::{Binding, LocalId, Name};
+use sfun_lattice::{Mark, Ranges, Term, Var, Variance};
+
+use super::{Stated, Written};
+use crate::Outcome;
+use crate::declared::signature::Signatures;
+use crate::head::{Slot, arrows_in};
+use crate::result::errors::TypeError;
+use crate::result::provenance::GeneralisedId;
+use crate::result::reason::Rule;
+use crate::scheme::display::{bare_names, plain, plain_types};
+use crate::scheme::generalise::summarise;
+use crate::solver::types::{Annotated, Ty};
+
+impl Signatures<'_, '_> {
+    /// `None` if the signature contradicts itself.
+    pub(super) fn with_stated_scheme(
+        &mut self,
+        written: Written,
+        binding: &Binding,
+    ) -> Outcome<Option<Written>> {
+        let start = self.solver.mark();
+        let first = self.solver.fresh_levels(written.slots.len());
+        let (is_consistent, cells) = self.state(&written, first);
+        let Some(fixed) = self.fixed_slots(&written, binding) else { return Ok(None) };
+        if binding.value.is_none() {
+            self.share_left_out_levels(&written, first);
+        }
+        let graph = self.solver.graph();
+        let region = self.solver.region_since(start);
+        let ranges = Ranges::solve(graph, &region, self.env.lattice);
+        if !is_consistent || !ranges.violations(graph, &region, self.env.lattice).is_empty() {
+            self.findings.errors.push(TypeError::Unsatisfiable { name: written.name });
+            return Ok(None);
+        }
+        self.fix_levels(written.name, fixed.into_iter().map(|slot| first.plus(slot)), &[], &region);
+        let stated = self.scheme_since(start, &written, first, &cells)?;
+        Ok(Some(Written { stated: Some(stated), ..written }))
+    }
+
+    /// [T-Signature]: the scheme that users of a binding with this signature see.
+    pub(crate) fn apply(&mut self, binding: usize, written: &Written) -> Outcome<GeneralisedId> {
+        let Some(own) = self.bindings[binding].own else { return Ok(written.stated()) };
+        let start = self.solver.mark();
+        let first = self.solver.fresh_levels(written.slots.len());
+        let (_, mut cells) = self.state(written, first);
+        cells.extend(self.fill_in_left_out_levels(written, own, first));
+        if self.env.body.bindings[binding].is_location {
+            let levels = (0..written.levels.len()).map(|slot| first.plus(slot));
+            self.fix_levels(written.name, levels, &[], &self.solver.region_since(start));
+        }
+        let completed = self.scheme_since(start, written, first, &cells)?;
+        self.check_conformance(binding, written, own, written.stated());
+        Ok(completed)
+    }
+
+    fn scheme_since(
+        &mut self,
+        start: Mark,
+        written: &Written,
+        first: Var,
+        cells: &FxHashSet<Var>,
+    ) -> Outcome<GeneralisedId> {
+        let names = (0..).zip(&written.variable_names);
+        let mutable = names.filter(|it| written.mutable.contains(it.1)).map(|it| it.0).collect();
+        let ports = (0..written.slots.len()).map(|slot| first.plus(slot)).collect();
+        let region = self.solver.region_since(start);
+        let generalised =
+            summarise(self.solver, written.slots.clone(), ports, region, cells, mutable)?;
+        Ok(self.provenance.generalised.alloc(generalised))
+    }
+
+    /// The plain type of the signature, for its definition to be inferred against. A parameter
+    /// with a stated level has it from the start, so that a leak of it is reported where it is.
+    pub(crate) fn type_for_definition(&mut self, written: &mut Written) -> Annotated {
+        let slots = &written.slots[..written.levels.len()];
+        let first = self.solver.fresh_levels(slots.len());
+        for (index, variance) in self.solver.variances(slots).into_iter().enumerate() {
+            if let (Some(level), Variance::TAKES) = (written.given_level(index), variance) {
+                self.solver.constrain(
+                    level,
+                    first.plus(index),
+                    Rule::Declared.at(written.levels[index].1),
+                );
+                self.typed.given.insert(first.plus(index), level);
+            }
+        }
+        self.solver.build(slots, first, &[], &mut written.unknowns)
+    }
+
+    /// Reports a definition, of type `ty`, that fixes or equates the signature's type variables.
+    pub(crate) fn check_generality(&mut self, written: &Written, name: LocalId, ty: Ty) {
+        let mut roots = FxHashSet::default();
+        let mut is_free = |&unknown: &Ty| {
+            self.solver.head(unknown).is_none() && roots.insert(self.solver.root(unknown))
+        };
+        if !written.unknowns.iter().all(&mut is_free) {
+            let declared = plain(&written.slots, &written.variable_names, &bare_names(self.env.db));
+            let [found] = plain_types(self.solver, self.env.db, [ty]);
+            self.findings.errors.push(TypeError::Signature { name, declared, found });
+        }
+    }
+
+    /// Adds what the signature says of its slots, whose variables start at `first`. Returns
+    /// whether its constraints between two levels hold, and the levels that are `Mutable`.
+    fn state(&mut self, written: &Written, first: Var) -> (bool, FxHashSet<Var>) {
+        let mut variables: FxHashMap<Name, Var> = FxHashMap::default();
+        let mut term = |this: &mut Self, stated: &Stated| match stated {
+            Stated::Level(level) => Term::Level(*level),
+            Stated::Variable(name) => Term::Var(
+                *variables.entry(name.clone()).or_insert_with(|| this.solver.fresh_level()),
+            ),
+            Stated::Deep(variable) => {
+                Term::Var(first.plus(written.deep_slot(*variable).expect("it was given a slot")))
+            }
+        };
+        for (slot, (stated, site)) in written.levels.iter().enumerate() {
+            if let Some(stated) = stated {
+                let stated = term(self, stated);
+                self.solver.constrain(stated, first.plus(slot), Rule::Declared.at(*site));
+                self.solver.constrain(first.plus(slot), stated, Rule::Declared.at(*site));
+            }
+        }
+        for (input, slot) in written.slots.iter().enumerate() {
+            if let &Slot::InputHalf(output) = slot {
+                let (input, output) = (first.plus(input), first.plus(output as usize));
+                self.solver.constrain(input, output, Rule::Alias.at(written.name));
+                self.solver.constrain(output, input, Rule::Alias.at(written.name));
+            }
+        }
+        let holds = written.constraints.iter().all(|(low, high, site)| {
+            match (term(self, low), term(self, high)) {
+                (Term::Level(low), Term::Level(high)) => self.env.lattice.leq(low, high),
+                (low, high) => {
+                    self.solver.constrain(low, high, Rule::Declared.at(*site));
+                    true
+                }
+            }
+        });
+        (holds, written.mutable.iter().filter_map(|name| variables.get(name).copied()).collect())
+    }
+
+    /// In an assumption, the levels left out are one variable.
+    ///
+    /// The assumed function itself is fixed, so it and its partial applications are public:
+    /// otherwise `encrypt :: Int -> Int^Low` could not mean what it says. What they write still
+    /// counts as a use of that variable.
+    fn share_left_out_levels(&mut self, written: &Written, first: Var) {
+        let shared = self.solver.fresh_level();
+        let spine = arrows_in(&written.slots);
+        for (slot, (_, site)) in written.levels.iter().enumerate() {
+            let reason = Rule::Declared.at(*site);
+            match spine.iter().find(|(function, _)| *function == slot) {
+                _ if !written.is_left_out(slot) => {}
+                Some(&(_, effect)) => self.solver.constrain(shared, first.plus(effect), reason),
+                None => {
+                    self.solver.constrain(shared, first.plus(slot), reason);
+                    self.solver.constrain(first.plus(slot), shared, reason);
+                }
+            }
+        }
+    }
+}

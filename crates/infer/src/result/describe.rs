@@ -1,0 +1,216 @@
+//! The type that an expression has where it stands, as a hover shows it.
+//!
+//! Inside a polymorphic function a level depends on the caller. So each level is shown as the join
+//! of its least level and of the inputs that flow into it, which a backward search of the graph
+//! finds.
+//!
+//! ```text
+//! add x y = x + y + 1   -- `x` has the variable of the first parameter, and `1` is Low
+//! ```
+//!
+//! Variables have the names that the printed scheme of the enclosing binding gives them. A join
+//! that the scheme has no name for gets a fresh variable, with conditions that say what flows into
+//! it.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sfun_hir::{Body, LocalId, Site};
+use sfun_lattice::{Label, Lattice, Level, Polarity, Var};
+
+use crate::head::Slot;
+use crate::result::analysis::Analysis;
+use crate::result::typed::LocalType;
+use crate::scheme::display::{MAX_PLAIN_SLOTS, TypeNames, annotated, label_text, plain, qualified};
+use crate::solver::types::Flat;
+
+/// Each level costs a search of the graph, so larger types are shown without levels.
+const MAX_DESCRIBED_SLOTS: usize = 64;
+
+#[derive(Debug)]
+pub struct Described {
+    pub ty: String,
+    /// The least that the outer level of the value can be.
+    pub level: Level,
+    /// Whether a caller can make the outer level higher.
+    pub is_open: bool,
+    /// The parameters through which a caller can raise the outer level.
+    pub depends_on: Vec<LocalId>,
+}
+
+/// The least level of a variable, and the scheme's variables that flow into it.
+type Sources = (Level, Vec<usize>);
+
+impl Analysis {
+    /// The type of an expression, a pattern or a local. `binding` is the top-level binding that
+    /// contains `site`, and variables are named as in its scheme.
+    pub fn describe(
+        &self,
+        body: &Body,
+        binding: usize,
+        site: Site,
+        lattice: &Lattice,
+        names: &TypeNames<'_>,
+    ) -> Option<Described> {
+        let value = self.value_at(site)?;
+        let mut namer = Namer::new(self, binding, lattice);
+        let (level, variables) = namer.sources(value.level);
+        let ancestors: FxHashSet<Var> = self.graph.ancestors(value.level).collect();
+        let open = self.graph.descendants(namer.inputs.keys().copied());
+        let is_open = !variables.is_empty();
+        let depends_on = (self.parameters())
+            .filter(|(_, var)| is_open && ancestors.contains(var) && open.contains(var))
+            .map(|(local, _)| local)
+            .collect();
+
+        let mut types = self.types.clone();
+        let mut flat = Flat::default();
+        if let Some(&LocalType::Monomorphic(whole)) =
+            self.typed.locals.get(body.bindings[binding].name)
+        {
+            // Only to number the type variables as the binding's scheme does.
+            let _ = types.flatten(whole, 0, &mut flat);
+            flat = Flat { variables: flat.variables, ..Flat::default() };
+        }
+        let ty = match types.flatten(value, 0, &mut flat) {
+            Ok(()) if flat.slots.len() <= MAX_DESCRIBED_SLOTS => namer.print(&flat, names),
+            _ => plain(&types.first_slots(value.ty, MAX_PLAIN_SLOTS, &mut Vec::new()), &[], names),
+        };
+        Some(Described { ty, level, is_open, depends_on })
+    }
+}
+
+/// Chooses the label that is shown for each level variable.
+struct Namer<'a> {
+    analysis: &'a Analysis,
+    lattice: &'a Lattice,
+    /// The labels of the variables that callers choose.
+    inputs: FxHashMap<Var, Label>,
+    /// The effects in the scheme of the binding.
+    effects: Vec<(Var, Label)>,
+    /// The labels of the joins that have one, starting with the outputs of the scheme.
+    joins: FxHashMap<Sources, Label>,
+    /// How many variables the labels use so far.
+    variables: usize,
+    /// What flows into the fresh variables for joins, as in `l <= n`.
+    conditions: Vec<String>,
+}
+
+impl<'a> Namer<'a> {
+    fn new(analysis: &'a Analysis, binding: usize, lattice: &'a Lattice) -> Namer<'a> {
+        let mut namer = Namer {
+            analysis,
+            lattice,
+            inputs: FxHashMap::default(),
+            effects: Vec::new(),
+            joins: FxHashMap::default(),
+            variables: 0,
+            conditions: Vec::new(),
+        };
+        let mut outputs = Vec::new();
+        if let Some(generalised) =
+            analysis.bindings[binding].own.map(|id| &analysis.provenance.generalised[id])
+        {
+            let labelled = generalised.scheme.labelled(lattice, &[]);
+            namer.variables = labelled.variables;
+            for (index, (&var, label)) in generalised.ports.iter().zip(labelled.labels).enumerate()
+            {
+                let given = analysis.typed.given.get(&var).copied().map(Label::Level);
+                match generalised.scheme.summary.ports[index].polarity {
+                    _ if generalised.scheme.slots[index] == Slot::Effect => {
+                        namer.effects.push((var, label))
+                    }
+                    Polarity::Input => {
+                        namer.inputs.insert(var, given.unwrap_or(label));
+                    }
+                    Polarity::Output => outputs.push((var, label)),
+                }
+            }
+        }
+        // The inputs of a local function are chosen anew by each of its uses.
+        for local in analysis.typed.locals.values() {
+            let &LocalType::Let { scheme, .. } = local else { continue };
+            let local = &analysis.provenance.generalised[scheme];
+            for var in local.inputs().filter(|&var| analysis.graph.owns(&local.region, var)) {
+                let label = namer.fresh();
+                namer.inputs.entry(var).or_insert(label);
+            }
+        }
+        for (var, label) in outputs.into_iter().take(MAX_DESCRIBED_SLOTS) {
+            namer.joins.entry(namer.sources(var)).or_insert(label);
+        }
+        namer
+    }
+
+    fn fresh(&mut self) -> Label {
+        self.variables += 1;
+        Label::Variable(self.variables - 1)
+    }
+
+    fn sources(&self, var: Var) -> Sources {
+        let mut level = self.analysis.ranges.lower(var);
+        let mut variables = Vec::new();
+        for label in self.analysis.graph.ancestors(var).filter_map(|v| self.inputs.get(&v)) {
+            match *label {
+                Label::Level(bound) => level = self.lattice.join(level, bound),
+                Label::Variable(number) => variables.push(number),
+                Label::Unconstrained => {}
+            }
+        }
+        variables.sort_unstable();
+        variables.dedup();
+        // No caller can raise the top level.
+        if level == self.lattice.top() {
+            variables.clear();
+        }
+        (level, variables)
+    }
+
+    fn label(&mut self, var: Var) -> Label {
+        let sources = self.sources(var);
+        let (least, variables) = &sources;
+        match (*least, &variables[..]) {
+            (level, []) => return Label::Level(level),
+            (Level::BOTTOM, &[only]) => return Label::Variable(only),
+            _ => {}
+        }
+        if let Some(&known) = self.joins.get(&sources) {
+            return known;
+        }
+        let join = self.fresh();
+        let level = (*least != Level::BOTTOM).then_some(Label::Level(*least));
+        for below in level.into_iter().chain(variables.iter().map(|&n| Label::Variable(n))) {
+            let [below, join] = [below, join].map(|label| label_text(label, self.lattice));
+            self.conditions.push(format!("{below} <= {join}"));
+        }
+        self.joins.insert(sources, join);
+        join
+    }
+
+    /// The label of an effect shows how high the program-counter level of a call may be, so it
+    /// comes from the upper limits: a constant, or else an effect of the scheme that `var` flows
+    /// to.
+    fn effect(&self, var: Var) -> Label {
+        let upper = self.analysis.ranges.upper(var);
+        let limits = self.analysis.graph.descendants([var]);
+        let variables =
+            self.effects.iter().filter(|(_, label)| matches!(label, Label::Variable(_)));
+        let chosen = variables
+            .filter(|(port, _)| limits.contains(port))
+            .min_by_key(|(port, _)| *port != var);
+        chosen
+            .filter(|_| upper == self.lattice.top())
+            .map_or(Label::Level(upper), |&(_, label)| label)
+    }
+
+    fn print(&mut self, flat: &Flat, names: &TypeNames<'_>) -> String {
+        let label = |(slot, &var): (&Slot, &Var)| match slot {
+            Slot::Effect => self.effect(var),
+            _ => self.label(var),
+        };
+        let labels: Vec<Label> = flat.slots.iter().zip(&flat.levels).map(label).collect();
+        let polarities = std::iter::repeat(Polarity::Output);
+        qualified(
+            &self.conditions,
+            &annotated(&flat.slots, &labels, polarities, self.lattice, names, false),
+        )
+    }
+}
