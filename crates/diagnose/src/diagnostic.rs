@@ -4,7 +4,7 @@ use salsa::SalsaValue;
 use sfun_hir::{Db, Item, SourceFile, Span, outline};
 use sfun_syntax::TextRange;
 
-use crate::{Code, Heuristic};
+use crate::code::Code;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Location {
@@ -18,6 +18,9 @@ pub(crate) struct Place<'db> {
     pub(crate) item: Item<'db>,
     pub(crate) span: Span,
 }
+
+/// A diagnostic whose places are relative to items. Queries cache this form.
+pub(crate) type ItemDiagnostic<'db> = Diagnostic<Place<'db>>;
 
 impl Place<'_> {
     pub(crate) fn locate(self, db: &dyn Db) -> Location {
@@ -153,6 +156,28 @@ impl<P: Copy> Diagnostic<P> {
                 suspects: notes(&leak.suspects),
             }),
             fixes: self.fixes.iter().map(fix).collect(),
+        }
+    }
+}
+
+/// The kind of heuristic that settled the blame.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Heuristic {
+    Dependency,
+    Sibling,
+    Majority,
+    Trust,
+    Earliest,
+}
+
+impl Heuristic {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Heuristic::Dependency => "dependency",
+            Heuristic::Sibling => "sibling",
+            Heuristic::Majority => "majority",
+            Heuristic::Trust => "trust",
+            Heuristic::Earliest => "earliest",
         }
     }
 }

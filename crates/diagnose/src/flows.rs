@@ -1,23 +1,24 @@
 //! Where a value gets its level from, and where it goes, whether or not anything leaks.
 
+pub(crate) mod audit;
 mod backward;
 mod forward;
 mod program;
 mod subject;
 mod walk;
+mod way;
 
 use sfun_hir::{Db, SourceFile};
 use sfun_lattice::Level;
 
-pub(crate) use self::backward::{Origin, origins};
-pub(crate) use self::program::Program;
-pub use self::program::is_inferred;
+use self::backward::{Source, find_sources};
+use self::program::Program;
 use self::subject::{Direction, Subject};
-use self::walk::Way;
-use crate::diagnostic::Place;
-use crate::leak::{Route, steps};
+use self::way::{Way, state_of};
+use crate::diagnostic::{Location, Note};
+use crate::leak::path::route::Route;
+use crate::leak::trace::steps;
 use crate::view::View;
-use crate::{Location, Note};
 
 /// More are not told, as each costs a search of its own.
 const MAX_WAYS: usize = 100;
@@ -61,14 +62,6 @@ impl<'db> Subject<'db> {
     }
 }
 
-/// A step at the name of an item that has state.
-fn state_of<'db>(view: &View<'db>, opening: &str) -> Note<Place<'db>> {
-    Note {
-        location: view.place(view.body.first_name()),
-        message: format!("{opening} `{}`", view.body.name(0)),
-    }
-}
-
 fn count(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
@@ -78,7 +71,7 @@ pub fn sources(db: &dyn Db, files: &[SourceFile], at: Location) -> Option<Flows>
     let subject = Subject::at(db, files, at, Direction::Sources)?;
     let Subject { view, name, starts, own, inside, .. } = &subject;
     let program = Program::new(db, files);
-    let found = origins(&program, starts.iter().copied());
+    let found = find_sources(&program, starts.iter().copied());
     let (own, lattice) = (*own, view.lattice);
     let is = match (own, lattice.leq(*inside, own)) {
         (Level::BOTTOM, true) if found.depends_on_callers || found.count() > 0 => {
@@ -96,7 +89,7 @@ pub fn sources(db: &dyn Db, files: &[SourceFile], at: Location) -> Option<Flows>
         0 => "No secret reaches it, unless one is declassified on the way.".to_owned(),
         sources => format!("It is reached from {}.", count(sources, "source")),
     };
-    let tell = |&source: &Origin<'_>| {
+    let tell = |&source: &Source<'_>| {
         let state = source
             .edge
             .is_none()

@@ -8,17 +8,19 @@ use rustc_hash::FxHashSet;
 use sfun_hir::{Db, Expr, ExprId, LocalId, Permission, SourceFile, Span};
 use sfun_infer::Inspector;
 
-use crate::diagnostic::Place;
-use crate::fixes::{self, Verifier};
+use crate::code::{Code, Severity};
+use crate::diagnostic::{Diagnostic, Fix, ItemDiagnostic};
+use crate::effort::MAX_WARNED;
+use crate::errors::unknown_types::has_unknown_types;
+use crate::fixes::comments::comments_in;
+use crate::fixes::levels;
+use crate::fixes::verify::Verifier;
 use crate::view::View;
-use crate::{Code, Diagnostic, Fix, Severity, has_unknown_types};
 
-/// How many declarations of a file get warnings of one sort.
-pub(crate) const MAX_WARNED: usize = 1_000;
-
-type Found<'db> = Diagnostic<Place<'db>>;
-
-pub(crate) fn of_item<'db>(view: &View<'db>, verifier: &Verifier<'_, 'db>) -> Vec<Found<'db>> {
+pub(crate) fn of_item<'db>(
+    view: &View<'db>,
+    verifier: &Verifier<'_, 'db>,
+) -> Vec<ItemDiagnostic<'db>> {
     let analysis = view.analysis;
     let mut all: Vec<_> =
         analysis.raising.iter().filter_map(|&at| raising(view, verifier, at)).collect();
@@ -71,19 +73,27 @@ pub(crate) fn add_those_of_file(db: &dyn Db, file: SourceFile, found: &mut Vec<D
 }
 
 /// The dual of the sibling heuristic, which can only ever be a warning.
-fn raising<'db>(view: &View<'db>, verifier: &Verifier<'_, 'db>, at: ExprId) -> Option<Found<'db>> {
+fn raising<'db>(
+    view: &View<'db>,
+    verifier: &Verifier<'_, 'db>,
+    at: ExprId,
+) -> Option<ItemDiagnostic<'db>> {
     let Expr::Relabel { operand, .. } = view.body.exprs[at] else { return None };
     let [from, to] = [operand, at].map(|expr| view.lattice.name(view.lower(expr)));
     let message = format!("this `declassify` raises the level from {from} to {to}");
     let mut diagnostic = Diagnostic::new(Code::LintDeclassifyRaises, view.relabel(at), message)
         .with_label("`declassify` is for lowering a level")
         .with_help("to raise a level, write `protect`");
-    let fix = fixes::swap_sibling(view, at);
+    let fix = levels::swap_sibling(view, at);
     diagnostic.fixes.extend(verifier.holds(&fix, &[]).then_some(fix));
     Some(diagnostic)
 }
 
-fn idle<'db>(view: &View<'db>, inspector: &mut Inspector<'_>, at: ExprId) -> Option<Found<'db>> {
+fn idle<'db>(
+    view: &View<'db>,
+    inspector: &mut Inspector<'_>,
+    at: ExprId,
+) -> Option<ItemDiagnostic<'db>> {
     let Expr::Relabel { operand, .. } = view.body.exprs[at] else { return None };
     let level = view.lower(at);
     let contents = inspector.contents(operand.into())?;
@@ -108,7 +118,7 @@ fn idle<'db>(view: &View<'db>, inspector: &mut Inspector<'_>, at: ExprId) -> Opt
     Some(warning.with_help(help))
 }
 
-fn not_granted<'db>(view: &View<'db>, at: ExprId, permission: Permission) -> Found<'db> {
+fn not_granted<'db>(view: &View<'db>, at: ExprId, permission: Permission) -> ItemDiagnostic<'db> {
     let name = view.type_name(permission);
     let (reason, help) = match view.body.data.get(view.map.span(at).part) {
         Some(class) => (
@@ -128,13 +138,8 @@ fn not_granted<'db>(view: &View<'db>, at: ExprId, permission: Permission) -> Fou
     .with_help(help)
 }
 
-/// No fix may take one with it.
-fn comments_in(text: &str) -> usize {
-    text.matches("--").count() + text.matches("(*").count()
-}
-
 /// `fields` are where fields are named, as `{ x }` names one and binds a local at once.
-fn unused<'db>(view: &View<'db>, local: LocalId, fields: &FxHashSet<Span>) -> Found<'db> {
+fn unused<'db>(view: &View<'db>, local: LocalId, fields: &FxHashSet<Span>) -> ItemDiagnostic<'db> {
     let (name, at) = (&view.body.locals[local].name, view.place(local));
     let text = if fields.contains(&at.span) { format!("{name} = _") } else { "_".to_owned() };
     Diagnostic::new(Code::LintUnusedName, at, format!("`{name}` is never used"))

@@ -1,21 +1,21 @@
 //! One item with all that is known of it, and the questions that explaining it asks.
 
-mod calls;
+pub(crate) mod calls;
 mod permissions;
-
-pub(crate) use self::calls::Receiver;
+pub(crate) mod samples;
 
 use std::cell::OnceCell;
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
-use sfun_hir::{Body, DataId, Db, Definition, Expr, ExprId, Item, Meaning, PatternId, Site};
-use sfun_hir::{SourceMap, Space, Span, file_lattice, item_body, item_source_map};
+use sfun_hir::{
+    Body, DataId, Db, Definition, Expr, ExprId, Item, Meaning, PatternId, Site, SourceMap, Space,
+    Span, file_lattice, item_body, item_source_map,
+};
 use sfun_infer::{Analysis, Origin, Reason, Rule, Scheme, Slot, item_analysis, item_exports};
 use sfun_lattice::{Edge, EdgeId, Lattice, Level, Var};
 use sfun_syntax::{TextRange, TextSize};
 
-use crate::Method;
 use crate::diagnostic::Place;
 
 /// Longer code is not quoted in a message.
@@ -29,7 +29,6 @@ pub(crate) struct View<'db> {
     pub(crate) map: &'db SourceMap,
     pub(crate) analysis: &'db Analysis,
     pub(crate) lattice: &'db Lattice,
-    pub(crate) method: Method,
     parents: OnceCell<ArenaMap<ExprId, ExprId>>,
     owners: OnceCell<FxHashMap<Var, ExprId>>,
     arms: OnceCell<ArenaMap<PatternId, (ExprId, usize)>>,
@@ -47,16 +46,11 @@ impl<'db> View<'db> {
             map: item_source_map(db, item),
             analysis: item_analysis(db, item),
             lattice: &file_lattice(db, item.file(db)).order,
-            method: Method::Full,
             parents: OnceCell::new(),
             owners: OnceCell::new(),
             arms: OnceCell::new(),
             texts: OnceCell::new(),
         }
-    }
-
-    pub(crate) fn blaming_by(self, method: Method) -> View<'db> {
-        View { method, ..self }
     }
 
     /// Another item, with its levels named as they are here. It may work under any lattice.
@@ -204,6 +198,15 @@ impl<'db> View<'db> {
             found
         });
         arms.get(pattern).copied()
+    }
+
+    /// Whether `expr` can stand as an argument without parentheses.
+    pub(crate) fn is_atom(&self, expr: ExprId) -> bool {
+        self.body.name_of(expr).is_some()
+            || matches!(
+                self.body.exprs[expr],
+                Expr::Pair(..) | Expr::List(_) | Expr::Record { .. } | Expr::Field { .. }
+            )
     }
 
     /// Whether `expr` is a `match` with no parentheses around it.

@@ -3,8 +3,7 @@
 use sfun_hir::{Constructor, DataId, Expr, ExprId, Pattern, Scope, Span};
 use sfun_syntax::{SyntaxKind, TextRange, TextSize, parse};
 
-use crate::Fix;
-use crate::diagnostic::Place;
+use crate::diagnostic::{Fix, Place};
 use crate::view::View;
 
 /// Fits every type, and stops a run that gets there.

@@ -9,24 +9,25 @@ use sfun_hir::{BinaryOp, Builtin, Expr, ExprId, Relabel, Span};
 use sfun_lattice::{EdgeId, Level, Var};
 use sfun_syntax::TextRange;
 
-use crate::diagnostic::Place;
-use crate::item::Effort;
-use crate::leak::{Blamed, local_port};
+use crate::code::Code;
+use crate::diagnostic::{Edit, Fix, Place};
+use crate::effort::Effort;
+use crate::leak::causes::blame::Blamed;
+use crate::leak::causes::entries::{Entry, local_port};
 use crate::view::View;
-use crate::{Code, Edit, Fix};
 
 /// A fix that scatters more than this is no help to someone who must review it.
 const MAX_WRAPPED: usize = 8;
 
 /// Sets of expressions that may mend the leak if all are declassified, best first.
-pub(super) fn choices(view: &View<'_>, leak: &Blamed, entries: &[EdgeId]) -> Vec<Vec<ExprId>> {
+pub(super) fn choices(view: &View<'_>, leak: &Blamed, entries: &[Entry]) -> Vec<Vec<ExprId>> {
     let site = |edge: EdgeId| view.edge(edge).reason.expr();
     let nearest = nearest_expressions(view, leak);
     let mut choices = vec![
         site(leak.culprit).filter(|_| leak.code == Code::LeakCondition).into_iter().collect(),
         nearest.iter().map(|&expr| narrow(view, expr, leak.to)).collect(),
         nearest,
-        entries.iter().filter_map(|&edge| site(edge)).collect::<Vec<_>>(),
+        entries.iter().filter_map(|entry| site(entry.edge)).collect::<Vec<_>>(),
     ];
     for choice in &mut choices {
         choice.sort_by_key(|&expr| view.map.span(expr).position());
@@ -48,7 +49,7 @@ pub(super) fn choices(view: &View<'_>, leak: &Blamed, entries: &[EdgeId]) -> Vec
 fn nearest_expressions(view: &View<'_>, leak: &Blamed) -> Vec<ExprId> {
     let analysis = view.analysis;
     let mut pending: Vec<Var> =
-        leak.failures.iter().filter_map(|it| view.edge(it.0).from.var()).collect();
+        leak.failures.iter().filter_map(|failure| view.edge(failure.sink).from.var()).collect();
     let mut seen = FxHashSet::default();
     let mut found = Vec::new();
     while let Some(var) = pending.pop() {
@@ -117,7 +118,7 @@ pub(super) fn wrap<'db>(
             continue;
         }
         let (span, outer) = (view.map.span(expr), view.map.span_with_parentheses(expr));
-        let (open, close) = if is_atom(view, expr) { ("", "") } else { ("(", ")") };
+        let (open, close) = if view.is_atom(expr) { ("", "") } else { ("(", ")") };
         quoted.push(format!(
             "declassify {open}{}{close} {level}",
             view.quotable(span).as_deref().unwrap_or("…")
@@ -153,14 +154,6 @@ pub(super) fn wrap<'db>(
         _ => format!("Reveal {} values with `declassify … {level}`", quoted.len()),
     };
     (Fix { title, edits, is_preferred: false }, quoted.join("` and `"))
-}
-
-pub(crate) fn is_atom(view: &View<'_>, expr: ExprId) -> bool {
-    view.body.name_of(expr).is_some()
-        || matches!(
-            view.body.exprs[expr],
-            Expr::Pair(..) | Expr::List(_) | Expr::Record { .. } | Expr::Field { .. }
-        )
 }
 
 fn needs_atom(view: &View<'_>, expr: ExprId) -> bool {

@@ -4,20 +4,20 @@
 use rustc_hash::FxHashMap;
 use sfun_hir::{Db, Expr, Item, Relabel, Site, item_body};
 
-use super::{Finding, Verifier, declassify};
-use crate::diagnostic::Place;
-use crate::item::Effort;
-use crate::leak::blame_all;
+use super::declassify;
+use super::verify::{Finding, Verifier};
+use crate::code::Code;
+use crate::diagnostic::{Fix, ItemDiagnostic, Note, Place};
+use crate::effort::Effort;
+use crate::leak::causes::blame::blame_all;
+use crate::leak::heuristics::Method;
 use crate::view::View;
-use crate::{Code, Diagnostic, Fix, Method, Note};
 
 /// With more leaks in a file, or larger declarations, none is looked for.
 const MAX_LEAKS: usize = 20;
 const MAX_EXPRESSIONS: usize = 5_000;
 /// Each try infers all the declarations that leak again.
 const MAX_TRIED: usize = 4;
-
-type Found<'db> = Diagnostic<Place<'db>>;
 
 struct Shared<'db> {
     step: Note<Place<'db>>,
@@ -27,12 +27,12 @@ struct Shared<'db> {
 }
 
 /// Puts such a fix first, and its place among the suspects.
-pub(crate) fn add_shared<'db>(db: &'db dyn Db, found: &mut [Found<'db>], method: Method) {
-    let is_candidate = |it: &&mut Found<'db>| {
+pub(crate) fn add_shared<'db>(db: &'db dyn Db, found: &mut [ItemDiagnostic<'db>], method: Method) {
+    let is_candidate = |it: &&mut ItemDiagnostic<'db>| {
         it.leak.is_some() && !matches!(it.code, Code::LeakProtectLowers | Code::LeakOverride)
     };
     let mut leaks = Vec::from_iter(found.iter_mut().filter(is_candidate).take(MAX_LEAKS + 1));
-    let size = |it: &&mut Found<'db>| item_body(db, it.location.item).body.exprs.len();
+    let size = |it: &&mut ItemDiagnostic<'db>| item_body(db, it.location.item).body.exprs.len();
     if leaks.len() > MAX_LEAKS || leaks.iter().map(size).sum::<usize>() > MAX_EXPRESSIONS {
         return;
     }
@@ -49,10 +49,10 @@ pub(crate) fn add_shared<'db>(db: &'db dyn Db, found: &mut [Found<'db>], method:
 /// The fix that the most leaks share with the first one.
 fn shared_with_first<'db>(
     db: &'db dyn Db,
-    leaks: &[&mut Found<'db>],
+    leaks: &[&mut ItemDiagnostic<'db>],
     method: Method,
 ) -> Option<Shared<'db>> {
-    let passes = |leak: &Found<'db>, place| {
+    let passes = |leak: &ItemDiagnostic<'db>, place| {
         leak.leak.iter().flat_map(|it| &it.trace).any(|it| it.location == place)
     };
     let sharing = |place| Vec::from_iter((0..leaks.len()).filter(|&it| passes(leaks[it], place)));
@@ -69,7 +69,7 @@ fn shared_with_first<'db>(
     fixes.take(MAX_TRIED).find(|it| mends(db, &it.fix, &chosen(&it.leaks), method))
 }
 
-fn promote<'db>(own: &mut Found<'db>, Shared { step, fix, leaks }: &Shared<'db>) {
+fn promote<'db>(own: &mut ItemDiagnostic<'db>, Shared { step, fix, leaks }: &Shared<'db>) {
     own.fixes.retain(|it| it.edits != fix.edits);
     own.fixes.insert(
         0,
@@ -91,7 +91,7 @@ fn promote<'db>(own: &mut Found<'db>, Shared { step, fix, leaks }: &Shared<'db>)
 fn fix_at<'db>(
     db: &'db dyn Db,
     place: Place<'db>,
-    leaks: &[&Found<'db>],
+    leaks: &[&ItemDiagnostic<'db>],
 ) -> Option<Fix<Place<'db>>> {
     let view = View::new(db, leaks[0].location.item).visit(place.item);
     let Site::Expr(expr) = view.map.site_at(place.span)? else { return None };
@@ -116,17 +116,17 @@ fn fix_at<'db>(
 fn mends<'db>(
     db: &'db dyn Db,
     fix: &Fix<Place<'db>>,
-    leaks: &[&Found<'db>],
+    leaks: &[&ItemDiagnostic<'db>],
     method: Method,
 ) -> bool {
-    let mut by_item: FxHashMap<Item<'db>, Vec<&Found<'db>>> = FxHashMap::default();
+    let mut by_item: FxHashMap<Item<'db>, Vec<&ItemDiagnostic<'db>>> = FxHashMap::default();
     leaks.iter().for_each(|&it| by_item.entry(it.location.item).or_default().push(it));
     by_item.into_iter().all(|(item, leaks)| {
-        let view = View::new(db, item).blaming_by(method);
+        let view = View::new(db, item);
         let (verifier, is_listed) = (Verifier::new(&view, Effort::Brief), |place| {
             leaks.iter().any(|it| it.location.span == place)
         });
-        let sinks = blame_all(&view)
+        let sinks = blame_all(&view, method)
             .0
             .into_iter()
             .filter(|it| is_listed(it.place))
@@ -138,7 +138,9 @@ fn mends<'db>(
             .map(|it| it.binding)
             .filter(|&it| is_listed(view.map.span(view.body.bindings[it].name)));
         let mended = Vec::from_iter(
-            sinks.map(|it| verifier.finding(it.0)).chain(breaches.map(Finding::Signature)),
+            sinks
+                .map(|failure| verifier.finding(failure.sink))
+                .chain(breaches.map(Finding::Signature)),
         );
         !mended.is_empty() && verifier.holds(fix, &mended)
     })

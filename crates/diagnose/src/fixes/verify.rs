@@ -8,10 +8,9 @@ use sfun_infer::{Analysis, Export, Rule, analyse, item_analysis, item_exports};
 use sfun_lattice::EdgeId;
 use sfun_syntax::{SyntaxKind, TextSize, parse};
 
-use crate::diagnostic::Place;
-use crate::item::Effort;
+use crate::diagnostic::{Edit, Fix, Place};
+use crate::effort::Effort;
 use crate::view::View;
-use crate::{Edit, Fix};
 
 /// How many expressions may be inferred again for the fixes of one item. Each try costs the whole
 /// item, so one with very many leaks gets fixes for its first ones only.

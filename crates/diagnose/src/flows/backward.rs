@@ -5,34 +5,35 @@ use sfun_hir::Item;
 use sfun_infer::Rule;
 use sfun_lattice::{EdgeId, Level, Polarity, Term, Var};
 
-use super::Program;
-use super::walk::{Door, Walk, Way};
-use crate::leak::Hop;
+use super::program::Program;
+use super::walk::{Door, Walk};
+use super::way::Way;
+use crate::leak::path::route::Hop;
 
-pub(crate) struct Origins<'db> {
+pub(super) struct Sources<'db> {
     walk: Walk<'db>,
-    pub(crate) sources: Vec<Origin<'db>>,
+    pub(super) sources: Vec<Source<'db>>,
     /// It depends on a parameter of a function that nothing in the program calls.
-    pub(crate) depends_on_callers: bool,
-    pub(crate) is_complete: bool,
+    pub(super) depends_on_callers: bool,
+    pub(super) is_complete: bool,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Origin<'db> {
-    pub(crate) item: Item<'db>,
-    pub(crate) level: Level,
+pub(super) struct Source<'db> {
+    pub(super) item: Item<'db>,
+    pub(super) level: Level,
     /// The constraint that brings the level in. `None` for the state of the item, to which any
     /// other may write.
-    pub(crate) edge: Option<EdgeId>,
+    pub(super) edge: Option<EdgeId>,
     node: usize,
 }
 
-impl<'db> Origins<'db> {
-    pub(crate) fn count(&self) -> usize {
+impl<'db> Sources<'db> {
+    pub(super) fn count(&self) -> usize {
         self.sources.len()
     }
 
-    pub(super) fn way(&self, source: Origin<'db>) -> Way<'db> {
+    pub(super) fn way(&self, source: Source<'db>) -> Way<'db> {
         let first = source.edge.map(|edge| Hop { item: source.item, edge });
         let hops = first.into_iter().chain(self.walk.hops_from(source.node)).collect();
         Way { home: self.walk.nodes[source.node].home, hops, last_step: None }
@@ -40,11 +41,11 @@ impl<'db> Origins<'db> {
 }
 
 /// Those above the bottom that reach `starts`. Nearest first.
-pub(crate) fn origins<'db>(
+pub(super) fn find_sources<'db>(
     program: &Program<'_, 'db>,
     starts: impl Iterator<Item = (Item<'db>, Var)>,
-) -> Origins<'db> {
-    let mut found = Origins {
+) -> Sources<'db> {
+    let mut found = Sources {
         walk: Walk::from(starts),
         sources: Vec::new(),
         depends_on_callers: false,
@@ -85,7 +86,7 @@ pub(crate) fn origins<'db>(
                         None
                     };
                     let is_new = seen.insert((node.item, Some((reason.site, field)), level));
-                    found.sources.extend(is_new.then_some(Origin {
+                    found.sources.extend(is_new.then_some(Source {
                         item: node.item,
                         level,
                         edge: Some(edge),
@@ -101,7 +102,7 @@ pub(crate) fn origins<'db>(
             && !analysis.graph.incoming(node.var).any(is_stated)
             && seen.insert((node.item, None, level))
         {
-            found.sources.push(Origin { item: node.item, level, edge: None, node: next });
+            found.sources.push(Source { item: node.item, level, edge: None, node: next });
         }
         if !node.is_entered() {
             let callers = program.uses_of(node.item, node.var, Polarity::Input);

@@ -5,11 +5,11 @@ use sfun_hir::{Item, Site, item_body};
 use sfun_infer::Rule;
 use sfun_lattice::{EdgeId, Polarity, Term, Var};
 
-use super::program::same_slot;
-use super::walk::{Door, Walk, Way};
-use super::{Program, state_of};
-use crate::Note;
-use crate::leak::Hop;
+use super::program::{Program, same_slot};
+use super::walk::{Door, Walk};
+use super::way::{Way, state_of};
+use crate::diagnostic::Note;
+use crate::leak::path::route::Hop;
 use crate::view::View;
 
 struct Search<'a, 'db> {

@@ -5,28 +5,22 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{
-    Db, Definition, Expr, ExprId, Item, Relabel, SourceFile, file_lattice, item_body, outline,
-    parse, program_of,
+    Db, Definition, Expr, ExprId, Item, Relabel, SourceFile, item_body, outline, parse, program_of,
 };
-use sfun_infer::{Analysis, Generalised, GeneralisedId, Instance, Origin, Scheme, Slot, Status};
-use sfun_infer::{affordable_items, item_analysis, item_exports, item_status};
+use sfun_infer::{
+    Analysis, Generalised, GeneralisedId, Instance, Origin, Scheme, Slot, Status, affordable_items,
+    item_analysis, item_exports, item_status,
+};
 use sfun_lattice::{Polarity, Var};
+
+use crate::errors::unknown_types::is_inferred;
 
 /// How many constraints all searches of one question may look at together.
 const BUDGET: usize = 30_000_000;
 /// What each search may look at even so.
 const ALLOWANCE: usize = 2_000;
 
-/// Whether `item` has levels that mean something.
-pub fn is_inferred<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
-    let file = item.file(db);
-    let affordable = affordable_items(db, file);
-    !file_lattice(db, file).is_broken
-        && (affordable.len() == outline(db, file).items.len() || affordable.contains(&item))
-        && !matches!(item_status(db, item), Status::Crashed(_))
-}
-
-pub(crate) struct Program<'a, 'db> {
+pub(super) struct Program<'a, 'db> {
     pub(super) db: &'db dyn Db,
     files: &'a [SourceFile],
     /// With the index that each has for the name.
@@ -108,7 +102,7 @@ pub(super) struct Uses<'db> {
 }
 
 impl<'a, 'db> Program<'a, 'db> {
-    pub(crate) fn new(db: &'db dyn Db, files: &'a [SourceFile]) -> Program<'a, 'db> {
+    pub(super) fn new(db: &'db dyn Db, files: &'a [SourceFile]) -> Program<'a, 'db> {
         Program {
             db,
             files,
@@ -121,7 +115,7 @@ impl<'a, 'db> Program<'a, 'db> {
     }
 
     /// Whether an error in what `file` imports, or in what imports it, may hide a flow.
-    pub(crate) fn has_errors_around(&self, file: SourceFile) -> bool {
+    pub(super) fn has_errors_around(&self, file: SourceFile) -> bool {
         let db = self.db;
         let is_broken = |&item: &Item<'db>| {
             !is_inferred(db, item)

@@ -1,12 +1,14 @@
 //! What a question about flows is asked of: a value, or the declaration of a field.
 
-use sfun_hir::{Body, DataId, Db, Expr, FieldId, Item, LevelRef, LocalId, Pattern, Site};
-use sfun_hir::{SourceFile, TypeId, file_lattice, outline};
+use sfun_hir::{
+    Body, DataId, Db, Expr, FieldId, Item, LevelRef, LocalId, Pattern, Site, SourceFile, TypeId,
+    file_lattice, outline,
+};
 use sfun_infer::{Contents, Inspector, Rule, affordable_items};
 use sfun_lattice::{Level, Var};
 
-use super::is_inferred;
-use crate::Location;
+use crate::diagnostic::Location;
+use crate::errors::unknown_types::is_inferred;
 use crate::view::View;
 
 #[derive(Clone, Copy, PartialEq)]

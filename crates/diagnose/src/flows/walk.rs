@@ -10,9 +10,7 @@ use sfun_infer::{Generalised, Instance};
 use sfun_lattice::{EdgeId, Polarity, Var};
 
 use super::program::{Index, same_slot};
-use crate::Note;
-use crate::diagnostic::Place;
-use crate::leak::Hop;
+use crate::leak::path::route::Hop;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node<'db> {
@@ -57,13 +55,6 @@ struct Visit<'db> {
 enum Exit {
     Slot(usize),
     Captured(Var),
-}
-
-pub(crate) struct Way<'db> {
-    pub(super) home: Item<'db>,
-    pub(super) hops: Vec<Hop<'db>>,
-    /// What happens at its end, if no constraint says so.
-    pub(super) last_step: Option<Note<Place<'db>>>,
 }
 
 #[derive(Default)]

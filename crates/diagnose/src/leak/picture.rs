@@ -4,12 +4,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Db, Expr, ExprId, Item, Site, outline};
 use sfun_lattice::{Level, Var};
 
-use super::{Blamed, Route, blame_all, steps, underline};
-use crate::diagnostic::Place;
-use crate::heuristics::{Case, ranking};
-use crate::item::Effort;
+use super::causes::blame::{Blamed, blame_all};
+use super::heuristics::case::Case;
+use super::heuristics::underline::underline;
+use super::heuristics::{Method, ranking};
+use super::path::route::Route;
+use super::trace::steps;
+use crate::diagnostic::{Diagnostic, Location, Note, Place};
+use crate::effort::Effort;
 use crate::view::View;
-use crate::{Diagnostic, Location, Note};
 
 /// Ranking one more constraint costs as much as ranking the first.
 const MAX_RANKED: usize = 40;
@@ -28,8 +31,10 @@ pub fn leak_view(db: &dyn Db, diagnostic: &Diagnostic) -> Option<LeakView> {
     let (leak, own) = (diagnostic.leak.as_ref()?, diagnostic.location);
     let (item, span) = outline(db, own.file).locate(db, own.range)?;
     let view = View::new(db, item);
-    let blamed =
-        blame_all(&view).0.into_iter().find(|it| (it.code, it.place) == (diagnostic.code, span));
+    let blamed = blame_all(&view, Method::Full)
+        .0
+        .into_iter()
+        .find(|it| (it.code, it.place) == (diagnostic.code, span));
     let ends = || leak.trace.first().into_iter().chain(leak.trace.last());
     let mut candidates = leak.suspects.clone();
     candidates.extend(blamed.iter().flat_map(|it| runners_up(&view, it)).map(|it| it.locate(db)));
@@ -58,9 +63,9 @@ fn runners_up<'db>(view: &View<'db>, leak: &Blamed) -> Vec<Note<Place<'db>>> {
 
 /// In its own item all that brings the excess, and in others what lies on its route.
 fn carriers<'db>(own: &View<'db>, leak: &Blamed) -> Vec<Place<'db>> {
-    let (graph, slice) = (&own.analysis.graph, &leak.failures[0].1);
+    let (graph, slice) = (&own.analysis.graph, &leak.failures[0].slice);
     let is_excessive = |&var: &Var| !own.lattice.leq(own.analysis.ranges.lower(var), leak.to);
-    let ends = leak.failures.iter().filter_map(|(sink, _)| graph[*sink].from.var());
+    let ends = leak.failures.iter().filter_map(|failure| graph[failure.sink].from.var());
     let upstream =
         ends.flat_map(|end| graph.ancestors(end)).take(100 * MAX_SLICE).filter(is_excessive);
     let mut places: Vec<_> =

@@ -3,14 +3,16 @@
 use std::cell::LazyCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Db, LocalId, Meaning, Name, Scope, SourceFile, Space};
-use sfun_hir::{imports, item_body, item_source_map, offered, outline};
+use sfun_hir::{
+    Db, LocalId, Meaning, Name, Scope, SourceFile, Space, imports, item_body, item_source_map,
+    offered, outline,
+};
 use sfun_syntax::{TextRange, TextSize};
 
-use super::MAX_WARNED;
-use crate::diagnostic::Place;
+use crate::code::Code;
+use crate::diagnostic::{Diagnostic, ItemDiagnostic, Location, Place};
+use crate::effort::MAX_WARNED;
 use crate::view::View;
-use crate::{Code, Diagnostic, Location};
 
 pub(super) fn of_file(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let shadowing = outline(db, file).shadowing.iter().take(MAX_WARNED);
@@ -41,7 +43,7 @@ fn written_names(db: &dyn Db, file: SourceFile) -> FxHashSet<(Space, &str)> {
 pub(super) fn parameter<'db>(
     view: &View<'db>,
     [later, earlier]: [LocalId; 2],
-) -> Diagnostic<Place<'db>> {
+) -> ItemDiagnostic<'db> {
     let name = &view.body.locals[later].name;
     let message = format!("the parameter `{name}` is given again, which hides the first");
     Diagnostic::new(Code::LintShadowed, view.place(later), message)

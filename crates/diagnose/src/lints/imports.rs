@@ -2,14 +2,17 @@
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{
-    Db, Import, Meaning, SourceFile, Space, exports, imports, item_body, lattice_home, outline,
+    Db, Expr, Import, Item, Meaning, SourceFile, Space, exports, file_lattice, imports, item_body,
+    lattice_home, outline, program_of,
 };
-use sfun_hir::{Expr, Item, file_lattice, program_of};
 use sfun_infer::item_analysis;
 use sfun_syntax::{TextRange, TextSize};
 
-use super::{MAX_WARNED, comments_in};
-use crate::{Code, Diagnostic, Fix, Location, is_inferred};
+use crate::code::Code;
+use crate::diagnostic::{Diagnostic, Fix, Location};
+use crate::effort::MAX_WARNED;
+use crate::errors::unknown_types::is_inferred;
+use crate::fixes::comments::comments_in;
 
 /// What a file takes from others.
 #[derive(Default)]

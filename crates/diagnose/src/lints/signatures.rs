@@ -3,9 +3,9 @@
 use sfun_hir::{Db, Item, Outline, SourceFile, item_body, item_source_map, outline};
 use sfun_syntax::SyntaxKind;
 
-use crate::diagnostic::Place;
-use crate::guess::{MAX_GUESSES, closest, did_you_mean};
-use crate::{Code, Diagnostic};
+use crate::code::Code;
+use crate::diagnostic::{Diagnostic, Place};
+use crate::errors::guess::{MAX_GUESSES, closest, did_you_mean};
 
 /// Each that nothing uses, if the definition below it has none and nearly its name.
 pub(super) fn misspelt(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {

@@ -4,7 +4,7 @@ use sfun_hir::{Expr, ExprId, FieldId, LocalId, Pattern, Span, Statement};
 use sfun_infer::Rule;
 use sfun_lattice::EdgeId;
 
-use super::View;
+use crate::view::View;
 
 /// One step of an application: `function … argument`. Giving a value to something else counts as
 /// one too, with the record, the target or the block as the function.

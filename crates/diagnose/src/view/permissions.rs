@@ -2,7 +2,7 @@
 
 use sfun_hir::{Expr, ExprId, Permission};
 
-use super::View;
+use crate::view::View;
 
 impl View<'_> {
     /// Whether `expr` never runs, or is a condition that decides nothing, unless more tests hold

@@ -1,0 +1,22 @@
+//! One result of a search for flows, before it is put into words.
+
+use sfun_hir::Item;
+
+use crate::diagnostic::{Note, Place};
+use crate::leak::path::route::Hop;
+use crate::view::View;
+
+pub(super) struct Way<'db> {
+    pub(super) home: Item<'db>,
+    pub(super) hops: Vec<Hop<'db>>,
+    /// What happens at its end, if no constraint says so.
+    pub(super) last_step: Option<Note<Place<'db>>>,
+}
+
+/// A step at the name of an item that has state.
+pub(super) fn state_of<'db>(view: &View<'db>, opening: &str) -> Note<Place<'db>> {
+    Note {
+        location: view.place(view.body.first_name()),
+        message: format!("{opening} `{}`", view.body.name(0)),
+    }
+}

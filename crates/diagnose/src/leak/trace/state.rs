@@ -1,0 +1,102 @@
+//! The steps of a trace that go through variables, loops and arrays.
+
+use sfun_hir::{Expr, LocalKind, Site};
+use sfun_infer::Rule;
+use sfun_lattice::{EdgeId, Level};
+
+use crate::diagnostic::Place;
+use crate::view::calls::Receiver;
+use crate::view::{View, samples};
+
+/// Whether the cells that `read` takes are some of a split array.
+fn is_of_split(view: &View<'_>, read: EdgeId) -> bool {
+    let cells = view.edge(read).from.var().and_then(|it| view.analysis.graph.incoming(it).next());
+    cells.is_some_and(
+        |it| matches!(view.rule(it), Rule::Reached(id) if !view.analysis.reached[id].is_written),
+    )
+}
+
+/// The sentence for one step in the history of a variable or a cell.
+pub(crate) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, String)> {
+    let reason = view.edge(id).reason;
+    let (expr, own) = (reason.expr()?, view.place(reason.site));
+    let quoted = |description| view.quoted_or(own.span, description);
+    let Some(call) = view.call_at(id).filter(|call| call.receiver != Receiver::Function) else {
+        let message = match (reason.rule, &view.body.exprs[expr]) {
+            (Rule::Initial, _) => {
+                format!("`{}` starts with it", view.body.locals[view.declared_with(expr)?.0].name)
+            }
+            (Rule::Variable, &Expr::Local(it))
+                if view.body.locals[it].kind == LocalKind::Captured =>
+            {
+                format!(
+                    "{} holds it at all times, as a function captures it",
+                    quoted("this variable")
+                )
+            }
+            (Rule::Variable, _) => format!("{} holds it", quoted("this variable")),
+            (Rule::NextRound, _) => {
+                return Some((
+                    view.keyword(expr),
+                    "it is still there in the next round of this loop".to_owned(),
+                ));
+            }
+            (Rule::Reached(reached), _) => {
+                let verb =
+                    if view.analysis.reached[reached].is_written { "writes" } else { "reads" };
+                format!("{} {verb} {}", quoted("this"), samples::cell(view, expr, reached)?)
+            }
+            (Rule::Cell, _) if is_of_split(view, id) => return None,
+            (Rule::Cell, _) => format!(
+                "{} reads it, as the cells of an array have one level at all times",
+                quoted("this")
+            ),
+            (Rule::WhichCell, Expr::Index { .. }) => {
+                format!("it decides which cell {} reads", quoted("this"))
+            }
+            _ => return None,
+        };
+        return Some((own, message));
+    };
+    let place = view.receiver(call);
+    let message = match reason.rule {
+        Rule::Initial => format!("{place} starts with it"),
+        Rule::Assigned if matches!(view.body.exprs[call.function], Expr::Index { .. }) => {
+            format!("it is assigned to a cell of {place}")
+        }
+        Rule::Assigned => format!("it is assigned to {place}"),
+        Rule::WriteContext => format!("it decides whether {place} is written"),
+        Rule::WriteIndex => format!("it decides which cell of {place} is written"),
+        Rule::WrittenArray => {
+            "it decides which array is written, or whether the cell exists".to_owned()
+        }
+        _ => return None,
+    };
+    Some((view.at(call.span), message))
+}
+
+/// The sentence for a constraint that brings in `level`, or else limits to it, if that comes from
+/// the type of a local or from the state of a top-level name.
+pub(super) fn end(view: &View<'_>, id: EdgeId, level: Level) -> Option<String> {
+    let edge = view.edge(id);
+    let (name, is_source) = (view.lattice.name(level), edge.to.var().is_some());
+    Some(match (edge.reason.rule, edge.reason.site) {
+        (Rule::Annotated(_), Site::Type(_)) => return None,
+        (Rule::Annotated(local), _) if is_source => {
+            format!("{name} comes from the type of `{}`", view.body.locals[local].name)
+        }
+        (Rule::Annotated(local), _) => {
+            format!("the type of `{}` allows {}", view.body.locals[local].name, view.at_most(level))
+        }
+        (Rule::Fixed, site) if is_source => {
+            format!("the signature of `{}` lets its state be {name}", view.declared_name(site))
+        }
+        (Rule::Fixed, site) => {
+            format!(
+                "the state of `{}` is fixed at {name}, the least that its declaration allows",
+                view.declared_name(site)
+            )
+        }
+        _ => return None,
+    })
+}

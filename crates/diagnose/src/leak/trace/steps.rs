@@ -1,0 +1,284 @@
+//! Tells a route as a story: one sentence for each place where something happens to the secret.
+
+use rustc_hash::FxHashMap;
+use sfun_hir::{Expr, ExprId, Item, LevelRef, Site};
+use sfun_infer::{Passage, Rule, Slot};
+use sfun_lattice::{EdgeId, Level};
+
+use super::{fields, objects, state};
+use crate::diagnostic::{Note, Place};
+use crate::leak::path::route::{Hop, Route};
+use crate::view::View;
+use crate::view::calls::Receiver;
+
+/// Of a longer route, only so many constraints at each end are told.
+const HOPS_AT_EACH_END: usize = 500;
+
+type Step<'db> = Note<Place<'db>>;
+
+pub(crate) fn describe<'db>(own: &View<'db>, route: &Route<'db>) -> Vec<Step<'db>> {
+    let mut others: FxHashMap<Item<'db>, View<'db>> = FxHashMap::default();
+    // The versions of a variable make long stretches of which there is nothing to tell.
+    let is_silent = |hop: &Hop<'db>| hop.reason(own.db).rule == Rule::Alias;
+    let hops: Vec<Hop<'db>> = route.hops.iter().copied().filter(|hop| !is_silent(hop)).collect();
+    let mut tell = |hops: &[Hop<'db>]| {
+        let mut steps: Vec<Step<'db>> = Vec::new();
+        let mut was_projection = false;
+        for hop in hops {
+            let is_own = hop.item == own.item;
+            let view = match is_own {
+                true => own,
+                false => others.entry(hop.item).or_insert_with(|| own.visit(hop.item)),
+            };
+            let is_last =
+                route.hops.last() == Some(hop) && view.edge(hop.edge).from.var().is_some();
+            let Some(mut step) = step(view, hop.edge, is_own, is_last) else { continue };
+            if view.is_in_prelude() {
+                if !is_last && !is_surprising(view.rule(hop.edge)) {
+                    continue;
+                }
+                let site = view.edge(hop.edge).reason.site;
+                step.message = format!("in `{}`, {}", view.declared_name(site), step.message);
+            }
+            let is_first = route.hops.first() == Some(hop);
+            steps.extend(fields::declaration(view, hop.edge).filter(|_| is_first));
+            // One sentence for one place is enough. The later one mostly knows more, but the
+            // source and the reason behind a projection must be said.
+            let is_repeat = steps.last().is_some_and(|last| last.location == step.location);
+            if is_repeat && (steps.len() == 1 || was_projection) {
+                continue;
+            }
+            steps.truncate(steps.len() - usize::from(is_repeat));
+            steps.push(step);
+            steps.extend(fields::declaration(view, hop.edge).filter(|_| is_last));
+            was_projection = matches!(
+                view.rule(hop.edge),
+                Rule::ListStructure
+                    | Rule::PairLevel
+                    | Rule::RecordLevel
+                    | Rule::FromHolder
+                    | Rule::IntoHolder
+            );
+        }
+        steps
+    };
+    if hops.len() <= 2 * HOPS_AT_EACH_END {
+        return tell(&hops);
+    }
+    let mut steps = tell(&hops[..HOPS_AT_EACH_END]);
+    let mut end = tell(&hops[hops.len() - HOPS_AT_EACH_END..]);
+    if let Some(first) = end.first_mut() {
+        first.message = format!("after many steps that are left out, {}", first.message);
+    }
+    steps.extend(end);
+    steps
+}
+
+/// Of the way through the prelude only these are told: its readers know the rest from its types.
+fn is_surprising(rule: Rule) -> bool {
+    matches!(rule, Rule::Condition | Rule::Guard | Rule::ListStructure)
+}
+
+pub(crate) fn step<'db>(
+    view: &View<'db>,
+    id: EdgeId,
+    is_own: bool,
+    is_last: bool,
+) -> Option<Step<'db>> {
+    let edge = view.edge(id);
+    let (location, message) = match (edge.from.level(), edge.to.level(), edge.reason.site) {
+        (Some(level), _, site) | (_, Some(level), site)
+            if let Some(said) =
+                state::end(view, id, level).or_else(|| objects::end(view, id, level)) =>
+        {
+            (view.place(site), said)
+        }
+        _ if objects::is_assembly(view, id) => return None,
+        (None, None, _) if let Some(told) = objects::step(view, id) => told,
+        // A level that a signature leaves out, and takes from its definition.
+        (_, _, Site::Local(_)) => return None,
+        (Some(level), _, _) => return Some(source(view, id, level)),
+        (_, Some(level), _) if is_last => sink(view, id, level, is_own),
+        (_, Some(_), _) if edge.reason.rule == Rule::ProtectLimit => return None,
+        // The limit of a scheme. The steps that follow show where it comes from.
+        (_, Some(_), Site::Expr(name))
+            if !view.is_callee_or_target(name) && !matches!(edge.reason.rule, Rule::Masked(_)) =>
+        {
+            (view.place(name), format!("it reaches {}", view.named_or(name, "this")))
+        }
+        (_, Some(_), _) => return None,
+        _ if let Some(told) = fields::step(view, id).or_else(|| state::step(view, id)) => told,
+        (_, _, Site::Expr(expr)) if view.call_at(id).is_some() => in_call(view, id, expr)?,
+        (_, _, Site::Expr(expr)) => in_expression(view, edge.reason.rule, expr)?,
+        (_, _, site) if edge.reason.rule == Rule::Declared => {
+            let name = view.declared_name(site);
+            (view.declaration(site), format!("the signature of `{name}` passes it on"))
+        }
+        _ => return None,
+    };
+    Some(Note { location, message })
+}
+
+/// What the constraint `id`, which brings in `level`, says.
+pub(crate) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'db> {
+    let edge = view.edge(id);
+    let name = view.lattice.name(level);
+    let (location, message) = match (edge.reason.rule, edge.reason.site) {
+        (_, site)
+            if let Some(said) =
+                state::end(view, id, level).or_else(|| objects::end(view, id, level)) =>
+        {
+            (view.place(site), said)
+        }
+        (Rule::Relabelled, Site::Expr(form)) => {
+            (view.relabel(form), format!("{name} comes from here"))
+        }
+        (Rule::Written(written), site) => {
+            (view.place(site), fields::source(view, id, written, level))
+        }
+        (Rule::Instance(instance), Site::Expr(used)) => {
+            let scheme = view.scheme_of(view.analysis.instances[instance].origin);
+            let slot = edge.to.var().and_then(|var| view.analysis.instances[instance].slot_of(var));
+            let is_context =
+                scheme.zip(slot).is_some_and(|(it, slot)| it.slots[slot] == Slot::Effect);
+            let is_state = scheme
+                .zip(slot)
+                .is_some_and(|(it, slot)| it.slots.contains(&Slot::Intake(slot as u32)));
+            let verb = match scheme.map(|scheme| scheme.slots[0]) {
+                _ if matches!(view.body.exprs[used], Expr::New(_)) => "has a field that is",
+                _ if is_context => "may call what it is given where the context is",
+                _ if view.lattice.leq(level, view.lower(used)) => "is",
+                _ if is_state && view.is_method(used) => "takes or gives a field that is",
+                Some(Slot::Function) if is_state => "takes or gives state that is fixed at",
+                Some(Slot::Function) => "gives something",
+                _ => "holds something",
+            };
+            (view.place(used), format!("{} {verb} {name}", view.named_or(used, "this")))
+        }
+        (_, Site::Type(arrow)) => {
+            (view.place(arrow), "a plain arrow allows a call under any condition".to_owned())
+        }
+        (_, site) => {
+            let declared = view.declared_name(site);
+            (view.declaration(site), format!("{name} comes from the signature of `{declared}`"))
+        }
+    };
+    Note { location, message }
+}
+
+fn sink<'db>(view: &View<'db>, id: EdgeId, level: Level, is_own: bool) -> (Place<'db>, String) {
+    let reason = view.edge(id).reason;
+    let at_most = view.at_most(level);
+    let declared = || view.declared_name(reason.site);
+    match (reason.rule, reason.site) {
+        (Rule::Promise { .. }, site) => {
+            (view.place(site), format!("the signature {}", promise(view, site, level)))
+        }
+        (Rule::ProtectLimit, Site::Expr(form)) => {
+            let receiver =
+                if is_own { "this `protect`".to_owned() } else { format!("here `{}`", declared()) };
+            (view.relabel(form), format!("{receiver} accepts {at_most}"))
+        }
+        (Rule::Written(written), site) => {
+            let owner = fields::owner(view, written);
+            let does = match view.is_write(id) {
+                true => format!("writes at {}", view.lattice.name(level)),
+                false => format!("accepts {at_most}"),
+            };
+            (view.place(site), format!("{owner} {does}"))
+        }
+        (_, Site::Expr(name)) if view.is_write(id) => {
+            let writer = view.named_or(name, "this");
+            (view.place(name), format!("{writer} writes at {}", view.lattice.name(level)))
+        }
+        (_, Site::Expr(name)) => {
+            (view.place(name), format!("{} accepts {at_most}", view.named_or(name, "this")))
+        }
+        (_, site) => {
+            (view.declaration(site), format!("the signature of `{}` allows {at_most}", declared()))
+        }
+    }
+}
+
+fn in_call<'db>(view: &View<'db>, id: EdgeId, argument: ExprId) -> Option<(Place<'db>, String)> {
+    let call = view.call_at(id)?;
+    let function = view.receiver(call);
+    let given = view.quoted_or(view.map.span(argument), "the argument");
+    let message = match view.rule(id) {
+        Rule::Unified(_) if call.receiver == Receiver::Place => {
+            format!("{given} shares the levels inside it with {function}")
+        }
+        Rule::Stored => format!("it is stored in {function}"),
+        Rule::Argument => format!("it is passed to {function}"),
+        Rule::Unified(Passage::Out) if matches!(view.body.exprs[argument], Expr::Lambda { .. }) => {
+            format!("{given} returns it to {function}")
+        }
+        Rule::Inside | Rule::Unified(Passage::Out) => {
+            format!("it is passed to {function} inside {given}")
+        }
+        Rule::Unified(Passage::In) => {
+            return Some((view.place(argument), format!("{function} passes it on to {given}")));
+        }
+        Rule::Unified(Passage::Backward) => {
+            format!("{given} shares the levels inside it with what {function} takes")
+        }
+        Rule::Return => format!("it comes out of {function}"),
+        Rule::FunctionLevel | Rule::WriterLevel => {
+            "this call reveals which function is called".to_owned()
+        }
+        Rule::CallContext => {
+            format!("it decides whether {} runs", view.quoted_or(call.span, "this call"))
+        }
+        _ => return None,
+    };
+    Some((view.at(call.span), message))
+}
+
+fn in_expression<'db>(view: &View<'db>, rule: Rule, expr: ExprId) -> Option<(Place<'db>, String)> {
+    let parent = view.parent(expr);
+    let (own, whole) = (view.place(expr), view.place(parent.unwrap_or(expr)));
+    let projection = || view.call_of(expr).map_or(own, |call| view.at(call.span));
+    let is_operand = parent.is_some_and(|it| matches!(view.body.exprs[it], Expr::Chain { .. }));
+    let is_in_loop = parent.is_some_and(|it| matches!(view.body.exprs[it], Expr::While { .. }));
+    let is_in_match = view.is_in_match(expr);
+    let (place, subject, predicate) = match rule {
+        Rule::Parameter => (own, "a parameter", "holds it"),
+        Rule::Operand
+            if parent.is_some_and(|it| matches!(view.body.exprs[it], Expr::Cast { .. })) =>
+        {
+            (whole, "this", "reveals the class of the object")
+        }
+        Rule::Operand => (whole, "this", "is computed from it"),
+        Rule::Inside if is_operand => (whole, "this comparison", "looks inside its operands"),
+        Rule::Inside => (own, "this", "holds it"),
+        Rule::Item => (whole, "this list", "has it as an item"),
+        Rule::Branch if is_in_match => (own, "this arm", "makes it the result of the `match`"),
+        Rule::Condition if is_in_match => (whole, "this `match`", "reveals which arm ran"),
+        Rule::Guard if is_in_loop => (own, "this", "decides how often the loop runs"),
+        Rule::Guard if is_in_match => (own, "this", "is matched, and decides which arm runs"),
+        Rule::Branch => (own, "this branch", "makes it the result of the `if`"),
+        Rule::Condition => (whole, "this `if`", "reveals which branch ran"),
+        Rule::Guard => (own, "this", "is a condition, and decides what runs"),
+        Rule::Unified(Passage::Out) => (own, "this", "holds it"),
+        Rule::Unified(Passage::In) => (own, "this function", "is given it"),
+        Rule::Unified(Passage::Backward) => {
+            (own, "this", "shares the levels inside it with all that has its type")
+        }
+        Rule::ListStructure => {
+            (projection(), "the first item", "reveals the structure of the list")
+        }
+        Rule::PairLevel => (projection(), "this part", "is as secret as its pair"),
+        _ => return None,
+    };
+    Some((place, format!("{} {predicate}", view.quoted_or(place.span, subject))))
+}
+
+/// What the level of a signature at `site`, which may be as low as `level`, does.
+pub(crate) fn promise(view: &View<'_>, site: Site, level: Level) -> String {
+    match site {
+        Site::Level(at) if let LevelRef::Variable(variable) = &view.body.levels[at] => {
+            format!("lets a caller choose {} for `{variable}`", view.lattice.name(level))
+        }
+        _ => format!("allows {}", view.at_most(level)),
+    }
+}

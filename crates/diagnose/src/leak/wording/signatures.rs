@@ -1,0 +1,65 @@
+//! The wording for a signature violation: a signature that allows callers more than the definition can.
+
+use sfun_infer::{Breach, BreachKind, Slot};
+
+use super::{notes, permissions};
+use crate::code::Code;
+use crate::diagnostic::{Diagnostic, ItemDiagnostic, Note, Place};
+use crate::leak::path::route::Route;
+use crate::leak::path::violations::{definition_scheme, is_about_context};
+use crate::view::View;
+
+pub(crate) fn word<'db>(
+    view: &View<'db>,
+    violation: &Breach,
+    route: &Route<'db>,
+    trace: &[Note<Place<'db>>],
+) -> ItemDiagnostic<'db> {
+    let at = view.place(view.body.bindings[violation.binding].name);
+    let inferred = view.display(&definition_scheme(view, violation).scheme);
+    let mut diagnostic = Diagnostic::new(Code::LeakSignature, at, message(view, violation))
+        .with_label("users of this name rely on the signature")
+        .with_help(format!("the definition has the type `{inferred}`"));
+    notes::point_out(&mut diagnostic, trace, std::iter::empty());
+    permissions::point_out_permissions(view, route, &mut diagnostic);
+    diagnostic
+}
+
+fn message(view: &View<'_>, violation: &Breach) -> String {
+    let slots = &definition_scheme(view, violation).scheme.slots;
+    let name = view.body.name(violation.binding);
+    let (from, to) = (view.lattice.name(violation.from), view.lattice.name(violation.to));
+    let at_most = view.at_most(violation.to);
+    let is_context = is_about_context(view, violation);
+    let writes_nothing = is_context && violation.from == view.lattice.top();
+    match violation.kind {
+        BreachKind::LooksInside => {
+            format!("`{name}` looks inside a value, but its signature does not say so with `Deep`")
+        }
+        BreachKind::Stores { .. } => {
+            format!(
+                "`{name}` makes state that outlives a call, but its signature does not say so with `Mutable`"
+            )
+        }
+        BreachKind::Flow { output } if is_context && slots[output] != Slot::Effect => {
+            format!("`{name}` writes to state, but its arrow does not say so")
+        }
+        BreachKind::Flow { .. } if is_context => {
+            format!("`{name}` calls a function that writes, but its own arrow does not say so")
+        }
+        BreachKind::Flow { .. } => {
+            format!("`{name}` passes a level on where its signature keeps the two apart")
+        }
+        BreachKind::Limit if writes_nothing => {
+            format!("`{name}` writes at {to}, but its signature says that it writes nothing")
+        }
+        BreachKind::Limit if is_context => {
+            format!(
+                "`{name}` writes at {to}, but its signature lets it run under {from} conditions"
+            )
+        }
+        BreachKind::Limit => {
+            format!("`{name}` accepts {at_most}, but its signature lets callers pass {from}")
+        }
+    }
+}
