@@ -99,7 +99,7 @@ codes! {
     LintEncoding = "lint/encoding",
 }
 
-/// Each has a section for each code of one family.
+/// The pages of the manual. Each has a section for each code of one family.
 const PAGES: [&str; 8] = [
     include_str!("../../../docs/codes/leak.md"),
     include_str!("../../../docs/codes/syntax.md"),
@@ -112,16 +112,17 @@ const PAGES: [&str; 8] = [
 ];
 
 impl Code {
-    /// Markdown: a paragraph on what it means, then a wrong example and a mended one.
+    /// The code's section of the manual, in Markdown: what it means, a wrong example and a mended
+    /// one.
     pub fn page(self) -> &'static str {
         let mut sections = PAGES.iter().flat_map(|page| page.split("\n## "));
-        let own = sections.find_map(|it| {
-            it.strip_prefix(self.as_str()).filter(|it| it.starts_with(char::is_whitespace))
+        let section_text = sections.find_map(|section| {
+            section.strip_prefix(self.as_str()).filter(|rest| rest.starts_with(char::is_whitespace))
         });
-        own.unwrap_or_default().trim()
+        section_text.unwrap_or_default().trim()
     }
 
-    /// What it underlines could be removed.
+    /// Whether the text that this code underlines could be removed.
     pub fn marks_dead_code(self) -> bool {
         matches!(self, Code::LintUnusedName | Code::LintUnusedImport | Code::LintUnreachableArm)
     }

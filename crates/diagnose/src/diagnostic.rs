@@ -6,13 +6,15 @@ use sfun_syntax::TextRange;
 
 use crate::code::Code;
 
+/// A range of a file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Location {
     pub file: SourceFile,
     pub range: TextRange,
 }
 
-/// A place that stays the same when its item moves, so that diagnostics can be kept.
+/// A place relative to an item. It stays the same when the item moves, so cached diagnostics stay
+/// valid.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, SalsaValue)]
 pub(crate) struct Place<'db> {
     pub(crate) item: Item<'db>,
@@ -52,20 +54,24 @@ pub struct Diagnostic<P = Location> {
     pub fixes: Vec<Fix<P>>,
 }
 
+/// A sentence about a place.
 #[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
 pub struct Note<P = Location> {
     pub location: P,
     pub message: String,
 }
 
+/// The details that only the diagnostic of a leak has.
 #[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
 pub struct Leak<P = Location> {
+    /// The name of the level that arrives.
     pub from: String,
+    /// The name of the highest level that is allowed.
     pub to: String,
     pub heuristic: Heuristic,
     /// Where the excess level enters the declaration.
     pub because: Vec<P>,
-    /// From source to sink.
+    /// The steps that the secret takes, from source to sink.
     pub trace: Vec<Note<P>>,
     /// Where else the mistake may be, if not at the location or its first `because`. Best first.
     pub suspects: Vec<Note<P>>,
@@ -74,9 +80,9 @@ pub struct Leak<P = Location> {
 #[derive(Debug, Clone, PartialEq, Eq, SalsaValue)]
 pub struct Fix<P = Location> {
     pub title: String,
-    /// They do not overlap.
+    /// The edits do not overlap.
     pub edits: Vec<Edit<P>>,
-    /// It almost surely says what the author meant, so an editor may offer it on one key.
+    /// The fix almost surely says what the author meant, so an editor may offer it on one key.
     pub is_preferred: bool,
 }
 
@@ -128,13 +134,17 @@ impl<P: Copy> Diagnostic<P> {
         self
     }
 
+    /// The same diagnostic, with each place converted.
     pub(crate) fn map<Q>(&self, place: impl Fn(P) -> Q) -> Diagnostic<Q> {
         let notes = |notes: &[Note<P>]| {
-            let note =
-                |n: &Note<P>| Note { location: place(n.location), message: n.message.clone() };
-            notes.iter().map(note).collect()
+            let convert = |note: &Note<P>| Note {
+                location: place(note.location),
+                message: note.message.clone(),
+            };
+            notes.iter().map(convert).collect()
         };
-        let edit = |e: &Edit<P>| Edit { location: place(e.location), text: e.text.clone() };
+        let edit =
+            |edit: &Edit<P>| Edit { location: place(edit.location), text: edit.text.clone() };
         let fix = |fix: &Fix<P>| Fix {
             title: fix.title.clone(),
             edits: fix.edits.iter().map(edit).collect(),

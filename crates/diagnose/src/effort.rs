@@ -2,25 +2,28 @@
 
 use sfun_lattice::Region;
 
-/// How many declarations of a file get warnings of one sort.
+/// How many warnings of one sort a file or a declaration gets.
 pub(crate) const MAX_WARNED: usize = 1_000;
 
 /// How far a leak is followed through other bindings. A file's first leaks are followed to their
 /// ends. If all were, many leaks at the end of one long chain would take quadratic time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Effort {
+    /// Follows a leak to both its ends.
     Full,
+    /// Follows a leak through a limited number of small bindings.
     Brief,
     /// As `Brief`, and no fix is tried.
     Verdict,
 }
 
 impl Effort {
+    /// The effort for the next leak, once so many have been explained.
     pub(crate) fn after(leaks_explained: usize) -> Effort {
         if leaks_explained < 20 { Effort::Full } else { Effort::Brief }
     }
 
-    /// For the leak at `index` of one item.
+    /// The effort for the leak at `index` among those of one item.
     pub(crate) fn for_leak(self, index: usize) -> Effort {
         if self == Effort::Full { Effort::after(index) } else { self }
     }

@@ -1,5 +1,9 @@
-//! Proposes edits that mend a leak. Only those that the [`Verifier`] has tried are offered.
-//! Missing arms are added here too.
+//! Proposes edits that mend a program.
+//!
+//! A leak gets up to three kinds of fix: the narrowest `declassify`, `declassify` in place of a
+//! `protect`, and a higher limit at the sink. Each is only a guess until the [`Verifier`] has tried
+//! it, and no fix for a leak is offered without that. [`shared`] looks for one edit that mends
+//! several leaks, and [`arms`] completes a `match`.
 
 pub(crate) mod arms;
 pub(crate) mod comments;
@@ -19,6 +23,7 @@ use crate::leak::causes::entries::Entry;
 use crate::leak::path::route::Route;
 use crate::view::View;
 
+/// The fixes for one leak.
 pub(crate) struct Mended<'db> {
     /// Best first.
     pub(crate) fixes: Vec<Fix<Place<'db>>>,
@@ -26,7 +31,7 @@ pub(crate) struct Mended<'db> {
     pub(crate) declassification: Option<String>,
 }
 
-/// `entries` are the sources through which the excess enters the declaration.
+/// The fixes that remove `leak` and break nothing else in its declaration.
 pub(crate) fn for_leak<'db>(
     view: &View<'db>,
     verifier: &Verifier<'_, 'db>,
@@ -43,6 +48,7 @@ pub(crate) fn for_leak<'db>(
     let holds = |fix: &Fix<Place<'db>>| verifier.holds(fix, &findings);
     let sink = view.edge(leak.failures[0].sink).reason;
 
+    // For `protect pin Low` the fix is to swap the keyword, not to put a `declassify` inside.
     if leak.code != Code::LeakProtectLowers {
         let choices = declassify::choices(view, leak, entries);
         let mut wrapped = choices.iter().map(|exprs| declassify::wrap(view, exprs, leak.to));

@@ -1,4 +1,5 @@
-//! The query that explains what inference found in one item.
+//! The query that explains what inference found in one item. Its places are relative to items, so
+//! an edit elsewhere in the file does not make it run again.
 
 use sfun_hir::{Db, Item};
 
@@ -18,8 +19,11 @@ pub(crate) struct Explained<'db> {
     pub(crate) is_misread: bool,
 }
 
+/// The type errors, failed proofs, leaks and lints of `item`.
+///
 /// salsa never frees the arguments of a query that takes several, nor what it remembers for them.
-/// So each way to explain an item that an editor needs has a query of its own.
+/// So each effort that an editor needs has a query of its own, and the other methods are not
+/// cached.
 pub(crate) fn item_diagnostics<'db>(
     db: &'db dyn Db,
     item: Item<'db>,
@@ -61,10 +65,10 @@ fn explain<'db>(
     }
     let verifier = Verifier::new(&view, effort);
     let analysis = view.analysis;
-    let mut all: Vec<_> =
+    let mut diagnostics: Vec<_> =
         analysis.errors.iter().map(|error| types::explain(&view, error)).collect();
-    all.extend(analysis.unproved.iter().map(|it| proofs::explain(&view, it)));
-    all.extend(explain_leaks(&view, &verifier, effort, method));
-    all.extend(lints::of_item(&view, &verifier));
-    Explained { diagnostics: all, is_misread: false }
+    diagnostics.extend(analysis.unproved.iter().map(|unproved| proofs::explain(&view, unproved)));
+    diagnostics.extend(explain_leaks(&view, &verifier, effort, method));
+    diagnostics.extend(lints::of_item(&view, &verifier));
+    Explained { diagnostics, is_misread: false }
 }

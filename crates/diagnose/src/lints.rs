@@ -17,22 +17,24 @@ use crate::fixes::levels;
 use crate::fixes::verify::Verifier;
 use crate::view::View;
 
+/// The warnings that depend on one item alone.
 pub(crate) fn of_item<'db>(
     view: &View<'db>,
     verifier: &Verifier<'_, 'db>,
 ) -> Vec<ItemDiagnostic<'db>> {
     let analysis = view.analysis;
-    let mut all: Vec<_> =
+    let mut warnings: Vec<_> =
         analysis.raising.iter().filter_map(|&at| raising(view, verifier, at)).collect();
     let repeated = view.body.repeated_parameters.iter().take(MAX_WARNED);
-    all.extend(repeated.map(|&pair| hiding::parameter(view, pair)));
-    // These may only follow from an error, as when the one use of a name is misspelt.
+    warnings.extend(repeated.map(|&pair| hiding::parameter(view, pair)));
+    // The remaining warnings could be mere effects of an error, as when the one use of a name is
+    // misspelt.
     if !analysis.has_errors() && view.body.problems.is_empty() {
         let mut inspector = Inspector::new(view.db, view.body, analysis);
-        all.extend(
+        warnings.extend(
             analysis.idle.iter().take(MAX_WARNED).filter_map(|&at| idle(view, &mut inspector, at)),
         );
-        all.extend(
+        warnings.extend(
             view.body
                 .denied
                 .iter()
@@ -40,39 +42,42 @@ pub(crate) fn of_item<'db>(
                 .map(|&(at, permission)| not_granted(view, at, permission)),
         );
         let fields = view.body.fields.iter().map(|(field, _)| view.map.span(field)).collect();
-        all.extend(
+        warnings.extend(
             view.body.unused.iter().take(MAX_WARNED).map(|&name| unused(view, name, &fields)),
         );
     }
-    all
+    warnings
 }
 
-/// `found` are the file's other diagnostics. An error there or in an import can hide a use or a
-/// level, and so make other code seem idle.
-pub(crate) fn add_those_of_file(db: &dyn Db, file: SourceFile, found: &mut Vec<Diagnostic>) {
-    let rests_on_all = |it: &Diagnostic| {
+/// Adds the warnings that depend on the whole file to its other `diagnostics`. An error in the file
+/// or in an import can hide a use or a level, and so make other code seem idle. Warnings that could
+/// come from that are dropped.
+pub(crate) fn add_file_lints(db: &dyn Db, file: SourceFile, diagnostics: &mut Vec<Diagnostic>) {
+    let needs_sound_program = |diagnostic: &Diagnostic| {
         matches!(
-            it.code,
+            diagnostic.code,
             Code::LintDeclassifyChangesNothing
                 | Code::LintDeclassifyRaises
                 | Code::LintUnusedImport
         )
     };
-    let is_sound =
-        found.iter().all(|it| it.leak.is_some() || it.code.severity() == Severity::Warning);
+    let is_sound = diagnostics.iter().all(|diagnostic| {
+        diagnostic.leak.is_some() || diagnostic.code.severity() == Severity::Warning
+    });
     if is_sound {
-        found.extend(imports::unused(db, file));
-        found.extend(signatures::misspelt(db, file));
+        diagnostics.extend(imports::unused(db, file));
+        diagnostics.extend(signatures::misspelt(db, file));
     }
-    if found.iter().any(rests_on_all)
+    if diagnostics.iter().any(needs_sound_program)
         && (!is_sound || file.imported_files(db).any(|import| has_unknown_types(db, import)))
     {
-        found.retain(|it| !rests_on_all(it));
+        diagnostics.retain(|diagnostic| !needs_sound_program(diagnostic));
     }
-    found.extend(hiding::of_file(db, file));
+    diagnostics.extend(hiding::of_file(db, file));
 }
 
-/// The dual of the sibling heuristic, which can only ever be a warning.
+/// Warns of a `declassify` that raises a level, and was probably meant to be a `protect`. Raising
+/// is safe, so unlike the reverse mistake this is no error.
 fn raising<'db>(
     view: &View<'db>,
     verifier: &Verifier<'_, 'db>,
@@ -85,10 +90,13 @@ fn raising<'db>(
         .with_label("`declassify` is for lowering a level")
         .with_help("to raise a level, write `protect`");
     let fix = levels::swap_sibling(view, at);
-    diagnostic.fixes.extend(verifier.holds(&fix, &[]).then_some(fix));
+    if verifier.holds(&fix, &[]) {
+        diagnostic.fixes.push(fix);
+    }
     Some(diagnostic)
 }
 
+/// Warns of a `declassify` whose operand already has its level.
 fn idle<'db>(
     view: &View<'db>,
     inspector: &mut Inspector<'_>,
@@ -114,10 +122,13 @@ fn idle<'db>(
     let (whole, kept) =
         (view.text(view.map.span(at)), view.text(view.map.span_with_parentheses(operand)));
     let fix = Fix::replace("Remove `declassify`".to_owned(), view.place(at), kept);
-    warning.fixes.extend((comments_in(whole) == comments_in(kept)).then_some(fix));
+    if comments_in(whole) == comments_in(kept) {
+        warning.fixes.push(fix);
+    }
     Some(warning.with_help(help))
 }
 
+/// Warns of an `enable` outside a class that grants the permission.
 fn not_granted<'db>(view: &View<'db>, at: ExprId, permission: Permission) -> ItemDiagnostic<'db> {
     let name = view.type_name(permission);
     let (reason, help) = match view.body.data.get(view.map.span(at).part) {
@@ -138,7 +149,8 @@ fn not_granted<'db>(view: &View<'db>, at: ExprId, permission: Permission) -> Ite
     .with_help(help)
 }
 
-/// `fields` are where fields are named, as `{ x }` names one and binds a local at once.
+/// Warns of a local that is never used. `fields` are the places that name a field: the pattern `{ x
+/// }` names one and binds a local at once, so it must become `{ x = _ }`.
 fn unused<'db>(view: &View<'db>, local: LocalId, fields: &FxHashSet<Span>) -> ItemDiagnostic<'db> {
     let (name, at) = (&view.body.locals[local].name, view.place(local));
     let text = if fields.contains(&at.span) { format!("{name} = _") } else { "_".to_owned() };

@@ -1,4 +1,8 @@
-//! One item with all that is known of it, and the questions that explaining it asks.
+//! One item with all that is known of it, and the questions that an explanation asks about it.
+//!
+//! An *item* is a declaration with its signature, or a group that is joined by `and`. Each
+//! declaration or signature in it is a *part*, and a `Span` is relative to one part. A view is
+//! cheap to make: it borrows the results of queries, and builds its own tables on first use.
 
 pub(crate) mod calls;
 mod permissions;
@@ -25,13 +29,18 @@ pub(crate) struct View<'db> {
     pub(crate) db: &'db dyn Db,
     pub(crate) item: Item<'db>,
     pub(crate) body: &'db Body,
+    /// The top-level names that the item uses, by the index in `Expr::Global`.
     pub(crate) uses: &'db [Definition<'db>],
     pub(crate) map: &'db SourceMap,
     pub(crate) analysis: &'db Analysis,
     pub(crate) lattice: &'db Lattice,
+    /// The expression that each expression is a part of.
     parents: OnceCell<ArenaMap<ExprId, ExprId>>,
+    /// The expression whose outer level each variable is.
     owners: OnceCell<FxHashMap<Var, ExprId>>,
+    /// The `match` and the index of the arm, for the pattern of each arm.
     arms: OnceCell<ArenaMap<PatternId, (ExprId, usize)>>,
+    /// The text of each part.
     texts: OnceCell<Vec<String>>,
 }
 
@@ -53,7 +62,8 @@ impl<'db> View<'db> {
         }
     }
 
-    /// Another item, with its levels named as they are here. It may work under any lattice.
+    /// A view of another item that keeps this item's lattice. A module that names no level works
+    /// under any lattice, so its levels must be named as its user names them.
     pub(crate) fn visit(&self, item: Item<'db>) -> View<'db> {
         View { lattice: self.lattice, ..View::new(self.db, item) }
     }
@@ -62,18 +72,20 @@ impl<'db> View<'db> {
         self.item.file(self.db).is_prelude(self.db)
     }
 
-    /// A scheme as a signature of this item could say it.
+    /// Prints a scheme as a signature in this item could write it.
     pub(crate) fn display(&self, scheme: &Scheme) -> String {
         scheme.display(self.lattice, &self.type_names())
     }
 
-    /// Calls each type as this item does.
+    /// Names each type as this item writes it, which may be with a module.
     pub(crate) fn type_names(&self) -> sfun_infer::TypeNames<'_> {
         let name = |data: DataId| {
             let mut mentioned =
-                self.item.scope(self.db).iter().filter(|it| it.space == Space::Type);
-            let written = mentioned.find(|it| it.meaning == Meaning::Type(data));
-            written.map_or(&data.declaration(self.db).name.name, |it| &it.name).to_string()
+                self.item.scope(self.db).iter().filter(|mention| mention.space == Space::Type);
+            let written = mentioned.find(|mention| mention.meaning == Meaning::Type(data));
+            written
+                .map_or(&data.declaration(self.db).name.name, |mention| &mention.name)
+                .to_string()
         };
         sfun_infer::TypeNames::new(self.db, name)
     }
@@ -94,7 +106,8 @@ impl<'db> View<'db> {
         self.at(self.map.span(site))
     }
 
-    /// The whole declaration that holds `site`. A class is too long for that.
+    /// The whole declaration that holds `site`. In a class or a type it is only `site`, as the
+    /// whole would be too long.
     pub(crate) fn declaration(&self, site: impl Into<Site>) -> Place<'db> {
         let span = self.map.span(site);
         let range = TextRange::up_to(self.item.parts(self.db)[span.part].green.text_len());
@@ -103,7 +116,9 @@ impl<'db> View<'db> {
 
     /// The name that the declaration or the method holding `site` defines or describes.
     pub(crate) fn declared_name(&self, site: impl Into<Site>) -> &'db str {
-        self.body.binding_at(self.map, self.map.span(site)).map_or("", |it| self.body.name(it))
+        self.body
+            .binding_at(self.map, self.map.span(site))
+            .map_or("", |binding| self.body.name(binding))
     }
 
     pub(crate) fn type_name(&self, data: DataId) -> &'db str {
@@ -112,19 +127,21 @@ impl<'db> View<'db> {
 
     /// Whether a type that this item mentions or declares is a class.
     pub(crate) fn names_class(&self, name: &str) -> bool {
-        self.body.classes().any(|it| self.type_name(it.id) == name)
-            || matches!(self.item.find(self.db, Space::Type, name), Some(Meaning::Type(it)) if it.is_class(self.db))
+        let is_class = |meaning| matches!(meaning, Meaning::Type(data) if data.is_class(self.db));
+        self.body.classes().any(|class| self.type_name(class.id) == name)
+            || self.item.find(self.db, Space::Type, name).is_some_and(is_class)
     }
 
     /// The object, if `expr` is a field or a method of one.
     pub(crate) fn object_of(&self, expr: ExprId) -> Option<ExprId> {
         let Expr::Field { subject, field, .. } = self.body.exprs[expr] else { return None };
-        let owner = self.analysis.method(field).or(self.analysis.field(field))?.0;
+        let (owner, _) = self.analysis.method(field).or(self.analysis.field(field))?;
         owner.is_class(self.db).then_some(subject)
     }
 
     pub(crate) fn is_method(&self, expr: ExprId) -> bool {
-        matches!(self.body.exprs[expr], Expr::Field { field, .. } if self.analysis.method(field).is_some())
+        let Expr::Field { field, .. } = self.body.exprs[expr] else { return false };
+        self.analysis.method(field).is_some()
     }
 
     /// The name, with the modules that qualify it, with which a type or a pattern starts.
@@ -176,7 +193,8 @@ impl<'db> View<'db> {
         self.quotable(span).map_or_else(|| description.to_owned(), |code| format!("`{code}`"))
     }
 
-    /// `name` in backticks if `expr` is one, and otherwise the description.
+    /// The name in backticks if `expr` is a name, a field or a `new`, and otherwise the
+    /// description.
     pub(crate) fn named_or(&self, expr: ExprId, description: &str) -> String {
         let name = match self.body.exprs[expr] {
             Expr::Field { field, .. } => Some(self.body.fields[field].name.as_str()),
@@ -189,13 +207,13 @@ impl<'db> View<'db> {
     /// The `match` of which `pattern` is an arm, and the number of that arm.
     pub(crate) fn match_of(&self, pattern: PatternId) -> Option<(ExprId, usize)> {
         let arms = self.arms.get_or_init(|| {
-            let mut found = ArenaMap::new();
+            let mut by_pattern = ArenaMap::new();
             for (id, expr) in self.body.exprs.iter() {
                 let Expr::Match { arms, .. } = expr else { continue };
-                found
+                by_pattern
                     .extend(arms.iter().enumerate().map(|(index, arm)| (arm.pattern, (id, index))));
             }
-            found
+            by_pattern
         });
         arms.get(pattern).copied()
     }
@@ -217,7 +235,8 @@ impl<'db> View<'db> {
 
     /// Whether `expr` is the subject or an arm of a `match`.
     pub(crate) fn is_in_match(&self, expr: ExprId) -> bool {
-        self.parent(expr).is_some_and(|it| matches!(self.body.exprs[it], Expr::Match { .. }))
+        self.parent(expr)
+            .is_some_and(|parent| matches!(self.body.exprs[parent], Expr::Match { .. }))
     }
 
     pub(crate) fn parent(&self, expr: ExprId) -> Option<ExprId> {
@@ -244,6 +263,7 @@ impl<'db> View<'db> {
         self.analysis.level_of(expr).map_or(Level::BOTTOM, |var| self.analysis.ranges.lower(var))
     }
 
+    /// The scheme that an instance copies. `None` if an error has left the name without one.
     pub(crate) fn scheme_of(&self, origin: Origin) -> Option<&'db Scheme> {
         match origin {
             Origin::Local(id) => Some(&self.analysis.generalised[id].scheme),
@@ -271,7 +291,7 @@ impl<'db> View<'db> {
             .is_some_and(|(slot, scheme)| scheme.slots[slot] == Slot::Effect)
     }
 
-    /// "at most Medium", or "only Low" for the bottom.
+    /// A limit in words: "at most Medium", or "only Low" for the bottom level.
     pub(crate) fn at_most(&self, level: Level) -> String {
         let words = if level == Level::BOTTOM { "only" } else { "at most" };
         format!("{words} {}", self.lattice.name(level))

@@ -16,20 +16,20 @@ pub(crate) fn unknown_member<'db>(
     let (db, name) = (view.db, &view.body.fields[at].name);
     let mut members: Vec<&Name> = Vec::new();
     for class in class.ancestors(db) {
-        members.extend(class.id.declaration(db).fields[0].iter().map(|it| &it.owner.name));
-        members.extend(class.methods.iter().map(|it| &it.name.name));
+        members.extend(class.id.declaration(db).fields[0].iter().map(|field| &field.owner.name));
+        members.extend(class.methods.iter().map(|method| &method.name.name));
     }
     members.sort_unstable();
     members.dedup();
     let message = format!("`{}` has no field or method `{name}`", view.type_name(class));
     let error = Diagnostic::new(Code::NameUnknownField, view.place(at), message);
-    suggest(error, closest(name, members.iter().map(|it| it.as_str())), || {
-        let own = if members.is_empty() {
+    suggest(error, closest(name, members.iter().map(|member| member.as_str())), || {
+        let listing = if members.is_empty() {
             String::new()
         } else {
             format!("it has {}; ", listed(members.iter().copied()))
         };
-        format!("{own}a member of a subclass is reached with `as`")
+        format!("{listing}a member of a subclass is reached with `as`")
     })
 }
 
@@ -73,9 +73,9 @@ pub(crate) fn cast<'db>(
     to: DataId,
     lacks_levels: bool,
 ) -> ItemDiagnostic<'db> {
-    let (to, error) = (view.type_name(to), |message: String| {
-        Diagnostic::new(Code::TypeCast, view.place(at), message)
-    });
+    let to = view.type_name(to);
+    let error = |message: String| Diagnostic::new(Code::TypeCast, view.place(at), message);
+    // `from` is a printed type, and a lone lower-case word is a type variable.
     let is_unknown = from.starts_with(char::is_lowercase) && !from.contains(' ');
     match view.body.exprs[at] {
         _ if lacks_levels => {

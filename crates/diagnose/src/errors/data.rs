@@ -18,7 +18,7 @@ pub(crate) fn unknown_field<'db>(
     at: FieldId,
     record: Option<DataId>,
 ) -> ItemDiagnostic<'db> {
-    if let Some(class) = record.filter(|it| it.is_class(view.db)) {
+    if let Some(class) = record.filter(|record| record.is_class(view.db)) {
         return classes::unknown_member(view, at, class);
     }
     let name = &view.body.fields[at].name;
@@ -39,11 +39,12 @@ pub(crate) fn unknown_field<'db>(
             if view.body.has_open_fields { other } else { "" }
         )
     });
-    // `{ x }` names a value too, which keeps its name if something uses or defines that.
-    let is_own = |site: Site| view.map.span(site) == view.map.span(at);
-    let is_used = |local: LocalId| view.body.exprs.values().any(|it| *it == Expr::Local(local));
-    if view.body.exprs.iter().any(|(id, it)| *it != Expr::Missing && is_own(id.into()))
-        || view.body.locals.iter().any(|(id, _)| is_own(id.into()) && is_used(id))
+    // `{ x }` names a value too. If that value is used or defined, only the field is corrected: `{
+    // y = x }`.
+    let is_at_field = |site: Site| view.map.span(site) == view.map.span(at);
+    let is_used = |local: LocalId| view.body.exprs.values().any(|expr| *expr == Expr::Local(local));
+    if view.body.exprs.iter().any(|(id, expr)| *expr != Expr::Missing && is_at_field(id.into()))
+        || view.body.locals.iter().any(|(id, _)| is_at_field(id.into()) && is_used(id))
     {
         error.fixes.iter_mut().for_each(|fix| fix.edits[0].text += &format!(" = {name}"));
     }
@@ -96,6 +97,7 @@ pub(crate) fn pattern_arguments<'db>(
     })
 }
 
+/// A `match` or a pattern that misses a case, or an arm that is never reached.
 pub(crate) fn coverage_problem<'db>(view: &View<'db>, problem: &Gap) -> ItemDiagnostic<'db> {
     match *problem {
         Gap::Missing { at: Site::Expr(matching), ref example, ref rest } => {
@@ -137,7 +139,7 @@ pub(crate) fn coverage_problem<'db>(view: &View<'db>, problem: &Gap) -> ItemDiag
     }
 }
 
-/// An earlier arm that is just a name.
+/// The name that an arm before `pattern` binds, if that name is its whole pattern.
 fn name_before(view: &View<'_>, pattern: PatternId) -> Option<LocalId> {
     let (matching, index) = view.match_of(pattern)?;
     let Expr::Match { arms, .. } = &view.body.exprs[matching] else { return None };
@@ -147,7 +149,8 @@ fn name_before(view: &View<'_>, pattern: PatternId) -> Option<LocalId> {
     })
 }
 
-/// Whoever writes `| true =>` before another arm means a constructor.
+/// Rewords `error` for an arm that a name before it makes unreachable. Whoever writes `| true =>`
+/// before another arm means a constructor.
 fn taken_by_name<'db>(
     view: &View<'db>,
     error: ItemDiagnostic<'db>,

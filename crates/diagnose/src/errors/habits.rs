@@ -8,6 +8,7 @@ use crate::code::Code;
 use crate::diagnostic::{Diagnostic, Fix, ItemDiagnostic};
 use crate::view::View;
 
+/// The error for the first habit in the item, if it has one.
 pub(crate) fn sole_error<'db>(view: &View<'db>) -> Option<ItemDiagnostic<'db>> {
     let word = view.body.problems.iter().find_map(|problem| {
         foreign_word(view, problem).or_else(|| stray_assignment(view, problem))

@@ -16,7 +16,9 @@ use crate::view::View;
 /// How many errors of an item are looked at.
 const MAX_NOTED: usize = 20;
 
-pub(crate) fn point_out<'db>(view: &View<'db>, found: &mut [ItemDiagnostic<'db>]) {
+/// Adds a note to each type error at a name that hides another, as `length` does in `let length = 3
+/// in length [1]`.
+pub(crate) fn point_out<'db>(view: &View<'db>, diagnostics: &mut [ItemDiagnostic<'db>]) {
     for error in view.analysis.errors.iter().take(MAX_NOTED) {
         let (at, function): (Site, Option<ExprId>) = match *error {
             TypeError::Mismatch { at, why: Expectation::Argument { function }, .. } => {
@@ -28,18 +30,22 @@ pub(crate) fn point_out<'db>(view: &View<'db>, found: &mut [ItemDiagnostic<'db>]
             _ => continue,
         };
         let is_type_error = |code: Code| code.as_str().starts_with("type/");
-        let mut own = found.iter_mut().filter(|it| is_type_error(it.code));
-        let Some(diagnostic) = own.find(|it| it.location == view.place(at)) else { continue };
+        let mut type_errors =
+            diagnostics.iter_mut().filter(|diagnostic| is_type_error(diagnostic.code));
+        let Some(diagnostic) = type_errors.find(|diagnostic| diagnostic.location == view.place(at))
+        else {
+            continue;
+        };
         let suspects = function.map(Site::from).into_iter().chain([at]);
-        diagnostic.related.extend(suspects.filter_map(|it| note(view, it)).take(1));
+        diagnostic.related.extend(suspects.filter_map(|site| note(view, site)).take(1));
     }
 }
 
-/// A help writes the functions of the prelude with their module, as its query cannot know what is
-/// in sight. This drops the module wherever nothing hides them.
-pub(crate) fn shorten_helps<'db>(view: &View<'db>, found: &mut [ItemDiagnostic<'db>]) {
+/// Drops `Prelude.` from the code in a leak's help wherever nothing hides the function. The cached
+/// query that wrote the help cannot know which names are in scope.
+pub(crate) fn shorten_helps<'db>(view: &View<'db>, diagnostics: &mut [ItemDiagnostic<'db>]) {
     let db = view.db;
-    for diagnostic in found.iter_mut().filter(|diagnostic| diagnostic.leak.is_some()) {
+    for diagnostic in diagnostics.iter_mut().filter(|diagnostic| diagnostic.leak.is_some()) {
         let (Some(help), at) = (&mut diagnostic.help, diagnostic.location) else { continue };
         for name in ["map", "mapOption"] {
             let qualified = format!("{PRELUDE_NAME}.{name} (fn x =>");
@@ -64,13 +70,14 @@ fn head(view: &View<'_>, expr: ExprId) -> ExprId {
     if let Expr::Apply { function, .. } = view.body.exprs[expr] { function } else { expr }
 }
 
-/// At the declaration of the name with which `site` starts, if that hides another.
+/// A note at the declaration of the name with which `site` starts, if that name hides another.
 fn note<'db>(view: &View<'db>, site: Site) -> Option<Note<Place<'db>>> {
     let db = view.db;
     let (name, local) = match site {
         Site::Expr(expr) => {
             let expr = head(view, expr);
-            let local = if let Expr::Local(it) = view.body.exprs[expr] { Some(it) } else { None };
+            let local =
+                if let Expr::Local(local) = view.body.exprs[expr] { Some(local) } else { None };
             (view.body.name_of(expr)?, local)
         }
         Site::Pattern(at) if matches!(view.body.patterns[at], Pattern::Constructor { .. }) => {
@@ -80,9 +87,10 @@ fn note<'db>(view: &View<'db>, site: Site) -> Option<Note<Place<'db>>> {
     };
     let outside = view.item.find(db, Space::Value, name);
     let predefined = exports(db, view.item.file(db).prelude(db)?).get(Space::Value, name);
-    let is_built_in = Builtin::ALL.iter().any(|it| it.name() == name);
-    let declared =
-        outside.filter(|_| outside != predefined).and_then(|it: Meaning<'db>| it.declaration(db));
+    let is_built_in = Builtin::ALL.iter().any(|builtin| builtin.name() == name);
+    let declared = outside
+        .filter(|_| outside != predefined)
+        .and_then(|meaning: Meaning<'db>| meaning.declaration(db));
     let location = match local {
         Some(local) => view.place(local),
         None => declared

@@ -34,6 +34,8 @@ pub(crate) fn diagnostics(db: &dyn Db, file: SourceFile) -> impl Iterator<Item =
 }
 
 fn invalid(at: Location, error: &LatticeError) -> Diagnostic {
+    // A missing join and a missing meet are worded alike. `rivals` are two bounds of which neither
+    // is nearer, if there are any bounds.
     let unbounded = |code, [a, b]: &[String; 2], rivals: &Option<[String; 2]>, words| {
         let (side, nearest, purpose): (&str, &str, &str) = words;
         let (message, help) = match rivals {

@@ -5,7 +5,7 @@ mod values;
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{
-    BUILT_IN_TYPES, Db, Expr, ExprId, Item, Name, NameProblem, Sort, SourceFile, Space,
+    BUILT_IN_TYPES, Db, Expr, ExprId, Item, LocalId, Name, NameProblem, Sort, SourceFile, Space,
 };
 
 pub(crate) use self::search::NameErrors;
@@ -23,18 +23,19 @@ impl<'db> NameErrors<'db> {
         NameErrors { db, file, items, guesses: 0, missing_modules: FxHashSet::default() }
     }
 
-    /// For the item at `index`.
+    /// The errors for the names of the item at `index`.
     pub(crate) fn of_item(&mut self, index: usize) -> Vec<ItemDiagnostic<'db>> {
         let view = View::new(self.db, self.items[index]);
-        let mut found: Vec<_> =
-            view.body.problems.iter().map(|it| self.explain(&view, index, it)).collect();
-        // One import mends all uses of a module. A slip is mended where it is.
-        found.retain(|it| {
-            it.code != Code::NameUnknownModule
-                || !it.fixes.is_empty()
-                || self.missing_modules.insert(it.message.clone())
+        let mut errors: Vec<_> =
+            view.body.problems.iter().map(|problem| self.explain(&view, index, problem)).collect();
+        // One import mends all uses of a missing module, so only the first is reported. A misspelt
+        // module has a fix, and is reported at each place.
+        errors.retain(|error| {
+            error.code != Code::NameUnknownModule
+                || !error.fixes.is_empty()
+                || self.missing_modules.insert(error.message.clone())
         });
-        found
+        errors
     }
 
     fn explain(
@@ -47,9 +48,9 @@ impl<'db> NameErrors<'db> {
         match problem {
             NameProblem::UnknownValue { at, again, name, nearby } => {
                 let mut error = self.unknown_value(view, index, *at, name, nearby);
-                let own = error.location;
+                let first_use = error.location;
                 // A name is reported once, so a correction of it goes to all its uses.
-                for fix in error.fixes.iter_mut().filter(|fix| fix.edits[0].location == own) {
+                for fix in error.fixes.iter_mut().filter(|fix| fix.edits[0].location == first_use) {
                     let text = fix.edits[0].text.clone();
                     let edit = |&at| Edit {
                         location: view.place(at),
@@ -106,16 +107,7 @@ impl<'db> NameErrors<'db> {
                 };
                 Diagnostic::new(Code::ProofNotAFormula, view.place(at), message)
             }
-            &NameProblem::UnknownPermission { at } => {
-                let name = &view.body.locals[at].name;
-                let error = Diagnostic::new(Code::NameUnknownPermission, view.place(at), format!("there is no permission `{name}`"));
-                let error = match (name.contains('.'), self.may_guess()) {
-                    (true, _) => return self.unknown_member(error, Space::Permission, name),
-                    (_, true) => self.guess(error, index, Space::Permission, (name, None), std::iter::empty()),
-                    _ => error,
-                };
-                if error.help.is_some() || !error.fixes.is_empty() { error } else { error.with_help(format!("declare it above: `permission {name}`")) }
-            }
+            &NameProblem::UnknownPermission { at } => self.unknown_permission(view, index, at),
             &NameProblem::NotAClass { at } => classes::not_a_class(view, at),
             &NameProblem::WrongMember { at, mistake } => classes::wrong_member(view, at, mistake),
             NameProblem::SecondLevel { at } => {
@@ -136,6 +128,28 @@ impl<'db> NameErrors<'db> {
         }
     }
 
+    fn unknown_permission(
+        &mut self,
+        view: &View<'db>,
+        index: usize,
+        at: LocalId,
+    ) -> ItemDiagnostic<'db> {
+        let name = &view.body.locals[at].name;
+        let message = format!("there is no permission `{name}`");
+        let mut error = Diagnostic::new(Code::NameUnknownPermission, view.place(at), message);
+        let may_guess = self.may_guess();
+        if name.contains('.') {
+            return self.unknown_member(error, Space::Permission, name);
+        }
+        if may_guess {
+            error = self.guess(error, index, Space::Permission, (name, None), std::iter::empty());
+        }
+        if error.help.is_some() || !error.fixes.is_empty() {
+            return error;
+        }
+        error.with_help(format!("declare it above: `permission {name}`"))
+    }
+
     fn unknown_type(
         &mut self,
         view: &View<'db>,
@@ -154,9 +168,9 @@ impl<'db> NameErrors<'db> {
             return error;
         }
         let built_in = BUILT_IN_TYPES.into_iter();
-        let own = view.body.data.iter().map(|data| data.name.name.as_str());
+        let declared_here = view.body.data.iter().map(|data| data.name.name.as_str());
         let habit = (name == "Maybe").then_some("Option");
-        match self.guess(error, index, Space::Type, (name, habit), built_in.chain(own)) {
+        match self.guess(error, index, Space::Type, (name, habit), built_in.chain(declared_here)) {
             error if error.fixes.is_empty() && error.help.is_none() => error.with_help(
                 "`Int`, `Bool`, `String`, `Unit`, `List` and `Array` are built in; declare others with `type`",
             ),
@@ -165,9 +179,10 @@ impl<'db> NameErrors<'db> {
     }
 }
 
-/// Whether `value` is the `x` of `{ x }`, and right as the name of a field.
+/// Whether `value` is the `x` of `{ x }`, and `x` is right as the name of a field.
 fn is_known_field(view: &View<'_>, value: ExprId) -> bool {
-    let Some(Expr::Record { fields, .. }) = view.parent(value).map(|it| &view.body.exprs[it])
+    let Some(Expr::Record { fields, .. }) =
+        view.parent(value).map(|parent| &view.body.exprs[parent])
     else {
         return false;
     };
@@ -178,7 +193,8 @@ fn is_known_field(view: &View<'_>, value: ExprId) -> bool {
 
 /// The message and the help for a type that is given too few arguments, or too many.
 fn type_arguments(name: &str, expected: &[Sort]) -> (String, String) {
-    let example = expected.iter().take(8).map(|&it| if it == Sort::Type { " Int" } else { " Low" });
+    let example =
+        expected.iter().take(8).map(|&sort| if sort == Sort::Type { " Int" } else { " Low" });
     let example: String = example.collect();
     let takes = match expected {
         [] => {

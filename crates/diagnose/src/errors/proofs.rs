@@ -1,4 +1,4 @@
-//! The wording for claims that cannot be proved, and for the cells that an index can reach.
+//! The wording for assertions and invariants that cannot be proved.
 
 use sfun_hir::{Expr, ExprId, LocalKind};
 use sfun_proof::{Moment, Unproved};
@@ -10,9 +10,12 @@ use crate::view::samples::{is_constant_name, listed};
 
 pub(crate) fn explain<'db>(view: &View<'db>, unproved: &Unproved) -> ItemDiagnostic<'db> {
     let Unproved { claim, moment, samples, earlier } = unproved;
-    let unknown =
-        samples.iter().find(|it| it.unknown.is_some_and(|it| !is_constant_name(view, it)));
-    if let Some((sample, unknown)) = unknown.and_then(|it| Some((it, it.unknown?))) {
+    // If the counterexample rests on a value that the prover cannot follow, such as the result of a
+    // call, the claim may well be true. So say what is unknown, rather than that the claim fails.
+    let unknown = samples
+        .iter()
+        .find(|sample| sample.unknown.is_some_and(|expr| !is_constant_name(view, expr)));
+    if let Some((sample, unknown)) = unknown.and_then(|sample| Some((sample, sample.unknown?))) {
         let (code, help) = match moment {
             Moment::Asserted => (
                 Code::ProofAssertion,
@@ -24,7 +27,7 @@ pub(crate) fn explain<'db>(view: &View<'db>, unproved: &Unproved) -> ItemDiagnos
             ),
         };
         let values = listed(view, std::slice::from_ref(sample))
-            .map(|it| format!(": nothing rules out that {it}"));
+            .map(|values| format!(": nothing rules out that {values}"));
         return Diagnostic::new(
             code,
             view.place(*claim),
@@ -36,7 +39,7 @@ pub(crate) fn explain<'db>(view: &View<'db>, unproved: &Unproved) -> ItemDiagnos
         )
         .with_help(help);
     }
-    let values = listed(view, samples).map(|it| format!(" when {it}")).unwrap_or_default();
+    let values = listed(view, samples).map(|values| format!(" when {values}")).unwrap_or_default();
     let (code, message, help) = match moment {
         Moment::Asserted => (
             Code::ProofAssertion,
@@ -60,7 +63,7 @@ pub(crate) fn explain<'db>(view: &View<'db>, unproved: &Unproved) -> ItemDiagnos
         ),
     };
     let error = Diagnostic::new(code, view.place(*claim), message).with_help(help);
-    match samples.iter().find_map(|it| it.unknown) {
+    match samples.iter().find_map(|sample| sample.unknown) {
         Some(name) => error.with_related(
             view.place(name),
             "a proof does not look at the definition of a top-level name",

@@ -152,6 +152,7 @@ fn mismatch<'db>(
         Expectation::Result => error
             .with_label(format!("a signature or a recursive call says that this is `{expected}`")),
     };
+    // The rest adds help for common mistakes, which it recognises by the printed types.
     let is_print = |expr: ExprId| match view.body.exprs[expr] {
         Expr::Apply { function, .. } => view.body.exprs[function] == Expr::Builtin(Builtin::Print),
         _ => false,
@@ -189,7 +190,7 @@ fn mismatch<'db>(
 
 /// Whether the printed type `ty` is `head` with an argument, and not a function that takes one.
 fn is_a(ty: &str, head: &str) -> bool {
-    let Some(argument) = ty.strip_prefix(head).and_then(|it| it.strip_prefix(' ')) else {
+    let Some(argument) = ty.strip_prefix(head).and_then(|rest| rest.strip_prefix(' ')) else {
         return false;
     };
     let mut depth = 0;
@@ -237,6 +238,7 @@ fn not_a_function<'db>(
     let before = &view.part_text(extra.part)[..extra.range.start().into()];
     let error = Diagnostic::new(Code::TypeNotAFunction, view.place(function), message)
         .with_related(view.at(extra), "this is read as an argument");
+    // `a.first ().second ()` parses as `a.first (().second) ()`.
     let starts_with_unit = matches!(view.body.exprs[arguments[accepted.saturating_sub(1)]], Expr::Field { subject, .. } if view.text(view.map.span(subject)) == "()");
     if matches!(view.body.exprs[function], Expr::New(_)) {
         error.with_help(

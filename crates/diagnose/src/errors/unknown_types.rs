@@ -15,10 +15,7 @@ pub fn has_unknown_types(db: &dyn Db, file: SourceFile) -> bool {
         match item_status(db, item) {
             Status::Clean | Status::HasWarnings => false,
             Status::Crashed(_) => true,
-            Status::HasErrors => {
-                !item_body(db, item).body.problems.is_empty()
-                    || !item_analysis(db, item).errors.is_empty()
-            }
+            Status::HasErrors => has_name_or_type_errors(db, item),
         }
     };
     file.imported_files(db).any(|import| has_unknown_types(db, import))
@@ -29,7 +26,15 @@ pub fn has_unknown_types(db: &dyn Db, file: SourceFile) -> bool {
         || unclean_items(db, file).iter().any(is_ill_typed)
 }
 
-/// Whether `item` has levels that mean something.
+pub(crate) fn has_name_or_type_errors<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
+    !item_body(db, item).body.problems.is_empty() || {
+        let analysis = item_analysis(db, item);
+        !analysis.errors.is_empty()
+    }
+}
+
+/// Whether the levels of `item` mean something: its lattice is valid, its file's budget reached it,
+/// and inference did not crash.
 pub fn is_inferred<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
     let file = item.file(db);
     let affordable = affordable_items(db, file);

@@ -1,6 +1,7 @@
 //! Keeps fixes from deleting comments.
 
-/// No fix may take one with it.
+/// How many comments start in `text`, or more if a string holds `--` or `(*`. A fix that would
+/// remove one is not offered.
 pub(crate) fn comments_in(text: &str) -> usize {
     text.matches("--").count() + text.matches("(*").count()
 }

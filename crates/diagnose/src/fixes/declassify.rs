@@ -24,6 +24,8 @@ pub(super) fn choices(view: &View<'_>, leak: &Blamed, entries: &[Entry]) -> Vec<
     let site = |edge: EdgeId| view.edge(edge).reason.expr();
     let nearest = nearest_expressions(view, leak);
     let mut choices = vec![
+        // In order: the blamed condition, the narrowed expressions nearest to the sink, those
+        // expressions whole, and the places where the secret enters.
         site(leak.culprit).filter(|_| leak.code == Code::LeakCondition).into_iter().collect(),
         nearest.iter().map(|&expr| narrow(view, expr, leak.to)).collect(),
         nearest,
@@ -44,31 +46,34 @@ pub(super) fn choices(view: &View<'_>, leak: &Blamed, entries: &[Entry]) -> Vec<
     choices
 }
 
-/// Walking back from the sinks along each way that the excess takes, the first expression whose
-/// outer level it is. `declassify` can change no other level.
+/// The first expression on each way back from the sinks whose outer level carries the secret.
+/// `declassify` can change no other level.
 fn nearest_expressions(view: &View<'_>, leak: &Blamed) -> Vec<ExprId> {
     let analysis = view.analysis;
     let mut pending: Vec<Var> =
         leak.failures.iter().filter_map(|failure| view.edge(failure.sink).from.var()).collect();
     let mut seen = FxHashSet::default();
-    let mut found = Vec::new();
+    let mut nearest = Vec::new();
     while let Some(var) = pending.pop() {
         if !seen.insert(var) || view.lattice.leq(analysis.ranges.lower(var), leak.to) {
             continue;
         }
         match view.owner(var) {
             Some(expr) => {
-                found.push(view.object_of(expr).filter(|_| view.is_method(expr)).unwrap_or(expr))
+                // A method is no value, so for `object.method` it is the object that is
+                // declassified.
+                nearest.push(view.object_of(expr).filter(|_| view.is_method(expr)).unwrap_or(expr))
             }
             None => pending.extend(analysis.graph.incoming(var).filter_map(|edge| {
                 view.edge(edge).from.var().or_else(|| local_port(view, edge, Effort::Full))
             })),
         }
     }
-    found
+    nearest
 }
 
-/// Goes down while one part alone is too high and the whole would give that part away.
+/// Descends into `expr` while exactly one part is above `bound`, and revealing the whole would give
+/// that part away anyway.
 pub(super) fn narrow(view: &View<'_>, mut expr: ExprId, bound: Level) -> ExprId {
     loop {
         let parts = match &view.body.exprs[expr] {
@@ -95,6 +100,7 @@ pub(super) fn narrow(view: &View<'_>, mut expr: ExprId, bound: Level) -> ExprId 
     }
 }
 
+/// Whether an operand can be worked out from the result and the other operand.
 fn is_reversible(op: BinaryOp) -> bool {
     matches!(op, BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Concatenate)
 }
@@ -109,7 +115,7 @@ pub(super) fn wrap<'db>(
     let mut edits = Vec::new();
     let mut quoted = Vec::new();
     for &expr in exprs {
-        // One that is there already only has to go further.
+        // A `declassify` that is there already only needs a lower level.
         if let Expr::Relabel { kind: Relabel::Declassify, level: written, .. } =
             view.body.exprs[expr]
         {
@@ -136,6 +142,8 @@ pub(super) fn wrap<'db>(
                 Some(_) => format!("{} = {before}", view.text(span)),
                 None => before,
             };
+        // In `print(pin)` nothing separates the new keyword from the name before it, so add a
+        // space.
         let text = view.part_text(span.part);
         let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
         let gap = |touches: bool| if touches { " " } else { "" };
@@ -156,6 +164,7 @@ pub(super) fn wrap<'db>(
     (Fix { title, edits, is_preferred: false }, quoted.join("` and `"))
 }
 
+/// Whether a `declassify` in the position of `expr` must be in parentheses.
 fn needs_atom(view: &View<'_>, expr: ExprId) -> bool {
     let parent = view.parent(expr).map(|parent| &view.body.exprs[parent]);
     match parent {

@@ -19,14 +19,14 @@ pub(crate) fn swap_sibling<'db>(view: &View<'db>, form: ExprId) -> Fix<Place<'db
 
 /// Rewrites the level at the end of the route, wherever that is, so that it allows `level`.
 pub(super) fn raise_receiver<'db>(
-    own: &View<'db>,
+    home: &View<'db>,
     route: &Route<'db>,
     level: Level,
 ) -> Option<Fix<Place<'db>>> {
     let last = route.hops.last()?;
-    let (view, file) = (own.visit(last.item), last.item.file(own.db));
-    // Naming a level there would tie the module to one lattice.
-    if file != own.item.file(own.db) && works_under_any_lattice(own.db, file) {
+    let (view, file) = (home.visit(last.item), last.item.file(home.db));
+    // Naming a level in a module that names none would tie that module to one lattice.
+    if file != home.item.file(home.db) && works_under_any_lattice(home.db, file) {
         return None;
     }
     let edge = view.edge(last.edge);
@@ -55,14 +55,14 @@ pub(super) fn raise_receiver<'db>(
     Some(Fix::replace(title, view.place(written), new))
 }
 
-/// For the part `fixed` of some top-level state, whose level nobody has written.
+/// Writes `level` for the part `fixed` of some top-level state, which has no written level so far.
 fn write_level<'db>(view: &View<'db>, fixed: Var, level: Level) -> Option<Fix<Place<'db>>> {
     let (binding, schemes) = (&view.body.bindings[0], &view.analysis.bindings[0]);
     let exported = &view.analysis.generalised[schemes.exported?];
     let slot = exported.ports.iter().position(|&port| port == fixed)?;
     let (name, level) = (view.body.name(0), view.lattice.name(level));
     let (at, text) = match (schemes.sites.get(slot), &exported.scheme.slots[..]) {
-        (_, slots) if slots.iter().any(|it| matches!(it, Slot::Split(..))) => return None,
+        (_, slots) if slots.iter().any(|slot| matches!(slot, Slot::Split(..))) => return None,
         (Some(&Site::Type(ty)), slots) => {
             let text = view.text(view.map.span(ty));
             let is_atom = matches!(slots[slot], Slot::Base(_) | Slot::Pair | Slot::Data(_, 0));
@@ -79,14 +79,15 @@ fn write_level<'db>(view: &View<'db>, fixed: Var, level: Level) -> Option<Fix<Pl
     Some(Fix::replace(format!("Write {level} in the signature of `{name}`"), at, text))
 }
 
+/// Replaces the signature of `binding` by the scheme of its definition. Methods get no such fix.
 pub(super) fn use_inferred_signature<'db>(
     view: &View<'db>,
     binding: usize,
 ) -> Option<Fix<Place<'db>>> {
     let signature =
         view.body.bindings[binding].signature.as_ref().filter(|_| view.body.data.is_empty())?;
-    let own = &view.analysis.generalised[view.analysis.bindings[binding].own?];
+    let definition = &view.analysis.generalised[view.analysis.bindings[binding].own?];
     let title = format!("Give `{}` the signature that its definition has", view.body.name(binding));
     let at = view.at(view.map.scheme_span(signature.name));
-    Some(Fix::replace(title, at, view.display(&own.scheme)))
+    Some(Fix::replace(title, at, view.display(&definition.scheme)))
 }

@@ -1,4 +1,14 @@
-//! Tries a fix: applies it to the text, and parses, lowers and infers the result.
+//! Tries a fix: applies it to a copy of the text, and parses, lowers and infers the result.
+//!
+//! ```text
+//! pin :: Int^High
+//! main = print (pin + pin)
+//! ```
+//!
+//! Declassifying just one `pin` here leaves the leak, and only inferring again can be sure of that.
+//! A fix *holds* if the findings that it is meant to mend are gone, and nothing new is wrong in the
+//! items that are inferred again. Those are the leaking item, the edited item, and the items
+//! between them. The edited text never enters the database.
 
 use std::cell::Cell;
 
@@ -16,7 +26,7 @@ use crate::view::View;
 /// item, so one with very many leaks gets fixes for its first ones only.
 const BUDGET: usize = 400_000;
 
-/// So many take as long as inferring one does.
+/// So many steps of a proof take about as long as inferring one expression.
 const PROOF_STEPS_PER_EXPRESSION: usize = 10;
 
 /// Something wrong with an item, named so that it can be recognised after an edit.
@@ -28,6 +38,7 @@ pub(crate) enum Finding {
     Signature(usize),
 }
 
+/// Tries the fixes for one item, within one budget.
 pub(crate) struct Verifier<'a, 'db> {
     view: &'a View<'db>,
     effort: Effort,
@@ -43,6 +54,7 @@ impl<'a, 'db> Verifier<'a, 'db> {
         self.effort == Effort::Verdict || self.spent.get() > BUDGET
     }
 
+    /// The finding for a sink of this item.
     pub(crate) fn finding(&self, sink: EdgeId) -> Finding {
         finding(self.view.analysis, self.view.map, sink)
     }
@@ -50,29 +62,33 @@ impl<'a, 'db> Verifier<'a, 'db> {
     /// Whether `fix` removes all of `mended` and adds nothing wrong. If it edits another item, all
     /// that lie between that one and this are checked again too.
     pub(crate) fn holds(&self, fix: &Fix<Place<'db>>, mended: &[Finding]) -> bool {
-        let (db, own, edited) = (self.view.db, self.view.item, fix.edits[0].location.item);
-        // Users find a class in the database, so they cannot be tried with an edited one.
+        let (db, leaking, edited) = (self.view.db, self.view.item, fix.edits[0].location.item);
+        // The users of a class look it up in the database, so they cannot be tried against an
+        // edited class.
         let can_be_tried = |items: &Vec<_>| {
-            items.contains(&edited) && (edited == own || item_body(db, edited).body.data.is_empty())
+            items.contains(&edited)
+                && (edited == leaking || item_body(db, edited).body.data.is_empty())
         };
         let Some(items) = self.dependencies_down_to(edited).filter(can_be_tried) else {
             return false;
         };
+        // The new exports of each item that has been inferred again.
         let mut changed = FxHashMap::default();
         items.into_iter().all(|item| {
             let uses_changed =
-                || item_body(db, item).uses.iter().any(|it| changed.contains_key(&it.item));
+                || item_body(db, item).uses.iter().any(|used| changed.contains_key(&used.item));
             if item != edited && !uses_changed() {
                 return true;
             }
             let edits = if item == edited { &fix.edits[..] } else { &[] };
-            let exports = self.retry(item, edits, if item == own { mended } else { &[] }, &changed);
+            let exports =
+                self.retry(item, edits, if item == leaking { mended } else { &[] }, &changed);
             exports.map(|exports| changed.insert(item, exports)).is_some()
         })
     }
 
-    /// This item and all that it depends on, other than through `last`, each after those that it
-    /// uses. `None` if they are too many.
+    /// This item and all that it depends on, without the dependencies of `last`. Each item comes
+    /// after the items that it uses. `None` if they are too many.
     fn dependencies_down_to(&self, last: Item<'db>) -> Option<Vec<Item<'db>>> {
         let mut order = Vec::new();
         let mut seen = FxHashSet::default();
@@ -93,7 +109,8 @@ impl<'a, 'db> Verifier<'a, 'db> {
         Some(order)
     }
 
-    /// The exports of the edited item, if it is no worse than it was and lacks `mended`.
+    /// Infers `item` again with `edits`, and against the `changed` exports of other items. Returns
+    /// its new exports, if `mended` are gone and nothing new is wrong.
     fn retry(
         &self,
         item: Item<'db>,
@@ -114,36 +131,37 @@ impl<'a, 'db> Verifier<'a, 'db> {
             None => &item_exports(db, used.item)[used.binding],
         };
         let globals: Vec<&Export> = resolved.uses.iter().map(export).collect();
-        let after = analyse(db, item.file(db), &resolved.body, &globals);
+        let later_analysis = analyse(db, item.file(db), &resolved.body, &globals);
 
-        self.spent.set(self.spent.get() + after.proof_steps / PROOF_STEPS_PER_EXPRESSION);
+        self.spent.set(self.spent.get() + later_analysis.proof_steps / PROOF_STEPS_PER_EXPRESSION);
 
-        let before = item_analysis(db, item);
-        let tolerated: FxHashSet<Finding> = findings(before, item_source_map(db, item))
+        let earlier_analysis = item_analysis(db, item);
+        let tolerated: FxHashSet<Finding> = findings(earlier_analysis, item_source_map(db, item))
             .filter(|finding| !mended.contains(finding))
             .map(|finding| moved(finding, edits))
             .collect();
-        let is_no_worse = after.errors.len() <= before.errors.len()
+        let is_no_worse = later_analysis.errors.len() <= earlier_analysis.errors.len()
             && resolved.body.problems.len() <= item_body(db, item).body.problems.len()
-            && after.unproved.len() <= before.unproved.len()
-            && after.overreaches.len() <= before.overreaches.len()
-            && after.raising.len() <= before.raising.len()
-            && findings(&after, &map).all(|finding| tolerated.contains(&finding));
-        is_no_worse.then_some(after.exports)
+            && later_analysis.unproved.len() <= earlier_analysis.unproved.len()
+            && later_analysis.overreaches.len() <= earlier_analysis.overreaches.len()
+            && later_analysis.raising.len() <= earlier_analysis.raising.len()
+            && findings(&later_analysis, &map).all(|finding| tolerated.contains(&finding));
+        is_no_worse.then_some(later_analysis.exports)
     }
 }
 
-/// `None` if the result is not one well-formed declaration. The edits are in the order of the text.
+/// The part at `index` with its edits applied. `None` if the result is not one well-formed
+/// declaration. The edits are in the order of the text.
 fn edited(part: &Part, index: usize, edits: &[Edit<Place<'_>>]) -> Option<Part> {
-    let mut own = edits.iter().filter(|edit| edit.location.span.part == index).rev().peekable();
-    if own.peek().is_none() {
+    let mut of_part = edits.iter().filter(|edit| edit.location.span.part == index).rev().peekable();
+    if of_part.peek().is_none() {
         return Some(part.clone());
     }
     let mut text = part.green.to_string();
-    for edit in own {
+    for edit in of_part {
         text.replace_range(std::ops::Range::<usize>::from(edit.location.span.range), &edit.text);
     }
-    // An `and` parses only after the start of a group.
+    // A part that starts with `and` parses only after the start of a group, so put one before it.
     let is_class = part.green.kind() == SyntaxKind::ClassDefinition.into();
     let parse = parse(&format!("{}\n{text}", if is_class { "class C {}" } else { "fun f x = x" }));
     let declarations: Vec<_> = parse.syntax().children().collect();
@@ -163,14 +181,16 @@ fn finding(analysis: &Analysis, map: &SourceMap, sink: EdgeId) -> Finding {
     let limit = match edge.reason.rule {
         Rule::Promise { binding } => return Finding::Signature(binding as usize),
         Rule::ProtectLimit => None,
-        // A use of a name makes its variables together, so their distance survives any edit.
+        // One use of a name may have several limits. The use makes all its variables together, so
+        // their distance tells the limits apart, and survives any edit.
         _ => (edge.reason.expr().and_then(|name| analysis.level_of(name)).zip(edge.from.var()))
-            .map(|(own, limited)| own.index().abs_diff(limited.index())),
+            .map(|(outer, limited)| outer.index().abs_diff(limited.index())),
     };
     let (part, start) = map.span(edge.reason.site).position();
     Finding::Sink { part, start, limit: limit.unwrap_or(0) }
 }
 
+/// Where `finding` is in the text once `edits` are applied.
 fn moved(finding: Finding, edits: &[Edit<Place<'_>>]) -> Finding {
     let Finding::Sink { part, start, limit } = finding else { return finding };
     let earlier = edits.iter().map(|edit| (edit.location.span, TextSize::of(&edit.text)));

@@ -1,4 +1,14 @@
-//! Finds the written levels that reach a value.
+//! Finds the written levels that reach a value, by following constraints against their direction.
+//!
+//! ```text
+//! pin :: Int^High
+//! masked n = n + pin
+//! code = masked 7
+//! ```
+//!
+//! In the graph of `code`, High is a constant copied from the scheme of `masked`. Nobody wrote it
+//! there, so the search enters `masked`, and then `pin`, whose signature is the source. Each place
+//! is listed once for each level, and the bottom level is never a source.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::Item;
@@ -6,15 +16,17 @@ use sfun_infer::Rule;
 use sfun_lattice::{EdgeId, Level, Polarity, Term, Var};
 
 use super::program::Program;
-use super::walk::{Door, Walk};
+use super::walk::{Entrance, Walk};
 use super::way::Way;
 use crate::leak::path::route::Hop;
 
+/// The result of a search for sources.
 pub(super) struct Sources<'db> {
     walk: Walk<'db>,
     pub(super) sources: Vec<Source<'db>>,
-    /// It depends on a parameter of a function that nothing in the program calls.
+    /// The value depends on a parameter of a function that nothing in the program calls.
     pub(super) depends_on_callers: bool,
+    /// The budget did not cut the search short.
     pub(super) is_complete: bool,
 }
 
@@ -23,8 +35,9 @@ pub(super) struct Source<'db> {
     pub(super) item: Item<'db>,
     pub(super) level: Level,
     /// The constraint that brings the level in. `None` for the state of the item, to which any
-    /// other may write.
+    /// other item may write.
     pub(super) edge: Option<EdgeId>,
+    /// The node of the walk at which the source was met.
     node: usize,
 }
 
@@ -40,76 +53,83 @@ impl<'db> Sources<'db> {
     }
 }
 
-/// Those above the bottom that reach `starts`. Nearest first.
+/// The sources that reach `starts`, nearest first.
 pub(super) fn find_sources<'db>(
     program: &Program<'_, 'db>,
     starts: impl Iterator<Item = (Item<'db>, Var)>,
 ) -> Sources<'db> {
-    let mut found = Sources {
+    let mut result = Sources {
         walk: Walk::from(starts),
         sources: Vec::new(),
         depends_on_callers: false,
         is_complete: true,
     };
     program.start_search();
-    let (walk, mut seen, mut next) = (&mut found.walk, FxHashSet::default(), 0);
-    while let Some(&node) = walk.nodes.get(next).filter(|_| found.is_complete) {
+    let walk = &mut result.walk;
+    let mut listed = FxHashSet::default();
+    let mut at = 0;
+    while result.is_complete
+        && let Some(&node) = walk.nodes.get(at)
+    {
         let index = program.index(node.item);
-        let (analysis, is_inside) =
-            (index.analysis, walk.return_from(next, &index, Polarity::Input));
+        let analysis = index.analysis;
+        let is_inside = walk.return_from(at, &index, Polarity::Input);
         let edges: Vec<_> = analysis.graph.incoming(node.var).filter(|_| is_inside).collect();
-        found.is_complete = program.spend(4 + edges.len());
+        result.is_complete = program.spend(4 + edges.len());
         for edge in edges.into_iter().rev() {
-            let (from, reason) = (analysis.graph[edge].from, analysis.graph[edge].reason);
-            match (from, reason.rule) {
-                (Term::Var(var), _) => walk.follow(next, edge, var),
+            let reason = analysis.graph[edge].reason;
+            match (analysis.graph[edge].from, reason.rule) {
+                (Term::Var(var), _) => walk.follow(at, edge, var),
                 (Term::Level(Level::BOTTOM), _) => {}
+                // A level that is copied from a scheme has its source behind that scheme.
                 (Term::Level(_), Rule::Instance(id))
                     if !program.has_stated_cases(&analysis.instances[id]) =>
                 {
                     let instance = &analysis.instances[id];
-                    if let Some(((item, copied, _), slot)) =
-                        program.origin_of(node.item, instance).zip(instance.slot_of(node.var))
+                    if let Some((item, copied, _)) = program.origin_of(node.item, instance)
+                        && let Some(slot) = instance.slot_of(node.var)
                     {
-                        walk.enter(
-                            next,
-                            Some(edge),
-                            Door { instance, copied, entered: copied, item, slot },
-                            0,
-                        );
+                        let entrance = Entrance { instance, copied, entered: copied, item, slot };
+                        walk.enter(at, Some(edge), entrance, 0);
                     }
                 }
                 (Term::Level(level), rule) => {
-                    let field = if let Rule::Written(id) = rule {
-                        Some(analysis.written[id].site)
-                    } else {
-                        None
+                    // One expression, such as `print record`, may read several fields.
+                    let field = match rule {
+                        Rule::Written(id) => Some(analysis.written[id].site),
+                        _ => None,
                     };
-                    let is_new = seen.insert((node.item, Some((reason.site, field)), level));
-                    found.sources.extend(is_new.then_some(Source {
-                        item: node.item,
-                        level,
-                        edge: Some(edge),
-                        node: next,
-                    }));
+                    if listed.insert((node.item, Some((reason.site, field)), level)) {
+                        result.sources.push(Source {
+                            item: node.item,
+                            level,
+                            edge: Some(edge),
+                            node: at,
+                        });
+                    }
                 }
             }
         }
+        // Any item may write to top-level state, so that state is a source of its own. If a
+        // signature gives it its level, the loop above has listed the signature instead.
         let is_stated = |edge: EdgeId| analysis.graph[edge].reason.rule == Rule::Declared;
         let level = analysis.ranges.lower(node.var);
         if level != Level::BOTTOM
             && analysis.fixed.binary_search(&node.var).is_ok()
             && !analysis.graph.incoming(node.var).any(is_stated)
-            && seen.insert((node.item, None, level))
+            && listed.insert((node.item, None, level))
         {
-            found.sources.push(Source { item: node.item, level, edge: None, node: next });
+            result.sources.push(Source { item: node.item, level, edge: None, node: at });
         }
+        // A parameter gets its level from every caller, unless the search came in through one.
         if !node.is_entered() {
             let callers = program.uses_of(node.item, node.var, Polarity::Input);
-            found.depends_on_callers |= callers.is_unused;
-            callers.found.into_iter().for_each(|caller| walk.leave(next, None, caller));
+            result.depends_on_callers |= callers.is_unused;
+            for caller in callers.copies {
+                walk.leave(at, None, caller);
+            }
         }
-        next += 1;
+        at += 1;
     }
-    found
+    result
 }

@@ -1,4 +1,14 @@
 //! Connects the graphs of a program's items: each scheme with the copies that its uses make.
+//!
+//! ```text
+//! double n = n + n
+//! main = print (double 21)
+//! ```
+//!
+//! `double` and `main` each have a graph of their own. A *slot* of the scheme of `double` stands
+//! for a variable in the graph of `double`, its *port*, and each use has a fresh variable for that
+//! slot. [`Program::origin_of`] leads from a use to the definition, and [`Program::uses_of`] from a
+//! port to all uses. The tables for both are built on demand, and last for one question.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
@@ -13,34 +23,39 @@ use sfun_infer::{
 };
 use sfun_lattice::{Polarity, Var};
 
-use crate::errors::unknown_types::is_inferred;
+use crate::errors::unknown_types::{has_name_or_type_errors, is_inferred};
 
 /// How many constraints all searches of one question may look at together.
 const BUDGET: usize = 30_000_000;
-/// What each search may look at even so.
+/// How many constraints a search for sources may look at even if earlier ones have spent the
+/// budget.
 const ALLOWANCE: usize = 2_000;
 
+/// The files that a question covers, with the tables and the budget that its searches share.
 pub(super) struct Program<'a, 'db> {
     pub(super) db: &'db dyn Db,
     files: &'a [SourceFile],
-    /// With the index that each has for the name.
+    /// The items that use each top-level name, each with the index of that name in its `uses`.
     users: OnceCell<FxHashMap<Definition<'db>, Vec<(Item<'db>, usize)>>>,
-    /// The items that call each method, or make an object.
+    /// The items that call each method. `new` counts as a method.
     callers: OnceCell<FxHashMap<Origin, Vec<Item<'db>>>>,
     indexes: RefCell<FxHashMap<Item<'db>, Rc<Index<'db>>>>,
     spent: Cell<usize>,
-    /// The files that have an error other than a leak, each with all that it imports.
+    /// For each file with an error other than a leak: all that it imports, and last the file
+    /// itself.
     broken: OnceCell<Vec<Vec<SourceFile>>>,
 }
 
-/// What the variables of one item are part of.
+/// Says, for the level variables of one item, which schemes and instances they belong to.
 pub(super) struct Index<'db> {
     pub(super) analysis: &'db Analysis,
+    /// The schemes and slots that each variable is the port of.
     ports: FxHashMap<(Var, Polarity), Vec<(GeneralisedId, usize)>>,
+    /// The instances of each scheme.
     copies: FxHashMap<Origin, Vec<&'db Instance>>,
-    /// In the order of their variables.
+    /// All instances, in the order of their variables.
     instances: Vec<&'db Instance>,
-    /// Each `declassify`, by the level of its operand.
+    /// Each `declassify`, by the level variable of its operand.
     pub(super) declassified: FxHashMap<Var, ExprId>,
 }
 
@@ -48,14 +63,16 @@ impl<'db> Index<'db> {
     fn of(db: &'db dyn Db, item: Item<'db>) -> Index<'db> {
         let analysis = item_analysis(db, item);
         let mut ports: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (id, it) in analysis.generalised.iter() {
-            for (slot, port) in it.scheme.summary.ports[..it.scheme.slots.len()].iter().enumerate()
-            {
-                ports.entry((it.ports[slot], port.polarity)).or_default().push((id, slot));
+        for (id, generalised) in analysis.generalised.iter() {
+            let scheme = &generalised.scheme;
+            for (slot, port) in scheme.summary.ports[..scheme.slots.len()].iter().enumerate() {
+                ports.entry((generalised.ports[slot], port.polarity)).or_default().push((id, slot));
             }
         }
         let mut copies: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        analysis.instances.values().for_each(|it| copies.entry(it.origin).or_default().push(it));
+        for instance in analysis.instances.values() {
+            copies.entry(instance.origin).or_default().push(instance);
+        }
         let declassified =
             item_body(db, item).body.exprs.iter().filter_map(|(id, expr)| match *expr {
                 Expr::Relabel { kind: Relabel::Declassify, operand, .. } => {
@@ -74,8 +91,8 @@ impl<'db> Index<'db> {
 
     /// The instance that has `var` for one of its slots, and that slot.
     pub(super) fn instance_at(&self, var: Var) -> Option<(&'db Instance, usize)> {
-        let instance =
-            self.instances[self.instances.partition_point(|it| it.var(0) <= var).checked_sub(1)?];
+        let after = self.instances.partition_point(|instance| instance.var(0) <= var);
+        let instance = self.instances[after.checked_sub(1)?];
         instance.slot_of(var).filter(|&slot| instance.var(slot) == var).map(|slot| (instance, slot))
     }
 
@@ -96,8 +113,8 @@ impl<'db> Index<'db> {
 /// The variables that stand for a port where its scheme is used.
 #[derive(Default)]
 pub(super) struct Uses<'db> {
-    pub(super) found: Vec<(Item<'db>, Var)>,
-    /// It is the port of a top-level name that nothing uses.
+    pub(super) copies: Vec<(Item<'db>, Var)>,
+    /// The port belongs to a top-level name or a method that nothing uses.
     pub(super) is_unused: bool,
 }
 
@@ -119,29 +136,33 @@ impl<'a, 'db> Program<'a, 'db> {
         let db = self.db;
         let is_broken = |&item: &Item<'db>| {
             !is_inferred(db, item)
-                || *item_status(db, item) == Status::HasErrors
-                    && (!item_body(db, item).body.problems.is_empty()
-                        || !item_analysis(db, item).errors.is_empty())
+                || *item_status(db, item) == Status::HasErrors && has_name_or_type_errors(db, item)
         };
-        let has_error = |&&it: &&SourceFile| {
-            !parse(db, it).errors().is_empty()
-                || it.links(db).iter().any(|link| link.target.file().is_none())
-                || outline(db, it).items.iter().any(is_broken)
+        let has_error = |&&candidate: &&SourceFile| {
+            !parse(db, candidate).errors().is_empty()
+                || candidate.links(db).iter().any(|link| link.target.file().is_none())
+                || outline(db, candidate).items.iter().any(is_broken)
         };
         let broken = self.broken.get_or_init(|| {
-            self.files.iter().filter(has_error).map(|&it| program_of(db, it)).collect()
+            self.files
+                .iter()
+                .filter(has_error)
+                .map(|&broken_file| program_of(db, broken_file))
+                .collect()
         });
-        let own = if broken.is_empty() { Vec::new() } else { program_of(db, file) };
+        let imported = if broken.is_empty() { Vec::new() } else { program_of(db, file) };
         broken.iter().any(|program| {
-            program.contains(&file) || program.last().is_some_and(|it| own.contains(it))
+            program.contains(&file)
+                || program.last().is_some_and(|broken_file| imported.contains(broken_file))
         })
     }
 
+    /// Makes sure that the budget has the allowance left.
     pub(super) fn start_search(&self) {
         self.spent.set(self.spent.get().min(BUDGET - ALLOWANCE));
     }
 
-    /// Returns whether the search may go on.
+    /// Takes `steps` from the budget. Returns whether the search may go on.
     pub(super) fn spend(&self, steps: usize) -> bool {
         self.spent.set(self.spent.get() + steps);
         self.spent.get() <= BUDGET
@@ -177,75 +198,85 @@ impl<'a, 'db> Program<'a, 'db> {
                     .body
                     .exprs
                     .values()
-                    .any(|it| matches!(it, Expr::Field { .. } | Expr::New(_)))
+                    .any(|expr| matches!(expr, Expr::Field { .. } | Expr::New(_)))
                     || !item_body(self.db, **item).body.data.is_empty()
             };
             let items = self.files.iter().flat_map(|&file| affordable_items(self.db, file));
-            for &item in items.filter(may_call).filter(|&&it| is_inferred(self.db, it)) {
-                self.index(item)
-                    .copies
-                    .keys()
-                    .filter(|it| matches!(it, Origin::Method(..)))
-                    .for_each(|&it| callers.entry(it).or_default().push(item));
+            for &item in items.filter(may_call).filter(|&&item| is_inferred(self.db, item)) {
+                for &origin in self.index(item).copies.keys() {
+                    if matches!(origin, Origin::Method(..)) {
+                        callers.entry(origin).or_default().push(item);
+                    }
+                }
             }
             callers
         });
         callers.get(&method).map_or(&[], Vec::as_slice)
     }
 
-    /// For `var`, if it is a port of this polarity.
+    /// The copies of `var` in all uses of the schemes that have it as a port of this polarity.
     pub(super) fn uses_of(&self, item: Item<'db>, var: Var, polarity: Polarity) -> Uses<'db> {
-        let (index, mut uses) = (self.index(item), Uses::default());
+        let index = self.index(item);
+        let mut uses = Uses::default();
         let analysis = index.analysis;
         for (id, slot) in index.ports_at(var, polarity) {
-            let is_its =
-                |it: &sfun_infer::BindingSchemes| it.own == Some(id) || it.exported == Some(id);
-            let Some(binding) = analysis.bindings.iter().position(is_its) else {
-                uses.found
-                    .extend(index.copies_of(Origin::Local(id)).map(|it| (item, it.var(slot))));
+            let has_scheme = |schemes: &sfun_infer::BindingSchemes| {
+                schemes.own == Some(id) || schemes.exported == Some(id)
+            };
+            // A scheme that no top-level name has is that of a `let`, and is used only in this
+            // item.
+            let Some(binding) = analysis.bindings.iter().position(has_scheme) else {
+                uses.copies
+                    .extend(index.copies_of(Origin::Local(id)).map(|copy| (item, copy.var(slot))));
                 continue;
             };
+            // Users copy the exported scheme, which may be a signature with other slots.
             let exported = item_exports(self.db, item)[binding].scheme();
-            let own = &analysis.generalised[id].scheme;
-            let Some(slot) = exported.and_then(|it| same_slot(own, slot, it)) else { continue };
+            let scheme = &analysis.generalised[id].scheme;
+            let Some(slot) = exported.and_then(|exported| same_slot(scheme, slot, exported)) else {
+                continue;
+            };
             if let Some((class, _)) = item_body(self.db, item).body.owner_of(binding) {
                 let method = Origin::Method(class.id, binding);
                 uses.is_unused |= self.callers_of(method).is_empty();
                 for &caller in self.callers_of(method) {
-                    uses.found.extend(
-                        self.index(caller).copies_of(method).map(|it| (caller, it.var(slot))),
+                    uses.copies.extend(
+                        self.index(caller).copies_of(method).map(|copy| (caller, copy.var(slot))),
                     );
                 }
                 continue;
             }
-            uses.found
-                .extend(index.copies_of(Origin::Member(binding)).map(|it| (item, it.var(slot))));
+            uses.copies.extend(
+                index.copies_of(Origin::Member(binding)).map(|copy| (item, copy.var(slot))),
+            );
             let users = self.users_of(Definition { item, binding });
             uses.is_unused |= users.is_empty();
             for &(user, global) in users {
-                uses.found.extend(
+                uses.copies.extend(
                     self.index(user)
                         .copies_of(Origin::Global(global))
-                        .map(|it| (user, it.var(slot))),
+                        .map(|copy| (user, copy.var(slot))),
                 );
             }
         }
-        self.spend(uses.found.len());
+        self.spend(uses.copies.len());
         uses
     }
 
-    /// Then it copies several signatures together, and no graph has all of its constraints.
+    /// Whether `instance` is of a method with several signatures for different permissions. It then
+    /// copies them together, and no one graph has all its constraints.
     pub(super) fn has_stated_cases(&self, instance: &Instance) -> bool {
         let Origin::Method(class, binding) = instance.origin else { return false };
         item_body(self.db, class.item(self.db))
             .body
             .owner_of(binding)
-            .and_then(|it| it.1)
-            .is_some_and(|it| !it.cases.is_empty())
+            .and_then(|(_, method)| method)
+            .is_some_and(|method| !method.cases.is_empty())
     }
 
-    /// The item that an instance in `item` comes from, the scheme that it copies, and that of the
-    /// definition behind a signature.
+    /// For an instance in `item`: the item that defines its name, the scheme that it copies, and
+    /// the scheme of the definition, if there is a definition. The two schemes differ where there
+    /// is a signature.
     pub(super) fn origin_of(
         &self,
         item: Item<'db>,
@@ -265,15 +296,16 @@ impl<'a, 'db> Program<'a, 'db> {
         Some((
             item,
             &analysis.generalised[schemes.exported?],
-            schemes.own.map(|own| &analysis.generalised[own]),
+            schemes.own.map(|id| &analysis.generalised[id]),
         ))
     }
 }
 
-/// A definition and its signature have the same slots, but may look inside different variables.
+/// The slot of `to` that corresponds to `slot` of `from`, where one is a definition's scheme and
+/// the other its signature. They have the same slots, but may look inside different type variables.
 pub(super) fn same_slot(from: &Scheme, slot: usize, to: &Scheme) -> Option<usize> {
     match from.slots[slot] {
-        deep @ Slot::Deep(_) => to.slots.iter().position(|&it| it == deep),
+        deep @ Slot::Deep(_) => to.slots.iter().position(|&other| other == deep),
         _ => (slot < to.slots.len()).then_some(slot),
     }
 }

@@ -6,14 +6,17 @@ use crate::diagnostic::{Note, Place};
 use crate::leak::path::route::Hop;
 use crate::view::View;
 
+/// The constraints between a value and one of its sources or destinations.
 pub(super) struct Way<'db> {
+    /// The item whose lattice names the levels.
     pub(super) home: Item<'db>,
+    /// In the order in which the value takes them.
     pub(super) hops: Vec<Hop<'db>>,
-    /// What happens at its end, if no constraint says so.
+    /// What happens at the end of the way, if no constraint says so.
     pub(super) last_step: Option<Note<Place<'db>>>,
 }
 
-/// A step at the name of an item that has state.
+/// A step at the name of an item that has state. `opening` is the sentence up to that name.
 pub(super) fn state_of<'db>(view: &View<'db>, opening: &str) -> Note<Place<'db>> {
     Note {
         location: view.place(view.body.first_name()),

@@ -16,10 +16,11 @@ use crate::view::View;
 
 pub(super) fn of_file(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let shadowing = outline(db, file).shadowing.iter().take(MAX_WARNED);
-    let own = shadowing.filter_map(|&[later, earlier]| shadowed(db, later, earlier));
+    let redeclared = shadowing.filter_map(|&[later, earlier]| shadowed(db, later, earlier));
     let written = LazyCell::new(|| written_names(db, file));
     let is_written = |space, name: &str| written.contains(&(space, name));
-    own.chain(through_imports(db, file, &is_written))
+    redeclared
+        .chain(through_imports(db, file, &is_written))
         .chain(modules(db, file, &is_written))
         .collect()
 }
@@ -51,8 +52,9 @@ pub(super) fn parameter<'db>(
         .with_help("rename one, or write `_` for the first")
 }
 
-/// A name comes into sight.
+/// A name coming into scope, by an import or a declaration.
 struct Arrival<'db> {
+    /// The offset from which the name is in scope.
     from: TextSize,
     name: (Space, &'db Name),
     meaning: Meaning<'db>,
@@ -60,45 +62,51 @@ struct Arrival<'db> {
     listed: Option<TextRange>,
 }
 
-/// Where an import hides a name, or a declaration hides an imported one.
+/// Warns where an import hides a name, or a declaration hides an imported one.
 fn through_imports(db: &dyn Db, file: SourceFile, is_written: IsWritten<'_>) -> Vec<Diagnostic> {
     let mut arrivals = imported(db, file, is_written);
-    let contested: FxHashSet<(Space, &Name)> = arrivals.iter().map(|it| it.name).collect();
+    let contested: FxHashSet<(Space, &Name)> =
+        arrivals.iter().map(|arrival| arrival.name).collect();
     if contested.is_empty() {
         return Vec::new();
     }
-    let own = outline(db, file).declared_before(u32::MAX.into()).map(|(from, it)| Arrival {
-        from,
-        name: (it.space, &it.name),
-        meaning: it.meaning,
-        listed: None,
-    });
-    arrivals.extend(own.filter(|it| contested.contains(&it.name)));
-    arrivals.sort_by_key(|it| it.from);
+    let declarations =
+        outline(db, file).declared_before(u32::MAX.into()).map(|(from, declared)| Arrival {
+            from,
+            name: (declared.space, &declared.name),
+            meaning: declared.meaning,
+            listed: None,
+        });
+    arrivals.extend(declarations.filter(|arrival| contested.contains(&arrival.name)));
+    arrivals.sort_by_key(|arrival| arrival.from);
 
-    let locate = |it: &Arrival<'_>| match it.listed {
+    let locate = |arrival: &Arrival<'_>| match arrival.listed {
         Some(range) => Some(Location { file, range }),
-        None => declaration(db, it.meaning),
+        None => declaration(db, arrival.meaning),
     };
     let warn = |later: &Arrival<'_>, earlier: &Arrival<'_>| {
-        let (name, verb) =
-            (later.name.1, if later.listed.is_some() { "imported" } else { "declared" });
+        let (_, name) = later.name;
+        let verb = if later.listed.is_some() { "imported" } else { "declared" };
         let message = format!("`{name}` is {verb} here, which hides an earlier `{name}`");
         let warning = Diagnostic::new(Code::LintShadowed, locate(later)?, message);
         Some(warning.with_related(locate(earlier)?, "the earlier one").with_help(
                 "write the one that you mean with its module, and leave the other out of its import list",
             ))
     };
-    let (mut in_sight, mut found) = (FxHashMap::default(), Vec::<Diagnostic>::new());
+    let mut in_sight = FxHashMap::default();
+    let mut warnings: Vec<Diagnostic> = Vec::new();
     for later in &arrivals {
         let earlier = in_sight.insert(later.name, later);
-        let hidden = earlier
-            .filter(|it| it.meaning != later.meaning && it.listed.or(later.listed).is_some());
-        found.extend(hidden.filter(|_| found.len() < MAX_WARNED).and_then(|it| warn(later, it)));
+        let hidden = earlier.filter(|earlier| {
+            earlier.meaning != later.meaning && earlier.listed.or(later.listed).is_some()
+        });
+        warnings.extend(
+            hidden.filter(|_| warnings.len() < MAX_WARNED).and_then(|earlier| warn(later, earlier)),
+        );
     }
     // A type and its constructors are listed as one name.
-    found.dedup_by_key(|it| it.location);
-    found
+    warnings.dedup_by_key(|warning| warning.location);
+    warnings
 }
 
 fn imported<'db>(
@@ -106,9 +114,12 @@ fn imported<'db>(
     file: SourceFile,
     is_written: IsWritten<'_>,
 ) -> Vec<Arrival<'db>> {
-    let (scope, mut found) = (Scope { db, file, offset: TextSize::default() }, Vec::new());
-    for import in imports(db, file).iter().filter(|it| !it.is_malformed).take(MAX_WARNED) {
-        let Some(module) = import.file(db, file).filter(|it| !it.is_prelude(db)) else { continue };
+    let scope = Scope { db, file, offset: TextSize::default() };
+    let mut arrivals = Vec::new();
+    for import in imports(db, file).iter().filter(|import| !import.is_malformed).take(MAX_WARNED) {
+        let Some(module) = import.file(db, file).filter(|module| !module.is_prelude(db)) else {
+            continue;
+        };
         let arrival = |space: Space| {
             move |(listed, name, meaning): (TextRange, _, _)| Arrival {
                 from: listed.end(),
@@ -118,40 +129,41 @@ fn imported<'db>(
             }
         };
         for space in [Space::Type, Space::Value] {
-            found.extend(scope.brought(import, module, space).into_iter().map(arrival(space)));
+            arrivals.extend(scope.brought(import, module, space).into_iter().map(arrival(space)));
         }
         // Permissions come without being listed.
-        let permissions =
-            offered(db, module, Space::Permission).map(|it| (import.range, it.0, it.1));
+        let permissions = offered(db, module, Space::Permission)
+            .map(|(name, meaning)| (import.range, name, meaning));
         let named = permissions.filter(|(_, name, _)| is_written(Space::Permission, name));
-        found.extend(named.map(arrival(Space::Permission)));
+        arrivals.extend(named.map(arrival(Space::Permission)));
     }
-    found
+    arrivals
 }
 
-/// Where an import takes the name by which another module was known.
+/// Warns where an import takes the name by which another module was known.
 fn modules(db: &dyn Db, file: SourceFile, is_written: IsWritten<'_>) -> Vec<Diagnostic> {
-    let (mut known, mut found) = (FxHashMap::default(), Vec::new());
-    for import in imports(db, file).iter().filter(|it| !it.is_malformed).take(MAX_WARNED) {
-        let (Some(module), at) = (import.file(db, file), Location { file, range: import.range })
-        else {
-            continue;
-        };
+    let mut known = FxHashMap::default();
+    let mut warnings = Vec::new();
+    for import in imports(db, file).iter().filter(|import| !import.is_malformed).take(MAX_WARNED) {
+        let Some(module) = import.file(db, file) else { continue };
+        let at = Location { file, range: import.range };
         let mut hidden = None;
         for qualifier in import.qualifiers() {
             let earlier = known.insert(qualifier.clone(), (module, at));
             hidden = hidden.or(earlier
-                .filter(|it| it.0 != module && is_written(Space::Value, &qualifier))
-                .map(|it| (qualifier, it.1)));
+                .filter(|&(known_module, _)| {
+                    known_module != module && is_written(Space::Value, &qualifier)
+                })
+                .map(|(_, first)| (qualifier, first)));
         }
-        found.extend(hidden.map(|(name, first)| {
+        warnings.extend(hidden.map(|(name, first)| {
             let message = format!("`{name}` now means this module, which hides an earlier one");
             Diagnostic::new(Code::LintShadowed, at, message)
                 .with_related(first, "the earlier one")
                 .with_help("give one another name with `as`")
         }));
     }
-    found
+    warnings
 }
 
 fn declaration<'db>(db: &'db dyn Db, meaning: Meaning<'db>) -> Option<Location> {
@@ -159,43 +171,45 @@ fn declaration<'db>(db: &'db dyn Db, meaning: Meaning<'db>) -> Option<Location> 
     Some(Place { item, span: item_source_map(db, item).span(name) }.locate(db))
 }
 
+/// Warns of a top-level name that the file declares again.
 fn shadowed<'db>(
     db: &'db dyn Db,
     later: Meaning<'db>,
     earlier: Meaning<'db>,
 ) -> Option<Diagnostic> {
-    let (own, other) = (later.declaration(db)?, earlier.declaration(db)?);
-    let (body, other_body) = (&item_body(db, own.0).body, &item_body(db, other.0).body);
+    let (later_item, name) = later.declaration(db)?;
+    let (earlier_item, _) = earlier.declaration(db)?;
+    let (body, earlier_body) = (&item_body(db, later_item).body, &item_body(db, earlier_item).body);
     // A type that is declared again has its own warning, whatever its constructors.
     let type_name = |meaning| match meaning {
-        Meaning::Constructor(it) => Some(&it.data.declaration(db).name.name),
+        Meaning::Constructor(constructor) => Some(&constructor.data.declaration(db).name.name),
         _ => None,
     };
-    // In one group it is an error.
-    if own.0 == other.0
+    // Twice in one group is an error, which is reported elsewhere.
+    if later_item == earlier_item
         || type_name(later).is_some_and(|name| type_name(earlier) == Some(name))
-        || body.locals[own.1].name == "_"
+        || body.locals[name].name == "_"
         || body.is_malformed
-        || other_body.is_malformed
+        || earlier_body.is_malformed
     {
         return None;
     }
     let (at, first) = (declaration(db, later)?, declaration(db, earlier)?);
-    let [own_value, other_value] =
-        [body, other_body].map(|it| it.bindings.first().filter(|_| it.data.is_empty()));
-    let help = match (own_value, other_value) {
-        (Some(own), Some(other)) if own.value.is_none() && other.value.is_some() => {
+    let [later_binding, earlier_binding] =
+        [body, earlier_body].map(|body| body.bindings.first().filter(|_| body.data.is_empty()));
+    let help = match (later_binding, earlier_binding) {
+        (Some(binding), Some(hidden)) if binding.value.is_none() && hidden.value.is_some() => {
             "a signature stands above its definition; here it declares a new input"
         }
-        (_, Some(other)) if other.is_location => {
+        (_, Some(hidden)) if hidden.is_location => {
             "to change the variable, write `:=` in a definition"
         }
-        (_, Some(other)) if other.value.is_none() => {
+        (_, Some(hidden)) if hidden.value.is_none() => {
             "that signature is an input, as its name is used or declared again before it is defined"
         }
         _ => "rename one; what stands between the two still means the first",
     };
-    let message = format!("`{}` is declared again, which hides the first", body.locals[own.1].name);
+    let message = format!("`{}` is declared again, which hides the first", body.locals[name].name);
     Some(
         Diagnostic::new(Code::LintShadowed, at, message)
             .with_related(first, "the first")

@@ -1,4 +1,12 @@
-//! A signature with a slip in its name is an input, and protects nothing.
+//! Warns of a signature whose name is misspelt.
+//!
+//! ```text
+//! totl :: Int^Low
+//! total = 3
+//! ```
+//!
+//! A signature without a definition declares an input, so this program is valid. But `total` is not
+//! checked against the signature that was meant for it.
 
 use sfun_hir::{Db, Item, Outline, SourceFile, item_body, item_source_map, outline};
 use sfun_syntax::SyntaxKind;
@@ -7,26 +15,30 @@ use crate::code::Code;
 use crate::diagnostic::{Diagnostic, Place};
 use crate::errors::guess::{MAX_GUESSES, closest, did_you_mean};
 
-/// Each that nothing uses, if the definition below it has none and nearly its name.
+/// A warning for each unused signature that stands above a definition with nearly its name and no
+/// signature.
 pub(super) fn misspelt(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic> {
     let Outline { items, assumptions, .. } = outline(db, file);
     let pairs = assumptions
         .iter()
         .filter_map(|&index| items.get(index..index + 2))
-        .filter(|it| it[1].parts(db)[0].green.kind() == SyntaxKind::Definition.into());
+        .filter(|pair| pair[1].parts(db)[0].green.kind() == SyntaxKind::Definition.into());
     let slips = pairs.filter_map(|pair| {
-        let [own, next] = [pair[0], pair[1]].map(|it| &item_body(db, it).body);
-        let meant = closest(own.name(0), [next.name(0).as_str()].into_iter())
-            .filter(|it| it != own.name(0))?;
-        Some((pair[0], &**own, meant))
+        let [signature, next] = [pair[0], pair[1]].map(|item| &item_body(db, item).body);
+        let meant = closest(signature.name(0), [next.name(0).as_str()].into_iter())
+            .filter(|meant| meant != signature.name(0))?;
+        Some((pair[0], &**signature, meant))
     });
-    let is_used =
-        |item| items.iter().any(|&user| item_body(db, user).uses.iter().any(|it| it.item == item));
-    let warn = |(item, own, meant): (Item<'_>, &sfun_hir::Body, &str)| {
-        let at = Place { item, span: item_source_map(db, item).span(own.first_name()) }.locate(db);
-        let message = format!("`{}` has a signature, but is neither defined nor used", own.name(0));
+    let is_used = |item| {
+        items.iter().any(|&user| item_body(db, user).uses.iter().any(|used| used.item == item))
+    };
+    let warn = |(item, signature, meant): (Item<'_>, &sfun_hir::Body, &str)| {
+        let at =
+            Place { item, span: item_source_map(db, item).span(signature.first_name()) }.locate(db);
+        let message =
+            format!("`{}` has a signature, but is neither defined nor used", signature.name(0));
         did_you_mean(Diagnostic::new(Code::LintUnusedName, at, message), meant)
             .with_label("the definition below is not checked against it")
     };
-    slips.take(MAX_GUESSES).filter(|it| !is_used(it.0)).map(warn).collect()
+    slips.take(MAX_GUESSES).filter(|&(item, _, _)| !is_used(item)).map(warn).collect()
 }

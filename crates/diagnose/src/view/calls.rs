@@ -1,4 +1,12 @@
 //! The places where a value is handed over: to a function, a field, a variable or a cell.
+//!
+//! ```text
+//! main = max 1 2
+//! ```
+//!
+//! This application has two calls, one for each argument. Blame treats `{ size = 1 }`, `count := 1`
+//! and the first value of a local with a type as calls too, since each also puts a value where a
+//! limit may apply.
 
 use sfun_hir::{Expr, ExprId, FieldId, LocalId, Pattern, Span, Statement};
 use sfun_infer::Rule;
@@ -6,8 +14,8 @@ use sfun_lattice::EdgeId;
 
 use crate::view::View;
 
-/// One step of an application: `function … argument`. Giving a value to something else counts as
-/// one too, with the record, the target or the block as the function.
+/// The handing over of one argument. For a record, an assignment or a local, `function` is the
+/// record, the target or the block.
 #[derive(Clone, Copy)]
 pub(crate) struct Call {
     pub(crate) function: ExprId,
@@ -20,6 +28,7 @@ pub(crate) struct Call {
     pub(crate) whole: Span,
 }
 
+/// What takes the argument of a call.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Receiver {
     Function,
@@ -39,22 +48,23 @@ impl Call {
 impl View<'_> {
     /// The call of which `argument` is the argument.
     pub(crate) fn call_with(&self, argument: ExprId) -> Option<Call> {
-        let apply = self.parent(argument)?;
-        // Expressions are numbered in the order of the text.
-        if let Expr::Record { fields, .. } = &self.body.exprs[apply] {
-            let (field, _) = fields[fields.binary_search_by_key(&argument, |it| it.1).ok()?];
-            let (callee, whole) = (self.map.span(field), self.map.span(apply));
+        let parent = self.parent(argument)?;
+        // Expressions are numbered in the order of the text, which allows the binary searches here.
+        if let Expr::Record { fields, .. } = &self.body.exprs[parent] {
+            let (field, _) =
+                fields[fields.binary_search_by_key(&argument, |&(_, value)| value).ok()?];
+            let (callee, whole) = (self.map.span(field), self.map.span(parent));
             let span = callee.cover(self.map.span_with_parentheses(argument));
             return Some(Call {
-                function: apply,
+                function: parent,
                 receiver: Receiver::Field(field),
                 callee,
                 span,
                 whole,
             });
         }
-        if let Expr::Assign { target, value } = self.body.exprs[apply] {
-            let (callee, whole) = (self.map.span(target), self.map.span(apply));
+        if let Expr::Assign { target, value } = self.body.exprs[parent] {
+            let (callee, whole) = (self.map.span(target), self.map.span(parent));
             let call =
                 Call { function: target, receiver: Receiver::Place, callee, span: whole, whole };
             return (value == argument).then_some(call);
@@ -63,14 +73,14 @@ impl View<'_> {
             let callee = self.map.span(name);
             let whole = callee.cover(self.map.span_with_parentheses(argument));
             return Some(Call {
-                function: apply,
+                function: parent,
                 receiver: Receiver::Local(name),
                 callee,
                 span: whole,
                 whole,
             });
         }
-        let Expr::Apply { function, ref arguments } = self.body.exprs[apply] else { return None };
+        let Expr::Apply { function, ref arguments } = self.body.exprs[parent] else { return None };
         let index = arguments.binary_search(&argument).ok()?;
         let through = |last: ExprId| {
             self.map.span_with_parentheses(function).cover(self.map.span_with_parentheses(last))
@@ -84,7 +94,7 @@ impl View<'_> {
             receiver: Receiver::Function,
             callee,
             span: through(argument),
-            whole: self.map.span(apply),
+            whole: self.map.span(parent),
         })
     }
 
@@ -93,7 +103,9 @@ impl View<'_> {
         let Expr::Block { statements, .. } = &self.body.exprs[self.parent(value)?] else {
             return None;
         };
-        match statements[statements.binary_search_by_key(&value, |it| it.value()).ok()?] {
+        match statements
+            [statements.binary_search_by_key(&value, |statement| statement.value()).ok()?]
+        {
             Statement::Var { name, ty, .. } => Some((name, ty.is_some())),
             Statement::Let { pattern, ty, .. }
                 if let Pattern::Name(name) = self.body.patterns[pattern] =>
@@ -115,7 +127,10 @@ impl View<'_> {
     }
 
     pub(crate) fn is_callee_or_target(&self, expr: ExprId) -> bool {
-        let is_target = |parent: ExprId| matches!(self.body.exprs[parent], Expr::Assign { target, .. } if target == expr);
+        let is_target = |parent: ExprId| match self.body.exprs[parent] {
+            Expr::Assign { target, .. } => target == expr,
+            _ => false,
+        };
         self.call_of(expr).is_some() || self.parent(expr).is_some_and(is_target)
     }
 
@@ -155,13 +170,18 @@ impl View<'_> {
     pub(crate) fn is_about_context(&self, path: &[EdgeId]) -> bool {
         let mut calls =
             path.iter().rev().filter_map(|&edge| Some((edge, self.call_at(edge)?.whole)));
-        let Some(last) = calls.next() else {
-            return path.last().is_some_and(|&it| self.is_write(it));
+        let Some((last_edge, last_call)) = calls.next() else {
+            return path.last().is_some_and(|&sink| self.is_write(sink));
         };
-        // The tie between an array and the parameter that takes it says nothing either way.
-        let same_call = [last].into_iter().chain(calls).take_while(|it| it.1 == last.1);
-        let decisive =
-            same_call.map(|it| self.rule(it.0)).find(|rule| !matches!(rule, Rule::Unified(_)));
+        // The last call on the path decides. Unification within that call, such as of an array with
+        // the parameter that takes it, says nothing either way.
+        let same_call = [(last_edge, last_call)]
+            .into_iter()
+            .chain(calls)
+            .take_while(|&(_, whole)| whole == last_call);
+        let decisive = same_call
+            .map(|(edge, _)| self.rule(edge))
+            .find(|rule| !matches!(rule, Rule::Unified(_)));
         self.is_write(path[path.len() - 1])
             || matches!(decisive, Some(Rule::CallContext | Rule::WriterLevel | Rule::WriteContext))
     }

@@ -1,12 +1,13 @@
-//! Which code a caller's permissions let run.
+//! Finds which code a caller's permissions let run. A branch under a test for a permission is dead
+//! for a caller without that permission, so a route for such a caller avoids it.
 
 use sfun_hir::{Expr, ExprId, Permission};
 
 use crate::view::View;
 
 impl View<'_> {
-    /// Whether `expr` never runs, or is a condition that decides nothing, unless more tests hold
-    /// than those that `may_hold`.
+    /// Whether `expr` never runs, or is a condition with a fixed outcome, if only the tests that
+    /// `may_hold` can succeed.
     pub(crate) fn is_ruled_out(
         &self,
         expr: ExprId,
@@ -26,18 +27,23 @@ impl View<'_> {
         false
     }
 
-    /// Those without which `expr` would be ruled out.
+    /// A minimal set of permissions with which `expr` is not ruled out.
     pub(crate) fn needs(&self, expr: ExprId) -> Vec<Permission> {
+        // Answering yes to every test only collects the permissions that are asked about.
         let mut tested = Vec::new();
         self.is_ruled_out(expr, &mut |permission, _| {
-            tested.extend((!tested.contains(&permission)).then_some(permission));
+            if !tested.contains(&permission) {
+                tested.push(permission);
+            }
             true
         });
-        // Any one of several may be enough, so they are taken away for as long as it runs.
+        // Any one of several may be enough, so each is dropped if the code still runs without it.
         let mut kept = tested.clone();
         for permission in tested {
-            if !self.is_ruled_out(expr, &mut |it, _| it != permission && kept.contains(&it)) {
-                kept.retain(|&it| it != permission);
+            if !self
+                .is_ruled_out(expr, &mut |other, _| other != permission && kept.contains(&other))
+            {
+                kept.retain(|&other| other != permission);
             }
         }
         kept
@@ -45,9 +51,9 @@ impl View<'_> {
 
     /// The innermost `enable` that gives `permission` to the code at `expr`.
     pub(crate) fn enabling(&self, expr: ExprId, permission: Permission) -> Option<ExprId> {
-        let around = std::iter::successors(Some(expr), |&it| self.parent(it));
+        let around = std::iter::successors(Some(expr), |&inner| self.parent(inner));
         around
-            .take_while(|&it| !matches!(self.body.exprs[it], Expr::Lambda { .. }))
-            .find(|&it| self.body.enables.contains(&(it, permission)))
+            .take_while(|&outer| !matches!(self.body.exprs[outer], Expr::Lambda { .. }))
+            .find(|&outer| self.body.enables.contains(&(outer, permission)))
     }
 }

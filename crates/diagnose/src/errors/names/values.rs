@@ -1,4 +1,5 @@
-//! A value or a constructor that is not defined.
+//! Words a value or a constructor that is not defined. Particular mistakes are recognised first,
+//! and a guess at the spelling comes last.
 
 use sfun_hir::{
     Builtin, Expr, ExprId, ImportedName, Item, Meaning, Name, Pattern, SELF, Space, Statement,
@@ -12,9 +13,10 @@ use crate::diagnostic::{Diagnostic, Fix, ItemDiagnostic, Place};
 use crate::errors::guess::did_you_mean;
 use crate::view::View;
 
+/// Keywords of other languages. Here `val x = 1` parses, and defines a function called `val`.
 const FOREIGN_KEYWORDS: [&str; 3] = ["val", "where", "def"];
 
-/// What other MLs call a built-in function, or something in the prelude.
+/// The built-in function, or the name in the prelude, that other MLs call `name`.
 fn habit(name: &str) -> Option<&'static str> {
     Some(match name {
         "head" => "hd",
@@ -46,7 +48,7 @@ impl<'db> NameErrors<'db> {
         let message = format!("`{name}` is not defined");
         let error = Diagnostic::new(Code::NameUnknown, view.place(at), message);
         if let Some((class, _)) =
-            name.split_once('.').filter(|it| self.is_earlier_class(index, it.0))
+            name.split_once('.').filter(|&(qualifier, _)| self.is_earlier_class(index, qualifier))
         {
             return error.with_help(format!(
                 "a class has no members of its own; call it on an object, as in `(new {class}).…`"
@@ -58,8 +60,8 @@ impl<'db> NameErrors<'db> {
         if let Some((class, _)) = view
             .body
             .binding_at(view.map, view.map.span(at))
-            .and_then(|it| view.body.owner_of(it))
-            .filter(|it| it.1.is_some())
+            .and_then(|binding| view.body.owner_of(binding))
+            .filter(|(_, method)| method.is_some())
             && member_of(self.db, class.id, name).is_some()
         {
             return did_you_mean(error, &format!("self.{name}"));
@@ -90,10 +92,13 @@ impl<'db> NameErrors<'db> {
                 "a `let` does not see itself; write `let {name} = fun {name} x => …`"
             ));
         }
-        let declared = outline(self.db, self.file).declared_before(u32::MAX.into()).map(|it| it.1);
-        let mut suspects = declared.filter(|it| FOREIGN_KEYWORDS.contains(&it.name.as_str()));
-        if let Some(word) =
-            suspects.find_map(|it| self.binds_with_keyword(it.meaning.item(self.db)?, name))
+        let declared = outline(self.db, self.file)
+            .declared_before(u32::MAX.into())
+            .map(|(_, visible)| visible);
+        let mut suspects =
+            declared.filter(|visible| FOREIGN_KEYWORDS.contains(&visible.name.as_str()));
+        if let Some(word) = suspects
+            .find_map(|visible| self.binds_with_keyword(visible.meaning.item(self.db)?, name))
         {
             let help = format!(
                 "`{word} {name} = …` defines a function called `{word}`; define `{name} = …` above"
@@ -131,14 +136,13 @@ impl<'db> NameErrors<'db> {
     ) -> ItemDiagnostic<'db> {
         let mut imported = imports(self.db, self.file).iter().flat_map(|import| &import.names);
         let is_imported_type =
-            |it: &ImportedName| it.name == *name && self.is_offered(Space::Type, name);
+            |listed: &ImportedName| listed.name == *name && self.is_offered(Space::Type, name);
         if self.is_earlier_class(index, name) {
             return error
                 .with_help(format!("`{name}` is a class; an object is made by `new {name}`"));
         }
-        if self.declared_around(index, Space::Type).0.any(|ty| ty == name)
-            || imported.any(is_imported_type)
-        {
+        let (mut earlier_types, _) = self.declared_around(index, Space::Type);
+        if earlier_types.any(|ty| ty == name) || imported.any(is_imported_type) {
             let help = format!(
                 "`{name}` is a type; a value is made by one of its constructors, or as `{{ field = … }}`"
             );
@@ -151,11 +155,12 @@ impl<'db> NameErrors<'db> {
 
     fn is_earlier_class(&self, index: usize, name: &str) -> bool {
         let outline = outline(self.db, self.file);
-        let found = outline
+        let latest = outline
             .declared_before(outline.end(self.db, self.items[index]))
-            .rfind(|it| it.1.space == Space::Type && it.1.name == name);
-        found
-            .is_some_and(|it| matches!(it.1.meaning, Meaning::Type(data) if data.is_class(self.db)))
+            .rfind(|(_, visible)| visible.space == Space::Type && visible.name == name);
+        latest.is_some_and(
+            |(_, visible)| matches!(visible.meaning, Meaning::Type(data) if data.is_class(self.db)),
+        )
     }
 
     /// The name of `item`, if it is a function whose parameter is `name`.
@@ -170,22 +175,26 @@ impl<'db> NameErrors<'db> {
     }
 }
 
+/// Whether `at` is inside a function that a `let` binds to `name`, as in `let f = fn x => f x in
+/// f`.
 fn is_inside_own_let(view: &View<'_>, at: ExprId, name: &Name) -> bool {
-    let functions = std::iter::successors(Some(at), |&expr| view.parent(expr))
+    let is_name = |pattern| match view.body.patterns[pattern] {
+        Pattern::Name(bound) => view.body.locals[bound].name == *name,
+        _ => false,
+    };
+    let mut functions = std::iter::successors(Some(at), |&expr| view.parent(expr))
         .filter(|&expr| matches!(view.body.exprs[expr], Expr::Lambda { .. }));
-    functions.filter_map(|function| Some((function, view.parent(function)?))).any(
-        |(function, parent)| {
-            let Expr::Block { statements, .. } = &view.body.exprs[parent] else { return false };
-            statements.iter().any(|statement| {
-                let &Statement::Let { pattern, value, .. } = statement else { return false };
-                value == function
-                    && matches!(view.body.patterns[pattern], Pattern::Name(bound) if view.body.locals[bound].name == *name)
-            })
-        },
-    )
+    functions.any(|function| {
+        let Some(parent) = view.parent(function) else { return false };
+        let Expr::Block { statements, .. } = &view.body.exprs[parent] else { return false };
+        statements.iter().any(|statement| {
+            let &Statement::Let { pattern, value, .. } = statement else { return false };
+            value == function && is_name(pattern)
+        })
+    })
 }
 
-/// A definition uses its own name without being recursive.
+/// Rewords `error` for a definition that uses its own name without being declared with `fun`.
 fn missing_fun<'db>(view: &View<'db>, error: ItemDiagnostic<'db>) -> ItemDiagnostic<'db> {
     let message = format!("`{}` is not defined inside its own definition", view.body.name(0));
     let error = Diagnostic { message, ..error };

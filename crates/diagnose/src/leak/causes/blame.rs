@@ -6,7 +6,8 @@
 //! ```
 //!
 //! The sink is in `print`, but the heuristics choose the condition `isAdmin`. Groups whose culprits
-//! underline the same code for the same reason are merged, so no two leaks share a code and a place.
+//! underline the same text for the same reason are merged, so no two leaks share a diagnostic code
+//! and a place.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::Span;

@@ -5,7 +5,7 @@ use sfun_lattice::{EdgeId, Slice};
 use crate::leak::path::failures::Failure;
 use crate::view::View;
 
-/// One failed constraint, as the heuristics see it.
+/// One failed constraint with its slice, as the heuristics see it.
 pub(crate) struct Case<'a, 'db> {
     pub(crate) view: &'a View<'db>,
     pub(crate) slice: &'a Slice,
@@ -17,7 +17,7 @@ pub(crate) struct Case<'a, 'db> {
 }
 
 impl<'a, 'db> Case<'a, 'db> {
-    /// The first of the `failures` of one receiver.
+    /// The case for the first of `failures`, which all have one receiver.
     pub(crate) fn new(view: &'a View<'db>, failures: &'a [Failure]) -> Case<'a, 'db> {
         let Failure { sink, slice } = &failures[0];
         Case {
@@ -29,12 +29,12 @@ impl<'a, 'db> Case<'a, 'db> {
         }
     }
 
-    /// Whether the receiver would be content without this constraint.
+    /// Whether removing `edge` would mend everything that fails at this receiver.
     pub(crate) fn is_only_cause(&self, edge: EdgeId) -> bool {
         self.is_alone && self.slice.is_only_cause(edge)
     }
 }
 
-pub(super) fn keep(suspects: &[EdgeId], is_suspect: impl Fn(EdgeId) -> bool) -> Vec<EdgeId> {
-    suspects.iter().copied().filter(|&edge| is_suspect(edge)).collect()
+pub(super) fn keep(candidates: &[EdgeId], is_kept: impl Fn(EdgeId) -> bool) -> Vec<EdgeId> {
+    candidates.iter().copied().filter(|&edge| is_kept(edge)).collect()
 }

@@ -1,7 +1,13 @@
-//! Flows that plain types do not have, and that a programmer may therefore not expect.
+//! Blames a flow that plain types do not have, and that a programmer may therefore not expect.
 //!
-//! Each applies only if that flow alone causes the leak. Of several, the one nearest the source
-//! is blamed, as the others follow from it.
+//! ```text
+//! isOwner :: Bool^High
+//! main = print (if isOwner then "yes" else "no")
+//! ```
+//!
+//! Both branches are public, so the surprise is that the result depends on the condition. Each step
+//! applies only if its flow alone causes the leak. Of several such flows, the one nearest the
+//! source is blamed, as the others follow from it.
 
 use sfun_infer::Rule;
 use sfun_lattice::EdgeId;
@@ -9,32 +15,33 @@ use sfun_lattice::EdgeId;
 use super::case::Case;
 
 /// The result of an `if` is as secret as its condition, and that of a `match` as all it tests.
-pub(super) fn condition(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
-    sole_cause(case, suspects, |edge| !case.is_write && case.view.rule(edge) == Rule::Condition)
+pub(super) fn condition(case: &Case<'_, '_>, candidates: &[EdgeId]) -> Vec<EdgeId> {
+    sole_cause(case, candidates, |edge| !case.is_write && case.view.rule(edge) == Rule::Condition)
 }
 
 /// The head of a list is as secret as the list's structure.
-pub(super) fn list_structure(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
-    sole_cause(case, suspects, |edge| is_projection(case, edge, Rule::ListStructure))
+pub(super) fn list_structure(case: &Case<'_, '_>, candidates: &[EdgeId]) -> Vec<EdgeId> {
+    sole_cause(case, candidates, |edge| is_projection(case, edge, Rule::ListStructure))
 }
 
 /// What a function returns or writes is as secret as the function.
-pub(super) fn function_level(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
+pub(super) fn function_level(case: &Case<'_, '_>, candidates: &[EdgeId]) -> Vec<EdgeId> {
     let rule = if case.is_write { Rule::WriterLevel } else { Rule::FunctionLevel };
-    sole_cause(case, suspects, |edge| case.view.rule(edge) == rule)
+    sole_cause(case, candidates, |edge| case.view.rule(edge) == rule)
 }
 
 /// A part of a pair is as secret as the pair. The paper leaves this one out.
-pub(super) fn pair_level(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
-    sole_cause(case, suspects, |edge| is_projection(case, edge, Rule::PairLevel))
+pub(super) fn pair_level(case: &Case<'_, '_>, candidates: &[EdgeId]) -> Vec<EdgeId> {
+    sole_cause(case, candidates, |edge| is_projection(case, edge, Rule::PairLevel))
 }
 
-/// So is a field, even if it has a level of its own.
-pub(super) fn record_level(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
-    sole_cause(case, suspects, |edge| !case.is_write && case.view.rule(edge) == Rule::RecordLevel)
+/// A field is as secret as its record, even if the field has a level of its own.
+pub(super) fn record_level(case: &Case<'_, '_>, candidates: &[EdgeId]) -> Vec<EdgeId> {
+    sole_cause(case, candidates, |edge| !case.is_write && case.view.rule(edge) == Rule::RecordLevel)
 }
 
-/// A projection that is passed on rather than applied has no `hd e` to point at.
+/// Whether `edge` has `rule`, and comes from a projection that is applied. In `map hd lists` there
+/// is no `hd e` to underline.
 fn is_projection(case: &Case<'_, '_>, edge: EdgeId, rule: Rule) -> bool {
     let reason = case.view.edge(edge).reason;
     !case.is_write
@@ -42,11 +49,13 @@ fn is_projection(case: &Case<'_, '_>, edge: EdgeId, rule: Rule) -> bool {
         && reason.expr().is_some_and(|function| case.view.call_of(function).is_some())
 }
 
+/// The first candidate to which the step `applies` and without which there would be no leak, if
+/// any.
 fn sole_cause(
     case: &Case<'_, '_>,
-    suspects: &[EdgeId],
+    candidates: &[EdgeId],
     applies: impl Fn(EdgeId) -> bool,
 ) -> Vec<EdgeId> {
-    let mut causes = suspects.iter().copied().filter(|&edge| case.is_only_cause(edge));
+    let mut causes = candidates.iter().copied().filter(|&edge| case.is_only_cause(edge));
     causes.find(|&edge| applies(edge)).into_iter().collect()
 }

@@ -1,4 +1,15 @@
-//! If most of what makes up an argument is low enough, the few high parts stand out.
+//! Blames an argument that is made mostly of values that are low enough, as its few secret parts
+//! then stand out.
+//!
+//! ```text
+//! rent :: Int^Low
+//! food :: Int^Low
+//! salary :: Int^High
+//! main = print (rent + food + salary)
+//! ```
+//!
+//! Two values agree with the limit of `print` and one does not. So the limit is probably right, and
+//! the argument is wrong. Only the last argument on the path is put to this vote.
 
 use sfun_hir::{Expr, ExprId};
 use sfun_infer::Rule;
@@ -8,12 +19,13 @@ use super::case::Case;
 
 /// How many low values it takes to outvote one high one.
 const MARGIN: usize = 2;
-/// How many of the nearest levels are asked, so that many leaks of one large value stay cheap.
+/// How many level variables before the argument may vote, nearest first. The limit keeps many leaks
+/// of one large value cheap.
 const ELECTORATE: usize = 500;
 
-pub(super) fn select(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
+pub(super) fn select(case: &Case<'_, '_>, candidates: &[EdgeId]) -> Vec<EdgeId> {
     let view = case.view;
-    let argument = suspects.iter().copied().rfind(|&edge| {
+    let argument = candidates.iter().copied().rfind(|&edge| {
         matches!(view.rule(edge), Rule::Argument | Rule::Stored | Rule::Assigned | Rule::Inside)
             && view.call_at(edge).is_some()
     });
@@ -28,7 +40,8 @@ pub(super) fn select(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
     if low >= MARGIN * case.slice.sources.len() { vec![argument] } else { Vec::new() }
 }
 
-/// A value whose level is fixed and fits. A literal has no level of its own, so it has no vote.
+/// Whether `expr` votes for the limit: it has a fixed level that the sink allows. A literal has no
+/// level of its own, so it has no vote.
 fn is_low_witness(case: &Case<'_, '_>, var: Var, expr: ExprId) -> bool {
     let view = case.view;
     let is_named = match view.body.exprs[expr] {

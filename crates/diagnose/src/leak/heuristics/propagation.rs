@@ -1,4 +1,13 @@
-//! Code that only passes a level on did not cause the leak.
+//! Clears code that only passes a level on, as that code did not cause the leak.
+//!
+//! ```text
+//! pin :: Int^High
+//! next n = n + 1
+//! main = print (next pin)
+//! ```
+//!
+//! The secret enters `next` and comes out again, so that call is cleared and the call of `print`
+//! remains. A call is kept only if it holds all the calls that come later on the path.
 
 use sfun_hir::Span;
 use sfun_infer::Rule;
@@ -6,12 +15,14 @@ use sfun_lattice::EdgeId;
 
 use super::case::Case;
 
-pub(super) fn remove(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
-    // Walking back from the sink, the text that holds every call that comes later on the path.
+pub(super) fn remove(case: &Case<'_, '_>, candidates: &[EdgeId]) -> Vec<EdgeId> {
+    // The loop walks back from the sink. This span covers every call that it has met so far.
     let mut later_calls: Option<Span> = None;
+    // An item has a part for each declaration of a group. Spans of different parts cannot be
+    // compared, but any call before such a crossing has passed the level on.
     let mut has_left_the_part = false;
     let mut remaining = Vec::new();
-    for &id in suspects.iter().rev() {
+    for &id in candidates.iter().rev() {
         let edge = case.view.edge(id);
         let passes_on = match (edge.reason.rule, case.view.call_at(id)) {
             (Rule::Return | Rule::FunctionLevel, _) => true,

@@ -1,11 +1,11 @@
-//! `protect` and `declassify` are easily confused. One that is asked to lower a level was
-//! probably meant to be the other.
+//! `protect` and `declassify` are easily confused. A `protect` that is asked to lower a level, as
+//! in `protect pin Low`, was probably meant to be a `declassify`.
 
 use sfun_infer::Rule;
 use sfun_lattice::EdgeId;
 
 use super::case::{Case, keep};
 
-pub(super) fn select(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
-    keep(suspects, |edge| case.view.rule(edge) == Rule::ProtectLimit)
+pub(super) fn select(case: &Case<'_, '_>, candidates: &[EdgeId]) -> Vec<EdgeId> {
+    keep(candidates, |edge| case.view.rule(edge) == Rule::ProtectLimit)
 }

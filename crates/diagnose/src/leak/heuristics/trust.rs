@@ -1,4 +1,5 @@
-//! Some constructs go wrong more often than others.
+//! Keeps the candidates from the kind of construct that goes wrong most often. In `print pin`, the
+//! call is a likelier mistake than the scheme of either name.
 
 use sfun_infer::{Passage, Rule};
 use sfun_lattice::EdgeId;
@@ -8,18 +9,20 @@ use super::case::{Case, keep};
 /// Least trusted first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Trust {
-    /// A call brings together just what the sink objects to: a context, or else a value.
+    /// A call hands over just the kind of thing that the sink objects to: a context if the sink
+    /// limits a write, and otherwise a value.
     Call,
     /// A call plays some other part.
     OtherCall,
+    /// Any other code, such as a condition.
     Construct,
     /// The scheme of a name was found consistent where the name was defined.
     Scheme,
 }
 
-pub(super) fn least_trusted(case: &Case<'_, '_>, suspects: &[EdgeId]) -> Vec<EdgeId> {
-    let least = suspects.iter().map(|&edge| trust(case, edge)).min();
-    keep(suspects, |edge| Some(trust(case, edge)) == least)
+pub(super) fn least_trusted(case: &Case<'_, '_>, candidates: &[EdgeId]) -> Vec<EdgeId> {
+    let least = candidates.iter().map(|&edge| trust(case, edge)).min();
+    keep(candidates, |edge| Some(trust(case, edge)) == least)
 }
 
 fn trust(case: &Case<'_, '_>, edge: EdgeId) -> Trust {

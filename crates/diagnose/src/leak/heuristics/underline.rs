@@ -9,24 +9,29 @@ use crate::code::Code;
 use crate::diagnostic::Place;
 use crate::view::calls::Receiver;
 
-/// The code that a leak has if `culprit` is blamed, and what it underlines.
+/// The diagnostic code that a leak has if `culprit` is blamed, and the place to underline.
 pub(crate) fn underline<'db>(case: &Case<'_, 'db>, culprit: EdgeId) -> (Code, Place<'db>) {
     let view = case.view;
     let reason = view.edge(culprit).reason;
-    let own = view.place(reason.site);
+    let place = view.place(reason.site);
     let call = view.call_at(culprit);
-    let projection =
-        || reason.expr().and_then(|e| view.call_of(e)).map_or(own, |c| view.at(c.span));
+    // The site of a projection is the name `hd`, but all of `hd list` is underlined.
+    let projection = || {
+        reason
+            .expr()
+            .and_then(|function| view.call_of(function))
+            .map_or(place, |call| view.at(call.span))
+    };
     let is_only_cause = case.is_only_cause(culprit);
     match (reason.rule, reason.expr(), call) {
         (Rule::Promise { binding }, _, _) => {
             (Code::LeakSignature, view.place(view.body.bindings[binding as usize].name))
         }
         (Rule::ProtectLimit, Some(form), _) => (Code::LeakProtectLowers, view.relabel(form)),
-        (Rule::Condition, _, _) => (Code::LeakCondition, own),
+        (Rule::Condition, _, _) => (Code::LeakCondition, place),
         (Rule::ListStructure, _, _) => (Code::LeakListStructure, projection()),
         (Rule::PairLevel, _, _) => (Code::LeakPair, projection()),
-        (Rule::RecordLevel, _, _) => (Code::LeakRecord, own),
+        (Rule::RecordLevel, _, _) => (Code::LeakRecord, place),
         (_, _, Some(call)) if call.receiver == Receiver::Place => (
             if case.is_write { Code::LeakEffect } else { Code::LeakAssignment },
             view.at(call.whole),
@@ -41,7 +46,7 @@ pub(crate) fn underline<'db>(case: &Case<'_, 'db>, culprit: EdgeId) -> (Code, Pl
             (Code::LeakEffect, view.at(call.span))
         }
         (_, _, Some(call)) if case.is_write => (Code::LeakEffect, view.at(call.whole)),
-        _ if case.is_write => (Code::LeakEffect, own),
-        _ => (Code::LeakArgument, own),
+        _ if case.is_write => (Code::LeakEffect, place),
+        _ => (Code::LeakArgument, place),
     }
 }

@@ -100,8 +100,9 @@ impl<'db> Summarised<'db> {
         })
     }
 
-    /// Makes the searches prefer what can happen at the use that made the constraint `edge` of `user`.
-    /// `permissions` are those of the callers of `user`, and become those for the definition.
+    /// Makes the searches prefer what can happen at the use that made the constraint `edge` of
+    /// `user`. `permissions` are those of the callers of `user`, and become those for the
+    /// definition.
     pub(super) fn for_caller(
         mut self,
         user: Item<'db>,

@@ -1,15 +1,15 @@
 //! Finds the route of a signature violation or of an override violation.
 //!
-//! Inference finds these by comparing two schemes, so no constraint fails and there is no slice.
-//! It reports the ports at which the schemes disagree, and the path is searched between those.
+//! Inference finds these by comparing two schemes, so no constraint fails and there is no slice. It
+//! reports the ports at which the schemes disagree, and the path is searched between those.
 //!
 //! ```text
-//! echo :: Int^High -> Int^High
-//! echo n = print n
+//! first :: Int^a -> Int^b -> Int^a
+//! first x y = x + y
 //! ```
 //!
-//! Here the path leads from the port of `n` to the limit of `print`. If no path is found, the route
-//! is empty, and the violation is still reported.
+//! Here the path leads from the port of `y`, through `+`, to the port of the result. If no path is
+//! found, the route is empty, and the violation is still reported.
 
 use sfun_infer::{Breach, BreachKind, Generalised, Overreach, Slot};
 use sfun_lattice::{EdgeId, Term};

@@ -7,7 +7,7 @@ use sfun_lattice::{EdgeId, Level};
 use crate::diagnostic::{Note, Place};
 use crate::view::View;
 
-/// The place in the declaration of a type from which the constraint `id` has its level.
+/// A step in the declaration of a type, if the constraint `id` has its level from there.
 pub(super) fn declaration<'db>(view: &View<'db>, id: EdgeId) -> Option<Note<Place<'db>>> {
     let Rule::Written(written) = view.rule(id) else { return None };
     let owner = owner(view, written);
@@ -24,7 +24,7 @@ pub(super) fn declaration<'db>(view: &View<'db>, id: EdgeId) -> Option<Note<Plac
     Some(Note { location: view.visit(written.data.item(view.db)).place(written.site), message })
 }
 
-/// "the field `name`", or the constructor in backticks.
+/// How a message names what a written level belongs to: a field, or a constructor.
 pub(crate) fn owner(view: &View<'_>, id: WrittenId) -> String {
     let written = view.analysis.written[id];
     let name =
@@ -33,18 +33,19 @@ pub(crate) fn owner(view: &View<'_>, id: WrittenId) -> String {
     format!("{noun}`{name}`")
 }
 
-/// What the use of a field at `site` says, where its declaration brings in `level`.
+/// The sentence for the use of a field whose declaration brings in `level`.
 pub(super) fn source(view: &View<'_>, id: EdgeId, written: WrittenId, level: Level) -> String {
     let (site, name) = (view.edge(id).reason.site, view.lattice.name(level));
     let subject = view.quoted_or(view.map.span(site), "this");
-    let own = match site {
+    let outer_level = match site {
         Site::Expr(expr) => view.analysis.level_of(expr),
         Site::Pattern(pattern) => view.analysis.level_matched_by(pattern),
         _ => None,
     };
     match view.analysis.written[written].is_effect {
         true => format!("{subject} may be called where the context is {name}"),
-        false if own == view.edge(id).to.var() => format!("{subject} is {name}"),
+        // The level is that of the field itself, rather than of something inside it.
+        false if outer_level == view.edge(id).to.var() => format!("{subject} is {name}"),
         false => format!("{subject} has something {name} in {}", owner(view, written)),
     }
 }

@@ -13,47 +13,49 @@ pub(super) fn is_assembly(view: &View<'_>, id: EdgeId) -> bool {
     view.body.class_made_by(expr).is_some()
 }
 
-/// The sentence for one step through an object.
+/// The sentence for a constraint that goes through an object. `None` for any other constraint.
 pub(super) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, String)> {
     let reason = view.edge(id).reason;
-    let (own, call) = (view.place(reason.site), view.call_at(id));
+    let (place, call) = (view.place(reason.site), view.call_at(id));
     if reason.rule == Rule::Overridden {
         return Some((
-            own,
+            place,
             format!("a call of `{}` may run an override", view.declared_name(reason.site)),
         ));
     }
     let is_receiver =
-        |&expr: &ExprId| view.parent(expr).and_then(|it| view.object_of(it)) == Some(expr);
+        |&expr: &ExprId| view.parent(expr).and_then(|parent| view.object_of(parent)) == Some(expr);
     match (reason.rule, reason.expr()) {
         (Rule::Creation, _) => {
             return Some((
-                own,
-                format!("it decides whether {} runs", view.quoted_or(own.span, "this")),
+                place,
+                format!("it decides whether {} runs", view.quoted_or(place.span, "this")),
             ));
         }
         (Rule::Unified(_), Some(expr)) if is_receiver(&expr) => {
             return Some((
-                own,
-                format!("it is in a field of {}", view.quoted_or(own.span, "this object")),
+                place,
+                format!("it is in a field of {}", view.quoted_or(place.span, "this object")),
             ));
         }
         _ => {}
     }
-    let member = call.map(|it| it.function).or(reason.expr())?;
+    // The remaining rules concern `object.member`, which is either the site or the function called
+    // there.
+    let member = call.map(|call| call.function).or(reason.expr())?;
     let (object, name) = (
         view.quoted_or(view.map.span(view.object_of(member)?), "the object"),
         view.named_or(member, ""),
     );
     Some(match (reason.rule, call) {
         (Rule::Cell, _) => {
-            (own, format!("it is read from {name}, as a field has one level at all times"))
+            (place, format!("it is read from {name}, as a field has one level at all times"))
         }
         (Rule::RecordLevel, _) => {
-            (own, format!("what is read from {name} is as secret as {object}"))
+            (place, format!("what is read from {name} is as secret as {object}"))
         }
         (Rule::Receiver, _) => {
-            (own, format!("{object} decides which {name} runs, and on which object"))
+            (place, format!("{object} decides which {name} runs, and on which object"))
         }
         (Rule::WrittenArray, Some(call)) => {
             (view.at(call.span), format!("it decides whose {name} is written"))
@@ -66,8 +68,8 @@ pub(super) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, Str
 }
 
 /// The sentence for a constraint that a class puts on a level of its new objects.
-pub(super) fn end(view: &View<'_>, id: EdgeId, level: Level) -> Option<String> {
-    let edge = Some(view.edge(id)).filter(|it| it.reason.rule == Rule::Inherited)?;
+pub(super) fn source_or_sink(view: &View<'_>, id: EdgeId, level: Level) -> Option<String> {
+    let edge = Some(view.edge(id)).filter(|edge| edge.reason.rule == Rule::Inherited)?;
     let bound = if edge.to.var().is_some() {
         format!("at least {}", view.lattice.name(level))
     } else {

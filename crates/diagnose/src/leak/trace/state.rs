@@ -8,26 +8,30 @@ use crate::diagnostic::Place;
 use crate::view::calls::Receiver;
 use crate::view::{View, samples};
 
-/// Whether the cells that `read` takes are some of a split array.
+/// Whether `read` takes its level from some cells of a split array.
 fn is_of_split(view: &View<'_>, read: EdgeId) -> bool {
-    let cells = view.edge(read).from.var().and_then(|it| view.analysis.graph.incoming(it).next());
-    cells.is_some_and(
-        |it| matches!(view.rule(it), Rule::Reached(id) if !view.analysis.reached[id].is_written),
-    )
+    let cells = view.edge(read).from.var().and_then(|var| view.analysis.graph.incoming(var).next());
+    cells.is_some_and(|edge| match view.rule(edge) {
+        Rule::Reached(id) => !view.analysis.reached[id].is_written,
+        _ => false,
+    })
 }
 
 /// The sentence for one step in the history of a variable or a cell.
 pub(crate) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, String)> {
     let reason = view.edge(id).reason;
-    let (expr, own) = (reason.expr()?, view.place(reason.site));
-    let quoted = |description| view.quoted_or(own.span, description);
+    let (expr, site_place) = (reason.expr()?, view.place(reason.site));
+    let quoted = |description| view.quoted_or(site_place.span, description);
+    // An assignment, and the first value of a local with a type, count as calls. They are told
+    // below.
     let Some(call) = view.call_at(id).filter(|call| call.receiver != Receiver::Function) else {
         let message = match (reason.rule, &view.body.exprs[expr]) {
             (Rule::Initial, _) => {
-                format!("`{}` starts with it", view.body.locals[view.declared_with(expr)?.0].name)
+                let (local, _) = view.declared_with(expr)?;
+                format!("`{}` starts with it", view.body.locals[local].name)
             }
-            (Rule::Variable, &Expr::Local(it))
-                if view.body.locals[it].kind == LocalKind::Captured =>
+            (Rule::Variable, &Expr::Local(local))
+                if view.body.locals[local].kind == LocalKind::Captured =>
             {
                 format!(
                     "{} holds it at all times, as a function captures it",
@@ -46,6 +50,7 @@ pub(crate) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, Str
                     if view.analysis.reached[reached].is_written { "writes" } else { "reads" };
                 format!("{} {verb} {}", quoted("this"), samples::cell(view, expr, reached)?)
             }
+            // The step before this one has already named the cell that is read.
             (Rule::Cell, _) if is_of_split(view, id) => return None,
             (Rule::Cell, _) => format!(
                 "{} reads it, as the cells of an array have one level at all times",
@@ -56,7 +61,7 @@ pub(crate) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, Str
             }
             _ => return None,
         };
-        return Some((own, message));
+        return Some((site_place, message));
     };
     let place = view.receiver(call);
     let message = match reason.rule {
@@ -75,12 +80,13 @@ pub(crate) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, Str
     Some((view.at(call.span), message))
 }
 
-/// The sentence for a constraint that brings in `level`, or else limits to it, if that comes from
-/// the type of a local or from the state of a top-level name.
-pub(super) fn end(view: &View<'_>, id: EdgeId, level: Level) -> Option<String> {
+/// The sentence for a source or a sink whose `level` comes from the type of a local, or from the
+/// state of a top-level name.
+pub(super) fn source_or_sink(view: &View<'_>, id: EdgeId, level: Level) -> Option<String> {
     let edge = view.edge(id);
     let (name, is_source) = (view.lattice.name(level), edge.to.var().is_some());
     Some(match (edge.reason.rule, edge.reason.site) {
+        // A plain arrow in the type names no level. The caller words that.
         (Rule::Annotated(_), Site::Type(_)) => return None,
         (Rule::Annotated(local), _) if is_source => {
             format!("{name} comes from the type of `{}`", view.body.locals[local].name)

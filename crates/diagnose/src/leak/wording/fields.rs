@@ -9,7 +9,8 @@ use crate::leak::path::route::Route;
 use crate::leak::trace::fields::owner;
 use crate::view::View;
 
-/// No `declassify` helps where the type itself says that all its values hold a secret.
+/// Replaces the help where a whole value is printed or compared, and its type says that every value
+/// holds a secret. No `declassify` can help there.
 pub(super) fn point_out_secret_type(
     view: &View<'_>,
     path: &[EdgeId],
@@ -30,36 +31,36 @@ pub(super) fn point_out_secret_type(
     }
 }
 
-/// A secret that is stored in one field and leaks out of another surprises most. If that happens
-/// on the way, this says how to keep the two apart.
+/// Says how to keep two fields apart, if the secret is stored in one and leaks out of the other.
+/// Fields without a level of their own share that of the record, which surprises most.
 pub(super) fn point_out_shared_level<'db>(
-    own: &View<'db>,
+    home: &View<'db>,
     route: &Route<'db>,
     level: Level,
     diagnostic: &mut ItemDiagnostic<'db>,
 ) {
     let last_with = |rules: &[Rule]| {
-        route.hops.iter().rposition(|hop| rules.contains(&hop.reason(own.db).rule))
+        route.hops.iter().rposition(|hop| rules.contains(&hop.reason(home.db).rule))
     };
     let stored = last_with(&[Rule::IntoHolder]);
     let Some((stored, read)) = stored.zip(last_with(&[Rule::FromHolder, Rule::RecordLevel])) else {
         return;
     };
-    let [(view, given), (reader, taken)] = [stored, read].map(|index| {
-        let view = own.visit(route.hops[index].item);
-        let expr = view.edge(route.hops[index].edge).reason.expr();
-        (view, expr)
+    let [(writer, given), (reader, taken)] = [stored, read].map(|index| {
+        let writer = home.visit(route.hops[index].item);
+        let expr = writer.edge(route.hops[index].edge).reason.expr();
+        (writer, expr)
     });
-    let Some(field) = given.and_then(|given| view.call_with(given)?.field()) else { return };
-    let Some(&Expr::Field { field: other, .. }) = taken.map(|it| &reader.body.exprs[it]) else {
+    let Some(field) = given.and_then(|given| writer.call_with(given)?.field()) else { return };
+    let Some(&Expr::Field { field: other, .. }) = taken.map(|expr| &reader.body.exprs[expr]) else {
         return;
     };
-    let name = &view.body.fields[field].name;
+    let name = &writer.body.fields[field].name;
     if stored < read && *name != reader.body.fields[other].name {
-        let level = own.lattice.name(level);
+        let level = home.lattice.name(level);
         let message =
             format!("`{name}` has no level of its own, so this makes the whole record {level}");
-        diagnostic.related.push(Note { location: view.place(field), message });
+        diagnostic.related.push(Note { location: writer.place(field), message });
         let advice = diagnostic.help.take().unwrap_or_default();
         diagnostic.help =
             Some(format!("to keep the fields apart, declare `{name} :: …^{level}`; or {advice}"));

@@ -11,17 +11,18 @@ use crate::leak::heuristics::case::Case;
 use crate::leak::trace::fields;
 use crate::leak::trace::steps::promise;
 
+/// The diagnostic with only its message and label. A new `Code` for a leak gets an arm here.
 pub(super) fn headline<'db>(case: &Case<'_, 'db>, leak: &Blamed) -> ItemDiagnostic<'db> {
     let view = case.view;
     let (from, to) = (view.lattice.name(leak.from), view.lattice.name(leak.to));
     let limit = if leak.to == Level::BOTTOM { to.to_owned() } else { format!("at most {to}") };
     let place = view.at(leak.place);
-    let is_match = view.edge(leak.culprit).reason.expr().is_some_and(|it| view.is_in_match(it));
+    let is_match = view.edge(leak.culprit).reason.expr().is_some_and(|expr| view.is_in_match(expr));
     let (message, label) = match leak.code {
-        _ if let Some(said) =
+        _ if let Some(worded) =
             objects::headline(case, leak).or_else(|| state::headline(case, leak)) =>
         {
-            said
+            worded
         }
         Code::LeakCondition if is_match => (
             format!("what is matched here is {from}, but the result must be {limit}"),
@@ -70,6 +71,7 @@ pub(super) fn headline<'db>(case: &Case<'_, 'db>, leak: &Blamed) -> ItemDiagnost
     Diagnostic::new(leak.code, place, message).with_label(label)
 }
 
+/// The message for a secret that is passed, or stored in a field.
 fn argument(case: &Case<'_, '_>, leak: &Blamed) -> String {
     let view = case.view;
     let (from, at_most) = (view.lattice.name(leak.from), view.at_most(leak.to));
@@ -82,9 +84,14 @@ fn argument(case: &Case<'_, '_>, leak: &Blamed) -> String {
     };
     let call = view.call_at(leak.culprit);
     let is_stored = call.is_some_and(|call| call.field().is_some());
-    let receives =
-        if is_stored { view.edge(leak.culprit).reason.expr() } else { call.map(|it| it.function) };
+    let receives = if is_stored {
+        view.edge(leak.culprit).reason.expr()
+    } else {
+        call.map(|call| call.function)
+    };
     let noun = if is_stored { "value" } else { "argument" };
+    // `print pin` hands the secret straight to the sink. In `each print pins` it only reaches the
+    // sink.
     let but = match receives.is_some() && receives == sink {
         true => format!("{receiver} accepts {at_most}"),
         false => format!("it reaches {receiver}, which accepts {at_most}"),

@@ -6,7 +6,7 @@ use crate::diagnostic::ItemDiagnostic;
 use crate::leak::causes::blame::Blamed;
 use crate::view::View;
 
-/// `declassification` is code that mends the leak, if some is short enough to quote.
+/// What to do about the leak. `declassification` is code that mends it, if a fix has found any.
 pub(super) fn help(view: &View<'_>, leak: &Blamed, declassification: Option<&str>) -> String {
     let (from, to) = (view.lattice.name(leak.from), view.lattice.name(leak.to));
     let advice = match (leak.code, declassification) {
@@ -33,7 +33,8 @@ pub(super) fn help(view: &View<'_>, leak: &Blamed, declassification: Option<&str
     }
 }
 
-/// A plain arrow is the top level as a context, but there is no secret to speak of.
+/// Rewords a leak whose source is an arrow without an effect, as in `Int -> Int`. That arrow brings
+/// in the top level as a context, but there is no secret to speak of.
 pub(super) fn blame_plain_arrow(
     view: &View<'_>,
     leak: &Blamed,

@@ -1,4 +1,4 @@
-//! What a leak says of objects and permissions.
+//! What a leak says of objects.
 
 use sfun_hir::Site;
 use sfun_infer::{Reason, Rule};
@@ -18,13 +18,13 @@ pub(super) fn headline(case: &Case<'_, '_>, leak: &Blamed) -> Option<(String, St
         (view.lattice.name(leak.from), view.lattice.name(leak.to), view.at_most(leak.to));
     let member = view
         .call_at(leak.culprit)
-        .map(|it| it.function)
+        .map(|call| call.function)
         .or(view.edge(leak.culprit).reason.expr())?;
     let (object, name) = (
         view.quoted_or(view.map.span(view.object_of(member)?), "this object"),
         view.named_or(member, ""),
     );
-    let is_dispatch = case.slice.path.iter().any(|&it| view.rule(it) == Rule::Receiver);
+    let is_dispatch = case.slice.path.iter().any(|&edge| view.rule(edge) == Rule::Receiver);
     let (but, label) = match (leak.code, view.rule(leak.culprit)) {
         (Code::LeakRecord, _) => (
             format!("what is read from its {name} may be {at_most}"),
@@ -47,14 +47,15 @@ pub(super) fn headline(case: &Case<'_, '_>, leak: &Blamed) -> Option<(String, St
     Some((format!("{object} is itself {from}, but {but}"), label.to_owned()))
 }
 
-/// No secret need be involved where an override has fixed the level of a field.
+/// Extends the help if an end of the route is a level that an override has fixed. Such a leak need
+/// not involve any secret that the programmer wrote.
 pub(super) fn point_out_override<'db>(
-    own: &View<'db>,
+    home: &View<'db>,
     route: &Route<'db>,
     diagnostic: &mut ItemDiagnostic<'db>,
 ) {
     for hop in route.hops.first().into_iter().chain(route.hops.last()) {
-        let view = own.visit(hop.item);
+        let view = home.visit(hop.item);
         if let Reason { rule: Rule::Inherited, site: Site::Local(class) } =
             view.edge(hop.edge).reason
         {
@@ -63,7 +64,7 @@ pub(super) fn point_out_override<'db>(
             diagnostic.help = Some(format!(
                 "an override in `{class}` must keep to the type in its parent; join the two classes with `and`, or leave room in that \
                  method, as with `-[{}]->` or a level on its result; or {advice}",
-                own.lattice.name(Level::BOTTOM)
+                home.lattice.name(Level::BOTTOM)
             ));
         }
     }

@@ -25,7 +25,9 @@ pub(crate) fn word<'db>(
         view.lattice.name(violation.to),
         view.at_most(violation.to),
     );
-    let is_context = violation.input.is_some_and(|it| slots[it] == Slot::Effect);
+    let is_context = violation.input.is_some_and(|input| slots[input] == Slot::Effect);
+    // What the override does, what the replaced method allows, and what to write there to allow
+    // more.
     let (does, allows, room) = match (violation.input, violation.output) {
         _ if violation.is_stored => (
             "keeps a level in new state that it hands out".to_owned(),

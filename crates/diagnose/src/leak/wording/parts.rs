@@ -1,4 +1,14 @@
-//! How to reveal a secret that is inside a value, where `declassify` of the whole would not reach.
+//! Advises how to reveal a secret that is inside a value. `declassify` changes only the outer
+//! level, so it must be applied to the parts.
+//!
+//! ```text
+//! pins :: (List Int^High)^Low
+//! main = print pins
+//! ```
+//!
+//! The advice here is `map (fn x => declassify x Low) pins`. The code is built by recursion over
+//! the slots of the type, and declassifies only those that are too secret. It is shown, but not
+//! tried.
 
 use sfun_hir::{DataId, ExprId};
 use sfun_infer::{Inspector, Slot};
@@ -10,7 +20,7 @@ use crate::view::View;
 /// Code that is nested deeper is no help to read.
 const MAX_DEPTH: usize = 3;
 
-/// It completes "if revealing it is intended, …".
+/// The advice, as it completes "if revealing it is intended, …".
 pub(super) fn advice(view: &View<'_>, leak: &Blamed) -> String {
     let (from, to) = (view.lattice.name(leak.from), view.lattice.name(leak.to));
     let general = format!("`declassify` each {from} part");
@@ -21,6 +31,7 @@ pub(super) fn advice(view: &View<'_>, leak: &Blamed) -> String {
     let secrets =
         Vec::from_iter([&contents.outer].into_iter().chain(&contents.inner).map(is_secret));
     let writer = Writer { view, to, slots: &contents.slots, secrets: &secrets };
+    // Code is written only for lists, pairs and options. Other types get advice in words.
     if matches!(contents.slots[0], Slot::List | Slot::Pair | Slot::Data(..))
         && secrets[1..].contains(&true)
         && let Some(code) = writer.revealed(0, &operand(view, value), 0)
@@ -44,7 +55,7 @@ pub(super) fn advice(view: &View<'_>, leak: &Blamed) -> String {
     }
 }
 
-/// The code of `value`, as it can stand for an argument.
+/// The code of `value`, in parentheses if it needs them as an argument.
 fn operand(view: &View<'_>, value: ExprId) -> String {
     match view.quotable(view.map.span(value)) {
         Some(code) if view.is_atom(value) => code,
@@ -53,11 +64,15 @@ fn operand(view: &View<'_>, value: ExprId) -> String {
     }
 }
 
+/// Writes the code that declassifies the parts of one value.
 struct Writer<'a> {
     view: &'a View<'a>,
+    /// The name of the level to declassify to.
     to: &'a str,
+    /// The type of the value, in prefix order.
     slots: &'a [Slot],
-    /// For each slot, whether it is too secret. That holds up to the first function or array.
+    /// For each slot, whether its level is too high. The two lists line up only until the first
+    /// function or array, for which no code is written.
     secrets: &'a [bool],
 }
 

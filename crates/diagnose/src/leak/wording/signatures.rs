@@ -1,4 +1,5 @@
-//! The wording for a signature violation: a signature that allows callers more than the definition can.
+//! The wording for a signature violation: a signature that allows its callers more than the
+//! definition can.
 
 use sfun_infer::{Breach, BreachKind, Slot};
 

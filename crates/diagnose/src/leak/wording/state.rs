@@ -1,7 +1,7 @@
 //! What a leak says of variables, loops and arrays.
 
 use sfun_infer::{Rule, Slot};
-use sfun_lattice::Level;
+use sfun_lattice::{EdgeId, Level};
 
 use crate::code::Code;
 use crate::diagnostic::ItemDiagnostic;
@@ -19,7 +19,7 @@ pub(super) fn headline(case: &Case<'_, '_>, leak: &Blamed) -> Option<(String, St
     let (from, to, at_most) =
         (view.lattice.name(leak.from), view.lattice.name(leak.to), view.at_most(leak.to));
     let place = view.receiver(call);
-    let said = match (call.receiver, leak.code, view.rule(leak.culprit)) {
+    let (message, label) = match (call.receiver, leak.code, view.rule(leak.culprit)) {
         (Receiver::Local(_), _, _) => (
             format!("{place} is given something {from}, but its type allows {at_most}"),
             "a local keeps the level that its type names",
@@ -50,22 +50,24 @@ pub(super) fn headline(case: &Case<'_, '_>, leak: &Blamed) -> Option<(String, St
         ),
         _ => return None,
     };
-    Some((said.0, said.1.to_owned()))
+    Some((message, label.to_owned()))
 }
 
-/// Adds to the message a cell of a split array by which the secret goes: the last on its `route`.
+/// Adds to the message a cell of a split array that the secret goes through: the last on its
+/// `route`.
 pub(super) fn name_cell<'db>(
-    own: &View<'db>,
+    home: &View<'db>,
     route: &Route<'db>,
     diagnostic: &mut ItemDiagnostic<'db>,
 ) {
-    let is_access = |hop: &&Hop<'db>| matches!(hop.reason(own.db).rule, Rule::Reached(_));
-    if let Some((_, said)) =
-        route.hops.iter().rfind(is_access).and_then(|hop| step(&own.visit(hop.item), hop.edge))
+    let is_access = |hop: &&Hop<'db>| matches!(hop.reason(home.db).rule, Rule::Reached(_));
+    if let Some((_, sentence)) =
+        route.hops.iter().rfind(is_access).and_then(|hop| step(&home.visit(hop.item), hop.edge))
     {
-        diagnostic.message += &format!("; {said}");
-        // Otherwise its index is a number.
-        if !said.ends_with(|it: char| it.is_ascii_digit()) || said.contains(" when ") {
+        diagnostic.message += &format!("; {sentence}");
+        // A sentence that ends in "cell 2", with no condition, means a constant index. No test can
+        // rule that cell out.
+        if !sentence.ends_with(|last: char| last.is_ascii_digit()) || sentence.contains(" when ") {
             let advice = diagnostic.help.take().unwrap_or_default();
             diagnostic.help = Some(format!(
                 "if it cannot be that cell, show that with an `if` or an `invariant`; or {advice}"
@@ -74,34 +76,44 @@ pub(super) fn name_cell<'db>(
     }
 }
 
-/// A level that nobody wrote cannot be raised, so this says where to write one.
+/// Says where to write a level, if the sink is top-level state that has none. After `var count =
+/// 0`, the level of `count` is fixed at the bottom, and the text has no level to raise.
 pub(super) fn point_out_least_level<'db>(
-    own: &View<'db>,
+    home: &View<'db>,
     route: &Route<'db>,
     level: Level,
     diagnostic: &mut ItemDiagnostic<'db>,
 ) {
-    let reason = |hop: &Hop<'db>| hop.reason(own.db);
-    let Some(last) = route.hops.last().filter(|last| reason(last).rule == Rule::Fixed) else {
+    let Some(&sink) = route.hops.last().filter(|sink| sink.reason(home.db).rule == Rule::Fixed)
+    else {
         return;
     };
-    let (name, level) =
-        (own.visit(last.item).declared_name(reason(last).site), own.lattice.name(level));
+    let view = home.visit(sink.item);
+    let name = view.declared_name(sink.reason(home.db).site);
+    let written = annotation(&view, sink.edge, home.lattice.name(level));
     let advice = diagnostic.help.take().unwrap_or_default();
-    let view = own.visit(last.item);
-    let exported = view.analysis.bindings[0].exported.map(|it| &view.analysis.generalised[it]);
-    let slots = exported.map_or(&[][..], |it| &it.scheme.slots);
-    let class = slots.iter().find_map(|it| match *it {
-        Slot::Data(data, 1..) => Some(data).filter(|it| it.is_class(own.db)),
+    diagnostic.help = Some(format!(
+        "no level is written for this part of `{name}`; write {written} in its signature, or {advice}"
+    ));
+}
+
+/// What to write in a signature to give `level` to the part of the state that `sink` limits.
+fn annotation(view: &View<'_>, sink: EdgeId, level: &str) -> String {
+    let exported = view.analysis.bindings[0].exported.map(|id| &view.analysis.generalised[id]);
+    let slots = exported.map_or(&[][..], |exported| &exported.scheme.slots);
+    let class_with_levels = slots.iter().find_map(|slot| match *slot {
+        Slot::Data(data, 1..) if data.is_class(view.db) => Some(data),
         _ => None,
     });
-    let fixed = view.edge(last.edge).from.var();
-    let part =
-        exported.and_then(|it| Some((it, it.ports.iter().position(|&it| Some(it) == fixed)?)));
-    let written = match (class, part) {
+    let fixed = view.edge(sink).from.var();
+    let part = exported.and_then(|exported| {
+        let slot = exported.ports.iter().position(|&port| Some(port) == fixed)?;
+        Some((exported, slot))
+    });
+    match (class_with_levels, part) {
         (Some(class), _) if part.is_none_or(|(_, slot)| slots[slot] == Slot::Level) => format!(
             "`{}<{level}>`, with a level for each field that leaves one out,",
-            own.type_name(class)
+            view.type_name(class)
         ),
         (_, Some((_, slot))) if slots[slot] == Slot::Effect => format!("`-[{level}]->`"),
         (_, Some((exported, slot))) if slots[slot] != Slot::Level => {
@@ -112,8 +124,5 @@ pub(super) fn point_out_least_level<'db>(
             }
         }
         _ => format!("{level} there"),
-    };
-    diagnostic.help = Some(format!(
-        "no level is written for this part of `{name}`; write {written} in its signature, or {advice}"
-    ));
+    }
 }
