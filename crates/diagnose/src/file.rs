@@ -110,7 +110,11 @@ fn of_item<'db>(
         // do this.
         let view = View::new(db, item);
         diagnostics.extend(
-            view.analysis.gaps.iter().map(|problem| data::coverage_problem(&view, problem)),
+            view.analysis
+                .findings
+                .coverage
+                .iter()
+                .map(|problem| data::coverage_problem(&view, problem)),
         );
         hidden_names::point_out(&view, &mut diagnostics);
         hidden_names::shorten_helps(&view, &mut diagnostics);

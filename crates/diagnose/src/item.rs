@@ -66,8 +66,9 @@ fn explain<'db>(
     let verifier = Verifier::new(&view, effort);
     let analysis = view.analysis;
     let mut diagnostics: Vec<_> =
-        analysis.errors.iter().map(|error| types::explain(&view, error)).collect();
-    diagnostics.extend(analysis.unproved.iter().map(|unproved| proofs::explain(&view, unproved)));
+        analysis.findings.errors.iter().map(|error| types::explain(&view, error)).collect();
+    diagnostics
+        .extend(analysis.findings.unproved.iter().map(|unproved| proofs::explain(&view, unproved)));
     diagnostics.extend(explain_leaks(&view, &verifier, effort, method));
     diagnostics.extend(lints::of_item(&view, &verifier));
     Explained { diagnostics, is_misread: false }

@@ -23,8 +23,12 @@ pub(crate) fn of_item<'db>(
     verifier: &Verifier<'_, 'db>,
 ) -> Vec<ItemDiagnostic<'db>> {
     let analysis = view.analysis;
-    let mut warnings: Vec<_> =
-        analysis.raising.iter().filter_map(|&at| raising(view, verifier, at)).collect();
+    let mut warnings: Vec<_> = analysis
+        .findings
+        .raising_declassifications
+        .iter()
+        .filter_map(|&at| raising(view, verifier, at))
+        .collect();
     let repeated = view.body.repeated_parameters.iter().take(MAX_WARNED);
     warnings.extend(repeated.map(|&pair| hiding::parameter(view, pair)));
     // The remaining warnings could be mere effects of an error, as when the one use of a name is
@@ -32,7 +36,12 @@ pub(crate) fn of_item<'db>(
     if !analysis.has_errors() && view.body.problems.is_empty() {
         let mut inspector = Inspector::new(view.db, view.body, analysis);
         warnings.extend(
-            analysis.idle.iter().take(MAX_WARNED).filter_map(|&at| idle(view, &mut inspector, at)),
+            analysis
+                .findings
+                .idle_declassifications
+                .iter()
+                .take(MAX_WARNED)
+                .filter_map(|&at| idle(view, &mut inspector, at)),
         );
         warnings.extend(
             view.body

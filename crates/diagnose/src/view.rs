@@ -266,7 +266,7 @@ impl<'db> View<'db> {
     /// The scheme that an instance copies. `None` if an error has left the name without one.
     pub(crate) fn scheme_of(&self, origin: Origin) -> Option<&'db Scheme> {
         match origin {
-            Origin::Local(id) => Some(&self.analysis.generalised[id].scheme),
+            Origin::Local(id) => Some(&self.analysis.provenance.generalised[id].scheme),
             Origin::Member(binding) => self.analysis.exported_scheme(binding),
             Origin::Method(class, binding) => {
                 item_exports(self.db, class.item(self.db))[binding].scheme()
@@ -282,10 +282,10 @@ impl<'db> View<'db> {
     pub(crate) fn is_write(&self, sink: EdgeId) -> bool {
         let id = match self.rule(sink) {
             Rule::Instance(id) => id,
-            Rule::Written(id) => return self.analysis.written[id].is_effect,
+            Rule::Written(id) => return self.analysis.provenance.written[id].is_effect,
             rule => return matches!(rule, Rule::PrintEffect | Rule::Masked(_)),
         };
-        let instance = &self.analysis.instances[id];
+        let instance = &self.analysis.provenance.instances[id];
         let slot = self.edge(sink).from.var().and_then(|var| instance.slot_of(var));
         slot.zip(self.scheme_of(instance.origin))
             .is_some_and(|(slot, scheme)| scheme.slots[slot] == Slot::Effect)

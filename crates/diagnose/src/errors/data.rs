@@ -3,7 +3,7 @@
 use sfun_hir::{
     DataId, Expr, ExprId, FieldId, LocalId, Name, Pattern, PatternId, Site, Span, TypeId, TypeShape,
 };
-use sfun_infer::Gap;
+use sfun_infer::CoverageProblem;
 use sfun_syntax::TextRange;
 
 use super::classes;
@@ -98,9 +98,12 @@ pub(crate) fn pattern_arguments<'db>(
 }
 
 /// A `match` or a pattern that misses a case, or an arm that is never reached.
-pub(crate) fn coverage_problem<'db>(view: &View<'db>, problem: &Gap) -> ItemDiagnostic<'db> {
+pub(crate) fn coverage_problem<'db>(
+    view: &View<'db>,
+    problem: &CoverageProblem,
+) -> ItemDiagnostic<'db> {
     match *problem {
-        Gap::Missing { at: Site::Expr(matching), ref example, ref rest } => {
+        CoverageProblem::Missing { at: Site::Expr(matching), ref example, ref rest } => {
             let spelled = |pattern: &String| arms::spelled_in_sight(view, matching, pattern);
             let example = spelled(example);
             let rest: Vec<String> = rest.iter().map(spelled).collect();
@@ -117,13 +120,13 @@ pub(crate) fn coverage_problem<'db>(view: &View<'db>, problem: &Gap) -> ItemDiag
                 false => format!("add `| {example} => …`, or `| _ => …` for all that is left"),
             })
         }
-        Gap::Missing { at, ref example, .. } => {
+        CoverageProblem::Missing { at, ref example, .. } => {
             let message = format!("this pattern does not match `{example}`");
             Diagnostic::new(Code::TypeMissingCase, view.place(at), message).with_help(
                 "a function has one clause, and a `let` one pattern; tell cases apart with `match`",
             )
         }
-        Gap::Unreachable { arm } => {
+        CoverageProblem::Unreachable { arm } => {
             let error = Diagnostic::new(
                 Code::LintUnreachableArm,
                 view.place(arm),

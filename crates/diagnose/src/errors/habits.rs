@@ -13,7 +13,7 @@ pub(crate) fn sole_error<'db>(view: &View<'db>) -> Option<ItemDiagnostic<'db>> {
     let word = view.body.problems.iter().find_map(|problem| {
         foreign_word(view, problem).or_else(|| stray_assignment(view, problem))
     });
-    word.or_else(|| view.analysis.errors.iter().find_map(|error| stray_line(view, error)))
+    word.or_else(|| view.analysis.findings.errors.iter().find_map(|error| stray_line(view, error)))
 }
 
 /// A keyword or operator of another ML, which is an unknown name here.

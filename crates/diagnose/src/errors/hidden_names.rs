@@ -19,7 +19,7 @@ const MAX_NOTED: usize = 20;
 /// Adds a note to each type error at a name that hides another, as `length` does in `let length = 3
 /// in length [1]`.
 pub(crate) fn point_out<'db>(view: &View<'db>, diagnostics: &mut [ItemDiagnostic<'db>]) {
-    for error in view.analysis.errors.iter().take(MAX_NOTED) {
+    for error in view.analysis.findings.errors.iter().take(MAX_NOTED) {
         let (at, function): (Site, Option<ExprId>) = match *error {
             TypeError::Mismatch { at, why: Expectation::Argument { function }, .. } => {
                 (at, Some(function))

@@ -29,7 +29,7 @@ pub fn has_unknown_types(db: &dyn Db, file: SourceFile) -> bool {
 pub(crate) fn has_name_or_type_errors<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
     !item_body(db, item).body.problems.is_empty() || {
         let analysis = item_analysis(db, item);
-        !analysis.errors.is_empty()
+        !analysis.findings.errors.is_empty()
     }
 }
 

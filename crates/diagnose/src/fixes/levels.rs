@@ -58,7 +58,7 @@ pub(super) fn raise_receiver<'db>(
 /// Writes `level` for the part `fixed` of some top-level state, which has no written level so far.
 fn write_level<'db>(view: &View<'db>, fixed: Var, level: Level) -> Option<Fix<Place<'db>>> {
     let (binding, schemes) = (&view.body.bindings[0], &view.analysis.bindings[0]);
-    let exported = &view.analysis.generalised[schemes.exported?];
+    let exported = &view.analysis.provenance.generalised[schemes.exported?];
     let slot = exported.ports.iter().position(|&port| port == fixed)?;
     let (name, level) = (view.body.name(0), view.lattice.name(level));
     let (at, text) = match (schemes.sites.get(slot), &exported.scheme.slots[..]) {
@@ -86,7 +86,7 @@ pub(super) fn use_inferred_signature<'db>(
 ) -> Option<Fix<Place<'db>>> {
     let signature =
         view.body.bindings[binding].signature.as_ref().filter(|_| view.body.data.is_empty())?;
-    let definition = &view.analysis.generalised[view.analysis.bindings[binding].own?];
+    let definition = &view.analysis.provenance.generalised[view.analysis.bindings[binding].own?];
     let title = format!("Give `{}` the signature that its definition has", view.body.name(binding));
     let at = view.at(view.map.scheme_span(signature.name));
     Some(Fix::replace(title, at, view.display(&definition.scheme)))

@@ -164,7 +164,8 @@ fn mends<'db>(
             .flat_map(|blamed| blamed.failures);
         let violated = view
             .analysis
-            .breaches
+            .findings
+            .signature_violations
             .iter()
             .map(|violation| violation.binding)
             .filter(|&binding| is_listed(view.map.span(view.body.bindings[binding].name)));

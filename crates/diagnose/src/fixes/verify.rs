@@ -140,11 +140,14 @@ impl<'a, 'db> Verifier<'a, 'db> {
             .filter(|finding| !mended.contains(finding))
             .map(|finding| moved(finding, edits))
             .collect();
-        let is_no_worse = later_analysis.errors.len() <= earlier_analysis.errors.len()
+        let is_no_worse = later_analysis.findings.errors.len()
+            <= earlier_analysis.findings.errors.len()
             && resolved.body.problems.len() <= item_body(db, item).body.problems.len()
-            && later_analysis.unproved.len() <= earlier_analysis.unproved.len()
-            && later_analysis.overreaches.len() <= earlier_analysis.overreaches.len()
-            && later_analysis.raising.len() <= earlier_analysis.raising.len()
+            && later_analysis.findings.unproved.len() <= earlier_analysis.findings.unproved.len()
+            && later_analysis.findings.override_violations.len()
+                <= earlier_analysis.findings.override_violations.len()
+            && later_analysis.findings.raising_declassifications.len()
+                <= earlier_analysis.findings.raising_declassifications.len()
             && findings(&later_analysis, &map).all(|finding| tolerated.contains(&finding));
         is_no_worse.then_some(later_analysis.exports)
     }
@@ -172,8 +175,14 @@ fn edited(part: &Part, index: usize, edits: &[Edit<Place<'_>>]) -> Option<Part> 
 }
 
 fn findings(analysis: &Analysis, map: &SourceMap) -> impl Iterator<Item = Finding> {
-    let sinks = analysis.leaks.iter().map(|&sink| finding(analysis, map, sink));
-    sinks.chain(analysis.breaches.iter().map(|breach| Finding::Signature(breach.binding)))
+    let sinks = analysis.findings.leaks.iter().map(|&sink| finding(analysis, map, sink));
+    sinks.chain(
+        analysis
+            .findings
+            .signature_violations
+            .iter()
+            .map(|breach| Finding::Signature(breach.binding)),
+    )
 }
 
 fn finding(analysis: &Analysis, map: &SourceMap, sink: EdgeId) -> Finding {

@@ -154,7 +154,7 @@ fn describe<'db>(view: &View<'db>, source: backward::Source<'db>) -> Source {
         }
         (Rule::Relabelled, _) => format!("a `declassify` in `{holder}`"),
         (Rule::Written(id), _) => {
-            let written = view.analysis.written[id];
+            let written = view.analysis.provenance.written[id];
             let type_view = view.visit(written.data.item(db));
             place = type_view.place(written.owner);
             let [owner, ty] = [written.owner, written.data.declaration(db).name.local]

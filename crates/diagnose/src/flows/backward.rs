@@ -83,9 +83,9 @@ pub(super) fn find_sources<'db>(
                 (Term::Level(Level::BOTTOM), _) => {}
                 // A level that is copied from a scheme has its source behind that scheme.
                 (Term::Level(_), Rule::Instance(id))
-                    if !program.has_stated_cases(&analysis.instances[id]) =>
+                    if !program.has_stated_cases(&analysis.provenance.instances[id]) =>
                 {
-                    let instance = &analysis.instances[id];
+                    let instance = &analysis.provenance.instances[id];
                     if let Some((item, copied, _)) = program.origin_of(node.item, instance)
                         && let Some(slot) = instance.slot_of(node.var)
                     {
@@ -96,7 +96,7 @@ pub(super) fn find_sources<'db>(
                 (Term::Level(level), rule) => {
                     // One expression, such as `print record`, may read several fields.
                     let field = match rule {
-                        Rule::Written(id) => Some(analysis.written[id].site),
+                        Rule::Written(id) => Some(analysis.provenance.written[id].site),
                         _ => None,
                     };
                     if listed.insert((node.item, Some((reason.site, field)), level)) {
@@ -115,7 +115,7 @@ pub(super) fn find_sources<'db>(
         let is_stated = |edge: EdgeId| analysis.graph[edge].reason.rule == Rule::Declared;
         let level = analysis.ranges.lower(node.var);
         if level != Level::BOTTOM
-            && analysis.fixed.binary_search(&node.var).is_ok()
+            && analysis.provenance.fixed.binary_search(&node.var).is_ok()
             && !analysis.graph.incoming(node.var).any(is_stated)
             && listed.insert((node.item, None, level))
         {

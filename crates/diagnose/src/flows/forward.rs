@@ -75,7 +75,7 @@ impl<'db> Search<'_, 'db> {
                 (Term::Var(var), _) => self.walk.follow(at, id, var),
                 // This limit summarises the writes of a function's body, so go on in that body.
                 (_, Rule::Masked(masking)) => {
-                    self.walk.follow(at, id, analysis.maskings[masking].context)
+                    self.walk.follow(at, id, analysis.provenance.maskings[masking].context)
                 }
                 // The limit that this one copies will be met inside the definition.
                 (_, Rule::Instance(_)) if is_entered => {}
@@ -103,7 +103,7 @@ impl<'db> Search<'_, 'db> {
         }
         // The search has come into top-level state from one of its users.
         if node.is_entered()
-            && analysis.fixed.binary_search(&node.var).is_ok()
+            && analysis.provenance.fixed.binary_search(&node.var).is_ok()
             && let Some(way) =
                 self.end(at, item_body(program.db, node.item).body.first_name().into(), None)
         {

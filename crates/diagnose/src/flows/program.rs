@@ -63,14 +63,14 @@ impl<'db> Index<'db> {
     fn of(db: &'db dyn Db, item: Item<'db>) -> Index<'db> {
         let analysis = item_analysis(db, item);
         let mut ports: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (id, generalised) in analysis.generalised.iter() {
+        for (id, generalised) in analysis.provenance.generalised.iter() {
             let scheme = &generalised.scheme;
             for (slot, port) in scheme.summary.ports[..scheme.slots.len()].iter().enumerate() {
                 ports.entry((generalised.ports[slot], port.polarity)).or_default().push((id, slot));
             }
         }
         let mut copies: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for instance in analysis.instances.values() {
+        for instance in analysis.provenance.instances.values() {
             copies.entry(instance.origin).or_default().push(instance);
         }
         let declassified =
@@ -84,7 +84,7 @@ impl<'db> Index<'db> {
             analysis,
             ports,
             copies,
-            instances: analysis.instances.values().collect(),
+            instances: analysis.provenance.instances.values().collect(),
             declassified: declassified.collect(),
         }
     }
@@ -232,7 +232,7 @@ impl<'a, 'db> Program<'a, 'db> {
             };
             // Users copy the exported scheme, which may be a signature with other slots.
             let exported = item_exports(self.db, item)[binding].scheme();
-            let scheme = &analysis.generalised[id].scheme;
+            let scheme = &analysis.provenance.generalised[id].scheme;
             let Some(slot) = exported.and_then(|exported| same_slot(scheme, slot, exported)) else {
                 continue;
             };
@@ -284,7 +284,7 @@ impl<'a, 'db> Program<'a, 'db> {
     ) -> Option<(Item<'db>, &'db Generalised, Option<&'db Generalised>)> {
         let Definition { item, binding } = match instance.origin {
             Origin::Local(id) => {
-                let local = &self.index(item).analysis.generalised[id];
+                let local = &self.index(item).analysis.provenance.generalised[id];
                 return Some((item, local, Some(local)));
             }
             Origin::Member(binding) => Definition { item, binding },
@@ -295,8 +295,8 @@ impl<'a, 'db> Program<'a, 'db> {
         let schemes = &analysis.bindings[binding];
         Some((
             item,
-            &analysis.generalised[schemes.exported?],
-            schemes.own.map(|id| &analysis.generalised[id]),
+            &analysis.provenance.generalised[schemes.exported?],
+            schemes.own.map(|id| &analysis.provenance.generalised[id]),
         ))
     }
 }

@@ -137,8 +137,10 @@ impl<'db> Subject<'db> {
         let graph = &view.analysis.graph;
         for edge in graph.whole().edges().map(|id| &graph[id]) {
             if let (Rule::Written(id), Some(var)) = (edge.reason.rule, edge.to.var())
-                && (view.analysis.written[id].data, view.analysis.written[id].owner)
-                    == (data, field)
+                && (
+                    view.analysis.provenance.written[id].data,
+                    view.analysis.provenance.written[id].owner,
+                ) == (data, field)
             {
                 self.starts.push((view.item, var));
             }

@@ -163,9 +163,9 @@ impl<'db> Walk<'db> {
         let Node { var, visit: Some(visit), .. } = self.nodes[at] else { return true };
         let entered = self.visits[visit].entered;
         let is_inside = index.analysis.graph.owns(&entered.region, var);
-        let slots = index
-            .ports_at(var, polarity)
-            .filter(|&(scheme, _)| std::ptr::eq(&index.analysis.generalised[scheme], entered));
+        let slots = index.ports_at(var, polarity).filter(|&(scheme, _)| {
+            std::ptr::eq(&index.analysis.provenance.generalised[scheme], entered)
+        });
         for exit in slots
             .map(|(_, slot)| Exit::Slot(slot))
             .chain((!is_inside).then_some(Exit::Captured(var)))

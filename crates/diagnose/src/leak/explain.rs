@@ -1,7 +1,7 @@
 //! Calls the stages in order, for each of the three kinds of leak that inference reports: a failed
 //! constraint, a signature violation and an override violation.
 
-use sfun_infer::{Breach, Overreach};
+use sfun_infer::{OverrideViolation, SignatureViolation};
 use sfun_lattice::Level;
 
 use super::causes::blame::{Blamed, blame_all};
@@ -28,10 +28,10 @@ pub(crate) fn explain_leaks<'db>(
     for (index, leak) in leaks.iter().enumerate() {
         diagnostics.push(failed_constraint(view, verifier, leak, effort.for_leak(index)));
     }
-    for (index, violation) in view.analysis.breaches.iter().enumerate() {
+    for (index, violation) in view.analysis.findings.signature_violations.iter().enumerate() {
         diagnostics.push(signature_violation(view, verifier, violation, effort.for_leak(index)));
     }
-    for (index, violation) in view.analysis.overreaches.iter().enumerate() {
+    for (index, violation) in view.analysis.findings.override_violations.iter().enumerate() {
         diagnostics.push(override_violation(view, violation, effort.for_leak(index)));
     }
     if let Some(sink) = unexplained {
@@ -64,7 +64,7 @@ fn failed_constraint<'db>(
 fn signature_violation<'db>(
     view: &View<'db>,
     verifier: &Verifier<'_, 'db>,
-    violation: &Breach,
+    violation: &SignatureViolation,
     effort: Effort,
 ) -> ItemDiagnostic<'db> {
     let route = violations::signature_route(view, violation, effort);
@@ -78,7 +78,7 @@ fn signature_violation<'db>(
 
 fn override_violation<'db>(
     view: &View<'db>,
-    violation: &Overreach,
+    violation: &OverrideViolation,
     effort: Effort,
 ) -> ItemDiagnostic<'db> {
     let route = violations::override_route(view, violation, effort);

@@ -42,7 +42,7 @@ fn item_knowledge<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Knowledge> {
 /// An example of a cell that `access` reaches in one part of a split array, as in "cell 2 when `i`
 /// is 1".
 pub(crate) fn cell(view: &View<'_>, access: ExprId, reached: ReachedId) -> Option<String> {
-    let ReachedCells { split, part, .. } = &view.analysis.reached[reached];
+    let ReachedCells { split, part, .. } = &view.analysis.provenance.reached[reached];
     let budget = &mut Budget::new(BUDGET_FOR_EXAMPLE);
     let (cell, samples) = item_knowledge(view.db, view.item).as_ref()?.example(
         access,

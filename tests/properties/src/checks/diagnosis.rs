@@ -43,7 +43,7 @@ fn each_reported_set_is_unsatisfiable_and_minimal() {
         for &item in &outline(&db, file).items {
             let analysis = item_analysis(&db, item);
             let ends = |id| (analysis.graph[id].from, analysis.graph[id].to);
-            for &sink in &analysis.leaks {
+            for &sink in &analysis.findings.leaks {
                 let slice = Slice::of(&analysis.graph, &analysis.ranges, lattice, sink).unwrap();
                 let set: Vec<_> = slice.path.iter().map(|&id| ends(id)).collect();
                 ensure!(!is_satisfiable(&set, lattice), "{set:?} is satisfiable in\n{source}");
@@ -60,7 +60,8 @@ fn each_reported_set_is_unsatisfiable_and_minimal() {
                 }
                 has_leak = true;
             }
-            let rest = analysis.graph.whole().edges().filter(|id| !analysis.leaks.contains(id));
+            let rest =
+                analysis.graph.whole().edges().filter(|id| !analysis.findings.leaks.contains(id));
             ensure!(
                 is_satisfiable(&rest.map(ends).collect::<Vec<_>>(), lattice),
                 "a leak is missed in\n{source}"
@@ -109,7 +110,7 @@ fn failures(source: &str, line: usize) -> usize {
     let outline = outline(&db, bare_file(&db, source));
     let start = source.split_inclusive('\n').take(line).map(str::len).sum::<usize>() as u32;
     let (item, _) = outline.locate(&db, sfun_ide::TextRange::empty(start.into())).unwrap();
-    item_analysis(&db, item).leaks.len()
+    item_analysis(&db, item).findings.leaks.len()
 }
 
 #[test]

@@ -150,7 +150,12 @@ fn simplifying_changes_no_verdict() {
         let mut seen = [false; 2];
         for &item in &outline(&db, file).items {
             let (analysis, mut noise) = (item_analysis(&db, item), Tape(noise.iter()));
-            for binding in analysis.generalised.values().filter(|_| analysis.leaks.is_empty()) {
+            for binding in analysis
+                .provenance
+                .generalised
+                .values()
+                .filter(|_| analysis.findings.leaks.is_empty())
+            {
                 for _ in 0..4 {
                     let used = some_use(binding, lattice, &mut noise);
                     let [simplified, whole] = both_verdicts(analysis, binding, &used, lattice);

@@ -69,7 +69,7 @@ pub(crate) fn starts_at_plain_arrow<'db>(db: &'db dyn Db, route: &Route<'db>) ->
     route.hops.first().is_some_and(|first| {
         let analysis = item_analysis(db, first.item);
         let site = match analysis.graph[first.edge].reason {
-            Reason { rule: Rule::Written(id), .. } => analysis.written[id].site,
+            Reason { rule: Rule::Written(id), .. } => analysis.provenance.written[id].site,
             Reason { site, .. } => site,
         };
         matches!(site, Site::Type(_))
@@ -79,9 +79,9 @@ pub(crate) fn starts_at_plain_arrow<'db>(db: &'db dyn Db, route: &Route<'db>) ->
 /// For a source that is copied from a local scheme, the variable that it summarises.
 pub(crate) fn local_port(view: &View<'_>, source: EdgeId, effort: Effort) -> Option<Var> {
     let Rule::Instance(id) = view.rule(source) else { return None };
-    let instance = &view.analysis.instances[id];
+    let instance = &view.analysis.provenance.instances[id];
     let Origin::Local(scheme) = instance.origin else { return None };
     let slot = instance.slot_of(view.edge(source).to.var()?)?;
-    let scheme = &view.analysis.generalised[scheme];
+    let scheme = &view.analysis.provenance.generalised[scheme];
     effort.enters(&scheme.region).then_some(scheme.ports[slot])
 }

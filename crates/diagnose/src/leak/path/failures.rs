@@ -36,7 +36,7 @@ pub(crate) fn failures_by_receiver(view: &View<'_>) -> (Vec<Vec<Failure>>, Optio
     let mut groups: Vec<Vec<Failure>> = Vec::new();
     let mut group_indices: FxHashMap<(Site, bool), usize> = FxHashMap::default();
     let mut spent = 0;
-    for &sink in &analysis.leaks {
+    for &sink in &analysis.findings.leaks {
         if spent > SLICE_BUDGET {
             return (groups, Some(sink));
         }

@@ -52,7 +52,7 @@ impl<'db> Summarised<'db> {
         let edge = &user_analysis.graph[edge];
         // A masked effect is a summary too: of the writes that a function makes to outside state.
         if let Rule::Masked(id) = edge.reason.rule {
-            let Masking { context, ref region, .. } = user_analysis.maskings[id];
+            let Masking { context, ref region, .. } = user_analysis.provenance.maskings[id];
             let (from, to) = (context.into(), edge.to);
             let summarised = Summarised {
                 db,
@@ -66,7 +66,7 @@ impl<'db> Summarised<'db> {
             return effort.enters(region).then_some(summarised);
         }
         let Rule::Instance(id) = edge.reason.rule else { return None };
-        let instance = &user_analysis.instances[id];
+        let instance = &user_analysis.provenance.instances[id];
         let (item, analysis, scheme) = match instance.origin {
             Origin::Local(scheme) => (user, user_analysis, scheme),
             Origin::Member(binding) => {
@@ -82,7 +82,7 @@ impl<'db> Summarised<'db> {
                 (used.item, analysis, analysis.bindings[used.binding].exported?)
             }
         };
-        let Generalised { ports, region, .. } = &analysis.generalised[scheme];
+        let Generalised { ports, region, .. } = &analysis.provenance.generalised[scheme];
         // Levels and captured variables are not copied, and so stand for themselves.
         let original = |term: Term| match term.var().and_then(|var| instance.slot_of(var)) {
             Some(slot) => Term::Var(ports[slot]),
@@ -113,7 +113,7 @@ impl<'db> Summarised<'db> {
         let user_analysis = item_analysis(db, user);
         if let Reason { rule: Rule::Instance(id), site: Site::Expr(call) } =
             user_analysis.graph[edge].reason
-            && let Some(method_use) = &user_analysis.instances[id].method
+            && let Some(method_use) = &user_analysis.provenance.instances[id].method
         {
             let enabled = enabled_at(&item_body(db, user).body, call);
             let may_hold = |permission: &Permission| {
@@ -140,7 +140,7 @@ impl<'db> Summarised<'db> {
         // The code runs. If it calls another method, that method's bound may still be different
         // with the fewer permissions of this caller.
         let Rule::Instance(instance) = edge.reason.rule else { return true };
-        let instance = &self.analysis.instances[instance];
+        let instance = &self.analysis.provenance.instances[instance];
         let (Some(method_use), Some(general)) = (&instance.method, view.scheme_of(instance.origin))
         else {
             return true;
@@ -211,7 +211,7 @@ impl<'db> Summarised<'db> {
     /// the one that is being explained.
     pub(super) fn is_recursive(&self, edge: EdgeId) -> bool {
         let Rule::Instance(id) = self.analysis.graph[edge].reason.rule else { return false };
-        match self.analysis.instances[id].origin {
+        match self.analysis.provenance.instances[id].origin {
             Origin::Method(class, _) => class.item(self.db) == self.item,
             origin => matches!(origin, Origin::Member(_)),
         }

@@ -11,7 +11,7 @@
 //! Here the path leads from the port of `y`, through `+`, to the port of the result. If no path is
 //! found, the route is empty, and the violation is still reported.
 
-use sfun_infer::{Breach, BreachKind, Generalised, Overreach, Slot};
+use sfun_infer::{Generalised, OverrideViolation, SignatureViolation, Slot, ViolationKind};
 use sfun_lattice::{EdgeId, Term};
 
 use super::route::Route;
@@ -19,33 +19,40 @@ use crate::effort::Effort;
 use crate::view::View;
 
 /// The scheme inferred for the definition, as opposed to that of its signature.
-pub(crate) fn definition_scheme<'db>(view: &View<'db>, violation: &Breach) -> &'db Generalised {
+pub(crate) fn definition_scheme<'db>(
+    view: &View<'db>,
+    violation: &SignatureViolation,
+) -> &'db Generalised {
     let schemes = &view.analysis.bindings[violation.binding];
-    &view.analysis.generalised[schemes.own.expect("only a definition can violate a signature")]
+    &view.analysis.provenance.generalised
+        [schemes.own.expect("only a definition can violate a signature")]
 }
 
-pub(crate) fn override_scheme<'db>(view: &View<'db>, violation: &Overreach) -> &'db Generalised {
+pub(crate) fn override_scheme<'db>(
+    view: &View<'db>,
+    violation: &OverrideViolation,
+) -> &'db Generalised {
     let schemes = &view.analysis.bindings[violation.binding];
-    &view.analysis.generalised[schemes.exported.expect("it was compared")]
+    &view.analysis.provenance.generalised[schemes.exported.expect("it was compared")]
 }
 
 /// Whether the offending input is the context of a call, rather than an argument.
-pub(crate) fn is_about_context(view: &View<'_>, violation: &Breach) -> bool {
+pub(crate) fn is_about_context(view: &View<'_>, violation: &SignatureViolation) -> bool {
     definition_scheme(view, violation).scheme.slots[violation.input] == Slot::Effect
 }
 
 pub(crate) fn signature_route<'db>(
     view: &View<'db>,
-    violation: &Breach,
+    violation: &SignatureViolation,
     effort: Effort,
 ) -> Route<'db> {
     let graph = &view.analysis.graph;
     let Generalised { ports, region, .. } = definition_scheme(view, violation);
     let is_end = |edge: EdgeId| match (violation.kind, graph[edge].to) {
-        (BreachKind::Flow { output } | BreachKind::Stores { output: Some(output) }, end) => {
+        (ViolationKind::Flow { output } | ViolationKind::Stores { output: Some(output) }, end) => {
             end == ports[output].into()
         }
-        (BreachKind::Stores { output: None }, _) => false,
+        (ViolationKind::Stores { output: None }, _) => false,
         (_, Term::Level(bound)) => !view.lattice.leq(violation.from, bound),
         (_, Term::Var(_)) => false,
     };
@@ -55,7 +62,7 @@ pub(crate) fn signature_route<'db>(
 
 pub(crate) fn override_route<'db>(
     view: &View<'db>,
-    violation: &Overreach,
+    violation: &OverrideViolation,
     effort: Effort,
 ) -> Route<'db> {
     let (lattice, graph) = (view.lattice, &view.analysis.graph);

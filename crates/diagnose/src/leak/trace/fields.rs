@@ -11,7 +11,7 @@ use crate::view::View;
 pub(super) fn declaration<'db>(view: &View<'db>, id: EdgeId) -> Option<Note<Place<'db>>> {
     let Rule::Written(written) = view.rule(id) else { return None };
     let owner = owner(view, written);
-    let written = view.analysis.written[written];
+    let written = view.analysis.provenance.written[written];
     let (level, is_source) = (view.lattice.name(written.level), view.edge(id).to.var().is_some());
     let message = match (written.site, written.is_effect, is_source) {
         (Site::Type(_), true, _) => {
@@ -26,7 +26,7 @@ pub(super) fn declaration<'db>(view: &View<'db>, id: EdgeId) -> Option<Note<Plac
 
 /// How a message names what a written level belongs to: a field, or a constructor.
 pub(crate) fn owner(view: &View<'_>, id: WrittenId) -> String {
-    let written = view.analysis.written[id];
+    let written = view.analysis.provenance.written[id];
     let name =
         &sfun_hir::item_body(view.db, written.data.item(view.db)).body.locals[written.owner].name;
     let noun = if written.data.declaration(view.db).is_record() { "the field " } else { "" };
@@ -42,7 +42,7 @@ pub(super) fn source(view: &View<'_>, id: EdgeId, written: WrittenId, level: Lev
         Site::Pattern(pattern) => view.analysis.level_matched_by(pattern),
         _ => None,
     };
-    match view.analysis.written[written].is_effect {
+    match view.analysis.provenance.written[written].is_effect {
         true => format!("{subject} may be called where the context is {name}"),
         // The level is that of the field itself, rather than of something inside it.
         false if outer_level == view.edge(id).to.var() => format!("{subject} is {name}"),

@@ -1,6 +1,6 @@
 //! The trace of a signature violation, which starts and may end in the signature itself.
 
-use sfun_infer::{Breach, BreachKind};
+use sfun_infer::{SignatureViolation, ViolationKind};
 
 use super::steps;
 use crate::diagnostic::{Note, Place};
@@ -11,15 +11,15 @@ use crate::view::View;
 /// The first step is always the part of the signature that lets the level in.
 pub(crate) fn describe<'db>(
     view: &View<'db>,
-    violation: &Breach,
+    violation: &SignatureViolation,
     route: &Route<'db>,
 ) -> Vec<Note<Place<'db>>> {
     let schemes = &view.analysis.bindings[violation.binding];
     let (from, to) = (view.lattice.name(violation.from), view.lattice.name(violation.to));
     let is_context = is_about_context(view, violation);
     let opening = match violation.kind {
-        BreachKind::LooksInside => "the signature lets the value hold anything".to_owned(),
-        BreachKind::Stores { output: None } => {
+        ViolationKind::LooksInside => "the signature lets the value hold anything".to_owned(),
+        ViolationKind::Stores { output: None } => {
             "each use of what it makes could choose this anew".to_owned()
         }
         _ if is_context => format!("this allows a call under a condition that is {from}"),
@@ -28,7 +28,7 @@ pub(crate) fn describe<'db>(
     let entry = view.place(schemes.sites[violation.input]);
     let mut trace = vec![Note { location: entry, message: opening }];
     trace.extend(steps::describe(view, route));
-    if let BreachKind::Flow { output } | BreachKind::Stores { output: Some(output) } =
+    if let ViolationKind::Flow { output } | ViolationKind::Stores { output: Some(output) } =
         violation.kind
     {
         let message = format!("this may be as low as {to}");

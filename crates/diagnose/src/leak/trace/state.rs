@@ -12,7 +12,7 @@ use crate::view::{View, samples};
 fn is_of_split(view: &View<'_>, read: EdgeId) -> bool {
     let cells = view.edge(read).from.var().and_then(|var| view.analysis.graph.incoming(var).next());
     cells.is_some_and(|edge| match view.rule(edge) {
-        Rule::Reached(id) => !view.analysis.reached[id].is_written,
+        Rule::Reached(id) => !view.analysis.provenance.reached[id].is_written,
         _ => false,
     })
 }
@@ -46,8 +46,11 @@ pub(crate) fn step<'db>(view: &View<'db>, id: EdgeId) -> Option<(Place<'db>, Str
                 ));
             }
             (Rule::Reached(reached), _) => {
-                let verb =
-                    if view.analysis.reached[reached].is_written { "writes" } else { "reads" };
+                let verb = if view.analysis.provenance.reached[reached].is_written {
+                    "writes"
+                } else {
+                    "reads"
+                };
                 format!("{} {verb} {}", quoted("this"), samples::cell(view, expr, reached)?)
             }
             // The step before this one has already named the cell that is read.

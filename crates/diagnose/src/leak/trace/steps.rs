@@ -164,14 +164,17 @@ pub(crate) fn source<'db>(view: &View<'db>, id: EdgeId, level: Level) -> Step<'d
             (view.place(site), fields::source(view, id, written, level))
         }
         (Rule::Instance(instance), Site::Expr(used)) => {
-            let scheme = view.scheme_of(view.analysis.instances[instance].origin);
-            let slot = edge.to.var().and_then(|var| view.analysis.instances[instance].slot_of(var));
+            let scheme = view.scheme_of(view.analysis.provenance.instances[instance].origin);
+            let slot = edge
+                .to
+                .var()
+                .and_then(|var| view.analysis.provenance.instances[instance].slot_of(var));
             let is_context =
                 scheme.zip(slot).is_some_and(|(scheme, slot)| scheme.slots[slot] == Slot::Effect);
             // A slot with an input half is invariant, which means that it is mutable state.
             let is_state = scheme
                 .zip(slot)
-                .is_some_and(|(scheme, slot)| scheme.slots.contains(&Slot::Intake(slot as u32)));
+                .is_some_and(|(scheme, slot)| scheme.slots.contains(&Slot::InputHalf(slot as u32)));
             let verb = match scheme.map(|scheme| scheme.slots[0]) {
                 _ if matches!(view.body.exprs[used], Expr::New(_)) => "has a field that is",
                 _ if is_context => "may call what it is given where the context is",

@@ -20,7 +20,7 @@ pub(super) fn point_out_secret_type(
         && let (Rule::Written(id), Rule::Inside) = (view.rule(first), view.rule(second))
         && diagnostic.fixes.is_empty()
     {
-        let written = view.analysis.written[id];
+        let written = view.analysis.provenance.written[id];
         let (ty, level) =
             (&written.data.declaration(view.db).name.name, view.lattice.name(written.level));
         diagnostic.help = Some(format!(

@@ -1,7 +1,7 @@
 //! The wording for an override violation: an override that asks or reveals more than the method
 //! that it replaces.
 
-use sfun_infer::{Overreach, Slot};
+use sfun_infer::{OverrideViolation, Slot};
 
 use super::{notes, permissions};
 use crate::code::Code;
@@ -13,7 +13,7 @@ use crate::view::View;
 /// Also returns a step to close the trace with. It repeats a phrase of the message.
 pub(crate) fn word<'db>(
     view: &View<'db>,
-    violation: &Overreach,
+    violation: &OverrideViolation,
     route: &Route<'db>,
     trace: &[Note<Place<'db>>],
 ) -> (ItemDiagnostic<'db>, Note<Place<'db>>) {

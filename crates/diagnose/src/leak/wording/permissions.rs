@@ -73,7 +73,7 @@ pub(super) fn point_out_permissions<'db>(
 /// tests to find then, so a permission counts if the scheme would be different without it.
 fn stated_needs(view: &View<'_>, edge: EdgeId) -> Vec<Permission> {
     let Rule::Instance(id) = view.rule(edge) else { return Vec::new() };
-    let instance = &view.analysis.instances[id];
+    let instance = &view.analysis.provenance.instances[id];
     let (Origin::Method(class, binding), Some(method_use), Some(general)) =
         (instance.origin, &instance.method, view.scheme_of(instance.origin))
     else {

@@ -1,7 +1,7 @@
 //! The wording for a signature violation: a signature that allows its callers more than the
 //! definition can.
 
-use sfun_infer::{Breach, BreachKind, Slot};
+use sfun_infer::{SignatureViolation, Slot, ViolationKind};
 
 use super::{notes, permissions};
 use crate::code::Code;
@@ -12,7 +12,7 @@ use crate::view::View;
 
 pub(crate) fn word<'db>(
     view: &View<'db>,
-    violation: &Breach,
+    violation: &SignatureViolation,
     route: &Route<'db>,
     trace: &[Note<Place<'db>>],
 ) -> ItemDiagnostic<'db> {
@@ -26,7 +26,7 @@ pub(crate) fn word<'db>(
     diagnostic
 }
 
-fn message(view: &View<'_>, violation: &Breach) -> String {
+fn message(view: &View<'_>, violation: &SignatureViolation) -> String {
     let slots = &definition_scheme(view, violation).scheme.slots;
     let name = view.body.name(violation.binding);
     let (from, to) = (view.lattice.name(violation.from), view.lattice.name(violation.to));
@@ -34,32 +34,32 @@ fn message(view: &View<'_>, violation: &Breach) -> String {
     let is_context = is_about_context(view, violation);
     let writes_nothing = is_context && violation.from == view.lattice.top();
     match violation.kind {
-        BreachKind::LooksInside => {
+        ViolationKind::LooksInside => {
             format!("`{name}` looks inside a value, but its signature does not say so with `Deep`")
         }
-        BreachKind::Stores { .. } => {
+        ViolationKind::Stores { .. } => {
             format!(
                 "`{name}` makes state that outlives a call, but its signature does not say so with `Mutable`"
             )
         }
-        BreachKind::Flow { output } if is_context && slots[output] != Slot::Effect => {
+        ViolationKind::Flow { output } if is_context && slots[output] != Slot::Effect => {
             format!("`{name}` writes to state, but its arrow does not say so")
         }
-        BreachKind::Flow { .. } if is_context => {
+        ViolationKind::Flow { .. } if is_context => {
             format!("`{name}` calls a function that writes, but its own arrow does not say so")
         }
-        BreachKind::Flow { .. } => {
+        ViolationKind::Flow { .. } => {
             format!("`{name}` passes a level on where its signature keeps the two apart")
         }
-        BreachKind::Limit if writes_nothing => {
+        ViolationKind::Limit if writes_nothing => {
             format!("`{name}` writes at {to}, but its signature says that it writes nothing")
         }
-        BreachKind::Limit if is_context => {
+        ViolationKind::Limit if is_context => {
             format!(
                 "`{name}` writes at {to}, but its signature lets it run under {from} conditions"
             )
         }
-        BreachKind::Limit => {
+        ViolationKind::Limit => {
             format!("`{name}` accepts {at_most}, but its signature lets callers pass {from}")
         }
     }

@@ -99,7 +99,8 @@ pub(super) fn point_out_least_level<'db>(
 
 /// What to write in a signature to give `level` to the part of the state that `sink` limits.
 fn annotation(view: &View<'_>, sink: EdgeId, level: &str) -> String {
-    let exported = view.analysis.bindings[0].exported.map(|id| &view.analysis.generalised[id]);
+    let exported =
+        view.analysis.bindings[0].exported.map(|id| &view.analysis.provenance.generalised[id]);
     let slots = exported.map_or(&[][..], |exported| &exported.scheme.slots);
     let class_with_levels = slots.iter().find_map(|slot| match *slot {
         Slot::Data(data, 1..) if data.is_class(view.db) => Some(data),
