@@ -1,4 +1,5 @@
-//! One file for each analysis. For `sfun flow`, one needs a [`Kind`](crate::Kind) too.
+//! One file for each analysis. To appear in `sfun flow`, an analysis also needs a
+//! [`Kind`](crate::Kind).
 
 mod allowed;
 mod busy;

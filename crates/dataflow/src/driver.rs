@@ -1,20 +1,39 @@
-//! The two schematic type systems (Figs. 3 and 4 of the paper), as algorithms. With invariants that
-//! are given, they are its Fig. 11: one pass, which only compares.
+//! Runs an [`Analysis`] over commands, by the forward and the backward type system of Laud et al.
+//! (Figs. 3 and 4). Tags such as `[seq]` name their rules.
+//!
+//! Only loops need a search. The driver guesses an invariant, runs one round from it, and merges the
+//! result into the guess until that no longer changes:
+//!
+//! ```text
+//! var i = 0 in let k = 2 in          first guess     {i = 0, k = 2}
+//! while i < n do i := i + k done     after a round   {i = 2, k = 2}
+//!                                    invariant       {k = 2}
+//! ```
+//!
+//! If the invariants are given, the first round must confirm each one (their Fig. 11).
+//!
+//! Invariant: the last pair of states that an observer is told for a command is the command's type.
+//! Earlier pairs come from guesses.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::ExprId;
 use sfun_levels::{Budget, Exhausted};
 
-use crate::{Analysis, Command, Direction, Function, Key, Program, State, Step, Test};
+use crate::analysis::{Analysis, Direction};
+use crate::program::{Command, Function, Program, Step, Test};
+use crate::state::{Key, State};
 
-/// What an analysis of any body may spend, and what each of its expressions adds to that.
+/// The steps that an analysis of any body may take.
 const BASE_BUDGET: usize = 4_000_000;
+/// The steps that each expression of the body adds.
 const BUDGET_PER_EXPRESSION: usize = 100;
+/// An assignment may read all its guards, and pays one step for so many.
+const GUARDS_PER_STEP: usize = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Failure {
     Exhausted,
-    /// What is given for this loop is missing, or is no invariant.
+    /// The given invariant of this loop is missing, or does not hold.
     WrongInvariant(ExprId),
 }
 
@@ -30,29 +49,37 @@ type StateOf<A> = State<<A as Analysis>::Fact>;
 /// How an invariant differs from the state in which its loop is entered.
 pub(crate) type Patch<F> = Vec<(Key, Option<F>)>;
 
-/// Is told the state before a command and that after it. The last time counts.
+/// Is told a command, the state before it and the state after it, in the program's order whichever
+/// way the analysis goes.
 type Observer<'a, A> = dyn FnMut(&Command, &StateOf<A>, &StateOf<A>) + 'a;
 
 pub struct Driver<'a, A: Analysis> {
     analysis: &'a A,
     budget: Budget,
+    /// The invariants to check, if the driver is not to find them.
     given: Option<FxHashMap<ExprId, Patch<A::Fact>>>,
-    /// For each loop, the state in which it was last entered, and its invariant. An inner loop
-    /// starts from there in the next round, or the cost would double with each level.
-    found: FxHashMap<ExprId, [StateOf<A>; 2]>,
+    /// The latest result for each loop. In the next round of an outer loop, an inner one resumes
+    /// from its result. Starting afresh would double the cost with each level of nesting.
+    solved: FxHashMap<ExprId, SolvedLoop<A::Fact>>,
+}
+
+struct SolvedLoop<F> {
+    entry: State<F>,
+    invariant: State<F>,
 }
 
 impl<'a, A: Analysis> Driver<'a, A> {
     pub fn new(program: &Program<'_>, analysis: &'a A) -> Driver<'a, A> {
         let budget = Budget::new(BASE_BUDGET + BUDGET_PER_EXPRESSION * program.body.exprs.len());
-        Driver { analysis, budget, given: None, found: FxHashMap::default() }
+        Driver { analysis, budget, given: None, solved: FxHashMap::default() }
     }
 
+    /// Makes the driver check the `given` invariants instead of finding any.
     pub(crate) fn checking(self, given: FxHashMap<ExprId, Patch<A::Fact>>) -> Driver<'a, A> {
         Driver { given: Some(given), ..self }
     }
 
-    /// With this budget in place of its own.
+    /// Replaces the driver's budget. [`Driver::into_budget`] returns what is left of it.
     pub(crate) fn spending(self, budget: Budget) -> Driver<'a, A> {
         Driver { budget, ..self }
     }
@@ -63,15 +90,13 @@ impl<'a, A: Analysis> Driver<'a, A> {
 
     /// What holds before each test of the loop `at`.
     pub fn invariant(&self, at: ExprId) -> Option<&StateOf<A>> {
-        Some(&self.found.get(&at)?[1])
+        Some(&self.solved.get(&at)?.invariant)
     }
 
+    /// The invariant of the loop `at`, in the form that [`Driver::checking`] takes.
     pub(crate) fn patch(&self, at: ExprId) -> Patch<A::Fact> {
-        let states = self.found.get(&at).into_iter();
-        states
-            .flat_map(|[entry, invariant]| entry.differences(invariant))
-            .map(|it| (it.0, it.2.cloned()))
-            .collect()
+        let Some(SolvedLoop { entry, invariant }) = self.solved.get(&at) else { return Vec::new() };
+        entry.differences(invariant).map(|(key, _, fact)| (key, fact.cloned())).collect()
     }
 
     pub fn run(&mut self, function: &Function, observe: &mut Observer<'_, A>) -> Outcome {
@@ -92,6 +117,8 @@ impl<'a, A: Analysis> Driver<'a, A> {
         }
     }
 
+    /// `entry` and the result are in the order of the analysis, so going backward `entry` is the
+    /// state after the command.
     fn command(
         &mut self,
         command: &Command,
@@ -99,35 +126,29 @@ impl<'a, A: Analysis> Driver<'a, A> {
         observe: &mut Observer<'_, A>,
     ) -> Outcome<StateOf<A>> {
         let analysis = self.analysis;
-        let branch = |depth| applied(&entry, |it| analysis.branch(depth, it));
-        let combine = |depth, state| applied(&state, |it| analysis.combine(depth, &entry, it));
+        let branch = |depth| applied(&entry, |state| analysis.branch(depth, state));
+        let combine = |depth, end| applied(&end, |state| analysis.combine(depth, &entry, state));
         let exit = match *command {
             // [prim]
             Command::Step(ref step) => {
-                self.budget.spend(if let Step::Assign { guards, .. } = step {
-                    guards.len() / 16
-                } else {
-                    0
-                })?;
-                applied(&entry, |it| analysis.step(step, it))
+                if let Step::Assign { guards, .. } = step {
+                    self.budget.spend(guards.len() / GUARDS_PER_STEP)?;
+                }
+                applied(&entry, |state| analysis.step(step, state))
             }
             Command::Stop => State::unreachable(),
             Command::Part(_, ref commands) => self.sequence(commands, entry.clone(), observe)?,
-            Command::Choice { depth, ref arms, ref otherwise } => combine(
-                depth,
-                match A::DIRECTION {
-                    Direction::Forward => {
-                        self.choice_forward(depth, arms, otherwise, branch(depth), observe)?
-                    }
-                    Direction::Backward => {
-                        self.choice_backward(depth, arms, otherwise, branch(depth), observe)?
-                    }
-                },
-            ),
-            Command::Loop { at, depth, size, ref test, ref body } => combine(
-                depth,
-                self.repeat(&Repeated { at, depth, size, test, body }, branch(depth), observe)?,
-            ),
+            Command::Choice { depth, ref arms, ref otherwise } => {
+                let choice = match A::DIRECTION {
+                    Direction::Forward => Self::choice_forward,
+                    Direction::Backward => Self::choice_backward,
+                };
+                combine(depth, choice(self, depth, arms, otherwise, branch(depth), observe)?)
+            }
+            Command::Loop { at, depth, size, ref test, ref body } => {
+                let parts = LoopParts { at, depth, size, test, body };
+                combine(depth, self.repeat(&parts, branch(depth), observe)?)
+            }
         };
         match A::DIRECTION {
             Direction::Forward => observe(command, &entry, &exit),
@@ -149,7 +170,8 @@ impl<'a, A: Analysis> Driver<'a, A> {
         for (test, arm) in arms {
             state = self.sequence(&test.prelude, state, observe)?;
             let end = self.sequence(arm, self.assume(test, true, depth, &state), observe)?;
-            (ends, state) = (self.merge(&ends, &end)?, self.assume(test, false, depth, &state));
+            ends = self.merge(&ends, &end)?;
+            state = self.assume(test, false, depth, &state);
         }
         let end = self.sequence(otherwise, state, observe)?;
         self.merge(&ends, &end)
@@ -172,6 +194,7 @@ impl<'a, A: Analysis> Driver<'a, A> {
         Ok(rest)
     }
 
+    /// Going backward, the state before `test`, given the states after it has passed and failed.
     fn before_test(
         &mut self,
         test: &Test,
@@ -189,30 +212,32 @@ impl<'a, A: Analysis> Driver<'a, A> {
     /// [while]
     fn repeat(
         &mut self,
-        repeated: &Repeated<'_>,
+        parts: &LoopParts<'_>,
         entry: StateOf<A>,
         observe: &mut Observer<'_, A>,
     ) -> Outcome<StateOf<A>> {
-        let at = repeated.at;
+        let at = parts.at;
         let earlier =
-            self.found.remove(&at).map_or_else(State::unreachable, |[_, invariant]| invariant);
+            self.solved.remove(&at).map_or_else(State::unreachable, |solved| solved.invariant);
         let mut invariant = match (&self.given, A::DIRECTION) {
             (Some(given), _) => {
                 let patch = given.get(&at).ok_or(Failure::WrongInvariant(at))?;
-                applied(&entry, |it| {
-                    patch.iter().for_each(|(key, fact)| it.set(*key, fact.clone()))
+                applied(&entry, |state| {
+                    patch.iter().for_each(|(key, fact)| state.set(*key, fact.clone()))
                 })
             }
             (None, Direction::Forward) => self.merge(&earlier, &entry)?,
+            // Here `entry` is the state after the loop, which reaches the invariant only through
+            // the test. The first round adds that.
             (None, Direction::Backward) => earlier,
         };
-        invariant = applied(&invariant, |it| self.analysis.skip_ahead(at, it));
+        invariant = applied(&invariant, |state| self.analysis.skip_ahead(at, state));
         loop {
-            self.budget.spend(repeated.size)?;
-            let [needed, exit] = self.round(repeated, &entry, &invariant, observe)?;
+            self.budget.spend(parts.size)?;
+            let [needed, exit] = self.round(parts, &entry, &invariant, observe)?;
             let next = self.merge(&invariant, &needed)?;
             if next == invariant {
-                self.found.insert(at, [entry, invariant]);
+                self.solved.insert(at, SolvedLoop { entry, invariant });
                 return Ok(exit);
             }
             if self.given.is_some() {
@@ -222,10 +247,11 @@ impl<'a, A: Analysis> Driver<'a, A> {
         }
     }
 
-    /// What the invariant has to cover if it holds, and the state in which the loop is then left.
+    /// Runs one round from the guess `invariant`. Returns the state that the guess has to cover to
+    /// be right, and the state in which the analysis then leaves the loop.
     fn round(
         &mut self,
-        &Repeated { depth, test, body, .. }: &Repeated<'_>,
+        &LoopParts { depth, test, body, .. }: &LoopParts<'_>,
         entry: &StateOf<A>,
         invariant: &StateOf<A>,
         observe: &mut Observer<'_, A>,
@@ -243,18 +269,22 @@ impl<'a, A: Analysis> Driver<'a, A> {
     }
 
     fn assume(&self, test: &Test, outcome: bool, depth: u32, state: &StateOf<A>) -> StateOf<A> {
-        applied(state, |it| self.analysis.assume(&test.condition, outcome, depth, it))
+        applied(state, |state| self.analysis.assume(&test.condition, outcome, depth, state))
     }
 
     fn merge(&mut self, a: &StateOf<A>, b: &StateOf<A>) -> Outcome<StateOf<A>> {
         let mut differences = 0;
-        let both = a.merged(b, |a, b| (differences += 1, self.analysis.merge(a, b)).1);
+        let both = a.merged(b, |a, b| {
+            differences += 1;
+            self.analysis.merge(a, b)
+        });
         self.budget.spend(differences)?;
         Ok(both)
     }
 }
 
-struct Repeated<'a> {
+/// The fields of a [`Command::Loop`].
+struct LoopParts<'a> {
     at: ExprId,
     depth: u32,
     size: usize,
@@ -262,6 +292,7 @@ struct Repeated<'a> {
     body: &'a [Command],
 }
 
+/// A copy of `state` to which `transfer` has been applied. An unreachable state stays so.
 fn applied<F: Clone + PartialEq>(
     state: &State<F>,
     transfer: impl FnOnce(&mut State<F>),

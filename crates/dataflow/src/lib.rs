@@ -1,9 +1,18 @@
 //! Data-flow analyses as type systems, after Laud, Uustalu and Vene, *Type systems equivalent to
 //! data-flow analyses for imperative languages*.
 //!
-//! Each function of a body becomes a [`Program`] of the paper's language. An [`Analysis`] is a domain
-//! with transfer functions, and a [`Driver`] gives each command its type: a state before and one
-//! after. It finds the invariants of loops, or only checks those that it is given.
+//! The *type* of a command is a pair of states: what is known before it, and what is known after.
+//! For constant propagation:
+//!
+//! ```text
+//! var i = 0 in        {}      -> {i = 0}
+//! i := i + 2          {i = 0} -> {i = 2}
+//! ```
+//!
+//! `lower` turns a body into a [`Program`] of a small imperative language. An [`Analysis`] says what
+//! each step does to a [`State`], and a [`Driver`] extends that to choices and loops. The driver
+//! either finds the invariants of loops, or checks the ones that a certificate gives. `report` writes
+//! the result as text, and `remarks` picks out what an editor shows.
 //!
 //! This crate knows no inference and no positions.
 

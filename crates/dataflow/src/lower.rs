@@ -1,31 +1,48 @@
-//! Turns expressions into commands, in the order of evaluation.
+//! Turns the expressions of a body into the commands of a [`Program`].
+//!
+//! An sFun++ expression can have effects anywhere inside it, but an analysis is simplest where
+//! only commands have effects. So each effect becomes a command, and a temporary carries its result
+//! to the place that uses it:
+//!
+//! ```text
+//! total := total + next ()        t1 := total
+//!                                 t2 := operate(next, ())
+//!                                 total := t1 + t2
+//! ```
+//!
+//! Invariant: the commands run in the order in which the program evaluates, and a [`Value`] has no
+//! effects. That order comes from [`Body::control`] alone. This file handles functions, statements
+//! and scopes, `expressions` dispatches on [`Control`], and `control` makes choices and loops.
 
 mod control;
+mod expressions;
 
 use la_arena::ArenaMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{
-    Body, Db, Expr, ExprId, Item, Literal, LocalId, LocalKind, Pattern, PatternId, Statement,
-    item_body,
+    Body, Control, Db, Expr, ExprId, Item, LocalId, LocalKind, Pattern, PatternId, Statement,
+    TypeId, item_body,
 };
 
-use crate::{Command, Form, Function, Part, Program, Step, Value, Variable};
+use crate::program::{Command, Function, Part, Program, Step, Value, Variable};
 
 impl<'a> Program<'a> {
     pub fn of(db: &'a dyn Db, item: Item<'a>) -> Program<'a> {
         Program::of_body(&item_body(db, item).body, locations(db, item))
     }
 
-    /// `locations` says for each of the body's globals whether it can change.
+    /// `locations` says for each of the body's globals whether it can change. A `var` that a
+    /// closure uses is not followed, because it has one level for its whole scope.
     pub fn of_body(body: &'a Body, locations: Vec<bool>) -> Program<'a> {
-        let captured = body.locals.iter().filter(|it| it.1.kind == LocalKind::Captured);
-        Program::new(body, locations, captured.map(|it| it.0).collect())
+        let captured = body.locals.iter().filter(|(_, local)| local.kind == LocalKind::Captured);
+        Program::new(body, locations, captured.map(|(id, _)| id).collect())
     }
 
-    /// For an analysis of values alone, which can follow a `var` that closures only read.
+    /// A program for an analysis of values rather than levels. Such an analysis can also follow a
+    /// `var` that closures only read, as no call changes its value.
     pub fn for_values(body: &'a Body, locations: Vec<bool>) -> Program<'a> {
         let mut written = FxHashSet::default();
-        for value in body.bindings.iter().filter_map(|it| it.value) {
+        for value in body.bindings.iter().filter_map(|binding| binding.value) {
             find_written_by_closures(body, value, None, &mut written);
         }
         Program::new(body, locations, written)
@@ -36,112 +53,131 @@ impl<'a> Program<'a> {
             body,
             locations,
             shared,
-            is_pure: purity(body),
-            homes: ArenaMap::new(),
+            is_pure: expressions::purity(body),
+            declarations: ArenaMap::new(),
             with_one_level: FxHashSet::default(),
             shadowing: FxHashSet::default(),
             in_scope: FxHashMap::default(),
             open: Vec::new(),
             functions: Vec::new(),
             binding: 0,
-            looped: 0,
+            exprs_in_loops: 0,
         };
-        let names = FxHashSet::from_iter(body.bindings.iter().map(|it| it.name));
-        let is_recursive =
-            body.exprs.values().any(|it| matches!(it, Expr::Local(name) if names.contains(name)));
+        let names = FxHashSet::from_iter(body.bindings.iter().map(|binding| binding.name));
+        let is_recursive = body
+            .exprs
+            .values()
+            .any(|expr| matches!(expr, Expr::Local(name) if names.contains(name)));
         for (index, binding) in body.bindings.iter().enumerate() {
             let Some(value) = binding.value else { continue };
-            let is_free = !is_recursive && !binding.is_location && binding.signature.is_none();
-            let end = if is_free { Step::Discard } else { Step::Give };
+            // A signature, a location or a recursive call limits the level of the result. Without
+            // any of them, the binding's scheme takes whatever level the result has.
+            let is_limited = is_recursive || binding.is_location || binding.signature.is_some();
+            let end = if is_limited { Step::Give } else { Step::Discard };
             lowering.binding = index;
-            match &body.exprs[value] {
-                Expr::Lambda { parameters, body, .. } => {
-                    lowering.function(None, parameters, *body, end)
-                }
-                _ => lowering.function(None, &[], value, end),
+            if let Control::Closure { parameters, body, first_local: _ } = body.control(value) {
+                lowering.function(None, parameters, body, end);
+            } else {
+                lowering.function(None, &[], value, end);
             }
         }
-        let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
-        let namesakes = body.locals.iter().map(|(id, local)| {
-            let count = counts.entry(&local.name).or_default();
-            (id, std::mem::replace(count, *count + 1))
-        });
         let Lowering { functions, with_one_level, shadowing, .. } = lowering;
-        Program { body, functions, with_one_level, shadowing, namesakes: namesakes.collect() }
+        Program { body, functions, with_one_level, shadowing, namesakes: namesakes(body) }
     }
 }
 
 /// For each of the globals of `item`, whether it is declared with `var`.
 pub fn locations<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<bool> {
     let uses = item_body(db, item).uses.iter();
-    uses.map(|it| item_body(db, it.item).body.bindings[it.binding].is_location).collect()
+    uses.map(|used| item_body(db, used.item).body.bindings[used.binding].is_location).collect()
 }
 
-/// `first_local` is that of the function around `expr`.
+/// For each local, how many earlier locals have the same name.
+fn namesakes(body: &Body) -> ArenaMap<LocalId, usize> {
+    let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
+    let numbered = body.locals.iter().map(|(id, local)| {
+        let count = counts.entry(&local.name).or_default();
+        (id, std::mem::replace(count, *count + 1))
+    });
+    numbered.collect()
+}
+
+/// Collects the locals that a closure assigns but does not declare. The locals before
+/// `first_local` are bound outside the innermost closure around `expr`.
 fn find_written_by_closures(
     body: &Body,
     expr: ExprId,
     mut first_local: Option<LocalId>,
-    found: &mut FxHashSet<LocalId>,
+    written: &mut FxHashSet<LocalId>,
 ) {
-    match body.exprs[expr] {
-        Expr::Lambda { first_local: own, .. } => first_local = Some(own),
-        Expr::Assign { target, .. } if let Expr::Local(name) = body.exprs[target] => {
-            found.extend((Some(name) < first_local).then_some(name))
+    match body.control(expr) {
+        Control::Closure { parameters: _, body: _, first_local: first } => {
+            first_local = Some(first)
         }
-        _ => {}
+        Control::Write { local, target: _, value: _ } => {
+            if first_local.is_some_and(|first| local < first) {
+                written.insert(local);
+            }
+        }
+        Control::Operation(_)
+        | Control::Read(_)
+        | Control::Sequence { statements: _, result: _ }
+        | Control::Branch { condition: _, then: _, otherwise: _ }
+        | Control::Match { subject: _, arms: _ }
+        | Control::ShortCircuit { operands: _, decisive: _ }
+        | Control::Loop { condition: _, invariants: _, body: _ }
+        | Control::Claim(_) => {}
     }
-    body.exprs[expr].for_each_part(|part| find_written_by_closures(body, part, first_local, found));
-}
-
-/// Which expressions are a [`Value`] as they stand.
-fn purity(body: &Body) -> ArenaMap<ExprId, bool> {
-    let mut found = ArenaMap::with_capacity(body.exprs.len());
-    for (id, expr) in body.exprs.iter() {
-        let mut is_pure =
-            matches!(expr, Expr::Literal(_) | Expr::Unary { .. } | Expr::Chain { .. })
-                || body.name_of(id).is_some();
-        expr.for_each_part(|part| is_pure &= found[part]);
-        found.insert(id, is_pure);
-    }
-    found
+    body.exprs[expr]
+        .for_each_part(|part| find_written_by_closures(body, part, first_local, written));
 }
 
 struct Lowering<'a> {
     body: &'a Body,
-    /// For each of the body's globals.
+    /// For each of the body's globals, whether it can change.
     locations: Vec<bool>,
-    /// The variables that are not followed.
+    /// The variables that are shared with a closure, and therefore not followed.
     shared: FxHashSet<LocalId>,
+    /// Whether each expression is a [`Value`] that needs no commands.
     is_pure: ArenaMap<ExprId, bool>,
-    /// For each variable, its function among the `open` ones, and the depth of its declaration.
-    homes: ArenaMap<LocalId, (usize, u32)>,
+    /// Where each followed local is declared.
+    declarations: ArenaMap<LocalId, Declaration>,
     with_one_level: FxHashSet<LocalId>,
     shadowing: FxHashSet<LocalId>,
-    /// How many variables have each name.
+    /// For each name, how many locals in scope have it.
     in_scope: FxHashMap<&'a str, usize>,
-    /// Innermost last.
-    open: Vec<Open>,
+    /// The functions around the current expression, innermost last.
+    open: Vec<OpenFunction>,
+    /// The functions that are finished.
     functions: Vec<Function>,
+    /// The top-level binding that is being lowered.
     binding: usize,
-    /// How many expressions have been inside loops.
-    looped: usize,
+    /// How many expressions lie inside the loops that are finished.
+    exprs_in_loops: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Declaration {
+    /// An index into [`Lowering::open`].
+    function: usize,
+    /// How many conditions are in force at the declaration.
+    depth: u32,
 }
 
 /// A function that is being lowered.
 #[derive(Default)]
-struct Open {
+struct OpenFunction {
     commands: Vec<Command>,
-    /// How many conditions are in force. The context of the call is the first.
+    /// How many conditions are in force. The context of the call counts as the first.
     depth: u32,
     /// The variables that have not been forgotten, oldest first.
     live: Vec<Variable>,
-    /// Where the function inside it that is being lowered reads its variables.
+    /// The reads of this function's variables by the closure that is being lowered inside it.
     captures: Vec<Value>,
 }
 
 impl Lowering<'_> {
-    fn current(&mut self) -> &mut Open {
+    fn current(&mut self) -> &mut OpenFunction {
         self.open.last_mut().expect("an expression is inside a function")
     }
 
@@ -149,29 +185,31 @@ impl Lowering<'_> {
         self.current().commands.push(Command::Step(step));
     }
 
-    /// The commands that `work` emits, which then are not the current ones.
-    fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (Vec<Command>, T) {
+    /// Returns the commands that `work` emits, instead of adding them to the current function.
+    fn commands_of(&mut self, work: impl FnOnce(&mut Self)) -> Vec<Command> {
         let outer = std::mem::take(&mut self.current().commands);
-        let result = work(self);
-        (std::mem::replace(&mut self.current().commands, outer), result)
+        work(self);
+        std::mem::replace(&mut self.current().commands, outer)
     }
 
+    /// Labels the commands that `work` emits with the part of the source that they come from.
     fn part(&mut self, part: Part, work: impl FnOnce(&mut Self)) {
-        let commands = self.apart(work).0;
+        let commands = self.commands_of(work);
         self.current().commands.push(Command::Part(part, commands));
     }
 
-    /// Forgets the variables that `work` declares.
+    /// Runs `work`, and then forgets the variables that it declared, which keeps states small.
     fn scoped(&mut self, work: impl FnOnce(&mut Self)) {
         let outer = self.current().live.len();
         work(self);
-        let own = self.current().live.split_off(outer);
-        self.leave_scope(&own);
-        if !own.is_empty() {
-            self.emit(Step::Forget(own));
+        let declared = self.current().live.split_off(outer);
+        self.leave_scope(&declared);
+        if !declared.is_empty() {
+            self.emit(Step::Forget(declared));
         }
     }
 
+    /// `end` makes the step that takes the function's result.
     fn function(
         &mut self,
         at: Option<ExprId>,
@@ -179,24 +217,25 @@ impl Lowering<'_> {
         body: ExprId,
         end: fn(Value) -> Step,
     ) {
-        self.open.push(Open { depth: 1, ..Open::default() });
+        self.open.push(OpenFunction { depth: 1, ..OpenFunction::default() });
         parameters.iter().for_each(|&parameter| self.receive(parameter));
         self.body_of(body, end);
-        let Open { commands, live, .. } = self.open.pop().unwrap_or_default();
+        let OpenFunction { commands, live, .. } = self.open.pop().unwrap_or_default();
         self.leave_scope(&live);
         self.functions.push(Function { binding: self.binding, at, commands });
     }
 
-    /// `end` says what becomes of its value.
-    fn body_of(&mut self, id: ExprId, end: impl FnOnce(Value) -> Step) {
-        self.part(Part::Body(id), |this| this.scoped(|this| this.ending_with(id, end)));
+    /// Lowers the body of a function, a branch, an arm or a loop, in a scope of its own.
+    fn body_of(&mut self, body: ExprId, end: impl FnOnce(Value) -> Step) {
+        self.part(Part::Body(body), |this| this.scoped(|this| this.ending_with(body, end)));
     }
 
-    fn ending_with(&mut self, id: ExprId, end: impl FnOnce(Value) -> Step) {
-        let mut last = id;
-        while let Expr::Block { statements, result } = &self.body.exprs[last] {
+    /// Lowers `expr` as a run of statements. `end` makes the step that takes the last one's value.
+    fn ending_with(&mut self, expr: ExprId, end: impl FnOnce(Value) -> Step) {
+        let mut last = expr;
+        while let Control::Sequence { statements, result } = self.body.control(last) {
             statements.iter().for_each(|&statement| self.statement(statement));
-            last = *result;
+            last = result;
         }
         self.part(Part::Statement(last.into(), last), |this| {
             let value = this.value(last);
@@ -205,21 +244,26 @@ impl Lowering<'_> {
     }
 
     fn bring_into_scope(&mut self, name: LocalId) {
-        let home = (self.open.len() - 1, self.current().depth);
-        self.homes.insert(name, home);
+        let declaration =
+            Declaration { function: self.open.len() - 1, depth: self.current().depth };
+        self.declarations.insert(name, declaration);
         self.current().live.push(Variable::Local(name));
         let count = self.in_scope.entry(&self.body.locals[name].name).or_default();
-        self.shadowing.extend((std::mem::replace(count, *count + 1) > 0).then_some(name));
+        if *count > 0 {
+            self.shadowing.insert(name);
+        }
+        *count += 1;
     }
 
     fn leave_scope(&mut self, variables: &[Variable]) {
         for variable in variables {
             if let &Variable::Local(name) = variable {
-                self.in_scope.entry(&self.body.locals[name].name).and_modify(|it| *it -= 1);
+                self.in_scope.entry(&self.body.locals[name].name).and_modify(|count| *count -= 1);
             }
         }
     }
 
+    /// Declares the names in `pattern`, with values of which nothing is known.
     fn receive(&mut self, pattern: PatternId) {
         let body = self.body;
         body.for_each_binder(pattern, &mut |name| {
@@ -229,146 +273,51 @@ impl Lowering<'_> {
     }
 
     fn statement(&mut self, statement: Statement) {
-        let (body, value) = (self.body, statement.value());
-        let (start, name, ty) = match statement {
-            Statement::Discard(_) => (value.into(), None, None),
-            Statement::Var { name, ty, .. } => (name.into(), Some(name), ty),
-            Statement::Let { pattern, ty, .. } => match body.patterns[pattern] {
-                Pattern::Name(name) => (pattern.into(), Some(name), ty.or(body.locals[name].ty)),
-                _ => (pattern.into(), None, None),
-            },
-        };
-        let name = name.filter(|it| !self.shared.contains(it));
-        self.with_one_level
-            .extend(name.filter(|_| ty.is_some_and(|it| body.types[it].level.is_some())));
-        self.part(Part::Statement(start, value), |this| {
-            this.scoped(|this| {
-                let value = this.value(value);
-                this.emit(match (name, statement) {
-                    (Some(name), _) => {
-                        Step::Assign { variable: Variable::Local(name), value, guards: 0..0 }
+        let body = self.body;
+        match statement {
+            Statement::Discard(value) => self.part(Part::Statement(value.into(), value), |this| {
+                this.evaluate(value, Step::Discard);
+            }),
+            Statement::Var { name, ty, value } => {
+                self.part(Part::Statement(name.into(), value), |this| {
+                    if this.shared.contains(&name) {
+                        this.evaluate(value, Step::Give);
+                    } else {
+                        this.declare(name, ty, value);
                     }
-                    (None, Statement::Discard(_)) => Step::Discard(value),
-                    (None, _) => Step::Give(value),
                 });
-            });
-            match (name, statement) {
-                (Some(name), _) => this.bring_into_scope(name),
-                (None, Statement::Let { pattern, .. }) => this.receive(pattern),
-                (None, _) => {}
             }
+            Statement::Let { pattern, ty, value } => {
+                self.part(Part::Statement(pattern.into(), value), |this| {
+                    if let Pattern::Name(name) = body.patterns[pattern]
+                        && !this.shared.contains(&name)
+                    {
+                        this.declare(name, ty.or(body.locals[name].ty), value);
+                    } else {
+                        // In `let (a, b) = pair in …`, no analysis follows the pair to its parts.
+                        this.evaluate(value, Step::Give);
+                        this.receive(pattern);
+                    }
+                });
+            }
+        }
+    }
+
+    /// Hands the value of `expr` to the step that `end` makes, and forgets its temporaries.
+    fn evaluate(&mut self, expr: ExprId, end: impl FnOnce(Value) -> Step) {
+        self.scoped(|this| {
+            let value = this.value(expr);
+            this.emit(end(value));
         });
     }
 
-    /// Declares the temporary of `at`, and reads it.
-    fn temporary(&mut self, at: ExprId) -> Value {
-        self.current().live.push(Variable::Temporary(at));
-        Value { at, form: Form::Read(Variable::Temporary(at)) }
-    }
-
-    /// A value that later commands cannot change.
-    fn saved(&mut self, value: Value) -> Value {
-        let is_stable = match value.form {
-            Form::Read(Variable::Local(name)) => self.body.locals[name].kind == LocalKind::Constant,
-            Form::Unary(..) | Form::Chain(..) => false,
-            _ => true,
-        };
-        if is_stable {
-            return value;
+    fn declare(&mut self, name: LocalId, ty: Option<TypeId>, value: ExprId) {
+        // `var x :: Int^High = 0` stays High, whatever is assigned to it.
+        if ty.is_some_and(|ty| self.body.types[ty].level.is_some()) {
+            self.with_one_level.insert(name);
         }
-        let at = value.at;
-        self.emit(Step::Assign { variable: Variable::Temporary(at), value, guards: 0..0 });
-        self.temporary(at)
-    }
-
-    fn values(&mut self, parts: &[ExprId]) -> Vec<Value> {
-        let last_with_effects = parts.iter().rposition(|&it| !self.is_pure[it]).unwrap_or(0);
-        let value_of = |(index, &part): (usize, &ExprId)| {
-            let value = self.value(part);
-            if index < last_with_effects { self.saved(value) } else { value }
-        };
-        parts.iter().enumerate().map(value_of).collect()
-    }
-
-    fn value(&mut self, at: ExprId) -> Value {
-        let form = match self.body.exprs[at] {
-            Expr::Literal(ref literal) => Form::Literal(literal.clone()),
-            Expr::Local(name) => self.read(at, name),
-            Expr::Global(index) => Form::Outside { can_change: self.locations[index] },
-            Expr::Builtin(_) | Expr::Constructor(..) => Form::Outside { can_change: false },
-            Expr::Unary { op, operand } => Form::Unary(op, self.value(operand).into()),
-            Expr::Chain { first, ref rest } => {
-                let parts = Vec::from_iter([first].into_iter().chain(rest.iter().map(|it| it.1)));
-                match rest.first().and_then(|it| it.0.decisive_operand()) {
-                    Some(decisive) if !self.is_pure[at] => {
-                        return self.short_circuit(at, &parts, decisive);
-                    }
-                    _ => {}
-                }
-                let mut values = self.values(&parts);
-                Form::Chain(
-                    values.remove(0).into(),
-                    rest.iter().map(|it| it.0).zip(values).collect(),
-                )
-            }
-            Expr::Block { .. } => {
-                let variable = Variable::Temporary(at);
-                self.scoped(|this| {
-                    this.ending_with(at, |value| Step::Assign { variable, value, guards: 0..0 })
-                });
-                return self.temporary(at);
-            }
-            Expr::If { condition, then, otherwise } => {
-                return self.conditional(at, condition, then, otherwise);
-            }
-            Expr::Match { subject, ref arms } => return self.match_with(at, subject, arms),
-            Expr::While { condition, body, .. } => self.repeat(at, condition, body),
-            Expr::Assert(_) | Expr::ForAll { .. } => return self.operate(at, &[]),
-            Expr::Assign { target, value } => self.assign(at, target, value),
-            Expr::Lambda { ref parameters, body, .. } => {
-                self.function(Some(at), parameters, body, Step::Give);
-                let operands = std::mem::take(&mut self.current().captures);
-                self.emit(Step::Operate { at, operands });
-                return self.temporary(at);
-            }
-            ref other => {
-                let mut parts = Vec::new();
-                other.for_each_part(|part| parts.push(part));
-                return self.operate(at, &parts);
-            }
-        };
-        Value { at, form }
-    }
-
-    fn operate(&mut self, at: ExprId, parts: &[ExprId]) -> Value {
-        let operands = self.values(parts);
-        self.emit(Step::Operate { at, operands });
-        self.temporary(at)
-    }
-
-    fn read(&mut self, at: ExprId, name: LocalId) -> Form {
-        let form = Form::Read(Variable::Local(name));
-        match self.homes.get(name) {
-            Some(&(function, _)) if function + 1 == self.open.len() => return form,
-            Some(&(function, _)) => self.open[function].captures.push(Value { at, form }),
-            None => {}
-        }
-        Form::Outside { can_change: self.body.locals[name].kind != LocalKind::Constant }
-    }
-
-    fn assign(&mut self, at: ExprId, target: ExprId, value: ExprId) -> Form {
-        match self.body.exprs[target] {
-            Expr::Local(name)
-                if self.body.locals[name].kind != LocalKind::Constant
-                    && !self.shared.contains(&name) =>
-            {
-                let (value, guards) = (self.value(value), self.homes[name].1..self.current().depth);
-                self.emit(Step::Assign { variable: Variable::Local(name), value, guards });
-            }
-            Expr::Index { array, index } => _ = self.operate(at, &[array, index, value]),
-            Expr::Field { subject, .. } => _ = self.operate(at, &[subject, value]),
-            _ => _ = self.operate(at, &[value]),
-        }
-        Form::Literal(Literal::Unit)
+        let variable = Variable::Local(name);
+        self.evaluate(value, |value| Step::Assign { variable, value, guards: 0..0 });
+        self.bring_into_scope(name);
     }
 }

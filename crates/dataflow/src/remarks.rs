@@ -1,129 +1,159 @@
-//! What the analyses tell an editor. If one runs out of steps, it tells nothing.
+//! What the analyses tell an editor: known values, dead code, and work that both branches do.
+//!
+//! ```text
+//! cost a b c =
+//!   let debug = False in
+//!   if debug then print a;                     -- `print a` never runs
+//!   if c then a * b + 1 else a * b - 1         -- both branches compute `a * b`
+//! ```
+//!
+//! No verdict depends on a remark. So an analysis that runs out of steps just makes none.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Expr, ExprId, Literal, Site};
+use sfun_hir::{Control, ExprId, Literal, Site};
 
 use crate::analyses::constants::evaluate;
-use crate::{
-    Analysis, Busy, Command, Constants, Driver, Key, Part, Program, State, Step, Variable,
-};
+use crate::analyses::{Busy, Constants};
+use crate::analysis::Analysis;
+use crate::driver::Driver;
+use crate::program::{Command, Part, Program, Step, Variable, without_name_numbers};
+use crate::state::{Key, State};
+
+/// How many repeated expressions of one branch are considered, which keeps nested branches linear.
+const MAX_PER_BRANCH: usize = 100;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Remark {
     /// The body of a branch, an arm or a loop never runs.
     Dead(ExprId),
-    /// Both branches of an `if` are sure to compute this: the first at `at`, and the second at `again`.
+    /// Both branches of an `if` are sure to compute `text`: the first at `at`, the second at `again`.
     Twice { text: String, at: ExprId, again: ExprId },
 }
 
 pub fn remarks(program: &Program<'_>) -> Vec<Remark> {
-    dead(program).into_iter().flatten().chain(twice(program).into_iter().flatten()).collect()
+    let mut remarks = dead_code(program).unwrap_or_default();
+    remarks.extend(computed_twice(program).unwrap_or_default());
+    remarks
 }
 
 /// The value that an expression has, or that a name gets where it is bound or assigned.
 pub fn constant_at(program: &Program<'_>, site: Site) -> Option<Literal> {
     let body = program.body;
-    let assigned = body.exprs.values().find_map(|it| match *it {
-        Expr::Assign { target, value }
-            if site == target.into() && matches!(body.exprs[target], Expr::Local(_)) =>
-        {
-            Some(value.into())
-        }
+    // The `x` of `x := 3` is not read, so it stands for the value that is assigned.
+    let assigned = body.exprs.iter().find_map(|(id, _)| match body.control(id) {
+        Control::Write { local: _, target, value } if site == target.into() => Some(value.into()),
         _ => None,
     });
-    let (site, mut found) = (assigned.unwrap_or(site), None);
+    let site = assigned.unwrap_or(site);
+    // The expression that gives the value, and that value. Each round of a loop overwrites it.
+    let mut answer: Option<(ExprId, Option<Literal>)> = None;
     observe(program, &Constants(body), |command, before, after| {
         let Command::Step(step) = command else { return };
+        // The first assignment to a local is its declaration, and the later ones do not count.
         if let Step::Assign { variable: Variable::Local(name), value, .. } = step
             && site == (*name).into()
-            && found.as_ref().is_none_or(|&(first, _)| first == value.at)
+            && answer.as_ref().is_none_or(|&(first, _)| first == value.at)
         {
-            found = Some((value.at, after.get(*name).cloned()));
+            answer = Some((value.at, after.get(*name).cloned()));
         }
         for value in step.values() {
             value.for_each(&mut |part| {
                 if site == part.at.into() {
-                    found =
-                        Some((part.at, evaluate(part, before).filter(|_| before.is_reachable())));
+                    let constant = evaluate(part, before).filter(|_| before.is_reachable());
+                    answer = Some((part.at, constant));
                 }
             });
         }
     })?;
-    found?.1
+    answer.and_then(|(_, constant)| constant)
 }
 
+/// Runs `analysis` on every function. `None` if it runs out of steps.
 fn observe<A: Analysis>(
     program: &Program<'_>,
     analysis: &A,
     mut observer: impl FnMut(&Command, &State<A::Fact>, &State<A::Fact>),
 ) -> Option<()> {
     let mut driver = Driver::new(program, analysis);
-    program.functions.iter().try_for_each(|it| driver.run(it, &mut observer)).ok()
+    program.functions.iter().try_for_each(|function| driver.run(function, &mut observer)).ok()
 }
 
-/// Only the outermost.
-fn dead(program: &Program<'_>) -> Option<Vec<Remark>> {
+/// The bodies that never run, without those that lie inside another such body.
+fn dead_code(program: &Program<'_>) -> Option<Vec<Remark>> {
     let mut dead = FxHashSet::default();
     observe(program, &Constants(program.body), |command, before, _| {
         if let &Command::Part(Part::Body(body), _) = command {
-            _ = if before.is_reachable() { dead.remove(&body) } else { dead.insert(body) };
+            // A branch that is dead in the first round of a loop may come alive in a later one.
+            if before.is_reachable() {
+                dead.remove(&body);
+            } else {
+                dead.insert(body);
+            }
         }
     })?;
+    // In descending order, an expression is followed directly by its parts.
     let mut dead = Vec::from_iter(dead);
     dead.sort_unstable_by(|a, b| b.cmp(a));
     dead.dedup_by(|inner, outer| *inner >= program.body.first_part(*outer));
     Some(dead.into_iter().map(Remark::Dead).collect())
 }
 
-fn twice(program: &Program<'_>) -> Option<Vec<Remark>> {
-    let (body, busy) = (program.body, Busy::new(program));
+/// The expressions that are very busy at the start of both branches of an `if`, and occur in both.
+fn computed_twice(program: &Program<'_>) -> Option<Vec<Remark>> {
+    let body = program.body;
+    let busy = Busy::new(program);
+    // By the number that `busy` gives an expression, the sorted places where it is computed.
     let mut places: FxHashMap<usize, Vec<ExprId>> = FxHashMap::default();
-    busy.computed.iter().for_each(|&(number, at)| places.entry(number).or_default().push(at));
-    places.retain(|_, places| (places.sort_unstable(), places.len() > 1).1);
+    for &(number, at) in &busy.computed {
+        places.entry(number).or_default().push(at);
+    }
+    places.retain(|_, places| places.len() > 1);
     if places.is_empty() {
         return None;
     }
-    let mut starts = FxHashMap::default();
+    places.values_mut().for_each(|places| places.sort_unstable());
+    let mut repeated = Vec::new();
+    for (&number, places) in &places {
+        repeated.extend(places.iter().map(|&at| (at, number)));
+    }
+    repeated.sort_unstable();
+
+    let mut busy_at_start = FxHashMap::default();
     observe(program, &busy, |command, before, _| {
         if let &Command::Part(Part::Body(body), _) = command {
-            starts.insert(body, before.clone());
+            busy_at_start.insert(body, before.clone());
         }
     })?;
-    let mut repeated = Vec::from_iter(
-        places.iter().flat_map(|(&number, all)| all.iter().map(move |&at| (at, number))),
-    );
-    repeated.sort_unstable();
-    let (mut found, mut told) = (Vec::new(), FxHashSet::default());
-    for expr in body.exprs.values() {
-        let &Expr::If { condition, then, otherwise: Some(otherwise) } = expr else { continue };
-        let is_busy = |number| {
-            [then, otherwise]
-                .iter()
-                .all(|it| starts.get(it).is_some_and(|it| it.get(Key::Other(number)).is_some()))
+
+    let mut remarks = Vec::new();
+    let mut reported = FxHashSet::default();
+    for (id, _) in body.exprs.iter() {
+        let Control::Branch { condition, then, otherwise: Some(otherwise) } = body.control(id)
+        else {
+            continue;
         };
-        let inside = &repeated[repeated.partition_point(|it| it.0 <= condition)
-            ..repeated.partition_point(|it| it.0 <= then)];
-        // A whole comes after its parts, and one remark is enough for both.
+        let is_busy_in = |branch: ExprId, number| {
+            busy_at_start.get(&branch).is_some_and(|state| state.get(Key::Other(number)).is_some())
+        };
+        // An expression is numbered after its parts, so the first branch is `condition < at <= then`.
+        let after = |end: ExprId| repeated.partition_point(|&(at, _)| at <= end);
+        let in_first_branch = &repeated[after(condition)..after(then)];
+        // A remark on `a * b + c` is enough for its part `a * b`, which this order meets later.
         let mut covered_from = None;
-        for &(at, number) in inside.iter().rev().take(MAX_LOOKED_AT).filter(|it| is_busy(it.1)) {
-            let again = places[&number].get(places[&number].partition_point(|&it| it <= then));
-            let Some(&again) =
-                again.filter(|&&it| it <= otherwise && covered_from.is_none_or(|first| at < first))
-            else {
+        for &(at, number) in in_first_branch.iter().rev().take(MAX_PER_BRANCH) {
+            let is_covered = covered_from.is_some_and(|first| at >= first);
+            if is_covered || !is_busy_in(then, number) || !is_busy_in(otherwise, number) {
                 continue;
-            };
+            }
+            let places = &places[&number];
+            let next = places.get(places.partition_point(|&place| place <= then));
+            let Some(&again) = next.filter(|&&place| place <= otherwise) else { continue };
             covered_from = Some(body.first_part(at));
-            if told.insert((again, number)) && told.insert((at, number)) {
-                found.push(Remark::Twice {
-                    text: crate::report::plain(busy.text(number), &FxHashSet::default()),
-                    at,
-                    again,
-                });
+            if reported.insert((again, number)) && reported.insert((at, number)) {
+                let text = without_name_numbers(busy.text(number), &FxHashSet::default());
+                remarks.push(Remark::Twice { text, at, again });
             }
         }
     }
-    Some(found)
+    Some(remarks)
 }
-
-/// Of the expressions in one branch.
-const MAX_LOOKED_AT: usize = 100;

@@ -1,5 +1,8 @@
-//! What an analysis knows at one point. A copy shares its parts, and two states are compared only
-//! where they differ, so a branch costs what it changes.
+//! What an analysis knows at one point of a program: a map from keys to facts.
+//!
+//! Each branch copies the state, and each join compares two. The map is persistent, so a copy shares
+//! its nodes and a comparison skips the shared ones. Then `if c then x := 1` costs one change,
+//! however many variables are in scope.
 
 use std::ops::Range;
 
@@ -7,15 +10,15 @@ use imbl::OrdMap;
 use imbl::ordmap::DiffItem;
 use sfun_hir::LocalId;
 
-use crate::Variable;
+use crate::program::Variable;
 
 /// What a fact is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Key {
-    /// The conditions at one depth. Together these are the paper's `pc`.
+    /// The conditions at one depth. Together the guards are the program counter, `pc`.
     Guard(u32),
     Variable(Variable),
-    /// Whatever the analysis numbers so.
+    /// Anything else, as numbered by the analysis. `Busy` numbers expressions.
     Other(usize),
 }
 
@@ -31,6 +34,7 @@ impl From<LocalId> for Key {
     }
 }
 
+/// What it means that a key has no fact is up to the analysis.
 #[derive(Debug, Clone, PartialEq)]
 pub struct State<F>(Option<OrdMap<Key, F>>);
 
@@ -39,7 +43,7 @@ impl<F: Clone + PartialEq> State<F> {
         State(Some(OrdMap::new()))
     }
 
-    /// That of a point which no run passes. Merging with it changes nothing.
+    /// The state of a point that no run passes. Merging with it changes nothing.
     pub fn unreachable() -> State<F> {
         State(None)
     }
@@ -52,9 +56,11 @@ impl<F: Clone + PartialEq> State<F> {
         self.0.as_ref()?.get(&key.into())
     }
 
+    /// Sets or removes the fact about `key`. An unreachable state stays as it is.
     pub fn set(&mut self, key: impl Into<Key>, fact: Option<F>) {
         let key = key.into();
-        let Some(facts) = self.0.as_mut().filter(|it| it.get(&key) != fact.as_ref()) else {
+        // Writing an equal fact would stop the sharing of a node.
+        let Some(facts) = self.0.as_mut().filter(|facts| facts.get(&key) != fact.as_ref()) else {
             return;
         };
         match fact {
@@ -67,34 +73,37 @@ impl<F: Clone + PartialEq> State<F> {
         self.0.iter().flatten().map(|(key, fact)| (*key, fact))
     }
 
+    /// The facts about the guards at `depths`, outermost first.
     pub fn guards(&self, depths: Range<u32>) -> impl Iterator<Item = (Key, &F)> {
         let within = self
             .0
             .iter()
-            .flat_map(move |it| it.range(Key::Guard(depths.start)..Key::Guard(depths.end)));
+            .flat_map(move |facts| facts.range(Key::Guard(depths.start)..Key::Guard(depths.end)));
         within.map(|(key, fact)| (*key, fact))
     }
 
-    /// Each key whose fact is another in `other`, with both. None if either is unreachable.
+    /// Each key whose facts differ, with its fact in `self` and in `other`. There are none if either
+    /// state is unreachable.
     pub fn differences<'a>(
         &'a self,
         other: &'a State<F>,
     ) -> impl Iterator<Item = (Key, Option<&'a F>, Option<&'a F>)> {
         let both = self.0.as_ref().zip(other.0.as_ref());
-        both.into_iter().flat_map(|(own, other)| own.diff(other)).map(|item| match item {
+        both.into_iter().flat_map(|(old, new)| old.diff(new)).map(|item| match item {
             DiffItem::Add(key, new) => (*key, None, Some(new)),
-            DiffItem::Update { old, new } => (*old.0, Some(old.1), Some(new.1)),
+            DiffItem::Update { old: (key, old), new: (_, new) } => (*key, Some(old), Some(new)),
             DiffItem::Remove(key, old) => (*key, Some(old), None),
         })
     }
 
-    /// Where they differ, `merge` gives the fact.
+    /// The state where two paths meet. `merge` gives the fact for each key on which they differ.
     pub fn merged(
         &self,
         other: &State<F>,
         mut merge: impl FnMut(Option<&F>, Option<&F>) -> Option<F>,
     ) -> State<F> {
-        // A loop's old invariant comes first, and shares less with what follows.
+        // The result is built from `other`, because at a loop `self` is the old invariant, which
+        // shares fewer nodes with the states that follow.
         let mut both = if other.is_reachable() { other } else { self }.clone();
         self.differences(other).for_each(|(key, a, b)| both.set(key, merge(a, b)));
         both

@@ -1,7 +1,12 @@
-//! A range of integers that are evenly spaced. Where a number would overflow, less is known.
+//! Strided intervals: ranges of evenly spaced integers.
+//!
+//! The value of `if c then 2 else 8` lies in the stride from 2 to 8 with modulus 6 and remainder 2.
+//!
+//! Invariant: the result of an operation contains every value that the operands can produce. Where a
+//! number would overflow, the result drops that bound or its modulus.
 
-/// Those from `low` to `high` that leave `remainder` when divided by `modulus`. With the modulus 0,
-/// that is the remainder alone.
+/// The integers from `low` to `high` that leave `remainder` when divided by `modulus`. `None` is no
+/// bound. With the modulus 0, `remainder` is the only member.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Stride {
     pub low: Option<i64>,
@@ -21,6 +26,7 @@ impl Stride {
         Stride { low: Some(value), high: Some(value), modulus: 0, remainder: value }
     }
 
+    /// `member` is any number that has the wanted remainder.
     fn new(low: Option<i64>, high: Option<i64>, modulus: i128, member: i128) -> Stride {
         let remainder = if modulus == 0 { member } else { member.rem_euclid(modulus) };
         let (modulus, remainder) =
@@ -46,30 +52,30 @@ impl Stride {
     pub(crate) fn times(self, factor: i64) -> Stride {
         let ends = if factor < 0 { [self.high, self.low] } else { [self.low, self.high] };
         let [low, high] =
-            ends.map(|it| if factor == 0 { Some(0) } else { it?.checked_mul(factor) });
+            ends.map(|end| if factor == 0 { Some(0) } else { end?.checked_mul(factor) });
         let scaled = |number: i64| i128::from(number) * i128::from(factor);
         Stride::new(low, high, scaled(self.modulus).abs(), scaled(self.remainder))
     }
 
+    /// A stride that contains both.
     pub(crate) fn join(self, other: Stride) -> Stride {
         let apart = i128::from(self.remainder) - i128::from(other.remainder);
         let high = self.high.zip(other.high).map(|(a, b)| a.max(b));
+        // `None` sorts first, so a missing lower bound wins.
+        let low = self.low.min(other.low);
         Stride::new(
-            self.low.min(other.low),
+            low,
             high,
             gcd(gcd(self.modulus.into(), other.modulus.into()), apart),
             self.remainder.into(),
         )
     }
 
-    /// The sums of any number of its members.
+    /// A stride that contains the sum of any number of members, even of none.
     pub(crate) fn repeated(self) -> Stride {
-        let (low, high) = (self.low.filter(|&it| it >= 0), self.high.filter(|&it| it <= 0));
-        Stride::new(
-            low.map(|_| 0),
-            high.map(|_| 0),
-            gcd(self.modulus.into(), self.remainder.into()),
-            0,
-        )
+        let never_falls = self.low.is_some_and(|low| low >= 0);
+        let never_rises = self.high.is_some_and(|high| high <= 0);
+        let modulus = gcd(self.modulus.into(), self.remainder.into());
+        Stride::new(never_falls.then_some(0), never_rises.then_some(0), modulus, 0)
     }
 }

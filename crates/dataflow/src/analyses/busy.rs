@@ -1,5 +1,15 @@
-//! Very busy expressions (section 4.2): those that every way from a point computes, before any of
-//! their variables changes. They are made of operators, literals and names that no call can change.
+//! Very busy expressions (section 4.2 of Laud et al.), a backward analysis. An expression is *very
+//! busy* at a point if every path from there computes it before one of its variables changes.
+//!
+//! ```text
+//! if c then print (a + b) else x := a + b        `a + b` is busy before the `if`
+//! if c then print (a + b) else a := 0            here it is not
+//! ```
+//!
+//! Only expressions of operators, literals and names that no call can change are considered.
+//!
+//! Invariant: an expression is identified by its text, in which each name is made unique. So equal
+//! texts are equal expressions.
 
 use std::ops::Range;
 
@@ -7,25 +17,29 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 use sfun_hir::{Expr, ExprId, Literal, LocalId};
 
-use crate::analysis::Notation;
-use crate::{Analysis, Command, Direction, Form, Key, Program, State, Step, Value, Variable};
+use crate::analysis::{Analysis, Direction, Notation};
+use crate::program::{Command, Form, Program, Step, Value, Variable};
+use crate::state::{Key, State};
 
-/// Longer expressions, and further ones of a variable, are never said to be busy.
+/// A longer expression is never said to be busy.
 const MAX_TEXT_BYTES: usize = 200;
+/// Only so many expressions with one variable are followed, as assigning it has to visit them all.
 const MAX_PER_VARIABLE: usize = 500;
 
 pub struct Busy {
-    /// Names are unique in these, so equal texts are equal expressions.
+    /// The text of each expression. Its index here is its *number*, and its [`Key::Other`].
     texts: Vec<String>,
     numbers: FxHashMap<String, usize>,
+    /// For each local, the numbers of the expressions that contain it.
     containing: ArenaMap<LocalId, Vec<usize>>,
-    /// Each expression that is computed whenever its step runs, and what it is a start of.
+    /// The number and place of each expression that is computed whenever its step runs. The place
+    /// of `a + b` in `a + b + c` is the whole chain.
     pub(crate) computed: Vec<(usize, ExprId)>,
-    /// The part of `computed` for each value of a step.
+    /// For each compound value of a step, its entries in `computed`.
     by_value: ArenaMap<ExprId, Range<usize>>,
 }
 
-/// An expression so far.
+/// The text of an expression, and the locals that occur in it.
 struct Spelled {
     text: String,
     variables: Vec<LocalId>,
@@ -42,7 +56,7 @@ impl Busy {
         };
         program.for_each_command(|command| {
             let Command::Step(step) = command else { return };
-            for value in step.values().iter().filter(|it| is_compound(it)) {
+            for value in step.values().iter().filter(|value| is_compound(value)) {
                 let start = busy.computed.len();
                 busy.spell(program, value, true);
                 busy.by_value.insert(value.at, start..busy.computed.len());
@@ -55,6 +69,8 @@ impl Busy {
         &self.texts[number]
     }
 
+    /// Spells `value` and records its compound parts. `None` if it has a part that is not followed.
+    /// `is_computed` says whether `value` is sure to be evaluated when its step runs.
     fn spell(
         &mut self,
         program: &Program<'_>,
@@ -81,6 +97,7 @@ impl Busy {
             | (Form::Outside { can_change: false }, &Expr::Local(name)) => {
                 atom(program.unique_name(name), Some(name))
             }
+            // No local has the number 0, so this cannot be confused with a local of the same name.
             (Form::Outside { can_change: false }, _) => {
                 atom(format!("{}#0", program.body.name_of(value.at)?), None)
             }
@@ -88,40 +105,50 @@ impl Busy {
                 let mut spelled = operand(self, inner, is_computed)?;
                 spelled.text.insert_str(0, op.prefix());
                 // A negative number is no computation.
-                self.note(spelled, value.at, is_computed && !matches!(inner.form, Form::Literal(_)))
+                self.record(
+                    spelled,
+                    value.at,
+                    is_computed && !matches!(inner.form, Form::Literal(_)),
+                )
             }
             (Form::Chain(first, rest), _) => {
                 rest.iter().fold(operand(self, first, is_computed), |left, (op, right)| {
+                    // `ok && a < b` may skip `a < b`.
                     let right =
                         operand(self, right, is_computed && op.decisive_operand().is_none());
                     let (mut left, right) = left.zip(right)?;
                     left.text = format!("{} {} {}", left.text, op.symbol(), right.text);
                     left.variables.extend(right.variables);
-                    self.note(left, value.at, is_computed)
+                    self.record(left, value.at, is_computed)
                 })
             }
             _ => None,
         }
     }
 
-    fn note(&mut self, spelled: Spelled, at: ExprId, is_computed: bool) -> Option<Spelled> {
-        let spelled = Some(spelled).filter(|it| it.text.len() <= MAX_TEXT_BYTES)?;
+    /// Numbers the expression if it is new, and records that `at` computes it. `None` if it is too
+    /// long, and so is every expression around it.
+    fn record(&mut self, spelled: Spelled, at: ExprId, is_computed: bool) -> Option<Spelled> {
+        if spelled.text.len() > MAX_TEXT_BYTES {
+            return None;
+        }
+        if !is_computed {
+            return Some(spelled);
+        }
         let has_room = |&name: &LocalId| {
-            self.containing.get(name).is_none_or(|it| it.len() < MAX_PER_VARIABLE)
+            self.containing.get(name).is_none_or(|numbers| numbers.len() < MAX_PER_VARIABLE)
         };
-        if !self.numbers.contains_key(&spelled.text)
-            && is_computed
-            && spelled.variables.iter().all(has_room)
-        {
-            spelled
-                .variables
-                .iter()
-                .for_each(|&it| self.containing.entry(it).or_default().push(self.texts.len()));
-            self.numbers.insert(spelled.text.clone(), self.texts.len());
+        if !self.numbers.contains_key(&spelled.text) && spelled.variables.iter().all(has_room) {
+            let number = self.texts.len();
+            for &name in &spelled.variables {
+                self.containing.entry(name).or_default().push(number);
+            }
+            self.numbers.insert(spelled.text.clone(), number);
             self.texts.push(spelled.text.clone());
         }
-        self.computed
-            .extend(self.numbers.get(&spelled.text).filter(|_| is_computed).map(|&it| (it, at)));
+        if let Some(&number) = self.numbers.get(&spelled.text) {
+            self.computed.push((number, at));
+        }
         Some(spelled)
     }
 }
@@ -136,17 +163,16 @@ impl Analysis for Busy {
     const DIRECTION: Direction = Direction::Backward;
 
     fn step(&self, step: &Step, state: &mut State<()>) {
+        // The write comes first, going backward: `a + 1` is busy before `a := a + 1`.
         if let Some(Variable::Local(name)) = step.target() {
-            self.containing
-                .get(name)
-                .into_iter()
-                .flatten()
-                .for_each(|&it| state.set(Key::Other(it), None));
+            for &number in self.containing.get(name).into_iter().flatten() {
+                state.set(Key::Other(number), None);
+            }
         }
-        for value in step.values().iter().filter(|it| is_compound(it)) {
-            self.computed[self.by_value[value.at].clone()]
-                .iter()
-                .for_each(|it| state.set(Key::Other(it.0), Some(())));
+        for value in step.values().iter().filter(|value| is_compound(value)) {
+            for &(number, _) in &self.computed[self.by_value[value.at].clone()] {
+                state.set(Key::Other(number), Some(()));
+            }
         }
     }
 

@@ -1,14 +1,23 @@
-//! Forward information flow (section 4.3): the least level of each variable.
+//! Forward information flow (section 4.3 of Laud et al.): the least level of each variable.
 //!
-//! The paper's `pc` is kept apart by depth, as a variable counts only the conditions in its scope.
+//! ```text
+//! var x = pin in             x is High: an explicit flow
+//! x := 0;                    x is Low again
+//! if pin > 0 then x := 1     x is High: an implicit flow
+//! ```
+//!
+//! The paper has one program-counter level. Here each depth has its own [`Key::Guard`], because only
+//! the conditions inside a variable's scope flow into that variable.
+//!
+//! Invariant: a guard has a fact only inside its choice or loop, and only if it is above the bottom.
 
 use sfun_hir::BinaryOp;
 use sfun_levels::{Lattice, Level};
 
-use crate::analysis::Notation;
-use crate::{
-    Analysis, Condition, Direction, Form, Key, Program, State, Step, Typing, Value, Variable,
-};
+use crate::analysis::{Analysis, Direction, Notation};
+use crate::program::{Condition, Form, Program, Step, Value, Variable};
+use crate::state::{Key, State};
+use crate::typing::Typing;
 
 pub struct Levels<'a> {
     pub program: &'a Program<'a>,
@@ -18,28 +27,29 @@ pub struct Levels<'a> {
 
 impl Levels<'_> {
     fn join<'a>(&self, levels: impl IntoIterator<Item = &'a Level>) -> Level {
-        levels.into_iter().fold(Level::BOTTOM, |all, &it| self.lattice.join(all, it))
+        levels.into_iter().fold(Level::BOTTOM, |joined, &level| self.lattice.join(joined, level))
     }
 
+    /// The level of `value`: the join of the levels of its parts.
     pub fn of(&self, value: &Value, state: &State<Level>) -> Level {
-        let mut all = Level::BOTTOM;
+        let mut joined = Level::BOTTOM;
         value.for_each(&mut |part| {
-            let own = match &part.form {
+            let level = match &part.form {
                 Form::Read(variable) => self.join(state.get(*variable)),
                 Form::Outside { .. } => self.typing.level(part.at),
-                // These look inside their operands.
+                // `xs == ys` also reveals the items of the lists, whose levels no state holds.
                 Form::Chain(_, rest)
                     if rest
                         .iter()
-                        .any(|it| matches!(it.0, BinaryOp::Equal | BinaryOp::NotEqual)) =>
+                        .any(|(op, _)| matches!(op, BinaryOp::Equal | BinaryOp::NotEqual)) =>
                 {
                     self.typing.level(part.at)
                 }
-                _ => Level::BOTTOM,
+                Form::Literal(_) | Form::Unary(..) | Form::Chain(..) => Level::BOTTOM,
             };
-            all = self.lattice.join(all, own);
+            joined = self.lattice.join(joined, level);
         });
-        all
+        joined
     }
 }
 
@@ -55,16 +65,20 @@ impl Analysis for Levels<'_> {
             {
                 self.typing.local(name)
             }
-            Step::Assign { ref value, ref guards, .. } => self
-                .join(state.guards(guards.clone()).map(|it| it.1).chain([&self.of(value, state)])),
+            Step::Assign { ref value, ref guards, .. } => {
+                let context = state.guards(guards.clone()).map(|(_, level)| level);
+                self.join(context.chain([&self.of(value, state)]))
+            }
             Step::Receive(name) => self.typing.local(name),
             Step::Operate { at, .. } => self.typing.level(at),
             Step::Forget(ref variables) => {
-                return variables.iter().for_each(|&it| state.set(it, None));
+                return variables.iter().for_each(|&variable| state.set(variable, None));
             }
             Step::Give(_) | Step::Discard(_) => return,
         };
-        step.target().into_iter().for_each(|it| state.set(it, Some(level)));
+        if let Some(target) = step.target() {
+            state.set(target, Some(level));
+        }
     }
 
     fn assume(&self, condition: &Condition, _: bool, depth: u32, state: &mut State<Level>) {
@@ -72,6 +86,7 @@ impl Analysis for Levels<'_> {
             Condition::Is(ref value, _) => self.of(value, state),
             Condition::Matches(_, pattern) => self.join(self.typing.tests.get(pattern)),
         };
+        // An arm also reveals that the tests before it failed, so the guard only grows.
         let level = self.join(state.get(Key::Guard(depth)).into_iter().chain([&tested]));
         state.set(Key::Guard(depth), (level != Level::BOTTOM).then_some(level));
     }
@@ -95,6 +110,6 @@ impl Notation for Levels<'_> {
     }
 
     fn context(&self, state: &State<Level>) -> Option<Level> {
-        Some(self.join(state.guards(0..u32::MAX).map(|it| it.1)))
+        Some(self.join(state.guards(0..u32::MAX).map(|(_, level)| level)))
     }
 }

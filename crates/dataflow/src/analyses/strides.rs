@@ -1,22 +1,37 @@
-//! By how much one round of a loop changes each variable.
+//! Finds by how much one round of a loop changes each variable. Proofs build invariants from that.
 //!
-//! Inner loops come first, and what any number of their rounds does follows from that. So nothing is
-//! iterated, and a verifier can run this too.
+//! ```text
+//! while i < n do
+//!   i := i + 2;                        i changes by 2
+//!   if c then hits := hits + 1;        hits by 0 or 1
+//!   x := x * x                         x by an unknown amount
+//! done
+//! ```
+//!
+//! One round is run forward, with each value written as a variable's value at the start of the
+//! round plus a [`Stride`].
+//!
+//! Invariant: inner loops are summarised before outer ones, and the effect of any number of their
+//! rounds follows from the summary. So no fixed point is sought, and a verifier can run this too.
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
-use sfun_hir::{BinaryOp, Body, Expr, ExprId, Literal, LocalId, Pattern, Statement, UnaryOp};
+use sfun_hir::{
+    BinaryOp, Body, Control, Expr, ExprId, Literal, LocalId, Pattern, Statement, UnaryOp,
+};
 use sfun_levels::{Budget, Exhausted};
 
-use crate::{
-    Analysis, Command, Direction, Driver, Failure, Form, Program, State, Step, Stride, Value,
-    Variable,
-};
+use crate::analysis::{Analysis, Direction};
+use crate::driver::{Driver, Failure};
+use crate::program::{Command, Form, Program, Step, Value, Variable};
+use crate::state::State;
+use crate::stride::Stride;
 
-/// For each loop, the locals that it assigns, each with its change in one round if that is known.
+/// For each loop, the locals from outside it that it assigns, each with its change in one round if
+/// that is known.
 pub type Counters = FxHashMap<ExprId, Vec<(LocalId, Option<Stride>)>>;
 
-/// What `base` was when the round started, or 0, plus one of `distance`.
+/// The value that `base` had when the round started, or 0 without a base, plus a member of `distance`.
 #[derive(Clone, Copy, PartialEq)]
 struct Offset {
     base: Option<LocalId>,
@@ -26,14 +41,16 @@ struct Offset {
 const UNKNOWN: Offset = Offset { base: None, distance: Stride::ANY };
 
 impl Offset {
-    /// All that it says of the value itself.
+    /// What is known of the value without reference to a base.
     fn absolute(self) -> Stride {
         if self.base.is_some() { Stride::ANY } else { self.distance }
     }
 }
 
 struct Strides<'a> {
+    /// The values that each expression can have in any round.
     ranges: &'a ArenaMap<ExprId, Stride>,
+    /// The loops that are already summarised.
     inner: &'a Counters,
 }
 
@@ -49,6 +66,7 @@ impl Strides<'_> {
                 rest.iter().fold(self.evaluate(first, state), |left, &(op, ref right)| {
                     let right = self.evaluate(right, state);
                     match op {
+                        // `1 + i` keeps the base of its right operand.
                         BinaryOp::Add if left.base.is_none() => {
                             Offset { distance: right.distance.plus(left.distance), ..right }
                         }
@@ -73,12 +91,16 @@ impl Analysis for Strides<'_> {
     fn step(&self, step: &Step, state: &mut State<Offset>) {
         let value = match step {
             Step::Assign { value, .. } => {
-                Some(self.evaluate(value, state)).filter(|&it| it != UNKNOWN)
+                Some(self.evaluate(value, state)).filter(|&offset| offset != UNKNOWN)
             }
-            Step::Forget(variables) => return variables.iter().for_each(|&it| state.set(it, None)),
-            _ => None,
+            Step::Forget(variables) => {
+                return variables.iter().for_each(|&variable| state.set(variable, None));
+            }
+            Step::Operate { .. } | Step::Receive(_) | Step::Give(_) | Step::Discard(_) => None,
         };
-        step.target().into_iter().for_each(|it| state.set(it, value));
+        if let Some(target) = step.target() {
+            state.set(target, value);
+        }
     }
 
     fn merge(&self, a: Option<&Offset>, b: Option<&Offset>) -> Option<Offset> {
@@ -88,9 +110,9 @@ impl Analysis for Strides<'_> {
 
     fn skip_ahead(&self, at: ExprId, state: &mut State<Offset>) {
         for &(name, change) in &self.inner[&at] {
-            let later = state.get(name).zip(change).map(|(own, change)| Offset {
-                distance: own.distance.plus(change.repeated()),
-                ..*own
+            let later = state.get(name).zip(change).map(|(entry, change)| Offset {
+                distance: entry.distance.plus(change.repeated()),
+                ..*entry
             });
             state.set(name, later);
         }
@@ -98,86 +120,122 @@ impl Analysis for Strides<'_> {
 }
 
 pub fn counters(program: &Program<'_>, budget: &mut Budget) -> Result<Counters, Exhausted> {
-    let (ranges, mut found, mut loops) = (ranges(program.body), Counters::default(), Vec::new());
-    program.for_each_command(|it| loops.extend(matches!(it, Command::Loop { .. }).then_some(it)));
-    for &command in loops.iter().rev() {
-        let Command::Loop { at, depth, test, body, .. } = command else { continue };
-        let (mut start, mut assigned, mut inner, mut size) =
-            (State::empty(), Vec::new(), FxHashMap::default(), 0);
-        command.for_each(&mut |it| {
+    let ranges = ranges(program.body);
+    let mut loops = Vec::new();
+    program.for_each_command(|command| {
+        if let Command::Loop { at, depth, size: _, test, body } = command {
+            loops.push((command, *at, *depth, [&test.prelude, body]));
+        }
+    });
+    let mut counters = Counters::default();
+    // A loop is listed before the loops inside it.
+    for (command, at, depth, round) in loops.into_iter().rev() {
+        let mut assigned = Vec::new();
+        // `skip_ahead` supplies the invariant of an inner loop, so the driver is given no changes.
+        let mut patches = FxHashMap::default();
+        let mut size = 0;
+        command.for_each(&mut |inner| {
             size += 1;
-            match it {
-                // Its variable is declared outside the loop.
-                Command::Step(Step::Assign { variable: Variable::Local(name), guards, .. })
-                    if guards.contains(depth) =>
-                {
-                    assigned.push(*name)
-                }
-                Command::Loop { at, .. } => _ = inner.insert(*at, Vec::new()),
-                _ => {}
+            // The loop's condition is among the guards only if the variable is declared outside.
+            if let Command::Step(Step::Assign { variable: Variable::Local(name), guards, .. }) =
+                inner
+                && guards.contains(&depth)
+            {
+                assigned.push(*name);
+            } else if let Command::Loop { at, .. } = inner {
+                patches.insert(*at, Vec::new());
             }
         });
         budget.spend(size)?;
         assigned.sort_unstable();
         assigned.dedup();
-        assigned.iter().for_each(|&it| {
-            start.set(it, Some(Offset { base: Some(it), distance: Stride::exactly(0) }))
-        });
-        let analysis = Strides { ranges: &ranges, inner: &found };
-        let mut driver = Driver::new(program, &analysis).checking(inner).spending(budget.clone());
-        let end = [&test.prelude, body]
+
+        let mut start = State::empty();
+        for &name in &assigned {
+            start.set(name, Some(Offset { base: Some(name), distance: Stride::exactly(0) }));
+        }
+        let analysis = Strides { ranges: &ranges, inner: &counters };
+        let mut driver = Driver::new(program, &analysis).checking(patches).spending(budget.clone());
+        let end = round
             .into_iter()
-            .try_fold(start, |state, it| driver.sequence(it, state, &mut |_, _, _| {}));
+            .try_fold(start, |state, commands| driver.sequence(commands, state, &mut |_, _, _| {}));
         *budget = driver.into_budget();
         let end = match end {
+            Ok(end) => end,
             Err(Failure::Exhausted) => return Err(Exhausted),
-            other => other.unwrap_or(State::empty()),
+            // The summary of an inner loop was not confirmed, so no change is known.
+            Err(Failure::WrongInvariant(_)) => State::empty(),
         };
-        let change = |name| end.get(name).filter(|it| it.base == Some(name)).map(|it| it.distance);
-        found.insert(*at, assigned.into_iter().map(|name| (name, change(name))).collect());
+        let change = |name| {
+            end.get(name).filter(|offset| offset.base == Some(name)).map(|offset| offset.distance)
+        };
+        counters.insert(at, assigned.into_iter().map(|name| (name, change(name))).collect());
     }
-    Ok(found)
+    Ok(counters)
 }
 
-/// What each expression can be, by way of the locals that are never assigned.
+/// The values that each expression can have. This lets `let step = 2 in while … i := i + step`
+/// count in twos, although `step` is bound outside the round.
 fn ranges(body: &Body) -> ArenaMap<ExprId, Stride> {
-    let mut values = ArenaMap::new();
-    for expr in body.exprs.values() {
-        let Expr::Block { statements, .. } = expr else { continue };
-        values.extend(statements.iter().filter_map(|statement| match *statement {
-            Statement::Let { pattern, value, .. }
-                if let Pattern::Name(name) = body.patterns[pattern] =>
-            {
-                Some((name, value))
-            }
-            Statement::Var { name, value, .. } => Some((name, value)),
-            _ => None,
-        }));
-    }
-    for expr in body.exprs.values() {
-        if let Expr::Assign { target, .. } = *expr
-            && let Expr::Local(name) = body.exprs[target]
-        {
-            values.remove(name);
-        }
-    }
-    let mut found: ArenaMap<ExprId, Stride> = ArenaMap::new();
+    let definitions = definitions(body);
+    let mut ranges: ArenaMap<ExprId, Stride> = ArenaMap::new();
     for (id, expr) in body.exprs.iter() {
         let range = match *expr {
             Expr::Literal(Literal::Int(value)) => Stride::exactly(value),
-            Expr::Local(name) => values.get(name).map_or(Stride::ANY, |&it| found[it]),
-            Expr::Unary { op: UnaryOp::Negate, operand } => found[operand].times(-1),
-            Expr::Chain { first, ref rest } => {
-                rest.iter().fold(found[first], |left, &(op, right)| operate(op, left, found[right]))
+            Expr::Local(name) => definitions.get(name).map_or(Stride::ANY, |&value| ranges[value]),
+            Expr::Unary { op: UnaryOp::Negate, operand } => ranges[operand].times(-1),
+            Expr::Chain { first, ref rest } => rest
+                .iter()
+                .fold(ranges[first], |left, &(op, right)| operate(op, left, ranges[right])),
+            _ if let Control::Branch { condition: _, then, otherwise: Some(otherwise) } =
+                body.control(id) =>
+            {
+                ranges[then].join(ranges[otherwise])
             }
-            Expr::If { then, otherwise: Some(otherwise), .. } => found[then].join(found[otherwise]),
+            // Knowing nothing is right for any construct.
             _ => Stride::ANY,
         };
-        found.insert(id, range);
+        ranges.insert(id, range);
     }
-    found
+    ranges
 }
 
+/// The expression that defines each local which a statement binds and nothing assigns.
+fn definitions(body: &Body) -> ArenaMap<LocalId, ExprId> {
+    let mut definitions = ArenaMap::new();
+    let mut assigned = Vec::new();
+    let defined = |statement: &Statement| match *statement {
+        Statement::Let { pattern, ty: _, value }
+            if let Pattern::Name(name) = body.patterns[pattern] =>
+        {
+            Some((name, value))
+        }
+        Statement::Var { name, ty: _, value } => Some((name, value)),
+        Statement::Let { pattern: _, ty: _, value: _ } | Statement::Discard(_) => None,
+    };
+    for (id, _) in body.exprs.iter() {
+        match body.control(id) {
+            Control::Sequence { statements, result: _ } => {
+                definitions.extend(statements.iter().filter_map(defined));
+            }
+            Control::Write { local, target: _, value: _ } => assigned.push(local),
+            Control::Operation(_)
+            | Control::Read(_)
+            | Control::Branch { condition: _, then: _, otherwise: _ }
+            | Control::Match { subject: _, arms: _ }
+            | Control::ShortCircuit { operands: _, decisive: _ }
+            | Control::Loop { condition: _, invariants: _, body: _ }
+            | Control::Closure { parameters: _, body: _, first_local: _ }
+            | Control::Claim(_) => {}
+        }
+    }
+    for local in assigned {
+        definitions.remove(local);
+    }
+    definitions
+}
+
+/// A stride that contains `a op b` for all members `a` of `left` and `b` of `right`.
 fn operate(op: BinaryOp, left: Stride, right: Stride) -> Stride {
     match (op, left.as_constant(), right.as_constant()) {
         (_, Some(a), Some(b)) if let Some(Literal::Int(value)) = op.on_integers(a, b) => {

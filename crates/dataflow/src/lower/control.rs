@@ -1,12 +1,22 @@
-//! Conditionals, `match`, `&&` and `||` as choices, and loops.
+//! Lowers branches, `match`, `&&` and `||` to [`Command::Choice`], and loops to [`Command::Loop`].
+//!
+//! A choice that has a value assigns it to a temporary in each arm:
+//!
+//! ```text
+//! ready || check ()       if ready then t := True
+//!                         else if (t1 := operate(check, ()); t1) then t := True
+//!                         else t := False
+//! ```
+//!
+//! Invariant: all the tests of one choice or loop have the same depth, and its arms lie one deeper.
 
 use sfun_hir::{Arm, ExprId, Literal};
 
 use super::Lowering;
-use crate::{Command, Condition, Form, Step, Test, Value, Variable};
+use crate::program::{Command, Condition, Form, Step, Test, Value, Variable};
 
 impl Lowering<'_> {
-    /// `work` is given the depth of the new conditions.
+    /// Emits the choice or loop that `work` makes. `work` is given the depth of its conditions.
     fn guarded(&mut self, work: impl FnOnce(&mut Self, u32) -> Command) {
         let depth = self.current().depth;
         self.current().depth += 1;
@@ -15,16 +25,17 @@ impl Lowering<'_> {
         self.current().commands.push(command);
     }
 
+    /// A test that passes if `condition` evaluates to `wanted`.
     fn test(&mut self, condition: ExprId, wanted: bool) -> Test {
-        let (prelude, value) = self.apart(|this| {
-            let value = this.value(condition);
-            this.emit(Step::Discard(value.clone()));
-            value
-        });
+        let outer = std::mem::take(&mut self.current().commands);
+        let value = self.value(condition);
+        // Analyses learn from steps which expressions are computed, so a condition needs one too.
+        self.emit(Step::Discard(value.clone()));
+        let prelude = std::mem::replace(&mut self.current().commands, outer);
         Test { prelude, condition: Condition::Is(value, wanted) }
     }
 
-    /// A test whose value is computed before the choice, as nothing decides whether it is.
+    /// The first test of a choice always runs, so its prelude goes before the choice.
     fn first_test(&mut self, condition: ExprId, wanted: bool) -> Test {
         let mut test = self.test(condition, wanted);
         self.current().commands.append(&mut test.prelude);
@@ -39,47 +50,42 @@ impl Lowering<'_> {
         otherwise: Option<ExprId>,
     ) -> Value {
         let test = self.first_test(condition, true);
+        let has_value = otherwise.is_some();
         self.guarded(|this, depth| {
-            let end = |value| {
-                if otherwise.is_some() { result(at, depth, value) } else { Step::Discard(value) }
-            };
-            let arms = vec![(test, this.apart(|this| this.body_of(then, end)).0)];
-            let otherwise = this.apart(|this| otherwise.map(|it| this.body_of(it, end))).0;
-            Command::Choice { depth, arms, otherwise }
+            let end =
+                |value| if has_value { set_result(at, depth, value) } else { Step::Discard(value) };
+            let mut branch = |body| this.commands_of(|this| this.body_of(body, end));
+            let arms = vec![(test, branch(then))];
+            Command::Choice { depth, arms, otherwise: otherwise.map(branch).unwrap_or_default() }
         });
-        if otherwise.is_some() {
-            self.temporary(at)
-        } else {
-            Value { at, form: Form::Literal(Literal::Unit) }
-        }
+        if has_value { self.temporary(at) } else { Value::unit(at) }
     }
 
-    /// No command runs between its tests, so all see the same subject.
     pub(super) fn match_with(&mut self, at: ExprId, subject: ExprId, arms: &[Arm]) -> Value {
-        let subject = match self.value(subject) {
-            name @ Value { form: Form::Read(_), .. } => name,
-            other => self.saved(other),
-        };
+        // No command runs between the tests, so a variable needs no copy. Without one, an arm of
+        // `match n with 0 => …` learns the value of `n` itself.
+        let subject = self.value(subject);
+        let subject =
+            if matches!(subject.form, Form::Read(_)) { subject } else { self.saved(subject) };
         self.emit(Step::Discard(subject.clone()));
         self.guarded(|this, depth| {
-            let arm = |&Arm { pattern, body }: &Arm| {
-                let work = |this: &mut Self| {
-                    this.receive(pattern);
-                    this.body_of(body, |value| result(at, depth, value));
-                };
+            let lower_arm = |&Arm { pattern, body }: &Arm| {
+                let commands = this.commands_of(|this| {
+                    this.scoped(|this| {
+                        this.receive(pattern);
+                        this.body_of(body, |value| set_result(at, depth, value));
+                    })
+                });
                 let condition = Condition::Matches(subject.clone(), pattern);
-                (Test { prelude: Vec::new(), condition }, this.apart(|this| this.scoped(work)).0)
+                (Test { prelude: Vec::new(), condition }, commands)
             };
-            Command::Choice {
-                depth,
-                arms: arms.iter().map(arm).collect(),
-                otherwise: vec![Command::Stop],
-            }
+            let arms = arms.iter().map(lower_arm).collect();
+            Command::Choice { depth, arms, otherwise: vec![Command::Stop] }
         });
         self.temporary(at)
     }
 
-    /// The first of the `operands` that is `decisive` gives the result.
+    /// The first of the `operands` that evaluates to `decisive` ends the evaluation.
     pub(super) fn short_circuit(
         &mut self,
         at: ExprId,
@@ -88,40 +94,38 @@ impl Lowering<'_> {
     ) -> Value {
         let first = self.first_test(operands[0], decisive);
         self.guarded(|this, depth| {
-            let gives = |truth| {
-                vec![Command::Step(result(
-                    at,
-                    depth,
-                    Value { at, form: Form::Literal(Literal::Bool(truth)) },
-                ))]
+            let giving = |truth| {
+                let value = Value { at, form: Form::Literal(Literal::Bool(truth)) };
+                vec![Command::Step(set_result(at, depth, value))]
             };
-            let tests =
-                [first].into_iter().chain(operands[1..].iter().map(|&it| this.test(it, decisive)));
-            Command::Choice {
-                depth,
-                arms: tests.map(|test| (test, gives(decisive))).collect(),
-                otherwise: gives(!decisive),
-            }
+            let later = operands[1..].iter().map(|&operand| this.test(operand, decisive));
+            let arms = [first].into_iter().chain(later).map(|test| (test, giving(decisive)));
+            Command::Choice { depth, arms: arms.collect(), otherwise: giving(!decisive) }
         });
         self.temporary(at)
     }
 
-    pub(super) fn repeat(&mut self, at: ExprId, condition: ExprId, body: ExprId) -> Form {
+    pub(super) fn repeat(&mut self, at: ExprId, condition: ExprId, body: ExprId) -> Value {
         self.guarded(|this, depth| {
-            let (outer, earlier) = (this.current().live.len(), this.looped);
+            let live_before = this.current().live.len();
+            let in_earlier_loops = this.exprs_in_loops;
             let test = this.test(condition, true);
-            let mut body = this.apart(|this| this.body_of(body, Step::Discard)).0;
-            body.push(Command::Step(Step::Forget(this.current().live[outer..].to_vec())));
-            let size =
-                at.into_raw().into_u32() - this.body.first_part(condition).into_raw().into_u32();
-            let inner = std::mem::replace(&mut this.looped, earlier + size as usize) - earlier;
-            Command::Loop { at, depth, size: size as usize - inner, test, body }
+            let mut body = this.commands_of(|this| this.body_of(body, Step::Discard));
+            // The temporaries of the test end with the round, so no invariant has to name them.
+            body.push(Command::Step(Step::Forget(this.current().live[live_before..].to_vec())));
+
+            // The parts of an expression are numbered consecutively, just before it.
+            let first_part = this.body.first_part(condition);
+            let parts = (at.into_raw().into_u32() - first_part.into_raw().into_u32()) as usize;
+            let in_inner_loops = this.exprs_in_loops - in_earlier_loops;
+            this.exprs_in_loops = in_earlier_loops + parts;
+            Command::Loop { at, depth, size: parts - in_inner_loops, test, body }
         });
-        Form::Literal(Literal::Unit)
+        Value::unit(at)
     }
 }
 
-/// Makes `value` that of the choice `at`.
-fn result(at: ExprId, depth: u32, value: Value) -> Step {
+/// Makes `value` the result of the choice `at`. The result depends on the choice's own conditions.
+fn set_result(at: ExprId, depth: u32, value: Value) -> Step {
     Step::Assign { variable: Variable::Temporary(at), value, guards: depth..depth + 1 }
 }
