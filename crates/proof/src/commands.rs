@@ -1,23 +1,39 @@
-//! Goes through the commands of a body once, and notes each claim and each access with what is known there.
+//! Executes the commands of a body symbolically, once, and records each claim and each array access
+//! with the point at which it stands.
+//!
+//! ```text
+//! pick cells i =
+//!   if i % 2 == 0 then      enters the guard "2 divides i"
+//!     cells.[i + 1]         records the index i + 1 under that guard
+//!   else 0                  then merges the variables of both branches
+//! ```
+//!
+//! Invariant: in each run that gets to a command, some values of the symbols satisfy the facts and
+//! the guards in force, and make each variable's term equal to the variable's value.
+
+mod loops;
 
 use rustc_hash::FxHashMap;
 use sfun_dataflow::{
-    Command, Condition, Counters, Form, Function, Program, State, Step, Test, Value, Variable,
+    Command, Condition, Counters, Form, Function, Program, State, Step, Test, Value,
 };
-use sfun_hir::{Expr, ExprId, Literal, Pattern};
+use sfun_hir::{Body, Control, Expr, ExprId, Literal, Pattern, PatternId};
 use sfun_presburger::{Formula, Symbol};
 
+use crate::budget::Outcome;
+use crate::facts::Facts;
+use crate::goals::{Access, Goal, Mention, Moment, Questions};
 use crate::sorts::Sorts;
-use crate::translate::{Known, Mention, Translator};
-use crate::{Access, Goal, Knowledge, Moment, Outcome};
+use crate::symbolic::Symbolic;
+use crate::translate::Translator;
 
 pub(crate) struct Walk<'a> {
     program: &'a Program<'a>,
-    pub(crate) counters: &'a Counters,
+    counters: &'a Counters,
+    /// The commands of each closure, by its expression.
     closures: FxHashMap<ExprId, &'a Function>,
-    pub(crate) logic: Translator<'a>,
-    accesses: FxHashMap<ExprId, Access>,
-    goals: Vec<Goal>,
+    logic: Translator<'a>,
+    questions: Questions,
 }
 
 impl<'a> Walk<'a> {
@@ -27,46 +43,40 @@ impl<'a> Walk<'a> {
         mut logic: Translator<'a>,
     ) -> Walk<'a> {
         logic.sorts = Sorts::of(program.body);
-        let closures = program.functions.iter().filter_map(|it| Some((it.at?, it))).collect();
-        Walk {
-            program,
-            counters,
-            closures,
-            logic,
-            accesses: FxHashMap::default(),
-            goals: Vec::new(),
-        }
+        let functions = program.functions.iter();
+        let closures = functions.filter_map(|function| Some((function.at?, function))).collect();
+        Walk { program, counters, closures, logic, questions: Questions::default() }
     }
 
-    pub(crate) fn all(mut self) -> Outcome<Knowledge> {
+    /// Walks the top-level bindings. A closure is walked at the point where it is made.
+    pub(crate) fn run(mut self) -> Outcome<(Facts, Questions)> {
         let program = self.program;
-        program
-            .functions
-            .iter()
-            .filter(|it| it.at.is_none())
-            .try_for_each(|it| self.apart(true.into(), |this| this.sequence(&it.commands)))?;
-        Ok(Knowledge { facts: self.logic.facts, accesses: self.accesses, goals: self.goals })
+        for function in program.functions.iter().filter(|function| function.at.is_none()) {
+            self.isolated(true.into(), |this| this.sequence(&function.commands))?;
+        }
+        Ok((self.logic.facts, self.questions))
     }
 
-    /// For code that may run under `condition`, but of which nothing is kept.
-    pub(crate) fn apart(
-        &mut self,
-        condition: Formula,
-        work: impl FnOnce(&mut Self) -> Outcome,
-    ) -> Outcome {
-        let outer = (self.logic.facts.guard, self.logic.values.clone(), self.logic.first_local);
-        self.logic.facts.enter(condition, true);
+    /// Walks code that runs any number of times under `condition`. Its questions are kept, but its
+    /// assignments and assumptions do not reach the code that follows.
+    fn isolated(&mut self, condition: Formula, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        let guard = self.logic.facts.guard;
+        let values = self.logic.values.clone();
+        let first_local = self.logic.first_local;
+        self.logic.facts.enter_closed(condition);
         work(self)?;
-        (self.logic.facts.guard, self.logic.values, self.logic.first_local) = outer;
+        self.logic.facts.guard = guard;
+        self.logic.values = values;
+        self.logic.first_local = first_local;
         Ok(())
     }
 
-    pub(crate) fn sequence(&mut self, commands: &[Command]) -> Outcome {
+    fn sequence(&mut self, commands: &[Command]) -> Outcome {
         commands.iter().try_for_each(|command| match command {
             Command::Step(step) => self.step(step),
             Command::Part(_, commands) => self.sequence(commands),
-            Command::Choice { arms, otherwise, .. } => self.choice(arms, otherwise),
-            Command::Loop { at, test, body, .. } => self.repeat(*at, test, body),
+            Command::Choice { depth: _, arms, otherwise } => self.choice(arms, otherwise),
+            Command::Loop { at, depth: _, size: _, test, body } => self.repeat(*at, test, body),
             Command::Stop => {
                 self.logic.values = State::unreachable();
                 Ok(())
@@ -74,69 +84,84 @@ impl<'a> Walk<'a> {
         })
     }
 
-    fn value(&mut self, value: &Value) -> Outcome<Known> {
-        match value.form {
-            Form::Literal(Literal::Bool(truth)) => Ok(Known::Bool(truth.into())),
-            _ => self.logic.value(value.at),
+    fn value(&mut self, value: &Value) -> Outcome<Symbolic> {
+        // An arm of `a || f ()` gives a literal that is not in the source: `value.at` is the chain.
+        if let Form::Literal(Literal::Bool(truth)) = value.form {
+            return Ok(Symbolic::Bool(truth.into()));
         }
+        self.logic.value(value.at)
     }
 
     fn step(&mut self, step: &Step) -> Outcome {
         self.logic.mentions.clear();
         let value = match *step {
-            Step::Assign { ref value, .. } => self.value(value)?,
+            Step::Assign { variable: _, ref value, guards: _ } => self.value(value)?,
             Step::Receive(_) => self.logic.anything(),
-            Step::Operate { at, .. } => {
+            Step::Operate { at, operands: _ } => {
                 self.operate(at)?;
                 self.logic.value(at)?
             }
             Step::Forget(ref variables) => {
-                variables.iter().for_each(|&it| self.logic.values.set(it, None));
+                variables.iter().for_each(|&variable| self.logic.values.set(variable, None));
                 return Ok(());
             }
             Step::Give(_) | Step::Discard(_) => return Ok(()),
         };
-        step.target()
-            .into_iter()
-            .for_each(|it: Variable| self.logic.values.set(it, Some(value.clone())));
-        Ok(())
-    }
-
-    fn operate(&mut self, at: ExprId) -> Outcome {
-        match self.program.body.exprs[at] {
-            Expr::Assign { target, .. }
-                if matches!(self.program.body.exprs[target], Expr::Index { .. }) =>
-            {
-                self.operate(target)?
-            }
-            Expr::Index { index, .. } => {
-                let (index, mentions) =
-                    (self.logic.integer(index)?, std::mem::take(&mut self.logic.mentions));
-                self.accesses.insert(at, Access { at: self.logic.facts.here(), index, mentions });
-            }
-            Expr::Assert(claim) => {
-                let formula = self.require(claim, Moment::Asserted, Vec::new())?;
-                // Then one that fails is reported once.
-                self.logic.facts.assume(formula, Symbol(0));
-            }
-            // What is known of a constant stays true, whenever the closure is called.
-            Expr::Lambda { first_local, .. } => self.apart(true.into(), |this| {
-                this.logic.first_local = Some(first_local);
-                this.sequence(&this.closures[&at].commands)
-            })?,
-            _ => {}
+        if let Some(target) = step.target() {
+            self.logic.values.set(target, Some(value));
         }
         Ok(())
     }
 
-    pub(crate) fn require(
+    /// Records the questions that the operation `at` poses.
+    fn operate(&mut self, at: ExprId) -> Outcome {
+        let body = self.program.body;
+        match body.control(at) {
+            Control::Operation(_) => {
+                if let Some((cell, index)) = accessed_cell(body, at) {
+                    let index = self.logic.integer(index)?;
+                    let mentions = std::mem::take(&mut self.logic.mentions);
+                    let access = Access { at: self.logic.facts.here(), index, mentions };
+                    self.questions.accesses.insert(cell, access);
+                }
+            }
+            // A `forall` outside a claim is an error of its own, and asserts nothing.
+            Control::Claim(_) if matches!(body.exprs[at], Expr::ForAll { .. }) => {}
+            Control::Claim(claim) => {
+                let formula = self.require(claim, Moment::Asserted, Vec::new())?;
+                // Later claims may rely on this one, so that one mistake is reported once.
+                self.logic.facts.assume(formula, Symbol(0));
+            }
+            // What is known of a constant stays true, whenever the closure is called.
+            Control::Closure { parameters: _, body: _, first_local } => {
+                self.isolated(true.into(), |this| {
+                    this.logic.first_local = Some(first_local);
+                    this.sequence(&this.closures[&at].commands)
+                })?;
+            }
+            // The write is to a shared `var`, of whose value nothing is known anyway.
+            Control::Write { local: _, target: _, value: _ } => {}
+            Control::Read(_)
+            | Control::Sequence { statements: _, result: _ }
+            | Control::Branch { condition: _, then: _, otherwise: _ }
+            | Control::Match { subject: _, arms: _ }
+            | Control::ShortCircuit { operands: _, decisive: _ }
+            | Control::Loop { condition: _, invariants: _, body: _ } => {
+                unreachable!("lowering makes no operation of this control")
+            }
+        }
+        Ok(())
+    }
+
+    /// Records the goal that `claim` holds here, and returns its formula.
+    fn require(
         &mut self,
         claim: ExprId,
         moment: Moment,
         earlier: Vec<Mention>,
     ) -> Outcome<Formula> {
         let (formula, mentions) = self.claim(claim)?;
-        self.goals.push(Goal {
+        self.questions.goals.push(Goal {
             at: self.logic.facts.here(),
             claim,
             moment,
@@ -147,68 +172,98 @@ impl<'a> Walk<'a> {
         Ok(formula)
     }
 
-    pub(crate) fn claim(&mut self, claim: ExprId) -> Outcome<(Formula, Vec<Mention>)> {
+    fn claim(&mut self, claim: ExprId) -> Outcome<(Formula, Vec<Mention>)> {
         self.logic.mentions.clear();
-        Ok((self.logic.truth(claim)?, std::mem::take(&mut self.logic.mentions)))
+        let formula = self.logic.truth(claim)?;
+        Ok((formula, std::mem::take(&mut self.logic.mentions)))
     }
 
-    /// Runs it, and gives the condition under which it passes.
-    pub(crate) fn test(&mut self, test: &Test) -> Outcome<Formula> {
+    /// Runs the prelude of `test`, and returns the formula under which the test passes.
+    fn test(&mut self, test: &Test) -> Outcome<Formula> {
         self.sequence(&test.prelude)?;
         match test.condition {
             Condition::Is(ref value, wanted) => {
-                self.value(value)?.equals(&Known::Bool(wanted.into()))
+                self.value(value)?.equals(&Symbolic::Bool(wanted.into()))
             }
-            Condition::Matches(ref subject, pattern) => match self.program.body.patterns[pattern] {
-                Pattern::Literal(Literal::Int(value)) => {
-                    self.value(subject)?.equals(&Known::Int(value.into()))
-                }
-                Pattern::Literal(Literal::Bool(truth)) => {
-                    self.value(subject)?.equals(&Known::Bool(truth.into()))
-                }
-                Pattern::Wildcard | Pattern::Name(_) => Ok(true.into()),
-                _ => self.logic.anything().truth(),
-            },
+            Condition::Matches(ref subject, pattern) => self.matches(subject, pattern),
+        }
+    }
+
+    fn matches(&mut self, subject: &Value, pattern: PatternId) -> Outcome<Formula> {
+        match self.program.body.patterns[pattern] {
+            Pattern::Literal(Literal::Int(value)) => {
+                self.value(subject)?.equals(&Symbolic::Int(value.into()))
+            }
+            Pattern::Literal(Literal::Bool(truth)) => {
+                self.value(subject)?.equals(&Symbolic::Bool(truth.into()))
+            }
+            Pattern::Wildcard | Pattern::Name(_) => Ok(true.into()),
+            // The logic knows nothing of these values, so the test may go either way.
+            Pattern::Missing(_)
+            | Pattern::Literal(Literal::Unit | Literal::Text(_))
+            | Pattern::Pair(_, _)
+            | Pattern::List(_)
+            | Pattern::Cons(_)
+            | Pattern::Constructor { constructor: _, qualifier: _, arguments: _ }
+            | Pattern::Record { record: _, fields: _ } => self.logic.anything().truth(),
         }
     }
 
     fn choice(&mut self, arms: &[(Test, Vec<Command>)], otherwise: &[Command]) -> Outcome {
-        let (outer, mut ends) = (self.logic.facts.guard, Vec::new());
-        for (test, arm) in arms {
+        let outer_guard = self.logic.facts.guard;
+        // For each arm, when its test passes, and the variables at its end.
+        let mut ends = Vec::new();
+        for (test, commands) in arms {
             let passes = self.test(test)?;
-            let (guard, tested) = (self.logic.facts.guard, self.logic.values.clone());
-            self.logic.facts.enter(passes.clone(), false);
-            self.arm(test, arm)?;
+            let guard = self.logic.facts.guard;
+            let after_test = self.logic.values.clone();
+            self.logic.facts.enter_branch(passes.clone());
+            self.arm(test, commands)?;
+            // The later arms run only if this test failed.
             self.logic.facts.guard = guard;
-            self.logic.facts.enter(passes.negated(), false);
-            ends.push((passes, std::mem::replace(&mut self.logic.values, tested)));
+            self.logic.facts.enter_branch(passes.negated());
+            ends.push((passes, std::mem::replace(&mut self.logic.values, after_test)));
         }
         self.sequence(otherwise)?;
-        self.logic.facts.guard = outer;
+        self.logic.facts.guard = outer_guard;
+        // From the last arm back, each is the `then` of an `if` whose `else` is all the later ones.
         for (passes, end) in ends.into_iter().rev() {
-            let (rest, mut outcome) = (self.logic.values.clone(), Ok(()));
-            let both = end.merged(&rest, |a, b| {
-                let (a, b) = a.zip(b)?;
-                self.logic.either(&passes, a, b).map_err(|it| outcome = Err(it)).ok()
+            let later = self.logic.values.clone();
+            let mut outcome = Ok(());
+            self.logic.values = end.merged(&later, |then, otherwise| {
+                let merged = self.logic.either(&passes, then?, otherwise?);
+                merged.map_err(|exhausted| outcome = Err(exhausted)).ok()
             });
-            self.logic.values = both;
             outcome?;
         }
         Ok(())
     }
 
-    /// A pattern that is a name stands for the subject itself.
     fn arm(&mut self, test: &Test, commands: &[Command]) -> Outcome {
-        match (&test.condition, commands) {
-            (
-                Condition::Matches(subject, pattern),
-                [Command::Step(Step::Receive(name)), rest @ ..],
-            ) if self.program.body.patterns[*pattern] == Pattern::Name(*name) => {
-                let value = self.value(subject)?;
-                self.logic.values.set(*name, Some(value));
-                self.sequence(rest)
-            }
-            _ => self.sequence(commands),
+        // In `match n with 0 => … | other => …`, the name `other` has the value of `n`.
+        if let Condition::Matches(subject, pattern) = &test.condition
+            && let [Command::Step(Step::Receive(name)), rest @ ..] = commands
+            && self.program.body.patterns[*pattern] == Pattern::Name(*name)
+        {
+            let value = self.value(subject)?;
+            self.logic.values.set(*name, Some(value));
+            return self.sequence(rest);
         }
+        self.sequence(commands)
+    }
+}
+
+/// The expression `a.[i]` and its index, if `operation` reads or writes a cell. An access that is
+/// not recognised here is taken to reach every cell.
+fn accessed_cell(body: &Body, operation: ExprId) -> Option<(ExprId, ExprId)> {
+    let place = if let Expr::Assign { target, value: _ } = body.exprs[operation] {
+        target
+    } else {
+        operation
+    };
+    if let Expr::Index { array: _, index } = body.exprs[place] {
+        Some((place, index))
+    } else {
+        None
     }
 }

@@ -1,95 +1,54 @@
-//! Turns an expression into a term or a formula. It changes no variable: any part that does has run
-//! by then, and left its value in a temporary.
+//! Turns an expression into a term or a formula, given the current values of the variables.
+//!
+//! ```text
+//! 2 * i + size cells + next ()        2·s0 + s1 + s2
+//! ```
+//!
+//! Here `s0` is the value of `i`, `s1` has the fact `s1 ≥ 0`, and `s2` is *unknown*: a symbol
+//! without facts, which is sound for any expression. A new construct starts out so, in the last arm
+//! of `operation`.
+//!
+//! Invariant: translating changes no variable of the program. The walk over commands has already
+//! run each part that has an effect, and left that part's value in a temporary.
+
+mod operators;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_dataflow::{State, Variable};
-use sfun_hir::{
-    BaseType, BinaryOp, Body, Builtin, Expr, ExprId, Literal, LocalId, LocalKind, UnaryOp,
-};
+use sfun_hir::{Body, Builtin, Control, Expr, ExprId, Literal, LocalId, LocalKind, UnaryOp};
 use sfun_levels::Budget;
-use sfun_presburger::{Formula, IntSet, Symbol, Term};
+use sfun_presburger::{Formula, Symbol, Term};
 
-use crate::Outcome;
-use crate::arithmetic::Quotients;
-use crate::facts::{Facts, Scope};
+use crate::budget::Outcome;
+use crate::facts::Facts;
+use crate::goals::Mention;
+use crate::quotients::Quotients;
 use crate::sorts::Sorts;
+use crate::symbolic::{Symbolic, if_then_else};
 
 /// A larger term or formula gets a symbol, so that using it twice does not double it.
 const MAX_SIZE: usize = 40;
-
-#[derive(Clone, PartialEq)]
-pub(crate) enum Known {
-    Int(Term),
-    Bool(Formula),
-    /// Its type is not known. The term is the integer, is positive for `True`, or is an array's size.
-    Other(Term),
-}
-
-impl Known {
-    pub(crate) fn symbols(&self) -> Vec<Symbol> {
-        match self {
-            Known::Int(term) | Known::Other(term) => term.symbols().collect(),
-            Known::Bool(formula) => formula.symbols(),
-        }
-    }
-
-    pub(crate) fn truth(&self) -> Outcome<Formula> {
-        match self {
-            Known::Int(term) | Known::Other(term) => Formula::within(term.clone(), Some(1), None),
-            Known::Bool(formula) => Ok(formula.clone()),
-        }
-    }
-
-    pub(crate) fn equals(&self, other: &Known) -> Outcome<Formula> {
-        match (self, other) {
-            (Known::Int(a) | Known::Other(a), Known::Int(b) | Known::Other(b)) => {
-                Formula::equal(a, b)
-            }
-            _ => Ok(choice(&self.truth()?, other.truth()?, other.truth()?.negated())),
-        }
-    }
-
-    /// `symbol`, as a value of the same type.
-    pub(crate) fn like(&self, symbol: Symbol) -> Outcome<Known> {
-        match self {
-            Known::Int(_) => Ok(Known::Int(symbol.into())),
-            Known::Bool(_) => Known::Other(symbol.into()).truth().map(Known::Bool),
-            Known::Other(_) => Ok(Known::Other(symbol.into())),
-        }
-    }
-}
-
-fn choice(condition: &Formula, then: Formula, otherwise: Formula) -> Formula {
-    Formula::any([
-        Formula::all([condition.clone(), then]),
-        Formula::all([condition.negated(), otherwise]),
-    ])
-}
-
-/// A name, or another part whose inside is not looked at, with its value.
-#[derive(Clone)]
-pub(crate) struct Mention {
-    pub(crate) expr: ExprId,
-    pub(crate) value: Known,
-    pub(crate) unknown: Option<ExprId>,
-}
 
 pub(crate) struct Translator<'a> {
     pub(crate) body: &'a Body,
     pub(crate) budget: &'a mut Budget,
     pub(crate) facts: Facts,
-    pub(crate) values: State<Known>,
-    /// That of the innermost function. A `var` before it may have changed by the time of a call.
+    /// The current value of each local and temporary.
+    pub(crate) values: State<Symbolic>,
+    /// The first local of the innermost closure. A `var` before it may have changed by the time
+    /// that the closure is called.
     pub(crate) first_local: Option<LocalId>,
+    /// The parts of the current claim or index that a counterexample would show.
     pub(crate) mentions: Vec<Mention>,
-    locations: Vec<bool>,
-    /// The globals have the first.
-    symbols: u32,
-    /// The parts that have got a symbol without facts.
-    opaque: FxHashMap<Symbol, ExprId>,
     pub(crate) sorts: Sorts,
-    pub(crate) quotients: Quotients,
-    /// The symbols that are known not to be negative.
+    /// For each of the body's globals, whether it can change.
+    locations: Vec<bool>,
+    /// How many symbols exist. The first ones stand for the globals, in order.
+    symbol_count: u32,
+    /// The expression behind each unknown symbol.
+    unknowns: FxHashMap<Symbol, ExprId>,
+    quotients: Quotients,
+    /// The symbols that already have the fact that a size is not negative.
     sizes: FxHashSet<Symbol>,
 }
 
@@ -106,149 +65,206 @@ impl<'a> Translator<'a> {
             values: State::empty(),
             first_local: None,
             mentions: Vec::new(),
-            symbols: locations.len() as u32,
-            locations,
-            opaque: FxHashMap::default(),
             sorts: Sorts::default(),
+            symbol_count: locations.len() as u32,
+            locations,
+            unknowns: FxHashMap::default(),
             quotients: Quotients::default(),
             sizes: FxHashSet::default(),
         }
     }
 
-    /// Those of `index`, which is all that `condition` speaks of.
-    pub(crate) fn values_for_which(
-        body: &Body,
-        index: LocalId,
-        condition: ExprId,
-        budget: &mut Budget,
-    ) -> Outcome<IntSet> {
-        let mut this = Translator::new(body, Vec::new(), budget);
-        let cell = Term::from(this.fresh());
-        this.values.set(index, Some(Known::Int(cell.clone())));
-        let holds = this.truth(condition)?;
-        // Only an overflow makes a part unknown here, and then a cell would have two levels.
-        this.budget.spend(if this.opaque.is_empty() { 0 } else { usize::MAX })?;
-        let known = this.facts.known(
-            this.facts.here(),
-            holds.symbols().into_iter(),
-            Scope::Related,
-            this.budget,
-        )?;
-        Formula::all([known, holds]).values(&cell, this.budget)
-    }
-
+    /// The symbol that `fresh` will return next.
     pub(crate) fn next_symbol(&self) -> Symbol {
-        Symbol(self.symbols)
+        Symbol(self.symbol_count)
     }
 
     pub(crate) fn fresh(&mut self) -> Symbol {
-        self.symbols += 1;
-        Symbol(self.symbols - 1)
+        let symbol = self.next_symbol();
+        self.symbol_count += 1;
+        symbol
     }
 
-    pub(crate) fn anything(&mut self) -> Known {
-        Known::Other(self.fresh().into())
+    /// A value that may be anything, such as a parameter's.
+    pub(crate) fn anything(&mut self) -> Symbolic {
+        Symbolic::Untyped(self.fresh().into())
     }
 
-    pub(crate) fn unknown(&mut self, expr: ExprId) -> Known {
-        self.opaque.insert(self.next_symbol(), expr);
+    /// A value for `expr`, which the logic cannot express. A failed proof can point to `expr`.
+    fn unknown(&mut self, expr: ExprId) -> Symbolic {
+        self.unknowns.insert(self.next_symbol(), expr);
         self.anything()
     }
 
+    pub(crate) fn has_unknown_parts(&self) -> bool {
+        !self.unknowns.is_empty()
+    }
+
+    pub(crate) fn value(&mut self, expr: ExprId) -> Outcome<Symbolic> {
+        self.budget.spend(2)?;
+        let value = match self.values.get(Variable::Temporary(expr)) {
+            Some(computed) => computed.clone(),
+            None => self.translate(expr)?,
+        };
+        self.abbreviated(value)
+    }
+
+    /// Translates an expression that has no temporary: one without effects, an operation that is
+    /// just being run, or a part of a claim.
+    fn translate(&mut self, expr: ExprId) -> Outcome<Symbolic> {
+        match self.body.control(expr) {
+            Control::Read(local) => Ok(self.read(expr, local)),
+            Control::Branch { condition, then, otherwise: Some(otherwise) } => {
+                let condition = self.truth(condition)?;
+                let then = self.value(then)?;
+                let otherwise = self.value(otherwise)?;
+                self.either(&condition, &then, &otherwise)
+            }
+            Control::Operation(_)
+            | Control::ShortCircuit { operands: _, decisive: _ }
+            | Control::Claim(_) => self.operation(expr),
+            Control::Write { local: _, target: _, value: _ }
+            | Control::Sequence { statements: _, result: _ }
+            | Control::Branch { condition: _, then: _, otherwise: None }
+            | Control::Match { subject: _, arms: _ }
+            | Control::Loop { condition: _, invariants: _, body: _ }
+            | Control::Closure { parameters: _, body: _, first_local: _ } => Ok(self.unknown(expr)),
+        }
+    }
+
+    fn read(&mut self, expr: ExprId, local: LocalId) -> Symbolic {
+        let is_followed =
+            self.body.locals[local].kind == LocalKind::Constant || Some(local) >= self.first_local;
+        match self.values.get(local) {
+            Some(value) if is_followed => value.clone(),
+            Some(_) | None => self.unknown(expr),
+        }
+    }
+
+    /// What an operator, a call or a quantifier computes from its parts.
+    fn operation(&mut self, expr: ExprId) -> Outcome<Symbolic> {
+        Ok(match self.body.exprs[expr] {
+            Expr::Literal(Literal::Int(value)) => Symbolic::Int(value.into()),
+            Expr::Literal(Literal::Bool(truth)) => Symbolic::Bool(truth.into()),
+            // Any call may write a location, so each read of one is a new unknown.
+            Expr::Global(index) if self.locations[index] => self.unknown(expr),
+            Expr::Global(index) => Symbolic::Untyped(Symbol(index as u32).into()),
+            Expr::Relabel { kind: _, operand, level: _ } => self.value(operand)?,
+            Expr::Unary { op: UnaryOp::Not, operand } => {
+                Symbolic::Bool(self.truth(operand)?.negated())
+            }
+            Expr::Unary { op: UnaryOp::Negate, operand } => {
+                Symbolic::Int(self.integer(operand)?.times(-1)?)
+            }
+            Expr::Chain { first, ref rest } => self.chain(expr, first, rest)?,
+            Expr::ForAll { ref names, claim } => self.for_all(expr, names, claim)?,
+            Expr::Apply { function: _, arguments: _ } => self.call(expr)?,
+            Expr::Local(_)
+            | Expr::Block { statements: _, result: _ }
+            | Expr::If { condition: _, then: _, otherwise: _ }
+            | Expr::Match { subject: _, arms: _ }
+            | Expr::While { condition: _, invariants: _, body: _ }
+            | Expr::Lambda { own_name: _, parameters: _, body: _, first_local: _ } => {
+                unreachable!("its control is no operation")
+            }
+            Expr::Missing
+            | Expr::Literal(Literal::Unit | Literal::Text(_))
+            | Expr::Builtin(_)
+            | Expr::Constructor(_, _)
+            | Expr::Pair(_, _)
+            | Expr::List(_)
+            | Expr::Record { record: _, original: _, fields: _ }
+            | Expr::Field { record: _, subject: _, field: _ }
+            | Expr::Index { array: _, index: _ }
+            | Expr::Assign { target: _, value: _ }
+            | Expr::New(_)
+            | Expr::Cast { operand: _, class: _, is_test: _ }
+            | Expr::Enabled { permission: _, answer: _ }
+            | Expr::Assert(_) => self.unknown(expr),
+        })
+    }
+
+    /// An array is represented by its size, so the logic knows `size a` and `array n x`.
+    fn call(&mut self, expr: ExprId) -> Outcome<Symbolic> {
+        let builtin = self.body.builtin_call(expr);
+        if let Some((Builtin::Size, &[array])) = builtin {
+            self.size(array)
+        } else if let Some((Builtin::Array, &[length, _])) = builtin {
+            // `array (-1) x` has no cells.
+            let length = self.integer(length)?;
+            let is_valid = Formula::within(length.clone(), Some(0), None)?;
+            self.either(&is_valid, &Symbolic::Untyped(length), &Symbolic::Untyped(0.into()))
+        } else {
+            Ok(self.unknown(expr))
+        }
+    }
+
+    fn size(&mut self, array: ExprId) -> Outcome<Symbolic> {
+        let size = match self.value(array)? {
+            Symbolic::Untyped(size) => size,
+            // Only an ill-typed body takes the size of these.
+            Symbolic::Int(_) | Symbolic::Bool(_) => return Ok(self.anything()),
+        };
+        if let [symbol] = Vec::from_iter(size.symbols())[..]
+            && size == symbol.into()
+            && self.sizes.insert(symbol)
+        {
+            self.facts.define([symbol], Formula::within(size.clone(), Some(0), None)?);
+        }
+        Ok(Symbolic::Int(size))
+    }
+
+    /// Translates `expr` as a truth value.
     pub(crate) fn truth(&mut self, expr: ExprId) -> Outcome<Formula> {
         let value = self.value(expr)?;
         self.as_truth(expr, &value)
     }
 
+    /// Translates `expr` as an integer.
     pub(crate) fn integer(&mut self, expr: ExprId) -> Outcome<Term> {
         let value = self.value(expr)?;
         Ok(self.as_integer(expr, value))
     }
 
-    fn as_truth(&mut self, expr: ExprId, value: &Known) -> Outcome<Formula> {
+    fn as_truth(&mut self, expr: ExprId, value: &Symbolic) -> Outcome<Formula> {
         let formula = value.truth()?;
-        self.mention(expr, Known::Bool(formula.clone()));
+        self.mention(expr, Symbolic::Bool(formula.clone()));
         Ok(formula)
     }
 
-    fn as_integer(&mut self, expr: ExprId, value: Known) -> Term {
-        let (Known::Int(term) | Known::Other(term)) = value else { return self.fresh().into() };
-        self.mention(expr, Known::Int(term.clone()));
-        term
+    fn as_integer(&mut self, expr: ExprId, value: Symbolic) -> Term {
+        match value {
+            Symbolic::Int(term) | Symbolic::Untyped(term) => {
+                self.mention(expr, Symbolic::Int(term.clone()));
+                term
+            }
+            // Only an ill-typed body computes with a truth value.
+            Symbolic::Bool(_) => self.fresh().into(),
+        }
     }
 
-    fn mention(&mut self, expr: ExprId, value: Known) {
-        let is_global = matches!(self.body.exprs[expr], Expr::Global(_));
-        let unknown = value
-            .symbols()
-            .iter()
-            .rev()
-            .find_map(|it| self.opaque.get(it).copied())
-            .or(is_global.then_some(expr));
-        let is_open = unknown.is_none() && matches!(self.body.exprs[expr], Expr::ForAll { .. });
-        let is_whole = self.values.get(Variable::Temporary(expr)).is_some()
-            || !matches!(
-                self.body.exprs[expr],
-                Expr::Literal(_) | Expr::Unary { .. } | Expr::Chain { .. } | Expr::If { .. }
-            );
-        self.mentions.extend((unknown == Some(expr) || is_whole && !is_open).then_some(Mention {
-            expr,
-            value,
-            unknown,
-        }));
+    /// Notes `expr` for counterexamples, unless its parts already show its value: for
+    /// `i + 1 < f x` those are `i` and `f x`.
+    fn mention(&mut self, expr: ExprId, value: Symbolic) {
+        let syntax = &self.body.exprs[expr];
+        let newest_unknown =
+            value.symbols().iter().rev().find_map(|symbol| self.unknowns.get(symbol).copied());
+        // The definition of a global is not looked into either.
+        let unknown = newest_unknown.or(matches!(syntax, Expr::Global(_)).then_some(expr));
+        let is_shown_by_parts = self.values.get(Variable::Temporary(expr)).is_none()
+            && (matches!(syntax, Expr::Literal(_) | Expr::Unary { .. } | Expr::Chain { .. })
+                || matches!(self.body.control(expr), Control::Branch { .. }));
+        let is_decided_quantifier = unknown.is_none() && matches!(syntax, Expr::ForAll { .. });
+        if unknown == Some(expr) || !(is_shown_by_parts || is_decided_quantifier) {
+            self.mentions.push(Mention { expr, value, unknown });
+        }
     }
 
-    pub(crate) fn value(&mut self, expr: ExprId) -> Outcome<Known> {
-        self.budget.spend(2)?;
-        let is_followed = |name: LocalId| {
-            self.body.locals[name].kind == LocalKind::Constant || Some(name) >= self.first_local
-        };
-        let value = match self.body.exprs[expr] {
-            _ if let Some(computed) = self.values.get(Variable::Temporary(expr)) => {
-                computed.clone()
-            }
-            Expr::Literal(Literal::Int(value)) => Known::Int(value.into()),
-            Expr::Literal(Literal::Bool(truth)) => Known::Bool(truth.into()),
-            Expr::Local(name)
-                if is_followed(name)
-                    && let Some(value) = self.values.get(name) =>
-            {
-                value.clone()
-            }
-            Expr::Global(index) if !self.locations[index] => {
-                Known::Other(Symbol(index as u32).into())
-            }
-            Expr::Relabel { operand, .. } => self.value(operand)?,
-            Expr::Unary { op: UnaryOp::Not, operand } => {
-                Known::Bool(self.truth(operand)?.negated())
-            }
-            Expr::Unary { op: UnaryOp::Negate, operand } => {
-                Known::Int(self.integer(operand)?.times(-1)?)
-            }
-            Expr::Chain { first, ref rest } => self.chain(expr, first, rest)?,
-            Expr::If { condition, then, otherwise: Some(otherwise) } => {
-                let (condition, then, otherwise) =
-                    (self.truth(condition)?, self.value(then)?, self.value(otherwise)?);
-                self.either(&condition, &then, &otherwise)?
-            }
-            Expr::ForAll { ref names, claim } => self.for_all(expr, names, claim)?,
-            _ => match self.body.builtin_call(expr) {
-                Some((Builtin::Size, &[array])) => self.size(array)?,
-                Some((Builtin::Array, &[length, _])) => {
-                    let length = self.integer(length)?;
-                    let is_positive = Formula::within(length.clone(), Some(0), None)?;
-                    self.either(&is_positive, &Known::Other(length), &Known::Other(0.into()))?
-                }
-                _ => self.unknown(expr),
-            },
-        };
-        self.small(value)
-    }
-
-    fn small(&mut self, value: Known) -> Outcome<Known> {
+    /// `value`, or a new symbol that is defined as `value` if that is too large.
+    fn abbreviated(&mut self, value: Symbolic) -> Outcome<Symbolic> {
         let size = match &value {
-            Known::Int(term) | Known::Other(term) => term.symbols().count(),
-            Known::Bool(formula) => formula.size(),
+            Symbolic::Int(term) | Symbolic::Untyped(term) => term.symbols().count(),
+            Symbolic::Bool(formula) => formula.size(),
         };
         self.budget.spend(size)?;
         if size <= MAX_SIZE {
@@ -259,109 +275,70 @@ impl<'a> Translator<'a> {
         value.like(symbol)
     }
 
-    /// `then` if `condition` holds.
+    /// A value that is `then` if `condition` holds, and else `otherwise`: the φ-function of SSA form.
     pub(crate) fn either(
         &mut self,
         condition: &Formula,
-        then: &Known,
-        otherwise: &Known,
-    ) -> Outcome<Known> {
-        if let Some(is_first) = condition.as_truth().or((then == otherwise).then_some(true)) {
-            return Ok(if is_first { then } else { otherwise }.clone());
+        then: &Symbolic,
+        otherwise: &Symbolic,
+    ) -> Outcome<Symbolic> {
+        if let Some(holds) = condition.as_truth() {
+            return Ok(if holds { then } else { otherwise }.clone());
+        }
+        if then == otherwise {
+            return Ok(then.clone());
         }
         self.budget.spend(2 * condition.size())?;
+        let typed = if matches!(then, Symbolic::Untyped(_)) { otherwise } else { then };
         let symbol = self.fresh();
-        let both = if matches!(then, Known::Other(_)) { otherwise } else { then }.like(symbol)?;
-        self.facts.define([symbol], choice(condition, both.equals(then)?, both.equals(otherwise)?));
-        Ok(both)
+        let merged = typed.like(symbol)?;
+        let definition = if_then_else(condition, merged.equals(then)?, merged.equals(otherwise)?);
+        self.facts.define([symbol], definition);
+        Ok(merged)
     }
 
-    fn size(&mut self, array: ExprId) -> Outcome<Known> {
-        let Known::Other(size) = self.value(array)? else { return Ok(self.anything()) };
-        if let [symbol] = Vec::from_iter(size.symbols())[..]
-            && size == symbol.into()
-            && self.sizes.insert(symbol)
-        {
-            self.facts.define([symbol], Formula::within(size.clone(), Some(0), None)?);
-        }
-        Ok(Known::Int(size))
-    }
-
-    fn for_all(&mut self, expr: ExprId, names: &[LocalId], claim: ExprId) -> Outcome<Known> {
-        let (first, mentions) = (self.symbols, self.mentions.len());
+    fn for_all(&mut self, expr: ExprId, names: &[LocalId], claim: ExprId) -> Outcome<Symbolic> {
+        let first_bound = self.next_symbol();
+        let earlier_mentions = self.mentions.len();
         let holds = self.for_all_symbols(|this| {
             for &name in names {
-                let value = Known::Int(this.fresh().into());
+                let value = Symbolic::Int(this.fresh().into());
                 this.values.set(name, Some(value));
             }
             this.truth(claim)
         })?;
-        let is_outside = |it: &Mention| it.value.symbols().iter().all(|it| it.0 < first);
-        let outside = Vec::from_iter(self.mentions.drain(mentions..).filter(is_outside));
-        self.mentions.extend(outside);
-        let cause = (first..self.symbols).find_map(|it| self.opaque.get(&Symbol(it)).copied());
-        Ok(holds.map_or_else(|| self.unknown(cause.unwrap_or(expr)), Known::Bool))
+        // A counterexample has no values for the bound symbols.
+        let mut inner = self.mentions.split_off(earlier_mentions);
+        inner.retain(|mention| mention.value.symbols().iter().all(|&symbol| symbol < first_bound));
+        self.mentions.extend(inner);
+        if let Some(holds) = holds {
+            return Ok(Symbolic::Bool(holds));
+        }
+        let mut bound = (first_bound.0..self.symbol_count).map(Symbol);
+        let cause = bound.find_map(|symbol| self.unknowns.get(&symbol).copied());
+        Ok(self.unknown(cause.unwrap_or(expr)))
     }
 
-    /// That `claim` holds whatever the symbols are that it makes. `None` if it has an unknown part, as
-    /// that may be another for each of their values.
+    /// The formula that `claim` holds for all values of the symbols that translating it makes.
+    ///
+    /// `None` if the claim has an unknown part. In `forall k. f k > 0` the value of `f k` differs
+    /// with `k`, so no one symbol can stand for it.
     pub(crate) fn for_all_symbols(
         &mut self,
         claim: impl FnOnce(&mut Self) -> Outcome<Formula>,
     ) -> Outcome<Option<Formula>> {
-        let (start, first, opaque) = (self.facts.here(), self.symbols, self.opaque.len());
+        let start = self.facts.here();
+        let first_bound = self.symbol_count;
+        let earlier_unknowns = self.unknowns.len();
         let holds = claim(self)?;
-        if self.opaque.len() > opaque {
+        if self.unknowns.len() > earlier_unknowns {
             return Ok(None);
         }
-        let fails = Formula::all([self.facts.since(start), holds.negated()]);
-        (first..self.symbols)
-            .rev()
-            .try_fold(fails, |rest, it| rest.exists(Symbol(it), self.budget))
-            .map(|it| Some(it.negated()))
-    }
-
-    fn chain(
-        &mut self,
-        whole: ExprId,
-        first: ExprId,
-        rest: &[(BinaryOp, ExprId)],
-    ) -> Outcome<Known> {
-        let (mut left, mut at) = (self.value(first)?, Some(first));
-        for &(op, operand) in rest {
-            let right = self.value(operand)?;
-            let sort = op.signature().0.or(match (&left, &right) {
-                (Known::Int(_), _) | (_, Known::Int(_)) => Some(BaseType::Int),
-                (Known::Bool(_), _) | (_, Known::Bool(_)) => Some(BaseType::Bool),
-                _ => self.sorts.get(self.body, operand).or(self.sorts.get(self.body, first)),
-            });
-            let result = match sort {
-                Some(BaseType::Bool) => {
-                    let a = at.map_or(left.truth(), |at| self.as_truth(at, &left))?;
-                    Some(Known::Bool(connected(op, a, self.as_truth(operand, &right)?)))
-                }
-                Some(BaseType::Int) => {
-                    let a = match (at, left) {
-                        (None, Known::Int(term) | Known::Other(term)) => term,
-                        (at, left) => self.as_integer(at.unwrap_or(whole), left),
-                    };
-                    let b = self.as_integer(operand, right);
-                    self.arithmetic(whole, op, &a, &b).ok().flatten()
-                }
-                _ => None,
-            };
-            let result = result.unwrap_or_else(|| self.unknown(whole));
-            (left, at) = (self.small(result)?, None);
+        // ∀x. definitions → claim is ¬∃x. definitions ∧ ¬claim.
+        let mut fails = Formula::all([self.facts.since(start), holds.negated()]);
+        for symbol in (first_bound..self.symbol_count).rev().map(Symbol) {
+            fails = fails.exists(symbol, self.budget)?;
         }
-        Ok(left)
-    }
-}
-
-fn connected(op: BinaryOp, a: Formula, b: Formula) -> Formula {
-    match op {
-        BinaryOp::And => Formula::all([a, b]),
-        BinaryOp::Or => Formula::any([a, b]),
-        BinaryOp::Equal => choice(&a, b.clone(), b.negated()),
-        _ => choice(&a, b.negated(), b),
+        Ok(Some(fails.negated()))
     }
 }

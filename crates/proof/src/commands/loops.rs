@@ -1,66 +1,89 @@
-//! The rule for loops. Each has the invariants that are written, and one that follows from its counters:
-//! after some number of rounds each has moved so many steps, and the last round passed the test.
+//! The Hoare rule for loops.
+//!
+//! Besides its written invariants, a loop has one that follows from its *counters*: the variables
+//! whose change in one round is known.
+//!
+//! ```text
+//! var i = 0 in
+//! while i < n do i := i + 2 done
+//! ```
+//!
+//! Before any test, some number `r ≥ 0` of rounds have run. So `i` is `2·r`, and if `r ≥ 1` the
+//! previous test passed: `2·(r - 1) < n`. The body is walked once, for that arbitrary `r`.
+//!
+//! Invariant: each variable that the loop may change gets a new value before the test is walked, so
+//! nothing that held only on entry is believed in a later round.
 
-use sfun_dataflow::{Command, Stride, Test};
-use sfun_hir::{BinaryOp, Expr, ExprId};
+use sfun_dataflow::{Command, State, Stride, Test};
+use sfun_hir::{BinaryOp, Control, Expr, ExprId};
 use sfun_presburger::{Formula, Symbol, Term};
 
-use crate::commands::Walk;
-use crate::translate::Known;
-use crate::{Moment, Outcome};
+use super::Walk;
+use crate::budget::Outcome;
+use crate::goals::Moment;
+use crate::symbolic::Symbolic;
+
+/// The steps of the budget that one variable of a loop costs.
+const COST_PER_VARIABLE: usize = 20;
 
 impl Walk<'_> {
-    pub(crate) fn repeat(&mut self, at: ExprId, test: &Test, body: &[Command]) -> Outcome {
-        let Expr::While { condition, ref invariants, .. } = self.logic.body.exprs[at] else {
-            return Ok(());
+    pub(super) fn repeat(&mut self, at: ExprId, test: &Test, body: &[Command]) -> Outcome {
+        let Control::Loop { condition, invariants, body: _ } = self.logic.body.control(at) else {
+            unreachable!("a loop command comes from a loop")
         };
-        invariants
-            .iter()
-            .try_for_each(|&it| self.require(it, Moment::LoopEntry, Vec::new()).map(drop))?;
-        let first = self.logic.next_symbol();
-        self.after_some_rounds(at, condition)?;
-        let mut at_start = Vec::new();
+        for &invariant in invariants {
+            self.require(invariant, Moment::LoopEntry, Vec::new())?;
+        }
+        let first_of_loop = self.logic.next_symbol();
+        self.skip_some_rounds(at, condition)?;
+        let mut at_round_start = Vec::new();
         for &invariant in invariants {
             let (formula, mentions) = self.claim(invariant)?;
-            self.logic.facts.assume(formula, first);
-            at_start.push((invariant, mentions));
+            self.logic.facts.assume(formula, first_of_loop);
+            at_round_start.push((invariant, mentions));
         }
         let passes = self.test(test)?;
-        self.apart(passes.clone(), |this| {
+        self.isolated(passes.clone(), |this| {
             this.sequence(body)?;
-            at_start.into_iter().try_for_each(|(claim, earlier)| {
-                this.require(claim, Moment::RoundEnd, earlier).map(drop)
-            })
+            for (invariant, earlier) in at_round_start {
+                this.require(invariant, Moment::RoundEnd, earlier)?;
+            }
+            Ok(())
         })?;
-        self.logic.facts.assume(passes.negated(), first);
+        self.logic.facts.assume(passes.negated(), first_of_loop);
         Ok(())
     }
 
-    /// Gives each variable that the loop assigns the value that it has before any one of the tests.
-    fn after_some_rounds(&mut self, at: ExprId, condition: ExprId) -> Outcome {
-        let (count, mut previous) = (self.logic.fresh(), self.logic.values.clone());
-        let (rounds, entry) = (Term::from(count), previous.clone());
-        let (has_run, has_not) =
-            (Formula::within(rounds.clone(), Some(1), None)?, Formula::equal(&rounds, &0.into())?);
+    /// Gives each variable that the loop assigns its value after an arbitrary number of rounds.
+    fn skip_some_rounds(&mut self, at: ExprId, condition: ExprId) -> Outcome {
+        let round_count = self.logic.fresh();
+        let rounds = Term::from(round_count);
+        let has_run = Formula::within(rounds.clone(), Some(1), None)?;
+        let has_not_run = Formula::equal(&rounds, &0.into())?;
+        let on_entry = self.logic.values.clone();
+        // The variables one round earlier, which mean something only if the loop has run.
+        let mut previous = on_entry.clone();
         for &(name, change) in &self.counters[&at] {
             let Some(start) = self.logic.values.get(name).cloned() else { continue };
-            self.logic.budget.spend(20)?;
+            self.logic.budget.spend(COST_PER_VARIABLE)?;
             let [now, before] = match (&start, change.and_then(Stride::as_constant)) {
                 (_, Some(0)) => continue,
-                (Known::Int(start) | Known::Other(start), Some(step)) => {
+                (Symbolic::Int(start) | Symbolic::Untyped(start), Some(step)) => {
                     let now = start.plus_times(step.into(), &rounds)?;
-                    [now.clone(), now.offset(-i128::from(step))?].map(Known::Int)
+                    [now.clone(), now.offset(-i128::from(step))?].map(Symbolic::Int)
                 }
-                _ => {
+                // The step varies, as in `i := i + (if c then 1 else 3)`, or is not known at all.
+                (Symbolic::Bool(_), Some(_)) | (_, None) => {
                     let symbols = [self.logic.fresh(), self.logic.fresh()];
                     let moved = match (&start, change) {
-                        (Known::Int(start) | Known::Other(start), Some(step)) => {
-                            moved(start, symbols, step, &rounds)?
+                        (Symbolic::Int(start) | Symbolic::Untyped(start), Some(step)) => {
+                            has_moved(start, symbols, step, &rounds)?
                         }
-                        _ => true.into(),
+                        (Symbolic::Bool(_), _) | (_, None) => true.into(),
                     };
                     let [now, before] = [start.like(symbols[0])?, start.like(symbols[1])?];
-                    let cases = [[has_not.clone(), now.equals(&start)?], [has_run.clone(), moved]];
+                    let cases =
+                        [[has_not_run.clone(), now.equals(&start)?], [has_run.clone(), moved]];
                     self.logic.facts.define(symbols, Formula::any(cases.map(Formula::all)));
                     [now, before]
                 }
@@ -68,25 +91,46 @@ impl Walk<'_> {
             self.logic.values.set(name, Some(now));
             previous.set(name, Some(before));
         }
-        let parts = Vec::from_iter(self.logic.body.within(condition).map(|it| it.1));
-        self.logic.budget.spend(parts.len())?;
-        let mut passed = Vec::new();
-        if !parts.iter().any(|it| matches!(it, Expr::Assign { .. })) {
-            let now = std::mem::replace(&mut self.logic.values, previous);
-            passed.push(self.logic.truth(condition)?);
-            if parts.iter().any(|it| matches!(it, Expr::Chain { rest, .. } if matches!(rest[..], [(BinaryOp::NotEqual, _)]))) {
-                self.logic.values = entry;
-                passed.extend(self.all_rounds_passed(at, condition, &rounds)?);
-            }
-            self.logic.values = now;
-        }
-        let passed = Formula::all(passed);
-        self.logic.facts.define([count], Formula::any([has_not, Formula::all([has_run, passed])]));
+        let passed = self.earlier_tests_passed(at, condition, &rounds, on_entry, previous)?;
+        let cases = [has_not_run, Formula::all([has_run, passed])];
+        self.logic.facts.define([round_count], Formula::any(cases));
         Ok(())
     }
 
-    /// That `i != n` held last time does not say that `i` has not passed `n`. The variables must have
-    /// the values with which the loop is entered.
+    /// What follows from the tests that let the loop run for one or more `rounds`.
+    fn earlier_tests_passed(
+        &mut self,
+        at: ExprId,
+        condition: ExprId,
+        rounds: &Term,
+        on_entry: State<Symbolic>,
+        previous: State<Symbolic>,
+    ) -> Outcome<Formula> {
+        let body = self.logic.body;
+        let parts = Vec::from_iter(body.within(condition));
+        self.logic.budget.spend(parts.len())?;
+        // The condition of `while (i := i + 1; i < n)` does not test the `i` with which the round
+        // starts.
+        let assigns = |&(id, expr): &(ExprId, &Expr)| {
+            matches!(expr, Expr::Assign { .. }) || matches!(body.control(id), Control::Write { .. })
+        };
+        if parts.iter().any(assigns) {
+            return Ok(true.into());
+        }
+        let now = std::mem::replace(&mut self.logic.values, previous);
+        let mut passed = vec![self.logic.truth(condition)?];
+        // That `i != n` held last time does not show that `i` has not jumped past `n`. That it held
+        // every time does, but costs a quantifier.
+        if parts.iter().any(|&(_, expr)| is_not_equal(expr)) {
+            self.logic.values = on_entry;
+            passed.extend(self.all_rounds_passed(at, condition, rounds)?);
+        }
+        self.logic.values = now;
+        Ok(Formula::all(passed))
+    }
+
+    /// The formula that `condition` held before each of the `rounds`, if the logic can express it.
+    /// The variables must have the values with which the loop is entered.
     fn all_rounds_passed(
         &mut self,
         at: ExprId,
@@ -94,45 +138,51 @@ impl Walk<'_> {
         rounds: &Term,
     ) -> Outcome<Option<Formula>> {
         self.logic.for_all_symbols(|logic| {
-            let earlier = Term::from(logic.fresh());
+            let round = Term::from(logic.fresh());
             for &(name, change) in &self.counters[&at] {
-                let then = match (logic.values.get(name), change.and_then(Stride::as_constant)) {
-                    (Some(Known::Int(start) | Known::Other(start)), Some(step)) if step != 0 => {
-                        Some(Known::Int(start.plus_times(step.into(), &earlier)?))
-                    }
-                    _ => None,
-                };
-                logic.values.set(name, then);
+                let mut value = None;
+                if let Some(Symbolic::Int(start) | Symbolic::Untyped(start)) =
+                    logic.values.get(name)
+                    && let Some(step) = change.and_then(Stride::as_constant)
+                    && step != 0
+                {
+                    value = Some(Symbolic::Int(start.plus_times(step.into(), &round)?));
+                }
+                logic.values.set(name, value);
             }
-            let is_none = [
-                Formula::within(earlier.clone(), None, Some(-1))?,
-                Formula::at_most(rounds, &earlier)?,
-            ];
-            Ok(Formula::any(is_none.into_iter().chain([logic.truth(condition)?])))
+            let too_early = Formula::within(round.clone(), None, Some(-1))?;
+            let too_late = Formula::at_most(rounds, &round)?;
+            Ok(Formula::any([too_early, too_late, logic.truth(condition)?]))
         })
     }
 }
 
-/// That `now` is one step from `before`, and that all the other `rounds` led from `start` to there.
-fn moved(
+fn is_not_equal(expr: &Expr) -> bool {
+    matches!(expr, Expr::Chain { first: _, rest } if matches!(rest[..], [(BinaryOp::NotEqual, _)]))
+}
+
+/// The formula that all but the last of the `rounds` led from `start` to `before`, and the last
+/// from there to `now`.
+fn has_moved(
     start: &Term,
     [now, before]: [Symbol; 2],
     step: Stride,
     rounds: &Term,
 ) -> Outcome<Formula> {
-    let last = steps(&Term::from(now).minus(&before.into())?, step, &1.into())?;
-    Ok(Formula::all([last, steps(&Term::from(before).minus(start)?, step, &rounds.offset(-1)?)?]))
+    let last = is_sum_of_steps(&Term::from(now).minus(&before.into())?, step, &1.into())?;
+    let earlier = is_sum_of_steps(&Term::from(before).minus(start)?, step, &rounds.offset(-1)?)?;
+    Ok(Formula::all([last, earlier]))
 }
 
-/// That `distance` can be the sum of `count` steps.
-fn steps(distance: &Term, step: Stride, count: &Term) -> Outcome<Formula> {
-    let beyond = |each: i64| distance.plus_times(-i128::from(each), count);
-    let low = step.low.map(|it| Formula::within(beyond(it)?, Some(0), None)).transpose()?;
-    let high = step.high.map(|it| Formula::within(beyond(it)?, None, Some(0))).transpose()?;
-    Ok(Formula::all(
-        [Formula::divides(step.modulus.into(), beyond(step.remainder)?)]
-            .into_iter()
-            .chain(low)
-            .chain(high),
-    ))
+/// A formula that holds if `distance` is the sum of `count` members of `step`.
+fn is_sum_of_steps(distance: &Term, step: Stride, count: &Term) -> Outcome<Formula> {
+    let excess_over = |each: i64| distance.plus_times(-i128::from(each), count);
+    let mut conditions = vec![Formula::divides(step.modulus.into(), excess_over(step.remainder)?)];
+    if let Some(low) = step.low {
+        conditions.push(Formula::within(excess_over(low)?, Some(0), None)?);
+    }
+    if let Some(high) = step.high {
+        conditions.push(Formula::within(excess_over(high)?, None, Some(0))?);
+    }
+    Ok(Formula::all(conditions))
 }
