@@ -1,5 +1,8 @@
 //! The typing rules, as a function from the types of an expression's parts to its own. The tags
 //! name those of Weijers et al. and of Hristova et al.
+//!
+//! `Checker::expr` names every variant and every field of [`Expr`], so a new construct does not
+//! compile until the verifier has a rule for it.
 
 mod annotations;
 mod builtins;
@@ -53,7 +56,8 @@ impl Checker<'_, '_> {
         let value = match self.body.exprs[id] {
             Expr::Missing => return Err(BROKEN),
             Expr::Literal(ref literal) => self.world.base(literal.ty()),
-            Expr::Local(_) | Expr::Global(_) => self.use_of_name(id)?,
+            Expr::Local(name) => self.use_of_local(id, name)?,
+            Expr::Global(_) => self.use_of_global(id)?,
             Expr::Builtin(builtin) => {
                 let claimed = self.claimed(&self.claims.expressions, id)?;
                 self.builtin(builtin, claimed)?
@@ -68,7 +72,7 @@ impl Checker<'_, '_> {
                 let item = self.one_of(id, items)?;
                 self.world.make(Head::List, &[item])
             }
-            Expr::Lambda { own_name, ref parameters, body, .. } => {
+            Expr::Lambda { own_name, ref parameters, body, first_local: _ } => {
                 self.lambda(id, own_name, parameters, body)?
             }
             Expr::Apply { function, ref arguments } => self.apply(function, arguments)?,
@@ -77,10 +81,8 @@ impl Checker<'_, '_> {
             }
             Expr::Block { ref statements, result } => self.block(statements, result)?,
             Expr::Chain { first, ref rest } => self.chain(first, rest)?,
-            Expr::Unary { op, operand } => self.of_base(
-                operand,
-                if op == UnaryOp::Not { BaseType::Bool } else { BaseType::Int },
-            )?,
+            Expr::Unary { op: UnaryOp::Not, operand } => self.of_base(operand, BaseType::Bool)?,
+            Expr::Unary { op: UnaryOp::Negate, operand } => self.of_base(operand, BaseType::Int)?,
             Expr::Relabel { kind, operand, level } => {
                 let (inner, level) =
                     (self.expr(operand)?, self.world.constant(self.named_level(level)?));
@@ -91,13 +93,15 @@ impl Checker<'_, '_> {
                 inner.ty.at(level)
             }
             Expr::Match { subject, ref arms } => self.match_with(id, subject, arms)?,
-            Expr::Record { original, ref fields, .. }
+            Expr::Record { record: _, original, ref fields }
                 if let Some(class) = self.body.class_made_by(id) =>
             {
                 self.object(id, class, original, fields)?
             }
-            Expr::Record { original, ref fields, .. } => self.record_of(id, original, fields)?,
-            Expr::Field { subject, field, .. } => {
+            Expr::Record { record: _, original, ref fields } => {
+                self.record_of(id, original, fields)?
+            }
+            Expr::Field { record: _, subject, field } => {
                 let holder = self.expr(subject)?;
                 match self.world.class_of(holder.ty) {
                     Ok(_) => self.member(id, holder, field)?,
@@ -106,7 +110,7 @@ impl Checker<'_, '_> {
             }
             Expr::New(class) => self.create(id, class)?,
             Expr::Cast { operand, class, is_test } => self.cast(id, operand, class, is_test)?,
-            Expr::Enabled { .. } => self.world.base(BaseType::Bool),
+            Expr::Enabled { permission: _, answer: _ } => self.world.base(BaseType::Bool),
             Expr::Index { array, index } => {
                 let (ty, cells, way) = self.cell(id, array, index)?;
                 ty.at(self.world.join(cells.into_iter().chain(way))?)
@@ -134,27 +138,29 @@ impl Checker<'_, '_> {
         self.world.expect(value.ty, Head::Base(base)).map(|_| value)
     }
 
-    /// That of a name which has one.
+    /// The scheme of `name`, if that expression is a global or a local that `let` binds.
     fn scheme(&self, name: ExprId) -> Option<Scheme> {
-        match self.body.exprs[name] {
-            Expr::Global(index) => self
-                .world
-                .globals
-                .get(item_body(self.world.db, self.item).uses.get(index)?)
-                .cloned(),
-            Expr::Local(local) if let Some((Local::Let(scheme), _)) = self.locals.get(local) => {
-                Some(scheme.clone())
-            }
-            _ => None,
+        if let Expr::Global(index) = self.body.exprs[name] {
+            let used = item_body(self.world.db, self.item).uses.get(index)?;
+            self.world.globals.get(used).cloned()
+        } else if let Expr::Local(local) = self.body.exprs[name]
+            && let Some((Local::Let(scheme), _)) = self.locals.get(local)
+        {
+            Some(scheme.clone())
+        } else {
+            None
         }
     }
 
     /// [t-var]
-    fn use_of_name(&mut self, id: ExprId) -> Outcome<Annotated> {
+    fn use_of_global(&mut self, id: ExprId) -> Outcome<Annotated> {
         let instance = self.claims.instances.get(&number(id));
-        let Expr::Local(name) = self.body.exprs[id] else {
-            return self.instantiate(&self.scheme(id).ok_or(BROKEN)?, instance);
-        };
+        self.instantiate(&self.scheme(id).ok_or(BROKEN)?, instance)
+    }
+
+    /// [t-var]
+    fn use_of_local(&mut self, id: ExprId, name: LocalId) -> Outcome<Annotated> {
+        let instance = self.claims.instances.get(&number(id));
         let (local, frame) = self.locals.get(name).ok_or(BROKEN)?.clone();
         let (value, variance) = match local {
             Local::Plain(value) => (value, Variance::TAKES),
@@ -242,8 +248,9 @@ impl Checker<'_, '_> {
         }
         let value = self.expr(result)?;
         for &statement in statements {
-            if let Statement::Var { name, .. } = statement {
-                self.forget(name);
+            match statement {
+                Statement::Var { name, ty: _, value: _ } => self.forget(name),
+                Statement::Let { pattern: _, ty: _, value: _ } | Statement::Discard(_) => {}
             }
         }
         Ok(value)

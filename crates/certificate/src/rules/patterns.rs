@@ -19,14 +19,14 @@ impl Checker<'_, '_> {
         let (outer, before) = (self.frame().guards.len(), self.state.clone());
         let (mut all_tests, mut values, mut after) =
             (Term::BOTTOM, Vec::new(), State::unreachable());
-        for arm in arms {
+        for &Arm { pattern, body } in arms {
             let mut tests = Vec::new();
-            self.pattern(arm.pattern, matched, &mut tests)?;
+            self.pattern(pattern, matched, &mut tests)?;
             let tested = self.world.join(tests)?;
-            self.record(|it| &mut it.tests, arm.pattern, tested);
+            self.record(|it| &mut it.tests, pattern, tested);
             all_tests = self.world.join([all_tests, tested])?;
             self.enter_guarded(all_tests)?;
-            values.push(self.expr(arm.body)?);
+            values.push(self.expr(body)?);
             self.leave_guarded(outer);
             self.merge_state(&after)?;
             after = std::mem::replace(&mut self.state, before.clone());
@@ -71,14 +71,14 @@ impl Checker<'_, '_> {
                 let [head, tail] = arguments[..] else { return Err(BROKEN) };
                 vec![(head, self.world.expect(value.ty, Head::List)?[0]), (tail, value)]
             }
-            Pattern::Constructor { constructor, ref arguments, .. } => {
+            Pattern::Constructor { constructor, qualifier: _, ref arguments } => {
                 let fields = Some(self.arguments(value, constructor)?)
                     .filter(|it| it.len() == arguments.len())
                     .ok_or(BROKEN)?;
                 can_fail = self.world.data[&constructor.data].fields.len() > 1;
                 arguments.iter().copied().zip(fields).collect()
             }
-            Pattern::Record { ref fields, .. } => {
+            Pattern::Record { record: _, ref fields } => {
                 can_fail = false;
                 fields
                     .iter()

@@ -115,7 +115,7 @@ impl Checker<'_, '_> {
                 let cell = self.cell(target, array, index)?;
                 return self.assign_cell(id, cell, value);
             }
-            Expr::Field { subject, field, .. } => {
+            Expr::Field { record: _, subject, field } => {
                 let object = self.expr(subject)?;
                 let place = self.place_in(object, field)?;
                 return self.assign_cell(
@@ -140,6 +140,7 @@ impl Checker<'_, '_> {
                 }
                 variable.declared
             }
+            // Any other target is rejected, so a new kind of place cannot pass unchecked.
             _ => return Err(BROKEN),
         };
         self.check(value, place)?;
