@@ -1,8 +1,20 @@
-//! Constraints as the edges of a graph that only grows.
+//! Stores constraints as the edges of a graph, and says which part of it a binding may generalise.
+//!
+//! Generalisation goes by binding depth, as it does for type variables in an ML compiler. In
+//!
+//! ```text
+//! shift n = let add = fn x => x + n in add 1
+//! ```
+//!
+//! the level of `x` is made while `add` is inferred, so `add` *owns* that variable and may generalise
+//! it. The level of `n` is older, and belongs to the *environment* of `add`.
+//!
+//! Invariant: variables and edges are numbered in the order in which they are made, and none is ever
+//! removed. So all that one binding added, its [`Region`], is two ranges of numbers.
 
 use std::ops::Range;
 
-use crate::Level;
+use sfun_levels::Level;
 
 /// A level variable.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,6 +31,7 @@ impl Var {
     }
 }
 
+/// One side of a constraint.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Term {
     Level(Level),
@@ -62,7 +75,8 @@ pub struct Edge<R> {
     pub from: Term,
     pub to: Term,
     pub reason: R,
-    /// The previous edge that shares this one's end, for each [`Direction`].
+    /// By [`Direction`], the previous edge out of `from` and the previous edge into `to`. These
+    /// links are the adjacency lists, so a variable needs no allocation of its own.
     previous: [u32; 2],
 }
 
@@ -80,15 +94,23 @@ impl<R> Edge<R> {
             Direction::Backward => (self.to, self.from),
         }
     }
+
+    /// The end at which a walk in `direction` arrives.
+    pub(crate) fn far_end(&self, direction: Direction) -> Term {
+        let (_, end) = self.ends(direction);
+        end
+    }
 }
 
 #[derive(Debug, Clone)]
 struct VarData {
     /// How many bindings enclose the outermost place from which the variable can be seen.
     depth: u32,
+    /// By [`Direction`], the newest edge out of the variable and the newest edge into it.
     latest: [u32; 2],
 }
 
+/// Ends a list of edges.
 const NO_EDGE: u32 = u32::MAX;
 
 /// A moment in the growth of a graph.
@@ -98,7 +120,7 @@ pub struct Mark {
     edges: u32,
 }
 
-/// What was added while one binding was inferred.
+/// The variables and edges that were added while one binding was inferred.
 #[derive(Debug, Clone)]
 pub struct Region {
     pub(crate) vars: Range<u32>,
@@ -113,11 +135,12 @@ impl Region {
     }
 }
 
+/// The constraints of one item. Each edge has a reason of type `R`, for explaining a leak.
 #[derive(Debug, Clone)]
 pub struct Graph<R> {
     vars: Vec<VarData>,
     edges: Vec<Edge<R>>,
-    /// The sources and the sinks. Solving starts from these, and they are few.
+    /// The sources and the sinks, oldest first. Solving starts from them, and need not scan the rest.
     bounds: Vec<EdgeId>,
     /// While this is set, no constraint is added. Inference never sets it.
     #[doc(hidden)]
@@ -139,7 +162,7 @@ impl<R> std::ops::Index<EdgeId> for Graph<R> {
 }
 
 impl<R> Graph<R> {
-    /// With room for so many variables, and as many constraints.
+    /// An empty graph with room for `size` variables and as many constraints.
     pub fn with_capacity(size: usize) -> Graph<R> {
         Graph {
             vars: Vec::with_capacity(size),
@@ -149,6 +172,7 @@ impl<R> Graph<R> {
         }
     }
 
+    /// A new variable inside `depth` bindings.
     pub fn fresh(&mut self, depth: u32) -> Var {
         self.fresh_run(depth, 1)
     }
@@ -201,6 +225,7 @@ impl<R> Graph<R> {
         Region { vars: start.vars..end.vars, edges: start.edges..end.edges, depth }
     }
 
+    /// The region that holds and owns everything made so far.
     pub fn whole(&self) -> Region {
         self.region(Mark { vars: 0, edges: 0 }, 0)
     }
@@ -226,7 +251,7 @@ impl<R> Graph<R> {
         self.adjacent(var, Direction::Forward, &self.whole())
     }
 
-    /// Those of `region` alone.
+    /// The edges of `region` out of `var`, newest first.
     pub fn outgoing_within(
         &self,
         var: Var,
@@ -235,6 +260,7 @@ impl<R> Graph<R> {
         self.adjacent(var, Direction::Forward, region)
     }
 
+    /// The edges of `region` by which a walk in `direction` can leave `var`, newest first.
     pub(crate) fn adjacent(
         &self,
         var: Var,
@@ -244,6 +270,7 @@ impl<R> Graph<R> {
         let Range { start, end } = region.edges;
         let previous = move |id: u32| self[EdgeId(id)].previous[direction as usize];
         let mut next = self.vars[var.index()].latest[direction as usize];
+        // The list is sorted, so the edges that are newer than the region are at its head.
         while next != NO_EDGE && next >= end {
             next = previous(next);
         }

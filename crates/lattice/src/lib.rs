@@ -1,7 +1,21 @@
-//! Constraints between security levels.
+//! Constraints between security levels, and the algorithms on them.
 //!
-//! A constraint `a ⊑ b` is an edge from `a` to `b`, so solving is propagation along edges,
-//! simplifying is reachability, and a minimal unsatisfiable set is a path.
+//! Beside the type equations of Hindley-Milner, inference makes inequalities between levels. For
+//!
+//! ```text
+//! pin :: Int^High
+//! main = let x = pin + 1 in print x
+//! ```
+//!
+//! they come down to `High ⊑ x` and `x ⊑ Low`. Each side of a constraint is one level or one
+//! variable, so a constraint is an edge, and each question about constraints is one about a graph:
+//!
+//! | Question | Answer | File |
+//! | --- | --- | --- |
+//! | Which levels can a variable have? | Propagation along edges | `ranges` |
+//! | Why is there no solution? | A path from a level to one that is not above it | `path`, `slice` |
+//! | What must a scheme remember? | Which inputs reach which outputs | `simplify` |
+//! | How is a scheme printed? | With few variables | `naming` |
 //!
 //! This crate knows no syntax and no types: why a constraint exists is a type parameter.
 

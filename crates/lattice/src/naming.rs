@@ -1,12 +1,28 @@
-//! Writes a [`Summary`] with as few variables and constraints as it can find.
+//! Chooses the level variables with which a [`Summary`] is printed.
+//!
+//! The summary of `bigger a b = if a > b then a else b` says that both parameters reach the result.
+//! With a variable for each port, that would need two constraints. It is printed as
+//!
+//! ```text
+//! bigger :: Int^l -> Int^l -> Int^l
+//! ```
+//!
+//! which says the same, because a caller may raise either argument to `l`. First, ports with the
+//! same bound and the same flows form a *group*. Then an input group shares its variable with an
+//! output group wherever that adds no flow. The remaining flows become constraints.
+//!
+//! Invariant: reading the labels and constraints back gives the same summary. The search is greedy,
+//! so the variables are few, but not always the fewest.
 
 use std::collections::BTreeMap;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
+use sfun_levels::{Lattice, Level};
 
-use crate::{Lattice, Level, Polarity, Port, Summary};
+use crate::simplify::{Polarity, Port, Summary};
 
+/// What is printed at a port.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Label {
     Level(Level),
@@ -25,32 +41,39 @@ pub struct Naming {
     pub mutable: Vec<Label>,
 }
 
-/// Ports that nothing tells apart, with the groups at the other end of their flows.
+/// Ports that have the same polarity, the same bound and the same flows.
 struct Group {
     port: Port,
+    /// The groups at the other end of the flows, sorted.
     neighbours: Vec<usize>,
 }
 
+/// A level variable of the printed scheme, with its bounds.
 struct Variable {
     lower: Level,
     upper: Level,
+    /// The other variables to which this one flows.
     above: FixedBitSet,
 }
 
 impl Naming {
-    /// Each of `tied` is an input and an output that are one level, and so need one label.
+    /// Each of `tied` is an input and an output that stand for one place, as the cells of an array
+    /// do, and so need one label.
     pub fn of(summary: &Summary, tied: &[(usize, usize)], lattice: &Lattice) -> Naming {
         let ports = summary.ports.len();
         let (summary, cells) = &with_cells(summary, lattice);
         let (groups, group_of) = group_ports(summary);
+        // For each group, the group with which it shares a variable.
         let mut partners = vec![None; groups.len()];
-        for (input, output) in
-            tied.iter().chain(cells).filter_map(|it| group_of[it.0].zip(group_of[it.1]))
-        {
-            (partners[input], partners[output]) = (Some(output), Some(input));
+        for &(input, output) in tied.iter().chain(cells) {
+            if let (Some(input), Some(output)) = (group_of[input], group_of[output]) {
+                partners[input] = Some(output);
+                partners[output] = Some(input);
+            }
         }
         pair_up(&groups, &mut partners, lattice);
 
+        // A group takes its partner's variable if the partner came first, and else a new one.
         let mut variable_of: Vec<usize> = Vec::new();
         let mut variables: Vec<Variable> = Vec::new();
         for (index, group) in groups.iter().enumerate() {
@@ -75,6 +98,7 @@ impl Naming {
             }
         }
 
+        // A port without flows needs no variable, and shows its bound.
         let labels = summary.ports.iter().zip(group_of).map(|(port, group)| match group {
             Some(group) => Label::Variable(variable_of[group]),
             None if port.polarity == Polarity::Input && port.bound == lattice.top() => {
@@ -83,32 +107,37 @@ impl Naming {
             None => Label::Level(port.bound),
         });
         let mut labels: Vec<Label> = labels.collect();
-        let mutable = cells.iter().map(|cell| labels[cell.1]).collect();
+        let mutable = cells.iter().map(|&(_, written)| labels[written]).collect();
+        // The ports that `with_cells` added are no places in the type.
         labels.truncate(ports);
         Naming { labels, constraints: needed_constraints(&variables, lattice), mutable }
     }
 }
 
-/// Adds an input and an output for each set of inputs that reach some outputs through state, and
-/// leads their flows through those. Also returns these pairs.
+/// Gives mutable state ports of its own, so that it gets a variable which `Mutable` can name.
+///
+/// Outputs that the same inputs reach through state share one cell. The cell is a new output, which
+/// those inputs write, and a new input, from which those outputs read. Returns the extended summary,
+/// and the input and the output of each cell.
 fn with_cells(summary: &Summary, lattice: &Lattice) -> (Summary, Vec<(usize, usize)>) {
-    let mut writers: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
-    summary
-        .stored
-        .iter()
-        .for_each(|&(input, output)| writers.entry(output).or_default().push(input));
-    let mut readers: BTreeMap<Vec<u32>, Vec<u32>> = BTreeMap::new();
-    writers
-        .into_iter()
-        .for_each(|(output, inputs)| readers.entry(inputs).or_default().push(output));
-    let (mut extended, mut cells) = (summary.clone(), Vec::new());
-    for (inputs, outputs) in readers {
-        let (read, written) = (extended.ports.len(), extended.ports.len() + 1);
+    let mut inputs_by_output: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+    for &(input, output) in &summary.stored {
+        inputs_by_output.entry(output).or_default().push(input);
+    }
+    let mut outputs_by_inputs: BTreeMap<Vec<u32>, Vec<u32>> = BTreeMap::new();
+    for (output, inputs) in inputs_by_output {
+        outputs_by_inputs.entry(inputs).or_default().push(output);
+    }
+    let mut extended = summary.clone();
+    let mut cells = Vec::new();
+    for (inputs, outputs) in outputs_by_inputs {
+        let read = extended.ports.len();
+        let written = read + 1;
         extended.ports.push(Port { polarity: Polarity::Input, bound: lattice.top() });
         extended.ports.push(Port { polarity: Polarity::Output, bound: Level::BOTTOM });
         extended
             .flows
-            .extend(inputs.into_iter().chain([read as u32]).map(|it| (it, written as u32)));
+            .extend(inputs.into_iter().chain([read as u32]).map(|input| (input, written as u32)));
         extended.flows.extend(outputs.into_iter().map(|output| (read as u32, output)));
         cells.push((read, written));
     }
@@ -124,16 +153,17 @@ fn group_ports(summary: &Summary) -> (Vec<Group>, Vec<Option<usize>>) {
         neighbours[output as usize].push(input as usize);
     }
     let mut groups = Vec::new();
-    let mut known = FxHashMap::default();
+    let mut by_likeness = FxHashMap::default();
     let mut group_of = Vec::new();
     for (&port, others) in summary.ports.iter().zip(&neighbours) {
         group_of.push((!others.is_empty()).then(|| {
-            *known.entry((port, others)).or_insert_with(|| {
+            *by_likeness.entry((port, others)).or_insert_with(|| {
                 groups.push(Group { port, neighbours: others.clone() });
                 groups.len() - 1
             })
         }));
     }
+    // So far the neighbours are ports, because their groups were not all known.
     for group in &mut groups {
         group.neighbours = group.neighbours.iter().filter_map(|&port| group_of[port]).collect();
         group.neighbours.sort_unstable();
@@ -145,7 +175,8 @@ fn group_ports(summary: &Summary) -> (Vec<Group>, Vec<Option<usize>>) {
 /// Matches an input group with an output group wherever one variable can stand for both.
 fn pair_up(groups: &[Group], partners: &mut [Option<usize>], lattice: &Lattice) {
     let bound = |group: usize| groups[group].port.bound;
-    // Sharing sends all that reaches `output` on to all that `input` reaches. That must be old news.
+    // With one variable, all that reaches `output` goes on to all that `input` reaches, and has to
+    // fit the bound of `input`. The summary must already imply each of those constraints.
     let can_share = |input: usize, output: usize| {
         let (sources, targets) = (&groups[output].neighbours, &groups[input].neighbours);
         lattice.leq(bound(output), bound(input))
@@ -167,13 +198,15 @@ fn pair_up(groups: &[Group], partners: &mut [Option<usize>], lattice: &Lattice) 
     }
 }
 
-/// The constraints that no others imply. `above` is transitive and has no cycles.
+/// The constraints that no others imply: the transitive reduction of `above`, and each bound that
+/// does not follow from a neighbour's. `above` is transitive and has no cycles.
 fn needed_constraints(variables: &[Variable], lattice: &Lattice) -> Vec<(Label, Label)> {
     let mut constraints = Vec::new();
     for (index, variable) in variables.iter().enumerate() {
         let label = Label::Variable(index);
         let below = variables.iter().filter(|other| other.above[index]);
-        let implied_lower = below.fold(Level::BOTTOM, |all, other| lattice.join(all, other.lower));
+        let implied_lower =
+            below.fold(Level::BOTTOM, |joined, other| lattice.join(joined, other.lower));
         if !lattice.leq(variable.lower, implied_lower) {
             constraints.push((Label::Level(variable.lower), label));
         }

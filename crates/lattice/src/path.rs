@@ -1,11 +1,22 @@
-//! Shortest paths. One from a source to a sink that forbids it is a minimal unsatisfiable set.
+//! Searches the graph for shortest paths, and for all that a variable reaches.
+//!
+//! ```text
+//! pin :: Int^High
+//! main = let x = pin + 1 in print x
+//! ```
+//!
+//! The path `High ⊑ pin ⊑ pin + 1 ⊑ x ⊑ Low` is a minimal unsatisfiable set: its constraints
+//! contradict each other, and without any one of them the rest do not. The reasons on its edges
+//! become the trace of the error.
+//!
+//! Invariant: a search goes on only from variables. Two edges that name the same level are unrelated.
 
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sfun_levels::{Budget, Exhausted};
 
-use crate::graph::Direction;
-use crate::{Budget, Edge, EdgeId, Exhausted, Graph, Region, Term, Var};
+use crate::graph::{Direction, Edge, EdgeId, Graph, Region, Term, Var};
 
 impl<R> Graph<R> {
     /// A shortest path that ends at `end` and starts with an edge that `is_start` accepts.
@@ -40,7 +51,7 @@ impl<R> Graph<R> {
         self.closure(vars, Direction::Forward).collect()
     }
 
-    /// What `start` reaches by the edges of `region` that `is_open` accepts, itself included. The
+    /// `start`, and the terms that it reaches by the edges of `region` that `is_open` accepts. The
     /// search goes on only from variables that the region owns.
     pub fn reached_within(
         &self,
@@ -50,19 +61,23 @@ impl<R> Graph<R> {
         budget: &mut Budget,
     ) -> Result<Vec<Term>, Exhausted> {
         let mut reached = vec![Term::Var(start)];
-        let (mut seen, mut next) = (FxHashSet::from_iter([reached[0]]), 0);
+        let mut seen = FxHashSet::from_iter([Term::Var(start)]);
+        let mut next = 0;
         while let Some(term) = reached.get(next) {
             next += 1;
             let Some(var) = term.var().filter(|&var| self.owns(region, var)) else { continue };
             for edge in self.adjacent(var, Direction::Forward, region).map(|id| &self[id]) {
                 budget.spend(1)?;
-                reached.extend((is_open(edge) && seen.insert(edge.to)).then_some(edge.to));
+                if is_open(edge) && seen.insert(edge.to) {
+                    reached.push(edge.to);
+                }
             }
         }
         Ok(reached)
     }
 
-    /// Lazy, so that a caller who stops early pays only for what it took.
+    /// `vars` and all that they reach in `direction`, breadth first. The iterator is lazy, so a
+    /// caller that stops early pays only for the variables that it took.
     fn closure(
         &self,
         vars: impl IntoIterator<Item = Var>,
@@ -70,13 +85,14 @@ impl<R> Graph<R> {
     ) -> impl Iterator<Item = Var> {
         let mut starts = vars.into_iter();
         let mut seen = FxHashSet::default();
+        // For each variable that has been returned, the edges that are still to be followed.
         let mut frontier = VecDeque::new();
         std::iter::from_fn(move || {
             loop {
                 let next = match starts.next() {
                     Some(start) => Some(start),
                     None => match Iterator::next(frontier.front_mut()?) {
-                        Some(id) => Edge::ends(&self[id], direction).1.var(),
+                        Some(id) => Edge::far_end(&self[id], direction).var(),
                         None => {
                             frontier.pop_front();
                             continue;
@@ -91,7 +107,8 @@ impl<R> Graph<R> {
         })
     }
 
-    /// Breadth first. The edges are listed from the goal back to `origin`.
+    /// Searches breadth first from `origin` for an edge that `is_goal` accepts. The path is listed
+    /// from that edge back to `origin`.
     fn search(
         &self,
         region: &Region,
@@ -106,9 +123,12 @@ impl<R> Graph<R> {
             // Oldest first, so that ties go to what is written first.
             let edges: Vec<EdgeId> = self.adjacent(var, direction, region).collect();
             for id in edges.into_iter().rev() {
-                let next = self[id].ends(direction).1;
+                let next = self[id].far_end(direction);
                 if is_goal(id) {
-                    let earlier = |&id: &EdgeId| arrived_by[&self[id].ends(direction).0.var()?];
+                    let earlier = |&id: &EdgeId| {
+                        let (near_end, _) = self[id].ends(direction);
+                        arrived_by[&near_end.var()?]
+                    };
                     return Some(std::iter::successors(Some(id), earlier).collect());
                 }
                 if let Term::Var(next) = next {

@@ -1,24 +1,38 @@
-//! The least and greatest level of each variable (Weijers et al., Fig. 16).
+//! Finds the least and the greatest level of each variable (Weijers et al., Fig. 16).
+//!
+//! ```text
+//! pin :: Int^High
+//! main = let x = pin + 1 in print x
+//! ```
+//!
+//! `High` moves forward from `pin`, and becomes the lower bound of `x`. `Low` moves backward from
+//! `print`, and becomes its upper bound. The range of `x` is then empty, and that is the leak.
+//!
+//! Invariant: a lower bound is the join of the sources that reach the variable, and an upper bound
+//! is the meet of the sinks that the variable reaches. If the constraints have a solution, the lower
+//! bounds are the least one.
 
-use crate::graph::Direction;
-use crate::{EdgeId, Graph, Lattice, Level, Region, Term, Var};
+use sfun_levels::{Lattice, Level};
+
+use crate::graph::{Direction, EdgeId, Graph, Region, Term, Var};
 
 /// The range of each variable that a region owns. Other variables are unknowns: nothing
 /// propagates through them.
 #[derive(Debug, Clone, Default)]
 pub struct Ranges {
+    /// The index of the region's first variable, at which both vectors start.
     first: usize,
     lower: Vec<Level>,
     upper: Vec<Level>,
 }
 
 impl Ranges {
-    /// Linear in the number of constraints times the height of the lattice.
+    /// Takes time linear in the number of constraints times the height of the lattice.
     pub fn solve<R>(graph: &Graph<R>, region: &Region, lattice: &Lattice) -> Ranges {
         Ranges::solve_given(graph, region, lattice, &[])
     }
 
-    /// As if each of these levels also flowed to its variable.
+    /// Solves as if each of the `given` levels also flowed to its variable.
     pub fn solve_given<R>(
         graph: &Graph<R>,
         region: &Region,
@@ -62,6 +76,7 @@ impl Ranges {
     }
 }
 
+/// For each variable of `region`, all the levels that reach it in `direction`, combined.
 fn propagate<R>(
     graph: &Graph<R>,
     region: &Region,
@@ -81,9 +96,11 @@ fn propagate<R>(
         let Some(var) = end.var().filter(|&var| graph.owns(region, var)) else { continue };
         let bound = &mut bounds[(var.0 - region.vars.start) as usize];
         let combined = combine(*bound, level);
-        if std::mem::replace(bound, combined) != combined {
+        // A bound only moves one way in a finite lattice, so this ends even on a cycle.
+        if combined != *bound {
+            *bound = combined;
             let onward = graph.adjacent(var, direction, region);
-            worklist.extend(onward.map(|id| (combined, graph[id].ends(direction).1)));
+            worklist.extend(onward.map(|id| (combined, graph[id].far_end(direction))));
         }
     }
     bounds

@@ -1,20 +1,32 @@
 //! Reduces the constraints of a binding to what its users can observe.
 //!
+//! ```text
+//! logged x y = print x; x + y
+//! ```
+//!
+//! The body makes a variable for each expression, but a caller needs only a few facts: `x` and the
+//! context must be at most `Low`, and `y` reaches the result. That `x` reaches the result too need
+//! not be said, as `Low` is below every level.
+//!
 //! A use may widen a binding's type, so each place in the type (a *port*) only ever gives or only
 //! ever receives. All that matters is then the greatest level that each input takes, the least
-//! that each output has, and which inputs reach which outputs. That form is unique, and its size
-//! depends on the type alone. It stands in for Figs. 17 to 20 of Weijers et al.
+//! that each output has, and which inputs reach which outputs. This stands in for Figs. 17 to 20 of
+//! Weijers et al.
+//!
+//! Invariant: a [`Summary`] is canonical. It has no intermediate variables and no flow that its
+//! bounds imply, so its size depends on the ports alone, and not on the length of the body.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sfun_levels::{Budget, Exhausted, Lattice, Level};
 
-use crate::graph::Direction;
-use crate::{Budget, Exhausted, Graph, Lattice, Level, Ranges, Region, Term, Var};
+use crate::graph::{Direction, Graph, Region, Term, Var};
+use crate::ranges::Ranges;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Polarity {
     /// The user of the binding supplies the level.
     Input,
-    /// The binding supplies it.
+    /// The binding supplies the level.
     Output,
 }
 
@@ -27,6 +39,7 @@ impl Polarity {
     }
 }
 
+/// A place in a binding's type that has a level.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Port {
     pub polarity: Polarity,
@@ -34,10 +47,12 @@ pub struct Port {
     pub bound: Level,
 }
 
+/// The constraints of a type scheme.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Summary {
     pub ports: Vec<Port>,
-    /// Pairs of an input and an output that it reaches, sorted. None follows from the bounds.
+    /// Sorted pairs of an input and an output that the input reaches, as indices into `ports`. A
+    /// flow that follows from the bounds is left out.
     pub flows: Vec<(u32, u32)>,
     /// The flows that can pass through a cell, and so from one call to another. Sorted.
     pub stored: Vec<(u32, u32)>,
@@ -49,7 +64,8 @@ impl Summary {
     /// A variable of the environment that exchanges information with a port becomes a further
     /// port. Those variables are returned in order; instances share them and copy the others.
     /// What the region demands of the environment alone stays behind in the graph, and so holds
-    /// even if the binding is never used. `cells` are the levels of the state that it makes.
+    /// even if the binding is never used. `cells` are the levels of the mutable state that the
+    /// binding makes.
     pub fn of<R>(
         graph: &Graph<R>,
         region: &Region,
@@ -62,10 +78,12 @@ impl Summary {
         let ranges = Ranges::solve(graph, region, lattice);
         let bounded = ports.iter().map(|&(var, polarity)| {
             let bound = match polarity {
+                // The bounds of a variable of the environment are not known yet.
                 Polarity::Input if !graph.owns(region, var) => lattice.top(),
                 Polarity::Output if !graph.owns(region, var) => Level::BOTTOM,
                 Polarity::Input => ranges.upper(var),
-                // The meet matters only after a leak, which it keeps from spreading to users.
+                // The lower bound exceeds the upper one only where there is a leak. The meet keeps
+                // that leak from being reported again at each use of the binding.
                 Polarity::Output => lattice.meet(ranges.lower(var), ranges.upper(var)),
             };
             Port { polarity, bound }
@@ -80,18 +98,19 @@ impl Summary {
             captured_ports: FxHashMap::default(),
             lattice,
         };
-        let numbered = || ports.iter().zip(0u32..);
         let outputs = Outputs::among(ports, region);
         let mut search = Search::new(graph, region);
         let sees_environment = region
             .edges()
             .any(|id| graph[id].from.var().is_some_and(|var| !graph.owns(region, var)));
-        for (&(start, polarity), port) in numbered() {
+        for (&(start, polarity), port) in ports.iter().zip(0u32..) {
             if !graph.owns(region, start) {
                 let flow = builder.capture(port, start, polarity.flip());
-                builder.flow(flow);
+                builder.add_flow(flow);
                 continue;
             }
+            // Searching forward from the inputs finds all flows between ports. Only a flow from
+            // the environment to an output needs a search backward.
             let direction = match polarity {
                 Polarity::Input => Direction::Forward,
                 Polarity::Output if sees_environment => Direction::Backward,
@@ -99,20 +118,23 @@ impl Summary {
             };
             let flows_before = builder.summary.flows.len();
             let reached = search.reach(&[start], direction, budget)?;
-            let record =
-                |builder: &mut Builder<'_>, reached: &Reached, add: fn(&mut Builder<'_>, Flow)| {
-                    for &var in &reached.foreign {
-                        let flow = builder.capture(port, var, polarity.flip());
-                        add(builder, flow);
-                    }
-                    if polarity == Polarity::Input {
-                        let outputs = reached.owned.iter().flat_map(|&var| outputs.at(var));
-                        outputs.for_each(|it| add(builder, (port, it)));
-                    }
-                };
-            record(&mut builder, reached, |builder, flow| builder.flow(flow));
+            let record = |builder: &mut Builder<'_>,
+                          reached: &Reachable,
+                          add: fn(&mut Builder<'_>, Flow)| {
+                for &var in &reached.environment {
+                    let flow = builder.capture(port, var, polarity.flip());
+                    add(builder, flow);
+                }
+                if polarity == Polarity::Input {
+                    let outputs = reached.owned.iter().flat_map(|&var| outputs.at(var));
+                    outputs.for_each(|output| add(builder, (port, output)));
+                }
+            };
+            record(&mut builder, reached, |builder, flow| builder.add_flow(flow));
             if !cells.is_empty() {
-                let entered = reached.owned.iter().copied().filter(|it| cells.contains(it));
+                // A flow is stored if it goes on from a cell that the port reaches. In
+                // `var n = 0 in fn x => (n := n + x; n)`, one call's `x` reaches the next one's result.
+                let entered = reached.owned.iter().copied().filter(|var| cells.contains(var));
                 let entered = Vec::from_iter(entered);
                 let reached = search.reach(&entered, direction, budget)?;
                 record(&mut builder, reached, |builder, flow| builder.summary.stored.push(flow));
@@ -128,27 +150,28 @@ impl Summary {
         Ok((builder.summary, builder.captured))
     }
 
-    /// The constraints of both, which have the same ports.
+    /// The conjunction of two summaries that have the same ports.
     pub fn and(&self, other: &Summary, lattice: &Lattice) -> Summary {
-        let ports =
-            Vec::from_iter(self.ports.iter().zip(&other.ports).map(
-                |(own, other)| match own.polarity {
-                    Polarity::Input => Port { bound: lattice.meet(own.bound, other.bound), ..*own },
-                    Polarity::Output => {
-                        Port { bound: lattice.join(own.bound, other.bound), ..*own }
-                    }
-                },
-            ));
-        let [flows, stored] =
-            [[&self.flows, &other.flows], [&self.stored, &other.stored]].map(|both| {
-                let is_needed = |it: &Flow| {
-                    !lattice.leq(ports[it.0 as usize].bound, ports[it.1 as usize].bound)
-                };
-                let mut all = Vec::from_iter(both.into_iter().flatten().copied().filter(is_needed));
-                all.sort_unstable();
-                all.dedup();
-                all
-            });
+        let stricter = |(a, b): (&Port, &Port)| {
+            let bound = match a.polarity {
+                Polarity::Input => lattice.meet(a.bound, b.bound),
+                Polarity::Output => lattice.join(a.bound, b.bound),
+            };
+            Port { polarity: a.polarity, bound }
+        };
+        let ports = Vec::from_iter(self.ports.iter().zip(&other.ports).map(stricter));
+        // The stricter bounds may imply flows that either summary had to list.
+        let is_needed = |&(input, output): &Flow| {
+            !lattice.leq(ports[input as usize].bound, ports[output as usize].bound)
+        };
+        let union = |a: &[Flow], b: &[Flow]| {
+            let mut flows = Vec::from_iter(a.iter().chain(b).copied().filter(is_needed));
+            flows.sort_unstable();
+            flows.dedup();
+            flows
+        };
+        let flows = union(&self.flows, &other.flows);
+        let stored = union(&self.stored, &other.stored);
         Summary { ports, flows, stored }
     }
 
@@ -177,25 +200,29 @@ impl Summary {
     }
 }
 
-/// From an input to an output.
+/// An input port, and an output port that it reaches.
 type Flow = (u32, u32);
 
+/// A summary that is being made.
 struct Builder<'a> {
     summary: Summary,
+    /// The variable of the environment behind each port that has been added.
     captured: Vec<Var>,
     captured_ports: FxHashMap<(Var, Polarity), u32>,
     lattice: &'a Lattice,
 }
 
 impl Builder<'_> {
-    fn flow(&mut self, (input, output): Flow) {
+    /// Adds the flow, unless the bounds of its ports imply it.
+    fn add_flow(&mut self, (input, output): Flow) {
         let bound = |port: u32| self.summary.ports[port as usize].bound;
         if !self.lattice.leq(bound(input), bound(output)) {
             self.summary.flows.push((input, output));
         }
     }
 
-    /// The flow between `port` and `var` of the environment, which plays the part of `polarity`.
+    /// Makes `var`, of the environment, a port of this `polarity` unless it already is one. Returns
+    /// the flow between that port and `port`.
     fn capture(&mut self, port: u32, var: Var, polarity: Polarity) -> Flow {
         let shared = *self.captured_ports.entry((var, polarity)).or_insert_with(|| {
             let bound = match polarity {
@@ -216,18 +243,19 @@ impl Builder<'_> {
 /// The output ports at each variable of a region, as linked lists.
 struct Outputs {
     first_var: usize,
-    /// For each variable.
+    /// For each variable, its last output port.
     latest: Vec<Option<u32>>,
-    /// For each port.
+    /// For each output port, the previous one at the same variable.
     previous: Vec<Option<u32>>,
 }
 
 impl Outputs {
     fn among(ports: &[(Var, Polarity)], region: &Region) -> Outputs {
-        let (first_var, mut latest) = (region.vars.start as usize, vec![None; region.vars.len()]);
+        let first_var = region.vars.start as usize;
+        let mut latest = vec![None; region.vars.len()];
         let link = |(&(var, polarity), port): (&(Var, Polarity), u32)| {
             let is_listed = polarity == Polarity::Output && region.vars.contains(&var.0);
-            is_listed.then(|| latest[var.index() - first_var].replace(port))?
+            if is_listed { latest[var.index() - first_var].replace(port) } else { None }
         };
         let previous = ports.iter().zip(0..).map(link).collect();
         Outputs { first_var, latest, previous }
@@ -239,17 +267,21 @@ impl Outputs {
     }
 }
 
-struct Reached {
+/// The variables that one search has reached.
+struct Reachable {
+    /// The region's own variables, each once. This is also the search's queue.
     owned: Vec<Var>,
-    foreign: Vec<Var>,
+    /// The variables of the environment, at which the search stops. They may repeat.
+    environment: Vec<Var>,
 }
 
 /// Reachability within a region. Cycles and intermediate variables vanish here.
 struct Search<'a, R> {
     graph: &'a Graph<R>,
     region: &'a Region,
+    /// For each variable of the region, whether it is in `reached.owned`.
     seen: Vec<bool>,
-    reached: Reached,
+    reached: Reachable,
 }
 
 impl<'a, R> Search<'a, R> {
@@ -258,7 +290,10 @@ impl<'a, R> Search<'a, R> {
             graph,
             region,
             seen: vec![false; region.vars.len()],
-            reached: Reached { owned: Vec::with_capacity(region.vars.len()), foreign: Vec::new() },
+            reached: Reachable {
+                owned: Vec::with_capacity(region.vars.len()),
+                environment: Vec::new(),
+            },
         }
     }
 
@@ -267,23 +302,25 @@ impl<'a, R> Search<'a, R> {
         starts: &[Var],
         direction: Direction,
         budget: &mut Budget,
-    ) -> Result<&Reached, Exhausted> {
+    ) -> Result<&Reachable, Exhausted> {
         let first = self.region.vars.start as usize;
-        let Reached { owned, foreign } = &mut self.reached;
+        let Reachable { owned, environment } = &mut self.reached;
         let seen = &mut self.seen[..];
+        // Only the marks of the last search are cleared, so a search costs what it reaches.
         owned.iter().for_each(|var| seen[var.index() - first] = false);
         owned.clear();
-        foreign.clear();
+        environment.clear();
         owned.extend_from_slice(starts);
         starts.iter().for_each(|start| seen[start.index() - first] = true);
-        let (mut next, mut steps) = (0, 0);
+        let mut next = 0;
+        let mut steps = 0;
         while let Some(&var) = owned.get(next) {
             next += 1;
             for id in self.graph.adjacent(var, direction, self.region) {
                 steps += 1;
-                let Some(other) = self.graph[id].ends(direction).1.var() else { continue };
+                let Some(other) = self.graph[id].far_end(direction).var() else { continue };
                 if !self.graph.owns(self.region, other) {
-                    foreign.push(other);
+                    environment.push(other);
                 } else if !std::mem::replace(&mut seen[other.index() - first], true) {
                     owned.push(other);
                 }

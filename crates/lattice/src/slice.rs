@@ -1,8 +1,21 @@
-//! Everything that makes one constraint fail.
+//! Collects the constraints that make one sink fail, and finds the ones that every leak crosses.
+//!
+//! ```text
+//! pin :: Int^High
+//! main = let x = pin + 1 in print (x * x)
+//! ```
+//!
+//! The secret reaches `print` through both uses of `x`. Cutting the flow at one use leaves the other,
+//! but cutting it at `pin + 1` or at `x * x` ends the leak. Those edges are *unavoidable*, so one
+//! edit there can mend the program.
+//!
+//! Invariant: only *excessive* edges are followed, which carry a level that the sink does not allow.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sfun_levels::{Lattice, Level};
 
-use crate::{EdgeId, Graph, Lattice, Level, Ranges, Term, Var};
+use crate::graph::{EdgeId, Graph, Term, Var};
+use crate::ranges::Ranges;
 
 /// The constraints that carry too high a level to one sink.
 #[derive(Debug)]
@@ -17,11 +30,12 @@ pub struct Slice {
     pub sources: Vec<EdgeId>,
     /// How many constraints were looked at.
     pub size: usize,
+    /// The edges of `path` that every excessive flow to the sink crosses.
     unavoidable: FxHashSet<EdgeId>,
 }
 
 impl Slice {
-    /// The slice of `sink`, or `None` if that is satisfied. `ranges` must cover the whole graph.
+    /// The slice of `sink`, or `None` if the sink is satisfied. `ranges` must cover the whole graph.
     ///
     /// Weijers et al. grow a minimal set one satisfiability test at a time (Fig. 7). Each
     /// constraint here has one term on each side, so a path without repeats already is one.
@@ -31,14 +45,15 @@ impl Slice {
         lattice: &Lattice,
         sink: EdgeId,
     ) -> Option<Slice> {
-        let (end, bound) = (graph[sink].from.var()?, graph[sink].to.level()?);
-        let excessive = |id: &EdgeId| !lattice.leq(ranges.lower(graph[*id].from), bound);
+        let end = graph[sink].from.var()?;
+        let bound = graph[sink].to.level()?;
+        let is_excessive = |id: &EdgeId| !lattice.leq(ranges.lower(graph[*id].from), bound);
 
         let (sources, size) = Slice::sources_of(graph, ranges, lattice, end, bound);
         let highest = sources.iter().filter_map(|&id| graph[id].from.level()).max()?;
         let mut path = graph.path_to(&graph.whole(), end, |id| graph[id].from == highest.into())?;
         path.push(sink);
-        let unavoidable = unavoidable(graph, &path, excessive);
+        let unavoidable = unavoidable(graph, &path, is_excessive);
         Some(Slice { level: ranges.lower(end), bound, path, sources, size, unavoidable })
     }
 
@@ -76,34 +91,41 @@ impl Slice {
     }
 }
 
-/// The edges of `path` that every excessive flow to its sink crosses. Linear: walking back from
-/// the sink, an edge is unavoidable unless a detour already seen leaves the path before it.
+/// The edges of `path` that every excessive flow to its sink crosses.
+///
+/// A *detour* leaves the path at one position, or starts at another source, and rejoins the path
+/// later. Walking back from the sink, an edge is unavoidable unless a detour that rejoins after the
+/// edge leaves before it. Each variable is searched once, so this takes linear time.
 fn unavoidable<R>(
     graph: &Graph<R>,
     path: &[EdgeId],
-    excessive: impl Fn(&EdgeId) -> bool,
+    is_excessive: impl Fn(&EdgeId) -> bool,
 ) -> FxHashSet<EdgeId> {
     // Edge `i` leads from position `i` to position `i + 1`. All sources are at position 0.
     let position: FxHashMap<Var, usize> =
         (0..path.len()).filter_map(|i| Some((graph[path[i]].from.var()?, i))).collect();
-    let mut found = FxHashSet::default();
+    let mut unavoidable = FxHashSet::default();
     let mut seen = FxHashSet::default();
     let mut earliest_detour = path.len();
     for (index, &edge) in path.iter().enumerate().rev() {
         let mut pending: Vec<Var> = graph[edge].to.var().into_iter().collect();
         while let Some(var) = pending.pop() {
-            for id in graph.incoming(var).filter(|&id| id != edge).filter(&excessive) {
-                match graph[id].from.var().map(|from| (from, position.get(&from))) {
-                    None => earliest_detour = 0,
-                    Some((_, Some(&at))) => earliest_detour = earliest_detour.min(at),
-                    Some((from, None)) if seen.insert(from) => pending.push(from),
-                    Some(_) => {}
+            for id in graph.incoming(var).filter(|&id| id != edge).filter(&is_excessive) {
+                match graph[id].from {
+                    Term::Level(_) => earliest_detour = 0,
+                    Term::Var(from) => {
+                        if let Some(&leaves_at) = position.get(&from) {
+                            earliest_detour = earliest_detour.min(leaves_at);
+                        } else if seen.insert(from) {
+                            pending.push(from);
+                        }
+                    }
                 }
             }
         }
         if earliest_detour > index {
-            found.insert(edge);
+            unavoidable.insert(edge);
         }
     }
-    found
+    unavoidable
 }

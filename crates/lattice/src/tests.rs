@@ -119,12 +119,13 @@ fn an_edge_is_the_only_cause_if_no_flow_avoids_it() {
 #[test]
 fn a_naming_says_exactly_what_its_summary_says() {
     let lattice = diamond();
-    let all: Vec<Level> = lattice.levels().collect();
+    let levels: Vec<Level> = lattice.levels().collect();
     let polarities = [Polarity::Input, Polarity::Output, Polarity::Input, Polarity::Output];
+    // Two bits choose the bound of each port, and one bit each flow.
     for code in 0..(1 << 12) {
         let port = |index: usize| Port {
             polarity: polarities[index],
-            bound: all[code >> (2 * index) & 3],
+            bound: levels[code >> (2 * index) & 3],
         };
         let possible = [(0, 1), (0, 3), (2, 1), (2, 3)].into_iter().enumerate();
         let flows = possible.filter(|&(bit, (input, output))| {
