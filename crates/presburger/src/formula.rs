@@ -1,22 +1,41 @@
-//! Formulas in negation normal form, which are simplified as they are made.
+//! Formulas without quantifiers, which are simplified as they are made.
+//!
+//! An *atom* bounds a term, or says whether a number divides a term. Eliminating a quantifier copies
+//! a formula many times, and stays affordable only if most of each copy collapses:
+//!
+//! ```text
+//! 2·x + 1 ≥ 4        becomes   x ≥ 2
+//! x ≥ 2 ∧ x ≤ 5      becomes   the one atom 2 ≤ x ≤ 5
+//! x ≤ 3 ∨ x ≥ 4      becomes   true
+//! ```
+//!
+//! Invariant: a formula is in negation normal form, and each [`Node`] has the shape that its variant
+//! describes. A formula without symbols is therefore `true` or `false`.
 
 use std::sync::Arc;
 
-use crate::{Outcome, Symbol, Term, fitting, gcd};
+use crate::numbers::{Outcome, fitting, gcd};
+use crate::term::{Symbol, Term};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Formula(pub(crate) Arc<Node>, Size);
+pub struct Formula {
+    pub(crate) node: Arc<Node>,
+    /// The number of nodes and symbols. A shared part counts each time, as a walk would meet it.
+    size: usize,
+}
 
-/// Counts a shared part each time, as a walk would.
-type Size = usize;
-
+/// The order of the variants matters: sorting puts the bounds of a conjunction first, and makes
+/// neighbours of the bounds on one term.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Node {
-    /// The term has no constant, no common factor, and a positive first coefficient.
+    /// The term lies within the bounds. It has no constant and no common factor, and its first
+    /// coefficient is positive.
     Within(Term, Bounds),
-    /// Whether the modulus divides the term, whose numbers are less than that.
+    /// The modulus divides the term, or with `holds` false does not. The term's coefficients and
+    /// constant lie in `0..modulus`.
     Divides { modulus: i128, term: Term, holds: bool },
-    /// The parts are sorted, and none has the same connective.
+    /// The parts are sorted, and none is joined by the same connective. With no parts, a
+    /// conjunction is `true` and a disjunction `false`.
     Joined(Connective, Vec<Formula>),
 }
 
@@ -26,7 +45,7 @@ pub(crate) enum Connective {
     Or,
 }
 
-/// Both are inclusive.
+/// An interval that includes both its ends. `None` is no bound.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Bounds {
     pub(crate) low: Option<i128>,
@@ -34,8 +53,13 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
+    /// 0 for an equation, negative for an empty interval, and `None` for an infinite one.
     pub(crate) fn width(self) -> Option<i128> {
         Some(self.high? - self.low?)
+    }
+
+    fn is_empty(self) -> bool {
+        self.width().is_some_and(|width| width < 0)
     }
 
     fn intersection(self, other: Bounds) -> Bounds {
@@ -45,7 +69,7 @@ impl Bounds {
         }
     }
 
-    /// `None` if there is a gap before `later`.
+    /// The union with an interval that starts no earlier, or `None` if there is a gap between them.
     fn union(self, later: Bounds) -> Option<Bounds> {
         let has_gap = self.high.zip(later.low).is_some_and(|(end, start)| end + 1 < start);
         (!has_gap).then(|| Bounds {
@@ -56,12 +80,13 @@ impl Bounds {
 }
 
 impl Node {
-    /// The atom, of another term.
+    /// This atom, with `term` in place of its own term.
     pub(crate) fn with_term(&self, term: Term) -> Outcome<Formula> {
         self.scaled(term, 1)
     }
 
-    /// The same, where `term` is `factor` times what takes the place of its own.
+    /// This atom, with `term / factor` in place of its own term. Both sides are multiplied by
+    /// `factor`, so that no fraction arises.
     fn scaled(&self, term: Term, factor: i128) -> Outcome<Formula> {
         let scaled = |number: i128| fitting(number.checked_mul(factor));
         match *self {
@@ -71,7 +96,7 @@ impl Node {
             Node::Divides { modulus, holds, .. } => {
                 Ok(Formula::divisibility(scaled(modulus)?, term, holds))
             }
-            Node::Joined(..) => unreachable!("it is an atom"),
+            Node::Joined(..) => unreachable!("only an atom has a term"),
         }
     }
 }
@@ -93,20 +118,20 @@ impl Formula {
         let size = match &node {
             Node::Within(term, _) | Node::Divides { term, .. } => 1 + term.parts.len(),
             Node::Joined(_, parts) => {
-                parts.iter().fold(1, |all: Size, it| all.saturating_add(it.1))
+                parts.iter().fold(1, |size: usize, part| size.saturating_add(part.size))
             }
         };
-        Formula(Arc::new(node), size)
+        Formula { node: Arc::new(node), size }
     }
 
-    /// What a walk over it costs.
+    /// What a walk over the formula costs, in steps of a budget.
     pub fn size(&self) -> usize {
-        self.1
+        self.size
     }
 
-    /// `None` unless simplifying has settled it.
+    /// The formula's truth value, if it is the constant `true` or `false`.
     pub fn as_truth(&self) -> Option<bool> {
-        match &*self.0 {
+        match &*self.node {
             Node::Joined(connective, parts) if parts.is_empty() => {
                 Some(*connective == Connective::And)
             }
@@ -125,42 +150,53 @@ impl Formula {
     /// `low <= term <= high`
     pub fn within(mut term: Term, low: Option<i128>, high: Option<i128>) -> Outcome<Formula> {
         let constant = std::mem::take(&mut term.constant);
-        let shifted =
-            |bound: Option<i128>| bound.map(|it| fitting(it.checked_sub(constant))).transpose();
-        let (mut low, mut high, content) = (shifted(low)?, shifted(high)?, term.content());
+        let shifted = |bound: Option<i128>| {
+            bound.map(|bound| fitting(bound.checked_sub(constant))).transpose()
+        };
+        let mut low = shifted(low)?;
+        let mut high = shifted(high)?;
+        let content = term.content();
         if content == 0 {
-            return Ok((low.is_none_or(|it| it <= 0) && high.is_none_or(|it| it >= 0)).into());
+            let admits_zero = low.is_none_or(|low| low <= 0) && high.is_none_or(|high| high >= 0);
+            return Ok(admits_zero.into());
         }
-        let sign = term.parts[0].1.signum();
+        let sign = term.first_coefficient().signum();
         if sign < 0 {
-            (low, high) = (high.map(|it| -it), low.map(|it| -it));
+            (low, high) = (high.map(|high| -high), low.map(|low| -low));
         }
-        term.parts.iter_mut().for_each(|it| it.1 /= sign * content);
-        let low = low.map(|it| -(-it).div_euclid(content));
-        Ok(Formula::bounded(term, Bounds { low, high: high.map(|it| it.div_euclid(content)) }))
+        term.parts.iter_mut().for_each(|(_, coefficient)| *coefficient /= sign * content);
+        // The term is an integer, so both bounds round inwards: `3 ≤ 2·x ≤ 7` is `2 ≤ x ≤ 3`.
+        let low = low.map(|low| -(-low).div_euclid(content));
+        let high = high.map(|high| high.div_euclid(content));
+        Ok(Formula::bounded(term, Bounds { low, high }))
     }
 
+    /// `term` must already have the shape that [`Node::Within`] needs.
     fn bounded(term: Term, bounds: Bounds) -> Formula {
         match bounds {
             Bounds { low: None, high: None } => true.into(),
-            _ if bounds.width().is_some_and(|it| it < 0) => false.into(),
+            _ if bounds.is_empty() => false.into(),
             _ => Formula::new(Node::Within(term, bounds)),
         }
     }
 
-    /// The modulus must be positive.
+    /// The formula that `modulus`, which must be positive, divides `term`.
     pub fn divides(modulus: i128, term: Term) -> Formula {
         Formula::divisibility(modulus, term, true)
     }
 
-    pub(crate) fn divisibility(modulus: i128, mut term: Term, holds: bool) -> Formula {
-        term.parts.iter_mut().for_each(|it| it.1 = it.1.rem_euclid(modulus));
-        term.parts.retain(|it| it.1 != 0);
+    fn divisibility(modulus: i128, mut term: Term, holds: bool) -> Formula {
+        for (_, coefficient) in &mut term.parts {
+            *coefficient = coefficient.rem_euclid(modulus);
+        }
+        term.parts.retain(|&(_, coefficient)| coefficient != 0);
         let common = gcd(modulus, term.content());
+        // The constant alone decides `4 | 2·x + 1`, which never holds, and `2 | 4·x + 6`, which
+        // always does.
         if term.constant % common != 0 || common == modulus {
             return ((term.constant % common == 0) == holds).into();
         }
-        term.parts.iter_mut().for_each(|it| it.1 /= common);
+        term.parts.iter_mut().for_each(|(_, coefficient)| *coefficient /= common);
         term.constant = term.constant.rem_euclid(modulus) / common;
         Formula::new(Node::Divides { modulus: modulus / common, term, holds })
     }
@@ -177,15 +213,20 @@ impl Formula {
         connective: Connective,
         given: impl IntoIterator<Item = Formula>,
     ) -> Formula {
+        // One part with this truth value settles the whole.
         let decisive = connective == Connective::Or;
         let mut flat = Vec::new();
-        given.into_iter().for_each(|it| flat.extend_from_slice(it.parts(connective)));
+        given.into_iter().for_each(|formula| flat.extend_from_slice(formula.parts(connective)));
         flat.sort_unstable();
         let mut parts: Vec<Formula> = Vec::with_capacity(flat.len());
         for part in flat {
-            let both = parts.last().and_then(|last| last.combined(&part, connective));
-            parts.truncate(parts.len() - usize::from(both.is_some()));
-            parts.push(both.unwrap_or(part));
+            if let Some(last) = parts.last_mut()
+                && let Some(both) = last.combined(&part, connective)
+            {
+                *last = both;
+            } else {
+                parts.push(part);
+            }
             if parts.last().and_then(Formula::as_truth) == Some(decisive) {
                 return decisive.into();
             }
@@ -196,44 +237,47 @@ impl Formula {
         }
     }
 
-    /// One formula for it and the one that is sorted next, if there is one.
+    /// A single formula for `self` joined with `next`, which is sorted after it, if there is one.
     fn combined(&self, next: &Formula, connective: Connective) -> Option<Formula> {
-        match (&*self.0, &*next.0) {
+        match (&*self.node, &*next.node) {
             _ if self == next => Some(self.clone()),
-            (Node::Within(term, own), Node::Within(other, later)) if term == other => {
+            (Node::Within(term, earlier), Node::Within(other, later)) if term == other => {
                 let both = if connective == Connective::And {
-                    own.intersection(*later)
+                    earlier.intersection(*later)
                 } else {
-                    own.union(*later)?
+                    earlier.union(*later)?
                 };
                 Some(Formula::bounded(term.clone(), both))
             }
             (
                 Node::Divides { modulus, term, holds },
-                Node::Divides { modulus: same, term: other, holds: too },
-            ) if modulus == same && term.parts == other.parts => {
-                let excludes = term == other || connective == Connective::And && *holds && *too;
-                excludes.then(|| (connective == Connective::Or).into())
+                Node::Divides { modulus: other_modulus, term: other, holds: other_holds },
+            ) if modulus == other_modulus && term.parts == other.parts => {
+                // The atoms are not equal, so with equal terms each is the other's negation.
+                let are_opposite = term == other;
+                // `3 | x ∧ 3 | x + 1` asks for two remainders at once.
+                let clash = connective == Connective::And && *holds && *other_holds;
+                (are_opposite || clash).then(|| (connective == Connective::Or).into())
             }
             _ => None,
         }
     }
 
-    /// Those that `connective` joins, or itself.
+    /// The formula's conjuncts or disjuncts. A formula of another shape is its own only part.
     pub(crate) fn parts(&self, connective: Connective) -> &[Formula] {
-        match &*self.0 {
-            Node::Joined(own, parts) if *own == connective => parts,
+        match &*self.node {
+            Node::Joined(outermost, parts) if *outermost == connective => parts,
             _ => std::slice::from_ref(self),
         }
     }
 
     pub fn negated(&self) -> Formula {
-        match &*self.0 {
+        match &*self.node {
             Node::Within(term, Bounds { low, high }) => {
-                let below = low.map(|it| Bounds { low: None, high: Some(it - 1) });
-                let above = high.map(|it| Bounds { low: Some(it + 1), high: None });
+                let below = low.map(|low| Bounds { low: None, high: Some(low - 1) });
+                let above = high.map(|high| Bounds { low: Some(high + 1), high: None });
                 Formula::any(
-                    below.into_iter().chain(above).map(|it| Formula::bounded(term.clone(), it)),
+                    below.into_iter().chain(above).map(|side| Formula::bounded(term.clone(), side)),
                 )
             }
             Node::Divides { modulus, term, holds } => {
@@ -246,13 +290,13 @@ impl Formula {
     }
 
     pub(crate) fn for_each_atom<'a>(&'a self, visit: &mut impl FnMut(&'a Node, &'a Term)) {
-        match &*self.0 {
-            Node::Joined(_, parts) => parts.iter().for_each(|it| it.for_each_atom(visit)),
+        match &*self.node {
+            Node::Joined(_, parts) => parts.iter().for_each(|part| part.for_each_atom(visit)),
             atom @ (Node::Within(term, _) | Node::Divides { term, .. }) => visit(atom, term),
         }
     }
 
-    /// Sorted.
+    /// The symbols that occur in the formula, sorted and without repeats.
     pub fn symbols(&self) -> Vec<Symbol> {
         let mut symbols = Vec::new();
         self.for_each_atom(&mut |_, term| symbols.extend(term.symbols()));
@@ -262,21 +306,21 @@ impl Formula {
     }
 
     pub(crate) fn mentions(&self, symbol: Symbol) -> bool {
-        match &*self.0 {
-            Node::Joined(_, parts) => parts.iter().any(|it| it.mentions(symbol)),
+        match &*self.node {
+            Node::Joined(_, parts) => parts.iter().any(|part| part.mentions(symbol)),
             Node::Within(term, _) | Node::Divides { term, .. } => term.coefficient(symbol) != 0,
         }
     }
 
-    /// Replaces each atom for which `replace` has something.
+    /// Replaces each atom for which `replace` returns a formula, and simplifies the result.
     pub(crate) fn mapped(
         &self,
         replace: &mut impl FnMut(&Node, &Term) -> Outcome<Option<Formula>>,
     ) -> Outcome<Formula> {
-        match &*self.0 {
+        match &*self.node {
             Node::Joined(connective, parts) => {
                 let parts: Vec<_> =
-                    parts.iter().map(|it| it.mapped(replace)).collect::<Outcome<_>>()?;
+                    parts.iter().map(|part| part.mapped(replace)).collect::<Outcome<_>>()?;
                 Ok(Formula::joined(*connective, parts))
             }
             atom @ (Node::Within(term, _) | Node::Divides { term, .. }) => {
@@ -285,7 +329,8 @@ impl Formula {
         }
     }
 
-    /// With `numerator / denominator` for `symbol`, if that is an integer. The denominator is positive.
+    /// The formula that `numerator / denominator` is an integer, and that `self` holds with it in
+    /// place of `symbol`. The denominator must be positive.
     pub(crate) fn substituted(
         &self,
         symbol: Symbol,
@@ -304,34 +349,37 @@ impl Formula {
         Ok(Formula::all([Formula::divides(denominator, numerator.clone()), rest]))
     }
 
-    /// Uses the bounds that a conjunction has to settle those deeper inside it.
+    /// Uses the bounds among the parts of a conjunction to settle the atoms deeper inside it:
+    /// `x ≥ 5 ∧ (x ≤ 2 ∨ y = 0)` becomes `x ≥ 5 ∧ y = 0`.
     pub(crate) fn propagated(&self) -> Outcome<Formula> {
-        let Node::Joined(connective, parts) = &*self.0 else { return Ok(self.clone()) };
+        let Node::Joined(connective, parts) = &*self.node else { return Ok(self.clone()) };
         if *connective == Connective::Or {
             return Ok(Formula::any(
                 parts.iter().map(Formula::propagated).collect::<Outcome<Vec<_>>>()?,
             ));
         }
-        let known = Vec::from_iter(parts.iter().filter_map(|it| {
-            if let Node::Within(term, bounds) = &*it.0 { Some((term, *bounds)) } else { None }
+        let known = Vec::from_iter(parts.iter().filter_map(|part| match &*part.node {
+            Node::Within(term, bounds) => Some((term, *bounds)),
+            Node::Divides { .. } | Node::Joined(..) => None,
         }));
         let mut settle = |atom: &Node, term: &Term| {
-            let (Node::Within(_, own), Ok(at)) =
-                (atom, known.binary_search_by_key(&term, |it| it.0))
+            let (Node::Within(_, inner), Ok(at)) =
+                (atom, known.binary_search_by_key(&term, |&(bounded, _)| bounded))
             else {
                 return Ok(None);
             };
-            let both = own.intersection(known[at].1);
-            Ok(if both == known[at].1 {
+            let (_, outer) = known[at];
+            let both = inner.intersection(outer);
+            Ok(if both == outer {
                 Some(true.into())
             } else {
-                both.width().filter(|&it| it < 0).map(|_| false.into())
+                both.is_empty().then(|| false.into())
             })
         };
-        let deeper = parts[known.len()..]
-            .iter()
-            .map(|it| it.mapped(&mut settle))
-            .collect::<Outcome<Vec<_>>>()?;
-        Ok(Formula::all(parts[..known.len()].iter().cloned().chain(deeper)))
+        // The bounds are sorted before all other parts.
+        let (bounds, deeper) = parts.split_at(known.len());
+        let deeper =
+            deeper.iter().map(|part| part.mapped(&mut settle)).collect::<Outcome<Vec<_>>>()?;
+        Ok(Formula::all(bounds.iter().cloned().chain(deeper)))
     }
 }

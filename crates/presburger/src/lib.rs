@@ -1,37 +1,28 @@
-//! Presburger arithmetic: integers with addition, order, divisibility and quantifiers.
+//! Decides Presburger arithmetic: integers with addition, order, divisibility and quantifiers.
 //!
-//! A [`Formula`] has no quantifiers, as each is eliminated when it is applied, by Cooper's method.
-//! One with a single symbol is an [`IntSet`]. A number that overflows counts as running out of steps,
-//! so an answer is always right.
+//! The checker asks questions such as "which cells can `cells.[2 * k + 1]` reach, if `k ≥ 0`?":
 //!
-//! This crate knows nothing of sFun++.
+//! ```text
+//! ∃k. k ≥ 0 ∧ i = 2·k + 1        is        i ≥ 1 ∧ 2 | i + 1
+//! ```
+//!
+//! Here `2 | t` says that 2 divides `t`. A [`Formula`] never holds a quantifier, because `eliminate`
+//! removes each one as it is applied. `search` removes all the symbols of a formula, to find a
+//! solution. A formula with a single symbol can become an [`IntSet`].
+//!
+//! Invariant: an answer is exact. If the budget runs out or a number overflows, there is no answer.
+//!
+//! This crate knows nothing of sFun++, except how `describe` spells a condition.
 
 mod describe;
 mod eliminate;
 mod formula;
+mod numbers;
 mod search;
 mod set;
 mod term;
-
-use sfun_levels::Exhausted;
 
 pub use crate::formula::Formula;
 pub use crate::search::Model;
 pub use crate::set::IntSet;
 pub use crate::term::{Symbol, Term};
-
-type Outcome<T> = Result<T, Exhausted>;
-
-/// Leaves room, so that negating a number or adding 1 to it cannot overflow.
-fn fitting(number: Option<i128>) -> Outcome<i128> {
-    number.filter(|it| it.unsigned_abs() < 1 << 120).ok_or(Exhausted)
-}
-
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a.abs() } else { gcd(b, a % b) }
-}
-
-/// Of positive numbers.
-fn lcm(a: i128, b: i128) -> Outcome<i128> {
-    fitting((a / gcd(a, b)).checked_mul(b))
-}

@@ -1,47 +1,67 @@
-//! The sets of integers that a formula can describe: finitely many stretches, each with a pattern
-//! that repeats.
+//! The sets of integers that a formula with one symbol can describe.
+//!
+//! Such a set is finitely many *stretches*, each with a pattern of members that repeats:
+//!
+//! ```text
+//! i >= 4 && i % 2 == 1        below 4: [no]        from 4: [no, yes]
+//! ```
+//!
+//! A pattern is indexed by the number's remainder, and not by its distance from the stretch's start.
+//! So cutting a stretch in two leaves its pattern as it is, and two sets combine stretch by stretch.
+//!
+//! Invariant: the stretches are sorted and cover all integers, and no pattern is empty.
+
+use std::ops::Range;
 
 use sfun_levels::{Budget, Exhausted};
 
-use crate::formula::{Bounds, Connective, Node};
-use crate::{Formula, Outcome, fitting, lcm};
+use crate::formula::{Bounds, Connective, Formula, Node};
+use crate::numbers::{Outcome, fitting, lcm};
 
+/// A longer pattern counts as running out of steps.
 const MAX_PERIOD: i128 = 1 << 16;
+/// So many entries of a pattern cost one step of the budget.
 const CELLS_PER_STEP: usize = 16;
 
-/// Equal sets may differ in form.
+/// A set of integers. `==` compares representations, so it can tell two equal sets apart.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct IntSet(pub(crate) Vec<Stretch>);
 
-/// It ends where the next starts.
+/// A range of integers, which ends just before the next stretch starts.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Stretch {
-    /// `None` for the first.
+    /// `None` for the first stretch, which has no least number.
     pub(crate) start: Option<i128>,
-    /// For each remainder, whether its numbers are members.
+    /// For each remainder modulo its length, whether the numbers with that remainder are members.
     pub(crate) pattern: Vec<bool>,
 }
 
+/// Whether `pattern` makes `number` a member.
 pub(crate) fn has(pattern: &[bool], number: i128) -> bool {
-    // Dividing 128 bits is slow.
-    let short = i64::try_from(number).map(|it| it.rem_euclid(pattern.len() as i64) as usize);
-    pattern[short.unwrap_or_else(|_| number.rem_euclid(pattern.len() as i128) as usize)]
+    let remainder = match i64::try_from(number) {
+        // Dividing 128 bits is slow.
+        Ok(short) => short.rem_euclid(pattern.len() as i64) as usize,
+        Err(_) => number.rem_euclid(pattern.len() as i128) as usize,
+    };
+    pattern[remainder]
 }
 
-/// Enough of the numbers from `start` up to `end` to see all that repeats after `period`.
-fn sample(start: Option<i128>, end: Option<i128>, period: usize) -> std::ops::Range<i128> {
+/// `period` consecutive numbers from `start..end`, or all of them if there are fewer. They show all
+/// that a pattern of that period does in the range.
+fn sample(start: Option<i128>, end: Option<i128>, period: usize) -> Range<i128> {
     let period = period as i128;
     let start = start.unwrap_or(end.unwrap_or(0) - period);
     start..end.unwrap_or(i128::MAX).min(start + period)
 }
 
-/// Pays for going through it once.
+/// The period after which both patterns repeat. Charges the budget for one pass over it.
 fn common_period(a: &[bool], b: &[bool], budget: &mut Budget) -> Outcome<usize> {
-    let period = Some(lcm(a.len() as i128, b.len() as i128)?)
-        .filter(|&it| it <= MAX_PERIOD)
-        .ok_or(Exhausted)? as usize;
-    budget.spend(1 + period / CELLS_PER_STEP)?;
-    Ok(period)
+    let period = lcm(a.len() as i128, b.len() as i128)?;
+    if period > MAX_PERIOD {
+        return Err(Exhausted);
+    }
+    budget.spend(1 + period as usize / CELLS_PER_STEP)?;
+    Ok(period as usize)
 }
 
 impl IntSet {
@@ -53,66 +73,70 @@ impl IntSet {
         IntSet(vec![Stretch { start: None, pattern: vec![false] }])
     }
 
-    /// The values for which a formula holds that has at most one symbol.
+    /// The values of the symbol for which `formula` holds. The formula must have at most one symbol.
     pub fn of(formula: &Formula, budget: &mut Budget) -> Outcome<IntSet> {
-        match &*formula.0 {
-            Node::Within(_, Bounds { low, high }) => {
-                let first = Stretch { start: None, pattern: vec![low.is_none()] };
-                let later = [(*low, true), (high.map(|it| it + 1), false)]
-                    .into_iter()
-                    .filter(|it| it.0.is_some());
-                Ok(IntSet(
-                    [first]
-                        .into_iter()
-                        .chain(later.map(|(start, is_in)| Stretch { start, pattern: vec![is_in] }))
-                        .collect(),
-                ))
+        match &*formula.node {
+            // The term has one symbol and is normalised, so it is the symbol itself.
+            &Node::Within(_, Bounds { low, high }) => {
+                let mut stretches = vec![Stretch { start: None, pattern: vec![low.is_none()] }];
+                if low.is_some() {
+                    stretches.push(Stretch { start: low, pattern: vec![true] });
+                }
+                if let Some(high) = high {
+                    stretches.push(Stretch { start: Some(high + 1), pattern: vec![false] });
+                }
+                Ok(IntSet(stretches))
             }
             &Node::Divides { modulus: modulus @ ..=MAX_PERIOD, ref term, holds } => {
                 budget.spend(1 + modulus as usize / CELLS_PER_STEP)?;
                 let [modulus, factor, constant] =
-                    [modulus, term.parts[0].1, term.constant].map(|it| it as u64);
-                let pattern =
-                    (0..modulus).map(|it| ((factor * it + constant) % modulus == 0) == holds);
-                Ok(IntSet(vec![Stretch { start: None, pattern: pattern.collect() }]))
+                    [modulus, term.first_coefficient(), term.constant].map(|number| number as u64);
+                let is_member =
+                    |remainder| ((factor * remainder + constant) % modulus == 0) == holds;
+                let pattern = (0..modulus).map(is_member).collect();
+                Ok(IntSet(vec![Stretch { start: None, pattern }]))
             }
             Node::Divides { .. } => Err(Exhausted),
-            Node::Joined(connective, parts) => {
-                let is_and = *connective == Connective::And;
-                let neutral = if is_and { IntSet::everything() } else { IntSet::nothing() };
-                parts.iter().try_fold(neutral, |all, part| {
-                    all.combined(
-                        &IntSet::of(part, budget)?,
-                        |a, b| if is_and { a && b } else { a || b },
-                        budget,
-                    )
+            Node::Joined(Connective::And, parts) => {
+                parts.iter().try_fold(IntSet::everything(), |set, part| {
+                    set.intersection(&IntSet::of(part, budget)?, budget)
+                })
+            }
+            Node::Joined(Connective::Or, parts) => {
+                parts.iter().try_fold(IntSet::nothing(), |set, part| {
+                    set.union(&IntSet::of(part, budget)?, budget)
                 })
             }
         }
     }
 
-    /// Each with its end.
+    /// Each stretch with its exclusive end, which is `None` for the last.
     pub(crate) fn stretches(&self) -> impl DoubleEndedIterator<Item = (&Stretch, Option<i128>)> {
-        self.0
-            .iter()
-            .enumerate()
-            .map(|(index, it)| (it, self.0.get(index + 1).and_then(|it| it.start)))
+        self.0.iter().enumerate().map(|(index, stretch)| (stretch, self.end_of(index)))
+    }
+
+    fn end_of(&self, index: usize) -> Option<i128> {
+        self.0.get(index + 1)?.start
+    }
+
+    /// The index of the stretch that holds `number`. `None` stands for minus infinity.
+    fn index_at(&self, number: Option<i128>) -> usize {
+        self.0.partition_point(|stretch| stretch.start <= number) - 1
     }
 
     pub fn contains(&self, number: i128) -> bool {
-        has(&self.0[self.0.partition_point(|it| it.start <= Some(number)) - 1].pattern, number)
+        has(&self.0[self.index_at(Some(number))].pattern, number)
     }
 
     /// The least member that is not negative, or else the greatest.
     pub fn example(&self) -> Option<i128> {
-        let upwards = self.stretches().flat_map(|(it, end)| {
-            sample(it.start.max(Some(0)), end, it.pattern.len()).filter(|&n| has(&it.pattern, n))
+        let upwards = self.stretches().flat_map(|(Stretch { start, pattern }, end)| {
+            sample((*start).max(Some(0)), end, pattern.len()).filter(|&number| has(pattern, number))
         });
-        let downwards = self.stretches().rev().flat_map(|(it, end)| {
+        let downwards = self.stretches().rev().flat_map(|(Stretch { start, pattern }, end)| {
             let end = end.unwrap_or(0).min(0);
-            sample(it.start.max(Some(end - it.pattern.len() as i128)), Some(end), it.pattern.len())
-                .rev()
-                .filter(|&n| has(&it.pattern, n))
+            let start = (*start).max(Some(end - pattern.len() as i128));
+            sample(start, Some(end), pattern.len()).rev().filter(|&number| has(pattern, number))
         });
         upwards.chain(downwards).next()
     }
@@ -121,25 +145,21 @@ impl IntSet {
         self.example().is_none()
     }
 
-    /// It costs what the simpler of the two touches of the other.
+    /// Whether the sets have a common member. Only those stretches of the larger set are visited
+    /// that overlap members of the smaller, so one cell is cheap to test against a long split.
     pub fn meets(&self, other: &IntSet, budget: &mut Budget) -> Outcome<bool> {
         let (small, large) =
             if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
-        for (own, end) in small.stretches().filter(|it| it.0.pattern != [false]) {
-            let first = large.0.partition_point(|it| it.start <= own.start) - 1;
-            for (index, its) in
-                (first..).zip(&large.0[first..]).take_while(|it| end.is_none() || it.1.start < end)
-            {
-                let end = [end, large.0.get(index + 1).and_then(|it| it.start)]
-                    .into_iter()
-                    .flatten()
-                    .min();
-                let mut both = sample(
-                    own.start.max(its.start),
-                    end,
-                    common_period(&own.pattern, &its.pattern, budget)?,
-                );
-                if both.any(|it| has(&own.pattern, it) && has(&its.pattern, it)) {
+        for (a, end) in small.stretches().filter(|(stretch, _)| stretch.pattern != [false]) {
+            let first = large.index_at(a.start);
+            for (index, b) in (first..).zip(&large.0[first..]) {
+                if end.is_some() && b.start >= end {
+                    break;
+                }
+                let overlap_end = [end, large.end_of(index)].into_iter().flatten().min();
+                let period = common_period(&a.pattern, &b.pattern, budget)?;
+                let mut overlap = sample(a.start.max(b.start), overlap_end, period);
+                if overlap.any(|number| has(&a.pattern, number) && has(&b.pattern, number)) {
                     return Ok(true);
                 }
             }
@@ -159,41 +179,34 @@ impl IntSet {
         self.combined(other, |a, b| a && !b, budget)
     }
 
+    /// The set of the numbers that `keeps` accepts, given whether `self` and `other` hold them.
     fn combined(
         &self,
         other: &IntSet,
         keeps: impl Fn(bool, bool) -> bool,
         budget: &mut Budget,
     ) -> Outcome<IntSet> {
-        let mut starts = Vec::from_iter(self.0.iter().chain(&other.0).map(|it| it.start));
+        let mut starts = Vec::from_iter(self.0.iter().chain(&other.0).map(|stretch| stretch.start));
         starts.sort();
         starts.dedup();
         let stretch = |start| {
-            let [a, b] = [self, other]
-                .map(|set| &set.0[set.0.partition_point(|it| it.start <= start) - 1].pattern);
+            let [a, b] = [self, other].map(|set| &set.0[set.index_at(start)].pattern);
             let both = a.iter().cycle().zip(b.iter().cycle()).take(common_period(a, b, budget)?);
             Ok(Stretch { start, pattern: both.map(|(&a, &b)| keeps(a, b)).collect() })
         };
         Ok(IntSet(starts.into_iter().map(stretch).collect::<Outcome<_>>()?).simplified())
     }
 
-    /// With the shortest patterns, and one stretch for two where the pattern of either fits both.
+    /// The same set with the shortest patterns. Two neighbours become one stretch if the pattern of
+    /// either fits both.
     pub(crate) fn simplified(&self) -> IntSet {
         let mut kept: Vec<Stretch> = Vec::new();
         for (Stretch { start, pattern }, end) in self.stretches() {
-            let seen = sample(*start, end, pattern.len());
-            let repeats = |period: usize| {
-                pattern.len() % period == 0
-                    && pattern[period..] == pattern[..pattern.len() - period]
-            };
-            let pattern = match seen.clone().all(|it| has(pattern, it) == has(pattern, seen.start))
-            {
-                true => vec![has(pattern, seen.start)],
-                false => pattern[..(1..).find(|&it| repeats(it)).unwrap_or(pattern.len())].to_vec(),
-            };
+            let pattern = shortest_pattern(pattern, sample(*start, end, pattern.len()));
+            // Two patterns that agree for the sum of their lengths agree for ever (Fine and Wilf).
             let agree = |other: &[bool], start, end| {
                 sample(start, end, pattern.len() + other.len())
-                    .all(|it| has(&pattern, it) == has(other, it))
+                    .all(|number| has(&pattern, number) == has(other, number))
             };
             match kept.last_mut() {
                 Some(last) if agree(&last.pattern, *start, end) => {}
@@ -204,29 +217,46 @@ impl IntSet {
         IntSet(kept)
     }
 
-    /// As `0 4:01`: each stretch but the first has its start, and each a digit for each remainder.
+    /// The set as text, such as `0 4:01` for the odd numbers from 4 on. Each stretch is its start, if
+    /// it has one, and a digit for each remainder.
     pub fn encoded(&self) -> String {
-        let stretch = |Stretch { start, pattern }: &Stretch| {
-            start.map(|it| format!("{it}:")).unwrap_or_default()
-                + &String::from_iter(pattern.iter().map(|&it| if it { '1' } else { '0' }))
+        let encode = |Stretch { start, pattern }: &Stretch| {
+            let mut word = start.map(|start| format!("{start}:")).unwrap_or_default();
+            word.extend(pattern.iter().map(|&is_member| if is_member { '1' } else { '0' }));
+            word
         };
-        Vec::from_iter(self.0.iter().map(stretch)).join(" ")
+        Vec::from_iter(self.0.iter().map(encode)).join(" ")
     }
 
+    /// The inverse of [`IntSet::encoded`]. The text may come from a certificate, so it is checked.
     pub fn decoded(text: &str) -> Option<IntSet> {
-        let stretch = |word: &str| {
+        let decode = |word: &str| {
             let (start, digits) = match word.split_once(':') {
                 Some((start, digits)) => (Some(fitting(start.parse().ok()).ok()?), digits),
                 None => (None, word),
             };
-            let pattern: Vec<bool> =
-                digits.chars().map(|it| it.to_digit(2).map(|it| it == 1)).collect::<Option<_>>()?;
+            let is_member = |digit: char| Some(digit.to_digit(2)? == 1);
+            let pattern: Vec<bool> = digits.chars().map(is_member).collect::<Option<_>>()?;
             (1..=MAX_PERIOD)
                 .contains(&(pattern.len() as i128))
                 .then_some(Stretch { start, pattern })
         };
-        let all: Vec<Stretch> = text.split(' ').map(stretch).collect::<Option<_>>()?;
-        (all[0].start.is_none() && all.is_sorted_by(|a, b| a.start < b.start))
-            .then_some(IntSet(all))
+        let stretches: Vec<Stretch> = text.split(' ').map(decode).collect::<Option<_>>()?;
+        (stretches[0].start.is_none() && stretches.is_sorted_by(|a, b| a.start < b.start))
+            .then_some(IntSet(stretches))
     }
+}
+
+/// A pattern for a stretch whose sample is `numbers`: one entry if those are all alike, and else the
+/// shortest prefix that `pattern` repeats.
+fn shortest_pattern(pattern: &[bool], numbers: Range<i128>) -> Vec<bool> {
+    let has_first = has(pattern, numbers.start);
+    if numbers.into_iter().all(|number| has(pattern, number) == has_first) {
+        return vec![has_first];
+    }
+    let length = pattern.len();
+    let is_period = |&period: &usize| {
+        length.is_multiple_of(period) && pattern[period..] == pattern[..length - period]
+    };
+    pattern[..(1..length).find(is_period).unwrap_or(length)].to_vec()
 }
