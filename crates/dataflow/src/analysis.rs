@@ -14,9 +14,9 @@ pub enum Direction {
 
 /// The transfer functions of one analysis.
 ///
-/// They must be monotone, and repeated merging must reach a fixed point. An analysis starts from the
-/// empty state. Each function is given the state on the side from which the analysis comes, so a
-/// backward one is given the state *after* a step. None is given an unreachable state.
+/// They must be monotone, and repeated merging must reach a fixed point. An analysis starts from
+/// the empty state. Each function is given the state on the side from which the analysis comes, so
+/// a backward one is given the state *after* a step. None is given an unreachable state.
 pub trait Analysis {
     type Fact: Clone + PartialEq;
 

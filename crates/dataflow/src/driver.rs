@@ -1,8 +1,8 @@
 //! Runs an [`Analysis`] over commands, by the forward and the backward type system of Laud et al.
 //! (Figs. 3 and 4). Tags such as `[seq]` name their rules.
 //!
-//! Only loops need a search. The driver guesses an invariant, runs one round from it, and merges the
-//! result into the guess until that no longer changes:
+//! Only loops need a search. The driver guesses an invariant, runs one round from it, and merges
+//! the result into the guess until that no longer changes:
 //!
 //! ```text
 //! var i = 0 in let k = 2 in          first guess     {i = 0, k = 2}

@@ -9,10 +9,10 @@
 //! i := i + 2          {i = 0} -> {i = 2}
 //! ```
 //!
-//! `lower` turns a body into a [`Program`] of a small imperative language. An [`Analysis`] says what
-//! each step does to a [`State`], and a [`Driver`] extends that to choices and loops. The driver
-//! either finds the invariants of loops, or checks the ones that a certificate gives. `report` writes
-//! the result as text, and `remarks` picks out what an editor shows.
+//! `lower` turns a body into a [`Program`] of a small imperative language. An [`Analysis`] says
+//! what each step does to a [`State`], and a [`Driver`] extends that to choices and loops. The
+//! driver either finds the invariants of loops, or checks the ones that a certificate gives.
+//! `report` writes the result as text, and `remarks` picks out what an editor shows.
 //!
 //! This crate knows no inference and no positions.
 

@@ -26,7 +26,8 @@ const MAX_PER_BRANCH: usize = 100;
 pub enum Remark {
     /// The body of a branch, an arm or a loop never runs.
     Dead(ExprId),
-    /// Both branches of an `if` are sure to compute `text`: the first at `at`, the second at `again`.
+    /// Both branches of an `if` are sure to compute `text`: the first at `at`, the second at
+    /// `again`.
     Twice { text: String, at: ExprId, again: ExprId },
 }
 
@@ -135,7 +136,8 @@ fn computed_twice(program: &Program<'_>) -> Option<Vec<Remark>> {
         let is_busy_in = |branch: ExprId, number| {
             busy_at_start.get(&branch).is_some_and(|state| state.get(Key::Other(number)).is_some())
         };
-        // An expression is numbered after its parts, so the first branch is `condition < at <= then`.
+        // An expression is numbered after its parts, so the first branch is
+        // `condition < at <= then`.
         let after = |end: ExprId| repeated.partition_point(|&(at, _)| at <= end);
         let in_first_branch = &repeated[after(condition)..after(then)];
         // A remark on `a * b + c` is enough for its part `a * b`, which this order meets later.

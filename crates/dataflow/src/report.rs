@@ -84,7 +84,8 @@ impl Kind {
         Kind::ALL.into_iter().find(|kind| kind.name() == name)
     }
 
-    /// Runs the analysis. It checks the invariants of loops if they are `given`, and else finds them.
+    /// Runs the analysis. It checks the invariants of loops if they are `given`, and else finds
+    /// them.
     pub fn run(
         self,
         program: &Program<'_>,

@@ -1,8 +1,8 @@
 //! What an analysis knows at one point of a program: a map from keys to facts.
 //!
-//! Each branch copies the state, and each join compares two. The map is persistent, so a copy shares
-//! its nodes and a comparison skips the shared ones. Then `if c then x := 1` costs one change,
-//! however many variables are in scope.
+//! Each branch copies the state, and each join compares two. The map is persistent, so a copy
+//! shares its nodes and a comparison skips the shared ones. Then `if c then x := 1` costs one
+//! change, however many variables are in scope.
 
 use std::ops::Range;
 
@@ -82,8 +82,8 @@ impl<F: Clone + PartialEq> State<F> {
         within.map(|(key, fact)| (*key, fact))
     }
 
-    /// Each key whose facts differ, with its fact in `self` and in `other`. There are none if either
-    /// state is unreachable.
+    /// Each key whose facts differ, with its fact in `self` and in `other`. There are none if
+    /// either state is unreachable.
     pub fn differences<'a>(
         &'a self,
         other: &'a State<F>,

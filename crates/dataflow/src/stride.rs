@@ -2,8 +2,8 @@
 //!
 //! The value of `if c then 2 else 8` lies in the stride from 2 to 8 with modulus 6 and remainder 2.
 //!
-//! Invariant: the result of an operation contains every value that the operands can produce. Where a
-//! number would overflow, the result drops that bound or its modulus.
+//! Invariant: the result of an operation contains every value that the operands can produce. Where
+//! a number would overflow, the result drops that bound or its modulus.
 
 /// The integers from `low` to `high` that leave `remainder` when divided by `modulus`. `None` is no
 /// bound. With the modulus 0, `remainder` is the only member.

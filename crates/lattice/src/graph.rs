@@ -6,11 +6,11 @@
 //! shift n = let add = fn x => x + n in add 1
 //! ```
 //!
-//! the level of `x` is made while `add` is inferred, so `add` *owns* that variable and may generalise
-//! it. The level of `n` is older, and belongs to the *environment* of `add`.
+//! the level of `x` is made while `add` is inferred, so `add` *owns* that variable and may
+//! generalise it. The level of `n` is older, and belongs to the *environment* of `add`.
 //!
-//! Invariant: variables and edges are numbered in the order in which they are made, and none is ever
-//! removed. So all that one binding added, its [`Region`], is two ranges of numbers.
+//! Invariant: variables and edges are numbered in the order in which they are made, and none is
+//! ever removed. So all that one binding added, its [`Region`], is two ranges of numbers.
 
 use std::ops::Range;
 
@@ -140,7 +140,8 @@ impl Region {
 pub struct Graph<R> {
     vars: Vec<VarData>,
     edges: Vec<Edge<R>>,
-    /// The sources and the sinks, oldest first. Solving starts from them, and need not scan the rest.
+    /// The sources and the sinks, oldest first. Solving starts from them, and need not scan the
+    /// rest.
     bounds: Vec<EdgeId>,
     /// While this is set, no constraint is added. Inference never sets it.
     #[doc(hidden)]

@@ -117,8 +117,8 @@ impl Naming {
 /// Gives mutable state ports of its own, so that it gets a variable which `Mutable` can name.
 ///
 /// Outputs that the same inputs reach through state share one cell. The cell is a new output, which
-/// those inputs write, and a new input, from which those outputs read. Returns the extended summary,
-/// and the input and the output of each cell.
+/// those inputs write, and a new input, from which those outputs read. Returns the extended
+/// summary, and the input and the output of each cell.
 fn with_cells(summary: &Summary, lattice: &Lattice) -> (Summary, Vec<(usize, usize)>) {
     let mut inputs_by_output: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
     for &(input, output) in &summary.stored {

@@ -9,7 +9,8 @@
 //! contradict each other, and without any one of them the rest do not. The reasons on its edges
 //! become the trace of the error.
 //!
-//! Invariant: a search goes on only from variables. Two edges that name the same level are unrelated.
+//! Invariant: a search goes on only from variables. Two edges that name the same level are
+//! unrelated.
 
 use std::collections::VecDeque;
 

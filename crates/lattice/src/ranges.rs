@@ -9,8 +9,8 @@
 //! `print`, and becomes its upper bound. The range of `x` is then empty, and that is the leak.
 //!
 //! Invariant: a lower bound is the join of the sources that reach the variable, and an upper bound
-//! is the meet of the sinks that the variable reaches. If the constraints have a solution, the lower
-//! bounds are the least one.
+//! is the meet of the sinks that the variable reaches. If the constraints have a solution, the
+//! lower bounds are the least one.
 
 use sfun_levels::{Lattice, Level};
 

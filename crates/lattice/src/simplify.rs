@@ -133,7 +133,8 @@ impl Summary {
             record(&mut builder, reached, |builder, flow| builder.add_flow(flow));
             if !cells.is_empty() {
                 // A flow is stored if it goes on from a cell that the port reaches. In
-                // `var n = 0 in fn x => (n := n + x; n)`, one call's `x` reaches the next one's result.
+                // `var n = 0 in fn x => (n := n + x; n)`, one call's `x` reaches the next one's
+                // result.
                 let entered = reached.owned.iter().copied().filter(|var| cells.contains(var));
                 let entered = Vec::from_iter(entered);
                 let reached = search.reach(&entered, direction, budget)?;

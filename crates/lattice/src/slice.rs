@@ -5,11 +5,12 @@
 //! main = let x = pin + 1 in print (x * x)
 //! ```
 //!
-//! The secret reaches `print` through both uses of `x`. Cutting the flow at one use leaves the other,
-//! but cutting it at `pin + 1` or at `x * x` ends the leak. Those edges are *unavoidable*, so one
-//! edit there can mend the program.
+//! The secret reaches `print` through both uses of `x`. Cutting the flow at one use leaves the
+//! other, but cutting it at `pin + 1` or at `x * x` ends the leak. Those edges are *unavoidable*,
+//! so one edit there can mend the program.
 //!
-//! Invariant: only *excessive* edges are followed, which carry a level that the sink does not allow.
+//! Invariant: only *excessive* edges are followed, which carry a level that the sink does not
+//! allow.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_levels::{Lattice, Level};
@@ -35,7 +36,8 @@ pub struct Slice {
 }
 
 impl Slice {
-    /// The slice of `sink`, or `None` if the sink is satisfied. `ranges` must cover the whole graph.
+    /// The slice of `sink`, or `None` if the sink is satisfied. `ranges` must cover the whole
+    /// graph.
     ///
     /// Weijers et al. grow a minimal set one satisfiability test at a time (Fig. 7). Each
     /// constraint here has one term on each side, so a path without repeats already is one.

@@ -1,6 +1,7 @@
 //! Eliminates one quantifier: turns `∃x. formula` into a formula without `x`.
 //!
-//! Cooper's method always works, but copies the formula many times, so cheaper ones are tried first:
+//! Cooper's method always works, but copies the formula many times, so cheaper ones are tried
+//! first:
 //!
 //! ```text
 //! an equation     ∃x. 2·x = y ∧ x ≥ z              2 | y ∧ y ≥ 2·z
@@ -143,7 +144,8 @@ impl Formula {
     }
 }
 
-/// Eliminates `symbol` from the `conjuncts`, which all mention it, by the first method that applies.
+/// Eliminates `symbol` from the `conjuncts`, which all mention it, by the first method that
+/// applies.
 fn eliminate(conjuncts: &[Formula], symbol: Symbol, budget: &mut Budget) -> Outcome<Formula> {
     let whole = Formula::all(conjuncts.iter().cloned());
     if let Some((_, equation)) = whole.equation(symbol) {
@@ -227,7 +229,8 @@ fn cooper(
     // `direction` leads from a bound of the chosen side towards the solutions.
     let (side, direction) =
         if occurrences.cost(upper) < occurrences.cost(lower) { (upper, -1) } else { (lower, 1) };
-    // Far enough out on that side, a bound on the symbol fails if it is of that side, and else holds.
+    // Far enough out on that side, a bound on the symbol fails if it is of that side, and else
+    // holds.
     let at_infinity = formula.mapped(&mut |atom, term| {
         let (Node::Within(_, bounds), sign @ (-1 | 1)) = (atom, term.coefficient(symbol).signum())
         else {

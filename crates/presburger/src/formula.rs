@@ -1,7 +1,7 @@
 //! Formulas without quantifiers, which are simplified as they are made.
 //!
-//! An *atom* bounds a term, or says whether a number divides a term. Eliminating a quantifier copies
-//! a formula many times, and stays affordable only if most of each copy collapses:
+//! An *atom* bounds a term, or says whether a number divides a term. Eliminating a quantifier
+//! copies a formula many times, and stays affordable only if most of each copy collapses:
 //!
 //! ```text
 //! 2·x + 1 ≥ 4        becomes   x ≥ 2
@@ -9,8 +9,8 @@
 //! x ≤ 3 ∨ x ≥ 4      becomes   true
 //! ```
 //!
-//! Invariant: a formula is in negation normal form, and each [`Node`] has the shape that its variant
-//! describes. A formula without symbols is therefore `true` or `false`.
+//! Invariant: a formula is in negation normal form, and each [`Node`] has the shape that its
+//! variant describes. A formula without symbols is therefore `true` or `false`.
 
 use std::sync::Arc;
 

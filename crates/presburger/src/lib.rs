@@ -6,9 +6,9 @@
 //! ∃k. k ≥ 0 ∧ i = 2·k + 1        is        i ≥ 1 ∧ 2 | i + 1
 //! ```
 //!
-//! Here `2 | t` says that 2 divides `t`. A [`Formula`] never holds a quantifier, because `eliminate`
-//! removes each one as it is applied. `search` removes all the symbols of a formula, to find a
-//! solution. A formula with a single symbol can become an [`IntSet`].
+//! Here `2 | t` says that 2 divides `t`. A [`Formula`] never holds a quantifier, because
+//! `eliminate` removes each one as it is applied. `search` removes all the symbols of a formula, to
+//! find a solution. A formula with a single symbol can become an [`IntSet`].
 //!
 //! Invariant: an answer is exact. If the budget runs out or a number overflows, there is no answer.
 //!

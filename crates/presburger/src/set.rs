@@ -6,8 +6,9 @@
 //! i >= 4 && i % 2 == 1        below 4: [no]        from 4: [no, yes]
 //! ```
 //!
-//! A pattern is indexed by the number's remainder, and not by its distance from the stretch's start.
-//! So cutting a stretch in two leaves its pattern as it is, and two sets combine stretch by stretch.
+//! A pattern is indexed by the number's remainder, and not by its distance from the stretch's
+//! start. So cutting a stretch in two leaves its pattern as it is, and two sets combine stretch by
+//! stretch.
 //!
 //! Invariant: the stretches are sorted and cover all integers, and no pattern is empty.
 
@@ -73,7 +74,8 @@ impl IntSet {
         IntSet(vec![Stretch { start: None, pattern: vec![false] }])
     }
 
-    /// The values of the symbol for which `formula` holds. The formula must have at most one symbol.
+    /// The values of the symbol for which `formula` holds. The formula must have at most one
+    /// symbol.
     pub fn of(formula: &Formula, budget: &mut Budget) -> Outcome<IntSet> {
         match &*formula.node {
             // The term has one symbol and is normalised, so it is the symbol itself.
@@ -217,8 +219,8 @@ impl IntSet {
         IntSet(kept)
     }
 
-    /// The set as text, such as `0 4:01` for the odd numbers from 4 on. Each stretch is its start, if
-    /// it has one, and a digit for each remainder.
+    /// The set as text, such as `0 4:01` for the odd numbers from 4 on. Each stretch is its start,
+    /// if it has one, and a digit for each remainder.
     pub fn encoded(&self) -> String {
         let encode = |Stretch { start, pattern }: &Stretch| {
             let mut word = start.map(|start| format!("{start}:")).unwrap_or_default();
@@ -247,8 +249,8 @@ impl IntSet {
     }
 }
 
-/// A pattern for a stretch whose sample is `numbers`: one entry if those are all alike, and else the
-/// shortest prefix that `pattern` repeats.
+/// A pattern for a stretch whose sample is `numbers`: one entry if those are all alike, and else
+/// the shortest prefix that `pattern` repeats.
 fn shortest_pattern(pattern: &[bool], numbers: Range<i128>) -> Vec<bool> {
     let has_first = has(pattern, numbers.start);
     if numbers.into_iter().all(|number| has(pattern, number) == has_first) {

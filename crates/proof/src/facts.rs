@@ -9,7 +9,8 @@
 //! the loop has left the fact `i ≥ n`, under the guard `n > 0`. A question from outside the branch
 //! sees it as `n ≤ 0 ∨ i ≥ n`.
 //!
-//! Invariant: facts are only ever added, so a [`Point`] sees just those that were recorded before it.
+//! Invariant: facts are only ever added, so a [`Point`] sees just those that were recorded before
+//! it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_levels::Budget;
@@ -89,7 +90,8 @@ impl Facts {
     /// Records that `formula` holds in each run that gets here.
     ///
     /// The fact counts as being about its symbols from `first` on, or about all of them if it has
-    /// none so new. So a question about `n` alone need not take in every loop that counts up to `n`.
+    /// none so new. So a question about `n` alone need not take in every loop that counts up to
+    /// `n`.
     pub(crate) fn assume(&mut self, formula: Formula, first: Symbol) {
         let symbols = formula.symbols();
         let newer = &symbols[symbols.partition_point(|&symbol| symbol < first)..];

@@ -22,7 +22,8 @@ pub(crate) struct Access {
     pub(crate) mentions: Vec<Mention>,
 }
 
-/// A formula that the facts at a point must imply. An `assert` makes one goal, and an invariant two.
+/// A formula that the facts at a point must imply. An `assert` makes one goal, and an invariant
+/// two.
 pub(crate) struct Goal {
     pub(crate) at: Point,
     pub(crate) claim: ExprId,

@@ -33,7 +33,8 @@ pub struct Knowledge {
 pub struct Sample {
     pub expr: ExprId,
     pub value: String,
-    /// A part that the logic cannot express, and that the value depends on. It may be `expr` itself.
+    /// A part that the logic cannot express, and that the value depends on. It may be `expr`
+    /// itself.
     pub unknown: Option<ExprId>,
 }
 

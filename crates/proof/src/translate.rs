@@ -275,7 +275,8 @@ impl<'a> Translator<'a> {
         value.like(symbol)
     }
 
-    /// A value that is `then` if `condition` holds, and else `otherwise`: the φ-function of SSA form.
+    /// A value that is `then` if `condition` holds, and else `otherwise`: the φ-function of SSA
+    /// form.
     pub(crate) fn either(
         &mut self,
         condition: &Formula,

@@ -64,7 +64,8 @@ impl Allowed<'_> {
                 self.limit(Key::Guard(0), place, state);
                 Some(place)
             }
-            // The operands of any other construct may have the levels that its typing rule accepted.
+            // The operands of any other construct may have the levels that its typing rule
+            // accepted.
             _ => None,
         };
         for operand in operands {

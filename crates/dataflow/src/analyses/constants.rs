@@ -1,4 +1,5 @@
-//! Constant propagation (section 4.1 of Laud et al.), a forward analysis that also learns from tests.
+//! Constant propagation (section 4.1 of Laud et al.), a forward analysis that also learns from
+//! tests.
 //!
 //! ```text
 //! let unit = 2 * 3 in               {unit = 6}
@@ -6,8 +7,8 @@
 //! if unit < 0 then print n          the branch is unreachable
 //! ```
 //!
-//! Invariant: a variable with a fact has that value in every run that gets there. A variable without
-//! one may have any value.
+//! Invariant: a variable with a fact has that value in every run that gets there. A variable
+//! without one may have any value.
 
 use sfun_hir::{BinaryOp, Body, Expr, Literal, Pattern, UnaryOp};
 
@@ -128,8 +129,8 @@ fn operate(op: BinaryOp, left: Option<Literal>, right: Option<Literal>) -> Optio
     }
 }
 
-/// Adds to `state` what follows if `value` equals `literal`, or with `is_equal` false if it does not.
-/// A contradiction makes the state unreachable.
+/// Adds to `state` what follows if `value` equals `literal`, or with `is_equal` false if it does
+/// not. A contradiction makes the state unreachable.
 fn refine(value: &Value, literal: &Literal, is_equal: bool, state: &mut State<Literal>) {
     // For a truth value, knowing what it is not is knowing what it is.
     let truth = match (evaluate(value, state), literal) {

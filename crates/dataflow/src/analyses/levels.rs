@@ -6,10 +6,11 @@
 //! if pin > 0 then x := 1     x is High: an implicit flow
 //! ```
 //!
-//! The paper has one program-counter level. Here each depth has its own [`Key::Guard`], because only
-//! the conditions inside a variable's scope flow into that variable.
+//! The paper has one program-counter level. Here each depth has its own [`Key::Guard`], because
+//! only the conditions inside a variable's scope flow into that variable.
 //!
-//! Invariant: a guard has a fact only inside its choice or loop, and only if it is above the bottom.
+//! Invariant: a guard has a fact only inside its choice or loop, and only if it is above the
+//! bottom.
 
 use sfun_hir::BinaryOp;
 use sfun_levels::{Lattice, Level};

@@ -31,7 +31,8 @@ use crate::stride::Stride;
 /// that is known.
 pub type Counters = FxHashMap<ExprId, Vec<(LocalId, Option<Stride>)>>;
 
-/// The value that `base` had when the round started, or 0 without a base, plus a member of `distance`.
+/// The value that `base` had when the round started, or 0 without a base, plus a member of
+/// `distance`.
 #[derive(Clone, Copy, PartialEq)]
 struct Offset {
     base: Option<LocalId>,

@@ -1,4 +1,5 @@
-//! Lowers one expression: emits the commands for its effects, and returns the [`Value`] that is left.
+//! Lowers one expression: emits the commands for its effects, and returns the [`Value`] that is
+//! left.
 //!
 //! A new construct that only evaluates its operands joins the last arm of `operation`. One with a
 //! new kind of [`Control`] gets an arm in `value`.
