@@ -34,11 +34,11 @@ impl Checker<'_, '_> {
         let world = &*self.world;
         let of_atom = |atom: &Atom| {
             let declared = &world.atoms[atom.0];
-            let bounds = || declared.bounds.iter().map(|&it| world.parts_of(it));
+            let bounds = || declared.bounds.iter().map(|&bound| world.parts_of(bound));
             let goes = match world.parts_of(result.level).atoms.contains(atom) {
                 _ if elsewhere.contains(atom)
                     || declared.is_mutable
-                    || bounds().any(|it| !it.atoms.is_empty()) =>
+                    || bounds().any(|bound| !bound.atoms.is_empty()) =>
                 {
                     Goes::Elsewhere
                 }
@@ -46,23 +46,23 @@ impl Checker<'_, '_> {
                 false => Goes::Nowhere,
             };
             Input {
-                bound: bounds()
-                    .fold(world.lattice.top(), |all, it| world.lattice.meet(all, it.level)),
+                bound: bounds().fold(world.lattice.top(), |so_far, bound| {
+                    world.lattice.meet(so_far, bound.level)
+                }),
                 goes,
             }
         };
         let input = |term: Term| {
             let join = world.parts_of(term);
             let own =
-                join.atoms.iter().filter(|it| scheme.variables.atoms.contains(it)).map(of_atom);
-            own.min_by_key(|it| it.goes).unwrap_or(Input { bound: join.level, goes: Goes::Nowhere })
+                join.atoms.iter().filter(|atom| scheme.variables.atoms.contains(atom)).map(of_atom);
+            own.min_by_key(|input| input.goes)
+                .unwrap_or(Input { bound: join.level, goes: Goes::Nowhere })
         };
         if let Some(typing) = &mut self.typing {
-            typing.arrows.extend(
-                spine
-                    .into_iter()
-                    .map(|it| (it.0, Arrow { parameter: input(it.1), effect: input(it.2) })),
-            );
+            typing.arrows.extend(spine.into_iter().map(|(argument, parameter, effect)| {
+                (argument, Arrow { parameter: input(parameter), effect: input(effect) })
+            }));
         }
         Ok(())
     }

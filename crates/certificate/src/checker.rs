@@ -1,4 +1,4 @@
-//! What the verifier keeps: for the whole program, and for one item.
+//! The verifier's state: a [`World`] for the whole program, and a [`Checker`] for one item.
 
 use std::hash::Hash;
 use std::rc::Rc;
@@ -22,10 +22,10 @@ use crate::schemes::Scheme;
 use crate::terms::{Atom, Declared, Join, Term};
 use crate::types::{Annotated, Shape, Ty};
 
-/// What any program may spend, and what each of its expressions adds to that.
+/// The steps that verifying any program may take, and the steps that each expression adds.
 const BASE_BUDGET: usize = 200_000_000;
 const BUDGET_PER_EXPRESSION: usize = 500;
-/// Of a type, or of a chain of bounds.
+/// The greatest depth of a type, and the greatest length of a chain of bounds.
 pub const MAX_DEPTH: usize = 20_000;
 
 /// Why the certificate does not hold.
@@ -50,12 +50,14 @@ pub(crate) struct World<'db> {
     pub(crate) atoms: Vec<Declared>,
     pub(crate) terms: Numbered<Join>,
     pub(crate) types: Numbered<Shape>,
-    /// Each covers all integers.
+    /// For each split, the cells of each of its parts. Together the parts cover all integers.
     pub(crate) splits: Numbered<Rc<[IntSet]>>,
+    /// The pairs of types that subtyping has already compared.
     pub(crate) related: FxHashSet<(Ty, Ty, Variance)>,
+    /// The cached answers of `carries_cells`.
     pub(crate) carrying: FxHashMap<(Ty, Variance), bool>,
     pub(crate) data: FxHashMap<DataId, Data<'db>>,
-    /// All that have each name, in order.
+    /// For each name, the declared types that have it, in the order of their declarations.
     pub(crate) data_names: FxHashMap<Name, Vec<DataId>>,
     pub(crate) globals: FxHashMap<Definition<'db>, Scheme>,
     pub(crate) methods: FxHashMap<Definition<'db>, Rc<[Derivation]>>,
@@ -86,7 +88,7 @@ impl<'db> World<'db> {
         world
     }
 
-    /// For a step of a recursion whose depth the certificate decides.
+    /// Runs one step of a recursion whose depth the certificate decides, and so has to be limited.
     pub(crate) fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         self.budget.spend(1)?;
         if self.depth == MAX_DEPTH {
@@ -99,7 +101,7 @@ impl<'db> World<'db> {
     }
 }
 
-/// Equal values have equal numbers.
+/// An interning table: equal values have equal numbers.
 pub(crate) struct Numbered<T> {
     values: Vec<T>,
     numbers: FxHashMap<T, usize>,
@@ -129,25 +131,27 @@ pub(crate) struct Checker<'a, 'db> {
     pub(crate) claims: &'a Declaration,
     /// A module that names no level has a lattice of its own, with the same bottom and top.
     levels: &'db FileLattice,
-    /// Only in a class.
+    /// The method that is being checked, if the item is a group of classes.
     pub(crate) caller: Option<Caller<'db>>,
-    /// What is being checked.
+    /// The place that is being checked, at which a fault is reported.
     pub(crate) at: Site,
-    /// The variables that have been declared. One may be named after its scope, and then is the
-    /// bottom. Before it, it could get into the environment.
+    /// The level and type variables that the certificate has declared so far. Naming one after its
+    /// scope is harmless, as it then stands for the bottom. Naming one before its scope is refused,
+    /// because the variable could get into the environment and still be generalised.
     pub(crate) names: FxHashMap<String, Atom>,
     /// Names for the levels of the type that an override must have.
     pub(crate) places: FxHashMap<String, Term>,
-    /// Those of the certificate's table that have been read.
+    /// The entries of the certificate's table of types that have been read.
     pub(crate) table: FxHashMap<usize, Ty>,
-    /// Each with the number of the frame that binds it.
+    /// Each local, with the index of the frame that binds it.
     pub(crate) locals: ArenaMap<LocalId, (Local, usize)>,
     /// The functions around the current expression, innermost last.
     pub(crate) frames: Vec<Frame>,
-    /// The level of each flow-sensitive variable, and which of those has each name.
+    /// The current level of each flow-sensitive `var`.
     pub(crate) state: State<Term>,
+    /// For each name, the `var`s in scope that have it, innermost last.
     pub(crate) variables: FxHashMap<&'db str, Vec<LocalId>>,
-    /// What the cells that may be made hold.
+    /// The types held by the mutable cells that the code so far may make.
     pub(crate) cells: Vec<Annotated>,
     /// What is known of the integers, once that is needed.
     pub(crate) knowledge: Option<Knowledge>,
@@ -203,7 +207,7 @@ impl<'a, 'db> Checker<'a, 'db> {
     }
 }
 
-/// What a certificate calls an expression or a local.
+/// The number by which a certificate refers to an expression or a local.
 pub fn number<T>(id: Idx<T>) -> u32 {
     id.into_raw().into_u32()
 }

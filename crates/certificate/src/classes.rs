@@ -1,5 +1,6 @@
-//! Checks a group of classes. A method has a derivation for each set of lacking permissions that some
-//! call relies on. An override has one more for each of those of all the methods that it replaces.
+//! Checks a group of classes. A method has a derivation for each set of lacking permissions that
+//! some call relies on. An override also has one for each derivation of each method that it
+//! replaces.
 
 mod subclasses;
 
@@ -18,7 +19,7 @@ use crate::types::Head;
 
 #[derive(Clone)]
 pub(crate) struct Derivation {
-    /// The class of the method that calls know it by, and its place among those of that.
+    /// How calls refer to the derivation: by the class whose method lists it, and its index there.
     origin: (DataId, usize),
     pub(crate) lacks: Vec<Permission>,
     pub(crate) scheme: Scheme,
@@ -35,7 +36,7 @@ impl Derivation {
         count: usize,
     ) -> Derivation {
         let parameters = (0..count)
-            .filter_map(|it| scheme.variables.names.get(&format!("s{}", it + 2)).copied())
+            .filter_map(|index| scheme.variables.names.get(&format!("s{}", index + 2)).copied())
             .collect();
         Derivation { origin, lacks, scheme, parameters }
     }
@@ -51,22 +52,22 @@ pub(crate) struct Caller<'db> {
 impl<'db> Checker<'_, 'db> {
     pub(crate) fn class_group(&mut self) -> Outcome {
         let members = |class: &'db Class| {
-            [(class, class.constructor, None)]
-                .into_iter()
-                .chain(class.methods.iter().map(move |it| (class, it.binding, Some(it))))
+            [(class, class.constructor, None)].into_iter().chain(
+                class.methods.iter().map(move |method| (class, method.binding, Some(method))),
+            )
         };
         let all = Vec::from_iter(self.body.classes().flat_map(members));
         all.iter().try_for_each(|&(class, binding, method)| {
             self.read_derivations(class, binding, method)
         })?;
         self.prove_claims()?;
-        self.body.classes().try_for_each(|it| self.keep_inherited_names(it))?;
+        self.body.classes().try_for_each(|class| self.keep_inherited_names(class))?;
         for (class, binding, method) in all {
             let derivations = self.world.methods[&Definition { item: self.item, binding }].clone();
             for (derivation, claims) in derivations.iter().zip(&self.claims.methods[binding]) {
                 self.derive(class, binding, derivation, claims)?;
             }
-            method.into_iter().try_for_each(|it| self.stand_in(class, it))?;
+            method.into_iter().try_for_each(|method| self.stand_in(class, method))?;
         }
         Ok(())
     }
@@ -79,15 +80,13 @@ impl<'db> Checker<'_, 'db> {
     ) -> Outcome {
         let (binding, nothing) = (&self.body.bindings[index], Binding::default());
         self.at = binding.name.into();
-        let listed = self
-            .claims
-            .methods
-            .get(index)
-            .filter(|it| it.first().is_some_and(|it| it.lacks.is_empty()));
+        let listed = self.claims.methods.get(index).filter(|derivations| {
+            derivations.first().is_some_and(|claims| claims.lacks.is_empty())
+        });
         let (signature, mut all) = (binding.signature.as_ref().ok_or(BROKEN)?, Vec::new());
         for claims in listed.ok_or(LEFT_OUT)? {
             let lacks: Vec<_> =
-                claims.lacks.iter().map(|it| self.read_declared(it)).collect::<Outcome<_>>()?;
+                claims.lacks.iter().map(|name| self.read_declared(name)).collect::<Outcome<_>>()?;
             let scheme = match binding.value {
                 Some(_) => {
                     self.signature(binding, signature, claims.bindings.first().unwrap_or(&nothing))?
@@ -114,13 +113,15 @@ impl<'db> Checker<'_, 'db> {
     ) -> Outcome<Scheme> {
         let cases = method
             .into_iter()
-            .flat_map(|it| &it.cases)
-            .filter(|it| !it.0.iter().any(|it| lacks.contains(it)));
-        let (body, all) = (self.body, [binding].into_iter().chain(cases.map(|it| it.1)));
-        self.all_of(&Vec::from_iter(all.filter_map(|it| body.bindings[it].signature.as_ref())))
+            .flat_map(|method| &method.cases)
+            .filter(|(needed, _)| !needed.iter().any(|permission| lacks.contains(permission)));
+        let (body, all) = (self.body, [binding].into_iter().chain(cases.map(|&(_, case)| case)));
+        self.all_of(&Vec::from_iter(
+            all.filter_map(|index| body.bindings[index].signature.as_ref()),
+        ))
     }
 
-    /// As an item that is one function with a signature.
+    /// Checks one derivation of a method, as if it were an item of one function with a signature.
     fn derive(
         &mut self,
         class: &'db Class,
@@ -158,13 +159,14 @@ impl<'db> Checker<'_, 'db> {
             self.places.insert(format!("s{}", self.places.len()), place.level);
             pending.extend(self.world.shape(place.ty).parts.iter().rev());
         }
-        // A cell that is not in the result can be reached only by way of an older one, which is marked.
+        // A cell that is not in the result can be reached only by way of an older one, which is
+        // marked.
         let Expr::Lambda { parameters, .. } = &self.body.exprs[function] else {
             return Err(BROKEN);
         };
-        let result = parameters
-            .iter()
-            .try_fold(value, |it, _| self.world.expect(it.ty, Head::Function).map(|it| it[2]))?;
+        let result = parameters.iter().try_fold(value, |function, _| {
+            self.world.expect(function.ty, Head::Function).map(|arrow| arrow[2])
+        })?;
         let hides_cells = is_inherited && !self.world.carries_cells(result.ty, Variance::GIVES)?;
         self.meet_signature(&Scheme { variables, value }, stated, claims, hides_cells)
     }
@@ -178,11 +180,11 @@ impl<'db> Checker<'_, 'db> {
                 (declaration.fields[0].len() + class.methods.len()) * (1 + ancestor.methods.len()),
             )?;
             let is_field = |name| {
-                self.world.data.get(&ancestor.id).is_none_or(|it| it.places.contains_key(name))
+                self.world.data.get(&ancestor.id).is_none_or(|data| data.places.contains_key(name))
             };
-            let mut fields = declaration.fields[0].iter().map(|it| &it.owner.name);
-            if fields.any(|it| is_field(it) || ancestor.method(it).is_some())
-                || class.methods.iter().any(|it| is_field(&it.name.name))
+            let mut fields = declaration.fields[0].iter().map(|field| &field.owner.name);
+            if fields.any(|name| is_field(name) || ancestor.method(name).is_some())
+                || class.methods.iter().any(|method| is_field(&method.name.name))
             {
                 return Err(BROKEN);
             }
@@ -190,14 +192,14 @@ impl<'db> Checker<'_, 'db> {
         Ok(())
     }
 
-    /// An override must have each type of the method that it replaces. An assumed one is taken to.
+    /// An override must have each type of the method that it replaces. An assumed override is
+    /// trusted to have them.
     fn stand_in(&mut self, class: &'db Class, method: &Method) -> Outcome {
         let (db, mut listed, mut own) = (self.world.db, FxHashMap::default(), Vec::new());
-        let nearest = class
-            .id
-            .ancestors(db)
-            .skip(1)
-            .find_map(|it| Some((it.id, it.method(&method.name.name)?.binding)));
+        let nearest =
+            class.id.ancestors(db).skip(1).find_map(|ancestor| {
+                Some((ancestor.id, ancestor.method(&method.name.name)?.binding))
+            });
         let Some((owner, binding)) = nearest else { return Ok(()) };
         self.at = method.name.local.into();
         for claims in self.claims.overrides.get(&method.binding).into_iter().flatten() {

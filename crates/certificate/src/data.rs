@@ -1,5 +1,5 @@
 //! Declared types. What their fields imply is a fixed point, so the certificate states it, and each
-//! field is held against that.
+//! field is checked against that statement.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -18,10 +18,11 @@ use crate::types::{Annotated, Head, MISMATCH, Parts, Shape};
 
 const UNCOVERED: Fault = Fault("what it says of this type leaves out one of its fields");
 
-/// A certificate may say more of a type than is so. That must never allow more.
+/// A declared type. A certificate may overstate what the type holds, so no rule may accept more
+/// programs because one of these claims is larger.
 pub(crate) struct Data<'db> {
     pub(crate) class: Option<&'db Class>,
-    /// For each parameter of a class. `new` enforces them.
+    /// The least and the greatest level of each parameter of a class, which `new` enforces.
     pub(crate) ranges: Vec<[Level; 2]>,
     pub(crate) variances: Vec<Variance>,
     pub(crate) inside: Level,
@@ -30,9 +31,9 @@ pub(crate) struct Data<'db> {
     pub(crate) has_array: bool,
     /// The level of the value that holds a field, and then a level and a type for each parameter.
     atoms: Range<Atom>,
-    /// Those of each constructor. A record has one such list.
+    /// The types of each constructor's fields. A record has one such list.
     pub(crate) fields: Rc<[Vec<Annotated>]>,
-    /// Where each field of a record is among them.
+    /// For each named field, its index in that list.
     pub(crate) places: FxHashMap<Name, usize>,
 }
 
@@ -51,7 +52,7 @@ struct Scope<'a> {
 }
 
 impl Scope<'_> {
-    /// Its level, and its type.
+    /// The level variable and the type variable of `parameter`.
     fn atoms(&self, parameter: &Name) -> Outcome<[Atom; 2]> {
         let index = self.parameters.get(parameter).ok_or(BROKEN)?;
         Ok([1, 2].map(|offset| Atom(self.holder.0 + 2 * index + offset)))
@@ -63,7 +64,7 @@ impl World<'_> {
         if let Head::Data(data) = self.shape(value.ty).head { Ok(data) } else { Err(MISMATCH) }
     }
 
-    /// Gives the fields of `holder` their types.
+    /// The substitution that turns the declared types of fields into their types in `holder`.
     pub(crate) fn arguments_of(&mut self, holder: Annotated) -> Outcome<Substitution> {
         let atoms = self.data[&self.data_of(holder)?].atoms.clone();
         let (mut by, Shape { parts, .. }) =
@@ -81,7 +82,12 @@ impl World<'_> {
 impl Checker<'_, '_> {
     pub(crate) fn type_group(&mut self) -> Outcome {
         let (item, body) = (self.item, self.body);
-        let all = || body.data.iter().enumerate().map(|(index, it)| (DataId::new(item, index), it));
+        let all = || {
+            body.data
+                .iter()
+                .enumerate()
+                .map(|(index, declaration)| (DataId::new(item, index), declaration))
+        };
         for (id, declaration) in all() {
             let claim = self.claims.data.get(id.index()).ok_or(LEFT_OUT)?;
             let variances = Vec::from_iter(
@@ -96,7 +102,7 @@ impl Checker<'_, '_> {
             let hides_state = claim.holds_function
                 && claim.holds_array
                 && claim.has_array
-                && variances.iter().all(|&it| it == Variance::BOTH);
+                && variances.iter().all(|&variance| variance == Variance::BOTH);
             if class.is_some() && !(hides_state && claim.ranges.len() == variances.len()) {
                 return Err(UNCOVERED);
             }
@@ -121,7 +127,7 @@ impl Checker<'_, '_> {
                 has_array: claim.has_array,
                 atoms: start..self.world.next_atom(),
                 fields: Rc::new([]),
-                places: named.map(|it| it.owner.name.clone()).zip(0..).collect(),
+                places: named.map(|field| field.owner.name.clone()).zip(0..).collect(),
             };
             self.world.data.insert(id, data);
             self.world.data_names.entry(declaration.name.name.clone()).or_default().push(id);
@@ -131,16 +137,22 @@ impl Checker<'_, '_> {
 
     fn fields(&mut self, id: DataId, declaration: &DataDeclaration) -> Outcome {
         self.at = declaration.name.local.into();
-        let parameters = declaration.parameters.iter().map(|it| &it.0.name).zip(0..).collect();
+        let parameters =
+            declaration.parameters.iter().map(|(parameter, _)| &parameter.name).zip(0..).collect();
         let scope = Scope {
             has_array: self.world.data[&id].has_array,
             holder: self.world.data[&id].atoms.start,
             parameters,
         };
         let mut fields = Vec::new();
-        for declared in Some(declaration).filter(|it| !it.is_malformed).ok_or(BROKEN)?.fields.iter()
+        for declared in Some(declaration)
+            .filter(|declaration| !declaration.is_malformed)
+            .ok_or(BROKEN)?
+            .fields
+            .iter()
         {
-            let types = declared.iter().map(|it| self.field_type(it.ty, Position::Held, &scope));
+            let types =
+                declared.iter().map(|field| self.field_type(field.ty, Position::Held, &scope));
             fields.push(types.collect::<Outcome<Vec<_>>>()?);
         }
         for &field in fields.iter().flatten() {
@@ -148,7 +160,7 @@ impl Checker<'_, '_> {
                 is_covered(world, &world.data[&id], place, variance).then_some(()).ok_or(UNCOVERED)
             })?;
         }
-        self.world.data.entry(id).and_modify(|it| it.fields = fields.into());
+        self.world.data.entry(id).and_modify(|data| data.fields = fields.into());
         Ok(())
     }
 
@@ -164,7 +176,7 @@ impl Checker<'_, '_> {
             TypeShape::Function { parameter, effect, result } => {
                 let parameter = self.field_type(parameter, Position::InFunction, scope)?;
                 let effect = effect
-                    .map(|it| self.field_level(it, scope))
+                    .map(|level| self.field_level(level, scope))
                     .transpose()?
                     .unwrap_or(self.world.top());
                 let result = self.field_type(result, Position::Result, scope)?;
@@ -173,14 +185,14 @@ impl Checker<'_, '_> {
             ref shape => {
                 let head = self.head_of(shape, |name| Ok(scope.atoms(name)?[1]))?;
                 let is_array = head.is_array()
-                    || matches!(head, Head::Data(it) if self.world.data.get(&it).is_none_or(|it| it.has_array));
+                    || matches!(head, Head::Data(held) if self.world.data.get(&held).is_none_or(|data| data.has_array));
                 if is_array && position == Position::Held && !scope.has_array {
                     return Err(UNCOVERED);
                 }
                 let parts: Parts = shape
                     .parts()
                     .into_iter()
-                    .map(|it| self.field_type(it, inner, scope))
+                    .map(|part| self.field_type(part, inner, scope))
                     .collect::<Outcome<_>>()?;
                 self.world.make(head, &parts).ty
             }
@@ -208,7 +220,7 @@ fn is_covered(world: &World<'_>, data: &Data<'_>, place: Annotated, variance: Va
     let claimed = |atom: Atom| {
         (atom.0 - data.atoms.start.0)
             .checked_sub(1)
-            .map_or(Variance::GIVES, |it| data.variances[it / 2])
+            .map_or(Variance::GIVES, |offset| data.variances[offset / 2])
     };
     let (inside, holds_function, holds_array) = match world.shape(place.ty).head {
         Head::Data(held) => (
@@ -227,7 +239,7 @@ fn is_covered(world: &World<'_>, data: &Data<'_>, place: Annotated, variance: Va
 }
 
 impl Checker<'_, '_> {
-    /// That of a written type.
+    /// The head of a written type. `variable` resolves the name of a type variable.
     pub(crate) fn head_of(
         &mut self,
         shape: &TypeShape,

@@ -1,7 +1,7 @@
 //! The JSON of a certificate. Users store it, so what version 1 means must never change.
 //!
-//! Levels and types are text, in the notation of `docs/certificates.md`. Expressions and locals go by
-//! their numbers within the declaration.
+//! Levels and types are text, in the notation of `docs/certificates.md`. Expressions and locals go
+//! by their numbers within the declaration.
 
 use std::collections::BTreeMap;
 
@@ -14,7 +14,7 @@ const VERSION: u64 = 1;
 #[serde(deny_unknown_fields, rename_all = "camelCase")]
 pub struct Certificate {
     sfun_certificate: u64,
-    /// Those of the whole program, in the order of a run.
+    /// The declarations of the whole program, in the order of a run.
     pub declarations: Vec<Declaration>,
     /// For each analysis and each declaration of the main file, the invariants of its loops.
     #[serde(default)]
@@ -45,7 +45,7 @@ sparse! {
         types: Vec<String>,
         /// For each split in those types, the cells of each part.
         splits: Vec<Vec<String>>,
-        /// Which of them `(i => _)` stands for.
+        /// Which split `(i => _)` stands for.
         inferred_split: Option<usize>,
         forall: Quantified,
         /// One for each name that it defines.
@@ -67,7 +67,8 @@ sparse! {
         overrides: BTreeMap<usize, Vec<Declaration>>,
         /// In the derivation of a method, the permissions that the caller must lack.
         lacks: Vec<String>,
-        /// In that of an override, which type it is shown to have.
+        /// In the derivation of an override, the replaced derivation whose type it is shown to
+        /// have.
         replaces: Option<Call>,
         calls: BTreeMap<u32, Call>,
     }
@@ -86,9 +87,10 @@ sparse! {
         inside: String,
         holds_function: bool,
         holds_array: bool,
-        /// One that is in no function's type.
+        /// Whether it holds an array outside any function's type.
         has_array: bool,
-        /// For each parameter of a class, the least and the greatest level that an object has there.
+        /// For each parameter of a class, the least and the greatest level that an object has
+        /// there.
         ranges: Vec<[String; 2]>,
     }
 
@@ -105,7 +107,7 @@ sparse! {
     }
 
     struct Binding {
-        /// That of the definition.
+        /// The type of the definition.
         #[serde(rename = "type")]
         ty: String,
         /// With a signature: what flows into and out of the places where it leaves the level out.
@@ -162,7 +164,7 @@ impl Certificate {
         }
     }
 
-    /// With a line for each declaration.
+    /// The JSON text, with a line for each declaration.
     pub fn to_json(&self) -> String {
         let lines = Vec::from_iter(self.declarations.iter().map(compact)).join(",\n");
         let analyses = (!self.analyses.is_empty())

@@ -10,7 +10,8 @@ use crate::rules::Local;
 use crate::schemes::Scheme;
 
 impl Checker<'_, '_> {
-    /// [t-let], and [t-fun] for a group. A function with a signature has that inside itself too.
+    /// [t-let], and [t-fun] for a group. A function with a signature has the signature's scheme
+    /// in its own recursive calls too.
     pub(crate) fn item(&mut self) -> Outcome {
         let (body, claims, nothing) = (self.body, self.claims, format::Binding::default());
         if body.is_malformed || !body.problems.is_empty() {
@@ -28,7 +29,7 @@ impl Checker<'_, '_> {
                 binding
                     .signature
                     .as_ref()
-                    .map(|it| self.signature(binding, it, own))
+                    .map(|signature| self.signature(binding, signature, own))
                     .transpose()?,
             );
         }
@@ -64,12 +65,16 @@ impl Checker<'_, '_> {
             }
         }
         let definitions = (0..).map(|binding| Definition { item: self.item, binding });
-        self.world.globals.extend(definitions.zip(stated).filter_map(|it| Some((it.0, it.1?))));
+        self.world.globals.extend(
+            definitions.zip(stated).filter_map(|(definition, scheme)| Some((definition, scheme?))),
+        );
         Ok(())
     }
 
+    /// Checks that an instance of the definition's scheme is a subtype of the signature's.
+    ///
     /// The signature's variables can be named only now, so the definition does not depend on them.
-    /// Unless it `hides_cells`, those that its cells hold must be marked.
+    /// Unless the definition `hides_cells`, each of them that a cell holds must be marked mutable.
     pub(crate) fn meet_signature(
         &mut self,
         own: &Scheme,

@@ -2,7 +2,8 @@
 //!
 //! A certificate has the parts of a typing derivation that are hard to find. With those, one pass
 //! computes each type from the types of its parts, and only compares. The rules here stand by
-//! themselves: whatever a certificate says, a program that passes keeps the promise.
+//! themselves: whatever a certificate says, a program that passes has termination-insensitive
+//! noninterference, apart from its declassifications and assumptions.
 //!
 //! This crate must not know inference or the solver, so that whoever verifies need not trust them.
 
@@ -49,7 +50,7 @@ pub struct Rejection<'db> {
 }
 
 impl Rejection<'_> {
-    fn of_all(reason: impl Into<String>) -> Self {
+    fn of_whole_program(reason: impl Into<String>) -> Self {
         Rejection { at: None, reason: reason.into() }
     }
 }
@@ -61,28 +62,30 @@ pub fn verify<'db>(
 ) -> Result<Verified<'db>, Rejection<'db>> {
     let (mut verified, typings) =
         check_types(db, main, certificate, !certificate.analyses.is_empty())?;
-    for (name, all) in &certificate.analyses {
+    for (name, invariants) in &certificate.analyses {
         let kind = Kind::named(name)
-            .ok_or_else(|| Rejection::of_all(format!("there is no analysis `{name}`")))?;
-        if all.len() != typings.len() {
-            return Err(Rejection::of_all(format!("its `{name}` is for another program")));
+            .ok_or_else(|| Rejection::of_whole_program(format!("there is no analysis `{name}`")))?;
+        if invariants.len() != typings.len() {
+            return Err(Rejection::of_whole_program(format!(
+                "its `{name}` is for another program"
+            )));
         }
         let check = |((item, typing), given): (&(Item<'db>, Typing), &Vec<_>)| {
             let report =
                 kind.run(&Program::of(db, *item), file_lattice(db, main), typing, Some(given));
-            report.map(|it| (*item, it)).map_err(|failure| match failure {
+            report.map(|report| (*item, report)).map_err(|failure| match failure {
                 Failure::WrongInvariant(at) => Rejection {
                     at: Some((*item, at.into())),
                     reason: format!("it has no invariant of `{name}` that holds for this loop"),
                 },
                 Failure::Exhausted => {
-                    Rejection::of_all(format!("checking its `{name}` takes too long"))
+                    Rejection::of_whole_program(format!("checking its `{name}` takes too long"))
                 }
             })
         };
         verified
             .analyses
-            .push((kind, typings.iter().zip(all).map(check).collect::<Result<_, _>>()?));
+            .push((kind, typings.iter().zip(invariants).map(check).collect::<Result<_, _>>()?));
     }
     Ok(verified)
 }
@@ -93,7 +96,7 @@ pub fn typings<'db>(
     main: SourceFile,
     certificate: &Certificate,
 ) -> Result<Vec<(Item<'db>, Typing)>, Rejection<'db>> {
-    check_types(db, main, certificate, true).map(|it| it.1)
+    check_types(db, main, certificate, true).map(|(_, typings)| typings)
 }
 
 fn check_types<'db>(
@@ -102,15 +105,15 @@ fn check_types<'db>(
     certificate: &Certificate,
     keeps_typings: bool,
 ) -> Result<(Verified<'db>, Vec<(Item<'db>, Typing)>), Rejection<'db>> {
-    if let Some(broken) = program_of(db, main).into_iter().find(|&it| !is_whole(db, it)) {
+    if let Some(broken) = program_of(db, main).into_iter().find(|&file| !is_whole(db, file)) {
         let reason = format!(
             "the module `{}` has a syntax error, a wrong lattice or an import that is missing; see `sfun check`",
             broken.module(db)
         );
-        return Err(Rejection::of_all(reason));
+        return Err(Rejection::of_whole_program(reason));
     }
     let items = program_items(db, main);
-    let size = items.iter().map(|&it| item_body(db, it).body.exprs.len()).sum();
+    let size = items.iter().map(|&item| item_body(db, item).body.exprs.len()).sum();
     let mut world = World::new(db, &file_lattice(db, main).order, size);
     let (mut verified, mut typings) = (Verified::default(), Vec::new());
     check_names(db, &items, certificate)?;
@@ -128,14 +131,17 @@ fn check_types<'db>(
         checker.declassifications.sort_unstable();
         checker.declassifications.dedup();
         verified.declassifications.extend(checker.declassifications.iter().map(|&at| (item, at)));
-        let assumed = (0..body.bindings.len()).filter(|&it| body.bindings[it].value.is_none());
+        let assumed =
+            (0..body.bindings.len()).filter(|&binding| body.bindings[binding].value.is_none());
         verified.assumptions.extend(assumed.map(|binding| Definition { item, binding }));
-        typings.extend(checker.typing.map(|it| (item, it)));
+        typings.extend(checker.typing.map(|typing| (item, typing)));
     }
     Ok((verified, typings))
 }
 
-/// All of them come first, or a fault in an early declaration would hide the plainer reason.
+/// Checks that the certificate lists the program's items. This comes before any item is checked, or
+/// a fault in an early one would hide the plainer reason that the certificate is for another
+/// program.
 fn check_names<'db>(
     db: &'db dyn Db,
     items: &[Item<'db>],
@@ -145,22 +151,26 @@ fn check_names<'db>(
     for &item in items {
         let body = &item_body(db, item).body;
         let name = body.locals[body.first_name()].name.as_str();
-        if claims.next().is_none_or(|it| it.name != name) {
+        if claims.next().is_none_or(|declaration| declaration.name != name) {
             let at = Some((item, body.first_name().into()));
             return Err(match item.file(db).is_prelude(db) {
-                true => Rejection::of_all(OTHER_PROGRAM),
+                true => Rejection::of_whole_program(OTHER_PROGRAM),
                 false => {
                     Rejection { at, reason: format!("{OTHER_PROGRAM}, without `{name}` here") }
                 }
             });
         }
     }
-    claims.next().map_or(Ok(()), |_| Err(Rejection::of_all(OTHER_PROGRAM)))
+    claims.next().map_or(Ok(()), |_| Err(Rejection::of_whole_program(OTHER_PROGRAM)))
 }
 
+/// Whether `file` parses, has a valid lattice, and finds all its imports.
 fn is_whole(db: &dyn Db, file: SourceFile) -> bool {
-    let modules = imported_modules(db, file).iter().filter(|&it| it != sfun_hir::PRELUDE_NAME);
+    let modules =
+        imported_modules(db, file).iter().filter(|&module| module != sfun_hir::PRELUDE_NAME);
     parse(db, file).errors().is_empty()
         && !file_lattice(db, file).is_broken
-        && modules.into_iter().all(|it| file.target(db, it).is_some_and(|it| it.file().is_some()))
+        && modules
+            .into_iter()
+            .all(|module| file.target(db, module).is_some_and(|target| target.file().is_some()))
 }

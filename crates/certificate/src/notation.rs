@@ -15,7 +15,7 @@ pub(crate) const LEFT_OUT: Fault =
     Fault("it leaves out what is needed here; a program that has changed needs a new one");
 
 impl Checker<'_, '_> {
-    /// As `High|l2`.
+    /// Reads a join of levels, such as `High|l2`.
     pub(crate) fn read_level(&mut self, text: &str) -> Outcome<Term> {
         let one = |name: &str| match (self.world.lattice.level(name), self.atom(name)) {
             (Some(level), _) => Ok(self.world.constant(level)),
@@ -34,11 +34,11 @@ impl Checker<'_, '_> {
     /// A type, a class or a permission, as `Tree`, or `Tree#2` for the second of that name.
     pub(crate) fn read_declared(&self, text: &str) -> Outcome<DataId> {
         let (name, nth) = text.split_once('#').unwrap_or((text, "1"));
-        let nth = nth.parse::<usize>().ok().and_then(|it| it.checked_sub(1));
-        nth.and_then(|it| self.world.data_names.get(name)?.get(it).copied()).ok_or(UNREADABLE)
+        let nth = nth.parse::<usize>().ok().and_then(|nth| nth.checked_sub(1));
+        nth.and_then(|index| self.world.data_names.get(name)?.get(index).copied()).ok_or(UNREADABLE)
     }
 
-    /// As `#3^High`.
+    /// Reads a type with its level, such as `#3^High`.
     pub(crate) fn read_annotated(&mut self, text: &str) -> Outcome<Annotated> {
         self.annotated_within(text, self.claims.types.len(), 0)
     }
@@ -61,24 +61,28 @@ impl Checker<'_, '_> {
         Ok(self.type_within(ty, entries, depth)?.at(self.read_level(level)?))
     }
 
-    /// It may refer to so many `entries` of the table.
+    /// Reads a type that may refer only to the first `entries` of the table, which rules out
+    /// cycles.
     fn type_within(&mut self, text: &str, entries: usize, depth: usize) -> Outcome<Ty> {
-        let head = match (BaseType::ALL.into_iter().find(|it| it.name() == text), self.atom(text)) {
-            (Some(base), _) => Head::Base(base),
-            (_, Some((atom, Sort::Type))) => Head::Variable(atom),
-            _ => {
-                let index = text.strip_prefix('#').and_then(|it| it.parse().ok());
-                return self.entry(
-                    index.filter(|&it| it < entries && depth < MAX_DEPTH).ok_or(UNREADABLE)?,
-                    depth + 1,
-                );
-            }
-        };
+        let head =
+            match (BaseType::ALL.into_iter().find(|base| base.name() == text), self.atom(text)) {
+                (Some(base), _) => Head::Base(base),
+                (_, Some((atom, Sort::Type))) => Head::Variable(atom),
+                _ => {
+                    let index = text.strip_prefix('#').and_then(|digits| digits.parse().ok());
+                    return self.entry(
+                        index
+                            .filter(|&index| index < entries && depth < MAX_DEPTH)
+                            .ok_or(UNREADABLE)?,
+                        depth + 1,
+                    );
+                }
+            };
         Ok(self.world.make(head, &[]).ty)
     }
 
-    /// As `Function Int^l1 High #0^Low`. It is read where it is first needed, as its variables
-    /// are in scope only then.
+    /// Reads an entry of the table, such as `Function Int^l1 High #0^Low`. An entry is read where
+    /// it is first needed, because its variables are in scope only then.
     fn entry(&mut self, index: usize, depth: usize) -> Outcome<Ty> {
         if let Some(&known) = self.table.get(&index) {
             return Ok(known);
@@ -89,7 +93,7 @@ impl Checker<'_, '_> {
             Some("List") => (Head::List, vec![ty]),
             Some("Array") => (Head::Array, vec![ty]),
             Some("Split") => {
-                let head = self.read_split(words.next().and_then(|it| it.parse().ok()))?;
+                let head = self.read_split(words.next().and_then(|word| word.parse().ok()))?;
                 (
                     head,
                     [ty].into_iter()
@@ -103,7 +107,11 @@ impl Checker<'_, '_> {
                 let data = self.read_declared(words.next().ok_or(UNREADABLE)?)?;
                 (
                     Head::Data(data),
-                    data.declaration(self.world.db).parameters.iter().map(|it| it.1).collect(),
+                    data.declaration(self.world.db)
+                        .parameters
+                        .iter()
+                        .map(|&(_, sort)| sort)
+                        .collect(),
                 )
             }
             _ => return Err(UNREADABLE),

@@ -1,4 +1,5 @@
-//! Subtyping, which is structural but for classes.
+//! Subtyping, and the joins of types. Both follow the structure of types, except that an object is
+//! also of the type of each ancestor of its class.
 
 use rustc_hash::FxHashMap;
 use sfun_levels::Variance;
@@ -31,7 +32,7 @@ impl World<'_> {
     }
 
     pub(crate) fn relate_types(&mut self, found: Ty, expected: Ty, variance: Variance) -> Outcome {
-        // A failure ends all, so what is met again has held.
+        // The first failure ends the verification, so a pair that is met again has not failed.
         if found == expected || !self.related.insert((found, expected, variance)) {
             return Ok(());
         }
@@ -53,11 +54,12 @@ impl World<'_> {
         let mut pairs =
             parts.into_iter().zip(self.expect(expected, head)?).zip(self.variances(head));
         pairs.try_for_each(|((found, expected), inner)| {
-            self.deeper(|it| it.relate(found, expected, variance.around(inner)))
+            self.deeper(|world| world.relate(found, expected, variance.around(inner)))
         })
     }
 
-    /// The least type above both, if what the first takes will do for it.
+    /// A supertype of both. Only the parts that give are joined: the others are kept from `first`,
+    /// and `second` has to fit them.
     pub(crate) fn common(&mut self, first: Annotated, second: Annotated) -> Outcome<Annotated> {
         let both = self.widened(first, second, &mut FxHashMap::default())?;
         self.subtype(second, both)?;
@@ -83,7 +85,7 @@ impl World<'_> {
             parts.iter_mut().zip(self.expect(other.ty, head)?).zip(self.variances(head))
         {
             if variance == Variance::GIVES {
-                *part = self.deeper(|it| it.widened(*part, other, known))?;
+                *part = self.deeper(|world| world.widened(*part, other, known))?;
             }
         }
         let ty = self.make(head, &parts).ty;

@@ -37,7 +37,7 @@ pub(crate) enum Local {
 impl Checker<'_, '_> {
     pub(crate) fn bind(&mut self, name: LocalId, local: Local) {
         if let Local::Plain(value) = local {
-            self.record(|it| &mut it.locals, name, value.level);
+            self.record(|typing| &mut typing.locals, name, value.level);
         }
         self.locals.insert(name, (local, self.frames.len() - 1));
     }
@@ -68,7 +68,7 @@ impl Checker<'_, '_> {
                 self.world.make(Head::Pair, &parts)
             }
             Expr::List(ref items) => {
-                let items = items.iter().map(|&it| self.expr(it)).collect::<Outcome<_>>()?;
+                let items = items.iter().map(|&item| self.expr(item)).collect::<Outcome<_>>()?;
                 let item = self.one_of(id, items)?;
                 self.world.make(Head::List, &[item])
             }
@@ -128,7 +128,7 @@ impl Checker<'_, '_> {
                 self.of_base(claim, BaseType::Bool)?
             }
         };
-        self.record(|it| &mut it.exprs, id, value.level);
+        self.record(|typing| &mut typing.exprs, id, value.level);
         self.at = outer;
         Ok(value)
     }
@@ -177,10 +177,10 @@ impl Checker<'_, '_> {
             let claimed = self.claimed(&self.claims.expressions, at)?;
             return values
                 .into_iter()
-                .try_for_each(|it| self.world.subtype(it, claimed))
+                .try_for_each(|value| self.world.subtype(value, claimed))
                 .map(|()| claimed);
         }
-        values[1..].iter().try_fold(values[0], |all, &it| self.world.common(all, it))
+        values[1..].iter().try_fold(values[0], |so_far, &value| self.world.common(so_far, value))
     }
 
     /// [t-if]. A branch that needs a permission which is lacking never runs.
@@ -192,17 +192,20 @@ impl Checker<'_, '_> {
         otherwise: Option<ExprId>,
     ) -> Outcome<Annotated> {
         let tested = self.of_base(condition, BaseType::Bool)?.level;
-        if let Some(is_true) = self.body.decided(condition, &mut |it| self.caller_may_have(it)) {
-            let value =
-                if is_true { Some(then) } else { otherwise }.map(|it| self.expr(it)).transpose()?;
+        if let Some(is_true) =
+            self.body.decided(condition, &mut |permission| self.caller_may_have(permission))
+        {
+            let value = if is_true { Some(then) } else { otherwise }
+                .map(|branch| self.expr(branch))
+                .transpose()?;
             return value
                 .filter(|_| otherwise.is_some())
-                .map_or(Ok(self.world.base(BaseType::Unit)), |it| self.one_of(id, vec![it]));
+                .map_or(Ok(self.world.base(BaseType::Unit)), |value| self.one_of(id, vec![value]));
         }
         let (outer, before) = (self.enter_guarded(tested)?, self.state.clone());
         let first = self.expr(then)?;
         let after_first = std::mem::replace(&mut self.state, before);
-        let second = otherwise.map(|it| self.expr(it)).transpose()?;
+        let second = otherwise.map(|branch| self.expr(branch)).transpose()?;
         self.merge_state(&after_first)?;
         self.leave_guarded(outer);
         let Some(second) = second else { return Ok(self.world.base(BaseType::Unit)) };
@@ -223,9 +226,9 @@ impl Checker<'_, '_> {
             let (operands, result) = op.signature();
             let mut levels = vec![left.level, right.level];
             match operands {
-                Some(base) => [left, right]
-                    .iter()
-                    .try_for_each(|it| self.world.expect(it.ty, Head::Base(base)).map(drop))?,
+                Some(base) => [left, right].iter().try_for_each(|operand| {
+                    self.world.expect(operand.ty, Head::Base(base)).map(drop)
+                })?,
                 None => {
                     let both = self.world.common(left, right)?;
                     levels.push(self.world.inside(both.ty)?);

@@ -27,11 +27,11 @@ pub(crate) struct Variables {
     pub(crate) names: FxHashMap<String, Atom>,
 }
 
-/// Any of its `atoms` that it has nothing for becomes the bottom, or `Unit`.
+/// Replaces the variables in `atoms`. One without a replacement becomes the bottom, or `Unit`.
 pub(crate) struct Substitution {
     atoms: Range<Atom>,
     pub(crate) levels: FxHashMap<Atom, Term>,
-    /// With the types that have been substituted in so far.
+    /// The replacements of type variables, and a cache of the result for each type met so far.
     types: FxHashMap<Ty, Ty>,
 }
 
@@ -64,7 +64,7 @@ impl World<'_> {
         }
         let Shape { head, mut parts } = self.shape(value.ty).clone();
         for part in &mut parts {
-            *part = self.deeper(|it| it.substitute(*part, by))?;
+            *part = self.deeper(|world| world.substitute(*part, by))?;
         }
         let ty = match head {
             Head::Variable(atom) if by.atoms.contains(&atom) => self.base(BaseType::Unit).ty,
@@ -79,9 +79,9 @@ impl World<'_> {
         self.budget.spend(atoms.len())?;
         let kept = self.term(Join {
             level,
-            atoms: atoms.iter().copied().filter(|it| !by.atoms.contains(it)).collect(),
+            atoms: atoms.iter().copied().filter(|atom| !by.atoms.contains(atom)).collect(),
         });
-        self.join(atoms.iter().filter_map(|it| by.levels.get(it).copied()).chain([kept]))
+        self.join(atoms.iter().filter_map(|atom| by.levels.get(atom).copied()).chain([kept]))
     }
 }
 
@@ -102,7 +102,7 @@ impl Checker<'_, '_> {
                 let bounds = variable
                     .at_most
                     .iter()
-                    .map(|it| self.read_level(it))
+                    .map(|text| self.read_level(text))
                     .collect::<Outcome<_>>()?;
                 let atom = self.world.declare(sort, bounds, variable.mutable);
                 self.name(&variable.name, atom)?;
@@ -112,7 +112,8 @@ impl Checker<'_, '_> {
         Ok(Rc::new(Variables { atoms: start..self.world.next_atom(), names }))
     }
 
-    /// Holds `variables` against the cells since the `first`.
+    /// Checks that quantifying `variables` makes none of the cells from index `first` on
+    /// polymorphic.
     pub(crate) fn generalise(
         &mut self,
         variables: &Variables,
@@ -121,7 +122,7 @@ impl Checker<'_, '_> {
     ) -> Outcome {
         for &cell in self.cells[first..].iter().filter(|_| !variables.atoms.is_empty()) {
             self.world.for_each_place(cell, Variance::GIVES, |world, place, _| {
-                let mut held = world.atoms_at(place).filter(|it| variables.atoms.contains(it));
+                let mut held = world.atoms_at(place).filter(|atom| variables.atoms.contains(atom));
                 match held.any(|atom| can_make_cells || !world.atoms[atom.0].is_mutable) {
                     true => Err(Fault("it makes a cell polymorphic here")),
                     false => Ok(()),

@@ -1,8 +1,8 @@
 //! The scheme that a signature stands for. Only what it leaves out of a definition comes from the
 //! certificate, and that may change nothing that is written.
 //!
-//! Each place that takes a level gets a variable, named `s` and its number. Each type variable is `t`
-//! and its number, and all inside it `d` and that number.
+//! Each place that takes a level gets a variable, named `s` and its number. Each type variable is
+//! `t` and its number, and all inside it `d` and that number.
 
 mod order;
 mod places;
@@ -34,11 +34,11 @@ impl Checker<'_, '_> {
             Some(_) => self.fill_in(&mut places, claims)?,
             None => places.share_left_out_levels(),
         }
-        let fixed = (0..places.all.len()).filter(|&it| {
-            binding.is_location || binding.value.is_none() && places.all[it].is_fixed_cell
+        let fixed = (0..places.all.len()).filter(|&node| {
+            binding.is_location || binding.value.is_none() && places.all[node].is_fixed_cell
         });
         let fixed = Vec::from_iter(fixed);
-        if fixed.iter().any(|&it| matches!(places.all[it].head, Head::Variable(_))) {
+        if fixed.iter().any(|&node| matches!(places.all[node].head, Head::Variable(_))) {
             return Err(BROKEN);
         }
         let closure = places.order.close(&places.inputs(), &fixed, self.world)?;
@@ -62,8 +62,8 @@ impl Checker<'_, '_> {
                     if last
                         .all
                         .iter()
-                        .map(|it| it.head)
-                        .eq(places.all.iter().map(|it| it.head)) => {}
+                        .map(|place| place.head)
+                        .eq(places.all.iter().map(|place| place.head)) => {}
                 Some(_) => return Err(BROKEN),
             }
             places.share_left_out_levels();
@@ -72,12 +72,12 @@ impl Checker<'_, '_> {
             mutable.extend(places.mutable_variables(&closure, self.world)?);
             inputs
                 .into_iter()
-                .for_each(|it| order.add(End::Node(it), End::Level(closure.upper[it])));
-            for output in (0..places.all.len()).filter(|&it| places.all[it].variance.gives) {
+                .for_each(|input| order.add(End::Node(input), End::Level(closure.upper[input])));
+            for output in (0..places.all.len()).filter(|&node| places.all[node].variance.gives) {
                 order.add(End::Level(closure.lower[output]), End::Node(output));
                 closure.sources[output]
                     .iter()
-                    .for_each(|&it| order.add(End::Node(it), End::Node(output)));
+                    .for_each(|&input| order.add(End::Node(input), End::Node(output)));
             }
             last = Some(places);
         }
@@ -86,6 +86,8 @@ impl Checker<'_, '_> {
         self.scheme_of(&places, &closure, &mutable)
     }
 
+    /// Adds the certificate's constraints on the levels that the signature leaves out, and checks
+    /// that they change nothing about the written ones.
     fn fill_in(&mut self, places: &mut Places, claims: &format::Binding) -> Outcome {
         if claims.left_out.is_empty() {
             return Ok(());
@@ -103,19 +105,19 @@ impl Checker<'_, '_> {
             places.order.add(low.ok_or(UNREADABLE)?, high.ok_or(UNREADABLE)?);
         }
         let completed = places.order.close(&inputs, &[], self.world)?;
-        let is_written = |&node: &usize| places.all.get(node).is_none_or(|it| it.is_written);
+        let is_written = |&node: &usize| places.all.get(node).is_none_or(|place| place.is_written);
         let keeps_input = |input: &usize| stated.upper[*input] == completed.upper[*input];
         let keeps_output = |output: usize| {
-            let is_stated = |it: &usize| {
-                stated.sources[output].binary_search(it).is_ok()
-                    || self.world.lattice.leq(stated.upper[*it], stated.lower[output])
+            let is_stated = |input: &usize| {
+                stated.sources[output].binary_search(input).is_ok()
+                    || self.world.lattice.leq(stated.upper[*input], stated.lower[output])
             };
             stated.lower[output] == completed.lower[output]
-                && completed.sources[output].iter().filter(|it| is_written(it)).all(is_stated)
+                && completed.sources[output].iter().filter(|input| is_written(input)).all(is_stated)
         };
-        let mut outputs =
-            (0..places.all.len()).filter(|&it| places.all[it].variance.gives && is_written(&it));
-        match inputs.iter().filter(|it| is_written(it)).all(keeps_input)
+        let mut outputs = (0..places.all.len())
+            .filter(|&node| places.all[node].variance.gives && is_written(&node));
+        match inputs.iter().filter(|input| is_written(input)).all(keeps_input)
             && outputs.all(keeps_output)
         {
             true => Ok(()),
@@ -141,18 +143,18 @@ impl Checker<'_, '_> {
         let first_type = self.world.next_atom();
         for (number, deep) in places.deep.iter().enumerate() {
             let (name, inside) =
-                (format!("t{number}"), deep.map(|it| self.world.variable(atoms[&it])));
+                (format!("t{number}"), deep.map(|node| self.world.variable(atoms[&node])));
             let atom =
                 self.world.declare(Sort::Type, Vec::from_iter(inside), mutable.contains(&name));
             names.insert(name, atom);
         }
-        // Backwards, each place finds its parts done.
+        // The places are in prefix order, so going backwards meets the parts before their whole.
         let mut done: Vec<Annotated> = Vec::new();
         for (node, place) in places.all.iter().enumerate().rev() {
             let level: Term = match place.variance.gives || closure.is_fixed[node] {
                 true => self.world.term(Join {
                     level: closure.lower[node],
-                    atoms: closure.sources[node].iter().map(|it| atoms[it]).collect(),
+                    atoms: closure.sources[node].iter().map(|input| atoms[input]).collect(),
                 }),
                 false => self.world.term(Join {
                     level: Level::BOTTOM,

@@ -1,5 +1,5 @@
-//! Split arrays and claims. What is known of the integers follows from the program in one pass, so a
-//! certificate only says how the cells of each array are divided.
+//! Split arrays and claims. What is known of the integers follows from the program in one pass, so
+//! a certificate only says how the cells of each array are divided.
 
 use std::rc::Rc;
 
@@ -18,7 +18,7 @@ impl World<'_> {
     fn split(&mut self, parts: Vec<IntSet>) -> Outcome<Head> {
         let rest = parts
             .iter()
-            .try_fold(IntSet::everything(), |rest, it| rest.without(it, &mut self.budget))?;
+            .try_fold(IntSet::everything(), |rest, part| rest.without(part, &mut self.budget))?;
         match rest.is_empty() {
             true => Ok(Head::Split(self.splits.number(parts.into()))),
             false => Err(Fault("one of its splits leaves out some cells")),
@@ -31,18 +31,18 @@ impl World<'_> {
             return Err(MISMATCH);
         };
         Ok((
-            parts.iter().map(|it| parts[0].ty.at(it.level)).collect(),
+            parts.iter().map(|part| parts[0].ty.at(part.level)).collect(),
             self.splits.get(*split).clone(),
         ))
     }
 
-    /// Each cell has the same level in both, however they are divided.
+    /// Requires that each cell has the same level in both arrays, however their splits divide them.
     pub(crate) fn relate_splits(&mut self, found: Ty, expected: Ty) -> Outcome {
         let (found, expected) = (self.cells(found)?, self.cells(expected)?);
         for (&own, cells) in found.0.iter().zip(&*found.1) {
             for (&other, others) in expected.0.iter().zip(&*expected.1) {
                 if cells.meets(others, &mut self.budget)? {
-                    self.deeper(|it| it.relate(own, other, Variance::BOTH))?;
+                    self.deeper(|world| world.relate(own, other, Variance::BOTH))?;
                 }
             }
         }
@@ -51,12 +51,16 @@ impl World<'_> {
 }
 
 impl Checker<'_, '_> {
-    /// The one at `index` in the certificate's table.
+    /// The split at `index` in the certificate's table.
     pub(crate) fn read_split(&mut self, index: Option<usize>) -> Outcome<Head> {
-        let parts = index.and_then(|it| self.claims.splits.get(it)).ok_or(UNREADABLE)?;
-        self.world.budget.spend(parts.iter().map(|it| 1 + it.len() / 16).sum())?;
+        let parts = index.and_then(|index| self.claims.splits.get(index)).ok_or(UNREADABLE)?;
+        self.world.budget.spend(parts.iter().map(|text| 1 + text.len() / 16).sum())?;
         self.world.split(
-            parts.iter().map(|it| IntSet::decoded(it)).collect::<Option<_>>().ok_or(UNREADABLE)?,
+            parts
+                .iter()
+                .map(|text| IntSet::decoded(text))
+                .collect::<Option<_>>()
+                .ok_or(UNREADABLE)?,
         )
     }
 
@@ -80,7 +84,8 @@ impl Checker<'_, '_> {
         let (Head::Split(claimed), Head::Split(written)) = (claimed, written) else {
             return Ok(false);
         };
-        let [claimed, written] = [claimed, written].map(|it| self.world.splits.get(it).clone());
+        let [claimed, written] =
+            [claimed, written].map(|split| self.world.splits.get(split).clone());
         let mut is_same = claimed.len() == written.len();
         for (a, b) in claimed.iter().zip(&*written).flat_map(|(a, b)| [(a, b), (b, a)]) {
             is_same &= a.without(b, &mut self.world.budget)?.is_empty();

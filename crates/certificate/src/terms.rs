@@ -17,7 +17,7 @@ pub(crate) struct Atom(pub(crate) usize);
 
 pub(crate) struct Declared {
     pub(crate) sort: Sort,
-    /// They mention only earlier atoms.
+    /// The variable's upper bounds, which mention only earlier atoms.
     pub(crate) bounds: Vec<Term>,
     pub(crate) is_mutable: bool,
 }
@@ -36,11 +36,11 @@ pub(crate) struct Term(usize);
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Join {
     pub(crate) level: Level,
-    /// Sorted.
+    /// The variables that are joined with `level`, sorted and without repeats.
     pub(crate) atoms: SmallVec<[Atom; 2]>,
 }
 
-/// What a level is that of.
+/// What a level belongs to, which decides whether the contexts of calls count in comparing it.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
     Value,
@@ -81,14 +81,14 @@ impl World<'_> {
     }
 
     pub(crate) fn join(&mut self, terms: impl IntoIterator<Item = Term>) -> Outcome<Term> {
-        let mut all = Join { level: Level::BOTTOM, atoms: SmallVec::new() };
+        let mut joined = Join { level: Level::BOTTOM, atoms: SmallVec::new() };
         for term in terms {
             let Join { level, atoms } = self.terms.get(term.0);
             self.budget.spend(1 + atoms.len())?;
-            all.level = self.lattice.join(all.level, *level);
-            all.atoms.extend_from_slice(atoms);
+            joined.level = self.lattice.join(joined.level, *level);
+            joined.atoms.extend_from_slice(atoms);
         }
-        Ok(self.term(all))
+        Ok(self.term(joined))
     }
 
     /// Fails unless `low` is at most `high`, whatever the variables are.
@@ -117,7 +117,7 @@ impl World<'_> {
             let is_there = self.parts_of(high).atoms.binary_search(&atom).is_ok();
             if !is_ignored
                 && !is_there
-                && !self.deeper(|it| it.has_bound_below(atom, high, role, known))?
+                && !self.deeper(|world| world.has_bound_below(atom, high, role, known))?
             {
                 return Ok(false);
             }
@@ -125,6 +125,7 @@ impl World<'_> {
         Ok(self.lattice.leq(level, limit))
     }
 
+    /// Whether one of the upper bounds of `atom` is at most `high`. `known` caches the answers.
     fn has_bound_below(
         &mut self,
         atom: Atom,

@@ -26,7 +26,8 @@ pub(crate) enum Head {
     Level,
     List,
     Array,
-    /// By the number of its parts' cells. The first part is the type of the cells, and the others are levels.
+    /// A split array, by the number of its split in [`World::splits`]. The first part is the type
+    /// of the cells with the first level, and the other parts are only levels.
     Split(usize),
     Pair,
     /// Its parts are the parameter, the effect and the result.
@@ -57,7 +58,7 @@ impl Ty {
 }
 
 impl World<'_> {
-    /// A new value of the type.
+    /// The type with this head and these parts, at the bottom level.
     pub(crate) fn make(&mut self, head: Head, parts: &[Annotated]) -> Annotated {
         Ty(self.types.number(Shape { head, parts: parts.into() })).at(Term::BOTTOM)
     }
@@ -88,7 +89,10 @@ impl World<'_> {
 
     /// The parts of a type that must have this `head`.
     pub(crate) fn expect(&self, ty: Ty, head: Head) -> Outcome<Parts> {
-        Some(self.shape(ty)).filter(|it| it.head == head).map(|it| it.parts.clone()).ok_or(MISMATCH)
+        Some(self.shape(ty))
+            .filter(|shape| shape.head == head)
+            .map(|shape| shape.parts.clone())
+            .ok_or(MISMATCH)
     }
 
     /// `value`, at least as secret as each of the `levels`.
@@ -96,7 +100,7 @@ impl World<'_> {
         Ok(value.ty.at(self.join(levels.iter().copied().chain([value.level]))?))
     }
 
-    /// That of each part.
+    /// The variance of each part of a type with this `head`.
     pub(crate) fn variances(&self, head: Head) -> SmallVec<[Variance; 3]> {
         match head {
             Head::Base(_) | Head::Variable(_) | Head::Level => SmallVec::new(),
@@ -126,21 +130,21 @@ impl World<'_> {
                     parts
                         .iter()
                         .zip(self.variances(*head))
-                        .map(|it| (*it.0, variance.around(it.1))),
+                        .map(|(&part, inner)| (part, variance.around(inner))),
                 );
             }
         }
         Ok(())
     }
 
-    /// The variables of its level, and the one that its type is.
+    /// The variables in the level of `place`, and its type if that is a variable.
     pub(crate) fn atoms_at(&self, place: Annotated) -> impl Iterator<Item = Atom> {
         let own =
             if let Head::Variable(atom) = self.shape(place.ty).head { Some(atom) } else { None };
         self.parts_of(place.level).atoms.iter().copied().chain(own)
     }
 
-    /// The level of all inside a value of this type, which must hold no function.
+    /// The join of all the levels inside a value of this type, which must hold no function.
     pub(crate) fn inside(&mut self, ty: Ty) -> Outcome<Term> {
         let (mut levels, mut written) = (Vec::new(), Vec::new());
         self.for_each_place(ty.at(Term::BOTTOM), Variance::GIVES, |this, place, _| {
@@ -175,7 +179,7 @@ impl World<'_> {
             || variance.gives && (holds_array || head == Head::Function || head.is_array());
         for (part, inner) in parts.into_iter().zip(self.variances(head)) {
             let inner = variance.around(if holds_array { Variance::BOTH } else { inner });
-            carries = carries || self.deeper(|it| it.carries_cells(part.ty, inner))?;
+            carries = carries || self.deeper(|world| world.carries_cells(part.ty, inner))?;
         }
         self.carrying.insert((ty, variance), carries);
         Ok(carries)

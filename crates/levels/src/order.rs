@@ -108,7 +108,7 @@ impl Lattice {
     /// schemes use them whatever the levels are called.
     pub fn is_spelled_like_a_level(&self, variable: &str) -> bool {
         variable.chars().filter(|c| c.is_alphabetic()).count() > 1
-            && self.names.iter().any(|it| it.eq_ignore_ascii_case(variable))
+            && self.names.iter().any(|name| name.eq_ignore_ascii_case(variable))
     }
 
     pub fn name(&self, level: Level) -> &str {
@@ -181,6 +181,7 @@ fn closure(
     (above, below)
 }
 
+/// Two levels without a tightest common bound, and two rival bounds if they have any.
 type MissingBound = ([usize; 2], Option<[usize; 2]>);
 
 /// The tightest common bound of every pair. In a topological order only one bound can be it,

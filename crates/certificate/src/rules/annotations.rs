@@ -1,4 +1,4 @@
-//! Holds the type that a certificate gives a local against the one that is written for it.
+//! Checks the type that a certificate gives a local against the local's annotation.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{LevelId, LevelRef, LocalId, Name, TypeId, TypeShape};
@@ -8,7 +8,7 @@ use crate::checker::{BROKEN, Checker, Outcome};
 use crate::terms::{Role, Term};
 use crate::types::{Annotated, Ty};
 
-/// What each of its variables stands for.
+/// What each variable of an annotation stands for, as settled by its first occurrence.
 #[derive(Default)]
 struct Met<'a> {
     types: FxHashMap<&'a Name, Ty>,
@@ -43,7 +43,7 @@ impl<'db> Checker<'_, 'db> {
         written
             .level
             .into_iter()
-            .try_for_each(|it| self.conform_level(claimed.level, Some(it), met))?;
+            .try_for_each(|level| self.conform_level(claimed.level, Some(level), met))?;
         if let TypeShape::Variable(name) = &written.shape {
             return self.world.relate_types(
                 claimed.ty,
@@ -64,14 +64,14 @@ impl<'db> Checker<'_, 'db> {
             .try_for_each(|(part, ty)| self.conform(part, ty, met))
     }
 
-    /// Without a level, it is the effect of a plain arrow.
+    /// Requires that `claimed` equals the `written` level. `None` is the effect of a plain arrow.
     fn conform_level(
         &mut self,
         claimed: Term,
         written: Option<LevelId>,
         met: &mut Met<'db>,
     ) -> Outcome {
-        let stated = match written.map(|it| (it, &self.body.levels[it])) {
+        let stated = match written.map(|at| (at, &self.body.levels[at])) {
             Some((_, LevelRef::Variable(name)))
                 if !self.world.lattice.is_spelled_like_a_level(name) =>
             {

@@ -7,7 +7,8 @@ use crate::checker::{Checker, Outcome};
 use crate::terms::{Role, Term};
 use crate::types::{Annotated, Head, MISMATCH};
 
-/// Whether a certificate has nothing to say where it is applied.
+/// Whether the argument's type settles the instance, so that a call needs no entry in a
+/// certificate.
 pub fn follows_from_argument(builtin: Builtin) -> bool {
     !matches!(builtin, Builtin::Nil | Builtin::Cons | Builtin::Array)
 }
@@ -16,7 +17,7 @@ impl Checker<'_, '_> {
     pub(super) fn builtin(&mut self, builtin: Builtin, given: Annotated) -> Outcome<Annotated> {
         let world = &mut *self.world;
         let [int, truth, text] =
-            [BaseType::Int, BaseType::Bool, BaseType::String].map(|it| world.base(it).ty);
+            [BaseType::Int, BaseType::Bool, BaseType::String].map(|base| world.base(base).ty);
         let result = match builtin {
             Builtin::Nil => return world.expect(given.ty, Head::List).map(|_| given),
             Builtin::Cons => {
@@ -34,7 +35,7 @@ impl Checker<'_, '_> {
                 let inside = world.inside(given.ty)?;
                 [given.level, inside]
                     .into_iter()
-                    .try_for_each(|it| world.require(it, Term::BOTTOM, Role::Value))?;
+                    .try_for_each(|level| world.require(level, Term::BOTTOM, Role::Value))?;
                 return Ok(world.function(given, Term::BOTTOM, given));
             }
             Builtin::Fst => world.expect(given.ty, Head::Pair)?[0],

@@ -18,7 +18,7 @@ impl Checker<'_, '_> {
             (self.world.arguments_of(holder)?, self.world.data[&constructor.data].fields.clone());
         all[constructor.index as usize]
             .iter()
-            .map(|&it| self.world.substitute(it, &mut by))
+            .map(|&field| self.world.substitute(field, &mut by))
             .collect()
     }
 
@@ -29,13 +29,15 @@ impl Checker<'_, '_> {
     ) -> Outcome<Annotated> {
         let made = self.claimed(&self.claims.expressions, id)?;
         let arguments = self.arguments(made, constructor)?;
-        Ok(arguments.into_iter().rfold(made, |result, it| self.world.pure(it, result)))
+        Ok(arguments.into_iter().rfold(made, |result, argument| self.world.pure(argument, result)))
     }
 
     fn place_of(&self, holder: Annotated, field: FieldId) -> Outcome<usize> {
-        let record =
-            Some(&self.world.data[&self.world.data_of(holder)?]).filter(|it| it.class.is_none());
-        record.and_then(|it| it.places.get(&self.body.fields[field].name).copied()).ok_or(MISMATCH)
+        let record = Some(&self.world.data[&self.world.data_of(holder)?])
+            .filter(|data| data.class.is_none());
+        record
+            .and_then(|data| data.places.get(&self.body.fields[field].name).copied())
+            .ok_or(MISMATCH)
     }
 
     pub(super) fn field_at(&mut self, holder: Annotated, place: usize) -> Outcome<Annotated> {
@@ -46,7 +48,7 @@ impl Checker<'_, '_> {
         self.world.substitute(declared, &mut by)
     }
 
-    /// What reading it gives.
+    /// The type of a read of `field`, which also reveals which record `holder` is.
     pub(super) fn field(&mut self, holder: Annotated, field: FieldId) -> Outcome<Annotated> {
         let held = self.field_at(holder, self.place_of(holder, field)?)?;
         self.world.raised(held, &[holder.level])
@@ -60,17 +62,18 @@ impl Checker<'_, '_> {
     ) -> Outcome<Annotated> {
         let (made, original) = (
             self.claimed(&self.claims.expressions, id)?,
-            original.map(|it| self.expr(it)).transpose()?,
+            original.map(|original| self.expr(original)).transpose()?,
         );
         let (data, mut given) = (self.world.data_of(made)?, rustc_hash::FxHashSet::default());
         for &(field, value) in fields {
-            let place =
-                Some(self.place_of(made, field)?).filter(|&it| given.insert(it)).ok_or(MISMATCH)?;
+            let place = Some(self.place_of(made, field)?)
+                .filter(|&place| given.insert(place))
+                .ok_or(MISMATCH)?;
             let expected = self.field_at(made, place)?;
             self.check(value, expected)?;
         }
         let count = Some(&self.world.data[&data])
-            .filter(|it| it.class.is_none())
+            .filter(|data| data.class.is_none())
             .ok_or(MISMATCH)?
             .places
             .len();
@@ -79,8 +82,8 @@ impl Checker<'_, '_> {
         };
         self.world.expect(original.ty, Head::Data(data))?;
         self.world.require(original.level, made.level, Role::Value)?;
-        for place in
-            (0..if original.ty == made.ty { 0 } else { count }).filter(|it| !given.contains(it))
+        for place in (0..if original.ty == made.ty { 0 } else { count })
+            .filter(|place| !given.contains(place))
         {
             let (old, new) = (self.field_at(original, place)?, self.field_at(made, place)?);
             self.world.subtype(old, new)?;

@@ -13,14 +13,21 @@ use crate::types::{Annotated, Head, Ty};
 
 /// A function whose body is being checked.
 pub(crate) struct Frame {
-    /// That of its call.
+    /// The program-counter level of the function's call.
     context: Term,
-    /// Each condition in force, and the join of all up to it.
-    pub(super) guards: Vec<[Term; 2]>,
-    /// Counts what can make a cell when the body runs.
+    /// The conditions in force, outermost first.
+    pub(super) guards: Vec<Guard>,
+    /// How many of the steps checked so far can make a cell when the body runs.
     pub(crate) allocating_steps: usize,
     /// The outermost frame with a name through which this one can hand out a cell.
     leaks_to: usize,
+}
+
+pub(super) struct Guard {
+    /// The level of the condition.
+    pub(super) tested: Term,
+    /// The join of `tested` and the levels of all the conditions around this one.
+    joined: Term,
 }
 
 impl Frame {
@@ -31,14 +38,15 @@ impl Frame {
 
 impl Checker<'_, '_> {
     pub(crate) fn frame(&mut self) -> &mut Frame {
-        self.frames.last_mut().expect("that of the item stays")
+        self.frames.last_mut().expect("the item's frame is never popped")
     }
 
-    /// Returns what [`Self::leave_guarded`] takes.
+    /// Puts a condition of the level `tested` in force, until the result is passed to
+    /// [`Self::leave_guarded`].
     pub(super) fn enter_guarded(&mut self, tested: Term) -> Outcome<usize> {
-        let outer = self.frame().guards.last().map(|it| it[1]);
-        let all = self.world.join(outer.into_iter().chain([tested]))?;
-        self.frame().guards.push([tested, all]);
+        let outer = self.frame().guards.last().map(|guard| guard.joined);
+        let joined = self.world.join(outer.into_iter().chain([tested]))?;
+        self.frame().guards.push(Guard { tested, joined });
         Ok(self.frame().guards.len() - 1)
     }
 
@@ -46,15 +54,18 @@ impl Checker<'_, '_> {
         self.frame().guards.truncate(outer);
     }
 
-    /// Something at `level` is written here, by way of values that have the `way` levels.
+    /// Checks the implicit flows of a write to a place of this `level`: from the call, from the
+    /// conditions in force, and from the levels in `way`, which choose the place.
     pub(super) fn write(&mut self, level: Term, way: &[Term]) -> Outcome {
         let (context, conditions) =
-            (self.frame().context, self.frame().guards.last().map(|it| it[1]));
+            (self.frame().context, self.frame().guards.last().map(|guard| guard.joined));
         self.world.require(context, level, Role::Place)?;
-        way.iter().chain(&conditions).try_for_each(|&it| self.world.require(it, level, Role::Value))
+        way.iter()
+            .chain(&conditions)
+            .try_for_each(|&source| self.world.require(source, level, Role::Value))
     }
 
-    /// A name that the frame `home` binds is used at this type.
+    /// Notes that a name which the frame `home` binds is used at `ty`, as a cell may escape by it.
     pub(super) fn note_use(&mut self, home: usize, ty: Ty, variance: Variance) -> Outcome {
         if home + 1 < self.frames.len() && self.world.carries_cells(ty, variance)? {
             self.frame().leaks_to = self.frame().leaks_to.min(home);
@@ -74,10 +85,13 @@ impl Checker<'_, '_> {
             .claims
             .functions
             .get(&number(id))
-            .filter(|it| it.parameters.len() == patterns.len())
+            .filter(|function| function.parameters.len() == patterns.len())
             .ok_or(LEFT_OUT)?;
-        let parameters: Vec<_> =
-            claims.parameters.iter().map(|it| self.read_annotated(it)).collect::<Outcome<_>>()?;
+        let parameters: Vec<_> = claims
+            .parameters
+            .iter()
+            .map(|text| self.read_annotated(text))
+            .collect::<Outcome<_>>()?;
         let own = own_name
             .map(|_| self.read_annotated(claims.own.as_ref().ok_or(LEFT_OUT)?))
             .transpose()?;
@@ -93,7 +107,7 @@ impl Checker<'_, '_> {
         for (index, (&pattern, &given)) in patterns.iter().zip(&parameters).enumerate() {
             // A call accounts for the level of its receiver.
             let is_receiver =
-                index == 0 && self.caller.as_ref().is_some_and(|it| it.function == id);
+                index == 0 && self.caller.as_ref().is_some_and(|caller| caller.function == id);
             self.sole_pattern(
                 pattern,
                 if is_receiver { given.ty.at(Term::BOTTOM) } else { given },
@@ -124,12 +138,12 @@ impl Checker<'_, '_> {
         parameters: &[Annotated],
         result: Annotated,
     ) -> Outcome {
-        let leaks_to = self.frames.pop().map_or(0, |it| it.leaks_to);
+        let leaks_to = self.frames.pop().map_or(0, |frame| frame.leaks_to);
         self.frame().leaks_to = self.frame().leaks_to.min(leaks_to);
         let mut lets_cells_out = leaks_to < self.frames.len();
         let ways = parameters
             .iter()
-            .map(|it| (it.ty, Variance::TAKES))
+            .map(|parameter| (parameter.ty, Variance::TAKES))
             .chain([(result.ty, Variance::GIVES)]);
         for (ty, variance) in ways.filter(|_| self.cells.len() > first_cell) {
             lets_cells_out = lets_cells_out || self.world.carries_cells(ty, variance)?;
@@ -172,7 +186,7 @@ impl Checker<'_, '_> {
                 None => self.check(argument, arrow[0])?,
             }
             self.write(arrow[1].level, &[callee.level])?;
-            self.record(|it| &mut it.contexts, argument, arrow[1].level);
+            self.record(|typing| &mut typing.contexts, argument, arrow[1].level);
             callee = self.world.raised(arrow[2], &[callee.level])?;
         }
         Ok(callee)

@@ -10,10 +10,10 @@ use crate::types::{Annotated, Head, MISMATCH, Parts};
 
 impl Checker<'_, '_> {
     pub(super) fn caller_may_have(&self, permission: Permission) -> bool {
-        self.caller.as_ref().is_none_or(|it| !it.lacks.contains(&permission))
+        self.caller.as_ref().is_none_or(|caller| !caller.lacks.contains(&permission))
     }
 
-    /// Whether the code at `expr` may have it.
+    /// Whether the code at `expr` may have `permission`.
     fn may_have(&self, expr: ExprId, permission: Permission) -> bool {
         self.body.rights.get(&expr).zip(self.caller.as_ref()).is_some_and(|(rights, caller)| {
             let is_inherited = rights.inherits
@@ -23,7 +23,7 @@ impl Checker<'_, '_> {
         })
     }
 
-    /// What `new` makes: that of the `parent`, and a first value for each of its own fields.
+    /// The object that `new` makes, from the `parent` class's object and the class's own `fields`.
     pub(super) fn object(
         &mut self,
         id: ExprId,
@@ -40,11 +40,11 @@ impl Checker<'_, '_> {
         }
         let mut ranges =
             Vec::from_iter(self.world.data[&class.id].ranges.iter().copied().enumerate());
-        for &(index, level) in class.parent.iter().flat_map(|it| &it.stated) {
+        for &(index, level) in class.parent.iter().flat_map(|parent| &parent.stated) {
             ranges.push((index, [self.named_level(level)?; 2]));
         }
         for (index, range) in ranges {
-            let [low, high] = range.map(|it| self.world.constant(it));
+            let [low, high] = range.map(|level| self.world.constant(level));
             self.world.require(low, levels[index].level, Role::Place)?;
             self.world.require(levels[index].level, high, Role::Place)?;
         }
@@ -55,7 +55,8 @@ impl Checker<'_, '_> {
         Ok(made)
     }
 
-    /// The first parameter, the effect and the result of a binding of `class`, as it is used at `id`.
+    /// The first parameter, the effect and the result of a binding of `class`, as it is used at
+    /// `id`.
     fn use_of_method(
         &mut self,
         id: ExprId,
@@ -71,7 +72,7 @@ impl Checker<'_, '_> {
             .ok_or(BROKEN)?;
         let chosen = all.get(derivation).ok_or(LEFT_OUT)?;
         self.world.budget.spend(chosen.lacks.len())?;
-        if chosen.lacks.iter().any(|&it| self.may_have(id, it)) {
+        if chosen.lacks.iter().any(|&permission| self.may_have(id, permission)) {
             return Err(Fault("it takes a permission to be lacking that this call may have"));
         }
         let function = self.instantiate(&chosen.scheme, self.claims.instances.get(&number(id)))?;
@@ -79,8 +80,8 @@ impl Checker<'_, '_> {
     }
 
     pub(super) fn create(&mut self, id: ExprId, class: DataId) -> Outcome<Annotated> {
-        let own = self.world.data.get(&class).and_then(|it| it.class).ok_or(BROKEN)?;
-        let derivation = self.claims.calls.get(&number(id)).map_or(0, |it| it.derivation);
+        let own = self.world.data.get(&class).and_then(|data| data.class).ok_or(BROKEN)?;
+        let derivation = self.claims.calls.get(&number(id)).map_or(0, |call| call.derivation);
         let arrow = self.use_of_method(id, class, own.constructor, derivation)?;
         self.frame().allocating_steps += 1;
         self.write(arrow[1].level, &[])?;
@@ -110,16 +111,16 @@ impl Checker<'_, '_> {
     /// The type of a field, which may be inherited.
     pub(super) fn place_in(&mut self, object: Annotated, name: FieldId) -> Outcome<Annotated> {
         let (name, own) = (&self.body.fields[name].name, self.world.class_of(object.ty)?);
-        let found = own
-            .id
-            .ancestors(self.world.db)
-            .find_map(|it| Some((it.id, *self.world.data.get(&it.id)?.places.get(name)?)));
+        let found = own.id.ancestors(self.world.db).find_map(|ancestor| {
+            Some((ancestor.id, *self.world.data.get(&ancestor.id)?.places.get(name)?))
+        });
         let (class, place) = found.ok_or(MISMATCH)?;
         let holder = self.world.upcast(object.ty, class)?;
         self.field_at(holder.at(object.level), place)
     }
 
-    /// The levels of the result are those of the operand, so a class that both are must have them all.
+    /// The result of a cast takes its levels from the operand. So the nearest common ancestor of
+    /// both classes must have all the level parameters of the target class.
     pub(super) fn cast(
         &mut self,
         id: ExprId,
@@ -128,13 +129,18 @@ impl Checker<'_, '_> {
         is_test: bool,
     ) -> Outcome<Annotated> {
         let (db, given) = (self.world.db, self.expr(operand)?);
-        let own = Vec::from_iter(self.world.class_of(given.ty)?.id.ancestors(db).map(|it| it.id));
+        let own = Vec::from_iter(
+            self.world.class_of(given.ty)?.id.ancestors(db).map(|ancestor| ancestor.id),
+        );
         if is_test {
             return Ok(self.world.base(BaseType::Bool).ty.at(given.level));
         }
         let claimed = self.claimed(&self.claims.expressions, id)?.ty;
-        let shared =
-            class.ancestors(db).map(|it| it.id).find(|it| own.contains(it)).ok_or(MISMATCH)?;
+        let shared = class
+            .ancestors(db)
+            .map(|ancestor| ancestor.id)
+            .find(|ancestor| own.contains(ancestor))
+            .ok_or(MISMATCH)?;
         let (count, seen) = (
             self.world.expect(claimed, Head::Data(class))?.len(),
             self.world.upcast(claimed, shared)?,

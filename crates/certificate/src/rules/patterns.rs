@@ -1,4 +1,5 @@
-//! Patterns and `match`. One that can fail tests its value, and any other hands the level on.
+//! Patterns and `match`. A pattern that can fail is a condition on its value. Any other pattern
+//! passes the value's level on to the parts.
 
 use sfun_dataflow::State;
 use sfun_hir::{Arm, ExprId, Literal, Pattern, PatternId};
@@ -23,7 +24,7 @@ impl Checker<'_, '_> {
             let mut tests = Vec::new();
             self.pattern(pattern, matched, &mut tests)?;
             let tested = self.world.join(tests)?;
-            self.record(|it| &mut it.tests, pattern, tested);
+            self.record(|typing| &mut typing.tests, pattern, tested);
             all_tests = self.world.join([all_tests, tested])?;
             self.enter_guarded(all_tests)?;
             values.push(self.expr(body)?);
@@ -65,7 +66,7 @@ impl Checker<'_, '_> {
             }
             Pattern::List(ref items) => {
                 let item = self.world.expect(value.ty, Head::List)?[0];
-                items.iter().map(|&it| (it, item)).collect()
+                items.iter().map(|&pattern| (pattern, item)).collect()
             }
             Pattern::Cons(ref arguments) => {
                 let [head, tail] = arguments[..] else { return Err(BROKEN) };
@@ -73,7 +74,7 @@ impl Checker<'_, '_> {
             }
             Pattern::Constructor { constructor, qualifier: _, ref arguments } => {
                 let fields = Some(self.arguments(value, constructor)?)
-                    .filter(|it| it.len() == arguments.len())
+                    .filter(|fields| fields.len() == arguments.len())
                     .ok_or(BROKEN)?;
                 can_fail = self.world.data[&constructor.data].fields.len() > 1;
                 arguments.iter().copied().zip(fields).collect()
@@ -82,7 +83,7 @@ impl Checker<'_, '_> {
                 can_fail = false;
                 fields
                     .iter()
-                    .map(|&(field, it)| Ok((it, self.field(value, field)?)))
+                    .map(|&(field, pattern)| Ok((pattern, self.field(value, field)?)))
                     .collect::<Outcome<_>>()?
             }
         };

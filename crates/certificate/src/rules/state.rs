@@ -25,7 +25,7 @@ impl Checker<'_, '_> {
         let (given, local) = (self.expr(value)?, &self.body.locals[name]);
         let outer = std::mem::replace(&mut self.at, name.into());
         let is_captured = local.kind == LocalKind::Captured;
-        let has_one_level = is_captured || ty.is_some_and(|it| self.body.types[it].level.is_some());
+        let has_one_level = is_captured || ty.is_some_and(|ty| self.body.types[ty].level.is_some());
         let stored = if has_one_level { given } else { given.ty.at(Term::BOTTOM) };
         let declared = match ty {
             Some(ty) => self.annotated(name, ty, stored)?,
@@ -38,7 +38,7 @@ impl Checker<'_, '_> {
         }
         self.state.set(name, (!has_one_level).then_some(given.level));
         self.variables.entry(&local.name).or_default().push(name);
-        self.record(|it| &mut it.locals, name, declared.level);
+        self.record(|typing| &mut typing.locals, name, declared.level);
         let guards = self.frame().guards.len();
         self.bind(name, Local::Variable(Variable { declared, has_one_level, guards }));
         self.at = outer;
@@ -54,11 +54,14 @@ impl Checker<'_, '_> {
         self.state.get(name).map_or(variable.declared, |&level| variable.declared.ty.at(level))
     }
 
-    /// What follows may also come after `other`.
+    /// Joins the current state with `other`, where two paths meet.
     pub(super) fn merge_state(&mut self, other: &State<Term>) -> Outcome {
         let mut outcome = Ok(());
         self.state = other.merged(&self.state, |a, b| {
-            self.world.join(a.into_iter().chain(b).copied()).map_err(|it| outcome = Err(it)).ok()
+            self.world
+                .join(a.into_iter().chain(b).copied())
+                .map_err(|fault| outcome = Err(fault))
+                .ok()
         });
         outcome
     }
@@ -78,7 +81,7 @@ impl Checker<'_, '_> {
         };
         Ok((
             self.world.shape(array.ty).parts[0].ty,
-            cells.iter().map(|it| it.level).collect(),
+            cells.iter().map(|cell| cell.level).collect(),
             [array.level, index.level],
         ))
     }
@@ -99,7 +102,7 @@ impl Checker<'_, '_> {
             lowest = self.world.lattice.meet(lowest, self.world.parts_of(place).level);
         }
         let lowest = self.world.constant(lowest);
-        self.record(|it| &mut it.writes, id, lowest);
+        self.record(|typing| &mut typing.writes, id, lowest);
         Ok(self.world.base(BaseType::Unit))
     }
 
@@ -134,7 +137,7 @@ impl Checker<'_, '_> {
                 if let Some(&(Local::Variable(variable), home)) = self.locals.get(name) =>
             {
                 self.note_use(home, variable.declared.ty, Variance::BOTH)?;
-                self.record(|it| &mut it.writes, id, variable.declared.level);
+                self.record(|typing| &mut typing.writes, id, variable.declared.level);
                 if home + 1 == self.frames.len() {
                     return self.assign_own(name, variable, value);
                 }
@@ -145,11 +148,12 @@ impl Checker<'_, '_> {
         };
         self.check(value, place)?;
         self.write(place.level, &[])?;
-        self.record(|it| &mut it.writes, id, place.level);
+        self.record(|typing| &mut typing.writes, id, place.level);
         Ok(self.world.base(BaseType::Unit))
     }
 
-    /// In the function that declares it, only the conditions inside its scope count.
+    /// Assigns a `var` in the function that declares it. There only the conditions inside the
+    /// variable's scope flow into it.
     fn assign_own(
         &mut self,
         name: LocalId,
@@ -158,7 +162,7 @@ impl Checker<'_, '_> {
     ) -> Outcome<Annotated> {
         let given = self.expr(value)?;
         let conditions =
-            Vec::from_iter(self.frame().guards[variable.guards..].iter().map(|it| it[0]));
+            Vec::from_iter(self.frame().guards[variable.guards..].iter().map(|guard| guard.tested));
         let given = self.world.raised(given, &conditions)?;
         if variable.has_one_level {
             self.world.subtype(given, variable.declared)?;
@@ -179,8 +183,11 @@ impl Checker<'_, '_> {
     ) -> Outcome<Annotated> {
         let claims = self.claims.loops.get(&number(id)).ok_or(LEFT_OUT)?;
         for (name, level) in &claims.variables {
-            let name =
-                *self.variables.get(name.as_str()).and_then(|it| it.last()).ok_or(UNREADABLE)?;
+            let name = *self
+                .variables
+                .get(name.as_str())
+                .and_then(|locals| locals.last())
+                .ok_or(UNREADABLE)?;
             let levels = [*self.state.get(name).ok_or(UNREADABLE)?, self.read_level(level)?];
             self.state.set(name, Some(self.world.join(levels)?));
         }
@@ -188,7 +195,9 @@ impl Checker<'_, '_> {
         let outer = self.enter_guarded(tested)?;
         let level = self.of_base(condition, BaseType::Bool)?.level;
         self.world.require(level, tested, Role::Value)?;
-        invariants.iter().try_for_each(|&it| self.of_base(it, BaseType::Bool).map(drop))?;
+        invariants
+            .iter()
+            .try_for_each(|&invariant| self.of_base(invariant, BaseType::Bool).map(drop))?;
         let exit = self.state.clone();
         self.expr(body)?;
         self.leave_guarded(outer);

@@ -12,17 +12,18 @@ pub(super) enum End {
 
 #[derive(Default)]
 pub(super) struct Order {
+    /// For each node, the nodes to which it flows directly.
     above: Vec<Vec<usize>>,
-    /// Those with a level at one end at least.
+    /// The constraints that have a level on at least one side.
     bounds: Vec<(End, End)>,
 }
 
-/// Each has an entry for each node.
+/// What the constraints imply. Each vector has an entry for each node.
 pub(super) struct Closure {
     pub(super) lower: Vec<Level>,
-    /// Only those of inputs are complete.
+    /// The upper bounds, which are computed only for inputs.
     pub(super) upper: Vec<Level>,
-    /// The inputs that flow to it, unless the bounds say so already. Sorted.
+    /// The sorted inputs that flow to the node, without those whose flow the bounds imply.
     pub(super) sources: Vec<Vec<usize>>,
     pub(super) is_fixed: Vec<bool>,
 }
@@ -51,13 +52,14 @@ impl Order {
             (vec![start], rustc_hash::FxHashSet::from_iter([start]), 0);
         while let Some(&node) = reached.get(next) {
             world.budget.spend(1 + self.above[node].len())?;
-            reached.extend(self.above[node].iter().filter(|&&it| seen.insert(it)));
+            reached.extend(self.above[node].iter().filter(|&&above| seen.insert(above)));
             next += 1;
         }
         Ok(reached)
     }
 
-    /// The `fixed` nodes have their least levels. `inputs` are sorted.
+    /// Solves the constraints, with each `fixed` node held at its least level. `inputs` must be
+    /// sorted.
     pub(super) fn close(
         &self,
         inputs: &[usize],
@@ -73,7 +75,7 @@ impl Order {
                 (End::Level(level), End::Node(node)) => self
                     .reach(node, world)?
                     .into_iter()
-                    .for_each(|it| lower[it] = lattice.join(lower[it], level)),
+                    .for_each(|above| lower[above] = lattice.join(lower[above], level)),
                 (End::Node(node), End::Level(level)) => {
                     limits[node] = lattice.meet(limits[node], level)
                 }
@@ -91,12 +93,13 @@ impl Order {
         fixed.iter().for_each(|&node| (limits[node], is_fixed[node]) = (lower[node], true));
         for &input in inputs {
             let reached = self.reach(input, world)?;
-            upper[input] =
-                reached.iter().fold(lattice.top(), |all, &it| lattice.meet(all, limits[it]));
+            upper[input] = reached
+                .iter()
+                .fold(lattice.top(), |so_far, &above| lattice.meet(so_far, limits[above]));
             reached
                 .into_iter()
-                .filter(|&it| !lattice.leq(upper[input], lower[it]))
-                .for_each(|it| sources[it].push(input));
+                .filter(|&node| !lattice.leq(upper[input], lower[node]))
+                .for_each(|node| sources[node].push(input));
         }
         Ok(Closure { lower, upper, sources, is_fixed })
     }

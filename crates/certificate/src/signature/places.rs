@@ -11,7 +11,7 @@ use crate::types::Head;
 
 #[derive(Default)]
 pub(super) struct Places {
-    /// They are the first nodes of `order`.
+    /// The places, which are also the first nodes of `order`.
     pub(super) all: Vec<Place>,
     /// For each type variable, the node for all inside it.
     pub(super) deep: Vec<Option<usize>>,
@@ -26,12 +26,13 @@ pub(super) struct Place {
     pub(super) head: Head,
     pub(super) variance: Variance,
     pub(super) is_written: bool,
-    /// It is in an array that the value has from the start.
+    /// The place is in an array that the value has from the start.
     pub(super) is_fixed_cell: bool,
-    /// It is in one that a call may make.
+    /// The place is in an array that a call may make.
     is_made_cell: bool,
     level: Option<LevelId>,
-    /// If it is the whole function or a partial application of that, the place of its effect.
+    /// For the whole function and each of its partial applications, the place of that arrow's
+    /// effect.
     spine_effect: Option<usize>,
 }
 
@@ -49,7 +50,8 @@ struct Around {
 impl Places {
     pub(super) fn read(checker: &mut Checker<'_, '_>, signature: &Signature) -> Outcome<Places> {
         let (mut places, body) = (Places::default(), checker.body);
-        let signature = Some(signature).filter(|it| !it.is_malformed).ok_or(BROKEN)?;
+        let signature =
+            Some(signature).filter(|signature| !signature.is_malformed).ok_or(BROKEN)?;
         places.add(
             checker,
             signature.ty,
@@ -93,8 +95,9 @@ impl Places {
         let is_misspelt = |name: &Name| {
             !is_meant.contains(name) && checker.world.lattice.is_spelled_like_a_level(name)
         };
-        let mut in_type = places.all.iter().filter_map(|it| it.level).map(|it| &body.levels[it]);
-        if in_type.any(|it| matches!(it, LevelRef::Variable(name) if is_misspelt(name))) {
+        let mut in_type =
+            places.all.iter().filter_map(|place| place.level).map(|level| &body.levels[level]);
+        if in_type.any(|level| matches!(level, LevelRef::Variable(name) if is_misspelt(name))) {
             Err(BROKEN)
         } else {
             Ok(places)
@@ -118,7 +121,8 @@ impl Places {
         around: Around,
     ) {
         let is_variable = matches!(head, Head::Variable(_))
-            || level.is_some_and(|it| matches!(checker.body.levels[it], LevelRef::Variable(_)));
+            || level
+                .is_some_and(|level| matches!(checker.body.levels[level], LevelRef::Variable(_)));
         self.all.push(Place {
             head,
             variance: around.variance,
@@ -143,7 +147,9 @@ impl Places {
                 .world
                 .data
                 .get(&id)
-                .map(|it| (it.holds_array && !it.has_array, it.holds_array, it.fields.len() > 1))
+                .map(|data| {
+                    (data.holds_array && !data.has_array, data.holds_array, data.fields.len() > 1)
+                })
                 .ok_or(BROKEN)?,
             _ => (head == Head::Function, head.is_array(), head == Head::List),
         };
@@ -165,7 +171,8 @@ impl Places {
         };
         self.add(checker, parameter, part(Variance::TAKES))?;
         let place = self.all.len();
-        let is_left_out = effect.is_some_and(|it| checker.body.levels[it] == LevelRef::LeftOut);
+        let is_left_out =
+            effect.is_some_and(|effect| checker.body.levels[effect] == LevelRef::LeftOut);
         self.push(checker, Head::Level, effect.filter(|_| !is_left_out), part(Variance::TAKES));
         (self.all[own].spine_effect, self.all[place].is_written) =
             (around.is_on_spine.then_some(place), !is_left_out);
@@ -176,10 +183,11 @@ impl Places {
         )
     }
 
-    /// In an assumption they are one variable, but for those of the function and its partial applications.
+    /// Makes the levels that an assumption leaves out one variable. The function itself and its
+    /// partial applications are exempt: the variable flows to their effects instead.
     pub(super) fn share_left_out_levels(&mut self) {
         let shared = End::Node(self.order.node());
-        for (node, place) in self.all.iter().enumerate().filter(|it| !it.1.is_written) {
+        for (node, place) in self.all.iter().enumerate().filter(|(_, place)| !place.is_written) {
             match place.spine_effect {
                 Some(effect) => self.order.add(shared, End::Node(effect)),
                 None => self.order.equate(node, shared),
@@ -189,52 +197,58 @@ impl Places {
 
     /// The nodes whose level a use chooses. Sorted.
     pub(super) fn inputs(&self) -> Vec<usize> {
-        let taking = (0..self.all.len()).filter(|&it| self.all[it].variance.takes);
+        let taking = (0..self.all.len()).filter(|&node| self.all[node].variance.takes);
         let mut inputs = Vec::from_iter(taking.chain(self.deep.iter().flatten().copied()));
         inputs.sort_unstable();
         inputs
     }
 
     pub(super) fn name_of(&self, input: usize) -> String {
-        let deep = || self.deep.iter().position(|&it| it == Some(input)).map(|it| format!("d{it}"));
+        let deep = || {
+            self.deep
+                .iter()
+                .position(|&node| node == Some(input))
+                .map(|number| format!("d{number}"))
+        };
         (input >= self.all.len()).then(deep).flatten().unwrap_or_else(|| format!("s{input}"))
     }
 
     pub(super) fn node_named(&self, name: &str) -> Option<usize> {
         match name.split_at_checked(1)? {
-            ("s", number) => number.parse().ok().filter(|&it| it < self.all.len()),
+            ("s", number) => number.parse().ok().filter(|&node| node < self.all.len()),
             ("d", number) => *self.deep.get(number.parse::<usize>().ok()?)?,
             _ => None,
         }
     }
 
-    /// Those of an assumption that state can reach: by what it marks, and by its arrays.
+    /// The names of an assumption's variables that state can reach, by `Mutable` or by its arrays.
     pub(super) fn mutable_variables(
         &self,
         closure: &Closure,
         world: &mut World<'_>,
     ) -> Outcome<Vec<String>> {
-        let made = || self.all.iter().enumerate().filter(|it| it.1.is_made_cell);
-        let in_arrays = made().filter_map(|it| {
-            if let Head::Variable(number) = it.1.head { Some(number.0) } else { None }
+        let made = || self.all.iter().enumerate().filter(|(_, place)| place.is_made_cell);
+        let in_arrays = made().filter_map(|(_, place)| {
+            if let Head::Variable(number) = place.head { Some(number.0) } else { None }
         });
         let types =
-            self.marked.iter().filter_map(|it| self.types.get(it).copied()).chain(in_arrays);
+            self.marked.iter().filter_map(|name| self.types.get(name).copied()).chain(in_arrays);
         let mut names = Vec::from_iter(types.map(|number| format!("t{number}")));
         for cell in self
             .marked
             .iter()
-            .filter_map(|it| self.levels.get(it).copied())
-            .chain(made().map(|it| it.0))
+            .filter_map(|name| self.levels.get(name).copied())
+            .chain(made().map(|(node, _)| node))
         {
             let mut outputs = self.order.reach(cell, world)?;
-            outputs.retain(|&it| self.all.get(it).is_some_and(|it| it.variance.gives));
+            outputs.retain(|&node| self.all.get(node).is_some_and(|place| place.variance.gives));
             world.budget.spend(outputs.len() * closure.sources[cell].len())?;
             let is_stored = |input: &&usize| {
-                outputs.iter().any(|&it| closure.sources[it].binary_search(input).is_ok())
+                outputs.iter().any(|&output| closure.sources[output].binary_search(input).is_ok())
             };
-            names
-                .extend(closure.sources[cell].iter().filter(is_stored).map(|&it| self.name_of(it)));
+            names.extend(
+                closure.sources[cell].iter().filter(is_stored).map(|&input| self.name_of(input)),
+            );
         }
         Ok(names)
     }
