@@ -1,4 +1,5 @@
-//! Patterns and `match`. One that can fail tests its value, and any other hands the level on.
+//! Patterns and `match`. A pattern that can fail is a condition on its value. Any other pattern
+//! passes the value's level on to the parts.
 
 use sfun_dataflow::State;
 use sfun_hir::{Arm, ExprId, Literal, Pattern, PatternId};
@@ -19,14 +20,14 @@ impl Checker<'_, '_> {
         let (outer, before) = (self.frame().guards.len(), self.state.clone());
         let (mut all_tests, mut values, mut after) =
             (Term::BOTTOM, Vec::new(), State::unreachable());
-        for arm in arms {
+        for &Arm { pattern, body } in arms {
             let mut tests = Vec::new();
-            self.pattern(arm.pattern, matched, &mut tests)?;
+            self.pattern(pattern, matched, &mut tests)?;
             let tested = self.world.join(tests)?;
-            self.record(|it| &mut it.tests, arm.pattern, tested);
+            self.record(|typing| &mut typing.tests, pattern, tested);
             all_tests = self.world.join([all_tests, tested])?;
             self.enter_guarded(all_tests)?;
-            values.push(self.expr(arm.body)?);
+            values.push(self.expr(body)?);
             self.leave_guarded(outer);
             self.merge_state(&after)?;
             after = std::mem::replace(&mut self.state, before.clone());
@@ -65,24 +66,24 @@ impl Checker<'_, '_> {
             }
             Pattern::List(ref items) => {
                 let item = self.world.expect(value.ty, Head::List)?[0];
-                items.iter().map(|&it| (it, item)).collect()
+                items.iter().map(|&pattern| (pattern, item)).collect()
             }
             Pattern::Cons(ref arguments) => {
                 let [head, tail] = arguments[..] else { return Err(BROKEN) };
                 vec![(head, self.world.expect(value.ty, Head::List)?[0]), (tail, value)]
             }
-            Pattern::Constructor { constructor, ref arguments, .. } => {
+            Pattern::Constructor { constructor, qualifier: _, ref arguments } => {
                 let fields = Some(self.arguments(value, constructor)?)
-                    .filter(|it| it.len() == arguments.len())
+                    .filter(|fields| fields.len() == arguments.len())
                     .ok_or(BROKEN)?;
                 can_fail = self.world.data[&constructor.data].fields.len() > 1;
                 arguments.iter().copied().zip(fields).collect()
             }
-            Pattern::Record { ref fields, .. } => {
+            Pattern::Record { record: _, ref fields } => {
                 can_fail = false;
                 fields
                     .iter()
-                    .map(|&(field, it)| Ok((it, self.field(value, field)?)))
+                    .map(|&(field, pattern)| Ok((pattern, self.field(value, field)?)))
                     .collect::<Outcome<_>>()?
             }
         };
