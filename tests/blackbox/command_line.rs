@@ -238,3 +238,18 @@ fn an_import_of_a_link_that_leads_nowhere_says_so() {
         "{report}"
     );
 }
+
+#[test]
+fn a_log_is_written_only_on_request_and_holds_no_input() {
+    let run = |setting| {
+        let mut command = crate::support::command(&["run", "-", "--set", "pin=4711"]);
+        crate::support::finish(command.env("SFUN_LOG", setting), "pin :: Int^High\nmain = print 1")
+    };
+    let logged = run("debug");
+    assert_eq!((logged.status, &*logged.stdout), (0, "1\n"));
+    assert!(logged.stderr.contains(r#"inferring item=Some("main")"#), "{}", logged.stderr);
+    assert!(!logged.stderr.contains("=4711"));
+    assert_eq!(run("").stderr, "");
+    let misspelt = run("loud");
+    assert!(misspelt.stderr.contains("SFUN_LOG must be") && misspelt.status == 0);
+}

@@ -47,7 +47,10 @@ fn the_tutorial_shows_what_is_printed() {
 
 #[test]
 fn each_link_leads_to_a_file_and_a_heading() {
-    for path in files(&root().join("docs"), "md").into_iter().chain([root().join("README.md")]) {
+    for path in files(&root().join("docs"), "md")
+        .into_iter()
+        .chain(["README.md", "CONTRIBUTING.md"].map(|name| root().join(name)))
+    {
         let text = read_to_string(&path).unwrap();
         let targets = text.split("](").skip(1).filter_map(|it| Some(it.split_once(')')?.0));
         for target in targets.filter(|it| !it.starts_with("http") && !it.contains(' ')) {
@@ -86,7 +89,7 @@ fn the_pages_on_data_flow_and_certificates_show_what_is_printed() {
 
 #[test]
 fn the_programs_of_the_reference_check_and_its_schemes_are_those_inferred() {
-    let reference = ["language", "data", "state", "split-arrays", "classes"]
+    let reference = ["language", "data", "state", "split-arrays", "classes", "typing-rules"]
         .map(|name| page(&format!("docs/{name}.md")))
         .concat();
     let programs = blocks(&reference, "sfun");
@@ -199,4 +202,18 @@ fn every_code_has_a_page_whose_examples_are_wrong_and_mended() {
         files(&root().join("docs/codes"), "md").into_iter().map(|it| read_to_string(it).unwrap());
     assert_eq!(pages.map(|it| it.matches("\n## ").count()).sum::<usize>(), Code::ALL.len());
     assert_eq!(sfun(&["explain", "leak/nothing"], "").status, 2);
+}
+
+#[test]
+fn each_typing_rule_is_named_in_the_code_that_implements_it() {
+    let tags = |text: &str| {
+        let bracketed = text.split('[').filter_map(|rest| Some(rest.split_once(']')?.0));
+        let is_rule = |tag: &&str| ["T-", "B-", "P-"].iter().any(|kind| tag.starts_with(kind));
+        BTreeSet::from_iter(bracketed.filter(is_rule).map(str::to_owned))
+    };
+    let sources = files(&root().join("crates/infer/src"), "rs").into_iter();
+    let code = String::from_iter(sources.map(|path| read_to_string(path).unwrap()));
+    let documented = tags(&page("docs/typing-rules.md"));
+    assert!(documented.contains("T-App"));
+    assert_eq!(tags(&code), documented);
 }

@@ -53,7 +53,13 @@ impl Typing<'_> {
         };
         let rest = self.text[start.into()..].split(LINE_BREAKS).next().unwrap_or_default();
         // Brackets that the editor closed by itself move down with the cursor, and say nothing yet.
-        let is_blank = rest.chars().all(|c| c.is_whitespace() || ")]}".contains(c));
+        // Nor does a name that is still being typed: `cl` may become `class`, or an argument.
+        let typed = TextRange::new(start, cursor);
+        let is_in_first_name = self.first_token(typed).is_some_and(|token| {
+            matches!(token.kind(), LowerName | UpperName) && token.text_range().end() == cursor
+        });
+        let telling = if is_in_first_name { &rest[typed.len().into()..] } else { rest };
+        let is_blank = telling.chars().all(|c| c.is_whitespace() || ")]}".contains(c));
         // An editor that catches up with a fast typist asks when the new line has its text already.
         if is_comment_line(rest) {
             let wanted =

@@ -124,6 +124,9 @@ fn survey(db: &dyn Db, file: SourceFile) -> Survey {
 #[salsa::tracked]
 fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred<'db> {
     let body = &item_body(db, item).body;
+    let name = || body.bindings.first().map(|binding| &body.locals[binding.name].name);
+    // Before the work, so that the last line of the log names an item that hangs.
+    tracing::debug!(item = ?name(), "inferring");
     let (exports, status, excess_steps) = match catch_bug(|| run(db, item)) {
         Ok(analysis) => {
             let status = if analysis.has_errors() || !body.problems.is_empty() {
@@ -137,6 +140,9 @@ fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred<'db> {
         }
         Err(message) => (vec![Export::Unknown; body.bindings.len()], Status::Crashed(message), 0),
     };
+    if let Status::Crashed(bug) = &status {
+        tracing::error!(item = ?name(), ?bug, "inference failed");
+    }
     // A bug there should not cost the item its verdict.
     let remarks = catch_bug(|| remarks_of(db, item)).unwrap_or_default().into();
     Inferred { exports, judgement: Judgement::new(db, Verdict { status, excess_steps, remarks }) }

@@ -143,6 +143,7 @@ struct Session {
 
 impl Session {
     async fn dispatch(&mut self, request: Request) {
+        tracing::debug!(method = ?request.method(), id = ?request.id(), "received");
         let Ok(service) = self.service.ready().await else { return };
         let (id, is_shutdown) = (request.id().cloned(), request.method() == "shutdown");
         let mut response = service.call(request).map(move |outcome| {
@@ -169,6 +170,7 @@ impl Session {
     }
 
     fn send(&self, mut message: Value) {
+        tracing::debug!(method = %message["method"], id = %message["id"], error = %message["error"], "sending");
         self.spellings.respell(&mut message);
         self.output.send(message);
     }

@@ -100,6 +100,7 @@ impl<'a> Worker<'a> {
             }
             Ok(_) => {}
             Err(Interrupted::Panicked(bug)) => {
+                tracing::error!(%uri, ?bug, "checking failed");
                 workspace.outbox.take(&uri);
                 let message = format!("sfun failed to check {uri}: {bug}");
                 block_on(self.client.show_message(MessageType::ERROR, message));

@@ -12,6 +12,7 @@ mod flow;
 mod formatting;
 mod input;
 mod interrupts;
+mod logging;
 mod report;
 
 use std::path::PathBuf;
@@ -144,6 +145,7 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn main() -> ExitCode {
+    logging::start();
     // The shells of Windows leave it to a program to expand `*.sfun`.
     let outcome = match Arguments::parse_from(wild::args_os()).command {
         Command::Check { paths, format, flow_insensitive } => {

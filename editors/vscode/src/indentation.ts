@@ -80,7 +80,7 @@ export class Indentation implements vscode.Disposable {
     const answer = await client
       .sendRequest(DocumentOnTypeFormattingRequest.type, {
         textDocument: client.code2ProtocolConverter.asTextDocumentIdentifier(document),
-        position: client.code2ProtocolConverter.asPosition(key === "\n" ? new vscode.Position(line, 0) : selection.active),
+        position: client.code2ProtocolConverter.asPosition(key === "\n" && selection.active.line !== line ? new vscode.Position(line, 0) : selection.active),
         ch: key,
         options: { tabSize: 2, insertSpaces: true },
       })

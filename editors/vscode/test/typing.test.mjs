@@ -46,6 +46,15 @@ test("typing", async (t) => {
     await keyboard.press("Delete");
   }
 
+  /** While an answer for one word is on its way, VS Code asks nothing about the next. So this pauses between the two. */
+  async function typeUpTo(text, offered) {
+    const [, before, word] = /^(.*?)(\w+)$/s.exec(text);
+    await keyboard.type(before, { delay: 30 });
+    if (before.endsWith(" ")) await code.page.waitForTimeout(1_000);
+    await keyboard.type(word, { delay: 30 });
+    await first(offered);
+  }
+
   async function becomes(expected) {
     const isSaved = async () => {
       await keyboard.press("Control+s");
@@ -89,13 +98,11 @@ test("typing", async (t) => {
   await t.test("Tab takes the first suggestion, and Enter one that was chosen", async () => {
     await startAfresh();
     for (const [typed, offered] of [["import V", "Vault"], ["a = protect 1 L", "Low"], ["s :: L", "List"]]) {
-      await keyboard.type(typed, { delay: 30 });
-      await first(offered);
+      await typeUpTo(typed, offered);
       await keyboard.press("Tab");
       await keyboard.type(offered === "List" ? " Int\n" : "\n", { delay: 30 });
     }
-    await keyboard.type("b = protect 1 Hi", { delay: 30 });
-    await first("High");
+    await typeUpTo("b = protect 1 Hi", "High");
     await keyboard.press("ArrowDown");
     await keyboard.press("Enter");
     await becomes("import Vault\na = protect 1 Low\ns :: List Int\nb = protect 1 High");
@@ -103,8 +110,7 @@ test("typing", async (t) => {
 
   await t.test("a snippet has the form that can stand there, and Tab goes to its next placeholder", async () => {
     async function fill(start, description, values) {
-      await keyboard.type(start, { delay: 30 });
-      await first(description);
+      await typeUpTo(start, description);
       await keyboard.press("Tab");
       for (const value of values) {
         await keyboard.type(value, { delay: 30 });

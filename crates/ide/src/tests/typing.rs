@@ -306,3 +306,10 @@ fn a_comment_that_is_asked_about_late_stays_with_the_arm_below_it() {
     let (file, offset) = fixture.cursors[0];
     assert_eq!(fixture.analyzer.edits_after_typing(file, offset, '\n'), []);
 }
+
+#[test]
+fn an_enter_that_is_asked_about_in_the_middle_of_a_name_does_not_make_that_an_argument() {
+    let fixture = Fixture::new("var count :: Int^Low = 1\ncl$");
+    let (file, offset) = fixture.cursors[0];
+    assert_eq!(fixture.analyzer.edits_after_typing(file, offset, '\n'), []);
+}
