@@ -52,13 +52,26 @@ pub(crate) struct World<'db> {
     pub(crate) types: Numbered<Shape>,
     /// For each split, the cells of each of its parts. Together the parts cover all integers.
     pub(crate) splits: Numbered<Rc<[IntSet]>>,
-    /// The pairs of types that subtyping has already compared.
-    pub(crate) related: FxHashSet<(Ty, Ty, Variance)>,
-    /// The cached answers of `carries_cells`.
-    pub(crate) carrying: FxHashMap<(Ty, Variance), bool>,
+    pub(crate) cache: TypeCache,
     pub(crate) data: FxHashMap<DataId, Data<'db>>,
     /// For each name, the declared types that have it, in the order of their declarations.
     pub(crate) data_names: FxHashMap<Name, Vec<DataId>>,
+    pub(crate) definitions: Definitions<'db>,
+}
+
+/// The answers to earlier questions about types. Types share their parts, so a walk that did not
+/// remember them could take exponential time.
+#[derive(Default)]
+pub(crate) struct TypeCache {
+    /// The pairs of types that subtyping has already compared.
+    pub(crate) related: FxHashSet<(Ty, Ty, Variance)>,
+    /// The answers of `carries_cells`.
+    pub(crate) carrying: FxHashMap<(Ty, Variance), bool>,
+}
+
+/// The types of the top-level definitions and the methods that the verifier has met so far.
+#[derive(Default)]
+pub(crate) struct Definitions<'db> {
     pub(crate) globals: FxHashMap<Definition<'db>, Scheme>,
     pub(crate) methods: FxHashMap<Definition<'db>, Rc<[Derivation]>>,
     /// The types that each override has for the sake of the methods that it replaces.
@@ -76,13 +89,10 @@ impl<'db> World<'db> {
             terms: Numbered::new(),
             types: Numbered::new(),
             splits: Numbered::new(),
-            related: FxHashSet::default(),
-            carrying: FxHashMap::default(),
+            cache: TypeCache::default(),
             data: FxHashMap::default(),
             data_names: FxHashMap::default(),
-            globals: FxHashMap::default(),
-            inherited: FxHashMap::default(),
-            methods: FxHashMap::default(),
+            definitions: Definitions::default(),
         };
         assert_eq!(world.constant(Level::BOTTOM), Term::BOTTOM);
         world
@@ -135,14 +145,31 @@ pub(crate) struct Checker<'a, 'db> {
     pub(crate) caller: Option<Caller<'db>>,
     /// The place that is being checked, at which a fault is reported.
     pub(crate) at: Site,
+    pub(crate) vocabulary: Vocabulary,
+    pub(crate) env: Environment<'db>,
+    /// The types held by the mutable cells that the code so far may make.
+    pub(crate) cells: Vec<Annotated>,
+    /// What is known of the integers, once that is needed.
+    pub(crate) knowledge: Option<Knowledge>,
+    pub(crate) declassifications: Vec<ExprId>,
+    pub(crate) typing: Option<Typing>,
+}
+
+/// What the names and the numbers in the certificate's levels and types stand for.
+#[derive(Default)]
+pub(crate) struct Vocabulary {
     /// The level and type variables that the certificate has declared so far. Naming one after its
     /// scope is harmless, as it then stands for the bottom. Naming one before its scope is refused,
     /// because the variable could get into the environment and still be generalised.
-    pub(crate) names: FxHashMap<String, Atom>,
+    pub(crate) variables: FxHashMap<String, Atom>,
     /// Names for the levels of the type that an override must have.
     pub(crate) places: FxHashMap<String, Term>,
     /// The entries of the certificate's table of types that have been read.
-    pub(crate) table: FxHashMap<usize, Ty>,
+    pub(crate) types: FxHashMap<usize, Ty>,
+}
+
+/// The typing environment of the current expression.
+pub(crate) struct Environment<'db> {
     /// Each local, with the index of the frame that binds it.
     pub(crate) locals: ArenaMap<LocalId, (Local, usize)>,
     /// The functions around the current expression, innermost last.
@@ -151,12 +178,6 @@ pub(crate) struct Checker<'a, 'db> {
     pub(crate) state: State<Term>,
     /// For each name, the `var`s in scope that have it, innermost last.
     pub(crate) variables: FxHashMap<&'db str, Vec<LocalId>>,
-    /// The types held by the mutable cells that the code so far may make.
-    pub(crate) cells: Vec<Annotated>,
-    /// What is known of the integers, once that is needed.
-    pub(crate) knowledge: Option<Knowledge>,
-    pub(crate) declassifications: Vec<ExprId>,
-    pub(crate) typing: Option<Typing>,
 }
 
 impl<'a, 'db> Checker<'a, 'db> {
@@ -175,13 +196,13 @@ impl<'a, 'db> Checker<'a, 'db> {
             levels: file_lattice(db, item.file(db)),
             caller: None,
             at: body.first_name().into(),
-            names: FxHashMap::default(),
-            places: FxHashMap::default(),
-            table: FxHashMap::default(),
-            locals: ArenaMap::new(),
-            frames: vec![Frame::new(Term::BOTTOM)],
-            state: State::empty(),
-            variables: FxHashMap::default(),
+            vocabulary: Vocabulary::default(),
+            env: Environment {
+                locals: ArenaMap::new(),
+                frames: vec![Frame::new(Term::BOTTOM)],
+                state: State::empty(),
+                variables: FxHashMap::default(),
+            },
             cells: Vec::new(),
             knowledge: None,
             declassifications: Vec::new(),

@@ -63,7 +63,8 @@ impl<'db> Checker<'_, 'db> {
         self.prove_claims()?;
         self.body.classes().try_for_each(|class| self.keep_inherited_names(class))?;
         for (class, binding, method) in all {
-            let derivations = self.world.methods[&Definition { item: self.item, binding }].clone();
+            let derivations =
+                self.world.definitions.methods[&Definition { item: self.item, binding }].clone();
             for (derivation, claims) in derivations.iter().zip(&self.claims.methods[binding]) {
                 self.derive(class, binding, derivation, claims)?;
             }
@@ -100,7 +101,10 @@ impl<'db> Checker<'_, 'db> {
                 self.world.data[&class.id].variances.len(),
             ));
         }
-        self.world.methods.insert(Definition { item: self.item, binding: index }, Rc::from(all));
+        self.world
+            .definitions
+            .methods
+            .insert(Definition { item: self.item, binding: index }, Rc::from(all));
         Ok(())
     }
 
@@ -156,7 +160,9 @@ impl<'db> Checker<'_, 'db> {
         let mut pending = Vec::from_iter(is_inherited.then_some(stated.value));
         while let Some(place) = pending.pop() {
             self.world.budget.spend(1)?;
-            self.places.insert(format!("s{}", self.places.len()), place.level);
+            self.vocabulary
+                .places
+                .insert(format!("s{}", self.vocabulary.places.len()), place.level);
             pending.extend(self.world.shape(place.ty).parts.iter().rev());
         }
         // A cell that is not in the result can be reached only by way of an older one, which is
@@ -207,8 +213,10 @@ impl<'db> Checker<'_, 'db> {
             listed.insert((self.read_declared(&replaced.class)?, replaced.derivation), claims);
         }
         let replaced = Definition { item: owner.item(db), binding };
-        let (called, inherited) =
-            (self.world.methods.get(&replaced).ok_or(BROKEN)?, self.world.inherited.get(&replaced));
+        let (called, inherited) = (
+            self.world.definitions.methods.get(&replaced).ok_or(BROKEN)?,
+            self.world.definitions.inherited.get(&replaced),
+        );
         for mut derivation in
             Vec::from_iter(called.iter().chain(inherited.into_iter().flatten()).cloned())
         {
@@ -232,7 +240,10 @@ impl<'db> Checker<'_, 'db> {
             }
             own.push(derivation);
         }
-        self.world.inherited.insert(Definition { item: self.item, binding: method.binding }, own);
+        self.world
+            .definitions
+            .inherited
+            .insert(Definition { item: self.item, binding: method.binding }, own);
         Ok(())
     }
 }

@@ -50,7 +50,7 @@ impl Checker<'_, '_> {
         self.prove_claims()?;
         self.at = body.first_name().into();
         if lets_cells_out {
-            self.generalise(&variables, 0, self.frames[0].allocating_steps > 0)?;
+            self.generalise(&variables, 0, self.env.frames[0].allocating_steps > 0)?;
         }
         for (index, _, own) in defined {
             self.at = body.bindings[index].name.into();
@@ -65,7 +65,7 @@ impl Checker<'_, '_> {
             }
         }
         let definitions = (0..).map(|binding| Definition { item: self.item, binding });
-        self.world.globals.extend(
+        self.world.definitions.globals.extend(
             definitions.zip(stated).filter_map(|(definition, scheme)| Some((definition, scheme?))),
         );
         Ok(())
@@ -82,7 +82,7 @@ impl Checker<'_, '_> {
         claims: &format::Binding,
         hides_cells: bool,
     ) -> Outcome {
-        self.names.clone_from(&stated.variables.names);
+        self.vocabulary.variables.clone_from(&stated.variables.names);
         let first_cell = self.cells.len();
         let instance = self.instantiate(own, Some(&claims.instance))?;
         self.world.subtype(instance, stated.value)?;

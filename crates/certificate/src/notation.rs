@@ -19,7 +19,7 @@ impl Checker<'_, '_> {
     pub(crate) fn read_level(&mut self, text: &str) -> Outcome<Term> {
         let one = |name: &str| match (self.world.lattice.level(name), self.atom(name)) {
             (Some(level), _) => Ok(self.world.constant(level)),
-            _ if let Some(&term) = self.places.get(name) => Ok(term),
+            _ if let Some(&term) = self.vocabulary.places.get(name) => Ok(term),
             (_, Some((atom, Sort::Level | Sort::Context))) => Ok(self.world.variable(atom)),
             _ => Err(UNREADABLE),
         };
@@ -28,7 +28,7 @@ impl Checker<'_, '_> {
     }
 
     fn atom(&self, name: &str) -> Option<(Atom, Sort)> {
-        self.names.get(name).map(|&atom| (atom, self.world.atoms[atom.0].sort))
+        self.vocabulary.variables.get(name).map(|&atom| (atom, self.world.atoms[atom.0].sort))
     }
 
     /// A type, a class or a permission, as `Tree`, or `Tree#2` for the second of that name.
@@ -84,7 +84,7 @@ impl Checker<'_, '_> {
     /// Reads an entry of the table, such as `Function Int^l1 High #0^Low`. An entry is read where
     /// it is first needed, because its variables are in scope only then.
     fn entry(&mut self, index: usize, depth: usize) -> Outcome<Ty> {
-        if let Some(&known) = self.table.get(&index) {
+        if let Some(&known) = self.vocabulary.types.get(&index) {
             return Ok(known);
         }
         let mut words = self.claims.types[index].split(' ');
@@ -124,7 +124,7 @@ impl Checker<'_, '_> {
         };
         let parts: Parts = sorts.into_iter().map(part).collect::<Outcome<_>>()?;
         let ty = self.world.make(head, &parts).ty;
-        self.table.insert(index, ty);
+        self.vocabulary.types.insert(index, ty);
         words.next().map_or(Ok(ty), |_| Err(UNREADABLE))
     }
 }

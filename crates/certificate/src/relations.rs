@@ -33,7 +33,7 @@ impl World<'_> {
 
     pub(crate) fn relate_types(&mut self, found: Ty, expected: Ty, variance: Variance) -> Outcome {
         // The first failure ends the verification, so a pair that is met again has not failed.
-        if found == expected || !self.related.insert((found, expected, variance)) {
+        if found == expected || !self.cache.related.insert((found, expected, variance)) {
             return Ok(());
         }
         let (found, expected) = match (self.shape(found).head, self.shape(expected).head, variance)

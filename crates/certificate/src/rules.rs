@@ -39,7 +39,7 @@ impl Checker<'_, '_> {
         if let Local::Plain(value) = local {
             self.record(|typing| &mut typing.locals, name, value.level);
         }
-        self.locals.insert(name, (local, self.frames.len() - 1));
+        self.env.locals.insert(name, (local, self.env.frames.len() - 1));
     }
 
     pub(crate) fn check(&mut self, id: ExprId, expected: Annotated) -> Outcome {
@@ -142,9 +142,9 @@ impl Checker<'_, '_> {
     fn scheme(&self, name: ExprId) -> Option<Scheme> {
         if let Expr::Global(index) = self.body.exprs[name] {
             let used = item_body(self.world.db, self.item).uses.get(index)?;
-            self.world.globals.get(used).cloned()
+            self.world.definitions.globals.get(used).cloned()
         } else if let Expr::Local(local) = self.body.exprs[name]
-            && let Some((Local::Let(scheme), _)) = self.locals.get(local)
+            && let Some((Local::Let(scheme), _)) = self.env.locals.get(local)
         {
             Some(scheme.clone())
         } else {
@@ -161,7 +161,7 @@ impl Checker<'_, '_> {
     /// [t-var]
     fn use_of_local(&mut self, id: ExprId, name: LocalId) -> Outcome<Annotated> {
         let instance = self.claims.instances.get(&number(id));
-        let (local, frame) = self.locals.get(name).ok_or(BROKEN)?.clone();
+        let (local, frame) = self.env.locals.get(name).ok_or(BROKEN)?.clone();
         let (value, variance) = match local {
             Local::Plain(value) => (value, Variance::TAKES),
             Local::Let(scheme) => (self.instantiate(&scheme, instance)?, Variance::TAKES),
@@ -202,9 +202,9 @@ impl Checker<'_, '_> {
                 .filter(|_| otherwise.is_some())
                 .map_or(Ok(self.world.base(BaseType::Unit)), |value| self.one_of(id, vec![value]));
         }
-        let (outer, before) = (self.enter_guarded(tested)?, self.state.clone());
+        let (outer, before) = (self.enter_guarded(tested)?, self.env.state.clone());
         let first = self.expr(then)?;
-        let after_first = std::mem::replace(&mut self.state, before);
+        let after_first = std::mem::replace(&mut self.env.state, before);
         let second = otherwise.map(|branch| self.expr(branch)).transpose()?;
         self.merge_state(&after_first)?;
         self.leave_guarded(outer);
@@ -220,7 +220,7 @@ impl Checker<'_, '_> {
         for &(op, operand) in rest {
             if op.decisive_operand().is_some() {
                 self.enter_guarded(left.level)?;
-                exits.push(self.state.clone());
+                exits.push(self.env.state.clone());
             }
             let right = self.expr(operand)?;
             let (operands, result) = op.signature();
@@ -274,7 +274,7 @@ impl Checker<'_, '_> {
         let can_make_cells = self.frame().allocating_steps > steps;
         self.generalise(&variables, first_cell, can_make_cells)?;
         body.for_each_binder(pattern, &mut |name| {
-            if let Some(&(Local::Plain(value), _)) = self.locals.get(name) {
+            if let Some(&(Local::Plain(value), _)) = self.env.locals.get(name) {
                 self.bind(name, Local::Let(Scheme { variables: variables.clone(), value }));
             }
         });

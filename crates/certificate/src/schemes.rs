@@ -88,7 +88,8 @@ impl World<'_> {
 impl Checker<'_, '_> {
     /// Each name is declared once, so no later binding can quantify an earlier variable.
     pub(crate) fn name(&mut self, name: &str, atom: Atom) -> Outcome {
-        self.names
+        self.vocabulary
+            .variables
             .insert(name.to_owned(), atom)
             .map_or(Ok(()), |_| Err(Fault("it declares a variable twice")))
     }

@@ -167,7 +167,7 @@ impl World<'_> {
 
     /// Whether an array or a function can leave by way of a value of this type.
     pub(crate) fn carries_cells(&mut self, ty: Ty, variance: Variance) -> Outcome<bool> {
-        if let Some(&known) = self.carrying.get(&(ty, variance)) {
+        if let Some(&known) = self.cache.carrying.get(&(ty, variance)) {
             return Ok(known);
         }
         let Shape { head, parts } = self.shape(ty).clone();
@@ -181,7 +181,7 @@ impl World<'_> {
             let inner = variance.around(if holds_array { Variance::BOTH } else { inner });
             carries = carries || self.deeper(|world| world.carries_cells(part.ty, inner))?;
         }
-        self.carrying.insert((ty, variance), carries);
+        self.cache.carrying.insert((ty, variance), carries);
         Ok(carries)
     }
 }

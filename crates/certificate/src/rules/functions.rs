@@ -38,7 +38,7 @@ impl Frame {
 
 impl Checker<'_, '_> {
     pub(crate) fn frame(&mut self) -> &mut Frame {
-        self.frames.last_mut().expect("the item's frame is never popped")
+        self.env.frames.last_mut().expect("the item's frame is never popped")
     }
 
     /// Puts a condition of the level `tested` in force, until the result is passed to
@@ -67,7 +67,7 @@ impl Checker<'_, '_> {
 
     /// Notes that a name which the frame `home` binds is used at `ty`, as a cell may escape by it.
     pub(super) fn note_use(&mut self, home: usize, ty: Ty, variance: Variance) -> Outcome {
-        if home + 1 < self.frames.len() && self.world.carries_cells(ty, variance)? {
+        if home + 1 < self.env.frames.len() && self.world.carries_cells(ty, variance)? {
             self.frame().leaks_to = self.frame().leaks_to.min(home);
         }
         Ok(())
@@ -100,9 +100,9 @@ impl Checker<'_, '_> {
         let just_context = context..self.world.next_atom();
         claims.context.iter().try_for_each(|name| self.name(name, context))?;
 
-        self.frames.push(Frame::new(self.world.variable(context)));
+        self.env.frames.push(Frame::new(self.world.variable(context)));
         let (outer_state, first_cell) =
-            (std::mem::replace(&mut self.state, State::empty()), self.cells.len());
+            (std::mem::replace(&mut self.env.state, State::empty()), self.cells.len());
         own_name.zip(own).into_iter().for_each(|(name, own)| self.bind(name, Local::Plain(own)));
         for (index, (&pattern, &given)) in patterns.iter().zip(&parameters).enumerate() {
             // A call accounts for the level of its receiver.
@@ -117,7 +117,7 @@ impl Checker<'_, '_> {
         if claims.context.is_some() {
             value = self.world.substitute(value, &mut Substitution::of(just_context))?;
         }
-        self.state = outer_state;
+        self.env.state = outer_state;
         self.leave_function(first_cell, &parameters, value)?;
 
         for (index, &parameter) in parameters.iter().rev().enumerate() {
@@ -138,9 +138,9 @@ impl Checker<'_, '_> {
         parameters: &[Annotated],
         result: Annotated,
     ) -> Outcome {
-        let leaks_to = self.frames.pop().map_or(0, |frame| frame.leaks_to);
+        let leaks_to = self.env.frames.pop().map_or(0, |frame| frame.leaks_to);
         self.frame().leaks_to = self.frame().leaks_to.min(leaks_to);
-        let mut lets_cells_out = leaks_to < self.frames.len();
+        let mut lets_cells_out = leaks_to < self.env.frames.len();
         let ways = parameters
             .iter()
             .map(|parameter| (parameter.ty, Variance::TAKES))

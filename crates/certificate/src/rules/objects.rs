@@ -66,6 +66,7 @@ impl Checker<'_, '_> {
     ) -> Outcome<Parts> {
         let all = self
             .world
+            .definitions
             .methods
             .get(&Definition { item: class.item(self.world.db), binding })
             .cloned()

@@ -17,7 +17,7 @@ impl Checker<'_, '_> {
         arms: &[Arm],
     ) -> Outcome<Annotated> {
         let matched = self.expr(subject)?;
-        let (outer, before) = (self.frame().guards.len(), self.state.clone());
+        let (outer, before) = (self.frame().guards.len(), self.env.state.clone());
         let (mut all_tests, mut values, mut after) =
             (Term::BOTTOM, Vec::new(), State::unreachable());
         for &Arm { pattern, body } in arms {
@@ -30,9 +30,9 @@ impl Checker<'_, '_> {
             values.push(self.expr(body)?);
             self.leave_guarded(outer);
             self.merge_state(&after)?;
-            after = std::mem::replace(&mut self.state, before.clone());
+            after = std::mem::replace(&mut self.env.state, before.clone());
         }
-        self.state = Some(after).filter(State::is_reachable).ok_or(BROKEN)?;
+        self.env.state = Some(after).filter(State::is_reachable).ok_or(BROKEN)?;
         let any = self.one_of(id, values)?;
         self.world.raised(any, &[all_tests])
     }

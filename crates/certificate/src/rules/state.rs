@@ -36,8 +36,8 @@ impl Checker<'_, '_> {
             self.cells.push(declared);
             self.frame().allocating_steps += 1;
         }
-        self.state.set(name, (!has_one_level).then_some(given.level));
-        self.variables.entry(&local.name).or_default().push(name);
+        self.env.state.set(name, (!has_one_level).then_some(given.level));
+        self.env.variables.entry(&local.name).or_default().push(name);
         self.record(|typing| &mut typing.locals, name, declared.level);
         let guards = self.frame().guards.len();
         self.bind(name, Local::Variable(Variable { declared, has_one_level, guards }));
@@ -46,18 +46,18 @@ impl Checker<'_, '_> {
     }
 
     pub(super) fn forget(&mut self, name: LocalId) {
-        self.state.set(name, None);
-        self.variables.get_mut(self.body.locals[name].name.as_str()).and_then(Vec::pop);
+        self.env.state.set(name, None);
+        self.env.variables.get_mut(self.body.locals[name].name.as_str()).and_then(Vec::pop);
     }
 
     pub(super) fn read(&self, name: LocalId, variable: Variable) -> Annotated {
-        self.state.get(name).map_or(variable.declared, |&level| variable.declared.ty.at(level))
+        self.env.state.get(name).map_or(variable.declared, |&level| variable.declared.ty.at(level))
     }
 
     /// Joins the current state with `other`, where two paths meet.
     pub(super) fn merge_state(&mut self, other: &State<Term>) -> Outcome {
         let mut outcome = Ok(());
-        self.state = other.merged(&self.state, |a, b| {
+        self.env.state = other.merged(&self.env.state, |a, b| {
             self.world
                 .join(a.into_iter().chain(b).copied())
                 .map_err(|fault| outcome = Err(fault))
@@ -134,11 +134,11 @@ impl Checker<'_, '_> {
                 self.scheme(target).filter(|_| is_location).ok_or(BROKEN)?.value
             }
             Expr::Local(name)
-                if let Some(&(Local::Variable(variable), home)) = self.locals.get(name) =>
+                if let Some(&(Local::Variable(variable), home)) = self.env.locals.get(name) =>
             {
                 self.note_use(home, variable.declared.ty, Variance::BOTH)?;
                 self.record(|typing| &mut typing.writes, id, variable.declared.level);
-                if home + 1 == self.frames.len() {
+                if home + 1 == self.env.frames.len() {
                     return self.assign_own(name, variable, value);
                 }
                 variable.declared
@@ -168,7 +168,7 @@ impl Checker<'_, '_> {
             self.world.subtype(given, variable.declared)?;
         } else {
             self.world.relate_types(given.ty, variable.declared.ty, Variance::GIVES)?;
-            self.state.set(name, Some(given.level));
+            self.env.state.set(name, Some(given.level));
         }
         Ok(self.world.base(BaseType::Unit))
     }
@@ -184,24 +184,26 @@ impl Checker<'_, '_> {
         let claims = self.claims.loops.get(&number(id)).ok_or(LEFT_OUT)?;
         for (name, level) in &claims.variables {
             let name = *self
+                .env
                 .variables
                 .get(name.as_str())
                 .and_then(|locals| locals.last())
                 .ok_or(UNREADABLE)?;
-            let levels = [*self.state.get(name).ok_or(UNREADABLE)?, self.read_level(level)?];
-            self.state.set(name, Some(self.world.join(levels)?));
+            let levels = [*self.env.state.get(name).ok_or(UNREADABLE)?, self.read_level(level)?];
+            self.env.state.set(name, Some(self.world.join(levels)?));
         }
-        let (invariant, tested) = (self.state.clone(), self.read_level(&claims.condition)?);
+        let (invariant, tested) = (self.env.state.clone(), self.read_level(&claims.condition)?);
         let outer = self.enter_guarded(tested)?;
         let level = self.of_base(condition, BaseType::Bool)?.level;
         self.world.require(level, tested, Role::Value)?;
         invariants
             .iter()
             .try_for_each(|&invariant| self.of_base(invariant, BaseType::Bool).map(drop))?;
-        let exit = self.state.clone();
+        let exit = self.env.state.clone();
         self.expr(body)?;
         self.leave_guarded(outer);
-        for (_, found, allowed) in std::mem::replace(&mut self.state, exit).differences(&invariant)
+        for (_, found, allowed) in
+            std::mem::replace(&mut self.env.state, exit).differences(&invariant)
         {
             let (&found, &allowed) = found.zip(allowed).ok_or(BROKEN)?;
             self.world
