@@ -66,7 +66,8 @@ pub(crate) fn sorted(mut names: Vec<Visible<'_>>) -> Vec<Visible<'_>> {
 }
 
 pub(crate) fn find<'db>(names: &[Visible<'db>], space: Space, name: &str) -> Option<Meaning<'db>> {
-    let index = names.binary_search_by(|it| (it.space, it.name.as_str()).cmp(&(space, name)));
+    let index = names
+        .binary_search_by(|visible| (visible.space, visible.name.as_str()).cmp(&(space, name)));
     Some(names[index.ok()?].meaning)
 }
 
@@ -94,9 +95,9 @@ impl<'db> Exports<'db> {
     }
 
     pub fn has_field(&self, name: &str) -> bool {
-        self.types
-            .iter()
-            .any(|it| it.fields.binary_search_by(|field| field.as_str().cmp(name)).is_ok())
+        self.types.iter().any(|members| {
+            members.fields.binary_search_by(|field| field.as_str().cmp(name)).is_ok()
+        })
     }
 }
 
@@ -116,7 +117,7 @@ fn places_in(db: &dyn Db, prelude: SourceFile) -> Places {
     exports(db, prelude)
         .names
         .iter()
-        .map(|it| Mention::new(it.space, it.name.clone()))
+        .map(|visible| Mention::new(visible.space, visible.name.clone()))
         .zip(0..)
         .collect()
 }
@@ -130,18 +131,46 @@ pub(crate) struct Environment<'db> {
     unqualified: FxHashMap<Mention, Meaning<'db>>,
     /// `None` for a module that could not be imported.
     modules: FxHashMap<Name, Option<&'db Exports<'db>>>,
-    records: Vec<Members>,
-    /// Indices into `records`.
-    by_field: FxHashMap<Name, Vec<usize>>,
-    /// For each name of a member, the first class that has it, as later ones mostly override it.
-    classes: FxHashMap<Name, DataId>,
-    hides_fields: bool,
-    hides_constructors: bool,
-    hides_modules: bool,
-    hides_permissions: bool,
+    fields: FieldIndex,
+    hidden: Hidden,
     imported: FxHashSet<Option<SourceFile>>,
     pub(crate) declared: Exports<'db>,
     pub(crate) shadowing: Vec<[Meaning<'db>; 2]>,
+}
+
+/// The visible records and classes, by the names of their fields.
+#[derive(Default)]
+struct FieldIndex {
+    records: Vec<Members>,
+    /// For each name of a field, the indices in `records` of the records that have it.
+    by_field: FxHashMap<Name, Vec<usize>>,
+    /// For each name of a member, the first class that has it, as later ones mostly override it.
+    classes: FxHashMap<Name, DataId>,
+}
+
+impl FieldIndex {
+    fn add(&mut self, members: &Members) {
+        if members.is_class {
+            for member in &members.fields {
+                self.classes.entry(member.clone()).or_insert(members.data);
+            }
+        } else if !members.fields.is_empty() {
+            for field in &members.fields {
+                self.by_field.entry(field.clone()).or_default().push(self.records.len());
+            }
+            self.records.push(members.clone());
+        }
+    }
+}
+
+/// The kinds of names that a broken import or type may have been meant to bring. An unknown name
+/// of such a kind is [`Meaning::Unknowable`], so that one mistake is reported once.
+#[derive(Default)]
+struct Hidden {
+    fields: bool,
+    constructors: bool,
+    modules: bool,
+    permissions: bool,
 }
 
 impl<'db> Environment<'db> {
@@ -151,16 +180,11 @@ impl<'db> Environment<'db> {
             db,
             file,
             prelude,
-            predefined: file.prelude(db).map(|it| places_in(db, it)),
+            predefined: file.prelude(db).map(|prelude| places_in(db, prelude)),
             unqualified: FxHashMap::with_capacity_and_hasher(declarations, FxBuildHasher),
             modules: FxHashMap::from_iter([(PRELUDE_NAME.into(), prelude)]),
-            records: Vec::new(),
-            by_field: FxHashMap::default(),
-            classes: FxHashMap::default(),
-            hides_fields: false,
-            hides_constructors: false,
-            hides_modules: false,
-            hides_permissions: false,
+            fields: FieldIndex::default(),
+            hidden: Hidden::default(),
             imported: FxHashSet::default(),
             declared: Exports { names: Vec::with_capacity(declarations), ..Exports::default() },
             shadowing: Vec::new(),
@@ -170,7 +194,7 @@ impl<'db> Environment<'db> {
     pub(crate) fn declare(&mut self, space: Space, name: Name, meaning: Meaning<'db>) {
         let earlier = self.unqualified.insert(Mention::new(space, name.clone()), meaning);
         if let Some(earlier) = earlier
-            && earlier.item(self.db).is_some_and(|it| it.file(self.db) == self.file)
+            && earlier.item(self.db).is_some_and(|item| item.file(self.db) == self.file)
         {
             self.shadowing.push([meaning, earlier]);
         }
@@ -182,23 +206,10 @@ impl<'db> Environment<'db> {
             let constructor = Constructor { data: members.data, index };
             self.declare(Space::Value, name.clone(), Meaning::Constructor(constructor));
         }
-        self.add_record(&members);
+        self.fields.add(&members);
         self.declared.types.push(members);
         self.declared.hides_fields |= is_malformed;
-        self.hides_fields |= is_malformed;
-    }
-
-    fn add_record(&mut self, members: &Members) {
-        if members.is_class {
-            return members
-                .fields
-                .iter()
-                .for_each(|it| _ = self.classes.entry(it.clone()).or_insert(members.data));
-        }
-        for field in &members.fields {
-            self.by_field.entry(field.clone()).or_default().push(self.records.len());
-        }
-        self.records.extend((!members.fields.is_empty()).then(|| members.clone()));
+        self.hidden.fields |= is_malformed;
     }
 
     pub(crate) fn import(&mut self, import: &Import) {
@@ -209,20 +220,21 @@ impl<'db> Environment<'db> {
         };
         self.modules.extend(import.qualifiers().into_iter().map(|qualifier| (qualifier, module)));
         let is_new = self.imported.insert(file);
-        self.hides_modules |= import.is_malformed;
-        self.hides_fields |= module.is_none_or(|module| module.hides_fields);
+        self.hidden.modules |= import.is_malformed;
+        self.hidden.fields |= module.is_none_or(|module| module.hides_fields);
         for members in module.iter().filter(|_| is_new).flat_map(|module| &module.types) {
-            self.add_record(members);
+            self.fields.add(members);
         }
-        let permissions = module.iter().flat_map(|it| {
-            &it.names[it.names.partition_point(|it| it.space < Space::Permission)..]
+        let permissions = module.iter().flat_map(|module| {
+            &module.names
+                [module.names.partition_point(|visible| visible.space < Space::Permission)..]
         });
         for Visible { space, name, meaning } in
-            permissions.take_while(|it| it.space == Space::Permission)
+            permissions.take_while(|visible| visible.space == Space::Permission)
         {
             self.unqualified.insert(Mention::new(*space, name.clone()), *meaning);
         }
-        self.hides_permissions |= module.is_none();
+        self.hidden.permissions |= module.is_none();
         for imported in &import.names {
             self.import_name(module, &imported.name);
         }
@@ -232,7 +244,7 @@ impl<'db> Environment<'db> {
     fn import_name(&mut self, module: Option<&'db Exports<'db>>, name: &Name) {
         let [value, ty] = [Space::Value, Space::Type].map(|space| module?.get(space, name));
         let is_lost = value.or(ty).or_else(|| module?.get(Space::Permission, name)).is_none();
-        self.hides_constructors |= is_lost && name.starts_with(char::is_uppercase);
+        self.hidden.constructors |= is_lost && name.starts_with(char::is_uppercase);
         for (space, meaning) in [(Space::Value, value), (Space::Type, ty)] {
             if let Some(meaning) = meaning.or(is_lost.then_some(Meaning::Unknowable)) {
                 self.unqualified.insert(Mention::new(space, name.clone()), meaning);
@@ -260,16 +272,16 @@ impl<'db> Environment<'db> {
             (_, Some((qualifier, name))) => match self.modules.get(qualifier) {
                 Some(Some(module)) => module.get(space, name),
                 Some(None) => Some(Meaning::Unknowable),
-                None => self.hides_modules.then_some(Meaning::Unknowable),
+                None => self.hidden.modules.then_some(Meaning::Unknowable),
             },
-            (Space::Permission, None) => self.hides_permissions.then_some(Meaning::Unknowable),
+            (Space::Permission, None) => self.hidden.permissions.then_some(Meaning::Unknowable),
             (_, None) => self.may_be_hidden(space, name).then_some(Meaning::Unknowable),
         }
     }
 
     /// A type that a broken import names would have brought its constructors.
     fn may_be_hidden(&self, space: Space, name: &str) -> bool {
-        self.hides_constructors
+        self.hidden.constructors
             && space == Space::Value
             && name.starts_with(char::is_uppercase)
             && !matches!(name, "True" | "False" | "Nil" | "Cons")
@@ -277,26 +289,29 @@ impl<'db> Environment<'db> {
 
     /// The latest record that fits the fields, or else the one that is most likely meant.
     fn record(&self, space: Space, fields: &str) -> Option<Meaning<'db>> {
+        let FieldIndex { records, by_field, classes } = &self.fields;
         let fields: Vec<&str> = fields.split(' ').collect();
-        let holders = fields.iter().filter_map(|&field| self.by_field.get(field));
-        let candidates = holders.min_by_key(|records| records.len());
+        let holders = fields.iter().filter_map(|&field| by_field.get(field));
+        let candidates = holders.min_by_key(|indices| indices.len());
         let candidates = candidates.into_iter().flatten().rev().take(MAX_CANDIDATES);
         let misfit = |record: &Members| {
-            let has =
-                |field: &&&str| record.fields.binary_search_by(|it| it.as_str().cmp(field)).is_ok();
+            let has = |field: &&&str| {
+                record.fields.binary_search_by(|name| name.as_str().cmp(field)).is_ok()
+            };
             let shared = fields.iter().filter(has).count();
             let left_out = record.fields.len().saturating_sub(shared);
             (fields.len() - shared, if space == Space::AllFields { left_out } else { 0 })
         };
-        let fitting = candidates.clone().filter(|&&it| misfit(&self.records[it]) == (0, 0)).count();
-        let best = candidates.map(|&index| &self.records[index]).min_by_key(|it| misfit(it));
+        let fitting =
+            candidates.clone().filter(|&&index| misfit(&records[index]) == (0, 0)).count();
+        let best = candidates.map(|&index| &records[index]).min_by_key(|record| misfit(record));
         match best {
             Some(best) if fitting > 1 => Some(Meaning::OneOfSeveral(best.data)),
-            Some(best) if !self.hides_fields || misfit(best) == (0, 0) => {
+            Some(best) if !self.hidden.fields || misfit(best) == (0, 0) => {
                 Some(Meaning::Type(best.data))
             }
-            _ if self.hides_fields => Some(Meaning::Unknowable),
-            _ => self.classes.get(fields[0]).map(|&it| Meaning::OneOfSeveral(it)),
+            _ if self.hidden.fields => Some(Meaning::Unknowable),
+            _ => classes.get(fields[0]).map(|&class| Meaning::OneOfSeveral(class)),
         }
     }
 }
