@@ -16,20 +16,36 @@ pub(crate) struct Parser<'a> {
     refusal: Option<String>,
     tokens: Vec<Token>,
     trivia: Vec<Token>,
+    /// For each token, whether a declaration starts there.
     starts: Vec<bool>,
     next: usize,
     next_trivia: usize,
-    /// The token at which the current declaration has to stop.
-    end: usize,
-    declarations: usize,
-    failed: bool,
-    nesting: usize,
-    /// The greatest nesting within the operand that is being parsed.
-    deepest: usize,
+    declaration: CurrentDeclaration,
+    nesting: Nesting,
     builder: Builder<'a>,
     errors: Vec<SyntaxError>,
     /// The tokens that were expected after the last one of the text, in order.
     lacking: Vec<SyntaxKind>,
+}
+
+/// The declaration that is being parsed. A syntax error has no effect beyond it.
+#[derive(Default)]
+struct CurrentDeclaration {
+    /// Its position in the file, counted from 1.
+    number: usize,
+    /// The token at which it has to stop.
+    end: usize,
+    /// An error has been reported in it.
+    failed: bool,
+}
+
+/// The depths that are held to [`MAX_NESTING`].
+#[derive(Default)]
+struct Nesting {
+    /// How many calls of [`Parser::nested`] are under way.
+    current: usize,
+    /// The greatest nesting within the operand that is being parsed.
+    deepest: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -50,11 +66,8 @@ impl<'a> Parser<'a> {
             trivia,
             next: 0,
             next_trivia: 0,
-            end: 0,
-            declarations: 0,
-            failed: false,
-            nesting: 0,
-            deepest: 0,
+            declaration: CurrentDeclaration::default(),
+            nesting: Nesting::default(),
             builder: Builder::default(),
             errors: Vec::new(),
             lacking: Vec::new(),
@@ -72,7 +85,9 @@ impl<'a> Parser<'a> {
             let message = "this comment is not closed; it needs a `*)`";
             let mut error = SyntaxError::new(SyntaxErrorKind::Literal, opening, message);
             // If the comment swallowed the rest of a declaration, that is the same mistake.
-            if self.failed && self.errors.last().is_some_and(|last| self.is_at_last_token(last)) {
+            if self.declaration.failed
+                && self.errors.last().is_some_and(|last| self.is_at_last_token(last))
+            {
                 error.declaration = self.errors.pop().and_then(|last| last.declaration);
             }
             self.errors.push(error);
@@ -95,18 +110,18 @@ impl<'a> Parser<'a> {
         if self.next == self.tokens.len() {
             return false;
         }
-        if self.end <= self.next {
+        if self.declaration.end <= self.next {
             let later = (self.next + 1..self.tokens.len()).find(|&index| self.starts[index]);
-            self.end = later.unwrap_or(self.tokens.len());
+            self.declaration.end = later.unwrap_or(self.tokens.len());
         }
-        self.declarations += 1;
-        self.failed = false;
+        self.declaration.number += 1;
+        self.declaration.failed = false;
         true
     }
 
     /// The tokens left in this declaration.
     pub(crate) fn rest(&self) -> &[Token] {
-        &self.tokens[self.next..self.end]
+        &self.tokens[self.next..self.declaration.end]
     }
 
     pub(crate) fn nth(&self, n: usize) -> SyntaxKind {
@@ -123,7 +138,7 @@ impl<'a> Parser<'a> {
 
     /// The range of the current token, or at the end of a declaration that of its last.
     pub(crate) fn range(&self) -> TextRange {
-        self.tokens[self.next.min(self.end - 1)].range
+        self.tokens[self.next.min(self.declaration.end - 1)].range
     }
 
     /// All tokens so far.
@@ -200,20 +215,20 @@ impl<'a> Parser<'a> {
 
     /// Runs `rule` as if the declaration ended after so many tokens.
     pub(crate) fn within(&mut self, tokens: usize, rule: impl FnOnce(&mut Self)) {
-        let end = std::mem::replace(&mut self.end, self.next + tokens);
+        let end = std::mem::replace(&mut self.declaration.end, self.next + tokens);
         rule(self);
-        self.end = end;
+        self.declaration.end = end;
     }
 
     /// Runs a rule that may recurse, or gives up on the declaration if it is too deep.
     pub(crate) fn nested(&mut self, rule: impl FnOnce(&mut Self)) {
-        if self.nesting == MAX_NESTING {
+        if self.nesting.current == MAX_NESTING {
             return self.give_up();
         }
-        self.nesting += 1;
-        self.deepest = self.deepest.max(self.nesting);
+        self.nesting.current += 1;
+        self.nesting.deepest = self.nesting.deepest.max(self.nesting.current);
         rule(self);
-        self.nesting -= 1;
+        self.nesting.current -= 1;
     }
 
     /// Runs `operand`, and then `suffix` for as long as it gives the kind of a node around all that
@@ -224,17 +239,17 @@ impl<'a> Parser<'a> {
         suffix: impl Fn(&mut Self) -> Option<SyntaxKind>,
     ) {
         let start = self.checkpoint();
-        let outside = std::mem::replace(&mut self.deepest, self.nesting);
+        let outside = std::mem::replace(&mut self.nesting.deepest, self.nesting.current);
         operand(self);
         while let Some(kind) = suffix(self) {
             self.wrap(start, kind);
             // There are only so many precedences.
-            self.deepest += usize::from(kind != SyntaxKind::Chain);
-            if self.deepest > MAX_NESTING {
+            self.nesting.deepest += usize::from(kind != SyntaxKind::Chain);
+            if self.nesting.deepest > MAX_NESTING {
                 self.give_up();
             }
         }
-        self.deepest = self.deepest.max(outside);
+        self.nesting.deepest = self.nesting.deepest.max(outside);
     }
 
     fn give_up(&mut self) {
@@ -261,13 +276,13 @@ impl<'a> Parser<'a> {
     }
 
     pub(crate) fn has_failed(&self) -> bool {
-        self.failed
+        self.declaration.failed
     }
 
     /// Keeps only a declaration's first error: later ones mostly follow from it.
     pub(crate) fn report(&mut self, mut error: SyntaxError) {
-        if !std::mem::replace(&mut self.failed, true) {
-            error.declaration = Some(self.declarations - 1);
+        if !std::mem::replace(&mut self.declaration.failed, true) {
+            error.declaration = Some(self.declaration.number - 1);
             self.errors.push(error);
         }
     }
