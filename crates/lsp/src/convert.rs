@@ -96,7 +96,7 @@ impl Converter<'_> {
         let notes = Vec::from_iter(source.iter().chain(&edit).chain(rest).chain(untold));
         let mut lines = vec![found.message.clone()];
         lines.extend(found.label.clone());
-        if !self.features.related_information {
+        if !self.features.diagnostics.related_information {
             lines.extend(found.related.iter().chain(&edit).map(|note| self.as_text(note)));
         }
         lines.extend(found.help.as_ref().map(|help| format!("help: {help}")));
@@ -116,22 +116,25 @@ impl Converter<'_> {
                 Severity::Warning => DiagnosticSeverity::WARNING,
             }),
             code: Some(NumberOrString::String(found.code.as_str().to_owned())),
-            code_description: (self.features.code_descriptions)
+            code_description: (self.features.diagnostics.code_descriptions)
                 .then(|| Some(CodeDescription { href: self.workspace.page_of(found.code)? }))
                 .flatten(),
             source: Some("sfun".to_owned()),
             message: lines.join("\n"),
-            related_information: (self.features.related_information && !notes.is_empty())
-                .then(|| notes.into_iter().filter_map(related).collect()),
-            tags: (self.features.diagnostic_tags && found.code.marks_dead_code())
+            related_information: (self.features.diagnostics.related_information
+                && !notes.is_empty())
+            .then(|| notes.into_iter().filter_map(related).collect()),
+            tags: (self.features.diagnostics.tags && found.code.marks_dead_code())
                 .then(|| vec![DiagnosticTag::UNNECESSARY]),
             ..Default::default()
         }
     }
 
     pub(crate) fn remark(&self, remark: sfun_ide::Remark) -> Diagnostic {
-        let related =
-            remark.related.filter(|_| self.features.related_information).and_then(|note| {
+        let related = remark
+            .related
+            .filter(|_| self.features.diagnostics.related_information)
+            .and_then(|note| {
                 Some(vec![DiagnosticRelatedInformation {
                     location: self.location(note.location)?,
                     message: note.message,
@@ -143,7 +146,7 @@ impl Converter<'_> {
             source: Some("sfun".to_owned()),
             message: remark.message,
             related_information: related,
-            tags: (self.features.diagnostic_tags && remark.is_dead_code)
+            tags: (self.features.diagnostics.tags && remark.is_dead_code)
                 .then(|| vec![DiagnosticTag::UNNECESSARY]),
             ..Default::default()
         }

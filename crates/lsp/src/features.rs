@@ -12,27 +12,53 @@ pub(crate) struct Features {
     pub(crate) unit: ColumnUnit,
     pub(crate) markdown: bool,
     pub(crate) completion: CompletionFeatures,
-    pub(crate) related_information: bool,
-    pub(crate) pulls_diagnostics: bool,
+    pub(crate) diagnostics: DiagnosticFeatures,
     pub(crate) refreshes: Refreshes,
-    pub(crate) diagnostic_tags: bool,
-    pub(crate) code_descriptions: bool,
-    pub(crate) document_symbol_kinds: Kinds,
-    pub(crate) workspace_symbol_kinds: Kinds,
+    pub(crate) symbols: SymbolFeatures,
     pub(crate) folds: FoldFeatures,
-    pub(crate) nested_symbols: bool,
+    pub(crate) actions: ActionFeatures,
+    pub(crate) files: FileFeatures,
     pub(crate) label_offsets: bool,
     pub(crate) shows_progress: bool,
     pub(crate) gives_settings: bool,
     prepares_rename: bool,
-    pub(crate) code_actions: bool,
-    pub(crate) preferred_actions: bool,
-    pub(crate) disabled_actions: bool,
     pub(crate) versioned_edits: bool,
-    pub(crate) watches_files: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct DiagnosticFeatures {
+    /// The client asks for the diagnostics of open documents, so the server does not push them.
+    pub(crate) are_pulled: bool,
+    pub(crate) related_information: bool,
+    /// The client knows the tag that marks dead code.
+    pub(crate) tags: bool,
+    pub(crate) code_descriptions: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct SymbolFeatures {
+    pub(crate) document_kinds: Kinds,
+    pub(crate) workspace_kinds: Kinds,
+    /// The client takes the symbols of a document as a tree.
+    pub(crate) nested: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct ActionFeatures {
+    /// The client takes code actions that carry their edits. Without that it is offered none.
+    pub(crate) literals: bool,
+    pub(crate) preferred: bool,
+    pub(crate) disabled: bool,
+}
+
+/// What the client and the server tell each other about changes on the disk.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct FileFeatures {
+    /// The client watches the files for which the server registers.
+    pub(crate) watches: bool,
     reports_deletions: bool,
     announces_moves: bool,
-    /// It takes `sfun/diskChanged`.
+    /// The client takes `sfun/diskChanged`.
     pub(crate) follows_disk: bool,
 }
 
@@ -99,6 +125,7 @@ impl Features {
             ["publishDiagnostics", "diagnostic"]
                 .map(|it| get(&format!("/textDocument/{it}/{path}")))
         };
+        let is_on_for_diagnostics = |path: &str| of_diagnostics(path).contains(&&Value::Bool(true));
         let folds = |kind: &str| {
             let path = "/textDocument/foldingRange/foldingRangeKind/valueSet";
             !is_present(path) || list(path).any(|it| it == kind)
@@ -117,25 +144,28 @@ impl Features {
                 label_details: is_on("/textDocument/completion/completionItem/labelDetailsSupport"),
                 kinds: Kinds::read(get("/textDocument/completion/completionItemKind/valueSet")),
             },
-            follows_disk: is_on("/experimental/diskChanged"),
-            related_information: of_diagnostics("relatedInformation").contains(&&Value::Bool(true)),
-            code_descriptions: of_diagnostics("codeDescriptionSupport")
-                .contains(&&Value::Bool(true)),
-            pulls_diagnostics,
+            diagnostics: DiagnosticFeatures {
+                are_pulled: pulls_diagnostics,
+                related_information: is_on_for_diagnostics("relatedInformation"),
+                tags: of_diagnostics("tagSupport/valueSet")
+                    .into_iter()
+                    .filter_map(Value::as_array)
+                    .any(|tags| tags.contains(&json!(DiagnosticTag::UNNECESSARY))),
+                code_descriptions: is_on_for_diagnostics("codeDescriptionSupport"),
+            },
             refreshes: Refreshes {
                 diagnostics: pulls_diagnostics,
                 tokens: is_on("/workspace/semanticTokens/refreshSupport"),
                 hints: is_on("/workspace/inlayHint/refreshSupport"),
                 lenses: is_on("/workspace/codeLens/refreshSupport"),
             },
-            diagnostic_tags: (of_diagnostics("tagSupport/valueSet")
-                .iter()
-                .filter_map(|it| it.as_array()))
-            .any(|tags| tags.contains(&json!(DiagnosticTag::UNNECESSARY))),
-            document_symbol_kinds: Kinds::read(get(
-                "/textDocument/documentSymbol/symbolKind/valueSet",
-            )),
-            workspace_symbol_kinds: Kinds::read(get("/workspace/symbol/symbolKind/valueSet")),
+            symbols: SymbolFeatures {
+                document_kinds: Kinds::read(get(
+                    "/textDocument/documentSymbol/symbolKind/valueSet",
+                )),
+                workspace_kinds: Kinds::read(get("/workspace/symbol/symbolKind/valueSet")),
+                nested: is_on("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            },
             folds: FoldFeatures {
                 comments: folds("comment"),
                 imports: folds("imports"),
@@ -143,20 +173,24 @@ impl Features {
                     .as_u64()
                     .map_or(usize::MAX, |it| it as usize),
             },
-            nested_symbols: is_on("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            actions: ActionFeatures {
+                literals: is_present("/textDocument/codeAction/codeActionLiteralSupport"),
+                preferred: is_on("/textDocument/codeAction/isPreferredSupport"),
+                disabled: is_on("/textDocument/codeAction/disabledSupport"),
+            },
+            files: FileFeatures {
+                watches: is_on("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+                reports_deletions: is_on("/workspace/fileOperations/didDelete"),
+                announces_moves: is_on("/workspace/fileOperations/willRename"),
+                follows_disk: is_on("/experimental/diskChanged"),
+            },
             label_offsets: is_on(
                 "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
             ),
             shows_progress: is_on("/window/workDoneProgress"),
             gives_settings: is_on("/workspace/configuration"),
             prepares_rename: is_on("/textDocument/rename/prepareSupport"),
-            code_actions: is_present("/textDocument/codeAction/codeActionLiteralSupport"),
-            preferred_actions: is_on("/textDocument/codeAction/isPreferredSupport"),
-            disabled_actions: is_on("/textDocument/codeAction/disabledSupport"),
             versioned_edits: is_on("/workspace/workspaceEdit/documentChanges"),
-            watches_files: is_on("/workspace/didChangeWatchedFiles/dynamicRegistration"),
-            announces_moves: is_on("/workspace/fileOperations/willRename"),
-            reports_deletions: is_on("/workspace/fileOperations/didDelete"),
         }
     }
 
@@ -194,6 +228,7 @@ impl Features {
             full: Some(SemanticTokensFullOptions::Bool(true)),
             ..Default::default()
         };
+        let FileFeatures { reports_deletions, announces_moves, .. } = self.files;
         ServerCapabilities {
             position_encoding: Some(match self.unit {
                 ColumnUnit::Utf8 => PositionEncodingKind::UTF8,
@@ -234,15 +269,15 @@ impl Features {
             semantic_tokens_provider: Some(tokens.into()),
             inlay_hint_provider: Some(OneOf::Left(true)),
             code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
-            code_action_provider: self.code_actions.then(|| actions.into()),
-            diagnostic_provider: (self.pulls_diagnostics)
+            code_action_provider: self.actions.literals.then(|| actions.into()),
+            diagnostic_provider: (self.diagnostics.are_pulled)
                 .then_some(DiagnosticServerCapabilities::Options(pulled)),
             workspace: Some(WorkspaceServerCapabilities {
                 workspace_folders: Some(folders),
-                file_operations: (self.reports_deletions || self.announces_moves).then(|| {
+                file_operations: (reports_deletions || announces_moves).then(|| {
                     WorkspaceFileOperationsServerCapabilities {
-                        did_delete: self.reports_deletions.then(|| files_and_folders("**")),
-                        will_rename: self.announces_moves.then(|| files_and_folders("**/*.sfun")),
+                        did_delete: reports_deletions.then(|| files_and_folders("**")),
+                        will_rename: announces_moves.then(|| files_and_folders("**/*.sfun")),
                         ..Default::default()
                     }
                 }),

@@ -65,7 +65,7 @@ impl<'a> Worker<'a> {
             self.runtime.spawn(refresh(self.client.clone(), self.workspace.features.refreshes));
         }
         if std::mem::take(&mut self.workspace.disk.has_changed)
-            && self.workspace.features.follows_disk
+            && self.workspace.features.files.follows_disk
         {
             block_on(self.client.send_notification::<DiskChanged>(serde_json::json!({})));
         }

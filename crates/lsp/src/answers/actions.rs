@@ -17,7 +17,7 @@ impl Converter<'_> {
                 it.as_str().is_empty()
                     || format!("{}.", kind.as_str()).starts_with(&format!("{}.", it.as_str()))
             };
-            self.features.code_actions && only.is_none_or(|kinds| kinds.iter().any(covers))
+            self.features.actions.literals && only.is_none_or(|kinds| kinds.iter().any(covers))
         };
         let selection = self.offsets(params.range);
         // Some editors name the diagnostics of the whole line, wherever the cursor is on it.
@@ -37,7 +37,7 @@ impl Converter<'_> {
             let signature = self.analyzer.add_signature(self.file, selection.start());
             actions.extend(signature.map(|it| self.action(&guard, &it, Purpose::Rewrite)));
         }
-        actions.retain(|it| it.disabled.is_none() || self.features.disabled_actions);
+        actions.retain(|it| it.disabled.is_none() || self.features.actions.disabled);
         actions.into_iter().map(Into::into).collect()
     }
 
@@ -53,7 +53,8 @@ impl Converter<'_> {
                 diagnostics: Some(vec![self.diagnostic(found)]),
                 is_preferred: self
                     .features
-                    .preferred_actions
+                    .actions
+                    .preferred
                     .then_some(is_best && fix.is_preferred),
                 ..action
             }

@@ -64,10 +64,10 @@ impl Converter<'_> {
 
     pub(crate) fn symbols(&self) -> DocumentSymbolResponse {
         let all = self.analyzer.declarations(self.file);
-        if self.features.nested_symbols {
+        if self.features.symbols.nested {
             return Vec::from_iter(all.iter().map(|it| self.nested_symbol(it))).into();
         }
-        let kinds = self.features.document_symbol_kinds;
+        let kinds = self.features.symbols.document_kinds;
         let flat = all.iter().flat_map(|own| {
             let members =
                 own.members.iter().filter_map(|it| self.flat_symbol(it, Some(&own.name), kinds));
@@ -80,7 +80,7 @@ impl Converter<'_> {
         let found = self.analyzer.search(&self.workspace.program_files(), query);
         found
             .iter()
-            .filter_map(|it| self.flat_symbol(it, None, self.features.workspace_symbol_kinds))
+            .filter_map(|it| self.flat_symbol(it, None, self.features.symbols.workspace_kinds))
             .collect()
     }
 
@@ -89,7 +89,7 @@ impl Converter<'_> {
         DocumentSymbol {
             name: own.name.clone(),
             detail: own.detail.clone(),
-            kind: symbol_kind(own.kind, self.features.document_symbol_kinds),
+            kind: symbol_kind(own.kind, self.features.symbols.document_kinds),
             range: self.range(self.file, own.whole),
             selection_range: self.range(self.file, own.location.range),
             children: Some(own.members.iter().map(|it| self.nested_symbol(it)).collect()),
@@ -120,7 +120,7 @@ impl Converter<'_> {
         let range = self.range(own.location.file, own.whole);
         Some(CallHierarchyItem {
             name: own.name,
-            kind: symbol_kind(own.kind, self.features.document_symbol_kinds),
+            kind: symbol_kind(own.kind, self.features.symbols.document_kinds),
             detail: own.detail,
             uri,
             range,

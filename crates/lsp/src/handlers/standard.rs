@@ -36,7 +36,7 @@ impl LanguageServer for Handlers {
 
     async fn initialized(&self, _: InitializedParams) {
         self.ask_for_settings();
-        if self.has(|features| features.watches_files) {
+        if self.has(|features| features.files.watches) {
             let watcher = Registration {
                 id: "sfun-files".to_owned(),
                 method: "workspace/didChangeWatchedFiles".to_owned(),

@@ -72,7 +72,7 @@ impl Workspace {
         self.disk.folders.retain(|folder| !removed.contains(folder));
         self.disk.folders.extend(paths(added));
         self.disk.awaits_members |= !added.is_empty();
-        self.disk.search(self.features.watches_files);
+        self.disk.search(self.features.files.watches);
     }
 
     /// Also says that any file may have changed.

@@ -120,7 +120,7 @@ impl Workspace {
         path.iter().for_each(|path| self.project.distrust(path));
         self.needs_linking = true;
         if change != FileChangeType::CHANGED {
-            self.disk.search(self.features.watches_files);
+            self.disk.search(self.features.files.watches);
         }
         let is_inside = |other: &Url| {
             let paths = path.as_ref().zip(other.to_file_path().ok());
@@ -153,7 +153,7 @@ impl Workspace {
     /// if they are as before. One that pulls asks for them itself.
     fn announce(&mut self, uri: Url) {
         let urgency =
-            if self.features.pulls_diagnostics { Urgency::Open } else { Urgency::Awaited };
+            if self.features.diagnostics.are_pulled { Urgency::Open } else { Urgency::Awaited };
         self.outbox.add(uri, urgency);
     }
 }

@@ -91,7 +91,7 @@ impl Workspace {
 
     /// A client that pulls those of its open documents would show pushed ones a second time.
     pub(crate) fn diagnostics_to_push(&self, uri: &Url) -> Vec<Diagnostic> {
-        let is_pulled = self.features.pulls_diagnostics && self.documents.contains_key(uri);
+        let is_pulled = self.features.diagnostics.are_pulled && self.documents.contains_key(uri);
         if is_pulled { Vec::new() } else { self.diagnostics(uri) }
     }
 }
