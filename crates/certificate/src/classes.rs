@@ -1,6 +1,19 @@
 //! Checks a group of classes. A method has a derivation for each set of lacking permissions that
 //! some call relies on. An override also has one for each derivation of each method that it
 //! replaces.
+//!
+//! ```text
+//! permission audit
+//! turnover :: Int^High
+//! class Till grants audit { method total () :: Int = if enabled audit then turnover else 0 }
+//! main = print ((new Till).total ())
+//! ```
+//!
+//! The first derivation of `total` holds for any caller, and its result is `High`. The second is
+//! for a caller who lacks `audit`. Its result is `Low`, and `main` relies on it.
+//!
+//! The schemes of all derivations in a group are read before any body is checked, so methods may
+//! call each other without a search for a fixed point.
 
 mod subclasses;
 

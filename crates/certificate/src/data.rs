@@ -1,5 +1,15 @@
 //! Declared types. What their fields imply is a fixed point, so the certificate states it, and each
 //! field is checked against that statement.
+//!
+//! ```text
+//! type Sink a = { send :: a -[Low]-> Unit }
+//! ```
+//!
+//! The certificate says that `Sink` only takes its parameter, and that it holds a function. If it
+//! said that `Sink` only gives its parameter, the place of `a` in `send` would not be covered.
+//!
+//! The statements for a whole group are stored before any field is read, so a recursive type is
+//! checked against its own statement, in one pass.
 
 use std::ops::Range;
 use std::rc::Rc;

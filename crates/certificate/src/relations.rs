@@ -1,5 +1,17 @@
 //! Subtyping, and the joins of types. Both follow the structure of types, except that an object is
 //! also of the type of each ancestor of its class.
+//!
+//! ```text
+//! pin :: Int^High
+//! choose flag = if flag then (1, pin) else (2, 3)
+//! ```
+//!
+//! The branches join to `(Int^Low, Int^High)`, part by part, because a pair only gives its parts.
+//! Subtyping compares a part that takes, such as a parameter, the other way round, and the cells of
+//! an array both ways.
+//!
+//! A join is only a guess until subtyping has checked it, so `World::common` returns a supertype of
+//! both branches or fails.
 
 use rustc_hash::FxHashMap;
 use sfun_levels::Variance;

@@ -1,7 +1,18 @@
-//! Quantifies variables, and puts levels and types in their place.
+//! Quantifies variables, and puts levels and types in their place. The certificate says what each
+//! use of a polymorphic name puts there, and the verifier checks that against the variables'
+//! bounds.
+//!
+//! ```text
+//! single x = array 1 x
+//! shared = single 0
+//! ```
+//!
+//! `single` is polymorphic in the type of `x`, since each call makes a new array. `shared` may not
+//! be polymorphic, since all its users see one array.
 //!
 //! State is kept monomorphic as by Tofte's imperative type variables: a variable that a cell holds
-//! must be marked, and may not be quantified where evaluating the binding can make that cell.
+//! must be marked `mutable`, and may not be quantified where evaluating the binding can make that
+//! cell. Whatever replaces a marked variable counts as held by a cell in turn.
 
 use std::ops::Range;
 use std::rc::Rc;

@@ -1,6 +1,16 @@
 //! The scheme that a signature stands for. Only what it leaves out of a definition comes from the
 //! certificate, and that may change nothing that is written.
 //!
+//! ```text
+//! halve :: Int^l -> Int
+//! halve n = n / 2
+//! ```
+//!
+//! The places of a type are numbered in prefix order: here `s0` is the function, `s1` its
+//! parameter, `s2` its effect and `s3` its result. The signature leaves out the level of the
+//! result, and the certificate adds that `s1` flows to `s3`. It could not add that `s1` is at most
+//! `Low`, because the signature promises to take any level.
+//!
 //! Each place that takes a level gets a variable, named `s` and its number. Each type variable is
 //! `t` and its number, and all inside it `d` and that number.
 

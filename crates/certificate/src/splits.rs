@@ -1,5 +1,16 @@
 //! Split arrays and claims. What is known of the integers follows from the program in one pass, so
 //! a certificate only says how the cells of each array are divided.
+//!
+//! ```text
+//! ledger :: Array Int^(i => if i < 4 then Low else High)
+//! main = print ledger.[2]
+//! ```
+//!
+//! The split has two parts, each with its set of cells and its level. The index can reach only the
+//! first part, so the read is `Low`.
+//!
+//! The parts of a split must cover all integers. Otherwise an index could reach no part, and a
+//! write through it would meet no limit.
 
 use std::rc::Rc;
 

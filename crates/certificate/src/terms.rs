@@ -1,9 +1,19 @@
-//! Levels that may depend on variables, and their order.
+//! Levels that may depend on variables, and their order. A [`Term`] is the join of a constant level
+//! and some variables, and `World::require` decides whether one term is below another.
 //!
-//! A variable has only upper bounds, so any set of them can be met. The *context* of a call is a
-//! variable too, whose bound is the function's effect. No value depends on it: it only says which
-//! cells the call may write. Those are the ones above its bound, and the ones that have it in their
-//! level, which only a cell that is made during the call can.
+//! ```text
+//! var total :: Int^Medium = 0
+//! keep n = total := n; n
+//! ```
+//!
+//! The certificate gives `n` a level variable that is at most `Medium`. The assignment holds
+//! because a variable is below a term if the term contains it, or if one of its bounds is below the
+//! term. A variable has only upper bounds, so any set of them can be met. They mention only earlier
+//! variables, so the search ends.
+//!
+//! The *context* of a call is a variable too, whose bound is the function's effect. No value
+//! depends on it: it only says which cells the call may write. Those are the ones above its bound,
+//! and the ones that have it in their level, which only a cell that is made during the call can.
 
 use rustc_hash::FxHashMap;
 use sfun_levels::Level;

@@ -1,4 +1,14 @@
-//! Functions, calls, and the conditions in force.
+//! Functions, calls, and the conditions in force. The certificate states the types of a function's
+//! parameters and its effect, and the verifier computes the type of its result.
+//!
+//! ```text
+//! twice n = var sum = n in (fn _ => sum := sum + n) (); sum
+//! ```
+//!
+//! Each function has a [`Frame`], with a variable for the context of its call. A write must be to a
+//! place that is at least that context and each condition in force. Here the certificate joins the
+//! context of `twice` into the level of `sum`, so the inner function may write `sum` wherever
+//! `twice` is called. The context is removed from the result, as no value depends on it.
 
 use sfun_dataflow::State;
 use sfun_hir::{Builtin, Expr, ExprId, LocalId, PatternId};

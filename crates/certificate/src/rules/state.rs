@@ -1,5 +1,17 @@
-//! Variables, loops and arrays. A flow-sensitive variable has its level in the state, as in
-//! Fig. 7 of Laud et al.
+//! Variables, loops and arrays. A flow-sensitive variable has its level in the state, as in Fig. 7
+//! of Laud et al.
+//!
+//! ```text
+//! pin :: Int^High
+//! main =
+//!   var older = 0 in var newer = 0 in
+//!   while older < 9 do older := newer; newer := pin done
+//! ```
+//!
+//! The secret reaches `older` only in the second round. The verifier does not iterate to find that:
+//! the certificate says that both variables and the condition are `High` in the loop. The verifier
+//! raises the state to those levels, checks the body once, and requires that no variable ends
+//! higher than it began.
 
 use sfun_dataflow::State;
 use sfun_hir::{BaseType, Expr, ExprId, LocalId, LocalKind, TypeId, item_body};
