@@ -1,4 +1,16 @@
-//! Checker as salsa queries: one for each item.
+//! Inference as salsa queries, so that an edit infers again only what it can affect.
+//!
+//! ```text
+//! double x = x + x          -- edited to `x * 2`: inferred again, and its scheme is the same
+//! main = print (double 1)   -- depends on that scheme alone, so it is not inferred again
+//! ```
+//!
+//! `infer` runs for every item, and keeps only the schemes and a verdict. [`item_analysis`] runs the same
+//! inference and keeps the constraint graph, for the few items that are explained or hovered. The
+//! queries and `check` call each other, since inferring an item asks for the schemes that it uses.
+//!
+//! **Invariant.** The inference of an item depends on the exports of the items that it uses, and not on
+//! their verdicts.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -13,42 +25,47 @@ use crate::scheme::form::Export;
 /// What the items of a file may spend together, beyond what their size accounts for.
 pub(crate) const MAX_EXCESS_STEPS: usize = 40_000_000;
 
+/// What is kept of the inference of every item.
 #[derive(PartialEq, Eq, salsa::SalsaValue)]
 struct Inferred<'db> {
     exports: Vec<Export>,
     judgement: Judgement<'db>,
 }
 
-/// It keeps its identity when the verdict changes, so only the `exports` matter to users.
+/// Wraps the verdict in a tracked struct, whose identity stays the same when the verdict changes. Two
+/// `Inferred`s are then equal whenever their `exports` are, so a new warning does not disturb the item's users.
 #[salsa::tracked]
 struct Judgement<'db> {
     #[tracked]
     verdict: Verdict,
 }
 
+/// Whether an item has anything to report, and what it cost.
 #[derive(PartialEq, Eq)]
 pub(crate) struct Verdict {
     status: Status,
+    /// The steps that the item spent beyond what its size accounts for.
     pub(crate) excess_steps: usize,
-    /// With a query of their own, each keystroke would revalidate every item once more.
+    /// What the data-flow analyses found. They run as part of `infer`: with a query of their own, each
+    /// keystroke would revalidate every item once more.
     remarks: Box<[Remark]>,
 }
 
+/// The worst that an item has to report. The details are in [`item_analysis`] and in the item's body.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Status {
     Clean,
-    /// [`item_analysis`] or the body says which, for this and the next.
     HasWarnings,
     HasErrors,
     /// A bug in sfun stopped the inference, with this message.
     Crashed(String),
 }
 
-/// Infers a file's items, and returns them up to the one at which they have cost too much. If an
-/// import has, that is none.
+/// Infers a file's items, and returns those before the one at which their total cost passes the limit.
+/// If an imported file passes the limit, no item is returned.
 ///
-/// Call this before asking about any of them. It goes in order, so each item finds those that it
-/// uses done, and a long chain of declarations is not a deep stack.
+/// Call this before asking about any single item. It goes in the order of the file, so the items that
+/// each one uses are already inferred, and a long chain of declarations does not become a deep stack.
 pub fn affordable_items(db: &dyn Db, file: SourceFile) -> &[Item<'_>] {
     let items = &outline(db, file).items;
     match cut_off(db, file) {
@@ -64,35 +81,38 @@ pub fn first_unaffordable(db: &dyn Db, file: SourceFile) -> Option<Item<'_>> {
     Some(outline(db, file).items[count])
 }
 
+/// Whether `file` is left unchecked because a file that it imports costs too much.
 pub fn is_cut_off_in_import(db: &dyn Db, file: SourceFile) -> bool {
     cut_off(db, file) == CutOff::InImport
 }
 
+/// Where the inference of a file stops because of [`MAX_EXCESS_STEPS`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum CutOff {
     Nowhere,
+    /// At the item with this index.
     At(usize),
     InImport,
 }
 
-/// The places among [`affordable_items`] of those that have something to report.
+/// The indices of the [`affordable_items`] whose status is not [`Status::Clean`].
 pub fn unclean_items(db: &dyn Db, file: SourceFile) -> &[usize] {
     &survey(db, file).unclean
 }
 
-/// What the data-flow analyses have to say of the [`affordable_items`], if the file wants that.
+/// The remarks of the data-flow analyses on the [`affordable_items`], if the file wants remarks.
 pub fn file_remarks(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = (Item<'_>, &Remark)> {
-    let items = survey(db, file).remarked.iter().map(move |&it| outline(db, file).items[it]);
-    items.flat_map(|item| item_verdict(db, item).remarks.iter().map(move |it| (item, it)))
+    let items = survey(db, file).remarked.iter().map(move |&index| outline(db, file).items[index]);
+    items.flat_map(|item| item_verdict(db, item).remarks.iter().map(move |remark| (item, remark)))
 }
 
-/// Apart from [`survey`], so that importers do not depend on which items have findings.
+/// A query of its own, so that importers do not depend on the rest of the [`survey`].
 #[salsa::tracked(returns(copy))]
 fn cut_off(db: &dyn Db, file: SourceFile) -> CutOff {
     survey(db, file).cut_off
 }
 
-/// The numbers are places among the file's items.
+/// Which items of a file need attention, by their indices in its outline.
 #[derive(PartialEq, Eq)]
 struct Survey {
     cut_off: CutOff,
@@ -100,31 +120,36 @@ struct Survey {
     remarked: Vec<usize>,
 }
 
-/// The prelude is no import: it is small and shallow, so only what is used of it is inferred.
+/// Infers the items of `file` in order. The prelude does not count as an import here: it is small and
+/// shallow, so only the items of it that are used get inferred.
 #[salsa::tracked]
 fn survey(db: &dyn Db, file: SourceFile) -> Survey {
-    let mut found = Survey { cut_off: CutOff::Nowhere, unclean: Vec::new(), remarked: Vec::new() };
+    let mut survey = Survey { cut_off: CutOff::Nowhere, unclean: Vec::new(), remarked: Vec::new() };
     if file.imported_files(db).any(|import| cut_off(db, import) != CutOff::Nowhere) {
-        return Survey { cut_off: CutOff::InImport, ..found };
+        return Survey { cut_off: CutOff::InImport, ..survey };
     }
     let mut spent = 0;
     for (index, &item) in outline(db, file).items.iter().enumerate() {
         let verdict = item_verdict(db, item);
         spent += verdict.excess_steps;
         if spent > MAX_EXCESS_STEPS {
-            return Survey { cut_off: CutOff::At(index), ..found };
+            return Survey { cut_off: CutOff::At(index), ..survey };
         }
-        found.unclean.extend((verdict.status != Status::Clean).then_some(index));
-        found.remarked.extend((!verdict.remarks.is_empty()).then_some(index));
+        if verdict.status != Status::Clean {
+            survey.unclean.push(index);
+        }
+        if !verdict.remarks.is_empty() {
+            survey.remarked.push(index);
+        }
     }
-    found
+    survey
 }
 
-/// Keeps little, as it runs for every item.
+/// Infers an item and drops its constraint graph, which would be too much to keep for every item.
 #[salsa::tracked]
 fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred<'db> {
     let body = &item_body(db, item).body;
-    let (exports, status, excess_steps) = match catch_bug(|| run(db, item)) {
+    let (exports, status, excess_steps) = match catch_bug(|| analyse_item(db, item)) {
         Ok(analysis) => {
             let status = if analysis.has_errors() || !body.problems.is_empty() {
                 Status::HasErrors
@@ -137,7 +162,7 @@ fn infer<'db>(db: &'db dyn Db, item: Item<'db>) -> Inferred<'db> {
         }
         Err(message) => (vec![Export::Unknown; body.bindings.len()], Status::Crashed(message), 0),
     };
-    // A bug there should not cost the item its verdict.
+    // A bug in the data-flow analyses should not cost the item its verdict.
     let remarks = catch_bug(|| remarks_of(db, item)).unwrap_or_default().into();
     Inferred { exports, judgement: Judgement::new(db, Verdict { status, excess_steps, remarks }) }
 }
@@ -147,16 +172,18 @@ fn remarks_of<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Remark> {
         return Vec::new();
     }
     let body = &item_body(db, item).body;
-    let is_branch = |it| matches!(it, &Expr::If { .. } | Expr::Match { .. } | Expr::While { .. });
+    let is_branch =
+        |expr| matches!(expr, &Expr::If { .. } | Expr::Match { .. } | Expr::While { .. });
     if body.is_malformed || !body.problems.is_empty() || !body.exprs.values().any(is_branch) {
         return Vec::new();
     }
-    // Asking the bodies of the globals would infer this item again whenever one is edited.
+    // The exports say which globals are `var`s. Reading that from their bodies would infer this item again
+    // whenever one of them is edited.
     let locations = globals_of(db, item).into_iter().map(Export::may_change).collect();
     remarks(&Program::of_body(body, locations))
 }
 
-/// All that users of an item depend on. They are not inferred again unless this changes.
+/// The scheme of each binding of an item. The item's users are inferred again only if these change.
 pub fn item_exports<'db>(db: &'db dyn Db, item: Item<'db>) -> &'db [Export] {
     &infer(db, item).exports
 }
@@ -169,13 +196,13 @@ pub fn item_status<'db>(db: &'db dyn Db, item: Item<'db>) -> &'db Status {
     &item_verdict(db, item).status
 }
 
-/// Infers the item again and keeps everything, for the few that are explained or hovered.
+/// Infers the item again and keeps everything, for the few items that are explained or hovered.
 #[salsa::tracked(no_eq, lru = 256)]
 pub fn item_analysis<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
-    run(db, item)
+    analyse_item(db, item)
 }
 
-fn run<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
+fn analyse_item<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
     let resolved = item_body(db, item);
     if resolved.body.bindings.is_empty() {
         return analyse_types(db, item);
@@ -187,6 +214,7 @@ fn run<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
     analyse(db, item.file(db), &resolved.body, &globals)
 }
 
+/// The export of each top-level name that the item uses, in the order that `Expr::Global` counts them.
 pub(crate) fn globals_of<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<&'db Export> {
     item_body(db, item).uses.iter().map(|used| &item_exports(db, used.item)[used.binding]).collect()
 }

@@ -1,4 +1,11 @@
-//! The type that is written after the name of a local.
+//! Turns the type that is written after a local's name into a type with level constraints.
+//!
+//! ```text
+//! let xs :: List Int^High = [1] in xs       -- the items are exactly High; the list's level is inferred
+//! ```
+//!
+//! **Invariant.** A written level is an equation, with a constraint each way. A level that is left out is
+//! a fresh variable, except that a plain arrow means a function that writes nothing.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{LevelId, LevelRef, LocalId, Name, Site, TypeId, TypeShape};
@@ -10,7 +17,8 @@ use crate::head::Slot;
 use crate::result::reason::Rule;
 use crate::solver::types::{Annotated, Arrow, Parts, Ty, Types};
 
-/// Its variables are not quantified. Each stands for one type or level, which is inferred.
+/// The variables of one annotation. Unlike those of a signature they are not quantified: each stands for
+/// one type or level, which is inferred.
 struct Annotation<'a> {
     owner: LocalId,
     types: FxHashMap<&'a Name, Ty>,
@@ -18,7 +26,8 @@ struct Annotation<'a> {
 }
 
 impl<'a> Checker<'a> {
-    /// [T-Annotation]. A level that is named on the whole type is applied only if `with_outer_level`.
+    /// [T-Annotation]. A level that is named on the whole type, as in `Int^High`, is applied only if
+    /// `with_outer_level`. A `var` applies that level itself, at each read and write.
     pub(super) fn annotation(
         &mut self,
         owner: LocalId,
@@ -27,7 +36,7 @@ impl<'a> Checker<'a> {
     ) -> Outcome<Annotated> {
         let mut annotation =
             Annotation { owner, types: FxHashMap::default(), levels: FxHashMap::default() };
-        let value = self.unmarked(ty, &mut annotation)?;
+        let value = self.without_outer_level(ty, &mut annotation)?;
         let applies = |&at: &LevelId| {
             with_outer_level || matches!(self.env.body.levels[at], LevelRef::Variable(_))
         };
@@ -37,19 +46,24 @@ impl<'a> Checker<'a> {
         Ok(value)
     }
 
-    fn marked(&mut self, ty: TypeId, annotation: &mut Annotation<'a>) -> Outcome<Annotated> {
-        let value = self.unmarked(ty, annotation)?;
-        self.env.body.types[ty]
-            .level
-            .into_iter()
-            .for_each(|at| self.mark(value.level, at, annotation));
+    /// The written type `ty`, with all its levels.
+    fn written_type(&mut self, ty: TypeId, annotation: &mut Annotation<'a>) -> Outcome<Annotated> {
+        let value = self.without_outer_level(ty, annotation)?;
+        if let Some(at) = self.env.body.types[ty].level {
+            self.mark(value.level, at, annotation);
+        }
         Ok(value)
     }
 
-    fn unmarked(&mut self, id: TypeId, annotation: &mut Annotation<'a>) -> Outcome<Annotated> {
+    /// The written type `id`, with the levels inside it but a fresh outer level.
+    fn without_outer_level(
+        &mut self,
+        id: TypeId,
+        annotation: &mut Annotation<'a>,
+    ) -> Outcome<Annotated> {
         self.solver.spend(4)?;
         let written = &self.env.body.types[id].shape;
-        let parts = written.parts().into_iter().map(|part| self.marked(part, annotation));
+        let parts = written.parts().into_iter().map(|part| self.written_type(part, annotation));
         let mut parts: Parts = parts.collect::<Outcome<_>>()?;
         let head = match *written {
             TypeShape::Missing => return Ok(self.recovered()),
@@ -91,15 +105,19 @@ impl<'a> Checker<'a> {
         Ok(self.solver.make(head, &parts))
     }
 
+    /// Makes `var` equal to the level that is written `at`.
     fn mark(&mut self, var: Var, at: LevelId, annotation: &mut Annotation<'a>) {
         let stated = match &self.env.body.levels[at] {
             LevelRef::Variable(name) if !self.env.lattice.is_spelled_like_a_level(name) => Some(
                 (*annotation.levels.entry(name).or_insert_with(|| self.solver.fresh_level()))
                     .into(),
             ),
+            // `Int^high` comes here too, and is reported as an unknown level.
             _ => self.named_level(at).map(Term::Level),
         };
-        stated.into_iter().for_each(|stated| self.make_equal(var, stated, annotation, at.into()));
+        if let Some(stated) = stated {
+            self.make_equal(var, stated, annotation, at.into());
+        }
     }
 
     fn make_equal(&mut self, var: Var, stated: Term, annotation: &Annotation<'_>, site: Site) {

@@ -1,5 +1,13 @@
-//! The built-in functions. The paper makes most of them forms with a rule each; here each rule
-//! is the type of a function, so that the function can be passed on.
+//! The types of the built-in functions.
+//!
+//! ```text
+//! hd :: (List a^i)^s -> a^r        i ⊑ r, and s ⊑ r, since the structure decides which item is first
+//! ```
+//!
+//! Weijers et al. make most of these forms with a rule each. Here each rule is the type of a function, so
+//! that a builtin can be passed on, as in `map fst pairs`.
+//!
+//! **Invariant.** Each use of a builtin gets fresh variables, as an instance of a scheme would.
 
 use sfun_hir::{BaseType, Builtin, ExprId};
 use sfun_lattice::{Level, Var};
@@ -15,12 +23,15 @@ impl Checker<'_> {
         let passes = Rule::Builtin.at(at);
         match builtin {
             // [B-Nil]
-            Builtin::Nil => self.list_of_unknowns().0,
+            Builtin::Nil => {
+                let (list, _) = self.list_of_unknowns();
+                list
+            }
             // [B-Cons]
             Builtin::Cons => {
                 let (tail, old_item) = self.list_of_unknowns();
-                let (head, item) =
-                    (self.solver.annotate(old_item.ty), self.solver.annotate(old_item.ty));
+                let head = self.solver.annotate(old_item.ty);
+                let item = self.solver.annotate(old_item.ty);
                 let list = self.solver.make(Slot::List, &[item]);
                 self.flow(head.level, item.level, passes);
                 self.flow(old_item.level, item.level, passes);
@@ -30,7 +41,8 @@ impl Checker<'_> {
             }
             // [B-Project]
             Builtin::Fst | Builtin::Snd => {
-                let (first, second) = (self.solver.unknown(), self.solver.unknown());
+                let first = self.solver.unknown();
+                let second = self.solver.unknown();
                 let pair = self.solver.make(Slot::Pair, &[first, second]);
                 let part = if builtin == Builtin::Fst { first } else { second };
                 let result = self.solver.annotate(part.ty);
@@ -40,7 +52,8 @@ impl Checker<'_> {
             }
             // [B-Null]
             Builtin::Null => {
-                let (list, result) = (self.list_of_unknowns().0, self.solver.base(BaseType::Bool));
+                let (list, _) = self.list_of_unknowns();
+                let result = self.solver.base(BaseType::Bool);
                 self.flow(list.level, result.level, passes);
                 self.pure(list, result)
             }
@@ -71,8 +84,8 @@ impl Checker<'_> {
             }
             // [B-CodePoints]
             Builtin::CodePoints | Builtin::FromCodePoints => {
-                let (text, code) =
-                    (self.solver.base(BaseType::String), self.solver.base(BaseType::Int));
+                let text = self.solver.base(BaseType::String);
+                let code = self.solver.base(BaseType::Int);
                 let codes = self.solver.make(Slot::List, &[code]);
                 let splits = builtin == Builtin::CodePoints;
                 for inside in [codes.level, code.level] {
@@ -85,24 +98,29 @@ impl Checker<'_> {
             // [B-Array]
             Builtin::Array => {
                 let expected = self.hints.expected.get(&at).and_then(|&ty| self.solver.head(ty));
-                let (length, (array, cells)) =
-                    (self.solver.base(BaseType::Int), self.array_like(expected));
-                let start = self.solver.annotate(cells[0].ty);
+                let length = self.solver.base(BaseType::Int);
+                let (array, cells) = self.array_like(expected);
+                let initial = self.solver.annotate(cells[0].ty);
                 self.flow(length.level, array.level, passes);
-                cells.iter().for_each(|it| self.flow(start.level, it.level, passes));
+                for part in &cells {
+                    self.flow(initial.level, part.level, passes);
+                }
                 self.cells.add_holding(cells[0]);
-                // Unification may give the type other variables for the same levels.
+                // The type is listed too, since unification may give it other variables for the same levels.
                 self.cells.add(Cell::Type(array.ty));
-                cells[1..].iter().for_each(|set| self.cells.add(Cell::Level(set.level)));
-                let partial = self.pure(start, array);
+                for part in &cells[1..] {
+                    self.cells.add(Cell::Level(part.level));
+                }
+                let partial = self.pure(initial, array);
                 self.pure(length, partial)
             }
             Builtin::Size => self.size(at, None),
-            // [B-Print]. In the paper `print` is only a type. Here it writes, and shows all that is inside.
+            // [B-Print]. In Weijers et al. `print` only limits its argument. Here it is a public write, so it also
+            // limits its context and all that is inside the argument.
             Builtin::Print => {
                 let (parameter, inside) = self.inspected();
-                let (effect, result) =
-                    (self.solver.fresh_level(), self.solver.annotate(parameter.ty));
+                let effect = self.solver.fresh_level();
+                let result = self.solver.annotate(parameter.ty);
                 self.flow(parameter.level, Level::BOTTOM, Rule::PrintLimit.at(at));
                 self.flow(inside, Level::BOTTOM, Rule::PrintLimit.at(at));
                 self.flow(effect, Level::BOTTOM, Rule::PrintEffect.at(at));
@@ -111,14 +129,15 @@ impl Checker<'_> {
         }
     }
 
-    /// [B-Size], for an argument with this head.
+    /// [B-Size]. `argument` is the head of the argument's type, if known, so that `size` fits a split array too.
     pub(super) fn size(&mut self, at: ExprId, argument: Option<Slot>) -> Annotated {
-        let (array, length) = (self.array_like(argument).0, self.solver.base(BaseType::Int));
+        let (array, _) = self.array_like(argument);
+        let length = self.solver.base(BaseType::Int);
         self.flow(array.level, length.level, Rule::Builtin.at(at));
         self.pure(array, length)
     }
 
-    /// An array and its parts. It has the split of `other`, if that has one.
+    /// A fresh array type and its parts. If `other` is the head of a split array, the array has that split.
     fn array_like(&mut self, other: Option<Slot>) -> (Annotated, Parts) {
         let mut cells = Parts::from_elem(self.solver.unknown(), 1);
         let Some(head @ Slot::Split(..)) = other else {
@@ -134,7 +153,7 @@ impl Checker<'_> {
         (self.solver.make(Slot::List, &[item]), item)
     }
 
-    /// A value that holds no function, and the bound on all that is inside it.
+    /// A value of any type without functions, and a variable that all levels inside it flow to.
     fn inspected(&mut self) -> (Annotated, Var) {
         let inside = self.solver.fresh_level();
         (self.solver.unknown_with_deep_bound(inside), inside)

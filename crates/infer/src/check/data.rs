@@ -1,7 +1,15 @@
 //! Constructors, and the fields of constructors and records.
 //!
-//! A declared type has a level for each parameter, and its own. Each use of a field makes the
-//! field's type afresh, and connects every level in it with the one that the declaration names.
+//! ```text
+//! type Account = { owner :: String, balance :: Int^High }
+//! ```
+//!
+//! A value of a declared type, the *holder*, has its own level and a level for each parameter, but none
+//! for each field. So each use of a field makes the field's type afresh, and connects every level in it
+//! with the level that the declaration gives: `High` for `balance`, and the holder's own for `owner`.
+//!
+//! **Invariant.** Reading and storing make the same connections in opposite directions, so what is read
+//! from a field is at least as secret as what was stored in it.
 
 use sfun_hir::{Constructor, DataId, ExprId, Site, Sort};
 use sfun_lattice::{Level, Term, Var, Variance};
@@ -14,7 +22,7 @@ use crate::result::errors::Expectation;
 use crate::result::reason::{Reason, Rule};
 use crate::solver::types::{Annotated, Parts, Types};
 
-/// A value of a declared type.
+/// A value of a declared type, with the arguments of that type.
 #[derive(Clone)]
 pub(super) struct Holder {
     pub(super) data: DataId,
@@ -48,8 +56,8 @@ impl Checker<'_> {
         Ok(value)
     }
 
-    /// Reads the field at `place` from a value that cannot fail to have it. No condition tells of
-    /// the holder then, so its level goes to the field by `rule`.
+    /// Reads a field from a value that cannot fail to have it: a record, or a variant with one constructor.
+    /// No pattern tests the holder then, so its level flows to the field instead, by `rule`.
     pub(super) fn part_of(
         &mut self,
         holder: &Holder,
@@ -59,12 +67,14 @@ impl Checker<'_> {
     ) -> Outcome<Annotated> {
         let field = &self.env.data(holder.data).fields[constructor][index];
         let part = self.field_of(holder, field, Access::Read, at)?;
+        // A field that shares the holder's level has this flow already.
         if !matches!(field.levels[0], FieldLevel::Holder(_)) {
             self.flow(holder.value.level, part.level, rule.at(at));
         }
         Ok(part)
     }
 
+    /// Views `value` as a holder of the type `data`. Reports a mismatch and returns `None` if it is not one.
     pub(super) fn as_data(
         &mut self,
         at: Site,
@@ -80,6 +90,7 @@ impl Checker<'_> {
         Ok(fits.then_some(Holder { value, ..fresh }))
     }
 
+    /// An unknown type or a fresh level for each parameter of `data`.
     pub(super) fn fresh_arguments(&mut self, data: DataId) -> Outcome<Parts> {
         let sorts = &self.env.data(data).sorts;
         self.solver.spend(4 * sorts.len())?;
@@ -113,10 +124,10 @@ impl Checker<'_> {
     ) -> Outcome<Annotated> {
         self.solver.spend(4 * field.slots.len() + holder.arguments.len())?;
         let first = self.solver.fresh_levels(field.slots.len());
-        let shares = if access == Access::Read { Rule::FromHolder } else { Rule::IntoHolder };
+        let holder_rule = if access == Access::Read { Rule::FromHolder } else { Rule::IntoHolder };
         for (slot, (level, variance)) in field.levels.iter().zip(&field.variances).enumerate() {
             let (declared, rule) = match *level {
-                FieldLevel::Holder(_) => (holder.value.level.into(), shares),
+                FieldLevel::Holder(_) => (holder.value.level.into(), holder_rule),
                 FieldLevel::Parameter(index) => (holder.arguments[index].level.into(), Rule::Held),
                 FieldLevel::Written(written) => {
                     (written.level.into(), self.solver.rule_for(written))
@@ -129,7 +140,8 @@ impl Checker<'_> {
         Ok(self.solver.build(&field.slots, first, &[], &mut variables))
     }
 
-    /// Makes `copy` a level that may stand for `original` at a place of this variance.
+    /// Makes `copy` a level that may stand for `original` at a place of this variance. Constraints that
+    /// always hold, from the bottom or to the top, are left out.
     pub(super) fn connect(
         &mut self,
         original: Term,

@@ -25,6 +25,7 @@ use crate::result::typed::LocalType;
 use crate::solver::types::{Annotated, Types};
 
 impl Checker<'_> {
+    /// Infers the type and level of the expression `id`, and records them.
     pub(super) fn expr(&mut self, id: ExprId) -> Outcome<Annotated> {
         self.pass_hint_on(id);
         let value = match self.env.body.exprs[id] {
@@ -56,6 +57,7 @@ impl Checker<'_> {
             Expr::Unary { op, operand } => self.unary(op, operand)?,
             Expr::Relabel { kind, operand, level } => self.relabel(id, kind, operand, level)?,
             Expr::Match { subject, ref arms } => self.match_with(subject, arms)?,
+            // `hir` lowers the first values of a class's fields to a record expression.
             Expr::Record { record: _, original, ref fields }
                 if let Some(class) = self.env.body.class_made_by(id) =>
             {
@@ -96,12 +98,13 @@ impl Checker<'_> {
         Ok(value)
     }
 
-    /// A part of a new pair or list.
+    /// Infers a part of a new pair or list. An object is upcast to the class that is expected there.
     fn part(&mut self, id: ExprId) -> Outcome<Annotated> {
         self.expr(id).map(|value| self.as_expected_class(id, value))
     }
 
-    /// It is not evaluated, so it may speak of any secret.
+    /// Infers an assertion or a loop invariant, and returns its level. A claim is never evaluated, so it
+    /// may mention any secret.
     pub(super) fn claim(&mut self, id: ExprId) -> Outcome<Var> {
         self.expect_base(id, BaseType::Bool, Expectation::Claim)
     }
@@ -130,12 +133,16 @@ impl Checker<'_> {
         otherwise: Option<ExprId>,
     ) -> Outcome<Annotated> {
         let tested = self.expect_base(condition, BaseType::Bool, Expectation::Condition)?;
-        let (outer, decided) = (self.pc.save(), self.decided(condition));
-        // [T-IfDecided]: a condition that is known before the program runs tells nothing.
+        let outer = self.pc.save();
+        let decided = self.decided(condition);
+        // [T-IfDecided]: a condition such as `enabled audit`, for a caller who lacks `audit`, is known
+        // before the program runs, and so reveals nothing.
         let tested = if decided.is_some() { self.solver.fresh_level() } else { tested };
         self.pc.enter_guarded(&mut self.solver, condition, tested);
         let mut first = self.branch(then, decided == Some(false))?;
-        otherwise.inspect(|&branch| self.expect_like(branch, first.ty));
+        if let Some(otherwise) = otherwise {
+            self.expect_like(otherwise, first.ty);
+        }
         let second =
             otherwise.map(|branch| self.branch(branch, decided == Some(true))).transpose()?;
         self.pc.restore(outer);
@@ -154,7 +161,8 @@ impl Checker<'_> {
         Ok(value)
     }
 
-    /// One that `is_ruled_out` by a permission must have a type, but nothing flows in it.
+    /// Infers a branch of an `if`. A branch that a missing permission rules out must still have a type, but
+    /// nothing flows in it or out of it.
     fn branch(&mut self, id: ExprId, is_ruled_out: bool) -> Outcome<Annotated> {
         let outer = self.pc.save();
         if is_ruled_out {
@@ -191,6 +199,7 @@ impl Checker<'_> {
         let inner = self.expr(operand)?;
         let value = self.solver.annotate(inner.ty);
         if let Some(level) = self.named_level(level) {
+            // `protect` may only raise a level. `declassify` lacks this constraint, and so cuts the flow.
             if kind == Relabel::Protect {
                 self.flow(inner.level, level, Rule::ProtectLimit.at(id));
             }

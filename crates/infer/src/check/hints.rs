@@ -1,8 +1,15 @@
-//! Lets the type that is expected settle which record some fields belong to, which split a new
-//! array has, and which class the objects in a new list, pair or variant have.
+//! Passes expected types down the tree, for the three choices that unification cannot make afterwards: which
+//! record some fields belong to, which split a new array has, and which class the objects in a new list,
+//! pair or variant have.
 //!
-//! Only a body that has such fields, splits or objects is inferred this way, so in all others blame goes strictly from
-//! left to right.
+//! ```text
+//! type User = { id :: Int, name :: String }
+//! type Order = { id :: Int, total :: Int }
+//! ids (users :: List User) = map (fn u => u.id) users    -- `users` says which `id` is meant
+//! ```
+//!
+//! **Invariant.** A hint settles plain types only, and the levels stay apart. A body without ambiguous
+//! fields, splits or objects gets no hints, so its type errors are blamed strictly from left to right.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{Body, Builtin, DataId, Expr, ExprId, Suggested};
@@ -16,7 +23,7 @@ use crate::solver::types::{Annotated, Parts, Ty, Types};
 /// How many parts of an expected type are searched for records.
 const MAX_SEARCHED_PARTS: usize = 64;
 
-/// What the expressions around one tell it before it is inferred.
+/// What the surrounding expressions say about an expression before it is inferred.
 pub(super) struct Hints {
     /// The type that some expressions are expected to have.
     pub(super) expected: FxHashMap<ExprId, Ty>,
@@ -24,6 +31,7 @@ pub(super) struct Hints {
     pub(super) generalised_next: Option<ExprId>,
     /// The function of the call that is being inferred, and how many arguments it is given.
     pub(super) applied: Option<(ExprId, usize)>,
+    /// Whether the body has a `new`, or declares a class.
     makes_objects: bool,
 }
 
@@ -39,7 +47,7 @@ impl Hints {
         }
     }
 
-    /// How many arguments `function` is applied to.
+    /// How many arguments `function` is applied to, or 0 if it is not the function of the current call.
     pub(super) fn take_argument_count(&mut self, function: ExprId) -> usize {
         self.applied
             .take()
@@ -57,7 +65,8 @@ impl Checker<'_> {
         self.expr(id)
     }
 
-    /// Lets `id` be the record that its `sibling` is or holds: another branch, item or operand.
+    /// Hints that `id` is or holds the same records as its `sibling`, which is another branch, item or
+    /// operand. In `[user, { id = 1, name = "" }]`, the first item settles the record of the second.
     pub(super) fn expect_like(&mut self, id: ExprId, sibling: Ty) {
         if self.env.body.has_open_fields
             && !self.hints.expected.get(&id).copied().is_some_and(|known| self.holds_record(known))
@@ -75,6 +84,7 @@ impl Checker<'_> {
         self.solver.parts(ty).into_iter().filter(|part| part.ty != Types::EFFECT).collect()
     }
 
+    /// Whether a record type is among the first [`MAX_SEARCHED_PARTS`] parts of `ty`.
     fn holds_record(&mut self, ty: Ty) -> bool {
         let mut pending = vec![ty];
         for _ in 0..MAX_SEARCHED_PARTS {
@@ -87,7 +97,8 @@ impl Checker<'_> {
         false
     }
 
-    /// Lets the `callee` of the call `id` give the records that its result is expected to hold.
+    /// Hands the records that the call `id` is expected to hold on to the result type of its `callee`,
+    /// before the arguments are inferred.
     pub(super) fn expect_records_of_call(
         &mut self,
         id: ExprId,
@@ -102,25 +113,31 @@ impl Checker<'_> {
         self.expect_records(id, callee, expected)
     }
 
-    /// Gives what is unknown in `own` the shape of `expected`, on the way to each record in that.
-    /// The levels stay apart, so that a leak is blamed as it is without hints.
-    fn expect_records(&mut self, id: ExprId, own: Annotated, expected: Ty) -> Outcome<()> {
-        let mut pending = Vec::from_iter(self.env.body.has_open_fields.then_some((own, expected)));
+    /// Gives the unknown parts of `actual` the shape of `expected`, on the way to each record in `expected`.
+    /// The new parts have fresh levels, so that a leak is blamed as it would be without hints.
+    fn expect_records(&mut self, id: ExprId, actual: Annotated, expected: Ty) -> Outcome<()> {
+        if !self.env.body.has_open_fields {
+            return Ok(());
+        }
+        let mut pending = vec![(actual, expected)];
         for _ in 0..MAX_SEARCHED_PARTS {
-            let Some((own, expected)) = pending.pop() else { break };
-            let wanted = self.solver.head(expected);
-            if self.solver.head(own.ty).is_none()
+            let Some((actual, expected)) = pending.pop() else { break };
+            let expected_head = self.solver.head(expected);
+            if self.solver.head(actual.ty).is_none()
                 && self.holds_record(expected)
-                && let Some(fresh) = self.fresh_like(wanted)?
+                && let Some(fresh) = self.fresh_like(expected_head)?
             {
-                self.expect(id, own.ty, fresh.ty, Expectation::Result)?;
+                self.expect(id, actual.ty, fresh.ty, Expectation::Result)?;
             }
-            let made = self.solver.head(own.ty);
-            if made == wanted
-                || matches!((made, wanted), (Some(Slot::Split(..)), Some(Slot::Split(..))))
+            let actual_head = self.solver.head(actual.ty);
+            if actual_head == expected_head
+                || matches!(
+                    (actual_head, expected_head),
+                    (Some(Slot::Split(..)), Some(Slot::Split(..)))
+                )
             {
-                let wanted = self.inner_types(expected).into_iter().map(|part| part.ty);
-                pending.extend(self.inner_types(own.ty).into_iter().zip(wanted));
+                let expected_parts = self.inner_types(expected).into_iter().map(|part| part.ty);
+                pending.extend(self.inner_types(actual.ty).into_iter().zip(expected_parts));
             }
         }
         Ok(())
@@ -144,7 +161,7 @@ impl Checker<'_> {
         })
     }
 
-    /// Hands what is expected of `id` on to those of its parts that it says something of.
+    /// Hands the type that is expected of `id` on to the subexpressions whose types it determines.
     pub(super) fn pass_hint_on(&mut self, id: ExprId) {
         let Some(&expected) = self.hints.expected.get(&id) else { return };
         let (head, parts) = (self.solver.head(expected), self.solver.parts(expected));
@@ -159,6 +176,7 @@ impl Checker<'_> {
             (Expr::List(items), Some(Slot::List)) => {
                 items.iter().map(|&item| (item, parts[0].ty)).collect()
             }
+            // In `array 10 0`, the builtin `array` takes its split from this hint.
             (&Expr::Apply { function, .. }, Some(Slot::Split(..)))
                 if let Some((Builtin::Array, [_, _])) = self.env.body.builtin_call(id) =>
             {
@@ -172,17 +190,16 @@ impl Checker<'_> {
         self.hints.expected.extend(hints);
     }
 
-    fn class_in(&mut self, ty: Ty) -> Option<DataId> {
-        self.class_of(ty).map(|it| it.0.id)
-    }
-
-    /// `value`, which is that of `id`, as the class that is expected if it extends that.
+    /// Upcasts `value`, the value of `id`, to the class that is expected there, if it extends that class.
     pub(super) fn as_expected_class(&mut self, id: ExprId, value: Annotated) -> Annotated {
-        let class = self.hints.expected.get(&id).copied().and_then(|it| self.class_in(it));
-        class.and_then(|it| self.upcast(value.ty, it)).map_or(value, |ty| Annotated { ty, ..value })
+        let class = self.hints.expected.get(&id).copied().and_then(|ty| self.class_id(ty));
+        class
+            .and_then(|class| self.upcast(value.ty, class))
+            .map_or(value, |ty| Annotated { ty, ..value })
     }
 
-    /// Lets the `constructor` of the call `id` take the classes that its result is expected to hold.
+    /// Gives the type arguments of a `constructor` the classes that the call `id` is expected to hold. So
+    /// `Some (new Sub)` can be an `Option Parent`.
     pub(super) fn expect_classes(&mut self, id: ExprId, mut constructor: Ty) -> Outcome<()> {
         let Some(&expected) = self.hints.expected.get(&id) else {
             return Ok(());
@@ -190,11 +207,11 @@ impl Checker<'_> {
         while let Some(arrow) = self.solver.arrow(constructor) {
             constructor = arrow.result.ty;
         }
-        for (own, hint) in
+        for (argument, hint) in
             self.solver.parts(constructor).into_iter().zip(self.inner_types(expected))
         {
-            if let (None, Some(class)) = (self.solver.head(own.ty), self.class_in(hint.ty)) {
-                self.as_data(id.into(), own, class, Expectation::Result)?;
+            if let (None, Some(class)) = (self.solver.head(argument.ty), self.class_id(hint.ty)) {
+                self.as_data(id.into(), argument, class, Expectation::Result)?;
             }
         }
         Ok(())
@@ -219,35 +236,41 @@ impl Checker<'_> {
     ) -> Outcome<Annotated> {
         let function = self.solver.unknown();
         let mut result = function;
-        let (mut own, mut expected) = (function.ty, self.hints.expected.get(&id).copied());
+        let (mut remaining, mut expected) = (function.ty, self.hints.expected.get(&id).copied());
         for _ in 0..parameters {
             let Some(hint) = expected.and_then(|ty| self.solver.arrow(ty)) else {
                 break;
             };
-            let Ok(arrow) = self.solver.as_function(own) else { break };
+            let Ok(arrow) = self.solver.as_function(remaining) else { break };
             if let Some(Slot::Data(record, _)) = self.solver.head(hint.parameter.ty)
+                // Records and classes have no constructors.
                 && self.env.data(record).constructors.is_empty()
             {
                 self.as_data(id.into(), arrow.parameter, record, Expectation::Pattern)?;
             }
-            (own, result, expected) = (arrow.result.ty, arrow.result, Some(hint.result.ty));
+            (remaining, result, expected) = (arrow.result.ty, arrow.result, Some(hint.result.ty));
         }
-        if let Some(expected) = expected.filter(|_| own != function.ty) {
+        if let Some(expected) = expected.filter(|_| remaining != function.ty) {
             self.expect_records(id, result, expected)?;
         }
         Ok(function)
     }
 
-    /// Infers the arguments that follow a `fn` first, as in `map (fn u => u.id) users`. For each,
-    /// the result has its value, unless that does not fit.
+    /// Infers the arguments that follow a `fn` before that `fn`. In `map (fn u => u.id) users`, the type of
+    /// `users` then says which record `u` is. Returns the value of each such argument, or `None` for one
+    /// whose type does not fit.
     pub(super) fn arguments_after_functions(
         &mut self,
         function: ExprId,
         mut callee: Ty,
         arguments: &[ExprId],
     ) -> Outcome<FxHashMap<ExprId, Option<Annotated>>> {
-        let (mut early, mut follows_function) = (FxHashMap::default(), false);
-        for &argument in arguments.iter().take_while(|_| self.env.body.has_open_fields) {
+        let mut early = FxHashMap::default();
+        if !self.env.body.has_open_fields {
+            return Ok(early);
+        }
+        let mut follows_function = false;
+        for &argument in arguments {
             let Some(arrow) = self.solver.arrow(callee) else { break };
             let is_function = matches!(self.env.body.exprs[argument], Expr::Lambda { .. });
             if follows_function && !is_function {
@@ -260,7 +283,8 @@ impl Checker<'_> {
                 )?;
                 early.insert(argument, fits.then_some(given));
             }
-            (callee, follows_function) = (arrow.result.ty, follows_function || is_function);
+            callee = arrow.result.ty;
+            follows_function |= is_function;
         }
         Ok(early)
     }

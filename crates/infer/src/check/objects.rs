@@ -1,4 +1,15 @@
 //! Objects: making them, their fields and methods, and casts (Sun et al., Tables 8 and 9).
+//!
+//! ```text
+//! class Box { var content :: Int = 0 }
+//! f a b = let box :: Box = if pin > 0 then a else b in box.content := 1
+//! ```
+//!
+//! The level of an object says how secret it is *which* object this is. Here that is `High`, so `content`
+//! must be `High` too: whoever sees it change learns which box was chosen.
+//!
+//! **Invariant.** The level of an object flows to every field that is read or written through it, to
+//! every method that is called on it, and to every cast or test of it.
 
 use sfun_hir::{BaseType, Class, DataId, ExprId, FieldId, Permission, Suggested};
 use sfun_lattice::Variance;
@@ -8,76 +19,50 @@ use crate::Outcome;
 use crate::check::Checker;
 use crate::control::cells::Cell;
 use crate::declared::classes::{Member, member_of};
-use crate::declared::data::data_type;
 use crate::head::Slot;
 use crate::result::errors::{Expectation, Misuse, TypeError};
 use crate::result::reason::{Reason, Rule};
 use crate::scheme::display::plain_types;
-use crate::solver::types::{Annotated, Parts, Ty};
+use crate::solver::types::Annotated;
 
 impl<'a> Checker<'a> {
-    pub(super) fn class_of(&mut self, ty: Ty) -> Option<(&'a Class, Parts)> {
-        let Some(Slot::Data(data, _)) = self.solver.head(ty) else { return None };
-        Some((self.env.data(data).class.as_deref()?, self.solver.parts(ty)))
-    }
-
-    /// `ty` as each class that it is, from its own upwards.
-    fn ancestors(&mut self, ty: Ty) -> impl Iterator<Item = (&'a Class, Parts)> + use<'a> {
-        let db = self.env.db;
-        std::iter::successors(self.class_of(ty), move |(class, arguments)| {
-            let parent = class.parent.as_ref().filter(|_| !data_type(db, class.id).is_broken)?;
-            Some((
-                data_type(db, parent.class).class.as_deref()?,
-                parent.arguments.iter().map(|&it| arguments[it]).collect(),
-            ))
-        })
-    }
-
-    /// It has the very levels of `ty`. `None` unless that is a `class`.
-    pub(super) fn upcast(&mut self, ty: Ty, class: DataId) -> Option<Ty> {
-        let (steps, (_, arguments)) =
-            self.ancestors(ty).enumerate().find(|it| it.1.0.id == class)?;
-        let head = Slot::Data(class, arguments.len() as u16);
-        Some(if steps == 0 { ty } else { self.solver.make_type(head, &arguments) })
-    }
-
-    /// `ty`, or if both are objects the nearest class that `other` has too.
-    pub(super) fn wide_enough(&mut self, ty: Ty, other: Ty) -> Ty {
-        let others = Vec::from_iter(self.ancestors(other).map(|it| it.0.id));
-        let shared = self.ancestors(ty).map(|it| it.0.id).find(|it| others.contains(it));
-        shared.and_then(|it| self.upcast(ty, it)).unwrap_or(ty)
-    }
-
+    /// The value that `condition` must have because the caller lacks a permission, if it must have one.
     pub(super) fn decided(&mut self, condition: ExprId) -> Option<bool> {
-        let outcome = self.env.body.decided(condition, &mut |it| self.caller.may_have(it));
-        self.typed.decided.extend(outcome.map(|it| (condition, it)));
+        let outcome =
+            self.env.body.decided(condition, &mut |permission| self.caller.may_have(permission));
+        if let Some(value) = outcome {
+            self.typed.decided.insert(condition, value);
+        }
         outcome
     }
 
-    /// [T-Object]. What `new` makes: that of the `parent`, and a first value for each of its own fields.
+    /// [T-Object]: the body of a class's `new`. It has the object that the `parent` makes, and a first
+    /// value for each field that the class itself declares.
     pub(super) fn object(
         &mut self,
         class: &Class,
         parent: Option<ExprId>,
         fields: &[(FieldId, ExprId)],
     ) -> Outcome<Annotated> {
-        let (data, holder) = (self.env.data(class.id), self.fresh_holder(class.id)?);
+        let data = self.env.data(class.id);
+        let holder = self.fresh_holder(class.id)?;
         self.cells.add(Cell::Type(holder.value.ty));
         if let Some(parent) = parent {
             let inherited = self.expr(parent)?;
             self.expect(parent, holder.value.ty, inherited.ty, Expectation::Result)?;
         }
         let name = self.env.body.data[class.id.index()].name.local;
+        // The overrides of the class limit some level parameters, and `extends Parent<High>` fixes others.
         let ranges =
             self.caller.ranges(class).into_iter().map(|(index, range)| (index, range, name.into()));
         let stated = class
             .parent
             .iter()
-            .flat_map(|it| &it.stated)
+            .flat_map(|parent| &parent.stated)
             .filter_map(|&(index, at)| Some((index, [self.named_level(at)?; 2], at.into())));
         for (index, [low, high], site) in Vec::from_iter(ranges.chain(stated)) {
-            let (level, reason) =
-                (holder.arguments[index].level, Reason { rule: Rule::Inherited, site });
+            let level = holder.arguments[index].level;
+            let reason = Reason { rule: Rule::Inherited, site };
             self.connect(low.into(), level, Variance::GIVES, reason);
             self.connect(high.into(), level, Variance::TAKES, reason);
         }
@@ -91,14 +76,14 @@ impl<'a> Checker<'a> {
         Ok(holder.value)
     }
 
-    /// [T-New]. `new`, which calls the binding for it with no permissions.
+    /// [T-New]: `new C` calls the constructor binding of `C`, with no permissions.
     pub(super) fn create(&mut self, id: ExprId, class: DataId) -> Outcome<Annotated> {
-        let Some(own) =
+        let Some(declared) =
             self.env.data(class).class.as_deref().filter(|_| !self.env.data(class).is_broken)
         else {
             return Ok(self.recovered());
         };
-        let function = self.use_of_method((class, own.constructor), Vec::new(), id.into())?;
+        let function = self.use_of_method((class, declared.constructor), Vec::new(), id.into())?;
         let Some(arrow) = self.solver.arrow(function.ty) else {
             return Ok(function);
         };
@@ -109,7 +94,9 @@ impl<'a> Checker<'a> {
         Ok(value)
     }
 
-    /// `None` if `value` is no object. If its type is not known yet, the name of a field can say that it is.
+    /// Returns `value` if `subject.name` is a member of an object, and `None` if it is left to the rules for
+    /// records. Where the type of `value` is still unknown, the name of a field can settle its class. The
+    /// name of a method cannot, and is reported.
     pub(super) fn as_object(
         &mut self,
         subject: ExprId,
@@ -136,15 +123,20 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// `object` as the class that declares the member. `None` after an error.
+    /// Looks up the member `name`, and views `object` as the class that declares it. Returns `None` after
+    /// an error.
     fn owner(&mut self, object: Annotated, name: FieldId) -> Option<(Holder, Member<'a>)> {
-        let class = self.class_of(object.ty)?.0.id;
+        let class = self.class_id(object.ty)?;
         let Some((data, member)) = member_of(self.env.db, class, &self.env.body.fields[name].name)
         else {
-            let is_hidden = self.ancestors(object.ty).any(|it| self.env.data(it.0.id).is_broken);
-            self.findings.errors.extend(
-                (!is_hidden).then_some(TypeError::UnknownField { at: name, record: Some(class) }),
-            );
+            // A superclass whose declaration has an error may be the one that has the member.
+            let is_hidden =
+                self.ancestors(object.ty).any(|(ancestor, _)| self.env.data(ancestor.id).is_broken);
+            if !is_hidden {
+                self.findings
+                    .errors
+                    .push(TypeError::UnknownField { at: name, record: Some(class) });
+            }
             return None;
         };
         match member {
@@ -152,11 +144,13 @@ impl<'a> Checker<'a> {
             Member::Method(method) => _ = self.typed.methods.insert(name, (data, method.binding)),
         }
         let value = Annotated { ty: self.upcast(object.ty, data)?, ..object };
-        Some((Holder { data, value, arguments: self.class_of(value.ty)?.1 }, member))
+        let (_, arguments) = self.class_of(value.ty)?;
+        Some((Holder { data, value, arguments }, member))
     }
 
-    /// [T-Member] and [T-Call]. `object.name`, which is `applied` to so many arguments. A method is a function with the level of
-    /// its receiver, as that decides which code runs and which fields it writes.
+    /// [T-Member] and [T-Call]: `object.name`, which is `applied` to so many arguments. A method is a
+    /// function with the level of its receiver, since the receiver decides which code runs and whose
+    /// fields it writes.
     pub(super) fn member(
         &mut self,
         id: ExprId,
@@ -165,15 +159,10 @@ impl<'a> Checker<'a> {
         applied: usize,
     ) -> Outcome<Annotated> {
         let (part, rule) = match self.owner(object, name) {
-            Some((holder, Member::Field(index))) => (
-                self.field_of(
-                    &holder,
-                    &self.env.data(holder.data).fields[0][index],
-                    Access::Read,
-                    id.into(),
-                )?,
-                Rule::Cell,
-            ),
+            Some((holder, Member::Field(index))) => {
+                let field = &self.env.data(holder.data).fields[0][index];
+                (self.field_of(&holder, field, Access::Read, id.into())?, Rule::Cell)
+            }
             Some((holder, Member::Method(method))) if applied >= method.arity => {
                 let permissions = self.permissions_at(id);
                 let function =
@@ -181,7 +170,7 @@ impl<'a> Checker<'a> {
                 let Some(arrow) = self.solver.arrow(function.ty) else {
                     return Ok(function);
                 };
-
+                // The first parameter of a method is `self`.
                 self.expect(
                     subject,
                     holder.value.ty,
@@ -201,53 +190,57 @@ impl<'a> Checker<'a> {
         };
         let value = self.solver.annotate(part.ty);
         self.flow(part.level, value.level, rule.at(id));
-        self.flow(
-            object.level,
-            value.level,
-            if rule == Rule::Cell { Rule::RecordLevel } else { Rule::Receiver }.at(id),
-        );
+        let object_rule = if rule == Rule::Cell { Rule::RecordLevel } else { Rule::Receiver };
+        self.flow(object.level, value.level, object_rule.at(id));
         Ok(value)
     }
 
-    /// Those that the code at `expr` may have.
+    /// The permissions that the code at `expr` may have: those that its class grants, if they are enabled
+    /// there or come from the method's caller.
     fn permissions_at(&self, expr: ExprId) -> Vec<Permission> {
         let Some(rights) = self.env.body.rights.get(&expr) else { return Vec::new() };
-        let grants = self.caller.class.iter().flat_map(|it| &it.grants).copied();
+        let grants = self.caller.class.iter().flat_map(|class| &class.grants).copied();
         grants
-            .filter(|&it| rights.enabled.contains(&it) || rights.inherits && self.caller.has(it))
+            .filter(|&permission| {
+                rights.enabled.contains(&permission)
+                    || rights.inherits && self.caller.has(permission)
+            })
             .collect()
     }
 
-    /// [T-AssignField]. The place that `target` means. Whoever sees it change learns which object was written.
+    /// [T-AssignField]: the place that `target` means, or `None` if it cannot be assigned. Whoever sees the
+    /// field change learns which object was written.
     pub(super) fn field_to_write(
         &mut self,
         target: ExprId,
         (subject, record, name): (ExprId, Suggested, FieldId),
         value: ExprId,
     ) -> Outcome<Option<Annotated>> {
-        let (errors_before, given) = (self.findings.errors.len(), self.expr(subject)?);
+        let errors_before = self.findings.errors.len();
+        let given = self.expr(subject)?;
         let Some(object) = self.as_object(subject, given, record, name)? else {
+            // The fields of a record are immutable.
             let shown = self.projection(target, record, (subject, given), name)?;
             self.typed.exprs.insert(target, shown);
             let is_wrong =
                 self.findings.errors.len() == errors_before && record != Suggested::Unknowable;
-            self.findings
-                .errors
-                .extend(is_wrong.then_some(TypeError::NotAssignable { at: target }));
+            if is_wrong {
+                self.findings.errors.push(TypeError::NotAssignable { at: target });
+            }
             return Ok(None);
         };
         let (holder, index) = match self.owner(object, name) {
             Some((holder, Member::Field(index))) => (holder, index),
-            other => {
-                self.findings.errors.extend(other.map(|_| TypeError::NotAssignable { at: target }));
+            Some((_, Member::Method(_))) => {
+                self.findings.errors.push(TypeError::NotAssignable { at: target });
                 return Ok(None);
             }
+            None => return Ok(None),
         };
         let field = &self.env.data(holder.data).fields[0][index];
-        let (place, shown) = (
-            self.field_of(&holder, field, Access::Store, target.into())?,
-            self.field_of(&holder, field, Access::Read, target.into())?,
-        );
+        let place = self.field_of(&holder, field, Access::Store, target.into())?;
+        // The target is not read. It gets a type for the editor to show.
+        let shown = self.field_of(&holder, field, Access::Read, target.into())?;
         let read = self.solver.annotate(shown.ty);
         self.flow(shown.level, read.level, Rule::Cell.at(target));
         self.typed.exprs.insert(target, read);
@@ -263,32 +256,41 @@ impl<'a> Checker<'a> {
         class: DataId,
         is_test: bool,
     ) -> Outcome<Annotated> {
-        let (reliable, given) = (self.recovery.unreliable.len(), self.expr(operand)?);
-        let (target, source) =
-            (self.fresh_holder(class)?.value, self.class_of(given.ty).map(|it| it.0.id));
-        let ty = match (
-            self.upcast(given.ty, class),
-            source.and_then(|it| self.upcast(target.ty, it)),
-        ) {
+        let unreliable_before = self.recovery.unreliable.len();
+        let given = self.expr(operand)?;
+        let target = self.fresh_holder(class)?.value;
+        let source = self.class_id(given.ty);
+        let source_as_target = self.upcast(given.ty, class);
+        let target_as_source = source.and_then(|source| self.upcast(target.ty, source));
+        let ty = match (source_as_target, target_as_source) {
             (Some(upcast), _) => upcast,
-            (_, Some(seen))
+            // A downcast. `as` cannot reach a subclass with more level parameters, since the operand's
+            // type does not say what those are. `is` gives no object, so it can.
+            (_, Some(viewed))
                 if is_test
-                    || self.class_of(seen).map(|it| it.1.len())
+                    || self.class_of(viewed).map(|(_, arguments)| arguments.len())
                         == Some(self.env.data(class).sorts.len()) =>
             {
-                self.expect(operand, given.ty, seen, Expectation::Result)?;
+                self.expect(operand, given.ty, viewed, Expectation::Result)?;
                 target.ty
             }
-            (_, seen) => {
-                let is_hidden = source.is_none() && self.recovery.unreliable.len() > reliable
-                    || source.into_iter().chain([class]).any(|it| self.env.data(it).is_broken);
+            (_, viewed) => {
+                // An error in the operand or in one of the classes has been reported already.
+                let is_hidden = source.is_none()
+                    && self.recovery.unreliable.len() > unreliable_before
+                    || source
+                        .into_iter()
+                        .chain([class])
+                        .any(|class| self.env.data(class).is_broken);
                 let [from] = plain_types(&mut self.solver, self.env.db, [given.ty]);
-                self.findings.errors.extend((!is_hidden).then_some(TypeError::Cast {
-                    at: id,
-                    from,
-                    to: class,
-                    lacks_levels: seen.is_some(),
-                }));
+                if !is_hidden {
+                    self.findings.errors.push(TypeError::Cast {
+                        at: id,
+                        from,
+                        to: class,
+                        lacks_levels: viewed.is_some(),
+                    });
+                }
                 target.ty
             }
         };

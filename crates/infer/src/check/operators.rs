@@ -1,7 +1,12 @@
-//! Operators. The result of one is as secret as its operands.
+//! The rules for operators. A result is at least as secret as each operand.
 //!
-//! `&&` and `||` also decide whether their right operand runs, so `pin > 0 && (print 1; True)` is an
-//! implicit flow. `==` works on any type without functions, and reveals all that is inside it.
+//! ```text
+//! pin + 1                       -- High
+//! pin > 0 && (print 1; True)    -- an implicit flow: the left operand decides whether `print` runs
+//! [pin] == [0]                  -- High although the lists are Low: `==` looks at all that is inside
+//! ```
+//!
+//! **Invariant.** A chain of operators has one level variable, which every well-typed operand flows to.
 
 use sfun_hir::{BaseType, BinaryOp, ExprId, UnaryOp};
 use sfun_lattice::Var;
@@ -21,33 +26,37 @@ impl Checker<'_> {
     ) -> Outcome<Annotated> {
         let result = self.solver.fresh_level();
         let outer = self.pc.save();
-        let mut left = (first, self.expr(first)?);
-        let mut ty = left.1.ty;
+        // The latest operand, and the type of the chain up to it. These differ after `a < b`.
+        let mut latest = first;
+        let mut latest_value = self.expr(first)?;
+        let mut ty = latest_value.ty;
         let mut has_failed = false;
         for (index, &(op, operand)) in rest.iter().enumerate() {
-            let (operands, outcome) = op.signature();
-            let expected = operands.map_or(ty, Types::base);
+            let (operand_type, result_type) = op.signature();
+            let expected = operand_type.map_or(ty, Types::base);
             let why = Expectation::Operand(op);
             let left_fits = match index {
-                0 => self.operand(left, expected, op, result, &mut has_failed)?,
-                _ => self.expect_among(&mut has_failed, (left.0, ty), expected, why)?,
+                0 => self.operand((latest, latest_value), expected, op, result, &mut has_failed)?,
+                _ => self.expect_among(&mut has_failed, (latest, ty), expected, why)?,
             };
             // [T-ShortCircuit]
             if matches!(op, BinaryOp::And | BinaryOp::Or) && left_fits {
-                self.pc.enter_guarded(&mut self.solver, left.0, left.1.level);
+                self.pc.enter_guarded(&mut self.solver, latest, latest_value.level);
             }
             self.expect_like(operand, expected);
-            left = (operand, self.expr(operand)?);
-            // If `==` cannot look inside one side, saying so of the other adds nothing.
-            if left_fits || operands.is_some() {
-                self.operand(left, expected, op, result, &mut has_failed)?;
+            latest = operand;
+            latest_value = self.expr(operand)?;
+            // `f == g` on two functions is one mistake, so the right side is not reported as well.
+            if left_fits || operand_type.is_some() {
+                self.operand((latest, latest_value), expected, op, result, &mut has_failed)?;
             }
-            ty = Types::base(outcome);
+            ty = Types::base(result_type);
         }
         self.pc.restore(outer);
         Ok(Annotated { ty, level: result })
     }
 
+    /// Checks one operand of `op`, and lets its level flow to `result`. Returns whether its type fits.
     fn operand(
         &mut self,
         (id, value): (ExprId, Annotated),
@@ -57,7 +66,8 @@ impl Checker<'_> {
         has_failed: &mut bool,
     ) -> Outcome<bool> {
         // [T-Equal]: an operator that takes any type looks at all of its operands.
-        let looks_inside = op.signature().0.is_none();
+        let (operand_type, _) = op.signature();
+        let looks_inside = operand_type.is_none();
         let fits = (!looks_inside || self.look_inside(id, value.ty, result)?)
             && self.expect_among(has_failed, (id, value.ty), expected, Expectation::Operand(op))?;
         if fits {

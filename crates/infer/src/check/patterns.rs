@@ -1,7 +1,14 @@
 //! Patterns and `match`.
 //!
-//! A pattern that can fail *tests* its value: that level then acts as a condition. One that cannot
-//! fail tests nothing, and hands the level on to its parts instead, as `fst` does.
+//! ```text
+//! match secret with | None => 0 | Some _ => 1     -- tests `secret`: the result is as secret as it is
+//! let (a, b) = pair in a                          -- tests nothing: `a` is as secret as `pair`
+//! ```
+//!
+//! A pattern that can fail *tests* its value, whose level then acts as a condition. A pattern that cannot
+//! fail hands the level on to its parts instead, as `fst` does.
+//!
+//! **Invariant.** The level of a value that is taken apart flows to the test or to the parts.
 
 use sfun_hir::{Arm, Constructor, ExprId, Literal, Pattern, PatternId};
 use sfun_lattice::Var;
@@ -19,22 +26,26 @@ impl Checker<'_> {
     /// [T-Match]. An arm runs only if those before it failed, so it depends on their tests too.
     pub(super) fn match_with(&mut self, subject: ExprId, arms: &[Arm]) -> Outcome<Annotated> {
         let matched = self.expr(subject)?;
-        let (outer, all_tests, mut result) =
-            (self.pc.save(), self.solver.fresh_level(), self.solver.unknown());
-        let (mut pattern_has_failed, mut body_has_failed) = (false, false);
+        let outer = self.pc.save();
+        let all_tests = self.solver.fresh_level();
+        let mut result = self.solver.unknown();
+        let mut pattern_has_failed = false;
+        let mut body_has_failed = false;
         for &Arm { pattern, body } in arms {
-            let (tested, reported) = (self.solver.fresh_level(), self.findings.errors.len());
+            let tested = self.solver.fresh_level();
+            let errors_before = self.findings.errors.len();
             self.pattern(pattern, matched, tested)?;
-            // If the subject has the wrong type, every pattern says so.
-            if self.findings.errors.len() > reported
+            // If the subject has the wrong type, every pattern mismatches. Only the first is reported.
+            if self.findings.errors.len() > errors_before
                 && std::mem::replace(&mut pattern_has_failed, true)
             {
-                let later = self.findings.errors.split_off(reported).into_iter();
+                let later = self.findings.errors.split_off(errors_before).into_iter();
                 self.findings
                     .errors
-                    .extend(later.filter(|it| !matches!(it, TypeError::Mismatch { .. })));
+                    .extend(later.filter(|error| !matches!(error, TypeError::Mismatch { .. })));
             }
             self.flow(tested, all_tests, Rule::Alias.at(subject));
+            // The program counter is restored only after the last arm, so the guards add up.
             self.pc.enter_guarded(&mut self.solver, subject, tested);
             self.expect_like(body, result.ty);
             let value = self.expr(body)?;
@@ -49,7 +60,8 @@ impl Checker<'_> {
         Ok(if body_has_failed { self.recovered() } else { result })
     }
 
-    /// For a parameter or a `let`. If the pattern tests anything, it misses a case.
+    /// Binds the pattern of a parameter or a `let`. Its tests guard nothing: a pattern that tests anything
+    /// here misses a case, which `coverage` reports.
     pub(super) fn sole_pattern(&mut self, id: PatternId, value: Annotated) -> Outcome<()> {
         let is_plain = matches!(self.env.body.patterns[id], Pattern::Name(_) | Pattern::Wildcard);
         let tested = if is_plain { value.level } else { self.solver.fresh_level() };
@@ -77,6 +89,7 @@ impl Checker<'_> {
             // [P-Literal]
             Pattern::Literal(ref literal) => {
                 let ty = Types::base(literal.ty());
+                // `()` always matches, so it tests nothing.
                 if self.fits(id, value, ty)? && *literal != Literal::Unit {
                     self.flow(value.level, tested, Rule::Tested.at(id));
                 }
@@ -111,7 +124,7 @@ impl Checker<'_> {
             }
             // [P-Record]
             Pattern::Record { record, ref fields } => {
-                let names: Vec<_> = fields.iter().map(|field| field.0).collect();
+                let names: Vec<_> = fields.iter().map(|&(name, _)| name).collect();
                 let holder =
                     self.as_record(id.into(), value, record, &names, Expectation::Pattern)?;
                 for &(name, pattern) in fields {
@@ -134,7 +147,8 @@ impl Checker<'_> {
         value: Annotated,
         tested: Var,
     ) -> Outcome<()> {
-        let (data, which) = (self.env.data(constructor.data), constructor.index as usize);
+        let data = self.env.data(constructor.data);
+        let which = constructor.index as usize;
         if data.is_broken || !self.has_arguments(id, arguments, data.fields[which].len()) {
             return Ok(());
         }
@@ -159,6 +173,7 @@ impl Checker<'_> {
         Ok(())
     }
 
+    /// Whether a constructor pattern has the `expected` number of arguments. Reports it if not.
     fn has_arguments(&mut self, at: PatternId, given: &[PatternId], expected: usize) -> bool {
         if given.len() != expected {
             self.findings.errors.push(TypeError::PatternArguments {

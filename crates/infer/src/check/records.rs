@@ -1,4 +1,14 @@
 //! Records: making them, copying them, and finding the type that has a field.
+//!
+//! ```text
+//! type User = { id :: Int, name :: String }
+//! rename u = { u with name = "" }       -- the field `name` suggests that `u` is a `User`
+//! ```
+//!
+//! Records are nominal, and several may share a field name. `hir` *suggests* a record from the names
+//! alone. A type that is already known, or one that `hints` expects, overrules the suggestion.
+//!
+//! **Invariant.** Each field name that resolves is entered in `typed.fields`, and the rules read it from there.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{DataId, ExprId, FieldId, Site, Suggested};
@@ -24,8 +34,8 @@ impl<'a> Checker<'a> {
     ) -> Outcome<Annotated> {
         let why = Expectation::Record(name);
         let holder = self.as_record(subject.into(), value, suggested, &[name], why)?;
-        match holder.and_then(|holder| Some((self.typed.field(name)?.1, holder))) {
-            Some((index, holder)) => {
+        match holder.zip(self.typed.field(name)) {
+            Some((holder, (_, index))) => {
                 self.part_of(&holder, (0, index), at.into(), Rule::RecordLevel)
             }
             None => Ok(self.recovered()),
@@ -40,7 +50,7 @@ impl<'a> Checker<'a> {
         original: Option<ExprId>,
         fields: &[(FieldId, ExprId)],
     ) -> Outcome<Annotated> {
-        let names: Vec<FieldId> = fields.iter().map(|field| field.0).collect();
+        let names: Vec<FieldId> = fields.iter().map(|&(name, _)| name).collect();
         let holder = match original {
             Some(original) => {
                 let suggested = self.expected_record(at, suggested);
@@ -63,26 +73,29 @@ impl<'a> Checker<'a> {
         Ok(holder.map_or_else(|| self.recovered(), |holder| holder.value))
     }
 
+    /// The holder for the literal `at`, which sets the fields `names`. Reports the fields that it leaves out.
     fn new_record(
         &mut self,
         at: ExprId,
         suggested: Suggested,
         names: &[FieldId],
     ) -> Outcome<Option<Holder>> {
-        let (errors_before, suggested) =
-            (self.findings.errors.len(), self.expected_record(at, suggested));
+        let errors_before = self.findings.errors.len();
+        let suggested = self.expected_record(at, suggested);
         let Some(record) = self.resolve_fields(suggested, names) else { return Ok(None) };
         let declared = &self.env.data(record).fields[0];
         // A field that is misspelt is not missing as well.
         if names.len() < declared.len() && self.findings.errors.len() == errors_before {
             self.solver.spend(declared.len())?;
-            let left_out = self.others(record, names).map(|field| field.name.clone()).collect();
+            let left_out =
+                self.other_fields(record, names).map(|field| field.name.clone()).collect();
             self.findings.errors.push(TypeError::MissingFields { at, record, left_out });
         }
         self.fresh_holder(record).map(Some)
     }
 
-    /// Only the parameters that the other fields use stay as they are.
+    /// The holder for `{ original with … }`, which replaces the fields `names`. Only the parameters that
+    /// the other fields use are tied to those of the original, so an update can change a record's type.
     fn copy_of(
         &mut self,
         original: ExprId,
@@ -95,20 +108,22 @@ impl<'a> Checker<'a> {
         let Some(old) = self.as_record(original.into(), value, suggested, names, why)? else {
             return Ok(None);
         };
+        // The variance of each parameter in the fields that are kept.
         let mut uses = vec![Variance::default(); old.arguments.len()];
         if !uses.is_empty() {
-            for field in self.others(old.data, names) {
+            for field in self.other_fields(old.data, names) {
                 self.solver.spend(field.slots.len())?;
-                field
-                    .parameters()
-                    .for_each(|(it, slot)| uses[it] = uses[it].or(field.variances[slot]));
+                for (parameter, slot) in field.parameters() {
+                    uses[parameter] = uses[parameter].or(field.variances[slot]);
+                }
             }
         }
         let mut arguments = self.fresh_arguments(old.data)?;
         let kept = Rule::Kept.at(original);
-        for (index, variance) in
-            uses.into_iter().enumerate().filter(|it| it.1 != Variance::default())
-        {
+        for (index, variance) in uses.into_iter().enumerate() {
+            if variance == Variance::default() {
+                continue;
+            }
             let Annotated { ty, level } = old.arguments[index];
             arguments[index].ty = ty;
             self.connect(level.into(), arguments[index].level, variance, kept);
@@ -118,7 +133,7 @@ impl<'a> Checker<'a> {
         Ok(Some(new))
     }
 
-    /// `value` as the record that has these fields. Its own type decides, if that is known.
+    /// Views `value` as the record that has the fields `names`. Its type decides which, if that is known.
     pub(super) fn as_record(
         &mut self,
         at: Site,
@@ -137,11 +152,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Records which field each name is, and returns the record if it can be used.
+    /// Enters each of `names` in `typed.fields`, and reports unknown and repeated ones. Returns the record,
+    /// unless there is none or its declaration has an error.
     fn resolve_fields(&mut self, suggested: Suggested, names: &[FieldId]) -> Option<DataId> {
         let record = match suggested {
             Suggested::Record(record) if self.env.data(record).class.is_none() => {
-                Some(record).filter(|&it| !self.env.data(it).is_broken)?
+                Some(record).filter(|&record| !self.env.data(record).is_broken)?
             }
             Suggested::Unknowable => return None,
             Suggested::Nothing | Suggested::Record(_) => {
@@ -167,17 +183,16 @@ impl<'a> Checker<'a> {
     }
 
     /// The fields of `record` that are not among `names`.
-    fn others(
+    fn other_fields(
         &self,
         record: DataId,
         names: &[FieldId],
     ) -> impl Iterator<Item = &'a Field> + use<'a> {
         let fields = &self.env.data(record).fields[0];
         let mut is_named = vec![false; fields.len()];
-        names
-            .iter()
-            .filter_map(|&name| self.typed.field(name))
-            .for_each(|it| is_named[it.1] = true);
-        fields.iter().zip(is_named).filter(|it| !it.1).map(|it| it.0)
+        for (_, index) in names.iter().filter_map(|&name| self.typed.field(name)) {
+            is_named[index] = true;
+        }
+        fields.iter().zip(is_named).filter(|(_, is_named)| !is_named).map(|(field, _)| field)
     }
 }

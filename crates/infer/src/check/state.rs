@@ -8,6 +8,9 @@
 //!
 //! Unless its type names a level, a local `var` has a level for each of its *versions*, which
 //! `control/versions.rs` finds. So it can be secret at one point and public at the next.
+//!
+//! **Invariant.** Every write constrains its place by the value and by the program counter. For a local,
+//! only the conditions entered since its declaration count.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{BaseType, Expr, ExprId, LevelRef, LocalId, LocalKind, TypeId};
@@ -45,12 +48,15 @@ struct Variable {
     context: Context,
 }
 
+/// Where the level of a local `var` comes from.
 #[derive(Clone, Copy)]
 enum Storage {
-    /// The level that its type names. Each use copies that, so each wrong one is reported.
+    /// The level that its type names, as in `var n :: Int^Low`. Each read and write gets a variable of its
+    /// own for that level, so that every wrong write is reported.
     Declared(Level, Reason),
+    /// One level variable for the whole life of the `var`.
     Single(Var),
-    /// The first of its consecutive versions.
+    /// A level variable for each version. They are consecutive, and this is the first.
     Versions(Var),
 }
 
@@ -68,22 +74,24 @@ impl Checker<'_> {
             Some(declared) => self.expr_expecting(value, declared.ty)?,
             None => self.expr(value)?,
         };
-        let mark = ty.and_then(|ty| self.env.body.types[ty].level);
-        let named = mark.filter(|&it| matches!(self.env.body.levels[it], LevelRef::Named(_)));
-        let history = self.variables.versions.take_history(name).filter(|_| mark.is_none());
+        let outer_level = ty.and_then(|ty| self.env.body.types[ty].level);
+        let named =
+            outer_level.filter(|&at| matches!(self.env.body.levels[at], LevelRef::Named(_)));
+        let history = self.variables.versions.take_history(name).filter(|_| outer_level.is_none());
         let level = match (named.and_then(|at| Some((self.named_level(at)?, at))), history) {
             (Some((level, at)), _) => Storage::Declared(level, Rule::Annotated(name).at(at)),
             (None, Some(history)) => {
                 let first = self.solver.fresh_levels(history.count);
                 for Step { from, to, round_of } in history.steps {
-                    let reason = round_of.map_or(Rule::Alias.at(name), |it| Rule::NextRound.at(it));
+                    let reason = round_of
+                        .map_or(Rule::Alias.at(name), |repeated| Rule::NextRound.at(repeated));
                     self.flow(first.plus(from), first.plus(to), reason);
                 }
                 Storage::Versions(first)
             }
-            (None, None) => {
-                Storage::Single(declared.map_or_else(|| self.solver.fresh_level(), |it| it.level))
-            }
+            (None, None) => Storage::Single(
+                declared.map_or_else(|| self.solver.fresh_level(), |declared| declared.level),
+            ),
         };
         let variable =
             Variable { ty: declared.unwrap_or(given).ty, level, context: self.pc.save() };
@@ -95,13 +103,14 @@ impl Checker<'_> {
         if fits {
             self.flow(given.level, place, Rule::Initial.at(value));
         }
-        // Without a type, a name whose first value is ill-typed stays unbound and fits every use.
+        // After `var n = 1 + "a"`, nothing is known of `n`. It stays unbound, and so fits every use.
         if ty.is_none() && self.findings.errors.len() > errors_before {
             return Ok(());
         }
         let shown = Annotated { ty: variable.ty, level: self.level_to_read(variable, 0) };
         self.typed.locals.insert(name, LocalType::Variable(shown));
         self.variables.declared.insert(name, variable);
+        // A `var` that a closure captures can outlive this call, so it is a cell, as those of an array are.
         if self.env.body.locals[name].kind == LocalKind::Captured {
             self.cells.add_holding(shown);
             self.cells.note_allocating_step();
@@ -109,6 +118,7 @@ impl Checker<'_> {
         Ok(())
     }
 
+    /// The level variable that a read of this version flows out of.
     fn level_to_read(&mut self, variable: Variable, version: usize) -> Var {
         let level = self.level_to_write(variable, version);
         if let Storage::Declared(declared, reason) = variable.level {
@@ -117,6 +127,7 @@ impl Checker<'_> {
         level
     }
 
+    /// The level variable that a write of this version flows into.
     fn level_to_write(&mut self, variable: Variable, version: usize) -> Var {
         match variable.level {
             Storage::Single(level) => level,
@@ -132,10 +143,8 @@ impl Checker<'_> {
     /// [T-Read]
     pub(super) fn read(&mut self, id: ExprId, name: LocalId) -> Annotated {
         let variable = self.variables.declared[&name];
-        let (level, value) = (
-            self.level_to_read(variable, self.variables.versions.at(id)),
-            self.solver.annotate(variable.ty),
-        );
+        let level = self.level_to_read(variable, self.variables.versions.at(id));
+        let value = self.solver.annotate(variable.ty);
         self.flow(level, value.level, Rule::Variable.at(id));
         self.typed.variable_levels.insert(id, level);
         value
@@ -153,12 +162,14 @@ impl Checker<'_> {
             Expr::Local(name) if let Some(&variable) = self.variables.declared.get(&name) => {
                 conditions = self.pc.guards_since(&mut self.solver, variable.context);
                 let version = self.variables.versions.at(target);
+                // The target is not read. It gets a type for the editor to show.
                 let shown = self.read(target, name);
                 self.typed.exprs.insert(target, shown);
                 Some(Annotated { ty: variable.ty, level: self.level_to_write(variable, version) })
             }
             Expr::Index { array, index } => {
                 self.cell(target, array, index, true)?.map(|(cells, array, index)| {
+                    // Whoever sees a cell change learns which array and which index were written.
                     self.flow(array, cells.level, Rule::WrittenArray.at(value));
                     self.flow(index, cells.level, Rule::WriteIndex.at(value));
                     let shown = self.solver.annotate(cells.ty);
@@ -180,14 +191,15 @@ impl Checker<'_> {
         if self.expect(value, given.ty, place.ty, Expectation::Assigned(target))? {
             self.flow(given.level, place.level, Rule::Assigned.at(value));
         }
-        conditions
-            .into_iter()
-            .for_each(|it| self.flow(it, place.level, Rule::WriteContext.at(value)));
+        for condition in conditions {
+            self.flow(condition, place.level, Rule::WriteContext.at(value));
+        }
         self.typed.writes.insert(id, place.level);
         Ok(self.solver.base(BaseType::Unit))
     }
 
-    /// [T-AssignGlobal]. Reports any other `target`, unless an error elsewhere hides what it is.
+    /// [T-AssignGlobal]: the place that `target` means, if it is a top-level `var`. Any other target is
+    /// reported, unless an error elsewhere hides what it is.
     fn location(&mut self, target: ExprId) -> Outcome<Option<Annotated>> {
         let errors_before = self.findings.errors.len();
         self.expr(target)?;
@@ -195,13 +207,11 @@ impl Checker<'_> {
             _ if self.findings.errors.len() > errors_before => return Ok(None),
             Expr::Global(index) => match self.env.globals[index].scheme() {
                 Some(scheme) if scheme.is_location => {
-                    let (instances, origin) =
-                        (&mut self.provenance.instances, Origin::Global(index));
                     let used = Use {
                         solver: &mut self.solver,
                         pc: &self.pc,
-                        instances,
-                        origin,
+                        instances: &mut self.provenance.instances,
+                        origin: Origin::Global(index),
                         at: target.into(),
                     };
                     return used.instantiate_for_writing(scheme).map(Some);
@@ -209,6 +219,7 @@ impl Checker<'_> {
                 Some(_) => {}
                 None => return Ok(None),
             },
+            // A local `var` that an error in its first value has left unbound.
             Expr::Local(name) if self.env.body.locals[name].kind != LocalKind::Constant => {
                 return Ok(None);
             }
@@ -231,7 +242,8 @@ impl Checker<'_> {
         Ok(value)
     }
 
-    /// The cells of `array` that `access` can mean, its own level, and that of `index`.
+    /// Infers both sides of `array.[index]`. Returns the type and level of the cells that `access` can reach,
+    /// the level of the array itself, and the level of the index. Returns `None` if `array` is no array.
     fn cell(
         &mut self,
         access: ExprId,
@@ -247,12 +259,9 @@ impl Checker<'_> {
                 let parts = self.solver.parts(given.ty);
                 let cells = self.solver.annotate(parts[0].ty);
                 for part in self.proofs.parts_reached(self.env, access, split) {
-                    let reason = Rule::Reached(self.provenance.reached.alloc(ReachedCells {
-                        split,
-                        part,
-                        is_written,
-                    }))
-                    .at(access);
+                    let reached =
+                        self.provenance.reached.alloc(ReachedCells { split, part, is_written });
+                    let reason = Rule::Reached(reached).at(access);
                     let [from, to] =
                         if is_written { [cells, parts[part]] } else { [parts[part], cells] };
                     self.solver.spend(4)?;
@@ -270,18 +279,22 @@ impl Checker<'_> {
         Ok(cells.map(|cells| (cells, given.level, index)))
     }
 
-    /// [T-While]. Whether the condition is evaluated again depends on it too.
+    /// [T-While]. The condition is inferred under its own guard, since its value decides whether it is
+    /// evaluated again: in `while (print 1; n < pin) do … done`, the number of prints reveals `pin`.
     pub(super) fn repeat(
         &mut self,
         condition: ExprId,
         invariants: &[ExprId],
         body: ExprId,
     ) -> Outcome<Annotated> {
-        let (outer, tested) = (self.pc.save(), self.solver.fresh_level());
+        let outer = self.pc.save();
+        let tested = self.solver.fresh_level();
         self.pc.enter_guarded(&mut self.solver, condition, tested);
         let level = self.expect_base(condition, BaseType::Bool, Expectation::Condition)?;
         self.flow(level, tested, Rule::Alias.at(condition));
-        invariants.iter().try_for_each(|&it| self.claim(it).map(drop))?;
+        for &invariant in invariants {
+            self.claim(invariant)?;
+        }
         self.expr(body)?;
         self.pc.restore(outer);
         Ok(self.solver.base(BaseType::Unit))

@@ -1,4 +1,11 @@
 //! Looks up the fields and methods of a class, along its chain of parents.
+//!
+//! ```text
+//! class A { var n :: Int = 0   method get () :: Int = self.n }
+//! class B extends A { method get () :: Int = 1 }
+//! ```
+//!
+//! In `B`, the name `n` means the field of `A`, and `get` means the method of `B`, which replaces that of `A`.
 
 use sfun_hir::{Class, DataId, Db, Method, Name};
 
@@ -6,32 +13,33 @@ use crate::declared::data::data_type;
 
 #[derive(Clone, Copy)]
 pub enum Member<'a> {
-    /// Its place among those of the class that declares it.
+    /// The field's index among the fields of the class that declares it.
     Field(usize),
     Method(&'a Method),
 }
 
-/// With the nearest class that declares it.
+/// The member `name` of `class`, with the nearest class that declares it. The search gives `None` at a
+/// class whose declaration has an error.
 pub fn member_of<'a>(
     db: &'a dyn Db,
     mut class: DataId,
     name: &Name,
 ) -> Option<(DataId, Member<'a>)> {
     loop {
-        let data = Some(data_type(db, class)).filter(|it| !it.is_broken)?;
-        let own = data.class.as_deref()?;
+        let data = Some(data_type(db, class)).filter(|data| !data.is_broken)?;
+        let declared = data.class.as_deref()?;
         if let Some(member) = data
             .field_named(name)
             .map(Member::Field)
-            .or_else(|| own.method(name).map(Member::Method))
+            .or_else(|| declared.method(name).map(Member::Method))
         {
             return Some((class, member));
         }
-        class = own.parent.as_ref()?.class;
+        class = declared.parent.as_ref()?.class;
     }
 }
 
-/// The nearest one of its name that `class` inherits, with the class that declares it.
+/// The inherited method that `method` of `class` overrides, with the class that declares it.
 pub fn replaced_method<'a>(
     db: &'a dyn Db,
     class: &Class,

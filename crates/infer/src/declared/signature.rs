@@ -1,4 +1,22 @@
 //! Reads signatures: resolves their names, and takes their types apart into slots.
+//!
+//! ```text
+//! pick :: Bool^High -> Int -> Int
+//! pick c x = if c then x else 0
+//! ```
+//!
+//! A signature may state some levels and leave others out. The stated ones are promises that the
+//! definition must keep, and the others are inferred from it: here the result becomes `High`.
+//!
+//! | Step | Where |
+//! | --- | --- |
+//! | Resolve the text to a [`Written`] | this file |
+//! | Make a scheme of what it states, and a type to infer the definition against | `stating` |
+//! | Fix the levels of top-level state | `state` |
+//! | Infer the levels left out, and check those stated | `conformance` |
+//!
+//! **Invariant.** The slots of a signature's type are in the order of those of its definition's scheme, so
+//! one index means the same place in both.
 
 mod conformance;
 mod state;
@@ -24,15 +42,17 @@ use crate::solver::types::Ty;
 /// A signature with its names resolved.
 pub(crate) struct Written {
     name: LocalId,
-    /// As in a scheme.
+    /// As in a scheme: the type's slots, then the input halves of the invariant ones, then the `Deep` bounds.
     slots: Vec<Slot>,
-    /// For each slot of the type, what is written there and where.
+    /// For each slot of the type, the level that is written there, if any, and its site.
     levels: Vec<(Option<Stated>, Site)>,
+    /// Each constraint before `=>`, as its lower side, its upper side and its site.
     constraints: Vec<(Stated, Stated, Site)>,
+    /// The names of the type variables, by their numbers in `Slot::Variable`.
     variable_names: Vec<Name>,
     /// The type variables and level variables that it marks as `Mutable`.
     mutable: Vec<Name>,
-    /// What the signature says by itself.
+    /// The scheme that the signature states, with nothing inferred from the definition.
     stated: Option<GeneralisedId>,
     /// The slots before this one are those of parameters that the definition names.
     given_slots: usize,
@@ -40,6 +60,7 @@ pub(crate) struct Written {
     unknowns: Vec<Ty>,
 }
 
+/// A level as a signature writes it.
 #[derive(Clone, PartialEq)]
 enum Stated {
     Level(Level),
@@ -53,7 +74,8 @@ impl Written {
         self.stated.expect("a signature is stated as it is read")
     }
 
-    /// The level that the definition may take the input at `slot` to have.
+    /// The level that is written for `slot`, if the definition may assume it. That holds for a named level
+    /// inside one of the definition's own parameters, but not for an effect.
     fn given_level(&self, slot: usize) -> Option<Level> {
         match self.levels.get(slot)? {
             (Some(Stated::Level(level)), _)
@@ -65,7 +87,7 @@ impl Written {
         }
     }
 
-    /// What is written for `slot`, and where.
+    /// The level that is written for `slot`, and its site. Both halves of an invariant place share one.
     fn at(&self, slot: usize) -> Option<&(Option<Stated>, Site)> {
         match self.slots.get(slot)? {
             &Slot::InputHalf(output) => self.levels.get(output as usize),
@@ -77,14 +99,15 @@ impl Written {
         self.at(slot).is_some_and(|(stated, _)| stated.is_none())
     }
 
+    /// The slot for the `Deep` bound of a type variable, if the signature has such a constraint on it.
     fn deep_slot(&self, variable: u32) -> Option<usize> {
         let after_type = &self.slots[self.levels.len()..];
-        let found = after_type.iter().position(|&slot| slot == Slot::Deep(variable))?;
-        Some(self.levels.len() + found)
+        let offset = after_type.iter().position(|&slot| slot == Slot::Deep(variable))?;
+        Some(self.levels.len() + offset)
     }
 }
 
-/// Reads, applies and checks the signatures of one item. It borrows what it adds to.
+/// Reads, applies and checks the signatures of one item. It borrows the parts of the checker that it needs.
 pub(crate) struct Signatures<'s, 'a> {
     pub(crate) env: Environment<'a>,
     pub(crate) solver: &'s mut Solver<'a>,
@@ -96,40 +119,40 @@ pub(crate) struct Signatures<'s, 'a> {
 }
 
 impl Signatures<'_, '_> {
-    /// One for each binding. `None` if it has no signature, or one with an error.
+    /// The signature of each binding, or `None` where a binding has none or has one with an error.
     pub(crate) fn read_all(&mut self) -> Outcome<Vec<Option<Written>>> {
         let mut signatures = Vec::new();
         for binding in &self.env.body.bindings {
             signatures.push(self.signature_of(binding)?);
         }
-        // An unsigned function of a group shares its variables with those that call it, so a
-        // level given to a parameter of one of those would raise its own.
+        // In a recursive group, a function without a signature shares its level variables with its callers. A
+        // level given to a caller's parameter would raise that function's levels too, so none is given then.
         if signatures.iter().all(Option::is_some) {
-            signatures
-                .iter_mut()
-                .flatten()
-                .zip(&self.env.body.bindings)
-                .for_each(|(written, binding)| self.give_levels(written, binding));
+            for (written, binding) in signatures.iter_mut().flatten().zip(&self.env.body.bindings) {
+                self.give_levels(written, binding);
+            }
         }
         Ok(signatures)
     }
 
     pub(crate) fn signature_of(&mut self, binding: &Binding) -> Outcome<Option<Written>> {
-        let written = binding.signature.as_ref().map(|it| self.read_signature(it)).transpose()?;
-        written.flatten().map_or(Ok(None), |it| self.with_stated_scheme(it, binding))
+        let Some(signature) = &binding.signature else { return Ok(None) };
+        let Some(written) = self.read_signature(signature)? else { return Ok(None) };
+        self.with_stated_scheme(written, binding)
     }
 
     /// Lets the parameters of the definition have the levels that are written for them.
     pub(crate) fn give_levels(&self, written: &mut Written, binding: &Binding) {
         if let Some(Expr::Lambda { parameters, .. }) =
-            binding.value.map(|it| &self.env.body.exprs[it])
+            binding.value.map(|value| &self.env.body.exprs[value])
         {
             let arrows = arrows_in(&written.slots);
             written.given_slots =
-                arrows.iter().take(parameters.len()).next_back().map_or(0, |it| it.1);
+                arrows.iter().take(parameters.len()).next_back().map_or(0, |&(_, effect)| effect);
         }
     }
 
+    /// Resolves a signature. Returns `None` if it has an error.
     fn read_signature(&mut self, signature: &Signature) -> Outcome<Option<Written>> {
         if signature.is_malformed {
             return Ok(None);
@@ -175,7 +198,8 @@ impl Signatures<'_, '_> {
         Ok((self.findings.errors.len() == errors_before).then_some(written))
     }
 
-    /// Such a variable is an error, unless `forall` or another beside it shows that it is meant.
+    /// Reports a variable that looks like a misspelt level, as in `Int^high`. Listing it after `forall`, or
+    /// comparing it with another variable as in `high <= l`, shows that a variable is meant.
     fn report_levels_in_lower_case(&mut self, signature: &Signature, written: &Written) {
         let mut exempt: FxHashSet<&Name> = signature.quantified.iter().collect();
         for constraint in &written.constraints {
@@ -185,7 +209,8 @@ impl Signatures<'_, '_> {
         }
         let in_type =
             written.levels.iter().filter_map(|(stated, site)| Some((stated.as_ref()?, site)));
-        for (stated, site) in in_type.chain(written.constraints.iter().map(|it| (&it.1, &it.2))) {
+        let upper_sides = written.constraints.iter().map(|(_, high, site)| (high, site));
+        for (stated, site) in in_type.chain(upper_sides) {
             if let (Stated::Variable(name), &Site::Level(at)) = (stated, site)
                 && !exempt.contains(name)
                 && self.env.lattice.is_spelled_like_a_level(name)
@@ -204,6 +229,7 @@ impl Signatures<'_, '_> {
         }
     }
 
+    /// Appends the slots of the type `id` to `written`, each with the level that is written for it.
     fn read_type(&mut self, id: TypeId, written: &mut Written) -> Outcome<()> {
         if written.slots.len() >= MAX_TYPE_SIZE {
             return Err(Exhausted);
@@ -232,6 +258,7 @@ impl Signatures<'_, '_> {
                 let count = split.parts(self.env.db).len();
                 written.slots.push(Slot::Split(split, count as u16));
                 parts.iter().try_for_each(|&part| self.read_type(part, written))?;
+                // `(i => _)` has more parts than are written, and leaves out their levels.
                 written.slots.extend((parts.len()..count).map(|_| Slot::Level));
                 written.levels.resize(written.slots.len(), (None, id.into()));
             }

@@ -1,7 +1,14 @@
-//! Which levels a signature writes, and which it leaves out. Printing and certificates keep to that.
+//! Finds which levels a signature writes and which it leaves out, so that printed schemes and
+//! certificates can follow what the programmer wrote.
 //!
-//! In `f :: Int^High -> List Int^l`, the parameter says a level, the items say a variable, the arrow
-//! says that `f` writes nothing, and the list and the function itself say nothing.
+//! ```text
+//! f :: Int^High -> List Int^l
+//! ```
+//!
+//! The parameter says a level, the items say a variable, and the plain arrow says that `f` writes nothing.
+//! The list and the function itself say nothing.
+//!
+//! **Invariant.** The places are listed in the order of a scheme's slots: each type before its parts.
 
 use sfun_hir::{Body, LevelId, LevelRef, TypeId, TypeShape};
 
@@ -17,7 +24,7 @@ pub(crate) enum Says {
     Other,
 }
 
-/// For each of the `slots` of the signature's type `ty`.
+/// What the signature's type `ty` says at each of its places. `slots` are those of its scheme.
 pub(crate) fn written_places(body: &Body, ty: TypeId, slots: &[Slot]) -> Vec<Says> {
     let says = |level: LevelId| match body.levels[level] {
         LevelRef::LeftOut => Says::Nothing,
@@ -28,17 +35,19 @@ pub(crate) fn written_places(body: &Body, ty: TypeId, slots: &[Slot]) -> Vec<Say
         (Some(&body.types[ty].shape), body.types[ty].level.map_or(Says::Nothing, says))
     };
     let (mut places, mut pending) = (Vec::new(), vec![place(ty)]);
-    while let Some((shape, own)) = pending.pop() {
+    while let Some((shape, outer_level)) = pending.pop() {
         let mut parts = Vec::from_iter(shape.into_iter().flat_map(TypeShape::parts).map(place));
         match (shape, slots.get(places.len())) {
+            // The effect has a slot between the parameter and the result.
             (Some(TypeShape::Function { effect, .. }), _) => {
                 parts.insert(1, (None, effect.map_or(Says::Other, says)))
             }
+            // `(i => _)` has more parts than are written.
             (_, Some(&Slot::Split(_, count))) => parts.resize(count.into(), (None, Says::Nothing)),
             _ => {}
         }
         pending.extend(parts.into_iter().rev());
-        places.push(own);
+        places.push(outer_level);
     }
     places
 }

@@ -1,4 +1,13 @@
-//! Whom a method is inferred for. With other permissions, `enabled` rules out other branches.
+//! The caller that a method is being inferred for.
+//!
+//! ```text
+//! method read () :: Int = if enabled audit then turnover else 0
+//! ```
+//!
+//! For a caller without `audit` the first branch is ruled out, so `read` is inferred once for each set of
+//! permissions that makes a difference.
+//!
+//! **Invariant.** `asked` lists the permissions that the inference has depended on. `cases` varies only those.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{Class, Permission};
@@ -6,38 +15,45 @@ use sfun_lattice::Level;
 
 use crate::check::classes::table::Table;
 
-/// The method that is being inferred, and for whom.
+/// The context of a method's inference, and what that inference has depended on. Code outside classes
+/// has the default.
 #[derive(Default)]
 pub(crate) struct Caller<'a> {
+    /// The class of the method.
     pub(crate) class: Option<&'a Class>,
+    /// The schemes of the group's methods so far.
     pub(super) table: Option<&'a Table>,
-    /// `None` for a caller that may have any.
+    /// The permissions that the caller may have, or `None` if it may have any.
     pub(crate) permissions: Option<&'a [Permission]>,
-    /// The permissions that have made a difference, and the bindings of the group that were used.
+    /// The permissions that have made a difference.
     pub(super) asked: Vec<Permission>,
+    /// The bindings of the group whose schemes have been read.
     pub(super) used: FxHashSet<usize>,
 }
 
 impl<'a> Caller<'a> {
     pub(crate) fn has(&self, permission: Permission) -> bool {
-        self.permissions.is_none_or(|it| it.contains(&permission))
+        self.permissions.is_none_or(|permissions| permissions.contains(&permission))
     }
 
-    /// As [`Self::has`], where the answer matters.
+    /// As [`Self::has`], and notes that the result of inference depends on the answer.
     pub(crate) fn may_have(&mut self, permission: Permission) -> bool {
-        self.asked.extend((!self.asked.contains(&permission)).then_some(permission));
+        if !self.asked.contains(&permission) {
+            self.asked.push(permission);
+        }
         self.has(permission)
     }
 
-    /// The parameters that the overrides of `class` limit, each with its range.
+    /// The level parameters of `class` that its overrides limit, each with its least and greatest level.
     pub(crate) fn ranges(&self, class: &Class) -> Vec<(usize, [Level; 2])> {
-        let [ranges, made] = [self.table.map(|it| &it.ranges), self.table.map(|it| &it.made)]
-            .map(|all| all.and_then(|it| it.get(class.id.index())).map_or(&[][..], Vec::as_slice));
+        let Some(table) = self.table else { return Vec::new() };
+        let ranges = table.ranges.get(class.id.index()).map_or(&[][..], Vec::as_slice);
+        let of_new = table.ranges_of_new.get(class.id.index()).map_or(&[][..], Vec::as_slice);
         ranges
             .iter()
             .copied()
             .enumerate()
-            .filter(|(index, range)| made.get(*index) != Some(range))
+            .filter(|(index, range)| of_new.get(*index) != Some(range))
             .collect()
     }
 }

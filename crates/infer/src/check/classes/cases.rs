@@ -16,7 +16,7 @@ use sfun_hir::Permission;
 use sfun_lattice::{Lattice, Level, Polarity, Summary};
 
 use crate::Outcome;
-use crate::check::classes::group::Group;
+use crate::check::classes::group::{Attempt, Group};
 use crate::scheme::form::{Case, Scheme};
 
 /// One constraint that a summary can imply. A stricter summary implies it too.
@@ -89,7 +89,7 @@ impl Search<'_, '_> {
     fn summary(&mut self, set: &Set) -> Outcome<&Summary> {
         self.group.budget.spend(1 + set.len() / 4)?;
         if !self.tried.contains_key(set) {
-            let scheme = self.group.attempt(self.binding, Some(&self.needs(set)))?.0;
+            let scheme = self.group.attempt(self.binding, Some(&self.needs(set)))?.scheme;
             self.tried.insert(
                 set.clone(),
                 scheme.expect("its signature does not depend on permissions").summary,
@@ -154,7 +154,9 @@ impl Group<'_> {
     /// whether the scheme changed, and the bindings that the method uses.
     pub(super) fn find_cases(&mut self, binding: usize) -> Outcome<(bool, FxHashSet<usize>)> {
         let lattice = self.lattice();
-        let (Some(most), permissions, used) = self.attempt(binding, None)? else {
+        let Attempt { scheme: Some(most), asked: permissions, used } =
+            self.attempt(binding, None)?
+        else {
             return Ok(Default::default());
         };
         let full_set = Vec::from_iter(0..permissions.len());

@@ -36,29 +36,43 @@ pub(crate) fn for_caller<'db>(
     permissions: &[Permission],
     seen: &Scheme,
 ) -> Outcome<Analysis> {
-    let (whole, globals) = (item_analysis(db, item), globals_of(db, item));
+    let whole = item_analysis(db, item);
+    let globals = globals_of(db, item);
     let env = Environment::new(db, item.file(db), &item_body(db, item).body, &globals);
     let mut group = Group::new(env);
     group.read_signatures()?;
-    group.table.schemes = whole.exports.iter().map(|it| it.scheme().cloned()).collect();
+    group.table.schemes = whole.exports.iter().map(|export| export.scheme().cloned()).collect();
     group.table.ranges.clone_from(&whole.ranges_of_classes);
-    let mut analysis =
-        group.run(env.body.bindings[binding].value, Some(permissions), |it| it.method(binding));
-    analysis.provenance.generalised[analysis.bindings[binding].exported.ok_or(Exhausted)?]
-        .scheme
-        .clone_from(seen);
+    let mut analysis = group.run(env.body.bindings[binding].value, Some(permissions), |checker| {
+        checker.method(binding)
+    });
+    let exported = analysis.bindings[binding].exported.ok_or(Exhausted)?;
+    analysis.provenance.generalised[exported].scheme.clone_from(seen);
     Ok(analysis)
 }
 
+/// The result of inferring one method against the table as it stands.
+pub(super) struct Attempt {
+    /// `None` if the method's signature or its class has an error.
+    pub(super) scheme: Option<Scheme>,
+    /// The permissions that made a difference.
+    pub(super) asked: Vec<Permission>,
+    /// The bindings of the group whose schemes the method uses.
+    pub(super) used: FxHashSet<usize>,
+}
+
+/// The state that outlives the inference of a single method.
 pub(crate) struct Group<'a> {
     pub(super) env: Environment<'a>,
     pub(super) table: Table,
     pub(super) budget: Budget,
-    /// It is away while a method is inferred.
+    /// Lent to each `Checker`. It is `None` before the first one, and while one is at work.
     proofs: Option<Proofs>,
 }
 
 impl<'a> Group<'a> {
+    /// Finds the fixed point, then infers all methods once more against it. Only that last pass reports
+    /// errors and keeps its constraints.
     pub(crate) fn infer(env: Environment<'a>) -> Analysis {
         let mut group = Group::new(env);
         let is_settled = group.settle().is_ok();
@@ -68,24 +82,25 @@ impl<'a> Group<'a> {
             if !is_settled {
                 return Err(Exhausted);
             }
-            (0..env.body.bindings.len()).try_for_each(|it| checker.method(it))?;
+            (0..env.body.bindings.len()).try_for_each(|binding| checker.method(binding))?;
             if checker.findings.errors.is_empty() && !env.body.is_malformed {
                 checker.check_coverage_and_claims()?;
             }
             Ok(())
         });
-        let types = env.body.classes().next().map(|it| item_types(env.db, it.id.item(env.db)));
-        analysis
-            .findings
-            .errors
-            .extend(types.iter().flat_map(|it| it.errors.clone()).chain(errors));
-        analysis.excess_steps += types.map_or(0, |it| it.proof_steps);
+        let types =
+            env.body.classes().next().map(|class| item_types(env.db, class.id.item(env.db)));
+        if let Some(types) = types {
+            analysis.findings.errors.extend(types.errors.iter().cloned());
+            analysis.excess_steps += types.proof_steps;
+        }
+        analysis.findings.errors.extend(errors);
         if !analysis.findings.errors.contains(&TypeError::TooComplex) {
             analysis.exports = group
                 .table
                 .schemes
                 .into_iter()
-                .map(|it| it.map_or(Export::Unknown, Export::Known))
+                .map(|scheme| scheme.map_or(Export::Unknown, Export::Known))
                 .collect();
         }
         analysis.findings.override_violations = override_violations;
@@ -101,6 +116,7 @@ impl<'a> Group<'a> {
         self.env.lattice
     }
 
+    /// A checker for the whole body, or `only` for the value of one binding, that reads the table.
     fn start<'b>(
         &'b mut self,
         only: Option<ExprId>,
@@ -111,6 +127,7 @@ impl<'a> Group<'a> {
         Checker::new(self.env, only, caller, self.budget.clone(), proofs)
     }
 
+    /// Does `work` with a new checker, and solves the constraints that it makes.
     fn run(
         &mut self,
         only: Option<ExprId>,
@@ -122,67 +139,78 @@ impl<'a> Group<'a> {
         checker.finish(outcome)
     }
 
-    /// Its scheme with the table as it is, the permissions that matter to it, and the bindings that it uses.
+    /// Infers the method `binding` for a caller with these `permissions`, or with any if that is `None`.
+    /// Its errors and its constraint graph are dropped.
     pub(super) fn attempt(
         &mut self,
         binding: usize,
         permissions: Option<&[Permission]>,
-    ) -> Outcome<(Option<Scheme>, Vec<Permission>, FxHashSet<usize>)> {
+    ) -> Outcome<Attempt> {
         self.budget.spend(self.env.body.bindings.len() / 4)?;
         let mut checker = self.start(self.env.body.bindings[binding].value, permissions);
         checker.method(binding)?;
         let scheme = checker.exported_scheme(binding).cloned();
         let Checker { solver, proofs, caller: Caller { asked, used, .. }, .. } = checker;
-        (self.budget, self.proofs) = (solver.finish().budget, Some(proofs));
-        Ok((scheme, asked, used))
+        self.budget = solver.finish().budget;
+        self.proofs = Some(proofs);
+        Ok(Attempt { scheme, asked, used })
     }
 
+    /// Starts the table with what each signature states.
     fn read_signatures(&mut self) -> Outcome<()> {
-        let (body, mut schemes, mut left_out) = (self.env.body, Vec::new(), Vec::new());
+        let body = self.env.body;
+        let mut schemes = Vec::new();
+        let mut left_out = Vec::new();
         let mut checker = self.start(None, None);
         for (index, binding) in body.bindings.iter().enumerate() {
             let is_broken =
-                body.owner_of(index).is_none_or(|it| checker.env.data(it.0.id).is_broken);
+                body.owner_of(index).is_none_or(|(class, _)| checker.env.data(class.id).is_broken);
             let written =
                 if is_broken { None } else { checker.signatures().signature_of(binding)? };
-            let scheme = written
-                .as_ref()
-                .map(|it| checker.provenance.generalised[it.stated()].scheme.clone());
-            left_out.push(
-                written
-                    .zip(scheme.as_ref())
-                    .map(|(written, it)| {
-                        (0..it.slots.len()).map(|it| written.is_left_out(it)).collect()
-                    })
-                    .unwrap_or_default(),
-            );
-            schemes.push(scheme);
+            let Some(written) = written else {
+                schemes.push(None);
+                left_out.push(Vec::new());
+                continue;
+            };
+            let scheme = checker.provenance.generalised[written.stated()].scheme.clone();
+            left_out.push((0..scheme.slots.len()).map(|slot| written.is_left_out(slot)).collect());
+            schemes.push(Some(scheme));
         }
         let Checker { solver, proofs, .. } = checker;
-        let budget = solver.finish().budget;
-        (self.budget, self.proofs, self.table.schemes, self.table.left_out) =
-            (budget, Some(proofs), schemes, left_out);
+        self.budget = solver.finish().budget;
+        self.proofs = Some(proofs);
+        self.table.schemes = schemes;
+        self.table.left_out = left_out;
         self.find_overrides()
     }
 
+    /// Grows the table to its fixed point.
     fn settle(&mut self) -> Outcome<()> {
         self.read_signatures()?;
         self.add_stated_cases();
         self.grow()?;
+        // Narrower ranges add constraints to `new`, and so to the methods that make objects.
         if self.find_ranges()? { self.grow() } else { Ok(()) }
     }
 
-    /// Infers each method, and again whenever one that it uses has grown.
+    /// Infers each method, and infers it again whenever the scheme of a method that it uses has grown.
     fn grow(&mut self) -> Outcome<()> {
         let bindings = &self.env.body.bindings;
-        let mut pending =
-            BTreeSet::from_iter((0..bindings.len()).filter(|&it| bindings[it].value.is_some()));
-        let (mut users, mut next) = (vec![FxHashSet::default(); bindings.len()], 0);
+        let mut pending = BTreeSet::from_iter(
+            (0..bindings.len()).filter(|&binding| bindings[binding].value.is_some()),
+        );
+        let mut users = vec![FxHashSet::default(); bindings.len()];
+        // The methods are visited in rounds, each in the order of the text.
+        let mut next = 0;
         while let Some(&binding) = pending.range(next..).next().or(pending.first()) {
             pending.remove(&binding);
             let (has_grown, used) = self.find_cases(binding)?;
-            used.into_iter().for_each(|it| _ = users[it].insert(binding));
-            pending.extend(users[binding].iter().filter(|_| has_grown));
+            for callee in used {
+                users[callee].insert(binding);
+            }
+            if has_grown {
+                pending.extend(&users[binding]);
+            }
             next = binding + 1;
         }
         Ok(())

@@ -1,4 +1,15 @@
 //! The rules for one method: inferring its body, and using its scheme at a call.
+//!
+//! ```text
+//! class A { method get () :: Int = 0 }
+//! and B extends A { method get () :: Int = pin }
+//! ```
+//!
+//! A call of `get` on an `A` may run the code of `B`. As `and` puts both in one group, `A.get` *takes in*
+//! the constraints of its override, and so gives a secret too.
+//!
+//! **Invariant.** Every scheme of the group is read through `method_scheme`, which notes the use. That is
+//! how `group` knows which methods to infer again when a scheme grows.
 
 use sfun_hir::{DataId, Permission, Site};
 
@@ -18,9 +29,12 @@ use crate::solver::types::Annotated;
 const COST_PER_EXPRESSION: usize = 12;
 
 impl<'a> Checker<'a> {
+    /// The scheme of a method: from the table if its class is in the current group, and else the exported one.
     fn method_scheme(&mut self, (class, binding): (DataId, usize)) -> Option<&'a Scheme> {
         match (self.caller.table, self.caller.class) {
-            (Some(table), Some(own)) if own.id.item(self.env.db) == class.item(self.env.db) => {
+            (Some(table), Some(current))
+                if current.id.item(self.env.db) == class.item(self.env.db) =>
+            {
                 self.caller.used.insert(binding);
                 table.schemes[binding].as_ref()
             }
@@ -28,79 +42,85 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Its type for a caller that may have these `permissions`.
+    /// Instantiates the scheme of a method, for a caller that may have these `permissions`.
     pub(crate) fn use_of_method(
         &mut self,
-        method: (DataId, usize),
+        (class, binding): (DataId, usize),
         permissions: Vec<Permission>,
         at: Site,
     ) -> Outcome<Annotated> {
-        let Some(all) = self.method_scheme(method) else { return Ok(self.recovered()) };
-        self.solver.spend((permissions.len() + all.slots.len()) * all.cases.len() / 4)?;
-        let scheme = all.for_caller(self.env.lattice, |it| permissions.contains(&it));
-        all.cases
-            .iter()
-            .flat_map(|it| &it.needs)
-            .filter(|it| permissions.contains(it))
-            .for_each(|&it| _ = self.caller.may_have(it));
+        let Some(general) = self.method_scheme((class, binding)) else {
+            return Ok(self.recovered());
+        };
+        self.solver.spend((permissions.len() + general.slots.len()) * general.cases.len() / 4)?;
+        let scheme =
+            general.for_caller(self.env.lattice, |permission| permissions.contains(&permission));
+        // A permission that selects a case of the callee makes a difference to the calling method too.
+        for &permission in general.cases.iter().flat_map(|case| &case.needs) {
+            if permissions.contains(&permission) {
+                self.caller.may_have(permission);
+            }
+        }
         self.instantiate(
-            Origin::Method(method.0, method.1),
+            Origin::Method(class, binding),
             Some(MethodUse { permissions, scheme }.into()),
             at,
         )
     }
 
-    /// [T-Method]: as an item that is one function with a signature.
+    /// [T-Method]: infers the binding `index` as if it were an item of one function with a signature.
     pub(super) fn method(&mut self, index: usize) -> Outcome<()> {
-        let (binding, start) = (&self.env.body.bindings[index], self.open_region());
+        let binding = &self.env.body.bindings[index];
+        let start = self.open_region();
         let Some((class, _)) =
-            self.env.body.owner_of(index).filter(|it| !self.env.data(it.0.id).is_broken)
+            self.env.body.owner_of(index).filter(|(class, _)| !self.env.data(class.id).is_broken)
         else {
             return Ok(());
         };
         let Some(mut written) = self.signatures().signature_of(binding)? else { return Ok(()) };
-        (self.caller.class, self.cells) = (Some(class), Cells::default());
+        self.caller.class = Some(class);
+        self.cells = Cells::default();
         if let Some(value) = binding.value {
             self.solver.spend(COST_PER_EXPRESSION * self.env.body.within(value).count())?;
             self.signatures().give_levels(&mut written, binding);
-            let (own, errors_before) =
-                (self.signatures().type_for_definition(&mut written), self.findings.errors.len());
-            self.typed.locals.insert(binding.name, LocalType::Monomorphic(own));
-            self.definition(value, own, true)?;
-            self.take_in_overrides(index, own)?;
+            let method_type = self.signatures().type_for_definition(&mut written);
+            let errors_before = self.findings.errors.len();
+            self.typed.locals.insert(binding.name, LocalType::Monomorphic(method_type));
+            self.definition(value, method_type, true)?;
+            self.take_in_overrides(index, method_type)?;
             if self.findings.errors.len() == errors_before {
-                let (cells, region) = (
-                    self.cells.reach_since(&mut self.solver, CellMark::default())?,
-                    self.solver.region_since(start),
-                );
-                self.bindings[index].own = Some(self.generalise(own, &region, &cells)?);
+                let cells = self.cells.reach_since(&mut self.solver, CellMark::default())?;
+                let region = self.solver.region_since(start);
+                self.bindings[index].own = Some(self.generalise(method_type, &region, &cells)?);
             }
         }
         self.bindings[index].exported = Some(self.signatures().apply(index, &written)?);
         Ok(())
     }
 
-    /// [T-Override]. Makes `own`, the type of the method `binding`, one that its overrides in the group have too.
-    pub(super) fn take_in_overrides(&mut self, binding: usize, own: Annotated) -> Outcome<()> {
-        let Some((table, stated)) =
-            self.caller.table.and_then(|it| Some((it, it.schemes[binding].as_ref()?)))
-        else {
-            return Ok(());
-        };
-        let (flat, name) = (self.solver.flatten(own)?, self.env.body.bindings[binding].name);
-        for &(class, other) in &table.overrides[binding] {
-            let Some((scheme, Ports(ports))) = self
-                .method_scheme((class, other))
-                .and_then(|it| Some((it, Ports::between(self.env.db, it, stated)?)))
-            else {
-                continue;
-            };
-            let needed = scheme.cases.iter().flat_map(|it| &it.needs).copied();
-            let permissions = needed.filter(|&it| self.caller.may_have(it)).collect();
-            let instance = self.use_of_method((class, other), permissions, name.into())?;
+    /// [T-Override]: adds the constraints of the group's overrides of `binding` to `method_type`, so that a
+    /// call is safe whichever of them runs.
+    pub(super) fn take_in_overrides(
+        &mut self,
+        binding: usize,
+        method_type: Annotated,
+    ) -> Outcome<()> {
+        let Some(table) = self.caller.table else { return Ok(()) };
+        let Some(stated) = &table.schemes[binding] else { return Ok(()) };
+        let flat = self.solver.flatten(method_type)?;
+        let name = self.env.body.bindings[binding].name;
+        for &(class, overriding) in &table.overrides[binding] {
+            let Some(scheme) = self.method_scheme((class, overriding)) else { continue };
+            // An override with another plain type is reported by `check_overrides`.
+            let Some(Ports(ports)) = Ports::between(self.env.db, scheme, stated) else { continue };
+            let needed = scheme.cases.iter().flat_map(|case| &case.needs).copied();
+            let permissions =
+                needed.filter(|&permission| self.caller.may_have(permission)).collect();
+            let instance = self.use_of_method((class, overriding), permissions, name.into())?;
             let copy = self.solver.flatten(instance)?;
-            // What is stated stays, and an override that breaks it is reported itself.
-            let keeps_to_stated = self.keeps_to(table, binding, other);
+            // An override that breaks a stated level is reported itself. Only the levels left out take it in
+            // then, so that the replaced method is not blamed as well.
+            let keeps_to_stated = self.keeps_to(table, binding, overriding);
             let places = copy.levels.iter().zip(self.solver.variances(&copy.slots)).zip(ports);
             for ((&level, variance), slot) in
                 places.filter_map(|(place, slot)| Some((place, slot?)))
@@ -118,11 +138,11 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    /// Whether the override `other` keeps to the levels that `binding` states.
-    fn keeps_to(&self, table: &Table, binding: usize, other: usize) -> bool {
-        let replaced = table.schemes[binding].as_ref().map(|it| (it, &table.left_out[binding][..]));
-        let cases =
-            replaced.and_then(|it| table.compare(self.env.db, self.env.lattice, other, it, &[]));
-        cases.is_some_and(|all| all.iter().all(|it| it.first_excess(&[]).is_none()))
+    /// Whether the method `overriding` keeps to the levels that `binding` states.
+    fn keeps_to(&self, table: &Table, binding: usize, overriding: usize) -> bool {
+        let Some(scheme) = &table.schemes[binding] else { return false };
+        let replaced = (scheme, &table.left_out[binding][..]);
+        let cases = table.compare(self.env.db, self.env.lattice, overriding, replaced, &[]);
+        cases.is_some_and(|cases| cases.iter().all(|case| case.first_excess(&[]).is_none()))
     }
 }

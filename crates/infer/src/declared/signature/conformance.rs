@@ -1,7 +1,14 @@
-//! Holds the scheme of a definition against its signature.
+//! Compares the inferred scheme of a definition with its signature.
 //!
-//! Both are summaries over the same slots, so each constraint of the definition either concerns
-//! a level that was left out, and joins the signature, or must follow from what is stated.
+//! ```text
+//! f :: Int^l -> Int^m       -- promises that the result does not depend on the parameter
+//! f x = x                   -- the inferred flow from parameter to result breaks that promise
+//! ```
+//!
+//! Both are summaries over the same slots, so they are compared port by port.
+//!
+//! **Invariant.** Each constraint of the definition either concerns a level that the signature leaves out,
+//! and is added to the signature, or must follow from what the signature states.
 
 use sfun_hir::Site;
 use sfun_lattice::{Level, Polarity, Term, Var};
@@ -15,9 +22,10 @@ use crate::result::reason::Rule;
 use crate::scheme::form::Scheme;
 
 impl Written {
-    /// The slot of the signature that matches a port of its definition's scheme.
-    fn counterpart(&self, own: &Scheme, port: usize) -> Option<usize> {
-        match own.slots[port] {
+    /// The slot of the signature that matches a port of the `inferred` scheme. It is `None` for a `Deep`
+    /// bound that the signature lacks.
+    fn counterpart(&self, inferred: &Scheme, port: usize) -> Option<usize> {
+        match inferred.slots[port] {
             Slot::Deep(variable) => self.deep_slot(variable),
             _ => Some(port),
         }
@@ -30,20 +38,22 @@ impl Signatures<'_, '_> {
     pub(super) fn fill_in_left_out_levels(
         &mut self,
         written: &Written,
-        own: GeneralisedId,
+        inferred: GeneralisedId,
         stated: Var,
     ) -> Vec<Var> {
-        let scheme = &self.provenance.generalised[own].scheme;
+        let scheme = &self.provenance.generalised[inferred].scheme;
 
         let slots = scheme.slots.len();
+        // A variable for each port, and then one for the cell on the way to each port.
         let first = self.solver.fresh_levels(2 * slots);
-        let instance = Instance::new(Origin::Local(own), first, slots, 2);
+        let instance = Instance::new(Origin::Local(inferred), first, slots, 2);
         let is_left_out = |term: Term| {
             let slot = term.var().and_then(|var| instance.slot_of(var));
             slot.is_some_and(|slot| written.is_left_out(slot))
         };
         let constraints = scheme.summary.constraints(self.env.lattice, |port| first.plus(port));
-        let needed: Vec<_> = constraints.filter(|c| is_left_out(c.0) || is_left_out(c.1)).collect();
+        let needed: Vec<_> =
+            constraints.filter(|&(from, to)| is_left_out(from) || is_left_out(to)).collect();
         let reason = Rule::Instance(self.provenance.instances.alloc(instance)).at(written.name);
         for (from, to) in needed {
             self.solver.constrain(from, to, reason);
@@ -56,8 +66,10 @@ impl Signatures<'_, '_> {
             };
             self.solver.constrain(from, to, Rule::Alias.at(written.name));
         }
-        let stored = scheme.summary.stored.iter().map(|it| (it.0 as usize, it.1 as usize));
-        let needed = stored.filter(|it| written.is_left_out(it.0) || written.is_left_out(it.1));
+        let stored =
+            scheme.summary.stored.iter().map(|&(input, output)| (input as usize, output as usize));
+        let needed = stored
+            .filter(|&(input, output)| written.is_left_out(input) || written.is_left_out(output));
         let cell_for = |(input, output)| {
             self.solver.constrain(first.plus(input), first.plus(slots + output), reason);
             self.solver.constrain(
@@ -70,24 +82,26 @@ impl Signatures<'_, '_> {
         needed.map(cell_for).collect()
     }
 
-    /// Records the first way in which `own` is not as good as the `stated` scheme.
+    /// Checks that the `inferred` scheme keeps what the `stated` one promises.
     pub(super) fn check_conformance(
         &mut self,
         binding: usize,
         written: &Written,
-        own: GeneralisedId,
+        inferred: GeneralisedId,
         stated: GeneralisedId,
     ) {
-        let site = |port: usize| written.at(port).map_or(written.name.into(), |l| l.1);
-        let actual = &self.provenance.generalised[own];
+        let site = |port: usize| written.at(port).map_or(written.name.into(), |&(_, site)| site);
+        let actual = &self.provenance.generalised[inferred];
         let promised = &self.provenance.generalised[stated].scheme.summary;
         let sites: Vec<Site> = (0..actual.ports.len()).map(site).collect();
 
+        // An output that is too secret, as in `n :: Int^Low` with `n = pin`, becomes a constraint that
+        // fails. It is then explained as any other leak, with a trace.
         let mut is_kept = true;
-        for (port, found) in actual.scheme.summary.ports.iter().enumerate() {
-            if found.polarity == Polarity::Output
+        for (port, output) in actual.scheme.summary.ports.iter().enumerate() {
+            if output.polarity == Polarity::Output
                 && !written.is_left_out(port)
-                && !self.env.lattice.leq(found.bound, promised.ports[port].bound)
+                && !self.env.lattice.leq(output.bound, promised.ports[port].bound)
             {
                 let reason = Rule::Promise { binding: binding as u32 }.at(sites[port]);
                 self.solver.constrain(actual.ports[port], promised.ports[port].bound, reason);
@@ -95,20 +109,22 @@ impl Signatures<'_, '_> {
             }
         }
         if is_kept {
-            let violation = self.first_violation(binding, written, own, stated);
+            let violation = self.first_violation(binding, written, inferred, stated);
             self.findings.signature_violations.extend(violation);
         }
         self.bindings[binding].sites = sites;
     }
 
+    /// The first demand of the definition that the signature does not state: a `Deep` bound, a limit on an
+    /// input, a flow from an input to an output, or a variable that state reaches.
     fn first_violation(
         &self,
         binding: usize,
         written: &Written,
-        own: GeneralisedId,
+        inferred: GeneralisedId,
         stated: GeneralisedId,
     ) -> Option<SignatureViolation> {
-        let actual = &self.provenance.generalised[own].scheme;
+        let actual = &self.provenance.generalised[inferred].scheme;
         let promised = &self.provenance.generalised[stated].scheme.summary;
         let inputs = actual.summary.ports.iter().enumerate();
         for (input, port) in inputs.filter(|(_, port)| port.polarity == Polarity::Input) {
@@ -118,7 +134,7 @@ impl Signatures<'_, '_> {
                 return violation(ViolationKind::LooksInside, self.env.lattice.top(), port.bound);
             };
             let allowed = promised.ports[slot].bound;
-            // A level that the definition was given shows up as an ordinary leak inside it.
+            // If the definition was given this level, too low a limit shows up as an ordinary leak inside it.
             let is_checked = written.is_left_out(slot) || written.given_level(slot).is_some();
             if !is_checked && !self.env.lattice.leq(allowed, port.bound) {
                 return violation(ViolationKind::Limit, allowed, port.bound);
@@ -147,7 +163,8 @@ impl Signatures<'_, '_> {
             Some(SignatureViolation { binding, kind, input: input as usize, from, to })
         };
         actual.summary.flows.iter().find_map(flow_violation).or_else(|| {
-            let unmarked = *actual.mutable.iter().find(|it| !stated.mutable.contains(it))?;
+            let unmarked =
+                *actual.mutable.iter().find(|variable| !stated.mutable.contains(variable))?;
             let input = actual.slots.iter().position(|&slot| slot == Slot::Variable(unmarked))?;
             let kind = ViolationKind::Stores { output: None };
             Some(SignatureViolation {

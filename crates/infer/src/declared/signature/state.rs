@@ -1,4 +1,14 @@
-//! Fixes the mutable parts of a top-level value: by its signature, or else at the least levels.
+//! Fixes the levels of top-level state, which must be the same for every user.
+//!
+//! ```text
+//! table = array 10 0        -- its cells are fixed at Low, the least that they can be
+//! leak () = table.[0] := pin    -- so this write is the error
+//! ```
+//!
+//! Items are inferred one by one, so a later item cannot raise a level of an earlier one. Each level that
+//! state reaches is therefore fixed at once: by the signature, or else at the least that the definition allows.
+//!
+//! **Invariant.** No cell that exists from the start is polymorphic. A type variable in one is an error.
 
 use sfun_hir::{Binding, LocalId};
 use sfun_lattice::{Level, Mark, Polarity, Ranges, Region, Var};
@@ -15,43 +25,47 @@ use crate::scheme::display::{bare_names, plain};
 use crate::solver::types::{Annotated, Flat};
 
 impl Signatures<'_, '_> {
-    /// [T-State], for the item's first definition, of type `own`. If it `has_cells`, evaluating it makes
-    /// state that outlives the evaluation, and that reaches the variables in `cells`.
+    /// [T-State], for the item's first definition, whose type is `defined`. `has_cells` says whether
+    /// evaluating it makes state that outlives the evaluation. That state reaches the variables in `cells`.
     pub(crate) fn fix_state(
         &mut self,
-        own: Annotated,
+        defined: Annotated,
         written: Option<&Written>,
         cells: &MutableParts,
         has_cells: bool,
         start: Mark,
     ) -> Outcome<()> {
         let binding = &self.env.body.bindings[0];
-        // With a signature, a location is made of that, and the value only has to fit it.
+        // A top-level `var` with a signature takes its levels from the signature, and its value only has to fit.
         let is_bare_location = binding.is_location && written.is_none();
         if !has_cells && !is_bare_location {
             return Ok(());
         }
-        let flat = self.solver.flatten(own)?;
-        if flat.variables.iter().any(|it| is_bare_location || cells.unknowns.contains(it)) {
+        let flat = self.solver.flatten(defined)?;
+        if flat.variables.iter().any(|unknown| is_bare_location || cells.unknowns.contains(unknown))
+        {
             self.report_polymorphic_state(binding.name, &flat.slots);
             return Ok(());
         }
-        let given = written.map(|it| self.stated_inputs(it, &flat.levels)).unwrap_or_default();
-        let whole = flat.levels.iter().filter(|_| is_bare_location);
-        // A type's argument may have a level that no field uses. An assumption fixes that too.
+        let given =
+            written.map(|written| self.stated_inputs(written, &flat.levels)).unwrap_or_default();
+        let of_location = flat.levels.iter().filter(|_| is_bare_location);
+        // `cells` misses a level in a type's argument that no field uses. It is fixed all the same, as it
+        // would be in an assumption of this type.
         let held = ArraySlots::of(self.solver, &flat.slots).held;
-        let made = cells
+        let of_cells = cells
             .levels
             .difference(&cells.entries)
             .chain(held.iter().map(|&slot| &flat.levels[slot]));
-        let levels: Vec<Var> = made.filter(|_| has_cells).chain(whole).copied().collect();
+        let levels: Vec<Var> = of_cells.filter(|_| has_cells).chain(of_location).copied().collect();
         self.fix_levels(binding.name, levels, &given, &self.solver.region_since(start));
         self.fix_entries(binding.name, &flat, cells, &self.solver.region_since(start));
         Ok(())
     }
 
-    /// A top-level name has no environment to share with. So each of `levels` is fixed at the
-    /// least that it can be, if each of the `given` levels flows to its variable.
+    /// Fixes each of `levels` at the least level that it can have, supposing that each of the `given`
+    /// levels flows to its variable. A local could share these variables with its environment instead, but
+    /// a top-level name has none.
     pub(super) fn fix_levels(
         &mut self,
         name: LocalId,
@@ -63,7 +77,7 @@ impl Signatures<'_, '_> {
         if levels.is_empty() {
             return;
         }
-        let without = Ranges::solve(self.solver.graph(), region, self.env.lattice);
+        let without_given = Ranges::solve(self.solver.graph(), region, self.env.lattice);
         let ranges = Ranges::solve_given(self.solver.graph(), region, self.env.lattice, given);
         levels.sort_unstable();
         levels.dedup();
@@ -71,53 +85,53 @@ impl Signatures<'_, '_> {
         self.provenance.fixed.sort_unstable();
         for var in levels {
             let least = ranges.lower(var);
-            if least != without.lower(var) {
+            if least != without_given.lower(var) {
                 self.solver.constrain(least, var, Rule::Fixed.at(name));
             }
-            // A limit that is there already says better where it comes from.
-            if !self.env.lattice.leq(without.upper(var), least) {
+            // If the definition already has this limit, its own constraint explains a leak better.
+            if !self.env.lattice.leq(without_given.upper(var), least) {
                 self.solver.constrain(var, least, Rule::Fixed.at(name));
             }
         }
     }
 
-    /// Once the cells are fixed, so is each of their `entries` that a user of the name can reach:
-    /// at the level of those cells.
-    fn fix_entries(&mut self, name: LocalId, own: &Flat, cells: &MutableParts, region: &Region) {
+    /// An *entry* is an input that flows into a cell. Once the cells are fixed, this raises each entry that a
+    /// user of the name can reach to its upper bound, which is the level of those cells.
+    fn fix_entries(&mut self, name: LocalId, flat: &Flat, cells: &MutableParts, region: &Region) {
         if cells.entries.is_empty() {
             return;
         }
-        let inputs =
-            own.levels.iter().zip(self.solver.variances(&own.slots)).filter(|it| it.1.takes);
-        let open = self.solver.graph().descendants(inputs.map(|it| *it.0));
+        let places = flat.levels.iter().zip(self.solver.variances(&flat.slots));
+        let inputs = places.filter(|(_, variance)| variance.takes).map(|(&level, _)| level);
+        let reachable = self.solver.graph().descendants(inputs);
         let ranges = Ranges::solve(self.solver.graph(), region, self.env.lattice);
-        let mut entries = Vec::from_iter(cells.entries.intersection(&open).copied());
+        let mut entries = Vec::from_iter(cells.entries.intersection(&reachable).copied());
         entries.sort_unstable();
-        for var in entries
-            .into_iter()
-            .filter(|&it| !self.env.lattice.leq(ranges.upper(it), ranges.lower(it)))
-        {
-            self.solver.constrain(ranges.upper(var), var, Rule::Fixed.at(name));
+        for entry in entries {
+            if !self.env.lattice.leq(ranges.upper(entry), ranges.lower(entry)) {
+                self.solver.constrain(ranges.upper(entry), entry, Rule::Fixed.at(name));
+            }
         }
     }
 
-    /// The highest level that the signature lets users give to each of `levels`, where it says.
+    /// For each input whose level the signature writes: the highest level that users may pass there, and
+    /// the input's variable among `levels`.
     fn stated_inputs(&self, written: &Written, levels: &[Var]) -> Vec<(Level, Var)> {
         let stated = &self.provenance.generalised[written.stated()].scheme;
         let ports = stated.slots.iter().zip(&stated.summary.ports).enumerate();
-        let inputs = ports
-            .filter(|(port, it)| it.1.polarity == Polarity::Input && !written.is_left_out(*port));
-        let given = inputs.filter_map(|(port, (slot, found))| {
-            Some((
-                found.bound,
-                *levels.get(if let &Slot::InputHalf(own) = slot { own as usize } else { port })?,
-            ))
+        let inputs = ports.filter(|(index, (_, port))| {
+            port.polarity == Polarity::Input && !written.is_left_out(*index)
+        });
+        let given = inputs.filter_map(|(index, (slot, port))| {
+            let place = if let &Slot::InputHalf(output) = slot { output as usize } else { index };
+            Some((port.bound, *levels.get(place)?))
         });
         given.collect()
     }
 
-    /// The slots of a signature that describe state which is there from the start. A definition
-    /// fixes its own arrays. `None` after reporting a variable among them.
+    /// The slots of a signature that describe state which exists from the start: all those of a `var`, and
+    /// the cells of an assumption. The arrays of a definition are left to [`Self::fix_state`]. Returns
+    /// `None` after reporting a variable among these slots.
     pub(super) fn fixed_slots(
         &mut self,
         written: &Written,
@@ -131,7 +145,7 @@ impl Signatures<'_, '_> {
         let is_variable = |&slot: &usize| {
             matches!(written.slots[slot], Slot::Variable(_))
                 || binding.is_location
-                    && matches!(written.levels[slot].0, Some(Stated::Variable(_)))
+                    && matches!(written.levels[slot], (Some(Stated::Variable(_)), _))
         };
         if slots.iter().any(is_variable) {
             self.report_polymorphic_state(written.name, &written.slots);
@@ -140,9 +154,12 @@ impl Signatures<'_, '_> {
         Some(slots)
     }
 
-    /// A variant or a list may hold no array, as the `Empty` of a stack does. With a variable for
-    /// its cells, that is what an assumption says, and a run holds its inputs to it.
+    /// The slots of an assumption that are inside arrays which it holds.
+    ///
+    /// A variant or a list may hold no array at all, as the `Empty` of a stack does. An assumption says so
+    /// by writing a variable for those cells, and a run checks that of its inputs. Such slots are left out.
     fn assumed_cells(&self, written: &Written) -> Vec<usize> {
+        // The end of the outermost variant or list around the current slot.
         let mut optional_until = 0;
         let mut is_open = Vec::new();
         for (index, (&slot, (stated, _))) in written.slots.iter().zip(&written.levels).enumerate() {

@@ -1,4 +1,14 @@
-//! Makes constraints and schemes of what a signature says.
+//! Turns a signature into constraints, and those into a scheme.
+//!
+//! ```text
+//! widen :: l <= m => Int^l -> Int^m        parameter = l,  result = m,  l ⊑ m
+//! ```
+//!
+//! Each slot gets a level variable, which is made equal to the level written for it. This is done twice:
+//! alone, for the *stated* scheme that the definition is checked against, and together with the
+//! definition's constraints on the levels left out, for the scheme that users see.
+//!
+//! **Invariant.** The variables of the slots are consecutive, so `first.plus(slot)` is that of `slot`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Binding, LocalId, Name};
@@ -16,7 +26,8 @@ use crate::scheme::generalise::summarise;
 use crate::solver::types::{Annotated, Ty};
 
 impl Signatures<'_, '_> {
-    /// `None` if the signature contradicts itself.
+    /// Adds the stated scheme to `written`. Reports a signature that contradicts itself or describes
+    /// polymorphic state, and returns `None` for it.
     pub(super) fn with_stated_scheme(
         &mut self,
         written: Written,
@@ -43,20 +54,22 @@ impl Signatures<'_, '_> {
 
     /// [T-Signature]: the scheme that users of a binding with this signature see.
     pub(crate) fn apply(&mut self, binding: usize, written: &Written) -> Outcome<GeneralisedId> {
-        let Some(own) = self.bindings[binding].own else { return Ok(written.stated()) };
+        // An assumption, or a definition with a type error, has no inferred scheme to add.
+        let Some(inferred) = self.bindings[binding].own else { return Ok(written.stated()) };
         let start = self.solver.mark();
         let first = self.solver.fresh_levels(written.slots.len());
         let (_, mut cells) = self.state(written, first);
-        cells.extend(self.fill_in_left_out_levels(written, own, first));
+        cells.extend(self.fill_in_left_out_levels(written, inferred, first));
         if self.env.body.bindings[binding].is_location {
             let levels = (0..written.levels.len()).map(|slot| first.plus(slot));
             self.fix_levels(written.name, levels, &[], &self.solver.region_since(start));
         }
         let completed = self.scheme_since(start, written, first, &cells)?;
-        self.check_conformance(binding, written, own, written.stated());
+        self.check_conformance(binding, written, inferred, written.stated());
         Ok(completed)
     }
 
+    /// Summarises the constraints made since `start` as a scheme over the signature's slots.
     fn scheme_since(
         &mut self,
         start: Mark,
@@ -65,7 +78,10 @@ impl Signatures<'_, '_> {
         cells: &FxHashSet<Var>,
     ) -> Outcome<GeneralisedId> {
         let names = (0..).zip(&written.variable_names);
-        let mutable = names.filter(|it| written.mutable.contains(it.1)).map(|it| it.0).collect();
+        let mutable = names
+            .filter(|(_, name)| written.mutable.contains(name))
+            .map(|(number, _)| number)
+            .collect();
         let ports = (0..written.slots.len()).map(|slot| first.plus(slot)).collect();
         let region = self.solver.region_since(start);
         let generalised =
@@ -80,18 +96,16 @@ impl Signatures<'_, '_> {
         let first = self.solver.fresh_levels(slots.len());
         for (index, variance) in self.solver.variances(slots).into_iter().enumerate() {
             if let (Some(level), Variance::TAKES) = (written.given_level(index), variance) {
-                self.solver.constrain(
-                    level,
-                    first.plus(index),
-                    Rule::Declared.at(written.levels[index].1),
-                );
+                let (_, site) = written.levels[index];
+                self.solver.constrain(level, first.plus(index), Rule::Declared.at(site));
                 self.typed.given.insert(first.plus(index), level);
             }
         }
         self.solver.build(slots, first, &[], &mut written.unknowns)
     }
 
-    /// Reports a definition, of type `ty`, that fixes or equates the signature's type variables.
+    /// Reports a definition, of type `ty`, that fixes or equates the signature's type variables, as
+    /// `f x = x + 1` does under `f :: a -> a`.
     pub(crate) fn check_generality(&mut self, written: &Written, name: LocalId, ty: Ty) {
         let mut roots = FxHashSet::default();
         let mut is_free = |&unknown: &Ty| {
@@ -104,14 +118,14 @@ impl Signatures<'_, '_> {
         }
     }
 
-    /// Adds what the signature says of its slots, whose variables start at `first`. Returns
-    /// whether its constraints between two levels hold, and the levels that are `Mutable`.
+    /// Constrains the slots' variables, which start at `first`, as the signature says. Returns whether its
+    /// constraints between two named levels hold, and the level variables that it marks `Mutable`.
     fn state(&mut self, written: &Written, first: Var) -> (bool, FxHashSet<Var>) {
         let mut variables: FxHashMap<Name, Var> = FxHashMap::default();
-        let mut term = |this: &mut Self, stated: &Stated| match stated {
+        let mut term = |signatures: &mut Self, stated: &Stated| match stated {
             Stated::Level(level) => Term::Level(*level),
             Stated::Variable(name) => Term::Var(
-                *variables.entry(name.clone()).or_insert_with(|| this.solver.fresh_level()),
+                *variables.entry(name.clone()).or_insert_with(|| signatures.solver.fresh_level()),
             ),
             Stated::Deep(variable) => {
                 Term::Var(first.plus(written.deep_slot(*variable).expect("it was given a slot")))
@@ -143,11 +157,12 @@ impl Signatures<'_, '_> {
         (holds, written.mutable.iter().filter_map(|name| variables.get(name).copied()).collect())
     }
 
-    /// In an assumption, the levels left out are one variable.
+    /// An assumption has no definition to infer from, so the levels that it leaves out become one variable:
+    /// any input may then reach any output.
     ///
-    /// The assumed function itself is fixed, so it and its partial applications are public:
-    /// otherwise `encrypt :: Int -> Int^Low` could not mean what it says. What they write still
-    /// counts as a use of that variable.
+    /// The assumed function itself and its partial applications stay public, or else
+    /// `encrypt :: Int -> Int^Low` could not mean what it says. For those, the shared variable flows to the
+    /// effect instead.
     fn share_left_out_levels(&mut self, written: &Written, first: Var) {
         let shared = self.solver.fresh_level();
         let spine = arrows_in(&written.slots);
