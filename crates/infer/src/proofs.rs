@@ -1,5 +1,5 @@
-//! Asks the `proof` crate about a body's integers: which cells of a split array an index can reach, and
-//! whether the assertions and loop invariants hold.
+//! Asks the `proof` crate about a body's integers: which cells of a split array an index can reach,
+//! and whether the assertions and loop invariants hold.
 //!
 //! ```text
 //! let log :: Array Int^(i => if i % 2 == 0 then High else Low) = array 10 0 in
@@ -9,8 +9,8 @@
 //!
 //! A body that has no split and no claim asks nothing, and pays nothing.
 //!
-//! **Invariant.** If the budget runs out, `given_up` says where. The answers are placeholders from then
-//! on, so the caller must reject the item.
+//! **Invariant.** If the budget runs out, `given_up` says where. The answers are placeholders from
+//! then on, so the caller must reject the item.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{Body, Builtin, Expr, ExprId, Literal, Site, Statement, TypeId, TypeShape};
@@ -23,8 +23,8 @@ use crate::declared::split::SplitId;
 use crate::environment::Environment;
 use crate::head::Slot;
 
-/// The prover's state for one item. No answer depends on a type, so an item that is inferred several
-/// times, as a group of classes is, keeps one `Proofs` throughout.
+/// The prover's state for one item. No answer depends on a type, so an item that is inferred
+/// several times, as a group of classes is, keeps one `Proofs` throughout.
 pub(crate) struct Proofs {
     budget: Budget,
     /// What holds of the integers at each point of the body. The first question computes it.
@@ -92,8 +92,8 @@ impl Proofs {
         (0..meets.len()).filter(|&part| meets[part]).collect()
     }
 
-    /// The split of the array type `ty`: the one that its conditions spell out, or the inferred one for
-    /// `(i => _)`.
+    /// The split of the array type `ty`: the one that its conditions spell out, or the inferred one
+    /// for `(i => _)`.
     pub(crate) fn written_split(&mut self, env: Environment<'_>, ty: TypeId) -> SplitId {
         let shape = &env.body.types[ty].shape;
         let split = match self.inferred {
@@ -109,9 +109,9 @@ impl Proofs {
         split.unwrap_or_else(|_| SplitId::without_cells(env.db, shape.parts().len()))
     }
 
-    /// Chooses the split for `(i => _)`. Two cells are in different parts if some write reaches only one
-    /// of them, or if another split that the item can meet separates them. The solver then finds the
-    /// least level of each part.
+    /// Chooses the split for `(i => _)`. Two cells are in different parts if some write reaches
+    /// only one of them, or if another split that the item can meet separates them. The solver then
+    /// finds the least level of each part.
     fn infer_split(&mut self, env: Environment<'_>) -> Outcome<SplitId> {
         let Environment { body, db, .. } = env;
         let mut sets = Vec::new();
@@ -174,8 +174,8 @@ impl Proofs {
     }
 }
 
-/// The greatest length among the `let`s whose type has `(i => _)`, or `None` if there is no such `let`.
-/// A length counts as `i64::MAX` unless it is a literal, as in `array 10 0`.
+/// The greatest length among the `let`s whose type has `(i => _)`, or `None` if there is no such
+/// `let`. A length counts as `i64::MAX` unless it is a literal, as in `array 10 0`.
 fn longest_inferred(body: &Body) -> Option<i64> {
     let blocks = body.exprs.values().filter_map(|expr| {
         if let Expr::Block { statements, .. } = expr { Some(statements) } else { None }

@@ -5,12 +5,13 @@
 //! main = print (double 1)   -- depends on that scheme alone, so it is not inferred again
 //! ```
 //!
-//! `infer` runs for every item, and keeps only the schemes and a verdict. [`item_analysis`] runs the same
-//! inference and keeps the constraint graph, for the few items that are explained or hovered. The
-//! queries and `check` call each other, since inferring an item asks for the schemes that it uses.
+//! `infer` runs for every item, and keeps only the schemes and a verdict. [`item_analysis`] runs
+//! the same inference and keeps the constraint graph, for the few items that are explained or
+//! hovered. The queries and `check` call each other, since inferring an item asks for the schemes
+//! that it uses.
 //!
-//! **Invariant.** The inference of an item depends on the exports of the items that it uses, and not on
-//! their verdicts.
+//! **Invariant.** The inference of an item depends on the exports of the items that it uses, and
+//! not on their verdicts.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -32,8 +33,9 @@ struct Inferred<'db> {
     judgement: Judgement<'db>,
 }
 
-/// Wraps the verdict in a tracked struct, whose identity stays the same when the verdict changes. Two
-/// `Inferred`s are then equal whenever their `exports` are, so a new warning does not disturb the item's users.
+/// Wraps the verdict in a tracked struct, whose identity stays the same when the verdict changes.
+/// Two `Inferred`s are then equal whenever their `exports` are, so a new warning does not disturb
+/// the item's users.
 #[salsa::tracked]
 struct Judgement<'db> {
     #[tracked]
@@ -46,12 +48,13 @@ pub(crate) struct Verdict {
     status: Status,
     /// The steps that the item spent beyond what its size accounts for.
     pub(crate) excess_steps: usize,
-    /// What the data-flow analyses found. They run as part of `infer`: with a query of their own, each
-    /// keystroke would revalidate every item once more.
+    /// What the data-flow analyses found. They run as part of `infer`: with a query of their own,
+    /// each keystroke would revalidate every item once more.
     remarks: Box<[Remark]>,
 }
 
-/// The worst that an item has to report. The details are in [`item_analysis`] and in the item's body.
+/// The worst that an item has to report. The details are in [`item_analysis`] and in the item's
+/// body.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Status {
     Clean,
@@ -61,11 +64,12 @@ pub enum Status {
     Crashed(String),
 }
 
-/// Infers a file's items, and returns those before the one at which their total cost passes the limit.
-/// If an imported file passes the limit, no item is returned.
+/// Infers a file's items, and returns those before the one at which their total cost passes the
+/// limit. If an imported file passes the limit, no item is returned.
 ///
-/// Call this before asking about any single item. It goes in the order of the file, so the items that
-/// each one uses are already inferred, and a long chain of declarations does not become a deep stack.
+/// Call this before asking about any single item. It goes in the order of the file, so the items
+/// that each one uses are already inferred, and a long chain of declarations does not become a deep
+/// stack.
 pub fn affordable_items(db: &dyn Db, file: SourceFile) -> &[Item<'_>] {
     let items = &outline(db, file).items;
     match cut_off(db, file) {
@@ -120,8 +124,8 @@ struct Survey {
     remarked: Vec<usize>,
 }
 
-/// Infers the items of `file` in order. The prelude does not count as an import here: it is small and
-/// shallow, so only the items of it that are used get inferred.
+/// Infers the items of `file` in order. The prelude does not count as an import here: it is small
+/// and shallow, so only the items of it that are used get inferred.
 #[salsa::tracked]
 fn survey(db: &dyn Db, file: SourceFile) -> Survey {
     let mut survey = Survey { cut_off: CutOff::Nowhere, unclean: Vec::new(), remarked: Vec::new() };
@@ -177,8 +181,8 @@ fn remarks_of<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Remark> {
     if body.is_malformed || !body.problems.is_empty() || !body.exprs.values().any(is_branch) {
         return Vec::new();
     }
-    // The exports say which globals are `var`s. Reading that from their bodies would infer this item again
-    // whenever one of them is edited.
+    // The exports say which globals are `var`s. Reading that from their bodies would infer this
+    // item again whenever one of them is edited.
     let locations = globals_of(db, item).into_iter().map(Export::may_change).collect();
     remarks(&Program::of_body(body, locations))
 }
@@ -214,7 +218,8 @@ fn analyse_item<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
     analyse(db, item.file(db), &resolved.body, &globals)
 }
 
-/// The export of each top-level name that the item uses, in the order that `Expr::Global` counts them.
+/// The export of each top-level name that the item uses, in the order that `Expr::Global` counts
+/// them.
 pub(crate) fn globals_of<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<&'db Export> {
     item_body(db, item).uses.iter().map(|used| &item_exports(db, used.item)[used.binding]).collect()
 }

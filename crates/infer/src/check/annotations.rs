@@ -4,8 +4,8 @@
 //! let xs :: List Int^High = [1] in xs       -- the items are exactly High; the list's level is inferred
 //! ```
 //!
-//! **Invariant.** A written level is an equation, with a constraint each way. A level that is left out is
-//! a fresh variable, except that a plain arrow means a function that writes nothing.
+//! **Invariant.** A written level is an equation, with a constraint each way. A level that is left
+//! out is a fresh variable, except that a plain arrow means a function that writes nothing.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{LevelId, LevelRef, LocalId, Name, Site, TypeId, TypeShape};
@@ -17,8 +17,8 @@ use crate::head::Slot;
 use crate::result::reason::Rule;
 use crate::solver::types::{Annotated, Arrow, Parts, Ty, Types};
 
-/// The variables of one annotation. Unlike those of a signature they are not quantified: each stands for
-/// one type or level, which is inferred.
+/// The variables of one annotation. Unlike those of a signature they are not quantified: each
+/// stands for one type or level, which is inferred.
 struct Annotation<'a> {
     owner: LocalId,
     types: FxHashMap<&'a Name, Ty>,
@@ -26,8 +26,8 @@ struct Annotation<'a> {
 }
 
 impl<'a> Checker<'a> {
-    /// [T-Annotation]. A level that is named on the whole type, as in `Int^High`, is applied only if
-    /// `with_outer_level`. A `var` applies that level itself, at each read and write.
+    /// [T-Annotation]. A level that is named on the whole type, as in `Int^High`, is applied only
+    /// if `with_outer_level`. A `var` applies that level itself, at each read and write.
     pub(super) fn annotation(
         &mut self,
         owner: LocalId,

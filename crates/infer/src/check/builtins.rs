@@ -4,8 +4,8 @@
 //! hd :: (List a^i)^s -> a^r        i ⊑ r, and s ⊑ r, since the structure decides which item is first
 //! ```
 //!
-//! Weijers et al. make most of these forms with a rule each. Here each rule is the type of a function, so
-//! that a builtin can be passed on, as in `map fst pairs`.
+//! Weijers et al. make most of these forms with a rule each. Here each rule is the type of a
+//! function, so that a builtin can be passed on, as in `map fst pairs`.
 //!
 //! **Invariant.** Each use of a builtin gets fresh variables, as an instance of a scheme would.
 
@@ -106,7 +106,8 @@ impl Checker<'_> {
                     self.flow(initial.level, part.level, passes);
                 }
                 self.cells.add_holding(cells[0]);
-                // The type is listed too, since unification may give it other variables for the same levels.
+                // The type is listed too, since unification may give it other variables for the
+                // same levels.
                 self.cells.add(Cell::Type(array.ty));
                 for part in &cells[1..] {
                     self.cells.add(Cell::Level(part.level));
@@ -115,8 +116,8 @@ impl Checker<'_> {
                 self.pure(length, partial)
             }
             Builtin::Size => self.size(at, None),
-            // [B-Print]. In Weijers et al. `print` only limits its argument. Here it is a public write, so it also
-            // limits its context and all that is inside the argument.
+            // [B-Print]. In Weijers et al. `print` only limits its argument. Here it is a public
+            // write, so it also limits its context and all that is inside the argument.
             Builtin::Print => {
                 let (parameter, inside) = self.inspected();
                 let effect = self.solver.fresh_level();
@@ -129,7 +130,8 @@ impl Checker<'_> {
         }
     }
 
-    /// [B-Size]. `argument` is the head of the argument's type, if known, so that `size` fits a split array too.
+    /// [B-Size]. `argument` is the head of the argument's type, if known, so that `size` fits a
+    /// split array too.
     pub(super) fn size(&mut self, at: ExprId, argument: Option<Slot>) -> Annotated {
         let (array, _) = self.array_like(argument);
         let length = self.solver.base(BaseType::Int);
@@ -137,7 +139,8 @@ impl Checker<'_> {
         self.pure(array, length)
     }
 
-    /// A fresh array type and its parts. If `other` is the head of a split array, the array has that split.
+    /// A fresh array type and its parts. If `other` is the head of a split array, the array has
+    /// that split.
     fn array_like(&mut self, other: Option<Slot>) -> (Annotated, Parts) {
         let mut cells = Parts::from_elem(self.solver.unknown(), 1);
         let Some(head @ Slot::Split(..)) = other else {

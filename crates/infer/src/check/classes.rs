@@ -1,9 +1,9 @@
 //! Infers a group of classes, after Sun, Naumann and Banerjee, *Constraint-based secure information
 //! flow inference for a Java-like language*.
 //!
-//! Each method is inferred by itself, and sees the other methods by their schemes. A scheme starts with
-//! what its signature states, and grows until none changes. A class of an earlier item is a *library*:
-//! only its finished schemes are seen.
+//! Each method is inferred by itself, and sees the other methods by their schemes. A scheme starts
+//! with what its signature states, and grows until none changes. A class of an earlier item is a
+//! *library*: only its finished schemes are seen.
 //!
 //! | Module | Its job |
 //! | --- | --- |

@@ -4,12 +4,13 @@
 //! type Account = { owner :: String, balance :: Int^High }
 //! ```
 //!
-//! A value of a declared type, the *holder*, has its own level and a level for each parameter, but none
-//! for each field. So each use of a field makes the field's type afresh, and connects every level in it
-//! with the level that the declaration gives: `High` for `balance`, and the holder's own for `owner`.
+//! A value of a declared type, the *holder*, has its own level and a level for each parameter, but
+//! none for each field. So each use of a field makes the field's type afresh, and connects every
+//! level in it with the level that the declaration gives: `High` for `balance`, and the holder's
+//! own for `owner`.
 //!
-//! **Invariant.** Reading and storing make the same connections in opposite directions, so what is read
-//! from a field is at least as secret as what was stored in it.
+//! **Invariant.** Reading and storing make the same connections in opposite directions, so what is
+//! read from a field is at least as secret as what was stored in it.
 
 use sfun_hir::{Constructor, DataId, ExprId, Site, Sort};
 use sfun_lattice::{Level, Term, Var, Variance};
@@ -56,8 +57,9 @@ impl Checker<'_> {
         Ok(value)
     }
 
-    /// Reads a field from a value that cannot fail to have it: a record, or a variant with one constructor.
-    /// No pattern tests the holder then, so its level flows to the field instead, by `rule`.
+    /// Reads a field from a value that cannot fail to have it: a record, or a variant with one
+    /// constructor. No pattern tests the holder then, so its level flows to the field instead, by
+    /// `rule`.
     pub(super) fn part_of(
         &mut self,
         holder: &Holder,
@@ -74,7 +76,8 @@ impl Checker<'_> {
         Ok(part)
     }
 
-    /// Views `value` as a holder of the type `data`. Reports a mismatch and returns `None` if it is not one.
+    /// Views `value` as a holder of the type `data`. Reports a mismatch and returns `None` if it is
+    /// not one.
     pub(super) fn as_data(
         &mut self,
         at: Site,
@@ -140,8 +143,8 @@ impl Checker<'_> {
         Ok(self.solver.build(&field.slots, first, &[], &mut variables))
     }
 
-    /// Makes `copy` a level that may stand for `original` at a place of this variance. Constraints that
-    /// always hold, from the bottom or to the top, are left out.
+    /// Makes `copy` a level that may stand for `original` at a place of this variance. Constraints
+    /// that always hold, from the bottom or to the top, are left out.
     pub(super) fn connect(
         &mut self,
         original: Term,

@@ -1,4 +1,5 @@
-//! Dispatches on each construct, and has the rules for the simplest (Weijers et al., Figs. 13 to 15).
+//! Dispatches on each construct, and has the rules for the simplest (Weijers et al., Figs. 13 to
+//! 15).
 //!
 //! Every rule gives its expression a level variable of its own, and constrains that from below:
 //!
@@ -6,10 +7,11 @@
 //! if c then a else b        level(c) ⊑ r,  level(a) ⊑ r,  level(b) ⊑ r
 //! ```
 //!
-//! So any value may be used at a higher level, and each step of a leak has an expression to point at.
+//! So any value may be used at a higher level, and each step of a leak has an expression to point
+//! at.
 //!
-//! **Invariant.** `expr` names every field of every construct, so that a new one does not compile until
-//! it has a rule.
+//! **Invariant.** `expr` names every field of every construct, so that a new one does not compile
+//! until it has a rule.
 
 use sfun_hir::{BaseType, Expr, ExprId, LevelId, Relabel, Statement};
 use sfun_lattice::Var;
@@ -98,13 +100,14 @@ impl Checker<'_> {
         Ok(value)
     }
 
-    /// Infers a part of a new pair or list. An object is upcast to the class that is expected there.
+    /// Infers a part of a new pair or list. An object is upcast to the class that is expected
+    /// there.
     fn part(&mut self, id: ExprId) -> Outcome<Annotated> {
         self.expr(id).map(|value| self.as_expected_class(id, value))
     }
 
-    /// Infers an assertion or a loop invariant, and returns its level. A claim is never evaluated, so it
-    /// may mention any secret.
+    /// Infers an assertion or a loop invariant, and returns its level. A claim is never evaluated,
+    /// so it may mention any secret.
     pub(super) fn claim(&mut self, id: ExprId) -> Outcome<Var> {
         self.expect_base(id, BaseType::Bool, Expectation::Claim)
     }
@@ -135,8 +138,8 @@ impl Checker<'_> {
         let tested = self.expect_base(condition, BaseType::Bool, Expectation::Condition)?;
         let outer = self.pc.save();
         let decided = self.decided(condition);
-        // [T-IfDecided]: a condition such as `enabled audit`, for a caller who lacks `audit`, is known
-        // before the program runs, and so reveals nothing.
+        // [T-IfDecided]: a condition such as `enabled audit`, for a caller who lacks `audit`, is
+        // known before the program runs, and so reveals nothing.
         let tested = if decided.is_some() { self.solver.fresh_level() } else { tested };
         self.pc.enter_guarded(&mut self.solver, condition, tested);
         let mut first = self.branch(then, decided == Some(false))?;
@@ -161,8 +164,8 @@ impl Checker<'_> {
         Ok(value)
     }
 
-    /// Infers a branch of an `if`. A branch that a missing permission rules out must still have a type, but
-    /// nothing flows in it or out of it.
+    /// Infers a branch of an `if`. A branch that a missing permission rules out must still have a
+    /// type, but nothing flows in it or out of it.
     fn branch(&mut self, id: ExprId, is_ruled_out: bool) -> Outcome<Annotated> {
         let outer = self.pc.save();
         if is_ruled_out {
@@ -199,7 +202,8 @@ impl Checker<'_> {
         let inner = self.expr(operand)?;
         let value = self.solver.annotate(inner.ty);
         if let Some(level) = self.named_level(level) {
-            // `protect` may only raise a level. `declassify` lacks this constraint, and so cuts the flow.
+            // `protect` may only raise a level. `declassify` lacks this constraint, and so cuts the
+            // flow.
             if kind == Relabel::Protect {
                 self.flow(inner.level, level, Rule::ProtectLimit.at(id));
             }

@@ -1,6 +1,6 @@
-//! Passes expected types down the tree, for the three choices that unification cannot make afterwards: which
-//! record some fields belong to, which split a new array has, and which class the objects in a new list,
-//! pair or variant have.
+//! Passes expected types down the tree, for the three choices that unification cannot make
+//! afterwards: which record some fields belong to, which split a new array has, and which class the
+//! objects in a new list, pair or variant have.
 //!
 //! ```text
 //! type User = { id :: Int, name :: String }
@@ -8,8 +8,9 @@
 //! ids (users :: List User) = map (fn u => u.id) users    -- `users` says which `id` is meant
 //! ```
 //!
-//! **Invariant.** A hint settles plain types only, and the levels stay apart. A body without ambiguous
-//! fields, splits or objects gets no hints, so its type errors are blamed strictly from left to right.
+//! **Invariant.** A hint settles plain types only, and the levels stay apart. A body without
+//! ambiguous fields, splits or objects gets no hints, so its type errors are blamed strictly from
+//! left to right.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{Body, Builtin, DataId, Expr, ExprId, Suggested};
@@ -47,7 +48,8 @@ impl Hints {
         }
     }
 
-    /// How many arguments `function` is applied to, or 0 if it is not the function of the current call.
+    /// How many arguments `function` is applied to, or 0 if it is not the function of the current
+    /// call.
     pub(super) fn take_argument_count(&mut self, function: ExprId) -> usize {
         self.applied
             .take()
@@ -65,8 +67,9 @@ impl Checker<'_> {
         self.expr(id)
     }
 
-    /// Hints that `id` is or holds the same records as its `sibling`, which is another branch, item or
-    /// operand. In `[user, { id = 1, name = "" }]`, the first item settles the record of the second.
+    /// Hints that `id` is or holds the same records as its `sibling`, which is another branch, item
+    /// or operand. In `[user, { id = 1, name = "" }]`, the first item settles the record of the
+    /// second.
     pub(super) fn expect_like(&mut self, id: ExprId, sibling: Ty) {
         if self.env.body.has_open_fields
             && !self.hints.expected.get(&id).copied().is_some_and(|known| self.holds_record(known))
@@ -97,8 +100,8 @@ impl Checker<'_> {
         false
     }
 
-    /// Hands the records that the call `id` is expected to hold on to the result type of its `callee`,
-    /// before the arguments are inferred.
+    /// Hands the records that the call `id` is expected to hold on to the result type of its
+    /// `callee`, before the arguments are inferred.
     pub(super) fn expect_records_of_call(
         &mut self,
         id: ExprId,
@@ -113,8 +116,9 @@ impl Checker<'_> {
         self.expect_records(id, callee, expected)
     }
 
-    /// Gives the unknown parts of `actual` the shape of `expected`, on the way to each record in `expected`.
-    /// The new parts have fresh levels, so that a leak is blamed as it would be without hints.
+    /// Gives the unknown parts of `actual` the shape of `expected`, on the way to each record in
+    /// `expected`. The new parts have fresh levels, so that a leak is blamed as it would be without
+    /// hints.
     fn expect_records(&mut self, id: ExprId, actual: Annotated, expected: Ty) -> Outcome<()> {
         if !self.env.body.has_open_fields {
             return Ok(());
@@ -143,8 +147,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// A type with this `head`, and unknown parts. An object may be of a subclass and an array may be
-    /// split, so those are left open.
+    /// A type with this `head`, and unknown parts. An object may be of a subclass and an array may
+    /// be split, so those are left open.
     fn fresh_like(&mut self, head: Option<Slot>) -> Outcome<Option<Annotated>> {
         Ok(match head {
             Some(Slot::Data(data, _)) if self.env.data(data).class.is_some() => None,
@@ -190,7 +194,8 @@ impl Checker<'_> {
         self.hints.expected.extend(hints);
     }
 
-    /// Upcasts `value`, the value of `id`, to the class that is expected there, if it extends that class.
+    /// Upcasts `value`, the value of `id`, to the class that is expected there, if it extends that
+    /// class.
     pub(super) fn as_expected_class(&mut self, id: ExprId, value: Annotated) -> Annotated {
         let class = self.hints.expected.get(&id).copied().and_then(|ty| self.class_id(ty));
         class
@@ -198,8 +203,8 @@ impl Checker<'_> {
             .map_or(value, |ty| Annotated { ty, ..value })
     }
 
-    /// Gives the type arguments of a `constructor` the classes that the call `id` is expected to hold. So
-    /// `Some (new Sub)` can be an `Option Parent`.
+    /// Gives the type arguments of a `constructor` the classes that the call `id` is expected to
+    /// hold. So `Some (new Sub)` can be an `Option Parent`.
     pub(super) fn expect_classes(&mut self, id: ExprId, mut constructor: Ty) -> Outcome<()> {
         let Some(&expected) = self.hints.expected.get(&id) else {
             return Ok(());
@@ -228,7 +233,8 @@ impl Checker<'_> {
         expected.map_or(suggested, Suggested::Record)
     }
 
-    /// A type for the function `id`, whose parameters are the records or objects that they are expected to be.
+    /// A type for the function `id`, whose parameters are the records or objects that they are
+    /// expected to be.
     pub(super) fn expected_function(
         &mut self,
         id: ExprId,
@@ -236,7 +242,8 @@ impl Checker<'_> {
     ) -> Outcome<Annotated> {
         let function = self.solver.unknown();
         let mut result = function;
-        let (mut remaining, mut expected) = (function.ty, self.hints.expected.get(&id).copied());
+        let mut remaining = function.ty;
+        let mut expected = self.hints.expected.get(&id).copied();
         for _ in 0..parameters {
             let Some(hint) = expected.and_then(|ty| self.solver.arrow(ty)) else {
                 break;
@@ -248,7 +255,9 @@ impl Checker<'_> {
             {
                 self.as_data(id.into(), arrow.parameter, record, Expectation::Pattern)?;
             }
-            (remaining, result, expected) = (arrow.result.ty, arrow.result, Some(hint.result.ty));
+            remaining = arrow.result.ty;
+            result = arrow.result;
+            expected = Some(hint.result.ty);
         }
         if let Some(expected) = expected.filter(|_| remaining != function.ty) {
             self.expect_records(id, result, expected)?;
@@ -256,9 +265,9 @@ impl Checker<'_> {
         Ok(function)
     }
 
-    /// Infers the arguments that follow a `fn` before that `fn`. In `map (fn u => u.id) users`, the type of
-    /// `users` then says which record `u` is. Returns the value of each such argument, or `None` for one
-    /// whose type does not fit.
+    /// Infers the arguments that follow a `fn` before that `fn`. In `map (fn u => u.id) users`, the
+    /// type of `users` then says which record `u` is. Returns the value of each such argument, or
+    /// `None` for one whose type does not fit.
     pub(super) fn arguments_after_functions(
         &mut self,
         function: ExprId,

@@ -5,11 +5,11 @@
 //! f a b = let box :: Box = if pin > 0 then a else b in box.content := 1
 //! ```
 //!
-//! The level of an object says how secret it is *which* object this is. Here that is `High`, so `content`
-//! must be `High` too: whoever sees it change learns which box was chosen.
+//! The level of an object says how secret it is *which* object this is. Here that is `High`, so
+//! `content` must be `High` too: whoever sees it change learns which box was chosen.
 //!
-//! **Invariant.** The level of an object flows to every field that is read or written through it, to
-//! every method that is called on it, and to every cast or test of it.
+//! **Invariant.** The level of an object flows to every field that is read or written through it,
+//! to every method that is called on it, and to every cast or test of it.
 
 use sfun_hir::{BaseType, Class, DataId, ExprId, FieldId, Permission, Suggested};
 use sfun_lattice::Variance;
@@ -26,7 +26,8 @@ use crate::scheme::display::plain_types;
 use crate::solver::types::Annotated;
 
 impl<'a> Checker<'a> {
-    /// The value that `condition` must have because the caller lacks a permission, if it must have one.
+    /// The value that `condition` must have because the caller lacks a permission, if it must have
+    /// one.
     pub(super) fn decided(&mut self, condition: ExprId) -> Option<bool> {
         let outcome =
             self.env.body.decided(condition, &mut |permission| self.caller.may_have(permission));
@@ -36,8 +37,8 @@ impl<'a> Checker<'a> {
         outcome
     }
 
-    /// [T-Object]: the body of a class's `new`. It has the object that the `parent` makes, and a first
-    /// value for each field that the class itself declares.
+    /// [T-Object]: the body of a class's `new`. It has the object that the `parent` makes, and a
+    /// first value for each field that the class itself declares.
     pub(super) fn object(
         &mut self,
         class: &Class,
@@ -52,7 +53,8 @@ impl<'a> Checker<'a> {
             self.expect(parent, holder.value.ty, inherited.ty, Expectation::Result)?;
         }
         let name = self.env.body.data[class.id.index()].name.local;
-        // The overrides of the class limit some level parameters, and `extends Parent<High>` fixes others.
+        // The overrides of the class limit some level parameters, and `extends Parent<High>` fixes
+        // others.
         let ranges =
             self.caller.ranges(class).into_iter().map(|(index, range)| (index, range, name.into()));
         let stated = class
@@ -94,9 +96,9 @@ impl<'a> Checker<'a> {
         Ok(value)
     }
 
-    /// Returns `value` if `subject.name` is a member of an object, and `None` if it is left to the rules for
-    /// records. Where the type of `value` is still unknown, the name of a field can settle its class. The
-    /// name of a method cannot, and is reported.
+    /// Returns `value` if `subject.name` is a member of an object, and `None` if it is left to the
+    /// rules for records. Where the type of `value` is still unknown, the name of a field can
+    /// settle its class. The name of a method cannot, and is reported.
     pub(super) fn as_object(
         &mut self,
         subject: ExprId,
@@ -123,8 +125,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Looks up the member `name`, and views `object` as the class that declares it. Returns `None` after
-    /// an error.
+    /// Looks up the member `name`, and views `object` as the class that declares it. Returns `None`
+    /// after an error.
     fn owner(&mut self, object: Annotated, name: FieldId) -> Option<(Holder, Member<'a>)> {
         let class = self.class_id(object.ty)?;
         let Some((data, member)) = member_of(self.env.db, class, &self.env.body.fields[name].name)
@@ -148,9 +150,9 @@ impl<'a> Checker<'a> {
         Some((Holder { data, value, arguments }, member))
     }
 
-    /// [T-Member] and [T-Call]: `object.name`, which is `applied` to so many arguments. A method is a
-    /// function with the level of its receiver, since the receiver decides which code runs and whose
-    /// fields it writes.
+    /// [T-Member] and [T-Call]: `object.name`, which is `applied` to so many arguments. A method is
+    /// a function with the level of its receiver, since the receiver decides which code runs and
+    /// whose fields it writes.
     pub(super) fn member(
         &mut self,
         id: ExprId,
@@ -195,8 +197,8 @@ impl<'a> Checker<'a> {
         Ok(value)
     }
 
-    /// The permissions that the code at `expr` may have: those that its class grants, if they are enabled
-    /// there or come from the method's caller.
+    /// The permissions that the code at `expr` may have: those that its class grants, if they are
+    /// enabled there or come from the method's caller.
     fn permissions_at(&self, expr: ExprId) -> Vec<Permission> {
         let Some(rights) = self.env.body.rights.get(&expr) else { return Vec::new() };
         let grants = self.caller.class.iter().flat_map(|class| &class.grants).copied();
@@ -208,8 +210,8 @@ impl<'a> Checker<'a> {
             .collect()
     }
 
-    /// [T-AssignField]: the place that `target` means, or `None` if it cannot be assigned. Whoever sees the
-    /// field change learns which object was written.
+    /// [T-AssignField]: the place that `target` means, or `None` if it cannot be assigned. Whoever
+    /// sees the field change learns which object was written.
     pub(super) fn field_to_write(
         &mut self,
         target: ExprId,
@@ -264,8 +266,8 @@ impl<'a> Checker<'a> {
         let target_as_source = source.and_then(|source| self.upcast(target.ty, source));
         let ty = match (source_as_target, target_as_source) {
             (Some(upcast), _) => upcast,
-            // A downcast. `as` cannot reach a subclass with more level parameters, since the operand's
-            // type does not say what those are. `is` gives no object, so it can.
+            // A downcast. `as` cannot reach a subclass with more level parameters, since the
+            // operand's type does not say what those are. `is` gives no object, so it can.
             (_, Some(viewed))
                 if is_test
                     || self.class_of(viewed).map(|(_, arguments)| arguments.len())

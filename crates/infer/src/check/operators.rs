@@ -6,7 +6,8 @@
 //! [pin] == [0]                  -- High although the lists are Low: `==` looks at all that is inside
 //! ```
 //!
-//! **Invariant.** A chain of operators has one level variable, which every well-typed operand flows to.
+//! **Invariant.** A chain of operators has one level variable, which every well-typed operand flows
+//! to.
 
 use sfun_hir::{BaseType, BinaryOp, ExprId, UnaryOp};
 use sfun_lattice::Var;
@@ -56,7 +57,8 @@ impl Checker<'_> {
         Ok(Annotated { ty, level: result })
     }
 
-    /// Checks one operand of `op`, and lets its level flow to `result`. Returns whether its type fits.
+    /// Checks one operand of `op`, and lets its level flow to `result`. Returns whether its type
+    /// fits.
     fn operand(
         &mut self,
         (id, value): (ExprId, Annotated),

@@ -5,8 +5,8 @@
 //! let (a, b) = pair in a                          -- tests nothing: `a` is as secret as `pair`
 //! ```
 //!
-//! A pattern that can fail *tests* its value, whose level then acts as a condition. A pattern that cannot
-//! fail hands the level on to its parts instead, as `fst` does.
+//! A pattern that can fail *tests* its value, whose level then acts as a condition. A pattern that
+//! cannot fail hands the level on to its parts instead, as `fst` does.
 //!
 //! **Invariant.** The level of a value that is taken apart flows to the test or to the parts.
 
@@ -35,7 +35,8 @@ impl Checker<'_> {
             let tested = self.solver.fresh_level();
             let errors_before = self.findings.errors.len();
             self.pattern(pattern, matched, tested)?;
-            // If the subject has the wrong type, every pattern mismatches. Only the first is reported.
+            // If the subject has the wrong type, every pattern mismatches. Only the first is
+            // reported.
             if self.findings.errors.len() > errors_before
                 && std::mem::replace(&mut pattern_has_failed, true)
             {
@@ -60,8 +61,8 @@ impl Checker<'_> {
         Ok(if body_has_failed { self.recovered() } else { result })
     }
 
-    /// Binds the pattern of a parameter or a `let`. Its tests guard nothing: a pattern that tests anything
-    /// here misses a case, which `coverage` reports.
+    /// Binds the pattern of a parameter or a `let`. Its tests guard nothing: a pattern that tests
+    /// anything here misses a case, which `coverage` reports.
     pub(super) fn sole_pattern(&mut self, id: PatternId, value: Annotated) -> Outcome<()> {
         let is_plain = matches!(self.env.body.patterns[id], Pattern::Name(_) | Pattern::Wildcard);
         let tested = if is_plain { value.level } else { self.solver.fresh_level() };

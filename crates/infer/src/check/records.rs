@@ -5,10 +5,12 @@
 //! rename u = { u with name = "" }       -- the field `name` suggests that `u` is a `User`
 //! ```
 //!
-//! Records are nominal, and several may share a field name. `hir` *suggests* a record from the names
-//! alone. A type that is already known, or one that `hints` expects, overrules the suggestion.
+//! Records are nominal, and several may share a field name. `hir` *suggests* a record from the
+//! names alone. A type that is already known, or one that `hints` expects, overrules the
+//! suggestion.
 //!
-//! **Invariant.** Each field name that resolves is entered in `typed.fields`, and the rules read it from there.
+//! **Invariant.** Each field name that resolves is entered in `typed.fields`, and the rules read it
+//! from there.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{DataId, ExprId, FieldId, Site, Suggested};
@@ -24,7 +26,8 @@ use crate::result::reason::Rule;
 use crate::solver::types::Annotated;
 
 impl<'a> Checker<'a> {
-    /// [T-Field]: `subject.field`. Like a part of a pair, a field is at least as secret as what holds it.
+    /// [T-Field]: `subject.field`. Like a part of a pair, a field is at least as secret as what
+    /// holds it.
     pub(super) fn projection(
         &mut self,
         at: ExprId,
@@ -73,7 +76,8 @@ impl<'a> Checker<'a> {
         Ok(holder.map_or_else(|| self.recovered(), |holder| holder.value))
     }
 
-    /// The holder for the literal `at`, which sets the fields `names`. Reports the fields that it leaves out.
+    /// The holder for the literal `at`, which sets the fields `names`. Reports the fields that it
+    /// leaves out.
     fn new_record(
         &mut self,
         at: ExprId,
@@ -94,8 +98,9 @@ impl<'a> Checker<'a> {
         self.fresh_holder(record).map(Some)
     }
 
-    /// The holder for `{ original with … }`, which replaces the fields `names`. Only the parameters that
-    /// the other fields use are tied to those of the original, so an update can change a record's type.
+    /// The holder for `{ original with … }`, which replaces the fields `names`. Only the parameters
+    /// that the other fields use are tied to those of the original, so an update can change a
+    /// record's type.
     fn copy_of(
         &mut self,
         original: ExprId,
@@ -133,7 +138,8 @@ impl<'a> Checker<'a> {
         Ok(Some(new))
     }
 
-    /// Views `value` as the record that has the fields `names`. Its type decides which, if that is known.
+    /// Views `value` as the record that has the fields `names`. Its type decides which, if that is
+    /// known.
     pub(super) fn as_record(
         &mut self,
         at: Site,
@@ -152,8 +158,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Enters each of `names` in `typed.fields`, and reports unknown and repeated ones. Returns the record,
-    /// unless there is none or its declaration has an error.
+    /// Enters each of `names` in `typed.fields`, and reports unknown and repeated ones. Returns the
+    /// record, unless there is none or its declaration has an error.
     fn resolve_fields(&mut self, suggested: Suggested, names: &[FieldId]) -> Option<DataId> {
         let record = match suggested {
             Suggested::Record(record) if self.env.data(record).class.is_none() => {

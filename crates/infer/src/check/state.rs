@@ -9,8 +9,8 @@
 //! Unless its type names a level, a local `var` has a level for each of its *versions*, which
 //! `control/versions.rs` finds. So it can be secret at one point and public at the next.
 //!
-//! **Invariant.** Every write constrains its place by the value and by the program counter. For a local,
-//! only the conditions entered since its declaration count.
+//! **Invariant.** Every write constrains its place by the value and by the program counter. For a
+//! local, only the conditions entered since its declaration count.
 
 use rustc_hash::FxHashMap;
 use sfun_hir::{BaseType, Expr, ExprId, LevelRef, LocalId, LocalKind, TypeId};
@@ -51,8 +51,8 @@ struct Variable {
 /// Where the level of a local `var` comes from.
 #[derive(Clone, Copy)]
 enum Storage {
-    /// The level that its type names, as in `var n :: Int^Low`. Each read and write gets a variable of its
-    /// own for that level, so that every wrong write is reported.
+    /// The level that its type names, as in `var n :: Int^Low`. Each read and write gets a variable
+    /// of its own for that level, so that every wrong write is reported.
     Declared(Level, Reason),
     /// One level variable for the whole life of the `var`.
     Single(Var),
@@ -103,14 +103,16 @@ impl Checker<'_> {
         if fits {
             self.flow(given.level, place, Rule::Initial.at(value));
         }
-        // After `var n = 1 + "a"`, nothing is known of `n`. It stays unbound, and so fits every use.
+        // After `var n = 1 + "a"`, nothing is known of `n`. It stays unbound, and so fits every
+        // use.
         if ty.is_none() && self.findings.errors.len() > errors_before {
             return Ok(());
         }
         let shown = Annotated { ty: variable.ty, level: self.level_to_read(variable, 0) };
         self.typed.locals.insert(name, LocalType::Variable(shown));
         self.variables.declared.insert(name, variable);
-        // A `var` that a closure captures can outlive this call, so it is a cell, as those of an array are.
+        // A `var` that a closure captures can outlive this call, so it is a cell, as those of an
+        // array are.
         if self.env.body.locals[name].kind == LocalKind::Captured {
             self.cells.add_holding(shown);
             self.cells.note_allocating_step();
@@ -198,8 +200,8 @@ impl Checker<'_> {
         Ok(self.solver.base(BaseType::Unit))
     }
 
-    /// [T-AssignGlobal]: the place that `target` means, if it is a top-level `var`. Any other target is
-    /// reported, unless an error elsewhere hides what it is.
+    /// [T-AssignGlobal]: the place that `target` means, if it is a top-level `var`. Any other
+    /// target is reported, unless an error elsewhere hides what it is.
     fn location(&mut self, target: ExprId) -> Outcome<Option<Annotated>> {
         let errors_before = self.findings.errors.len();
         self.expr(target)?;
@@ -242,8 +244,9 @@ impl Checker<'_> {
         Ok(value)
     }
 
-    /// Infers both sides of `array.[index]`. Returns the type and level of the cells that `access` can reach,
-    /// the level of the array itself, and the level of the index. Returns `None` if `array` is no array.
+    /// Infers both sides of `array.[index]`. Returns the type and level of the cells that `access`
+    /// can reach, the level of the array itself, and the level of the index. Returns `None` if
+    /// `array` is no array.
     fn cell(
         &mut self,
         access: ExprId,
@@ -279,8 +282,9 @@ impl Checker<'_> {
         Ok(cells.map(|cells| (cells, given.level, index)))
     }
 
-    /// [T-While]. The condition is inferred under its own guard, since its value decides whether it is
-    /// evaluated again: in `while (print 1; n < pin) do … done`, the number of prints reveals `pin`.
+    /// [T-While]. The condition is inferred under its own guard, since its value decides whether it
+    /// is evaluated again: in `while (print 1; n < pin) do … done`, the number of prints reveals
+    /// `pin`.
     pub(super) fn repeat(
         &mut self,
         condition: ExprId,

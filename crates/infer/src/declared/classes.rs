@@ -5,7 +5,8 @@
 //! class B extends A { method get () :: Int = 1 }
 //! ```
 //!
-//! In `B`, the name `n` means the field of `A`, and `get` means the method of `B`, which replaces that of `A`.
+//! In `B`, the name `n` means the field of `A`, and `get` means the method of `B`, which replaces
+//! that of `A`.
 
 use sfun_hir::{Class, DataId, Db, Method, Name};
 
@@ -18,8 +19,8 @@ pub enum Member<'a> {
     Method(&'a Method),
 }
 
-/// The member `name` of `class`, with the nearest class that declares it. The search gives `None` at a
-/// class whose declaration has an error.
+/// The member `name` of `class`, with the nearest class that declares it. The search gives `None`
+/// at a class whose declaration has an error.
 pub fn member_of<'a>(
     db: &'a dyn Db,
     mut class: DataId,

@@ -15,8 +15,8 @@
 //! | Fix the levels of top-level state | `state` |
 //! | Infer the levels left out, and check those stated | `conformance` |
 //!
-//! **Invariant.** The slots of a signature's type are in the order of those of its definition's scheme, so
-//! one index means the same place in both.
+//! **Invariant.** The slots of a signature's type are in the order of those of its definition's
+//! scheme, so one index means the same place in both.
 
 mod conformance;
 mod state;
@@ -42,7 +42,8 @@ use crate::solver::types::Ty;
 /// A signature with its names resolved.
 pub(crate) struct Written {
     name: LocalId,
-    /// As in a scheme: the type's slots, then the input halves of the invariant ones, then the `Deep` bounds.
+    /// As in a scheme: the type's slots, then the input halves of the invariant ones, then the
+    /// `Deep` bounds.
     slots: Vec<Slot>,
     /// For each slot of the type, the level that is written there, if any, and its site.
     levels: Vec<(Option<Stated>, Site)>,
@@ -74,8 +75,8 @@ impl Written {
         self.stated.expect("a signature is stated as it is read")
     }
 
-    /// The level that is written for `slot`, if the definition may assume it. That holds for a named level
-    /// inside one of the definition's own parameters, but not for an effect.
+    /// The level that is written for `slot`, if the definition may assume it. That holds for a
+    /// named level inside one of the definition's own parameters, but not for an effect.
     fn given_level(&self, slot: usize) -> Option<Level> {
         match self.levels.get(slot)? {
             (Some(Stated::Level(level)), _)
@@ -87,7 +88,8 @@ impl Written {
         }
     }
 
-    /// The level that is written for `slot`, and its site. Both halves of an invariant place share one.
+    /// The level that is written for `slot`, and its site. Both halves of an invariant place share
+    /// one.
     fn at(&self, slot: usize) -> Option<&(Option<Stated>, Site)> {
         match self.slots.get(slot)? {
             &Slot::InputHalf(output) => self.levels.get(output as usize),
@@ -99,7 +101,8 @@ impl Written {
         self.at(slot).is_some_and(|(stated, _)| stated.is_none())
     }
 
-    /// The slot for the `Deep` bound of a type variable, if the signature has such a constraint on it.
+    /// The slot for the `Deep` bound of a type variable, if the signature has such a constraint on
+    /// it.
     fn deep_slot(&self, variable: u32) -> Option<usize> {
         let after_type = &self.slots[self.levels.len()..];
         let offset = after_type.iter().position(|&slot| slot == Slot::Deep(variable))?;
@@ -107,7 +110,8 @@ impl Written {
     }
 }
 
-/// Reads, applies and checks the signatures of one item. It borrows the parts of the checker that it needs.
+/// Reads, applies and checks the signatures of one item. It borrows the parts of the checker that
+/// it needs.
 pub(crate) struct Signatures<'s, 'a> {
     pub(crate) env: Environment<'a>,
     pub(crate) solver: &'s mut Solver<'a>,
@@ -125,8 +129,9 @@ impl Signatures<'_, '_> {
         for binding in &self.env.body.bindings {
             signatures.push(self.signature_of(binding)?);
         }
-        // In a recursive group, a function without a signature shares its level variables with its callers. A
-        // level given to a caller's parameter would raise that function's levels too, so none is given then.
+        // In a recursive group, a function without a signature shares its level variables with its
+        // callers. A level given to a caller's parameter would raise that function's levels too, so
+        // none is given then.
         if signatures.iter().all(Option::is_some) {
             for (written, binding) in signatures.iter_mut().flatten().zip(&self.env.body.bindings) {
                 self.give_levels(written, binding);
@@ -198,8 +203,9 @@ impl Signatures<'_, '_> {
         Ok((self.findings.errors.len() == errors_before).then_some(written))
     }
 
-    /// Reports a variable that looks like a misspelt level, as in `Int^high`. Listing it after `forall`, or
-    /// comparing it with another variable as in `high <= l`, shows that a variable is meant.
+    /// Reports a variable that looks like a misspelt level, as in `Int^high`. Listing it after
+    /// `forall`, or comparing it with another variable as in `high <= l`, shows that a variable is
+    /// meant.
     fn report_levels_in_lower_case(&mut self, signature: &Signature, written: &Written) {
         let mut exempt: FxHashSet<&Name> = signature.quantified.iter().collect();
         for constraint in &written.constraints {

@@ -5,10 +5,11 @@
 //! f :: Int^High -> List Int^l
 //! ```
 //!
-//! The parameter says a level, the items say a variable, and the plain arrow says that `f` writes nothing.
-//! The list and the function itself say nothing.
+//! The parameter says a level, the items say a variable, and the plain arrow says that `f` writes
+//! nothing. The list and the function itself say nothing.
 //!
-//! **Invariant.** The places are listed in the order of a scheme's slots: each type before its parts.
+//! **Invariant.** The places are listed in the order of a scheme's slots: each type before its
+//! parts.
 
 use sfun_hir::{Body, LevelId, LevelRef, TypeId, TypeShape};
 
@@ -34,7 +35,8 @@ pub(crate) fn written_places(body: &Body, ty: TypeId, slots: &[Slot]) -> Vec<Say
     let place = |ty: TypeId| {
         (Some(&body.types[ty].shape), body.types[ty].level.map_or(Says::Nothing, says))
     };
-    let (mut places, mut pending) = (Vec::new(), vec![place(ty)]);
+    let mut places = Vec::new();
+    let mut pending = vec![place(ty)];
     while let Some((shape, outer_level)) = pending.pop() {
         let mut parts = Vec::from_iter(shape.into_iter().flat_map(TypeShape::parts).map(place));
         match (shape, slots.get(places.len())) {

@@ -4,10 +4,11 @@
 //! method read () :: Int = if enabled audit then turnover else 0
 //! ```
 //!
-//! For a caller without `audit` the first branch is ruled out, so `read` is inferred once for each set of
-//! permissions that makes a difference.
+//! For a caller without `audit` the first branch is ruled out, so `read` is inferred once for each
+//! set of permissions that makes a difference.
 //!
-//! **Invariant.** `asked` lists the permissions that the inference has depended on. `cases` varies only those.
+//! **Invariant.** `asked` lists the permissions that the inference has depended on. `cases` varies
+//! only those.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{Class, Permission};
@@ -15,8 +16,8 @@ use sfun_lattice::Level;
 
 use crate::check::classes::table::Table;
 
-/// The context of a method's inference, and what that inference has depended on. Code outside classes
-/// has the default.
+/// The context of a method's inference, and what that inference has depended on. Code outside
+/// classes has the default.
 #[derive(Default)]
 pub(crate) struct Caller<'a> {
     /// The class of the method.
@@ -44,7 +45,8 @@ impl<'a> Caller<'a> {
         self.has(permission)
     }
 
-    /// The level parameters of `class` that its overrides limit, each with its least and greatest level.
+    /// The level parameters of `class` that its overrides limit, each with its least and greatest
+    /// level.
     pub(crate) fn ranges(&self, class: &Class) -> Vec<(usize, [Level; 2])> {
         let Some(table) = self.table else { return Vec::new() };
         let ranges = table.ranges.get(class.id.index()).map_or(&[][..], Vec::as_slice);

@@ -71,8 +71,8 @@ pub(crate) struct Group<'a> {
 }
 
 impl<'a> Group<'a> {
-    /// Finds the fixed point, then infers all methods once more against it. Only that last pass reports
-    /// errors and keeps its constraints.
+    /// Finds the fixed point, then infers all methods once more against it. Only that last pass
+    /// reports errors and keeps its constraints.
     pub(crate) fn infer(env: Environment<'a>) -> Analysis {
         let mut group = Group::new(env);
         let is_settled = group.settle().is_ok();
@@ -139,8 +139,8 @@ impl<'a> Group<'a> {
         checker.finish(outcome)
     }
 
-    /// Infers the method `binding` for a caller with these `permissions`, or with any if that is `None`.
-    /// Its errors and its constraint graph are dropped.
+    /// Infers the method `binding` for a caller with these `permissions`, or with any if that is
+    /// `None`. Its errors and its constraint graph are dropped.
     pub(super) fn attempt(
         &mut self,
         binding: usize,
@@ -193,7 +193,8 @@ impl<'a> Group<'a> {
         if self.find_ranges()? { self.grow() } else { Ok(()) }
     }
 
-    /// Infers each method, and infers it again whenever the scheme of a method that it uses has grown.
+    /// Infers each method, and infers it again whenever the scheme of a method that it uses has
+    /// grown.
     fn grow(&mut self) -> Outcome<()> {
         let bindings = &self.env.body.bindings;
         let mut pending = BTreeSet::from_iter(

@@ -6,8 +6,8 @@
 //!
 //! Unification knows no subclasses, so the rules upcast a type before they unify it.
 //!
-//! **Invariant.** An upcast only selects among the level parameters. It makes no level variable and no
-//! constraint, so both views of an object agree on the levels of its fields.
+//! **Invariant.** An upcast only selects among the level parameters. It makes no level variable and
+//! no constraint, so both views of an object agree on the levels of its fields.
 
 use sfun_hir::{Class, DataId};
 

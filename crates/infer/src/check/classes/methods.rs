@@ -5,11 +5,11 @@
 //! and B extends A { method get () :: Int = pin }
 //! ```
 //!
-//! A call of `get` on an `A` may run the code of `B`. As `and` puts both in one group, `A.get` *takes in*
-//! the constraints of its override, and so gives a secret too.
+//! A call of `get` on an `A` may run the code of `B`. As `and` puts both in one group, `A.get`
+//! *takes in* the constraints of its override, and so gives a secret too.
 //!
-//! **Invariant.** Every scheme of the group is read through `method_scheme`, which notes the use. That is
-//! how `group` knows which methods to infer again when a scheme grows.
+//! **Invariant.** Every scheme of the group is read through `method_scheme`, which notes the use.
+//! That is how `group` knows which methods to infer again when a scheme grows.
 
 use sfun_hir::{DataId, Permission, Site};
 
@@ -29,7 +29,8 @@ use crate::solver::types::Annotated;
 const COST_PER_EXPRESSION: usize = 12;
 
 impl<'a> Checker<'a> {
-    /// The scheme of a method: from the table if its class is in the current group, and else the exported one.
+    /// The scheme of a method: from the table if its class is in the current group, and else the
+    /// exported one.
     fn method_scheme(&mut self, (class, binding): (DataId, usize)) -> Option<&'a Scheme> {
         match (self.caller.table, self.caller.class) {
             (Some(table), Some(current))
@@ -55,7 +56,8 @@ impl<'a> Checker<'a> {
         self.solver.spend((permissions.len() + general.slots.len()) * general.cases.len() / 4)?;
         let scheme =
             general.for_caller(self.env.lattice, |permission| permissions.contains(&permission));
-        // A permission that selects a case of the callee makes a difference to the calling method too.
+        // A permission that selects a case of the callee makes a difference to the calling method
+        // too.
         for &permission in general.cases.iter().flat_map(|case| &case.needs) {
             if permissions.contains(&permission) {
                 self.caller.may_have(permission);
@@ -68,7 +70,8 @@ impl<'a> Checker<'a> {
         )
     }
 
-    /// [T-Method]: infers the binding `index` as if it were an item of one function with a signature.
+    /// [T-Method]: infers the binding `index` as if it were an item of one function with a
+    /// signature.
     pub(super) fn method(&mut self, index: usize) -> Outcome<()> {
         let binding = &self.env.body.bindings[index];
         let start = self.open_region();
@@ -98,8 +101,8 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    /// [T-Override]: adds the constraints of the group's overrides of `binding` to `method_type`, so that a
-    /// call is safe whichever of them runs.
+    /// [T-Override]: adds the constraints of the group's overrides of `binding` to `method_type`,
+    /// so that a call is safe whichever of them runs.
     pub(super) fn take_in_overrides(
         &mut self,
         binding: usize,
@@ -118,8 +121,8 @@ impl<'a> Checker<'a> {
                 needed.filter(|&permission| self.caller.may_have(permission)).collect();
             let instance = self.use_of_method((class, overriding), permissions, name.into())?;
             let copy = self.solver.flatten(instance)?;
-            // An override that breaks a stated level is reported itself. Only the levels left out take it in
-            // then, so that the replaced method is not blamed as well.
+            // An override that breaks a stated level is reported itself. Only the levels left out
+            // take it in then, so that the replaced method is not blamed as well.
             let keeps_to_stated = self.keeps_to(table, binding, overriding);
             let places = copy.levels.iter().zip(self.solver.variances(&copy.slots)).zip(ports);
             for ((&level, variance), slot) in

@@ -5,12 +5,13 @@
 //! class Counter extends Page { var n :: Int = 0   method render () :: Int = self.n }
 //! ```
 //!
-//! Within a group, the replaced method takes in what the override does, wherever it states no level. A
-//! library's method, such as `Page.render`, cannot change. Its callers do not see the level parameter for
-//! `n`, so that parameter gets a *range*, which `new Counter` enforces: here `n` can only be `Low`.
+//! Within a group, the replaced method takes in what the override does, wherever it states no
+//! level. A library's method, such as `Page.render`, cannot change. Its callers do not see the
+//! level parameter for `n`, so that parameter gets a *range*, which `new Counter` enforces: here
+//! `n` can only be `Low`.
 //!
-//! **Invariant.** For all parameters within their ranges, an override asks and reveals no more than the
-//! method that it replaces, or else it is reported.
+//! **Invariant.** For all parameters within their ranges, an override asks and reveals no more than
+//! the method that it replaces, or else it is reported.
 
 use sfun_hir::{Class, DataId, Method, Site};
 use sfun_lattice::Level;
@@ -88,8 +89,8 @@ impl<'a> Group<'a> {
         ))
     }
 
-    /// Narrows the range of each level parameter to what the overrides of its class need. Returns whether
-    /// any range is narrower than `new` alone makes it.
+    /// Narrows the range of each level parameter to what the overrides of its class need. Returns
+    /// whether any range is narrower than `new` alone makes it.
     pub(super) fn find_ranges(&mut self) -> Outcome<bool> {
         let overrides = self.overrides();
         for class in self.env.body.classes() {
@@ -129,7 +130,8 @@ impl<'a> Group<'a> {
         Ok(self.table.ranges != self.table.ranges_of_new)
     }
 
-    /// The least and the greatest level that the scheme of `new` allows for each parameter of `class`.
+    /// The least and the greatest level that the scheme of `new` allows for each parameter of
+    /// `class`.
     fn ranges_of_new(&self, class: &Class) -> Vec<[Level; 2]> {
         let ranges_in = |new: &Scheme| {
             Vec::from_iter(
@@ -146,7 +148,8 @@ impl<'a> Group<'a> {
         ranges
     }
 
-    /// Returns the members whose names or plain types clash, and the overrides that ask or reveal too much.
+    /// Returns the members whose names or plain types clash, and the overrides that ask or reveal
+    /// too much.
     pub(super) fn check_overrides(&self) -> (Vec<TypeError>, Vec<OverrideViolation>) {
         let mut errors = self.clashes();
         let mut override_violations = Vec::new();
@@ -196,8 +199,8 @@ impl<'a> Group<'a> {
         Some(TypeError::Member { at, mistake: Misuse::OtherType { expected, found } })
     }
 
-    /// Reports members that take an inherited name but are no override, and `with` signatures whose plain
-    /// type differs from that of the method's first signature.
+    /// Reports members that take an inherited name but are no override, and `with` signatures whose
+    /// plain type differs from that of the method's first signature.
     fn clashes(&self) -> Vec<TypeError> {
         let Environment { db, body, .. } = self.env;
         let mut errors = Vec::new();

@@ -1,5 +1,5 @@
-//! The method table: what is known so far of the methods of a group of classes. `group` fills it in, and
-//! the rules for a method read it.
+//! The method table: what is known so far of the methods of a group of classes. `group` fills it
+//! in, and the rules for a method read it.
 //!
 //! **Invariant.** The lists for bindings are indexed as `Body::bindings`, and those for classes by
 //! `DataId::index`. The two lists of ranges are empty until the schemes have settled once.
@@ -20,18 +20,19 @@ pub(crate) struct Table {
     pub(super) overrides: Vec<Vec<(DataId, usize)>>,
     /// For each binding that is an override, how many parameters it has.
     pub(super) arities: Vec<usize>,
-    /// For each class, the least and the greatest level that a new object may have for each parameter.
+    /// For each class, the least and the greatest level that a new object may have for each
+    /// parameter.
     pub(super) ranges: Vec<Vec<[Level; 2]>>,
     /// For each class, the ranges that `new` alone allows, before the overrides narrow them.
     pub(super) ranges_of_new: Vec<Vec<[Level; 2]>>,
 }
 
 impl Table {
-    /// Pairs each case of the override `binding` with what the `replaced` scheme allows for the same
-    /// permissions. Returns `None` if their plain types differ.
+    /// Pairs each case of the override `binding` with what the `replaced` scheme allows for the
+    /// same permissions. Returns `None` if their plain types differ.
     ///
-    /// `is_open` marks the slots of `replaced` that adapt to its overrides. `known` has a range for each
-    /// level parameter of the override's class, or is empty.
+    /// `is_open` marks the slots of `replaced` that adapt to its overrides. `known` has a range for
+    /// each level parameter of the override's class, or is empty.
     pub(super) fn compare<'a>(
         &'a self,
         db: &dyn Db,

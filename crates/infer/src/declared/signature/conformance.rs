@@ -7,8 +7,8 @@
 //!
 //! Both are summaries over the same slots, so they are compared port by port.
 //!
-//! **Invariant.** Each constraint of the definition either concerns a level that the signature leaves out,
-//! and is added to the signature, or must follow from what the signature states.
+//! **Invariant.** Each constraint of the definition either concerns a level that the signature
+//! leaves out, and is added to the signature, or must follow from what the signature states.
 
 use sfun_hir::Site;
 use sfun_lattice::{Level, Polarity, Term, Var};
@@ -22,8 +22,8 @@ use crate::result::reason::Rule;
 use crate::scheme::form::Scheme;
 
 impl Written {
-    /// The slot of the signature that matches a port of the `inferred` scheme. It is `None` for a `Deep`
-    /// bound that the signature lacks.
+    /// The slot of the signature that matches a port of the `inferred` scheme. It is `None` for a
+    /// `Deep` bound that the signature lacks.
     fn counterpart(&self, inferred: &Scheme, port: usize) -> Option<usize> {
         match inferred.slots[port] {
             Slot::Deep(variable) => self.deep_slot(variable),
@@ -95,13 +95,13 @@ impl Signatures<'_, '_> {
         let promised = &self.provenance.generalised[stated].scheme.summary;
         let sites: Vec<Site> = (0..actual.ports.len()).map(site).collect();
 
-        // An output that is too secret, as in `n :: Int^Low` with `n = pin`, becomes a constraint that
-        // fails. It is then explained as any other leak, with a trace.
+        // An output that is too secret, as in `n :: Int^Low` with `n = pin`, becomes a constraint
+        // that fails. It is then explained as any other leak, with a trace.
         let mut is_kept = true;
-        for (port, output) in actual.scheme.summary.ports.iter().enumerate() {
-            if output.polarity == Polarity::Output
+        for (port, actual_port) in actual.scheme.summary.ports.iter().enumerate() {
+            if actual_port.polarity == Polarity::Output
                 && !written.is_left_out(port)
-                && !self.env.lattice.leq(output.bound, promised.ports[port].bound)
+                && !self.env.lattice.leq(actual_port.bound, promised.ports[port].bound)
             {
                 let reason = Rule::Promise { binding: binding as u32 }.at(sites[port]);
                 self.solver.constrain(actual.ports[port], promised.ports[port].bound, reason);
@@ -115,8 +115,8 @@ impl Signatures<'_, '_> {
         self.bindings[binding].sites = sites;
     }
 
-    /// The first demand of the definition that the signature does not state: a `Deep` bound, a limit on an
-    /// input, a flow from an input to an output, or a variable that state reaches.
+    /// The first demand of the definition that the signature does not state: a `Deep` bound, a
+    /// limit on an input, a flow from an input to an output, or a variable that state reaches.
     fn first_violation(
         &self,
         binding: usize,
@@ -134,7 +134,8 @@ impl Signatures<'_, '_> {
                 return violation(ViolationKind::LooksInside, self.env.lattice.top(), port.bound);
             };
             let allowed = promised.ports[slot].bound;
-            // If the definition was given this level, too low a limit shows up as an ordinary leak inside it.
+            // If the definition was given this level, too low a limit shows up as an ordinary leak
+            // inside it.
             let is_checked = written.is_left_out(slot) || written.given_level(slot).is_some();
             if !is_checked && !self.env.lattice.leq(allowed, port.bound) {
                 return violation(ViolationKind::Limit, allowed, port.bound);

@@ -5,10 +5,12 @@
 //! leak () = table.[0] := pin    -- so this write is the error
 //! ```
 //!
-//! Items are inferred one by one, so a later item cannot raise a level of an earlier one. Each level that
-//! state reaches is therefore fixed at once: by the signature, or else at the least that the definition allows.
+//! Items are inferred one by one, so a later item cannot raise a level of an earlier one. Each
+//! level that state reaches is therefore fixed at once: by the signature, or else at the least that
+//! the definition allows.
 //!
-//! **Invariant.** No cell that exists from the start is polymorphic. A type variable in one is an error.
+//! **Invariant.** No cell that exists from the start is polymorphic. A type variable in one is an
+//! error.
 
 use sfun_hir::{Binding, LocalId};
 use sfun_lattice::{Level, Mark, Polarity, Ranges, Region, Var};
@@ -25,8 +27,9 @@ use crate::scheme::display::{bare_names, plain};
 use crate::solver::types::{Annotated, Flat};
 
 impl Signatures<'_, '_> {
-    /// [T-State], for the item's first definition, whose type is `defined`. `has_cells` says whether
-    /// evaluating it makes state that outlives the evaluation. That state reaches the variables in `cells`.
+    /// [T-State], for the item's first definition, whose type is `defined`. `has_cells` says
+    /// whether evaluating it makes state that outlives the evaluation. That state reaches the
+    /// variables in `cells`.
     pub(crate) fn fix_state(
         &mut self,
         defined: Annotated,
@@ -36,7 +39,8 @@ impl Signatures<'_, '_> {
         start: Mark,
     ) -> Outcome<()> {
         let binding = &self.env.body.bindings[0];
-        // A top-level `var` with a signature takes its levels from the signature, and its value only has to fit.
+        // A top-level `var` with a signature takes its levels from the signature, and its value
+        // only has to fit.
         let is_bare_location = binding.is_location && written.is_none();
         if !has_cells && !is_bare_location {
             return Ok(());
@@ -50,8 +54,8 @@ impl Signatures<'_, '_> {
         let given =
             written.map(|written| self.stated_inputs(written, &flat.levels)).unwrap_or_default();
         let of_location = flat.levels.iter().filter(|_| is_bare_location);
-        // `cells` misses a level in a type's argument that no field uses. It is fixed all the same, as it
-        // would be in an assumption of this type.
+        // `cells` misses a level in a type's argument that no field uses. It is fixed all the same,
+        // as it would be in an assumption of this type.
         let held = ArraySlots::of(self.solver, &flat.slots).held;
         let of_cells = cells
             .levels
@@ -63,9 +67,9 @@ impl Signatures<'_, '_> {
         Ok(())
     }
 
-    /// Fixes each of `levels` at the least level that it can have, supposing that each of the `given`
-    /// levels flows to its variable. A local could share these variables with its environment instead, but
-    /// a top-level name has none.
+    /// Fixes each of `levels` at the least level that it can have, supposing that each of the
+    /// `given` levels flows to its variable. A local could share these variables with its
+    /// environment instead, but a top-level name has none.
     pub(super) fn fix_levels(
         &mut self,
         name: LocalId,
@@ -95,8 +99,9 @@ impl Signatures<'_, '_> {
         }
     }
 
-    /// An *entry* is an input that flows into a cell. Once the cells are fixed, this raises each entry that a
-    /// user of the name can reach to its upper bound, which is the level of those cells.
+    /// An *entry* is an input that flows into a cell. Once the cells are fixed, this raises each
+    /// entry that a user of the name can reach to its upper bound, which is the level of those
+    /// cells.
     fn fix_entries(&mut self, name: LocalId, flat: &Flat, cells: &MutableParts, region: &Region) {
         if cells.entries.is_empty() {
             return;
@@ -114,8 +119,8 @@ impl Signatures<'_, '_> {
         }
     }
 
-    /// For each input whose level the signature writes: the highest level that users may pass there, and
-    /// the input's variable among `levels`.
+    /// For each input whose level the signature writes: the highest level that users may pass
+    /// there, and the input's variable among `levels`.
     fn stated_inputs(&self, written: &Written, levels: &[Var]) -> Vec<(Level, Var)> {
         let stated = &self.provenance.generalised[written.stated()].scheme;
         let ports = stated.slots.iter().zip(&stated.summary.ports).enumerate();
@@ -129,9 +134,9 @@ impl Signatures<'_, '_> {
         given.collect()
     }
 
-    /// The slots of a signature that describe state which exists from the start: all those of a `var`, and
-    /// the cells of an assumption. The arrays of a definition are left to [`Self::fix_state`]. Returns
-    /// `None` after reporting a variable among these slots.
+    /// The slots of a signature that describe state which exists from the start: all those of a
+    /// `var`, and the cells of an assumption. The arrays of a definition are left to
+    /// [`Self::fix_state`]. Returns `None` after reporting a variable among these slots.
     pub(super) fn fixed_slots(
         &mut self,
         written: &Written,
@@ -156,8 +161,9 @@ impl Signatures<'_, '_> {
 
     /// The slots of an assumption that are inside arrays which it holds.
     ///
-    /// A variant or a list may hold no array at all, as the `Empty` of a stack does. An assumption says so
-    /// by writing a variable for those cells, and a run checks that of its inputs. Such slots are left out.
+    /// A variant or a list may hold no array at all, as the `Empty` of a stack does. An assumption
+    /// says so by writing a variable for those cells, and a run checks that of its inputs. Such
+    /// slots are left out.
     fn assumed_cells(&self, written: &Written) -> Vec<usize> {
         // The end of the outermost variant or list around the current slot.
         let mut optional_until = 0;

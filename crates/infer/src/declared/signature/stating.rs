@@ -4,11 +4,12 @@
 //! widen :: l <= m => Int^l -> Int^m        parameter = l,  result = m,  l ⊑ m
 //! ```
 //!
-//! Each slot gets a level variable, which is made equal to the level written for it. This is done twice:
-//! alone, for the *stated* scheme that the definition is checked against, and together with the
-//! definition's constraints on the levels left out, for the scheme that users see.
+//! Each slot gets a level variable, which is made equal to the level written for it. This is done
+//! twice: alone, for the *stated* scheme that the definition is checked against, and together with
+//! the definition's constraints on the levels left out, for the scheme that users see.
 //!
-//! **Invariant.** The variables of the slots are consecutive, so `first.plus(slot)` is that of `slot`.
+//! **Invariant.** The variables of the slots are consecutive, so `first.plus(slot)` is that of
+//! `slot`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Binding, LocalId, Name};
@@ -26,8 +27,8 @@ use crate::scheme::generalise::summarise;
 use crate::solver::types::{Annotated, Ty};
 
 impl Signatures<'_, '_> {
-    /// Adds the stated scheme to `written`. Reports a signature that contradicts itself or describes
-    /// polymorphic state, and returns `None` for it.
+    /// Adds the stated scheme to `written`. Reports a signature that contradicts itself or
+    /// describes polymorphic state, and returns `None` for it.
     pub(super) fn with_stated_scheme(
         &mut self,
         written: Written,
@@ -118,8 +119,9 @@ impl Signatures<'_, '_> {
         }
     }
 
-    /// Constrains the slots' variables, which start at `first`, as the signature says. Returns whether its
-    /// constraints between two named levels hold, and the level variables that it marks `Mutable`.
+    /// Constrains the slots' variables, which start at `first`, as the signature says. Returns
+    /// whether its constraints between two named levels hold, and the level variables that it marks
+    /// `Mutable`.
     fn state(&mut self, written: &Written, first: Var) -> (bool, FxHashSet<Var>) {
         let mut variables: FxHashMap<Name, Var> = FxHashMap::default();
         let mut term = |signatures: &mut Self, stated: &Stated| match stated {
@@ -128,7 +130,7 @@ impl Signatures<'_, '_> {
                 *variables.entry(name.clone()).or_insert_with(|| signatures.solver.fresh_level()),
             ),
             Stated::Deep(variable) => {
-                Term::Var(first.plus(written.deep_slot(*variable).expect("it was given a slot")))
+                Term::Var(first.plus(written.deep_slot(*variable).expect("each `Deep` has a slot")))
             }
         };
         for (slot, (stated, site)) in written.levels.iter().enumerate() {
@@ -157,12 +159,12 @@ impl Signatures<'_, '_> {
         (holds, written.mutable.iter().filter_map(|name| variables.get(name).copied()).collect())
     }
 
-    /// An assumption has no definition to infer from, so the levels that it leaves out become one variable:
-    /// any input may then reach any output.
+    /// An assumption has no definition to infer from, so the levels that it leaves out become one
+    /// variable: any input may then reach any output.
     ///
     /// The assumed function itself and its partial applications stay public, or else
-    /// `encrypt :: Int -> Int^Low` could not mean what it says. For those, the shared variable flows to the
-    /// effect instead.
+    /// `encrypt :: Int -> Int^Low` could not mean what it says. For those, the shared variable
+    /// flows to the effect instead.
     fn share_left_out_levels(&mut self, written: &Written, first: Var) {
         let shared = self.solver.fresh_level();
         let spine = arrows_in(&written.slots);
