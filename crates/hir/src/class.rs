@@ -18,7 +18,7 @@ pub struct Class {
     pub grants: Vec<Permission>,
     /// The binding for `new`.
     pub constructor: usize,
-    /// Those that it declares itself.
+    /// The class's own methods, without the inherited ones.
     pub methods: Vec<Method>,
 }
 

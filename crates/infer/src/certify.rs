@@ -1,7 +1,7 @@
 //! Writes a certificate: the types that inference found, in a form that a verifier can check in one
 //! pass without trusting inference. `docs/certificates.md` describes the format.
 //!
-//! Checker knows a level only as a variable in a graph, but the verifier solves no constraints.
+//! Inference knows a level only as a variable in a graph, but the verifier solves no constraints.
 //! So the constraints are solved once more, with a name for each input of each scheme. Every level
 //! is then the join of a constant and of the named inputs that reach it.
 //!

@@ -1,6 +1,6 @@
 //! Finds the invariant of each loop: the levels of the variables before each test of its condition.
 //!
-//! Checker has a level for a `var` only where the variable is named, but the verifier needs one
+//! Inference has a level for a `var` only where the variable is named, but the verifier needs one
 //! at the head of the loop. A forward data-flow analysis joins the assignments that reach it.
 //!
 //! ```text
@@ -17,7 +17,7 @@ use la_arena::{ArenaMap, RawIdx};
 use sfun_certificate::format::Loop;
 use sfun_certificate::number;
 use sfun_dataflow::{Analysis, Condition, Direction, Driver, Program, State, Step, Variable};
-use sfun_hir::{Body, Expr, ExprId, LocalKind, Statement};
+use sfun_hir::{Body, Control, Expr, ExprId, LocalKind, Statement};
 use sfun_lattice::{Exhausted, Level, Var};
 
 use super::solution::{Solution, name};
@@ -118,8 +118,12 @@ impl Writer<'_, '_> {
     pub(super) fn invariants(&mut self) -> Outcome<()> {
         let solution = self.solution;
         let body = self.solution.body;
-        let loops = body.exprs.iter().filter_map(|(id, expr)| {
-            if let Expr::While { condition, .. } = expr { Some((id, *condition)) } else { None }
+        let loops = body.exprs.iter().filter_map(|(id, _)| {
+            if let Control::Loop { condition, .. } = body.control(id) {
+                Some((id, condition))
+            } else {
+                None
+            }
         });
         let loops = Vec::from_iter(
             loops.filter(|&(_, condition)| solution.analysis.level_of(condition).is_some()),

@@ -23,7 +23,7 @@ use crate::check::functions::Function;
 use crate::control::cells::{CellMark, MutableParts};
 use crate::control::escape::Exits;
 use crate::control::program_counter::ProgramCounter;
-use crate::declared::signature::Written;
+use crate::declared::signature::ResolvedSignature;
 use crate::result::errors::TypeError;
 use crate::result::typed::LocalType;
 use crate::scheme::display::plain_types;
@@ -183,7 +183,7 @@ impl Checker<'_> {
 
     fn show_signatures_to_recursive_calls(
         &mut self,
-        signatures: &[Option<Written>],
+        signatures: &[Option<ResolvedSignature>],
         last_round: &[Option<Scheme>],
     ) {
         if signatures.iter().all(Option::is_none) {
