@@ -11,7 +11,8 @@
 //! difference would be a leak. So [`Body::control`] says it once, and they read only that.
 //!
 //! The `match` in that function names every variant and every field. A new construct does not compile
-//! until it has its control flow, and a new kind of [`Control`] does not until each reader handles it.
+//! until it has its control flow, and a new kind of [`Control`] does not until each of those three
+//! handles it.
 
 use smallvec::{SmallVec, smallvec};
 

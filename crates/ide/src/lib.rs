@@ -169,10 +169,7 @@ impl Analyzer {
             files.iter().for_each(|&it| _ = sfun_hir::outline(&used_once, it));
             let (work, own, other) =
                 (&sfun_infer::SharedWork::default(), &self.db, self.db.clone());
-            sfun_hir::in_parallel(
-                || work.take_part(own, files, 0),
-                move || work.take_part(&other, files, 1),
-            );
+            sfun_hir::in_parallel(|| work.help(own, files), move || work.help(&other, files));
         }
     }
 

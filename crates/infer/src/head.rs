@@ -7,8 +7,9 @@
 //! List Int -> (Int, Bool)    is    Function List Int Effect Pair Int Bool
 //! ```
 //!
-//! Unification, generalisation, instantiation and variance know no head by its name, but ask the
-//! table. So a new kind of type is a variant of [`Slot`], a row in `Slot::row`, and a way to print it.
+//! Unification, generalisation, instantiation and variance ask the table, and only split arrays have a
+//! case of their own in unification. So for them a new kind of type is a variant of [`Slot`] and a row in
+//! `Slot::row`. `CONTRIBUTING.md` lists the other places, such as its syntax and its values.
 
 use sfun_hir::{BaseType, DataId};
 use sfun_lattice::{Polarity, Variance};
@@ -42,8 +43,8 @@ pub enum Slot {
     Variable(u32),
     /// A type variable of the environment. Only the schemes of local names have these.
     Captured(u32),
-    /// A port of a scheme is an input or an output, but the cells of an array are both. So the slot of
-    /// this index is their output, and this is their input. These follow the type, in order.
+    /// A scheme treats each slot as either an input or an output, but the cells of an array are both. So
+    /// the slot of this index is their output, and this is their input. These follow the type, in order.
     InputHalf(u32),
     /// The bound on all levels inside the [`Slot::Variable`] of this number. These come last, in order.
     Deep(u32),
@@ -64,7 +65,7 @@ enum PartVariances {
 }
 
 impl Slot {
-    #[inline]
+    #[inline(always)]
     fn row(self) -> Row {
         use PartVariances::{Cells, Declared, Listed};
         const GIVES: Variance = Variance::GIVES;
@@ -152,9 +153,16 @@ pub(crate) fn variances<'a>(
     let variance_of = |slot: &Slot| {
         // The slots after the type, input halves and `Deep` bounds, are all inputs.
         let outer = pending.pop().unwrap_or(Variance::TAKES);
-        slot.variances_of_parts(&declared)
-            .rev()
-            .for_each(|inner| pending.push(outer.around(inner)));
+        match slot.row().parts {
+            PartVariances::Listed(inner) => {
+                inner.iter().rev().for_each(|&inner| pending.push(outer.around(inner)))
+            }
+            PartVariances::Cells(_) | PartVariances::Declared(..) => {
+                pending.extend(
+                    slot.variances_of_parts(&declared).rev().map(|inner| outer.around(inner)),
+                );
+            }
+        }
         outer
     };
     slots.iter().map(variance_of).collect()

@@ -2,13 +2,24 @@
 
 pub(crate) mod fields;
 
+use sfun_hir::{Db, SourceFile};
+
 use self::fields::ReleasedFields;
 use crate::head::Slot;
+use crate::parallel::SharedWork;
 use crate::result::analysis::Analysis;
 pub use crate::result::errors::{
     CoverageProblem as Gap, OverrideViolation as Overreach, SignatureViolation as Breach,
     ViolationKind as BreachKind,
 };
+
+impl SharedWork {
+    #[doc(hidden)]
+    #[deprecated = "use `SharedWork::help`"]
+    pub fn take_part(&self, db: &dyn Db, files: &[SourceFile], _thread: usize) {
+        self.help(db, files);
+    }
+}
 
 impl Slot {
     #[doc(hidden)]

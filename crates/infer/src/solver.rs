@@ -245,7 +245,7 @@ impl Solver<'_> {
 
     pub(crate) fn parts(&mut self, ty: Ty) -> Parts {
         let shape = self.types.shape(ty);
-        self.types.parts(shape).into()
+        Parts::from_slice(self.types.parts(shape))
     }
 
     /// The parts of `ty`, if it has this `head`.

@@ -9,6 +9,8 @@
 //! the solver looks for values that satisfy the facts and the negated claim, and finds `n = 1`.
 //! The claim is proved only if there are none. Leaving out a fact can add counterexamples and
 //! reachable cells, but never removes one.
+//!
+//! A new construct goes in `translate.rs` for its value and in `commands.rs` for its control flow.
 
 use sfun_dataflow::{Program, counters};
 use sfun_hir::{Body, ExprId};

@@ -65,7 +65,7 @@ fn write_level<'db>(view: &View<'db>, fixed: Var, level: Level) -> Option<Fix<Pl
         (_, slots) if slots.iter().any(|slot| matches!(slot, Slot::Split(..))) => return None,
         (Some(&Site::Type(ty)), slots) => {
             let text = view.text(view.map.span(ty));
-            let is_atom = matches!(slots[slot], Slot::Base(_) | Slot::Pair | Slot::Data(_, 0));
+            let is_atom = slots[slot].is_atomic();
             (
                 view.place(ty),
                 if is_atom { format!("{text}^{level}") } else { format!("({text})^{level}") },

@@ -4,8 +4,8 @@
 //! the declaration, and [`suspects`] names other places on the route. Results are constraints and
 //! places, never sentences.
 //!
-//! Another search for causes belongs beside these, as a file that reads a `Blamed` and its `Route`.
-//! `explain` calls it before the trace is told, and passes its result to the later stages.
+//! Another search for causes belongs beside these. `explain` calls `blame` and `entries` before the
+//! trace is told. `trace/suspects.rs` calls `suspects` afterwards, and ranks what it finds.
 
 pub(crate) mod blame;
 pub(crate) mod entries;

@@ -20,7 +20,7 @@ mod example;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
-use sfun_hir::{Arm, Control, DataId, Literal, Pattern, PatternId, Site, Statement};
+use sfun_hir::{Arm, Control, DataId, Expr, Literal, Pattern, PatternId, Site, Statement};
 use sfun_lattice::Budget;
 
 use crate::Outcome;
@@ -88,6 +88,13 @@ impl Coverage<'_> {
     /// Records the coverage problems of each `match`, parameter and `let` in the body.
     pub(super) fn check_body(&mut self) -> Outcome<()> {
         let body = self.env.body;
+        // Most bodies bind only names, and have no `match`.
+        let is_plain = |pattern: &Pattern| matches!(pattern, Pattern::Name(_) | Pattern::Wildcard);
+        if body.patterns.values().all(is_plain)
+            && !body.exprs.values().any(|expr| matches!(expr, Expr::Match { .. }))
+        {
+            return Ok(());
+        }
         for (id, _) in body.exprs.iter() {
             match body.control(id) {
                 Control::Match { subject: _, arms } => {

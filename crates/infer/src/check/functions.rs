@@ -105,7 +105,7 @@ impl Checker<'_> {
             let parameters: Vec<Ty> = arrows.iter().map(|arrow| arrow.parameter.ty).collect();
             let exits =
                 Exits { expr: id, parameters: &parameters, result: value.ty, is_generalised };
-            if !exits.let_cells_out(&mut self.solver, self.env.body, &self.typed)? {
+            if !exits.can_cells_escape(&mut self.solver, self.env.body, &self.typed)? {
                 self.cells.forget_since(first_cell);
             }
         }

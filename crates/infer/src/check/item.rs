@@ -9,8 +9,11 @@
 //! Each binding first gets a type, from its signature or else unknown. Then all definitions are inferred
 //! at those types, and the group is generalised as one. Last, each scheme is held against its signature.
 //!
-//! **Invariant.** A definition with a type error gets no scheme of its own, so that no further error
-//! follows from it. Its users see its signature, if it has one.
+//! A recursive call of a function with a signature sees a scheme: first the stated one, then the one last
+//! found. `analyse.rs` repeats the item in *rounds* until that scheme stops changing.
+//!
+//! **Invariant.** After a type error, no definition of the item gets a scheme of its own, so that no
+//! further error follows. Users see the signatures, where there are any.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{Expr, ExprId, LocalId};
@@ -68,7 +71,8 @@ impl Checker<'_> {
         }
         let is_typed = |checker: &Self| has_no_new_error(checker) && !checker.env.body.is_malformed;
         let mut mutable = self.cells.reach_since(&mut self.solver, CellMark::default())?;
-        // Only a definition that is no function can make state when it is evaluated, and that stands alone.
+        // Only a definition that is no function can make state when it is evaluated, and such a
+        // definition is the only binding of its item.
         if let Some(value) = bindings[0].value.filter(|_| is_typed(self)) {
             let keeps_cells = self.keeps_cells(value, types[0].ty, &mut mutable)?;
 
@@ -166,7 +170,7 @@ impl Checker<'_> {
             return Ok(false);
         }
         let exits = Exits { expr: value, parameters: &[], result, is_generalised: true };
-        let keeps_cells = exits.let_cells_out(&mut self.solver, self.env.body, &self.typed)?;
+        let keeps_cells = exits.can_cells_escape(&mut self.solver, self.env.body, &self.typed)?;
         if !keeps_cells {
             *mutable = MutableParts::default();
         }

@@ -6,7 +6,8 @@
 //! ```
 //!
 //! Cells that cannot escape need not be kept monomorphic. This looks only at types, and errs on the side
-//! of an escape: any array or function that is handed out may hold a cell.
+//! of an escape: any array or function that is handed out may hold a cell, and so may an unknown
+//! type that can still become one.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{Body, Expr, ExprId};
@@ -30,7 +31,7 @@ pub(crate) struct Exits<'a> {
 impl Exits<'_> {
     /// Whether an array or a function can get out: in the result, or by way of a parameter or a local
     /// from outside, as in `fn keep => keep (array 1 0)`.
-    pub(crate) fn let_cells_out(
+    pub(crate) fn can_cells_escape(
         &self,
         solver: &mut Solver<'_>,
         body: &Body,

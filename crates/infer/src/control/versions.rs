@@ -16,6 +16,9 @@
 //! occurs and those where two of its occurrences part. Of the regions in between it matters only whether
 //! any is a choice or a loop.
 //!
+//! These regions are unrelated to those of the constraint graph. They are made from `Body::control`, so a
+//! new construct needs a case here only if it needs a new kind of `Control`.
+//!
 //! **Invariant.** The versions and steps of a variable are linear in its occurrences, however deep they lie.
 
 use la_arena::ArenaMap;

@@ -24,8 +24,9 @@ use crate::result::provenance::Generalised;
 use crate::solver::Solver;
 use crate::solver::types::{Annotated, Flat, Shape};
 
-/// [T-Gen], over all that `region` owns. Unlike in the paper, that includes the outer level. The scheme
-/// records which of its variables are among the `mutable` ones.
+/// [T-Gen], over all that `region` owns, which is what the environment cannot see (`Graph::owns`). Unlike
+/// in the paper, that includes the outer level. The scheme records which of its variables are among the
+/// `mutable` ones; `control/cells.rs` says when state keeps those monomorphic instead.
 pub(crate) fn generalise(
     solver: &mut Solver<'_>,
     value: Annotated,

@@ -12,7 +12,6 @@
 use rustc_hash::FxHashSet;
 use sfun_hir::{DataId, Site};
 use sfun_lattice::{Exhausted, Level, Var};
-use smallvec::{SmallVec, smallvec};
 
 use super::Solver;
 use super::types::{Shape, Ty, Types};
@@ -91,8 +90,9 @@ impl Solver<'_> {
     ) -> Result<(), E> {
         // Most types have no parts, and then neither of these allocates.
         let mut seen = FxHashSet::default();
-        let mut pending: SmallVec<[Ty; 8]> = smallvec![ty];
-        while let Some(ty) = pending.pop() {
+        let mut pending = Vec::new();
+        let mut next = Some(ty);
+        while let Some(ty) = next.take().or_else(|| pending.pop()) {
             self.budget.spend(1)?;
             let (root, shape) = self.types.root_and_shape(ty);
             match shape.head() {
@@ -103,7 +103,7 @@ impl Solver<'_> {
                     for part in
                         self.types.parts(shape).iter().filter(|part| part.ty != Types::EFFECT)
                     {
-                        pending.push(part.ty);
+                        pending.extend(next.replace(part.ty));
                     }
                 }
             }

@@ -96,6 +96,8 @@ impl Builder<'_> {
                 }
                 self.variables[number as usize]
             }
+            Slot::Base(base) => Types::base(base),
+            Slot::Effect => Types::EFFECT,
             head => {
                 let mut parts = Parts::new();
                 for _ in 0..head.arity() {

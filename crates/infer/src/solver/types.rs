@@ -157,7 +157,8 @@ impl Types {
         debug_assert_eq!(head.arity(), parts.len());
         self.has_splits |= matches!(head, Slot::Split(..));
         let first_part = self.parts.len() as u32;
-        self.parts.extend_from_slice(parts);
+        // There are at most a few, for which a call of `memcpy` costs more than it saves.
+        parts.iter().for_each(|&part| self.parts.push(part));
         Shape::Known { head, first_part }
     }
 

@@ -5,8 +5,10 @@
 //! and a leak that crosses the tie can say where it was made:
 //!
 //! ```text
-//! xs = if c then [pin] else ys      -- `pin` reaches the items of `ys`, through the tie at this `if`
+//! f c ys = print (hd ys); if c then [pin] else ys
 //! ```
+//!
+//! The `if` ties the items of `[pin]` to those of `ys`, so `pin` reaches the `print`.
 //!
 //! The outer levels of the two types are not touched. The typing rule relates those, by subtyping.
 

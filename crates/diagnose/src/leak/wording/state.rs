@@ -119,9 +119,9 @@ fn annotation(view: &View<'_>, sink: EdgeId, level: &str) -> String {
         (_, Some((_, slot))) if slots[slot] == Slot::Effect => format!("`-[{level}]->`"),
         (_, Some((exported, slot))) if slots[slot] != Slot::Level => {
             let ty = exported.scheme.display_plain_part(slot, &view.type_names());
-            match slots[slot] {
-                Slot::Base(_) | Slot::Pair | Slot::Data(_, 0) => format!("`{ty}^{level}`"),
-                _ => format!("`({ty})^{level}`"),
+            match slots[slot].is_atomic() {
+                true => format!("`{ty}^{level}`"),
+                false => format!("`({ty})^{level}`"),
             }
         }
         _ => format!("{level} there"),

@@ -5,7 +5,9 @@
 //! f x = x                   -- the inferred flow from parameter to result breaks that promise
 //! ```
 //!
-//! Both are summaries over the same slots, so they are compared port by port.
+//! Both are summaries over the same slots, so they are compared port by port. Only their `Deep`
+//! bounds may differ, and those are matched by type variable. A level that the signature leaves out, as
+//! in `f :: Int -> Int`, is first filled in from the definition.
 //!
 //! **Invariant.** Each constraint of the definition either concerns a level that the signature
 //! leaves out, and is added to the signature, or must follow from what the signature states.
