@@ -13,6 +13,9 @@ const typedExamples = process.env.SFUN_ALL_EXAMPLES
   ? readdirSync(examples, { recursive: true }).filter((name) => name.endsWith(".sfun"))
   : ["exams.sfun", "battleships.sfun"];
 
+/** A line of code at whose end suggestions may show. */
+const endsInWord = /^(?! *--).*[a-z]$/im;
+
 const pitfalls = `(* note *)
 pin :: Int
 key :: Int^High
@@ -68,7 +71,7 @@ test("typing", async (t) => {
     let withSuggestions = 0;
     for (const line of text.split("\n").slice(0, -1)) {
       await keyboard.type(line.trimStart(), { delay });
-      if (waits && /^(?!\s*--).*[a-z]$/i.test(line)) {
+      if (waits && endsInWord.test(line)) {
         withSuggestions += await suggestions.first().waitFor({ timeout: 2_000 }).then(() => 1, () => 0);
       }
       await keyboard.press("Enter");
@@ -87,7 +90,7 @@ test("typing", async (t) => {
   for (const name of typedExamples) {
     await t.test(`${name} comes out as the formatter has it`, async () => {
       const withSuggestions = await typeLines(example(name), { delay: 5, waits: true });
-      assert.ok(withSuggestions > 0 || name.includes("/"));
+      assert.ok(withSuggestions > 0 || name.includes("/") || !endsInWord.test(example(name)));
     });
   }
 

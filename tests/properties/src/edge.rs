@@ -15,6 +15,10 @@ pub(crate) fn mended(draft: &mut Draft, keeps_a_leak: bool) -> Result<Option<Che
     loop {
         let rendering = draft.render();
         checked.replace(&rendering.text);
+        // Very rarely, indices inside indices grow beyond what the parser takes.
+        if checked.errors.iter().any(|error| error.code == Code::LimitNesting) {
+            return Ok(None);
+        }
         if let Some(error) = checked.errors.iter().find(|error| !is_foreseen(error)) {
             let (range, text) = (error.location.range, &rendering.text);
             return Err(format!("{} at `{}` in\n{text}", error.message, &text[range]));
