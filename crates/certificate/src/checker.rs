@@ -4,7 +4,7 @@ use std::hash::Hash;
 use std::rc::Rc;
 
 use la_arena::{ArenaMap, Idx};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use sfun_dataflow::{State, Typing};
 use sfun_hir::{
     Body, DataId, Db, Definition, ExprId, FileLattice, Item, LevelId, LevelRef, LocalId, Name,
@@ -63,8 +63,8 @@ pub(crate) struct World<'db> {
 /// remember them could take exponential time.
 #[derive(Default)]
 pub(crate) struct TypeCache {
-    /// The pairs of types that subtyping has already compared.
-    pub(crate) related: FxHashSet<(Ty, Ty, Variance)>,
+    /// The answers of `relate_types`.
+    pub(crate) related: FxHashMap<(Ty, Ty, Variance), Outcome>,
     /// The answers of `carries_cells`.
     pub(crate) carrying: FxHashMap<(Ty, Variance), bool>,
 }
@@ -174,8 +174,8 @@ pub(crate) struct Environment<'db> {
     pub(crate) locals: ArenaMap<LocalId, (Local, usize)>,
     /// The functions around the current expression, innermost last.
     pub(crate) frames: Vec<Frame>,
-    /// The current level of each flow-sensitive `var`.
-    pub(crate) state: State<Term>,
+    /// The current type and level of each flow-sensitive `var`.
+    pub(crate) state: State<Annotated>,
     /// For each name, the `var`s in scope that have it, innermost last.
     pub(crate) variables: FxHashMap<&'db str, Vec<LocalId>>,
 }

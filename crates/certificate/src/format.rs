@@ -1,4 +1,5 @@
-//! The JSON of a certificate. Users store it, so what version 1 means must never change.
+//! The JSON of a certificate. Users store it, so what a released version means must never
+//! change. Version 2 only adds to version 1: unions, bounds that are types, and the types of uses.
 //!
 //! Levels and types are text, in the notation of `docs/certificates.md`. Expressions and locals go
 //! by their numbers within the declaration.
@@ -8,7 +9,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use sfun_dataflow::Changes;
 
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "camelCase")]
@@ -55,7 +56,8 @@ sparse! {
         instances: BTreeMap<u32, Instance>,
         functions: BTreeMap<u32, Function>,
         loops: BTreeMap<u32, Loop>,
-        /// The types of constructors, built-in functions, and branches that hold functions.
+        /// The types of constructors, built-in functions and branches that hold functions, and of the
+        /// uses of names whose types are unions or change.
         expressions: BTreeMap<u32, String>,
         /// The types that `let`s state, by the numbers of their values.
         stated: BTreeMap<u32, String>,
@@ -103,6 +105,8 @@ sparse! {
         name: String,
         /// For a type, the one bound is on all inside it, and says that it holds no function.
         at_most: Vec<String>,
+        /// For a type, the types of the environment that it is used at.
+        subtype_of: Vec<String>,
         mutable: bool,
     }
 
@@ -132,6 +136,8 @@ sparse! {
         condition: String,
         /// The levels of the variables that it assigns.
         variables: BTreeMap<String, String>,
+        /// The types of those, where they are not the declared ones.
+        types: BTreeMap<String, String>,
     }
 }
 
@@ -159,8 +165,10 @@ impl Certificate {
         }
         let malformed = |error| format!("it is malformed: {error}");
         match serde_json::from_str::<Header>(text).map_err(malformed)?.sfun_certificate {
-            VERSION => serde_json::from_str(text).map_err(malformed),
-            other => Err(format!("it has version {other}, and this sfun reads version {VERSION}")),
+            1..=VERSION => serde_json::from_str(text).map_err(malformed),
+            other => {
+                Err(format!("it has version {other}, and this sfun reads versions 1 to {VERSION}"))
+            }
         }
     }
 

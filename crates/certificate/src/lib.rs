@@ -21,6 +21,7 @@ mod signature;
 mod splits;
 mod terms;
 mod types;
+mod unions;
 
 use sfun_dataflow::{Failure, Kind, Program, Report, Typing};
 use sfun_hir::{

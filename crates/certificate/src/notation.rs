@@ -64,10 +64,17 @@ impl Checker<'_, '_> {
     /// Reads a type that may refer only to the first `entries` of the table, which rules out
     /// cycles.
     fn type_within(&mut self, text: &str, entries: usize, depth: usize) -> Outcome<Ty> {
+        let members = text.split('|').map(|member| self.member_within(member, entries, depth));
+        let members = members.collect::<Outcome<Vec<_>>>()?;
+        self.world.union(members)
+    }
+
+    fn member_within(&mut self, text: &str, entries: usize, depth: usize) -> Outcome<Ty> {
         let head =
             match (BaseType::ALL.into_iter().find(|base| base.name() == text), self.atom(text)) {
                 (Some(base), _) => Head::Base(base),
                 (_, Some((atom, Sort::Type))) => Head::Variable(atom),
+                _ if text == "Never" => return self.world.union([]),
                 _ => {
                     let index = text.strip_prefix('#').and_then(|digits| digits.parse().ok());
                     return self.entry(

@@ -44,10 +44,24 @@ impl World<'_> {
     }
 
     pub(crate) fn relate_types(&mut self, found: Ty, expected: Ty, variance: Variance) -> Outcome {
-        // The first failure ends the verification, so a pair that is met again has not failed.
-        if found == expected || !self.cache.related.insert((found, expected, variance)) {
+        if found == expected {
             return Ok(());
         }
+        if let Some(&known) = self.cache.related.get(&(found, expected, variance)) {
+            return known;
+        }
+        let outcome = match self.is_opaque(found) || self.is_opaque(expected) {
+            true => [(variance.gives, found, expected), (variance.takes, expected, found)]
+                .into_iter()
+                .filter(|&(applies, ..)| applies)
+                .try_for_each(|(_, lower, upper)| self.opaque_subtype(lower, upper)),
+            false => self.relate_parts(found, expected, variance),
+        };
+        self.cache.related.insert((found, expected, variance), outcome);
+        outcome
+    }
+
+    fn relate_parts(&mut self, found: Ty, expected: Ty, variance: Variance) -> Outcome {
         let (found, expected) = match (self.shape(found).head, self.shape(expected).head, variance)
         {
             (Head::Data(own), Head::Data(other), Variance::GIVES) if own != other => {
@@ -88,6 +102,9 @@ impl World<'_> {
         if let Some(ty) = known.get(&[own.ty, other.ty]).or((own.ty == other.ty).then_some(&own.ty))
         {
             return Ok(ty.at(level));
+        }
+        if self.is_opaque(own.ty) || self.is_opaque(other.ty) {
+            return Ok(self.union([own.ty, other.ty])?.at(level));
         }
         let Shape { head, mut parts } = self.shape(own.ty).clone();
         if head.is_array() {

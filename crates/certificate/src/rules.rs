@@ -155,7 +155,13 @@ impl Checker<'_, '_> {
     /// [t-var]
     fn use_of_global(&mut self, id: ExprId) -> Outcome<Annotated> {
         let instance = self.claims.instances.get(&number(id));
-        self.instantiate(&self.scheme(id).ok_or(BROKEN)?, instance)
+        let value = self.instantiate(&self.scheme(id).ok_or(BROKEN)?, instance)?;
+        self.widened_as_claimed(id, value)
+    }
+
+    /// [t-sub], if the certificate states a type for the use `id`. That is how a union gets parts again.
+    fn widened_as_claimed(&mut self, id: ExprId, value: Annotated) -> Outcome<Annotated> {
+        self.one_of(id, vec![value])
     }
 
     /// [t-var]
@@ -164,8 +170,12 @@ impl Checker<'_, '_> {
         let (local, frame) = self.env.locals.get(name).ok_or(BROKEN)?.clone();
         let (value, variance) = match local {
             Local::Plain(value) => (value, Variance::TAKES),
-            Local::Let(scheme) => (self.instantiate(&scheme, instance)?, Variance::TAKES),
-            Local::Variable(variable) => (self.read(name, variable), Variance::BOTH),
+            Local::Let(scheme) => {
+                let value = self.instantiate(&scheme, instance)?;
+                self.note_use(frame, value.ty, Variance::TAKES)?;
+                (self.widened_as_claimed(id, value)?, Variance::TAKES)
+            }
+            Local::Variable(variable) => (self.read(id, name, variable)?, Variance::BOTH),
         };
         self.note_use(frame, value.ty, variance)?;
         Ok(value)

@@ -38,7 +38,8 @@ pub(crate) struct Variables {
     pub(crate) names: FxHashMap<String, Atom>,
 }
 
-/// Replaces the variables in `atoms`. One without a replacement becomes the bottom, or `Unit`.
+/// Replaces the variables in `atoms`. One without a replacement becomes the bottom, or `Unit`, or
+/// `Never` if it has supertypes.
 pub(crate) struct Substitution {
     atoms: Range<Atom>,
     pub(crate) levels: FxHashMap<Atom, Term>,
@@ -78,7 +79,13 @@ impl World<'_> {
             *part = self.deeper(|world| world.substitute(*part, by))?;
         }
         let ty = match head {
-            Head::Variable(atom) if by.atoms.contains(&atom) => self.base(BaseType::Unit).ty,
+            Head::Variable(atom) if by.atoms.contains(&atom) => {
+                match self.atoms[atom.0].supertypes.is_empty() {
+                    true => self.base(BaseType::Unit).ty,
+                    false => self.union([])?,
+                }
+            }
+            Head::Union(_) => self.union(parts.iter().map(|member| member.ty))?,
             _ => self.make(head, &parts).ty,
         };
         by.types.insert(value.ty, ty);
@@ -116,7 +123,10 @@ impl Checker<'_, '_> {
                     .iter()
                     .map(|text| self.read_level(text))
                     .collect::<Outcome<_>>()?;
+                let supertypes = variable.subtype_of.iter().map(|text| self.read_type(text));
+                let supertypes = supertypes.collect::<Outcome<_>>()?;
                 let atom = self.world.declare(sort, bounds, variable.mutable);
+                self.world.atoms[atom.0].supertypes = supertypes;
                 self.name(&variable.name, atom)?;
                 names.insert(variable.name.clone(), atom);
             }
@@ -175,6 +185,10 @@ impl Checker<'_, '_> {
                     (value.level, Role::Place)
                 };
                 self.world.require(own, bound, role)?;
+            }
+            for bound in self.world.atoms[atom.0].supertypes.clone() {
+                let bound = self.world.substitute(bound.at(Term::BOTTOM), &mut by)?;
+                self.world.relate_types(value.ty, bound.ty, Variance::GIVES)?;
             }
             self.cells.extend(self.world.atoms[atom.0].is_mutable.then_some(value));
         }

@@ -16,6 +16,7 @@
 
 mod order;
 mod places;
+mod subtypes;
 
 use std::rc::Rc;
 
@@ -171,14 +172,21 @@ impl Checker<'_, '_> {
                     atoms: [atoms[&node]].into_iter().collect(),
                 }),
             };
-            let head = if let Head::Variable(number) = place.head {
-                Head::Variable(Atom(first_type.0 + number.0))
+            let ty = if let Head::Variable(number) = place.head {
+                let members = match place.variance.gives {
+                    true => places.given_as(number.0, self.world)?,
+                    false => vec![number.0],
+                };
+                let variable =
+                    |number| self.world.make(Head::Variable(Atom(first_type.0 + number)), &[]).ty;
+                let members = Vec::from_iter(members.into_iter().map(variable));
+                self.world.union(members)?
             } else {
-                place.head
+                let first_part = done.len() - self.world.variances(place.head).len();
+                let parts: Parts = done.drain(first_part..).rev().collect();
+                self.world.make(place.head, &parts).ty
             };
-            let parts: Parts =
-                done.drain(done.len() - self.world.variances(head).len()..).rev().collect();
-            done.push(self.world.make(head, &parts).ty.at(level));
+            done.push(ty.at(level));
         }
         Ok(Scheme {
             variables: Rc::new(Variables { atoms: start..self.world.next_atom(), names }),

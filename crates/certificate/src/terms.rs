@@ -20,6 +20,7 @@ use sfun_levels::Level;
 use smallvec::{SmallVec, smallvec};
 
 use crate::checker::{Fault, Outcome, World};
+use crate::types::Ty;
 
 /// A level variable or a type variable.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,6 +30,8 @@ pub(crate) struct Declared {
     pub(crate) sort: Sort,
     /// The variable's upper bounds, which mention only earlier atoms.
     pub(crate) bounds: Vec<Term>,
+    /// For a type variable, the types of which it is a subtype. They too mention only earlier atoms.
+    pub(crate) supertypes: Vec<Ty>,
     pub(crate) is_mutable: bool,
 }
 
@@ -64,7 +67,7 @@ impl Term {
 
 impl World<'_> {
     pub(crate) fn declare(&mut self, sort: Sort, bounds: Vec<Term>, is_mutable: bool) -> Atom {
-        self.atoms.push(Declared { sort, bounds, is_mutable });
+        self.atoms.push(Declared { sort, bounds, supertypes: Vec::new(), is_mutable });
         Atom(self.atoms.len() - 1)
     }
 

@@ -9,7 +9,7 @@ use crate::checker::{Fault, Outcome, World};
 use crate::terms::{Atom, Term};
 
 /// The number of a [`Shape`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Ty(usize);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,6 +33,8 @@ pub(crate) enum Head {
     /// Its parts are the parameter, the effect and the result.
     Function,
     Data(DataId),
+    /// A value of any of so many types, which are its parts.
+    Union(usize),
 }
 
 pub(crate) type Parts = SmallVec<[Annotated; 3]>;
@@ -107,6 +109,7 @@ impl World<'_> {
             Head::List => smallvec![Variance::GIVES],
             Head::Array => smallvec![Variance::BOTH],
             Head::Split(split) => smallvec![Variance::BOTH; self.splits.get(split).len()],
+            Head::Union(members) => smallvec![Variance::GIVES; members],
             Head::Pair => smallvec![Variance::GIVES; 2],
             Head::Function => smallvec![Variance::TAKES, Variance::TAKES, Variance::GIVES],
             Head::Data(data) => self.data[&data].variances[..].into(),
@@ -177,6 +180,12 @@ impl World<'_> {
         };
         let mut carries = holds_function
             || variance.gives && (holds_array || head == Head::Function || head.is_array());
+        // A variable can be used at each of its bounds, and so be a function that is handed a cell.
+        if let Head::Variable(atom) = head {
+            for bound in self.atoms[atom.0].supertypes.clone() {
+                carries = carries || self.deeper(|world| world.carries_cells(bound, variance))?;
+            }
+        }
         for (part, inner) in parts.into_iter().zip(self.variances(head)) {
             let inner = variance.around(if holds_array { Variance::BOTH } else { inner });
             carries = carries || self.deeper(|world| world.carries_cells(part.ty, inner))?;

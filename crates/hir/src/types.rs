@@ -31,6 +31,11 @@ pub enum Constraint {
     },
     /// State can reach this type variable or level variable.
     Mutable(Name),
+    /// `<=` between two type variables.
+    Subtype {
+        lower: TypeId,
+        upper: TypeId,
+    },
 }
 
 #[derive(Debug, PartialEq, Eq)]

@@ -16,6 +16,7 @@
 //! needed.
 //!
 //! - `solution` names the inputs, and finds the levels that each reaches.
+//! - `type_variables` does the same for unknown types.
 //! - `writer` spells levels and types.
 //! - `annotations` chooses the parts of a body that need a type. A new expression goes there.
 //! - `signatures`, `invariants`, `methods` and `inherited` cover signatures, loops, methods and
@@ -27,6 +28,7 @@ mod invariants;
 mod methods;
 mod signatures;
 mod solution;
+mod type_variables;
 mod writer;
 
 use rustc_hash::FxHashMap;
@@ -36,6 +38,7 @@ use sfun_lattice::{Exhausted, Lattice, Level};
 
 use self::methods::Demands;
 use self::solution::Solution;
+use self::type_variables::Replacement;
 use self::writer::Writer;
 use crate::Outcome;
 use crate::declared::data::data_type;
@@ -45,7 +48,9 @@ use crate::queries::{item_analysis, item_exports};
 #[derive(Default, Clone)]
 struct Names {
     inputs: Vec<Input>,
-    types: Vec<String>,
+    types: Vec<(String, Replacement)>,
+    /// Whether an instance may have unions, so that each use must state its type.
+    has_unions: bool,
 }
 
 /// A level of a scheme that each use chooses.

@@ -2,7 +2,7 @@
 //! and levels are related.
 //!
 //! ```text
-//! if c then a else b        c is a Bool, and a and b have one type           (unification)
+//! if c then a else b        c is a Bool, and a and b have a common supertype (subtyping)
 //!                           the levels of c, a and b flow to the result      (constraints)
 //!                           a and b run at a program counter raised by c     (`pc`)
 //! ```
@@ -92,7 +92,7 @@ impl<'a> Checker<'a> {
     ) -> Checker<'a> {
         let Environment { db, file, body, .. } = env;
         let expressions = only.map_or(body.exprs.len(), |value| body.within(value).count());
-        let mut solver = Solver::new(db, env.lattice, expressions, budget);
+        let mut solver = Solver::new(db, env.lattice, env.inner_levels, expressions, budget);
         let versions = match file.settings(db).is_flow_sensitive(db) {
             true => Versions::of(body, only, caller.permissions),
             false => Versions::default(),

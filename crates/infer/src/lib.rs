@@ -2,7 +2,7 @@
 //!
 //! The algorithm is W_sec, from Weijers, Hage and Holdermans, *Security type error diagnosis for
 //! higher-order, polymorphic languages*: Hindley–Milner, with a level variable on each part of a type
-//! and constraints between those. Write effects, `Deep` constraints, signatures and declared types are
+//! and constraints between those. Structural subtyping, write effects, `Deep` constraints, signatures and declared types are
 //! additions. State follows Hristova, Rothamel, Liu and Stoller, *Efficient type inference for secure
 //! information flow*, and for locals Laud, Uustalu and Vene, *Type systems equivalent to data-flow
 //! analyses for imperative languages*. Tags such as `[T-App]` name the rules of `docs/typing-rules.md`.
@@ -10,11 +10,12 @@
 //! | Module | Its job |
 //! | --- | --- |
 //! | `head` | The table of type constructors, with their arities and variances |
-//! | `solver` | Unification and level constraints. It knows no syntax |
+//! | `solver` | Subtyping and level constraints. It knows no syntax |
 //! | `scheme` | Generalising, instantiating and printing |
 //! | `control` | The program counter, the levels of locals, and mutable state |
 //! | `declared` | What type declarations and signatures say |
 //! | `check` | The typing rules, which put all of that to work. Start at `check/expr.rs` |
+//! | `unified` | The least levels that top-level state and methods keep |
 //! | `result` | What inference hands on |
 //! | `certify` | Writes a result down, for the independent verifier |
 //!
@@ -33,6 +34,7 @@ mod released;
 mod result;
 mod scheme;
 mod solver;
+mod unified;
 
 pub use certify::certify;
 pub use check::analyse::{analyse, scheme_of_name};

@@ -19,7 +19,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use sfun_dataflow::{Program, Remark, remarks};
 use sfun_hir::{Control, Db, Item, SourceFile, item_body, outline};
 
-use crate::check::analyse::{analyse, analyse_types};
+use crate::check::analyse::{analyse_in, analyse_types};
+use crate::environment::Environment;
 use crate::result::analysis::Analysis;
 use crate::scheme::form::Export;
 
@@ -225,7 +226,7 @@ fn analyse_item<'db>(db: &'db dyn Db, item: Item<'db>) -> Analysis {
     // Lets the tests see what a bug would do. Release builds have no such name.
     #[cfg(debug_assertions)]
     assert!(resolved.body.name(0) != "__panic_in_inference", "a panic was asked for");
-    analyse(db, item.file(db), &resolved.body, &globals)
+    analyse_in(Environment::new(db, item.file(db), &resolved.body, &globals).in_item(item))
 }
 
 /// The export of each top-level name that the item uses, in the order that `Expr::Global` counts

@@ -6,3 +6,5 @@ pub(crate) mod form;
 pub(crate) mod generalise;
 pub(crate) mod instantiate;
 mod printer;
+mod subtypes;
+pub(crate) mod variables;

@@ -1,14 +1,16 @@
 //! Types under inference, and the constraints between their levels.
 //!
-//! The typing rules ask two things of the [`Solver`]: that two types be equal, and that one level be at
-//! most another. For `if secret then [1] else []` they ask, among other things,
+//! The typing rules ask two things of the [`Solver`]: that one type be a subtype of another, and that one
+//! level be at most another. For `if secret then [1] else []`, with a fresh type `r` for the result, they
+//! ask among other things
 //!
 //! ```text
-//! unify(List Int^a, List t^b)     which solves t = Int, and adds a ⊑ b and b ⊑ a
+//! relate(List Int^a, Subtype, r)      which solves r = List Int^c, and adds a ⊑ c
+//! relate(List t^b, Subtype, r)        which solves t = Int, and adds b ⊑ c
 //! constrain(level of secret, level of the result)
 //! ```
 //!
-//! Equality is settled at once, by union-find. A level constraint only becomes an edge of a graph,
+//! Shapes are settled at once, by union-find. A level constraint only becomes an edge of a graph,
 //! which is solved when a binding is generalised and when the item is done.
 //!
 //! The solver knows no syntax. It is handed a [`Reason`] with each constraint, and only keeps it.
@@ -19,9 +21,12 @@
 //! without a look at its environment.
 
 mod deep;
+pub(crate) mod links;
+pub(crate) mod relation;
 mod slots;
+pub(crate) mod subtyping;
 pub(crate) mod types;
-pub(crate) mod unify;
+mod unknowns;
 
 use la_arena::Arena;
 use rustc_hash::FxHashSet;
@@ -29,17 +34,30 @@ use sfun_hir::{BaseType, DataId, Db};
 use sfun_lattice::{Budget, Edge, Exhausted, Graph, Lattice, Mark, Polarity, Region, Summary};
 use sfun_lattice::{Term, Var, Variance};
 
-use self::types::{Annotated, Arrow, Parts, Shape, Ty, Types};
+use self::links::End;
+use self::relation::Relation;
+use self::types::{Annotated, Arrow, Parts, Shape, Ty, TypeMark, Types, Unknown};
 use crate::Outcome;
 use crate::declared::data::{DataType, WrittenLevel, data_type};
 use crate::head::{Slot, variances};
 use crate::result::reason::{Reason, Rule};
 
+/// How the levels inside two types that meet are related.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum InnerLevels {
+    Subtyped,
+    /// They are made equal, which accepts fewer programs but never copies a type. See `unified.rs`.
+    Unified,
+}
+
 pub(crate) struct Solver<'a> {
     /// Only to look up declared types and the cells of splits.
     db: &'a dyn Db,
     lattice: &'a Lattice,
+    inner_levels: InnerLevels,
     types: Types,
+    /// The links that are being decomposed.
+    waiting: Vec<End>,
     graph: Graph<Reason>,
     /// The levels from type declarations that constraints have used.
     written: Arena<WrittenLevel>,
@@ -63,13 +81,16 @@ impl<'a> Solver<'a> {
     pub(crate) fn new(
         db: &'a dyn Db,
         lattice: &'a Lattice,
+        inner_levels: InnerLevels,
         expressions: usize,
         budget: Budget,
     ) -> Self {
         Solver {
             db,
             lattice,
+            inner_levels,
             types: Types::with_capacity(3 * expressions),
+            waiting: Vec::new(),
             graph: Graph::with_capacity(6 * expressions),
             written: Arena::new(),
             depth: 1,
@@ -121,6 +142,10 @@ impl Solver<'_> {
 
     pub(crate) fn mark(&self) -> Mark {
         self.graph.mark()
+    }
+
+    pub(crate) fn type_mark(&self) -> TypeMark {
+        self.types.mark()
     }
 
     /// The variables and constraints since `start`, as those of the current binding.
@@ -211,6 +236,11 @@ impl Solver<'_> {
         self.unknown_at(self.depth)
     }
 
+    /// As [`Self::unknown`], where no outer level is needed.
+    pub(crate) fn unknown_type(&mut self) -> Ty {
+        self.types.unknown(self.depth, None)
+    }
+
     /// An unknown for each part of a `head` whose parts are all types.
     pub(crate) fn unknown_parts(&mut self, head: Slot) -> Parts {
         (0..head.arity()).map(|_| self.unknown()).collect()
@@ -233,9 +263,25 @@ impl Solver<'_> {
         self.types.shape(ty)
     }
 
-    /// The same for all types that have been unified.
+    /// The same for all types that have been made equal.
     pub(crate) fn root(&mut self, ty: Ty) -> Ty {
         self.types.root(ty)
+    }
+
+    /// The same for all unknowns that must have one shape.
+    pub(crate) fn family(&mut self, unknown: Ty) -> Ty {
+        self.types.family(unknown)
+    }
+
+    /// Whether the shape of `unknown` can be seen from outside the current binding.
+    pub(crate) fn is_shape_captured(&mut self, unknown: Unknown) -> bool {
+        self.types.depth_of_family(unknown) < self.depth
+    }
+
+    /// The unknowns that `unknown` is linked with, and how it is related to each.
+    pub(crate) fn linked_with(&self, unknown: Unknown) -> impl Iterator<Item = (Ty, Relation)> {
+        let links = self.types.links();
+        links.ends(unknown.links).map(|end| links.across(end))
     }
 
     /// `None` for an unknown.

@@ -8,6 +8,7 @@ mod classes;
 mod crossings;
 mod data;
 mod expressions;
+mod meetings;
 mod observations;
 mod patterns;
 mod splits;
@@ -84,6 +85,21 @@ pub(crate) fn program_with(
         true => generator.script(),
         false => Expr::name("print").to(generator.observation()),
     };
+    declarations.push(Declaration::Value("main".to_owned(), main));
+    Program { lattice, types: generator.types, declarations }
+}
+
+/// A program without state, whose `main` lets two values meet and prints something that comes of that.
+pub(crate) fn program_with_meetings(tape: &mut Tape<'_>) -> Program {
+    let lattice = tape.pick(&LATTICES);
+    let plain = Generator::new(tape, lattice, Declassify::Sometimes);
+    let mut generator = Generator { is_quiet: true, ..plain };
+    (0..generator.tape.below(3)).for_each(|_| generator.declare_type());
+    let mut declarations = Vec::from_iter((0..generator.tape.below(2)).map(|_| generator.input()));
+    declarations
+        .extend(Vec::from_iter((0..generator.tape.below(2)).map(|_| generator.declaration())));
+    let shown = generator.ty(1, true);
+    let main = Expr::name("print").to(generator.meeting(&shown, 1));
     declarations.push(Declaration::Value("main".to_owned(), main));
     Program { lattice, types: generator.types, declarations }
 }

@@ -1,7 +1,8 @@
-//! Two small, slow checkers between which sfun must lie.
+//! A small, slow checker by structural subtyping, whose verdicts sfun must share. It can also unify
+//! inner levels, to tell which programs need subtyping.
 //!
-//! Both read `let x = e in b` as `e; b[e/x]`, with the effects of `e` only where it stands. So
-//! they have no schemes, and simplify nothing. They share no code with sfun.
+//! It reads `let x = e in b` as `e; b[e/x]`, with the effects of `e` only where it stands. So it
+//! has no schemes, and simplifies nothing. It shares no code with sfun.
 
 mod constraints;
 mod data;

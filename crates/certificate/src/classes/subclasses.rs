@@ -119,7 +119,7 @@ impl<'db> World<'db> {
         let mut by = Substitution::of(atoms.clone());
         self.budget.spend(atoms.end.0 - atoms.start.0)?;
         for atom in atoms.start.0..atoms.end.0 {
-            let Declared { sort, ref bounds, is_mutable } = self.atoms[atom];
+            let Declared { sort, ref bounds, supertypes: _, is_mutable } = self.atoms[atom];
             let own = self.declare(sort, bounds.clone(), is_mutable);
             by.levels.insert(Atom(atom), self.variable(own));
         }

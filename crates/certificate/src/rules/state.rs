@@ -1,5 +1,6 @@
 //! Variables, loops and arrays. A flow-sensitive variable has its level in the state, as in Fig. 7
-//! of Laud et al.
+//! of Laud et al., and its type too. Where paths meet, the type is a union. At each read and assignment
+//! the variable has the type that the certificate states there, or else that of its declaration.
 //!
 //! ```text
 //! pin :: Int^High
@@ -26,6 +27,7 @@ use crate::types::{Annotated, Head, Ty};
 #[derive(Clone, Copy)]
 pub(crate) struct Variable {
     declared: Annotated,
+    annotation: Option<TypeId>,
     has_one_level: bool,
     /// How many conditions are in force where it is declared.
     guards: usize,
@@ -48,11 +50,14 @@ impl Checker<'_, '_> {
             self.cells.push(declared);
             self.frame().allocating_steps += 1;
         }
-        self.env.state.set(name, (!has_one_level).then_some(given.level));
+        self.env.state.set(name, (!has_one_level).then_some(declared.ty.at(given.level)));
         self.env.variables.entry(&local.name).or_default().push(name);
         self.record(|typing| &mut typing.locals, name, declared.level);
         let guards = self.frame().guards.len();
-        self.bind(name, Local::Variable(Variable { declared, has_one_level, guards }));
+        self.bind(
+            name,
+            Local::Variable(Variable { declared, annotation: ty, has_one_level, guards }),
+        );
         self.at = outer;
         Ok(())
     }
@@ -62,16 +67,36 @@ impl Checker<'_, '_> {
         self.env.variables.get_mut(self.body.locals[name].name.as_str()).and_then(Vec::pop);
     }
 
-    pub(super) fn read(&self, name: LocalId, variable: Variable) -> Annotated {
-        self.env.state.get(name).map_or(variable.declared, |&level| variable.declared.ty.at(level))
+    pub(super) fn read(
+        &mut self,
+        id: ExprId,
+        name: LocalId,
+        variable: Variable,
+    ) -> Outcome<Annotated> {
+        let Some(&current) = self.env.state.get(name) else { return Ok(variable.declared) };
+        let ty = self.type_of_version(id, variable)?;
+        self.world.relate_types(current.ty, ty, Variance::GIVES)?;
+        Ok(ty.at(current.level))
+    }
+
+    /// The type of a flow-sensitive variable at its use `id`.
+    fn type_of_version(&mut self, id: ExprId, variable: Variable) -> Outcome<Ty> {
+        let Some(text) = self.claims.expressions.get(&number(id)) else {
+            return Ok(variable.declared.ty);
+        };
+        let claimed = self.read_annotated(text)?;
+        match variable.annotation {
+            Some(written) => self.ascribe(claimed, written, claimed).map(|value| value.ty),
+            None => Ok(claimed.ty),
+        }
     }
 
     /// Joins the current state with `other`, where two paths meet.
-    pub(super) fn merge_state(&mut self, other: &State<Term>) -> Outcome {
+    pub(super) fn merge_state(&mut self, other: &State<Annotated>) -> Outcome {
         let mut outcome = Ok(());
         self.env.state = other.merged(&self.env.state, |a, b| {
             self.world
-                .join(a.into_iter().chain(b).copied())
+                .either(a.into_iter().chain(b).copied())
                 .map_err(|fault| outcome = Err(fault))
                 .ok()
         });
@@ -151,7 +176,7 @@ impl Checker<'_, '_> {
                 self.note_use(home, variable.declared.ty, Variance::BOTH)?;
                 self.record(|typing| &mut typing.writes, id, variable.declared.level);
                 if home + 1 == self.env.frames.len() {
-                    return self.assign_own(name, variable, value);
+                    return self.assign_own(target, name, variable, value);
                 }
                 variable.declared
             }
@@ -168,6 +193,7 @@ impl Checker<'_, '_> {
     /// variable's scope flow into it.
     fn assign_own(
         &mut self,
+        target: ExprId,
         name: LocalId,
         variable: Variable,
         value: ExprId,
@@ -179,8 +205,9 @@ impl Checker<'_, '_> {
         if variable.has_one_level {
             self.world.subtype(given, variable.declared)?;
         } else {
-            self.world.relate_types(given.ty, variable.declared.ty, Variance::GIVES)?;
-            self.env.state.set(name, Some(given.level));
+            let ty = self.type_of_version(target, variable)?;
+            self.world.relate_types(given.ty, ty, Variance::GIVES)?;
+            self.env.state.set(name, Some(ty.at(given.level)));
         }
         Ok(self.world.base(BaseType::Unit))
     }
@@ -195,14 +222,16 @@ impl Checker<'_, '_> {
     ) -> Outcome<Annotated> {
         let claims = self.claims.loops.get(&number(id)).ok_or(LEFT_OUT)?;
         for (name, level) in &claims.variables {
+            let ty = claims.types.get(name).map(|text| self.read_type(text)).transpose()?;
             let name = *self
                 .env
                 .variables
                 .get(name.as_str())
                 .and_then(|locals| locals.last())
                 .ok_or(UNREADABLE)?;
-            let levels = [*self.env.state.get(name).ok_or(UNREADABLE)?, self.read_level(level)?];
-            self.env.state.set(name, Some(self.world.join(levels)?));
+            let before = *self.env.state.get(name).ok_or(UNREADABLE)?;
+            let claimed = ty.unwrap_or(before.ty).at(self.read_level(level)?);
+            self.env.state.set(name, Some(self.world.either([before, claimed])?));
         }
         let (invariant, tested) = (self.env.state.clone(), self.read_level(&claims.condition)?);
         let outer = self.enter_guarded(tested)?;
@@ -219,7 +248,7 @@ impl Checker<'_, '_> {
         {
             let (&found, &allowed) = found.zip(allowed).ok_or(BROKEN)?;
             self.world
-                .require(found, allowed, Role::Value)
+                .subtype(found, allowed)
                 .map_err(|_| Fault("its invariant for this loop does not hold"))?;
         }
         Ok(self.world.base(BaseType::Unit))

@@ -1,10 +1,11 @@
 //! Takes a signature apart: its places in prefix order, and what it says of their levels.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Constraint, LevelId, LevelRef, Name, Signature, TypeId, TypeShape};
+use sfun_hir::{Body, Constraint, LevelId, LevelRef, Name, Signature, TypeId, TypeShape};
 use sfun_levels::Variance;
 
 use super::order::{Closure, End, Order};
+use super::subtypes::Subtypes;
 use crate::checker::{BROKEN, Checker, Outcome, World};
 use crate::terms::Atom;
 use crate::types::Head;
@@ -16,6 +17,7 @@ pub(super) struct Places {
     /// For each type variable, the node for all inside it.
     pub(super) deep: Vec<Option<usize>>,
     pub(super) order: Order,
+    subtypes: Subtypes,
     levels: FxHashMap<Name, usize>,
     types: FxHashMap<Name, usize>,
     marked: Vec<Name>,
@@ -58,6 +60,8 @@ impl Places {
             Around { variance: Variance::GIVES, is_on_spine: true, ..Around::default() },
         )?;
         places.all.iter().for_each(|_| _ = places.order.node());
+        let in_type = places.types.len();
+        places.read_subtypes(body, signature)?;
         places.deep = vec![None; places.types.len()];
         for node in 0..places.all.len() {
             let stated = match places.all[node].level {
@@ -84,6 +88,7 @@ impl Places {
                     let deep = &mut places.deep[*places.types.get(name).ok_or(BROKEN)?];
                     (End::Node(*deep.get_or_insert_with(|| places.order.node())), bound)
                 }
+                Constraint::Subtype { .. } => continue,
                 Constraint::Mutable(ref name) => {
                     places.marked.push(name.clone());
                     continue;
@@ -92,6 +97,8 @@ impl Places {
             let high = places.end(checker, high)?;
             places.order.add(low, high);
         }
+        places.share_deep_bounds(checker.world)?;
+        places.deep.truncate(in_type);
         let is_misspelt = |name: &Name| {
             !is_meant.contains(name) && checker.world.lattice.is_spelled_like_a_level(name)
         };
@@ -102,6 +109,52 @@ impl Places {
         } else {
             Ok(places)
         }
+    }
+
+    /// Also numbers the type variables that only these constraints name.
+    fn read_subtypes(&mut self, body: &Body, signature: &Signature) -> Outcome {
+        for constraint in &signature.constraints {
+            let &Constraint::Subtype { lower, upper } = constraint else { continue };
+            let [lower, upper] = [lower, upper].map(|id| {
+                let TypeShape::Variable(name) = &body.types[id].shape else { return Err(BROKEN) };
+                let count = self.types.len();
+                Ok(*self.types.entry(name.clone()).or_insert(count))
+            });
+            self.subtypes.0.push((lower?, upper?));
+        }
+        Ok(())
+    }
+
+    /// Gives a bound to each variable that has the shape of one with a bound. All inside a subtype is
+    /// inside its supertype too.
+    fn share_deep_bounds(&mut self, world: &mut World<'_>) -> Outcome {
+        let bounded =
+            Vec::from_iter((0..self.deep.len()).filter(|&variable| self.deep[variable].is_some()));
+        for variable in bounded {
+            for other in self.subtypes.family(variable, self.types.len(), world)? {
+                self.deep[other].get_or_insert_with(|| self.order.node());
+            }
+        }
+        for &(lower, upper) in &self.subtypes.0 {
+            if let (Some(lower), Some(upper)) = (self.deep[lower], self.deep[upper]) {
+                self.order.add(End::Node(lower), End::Node(upper));
+            }
+        }
+        Ok(())
+    }
+
+    /// The variables whose values can come out where the signature gives `variable`: itself, and each below
+    /// it that the signature takes somewhere.
+    pub(super) fn given_as(&self, variable: usize, world: &mut World<'_>) -> Outcome<Vec<usize>> {
+        let mut below = self.subtypes.below(variable, self.types.len(), world)?;
+        world.budget.spend((below.len() - 1) * self.all.len())?;
+        let takes = |other: usize| {
+            self.all
+                .iter()
+                .any(|place| place.head == Head::Variable(Atom(other)) && place.variance.takes)
+        };
+        below.retain(|&other| other == variable || takes(other));
+        Ok(below)
     }
 
     fn end(&mut self, checker: &Checker<'_, '_>, level: LevelId) -> Outcome<End> {
@@ -233,7 +286,11 @@ impl Places {
         });
         let types =
             self.marked.iter().filter_map(|name| self.types.get(name).copied()).chain(in_arrays);
-        let mut names = Vec::from_iter(types.map(|number| format!("t{number}")));
+        let mut names = Vec::new();
+        for number in types {
+            let family = self.subtypes.family(number, self.types.len(), world)?;
+            names.extend(family.into_iter().map(|number| format!("t{number}")));
+        }
         for cell in self
             .marked
             .iter()

@@ -1,12 +1,42 @@
 //! Lowers signatures.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_syntax::ast::{self, AstNode};
-use sfun_syntax::{SyntaxKind, TextRange};
+use sfun_syntax::{SyntaxKind, SyntaxToken, TextRange};
 
 use super::{Lowering, end_of};
 use crate::{BaseType, Constraint, LevelRef, LocalId, Name, NameProblem, Signature, TypeId};
 use crate::{TypeShape, path_of};
+
+/// The two sides of a constraint, if each is one variable.
+fn variables_in(order: &ast::OrderConstraint) -> Option<[SyntaxToken; 2]> {
+    let tokens = order.syntax().descendants_with_tokens().filter_map(|part| part.into_token());
+    let mut tokens = tokens.filter(|token| !token.kind().is_trivia());
+    let [lower, _, upper] = [tokens.next()?, tokens.next()?, tokens.next()?];
+    let sides = [lower, upper];
+    let are_variables = sides.iter().all(|side| side.kind() == SyntaxKind::LowerName);
+    (are_variables && tokens.next().is_none()).then_some(sides)
+}
+
+/// The type `variables`, and all that the constraints of `signature` compare with them. In
+/// `a <= c, b <= c => a -> b -> Bool`, only that makes `c` a type variable.
+fn with_related(mut variables: FxHashSet<Name>, signature: &ast::Signature) -> FxHashSet<Name> {
+    let mut compared: FxHashMap<Name, Vec<Name>> = FxHashMap::default();
+    for constraint in signature.constraints() {
+        if let ast::Constraint::OrderConstraint(order) = constraint
+            && let Some(sides) = variables_in(&order)
+        {
+            let [lower, upper] = sides.map(|side| Name::from(side.text()));
+            compared.entry(lower.clone()).or_default().push(upper.clone());
+            compared.entry(upper).or_default().push(lower);
+        }
+    }
+    let mut pending = Vec::from_iter(compared.keys().filter(|name| variables.contains(*name)));
+    while let Some(name) = pending.pop() {
+        pending.extend(compared[name].iter().filter(|&other| variables.insert(other.clone())));
+    }
+    variables
+}
 
 impl Lowering<'_> {
     pub(super) fn signature(&mut self, node: &ast::Signature, is_malformed: bool) -> Signature {
@@ -16,7 +46,7 @@ impl Lowering<'_> {
         let ty = self.type_in(node.ty(), node);
         let quantified = node.quantifiers().flat_map(|it| it.variables());
         let quantified: Vec<Name> = quantified.map(|variable| variable.text().into()).collect();
-        let variables = self.type_variables(first_type);
+        let variables = with_related(self.type_variables(first_type), node);
         let constraints: Vec<Constraint> =
             node.constraints().filter_map(|c| self.constraint(&c, &variables)).collect();
         self.check_variables((first_type, first_level), &quantified);
@@ -106,6 +136,15 @@ impl Lowering<'_> {
         variables: &FxHashSet<Name>,
     ) -> Option<Constraint> {
         match node {
+            ast::Constraint::OrderConstraint(order)
+                if let Some(sides) = variables_in(order)
+                    && sides.iter().all(|side| variables.contains(side.text())) =>
+            {
+                let [lower, upper] = sides.map(|side| {
+                    self.alloc_type(TypeShape::Variable(side.text().into()), side.text_range())
+                });
+                Some(Constraint::Subtype { lower, upper })
+            }
             ast::Constraint::OrderConstraint(order) => {
                 let mut levels = order.levels();
                 let low = self.level(levels.next(), node, LevelRef::Variable);

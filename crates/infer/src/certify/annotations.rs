@@ -19,11 +19,13 @@ use sfun_lattice::Variance;
 
 use super::Names;
 use super::solution::name;
+use super::type_variables::Replacement;
 use super::writer::Writer;
 use crate::Outcome;
 use crate::declared::data::data_type;
 use crate::head::Slot;
 use crate::result::provenance::Origin;
+use crate::result::typed::LocalType;
 use crate::solver::types::{Annotated, Arrow, Ty};
 
 impl Writer<'_, '_> {
@@ -42,15 +44,15 @@ impl Writer<'_, '_> {
             };
             // The bindings of a group share one list of quantified variables.
             if self.claims.bindings.is_empty() {
-                self.claims.forall = self.quantified(&solution.item, value);
+                self.claims.forall = self.quantified(&solution.item, value)?;
             }
             let claims = Binding { ty: self.annotated(inferred, value)?, ..self.signature(index) };
             self.claims.bindings.push(claims);
         }
         for (value, scope) in
-            solution.lets.iter().filter(|(_, scope)| scope.atoms.len() + scope.unknowns.len() > 0)
+            solution.lets.iter().filter(|(_, scope)| scope.atoms.len() + scope.type_atoms.len() > 0)
         {
-            let quantified = self.quantified(scope, value);
+            let quantified = self.quantified(scope, value)?;
             self.claims.lets.insert(number(value), quantified);
         }
         let applied = body.exprs.values().filter_map(|expr| {
@@ -107,11 +109,19 @@ impl Writer<'_, '_> {
                     chosen.insert(name.clone(), self.join(*bound, None));
                 }
             }
-            for (name, &ty) in names.types.iter().zip(types) {
-                let ty = self.ty(ty, *at)?;
-                if ty != "Unit" {
+            for (name, replacement) in &names.types {
+                let ty = match *replacement {
+                    Replacement::Variable(number) => self.ty(types[number as usize], *at)?,
+                    Replacement::Captured(ty) => self.ty(ty, *at)?,
+                    Replacement::Never => "Never".to_owned(),
+                };
+                if ty != "Unit" || names.has_unions {
                     chosen.insert(name.clone(), ty);
                 }
+            }
+            if names.has_unions {
+                let text = self.annotated(self.solution.analysis.typed.exprs[*at], *at)?;
+                self.claims.expressions.insert(number(*at), text);
             }
             if !chosen.is_empty() {
                 self.claims.instances.insert(number(*at), chosen);
@@ -138,6 +148,15 @@ impl Writer<'_, '_> {
             | Expr::Constructor(..) => Some(result_of(self)),
             Expr::Builtin(builtin) if is_applied && follows_from_argument(builtin) => None,
             Expr::Builtin(_) => self.arrows(value, 1).pop().map(|arrow| arrow.parameter),
+            // The levels inside a flow-sensitive variable may not be those of its declaration.
+            Expr::Local(name)
+                if let Some(&LocalType::Variable(first)) =
+                    self.solution.analysis.typed.locals.get(name) =>
+            {
+                let has_changed = self.types.root(first.ty) != self.types.root(value.ty)
+                    && self.ty(first.ty, id)? != self.ty(value.ty, id)?;
+                has_changed.then_some(value)
+            }
             Expr::Record { .. } | Expr::Cast { is_test: false, .. } => Some(value),
             Expr::List(ref items) => {
                 let list = self.types.shape(value.ty);
@@ -181,6 +200,7 @@ impl Writer<'_, '_> {
         while let Some(ty) = pending.pop() {
             let shape = self.types.shape(ty);
             match shape.head() {
+                _ if self.solution.type_variables.is_opaque(self.types.root(ty), shape) => {}
                 Some(Slot::Function) => return true,
                 Some(Slot::Data(data, _))
                     if data_type(self.db, data).variances.contains(&Variance::TAKES)

@@ -1,4 +1,4 @@
-//! Finds the invariant of each loop: the levels of the variables before each test of its condition.
+//! Finds the invariant of each loop: the levels and types of the variables before each test.
 //!
 //! Inference has a level for a `var` only where the variable is named, but the verifier needs one
 //! at the head of the loop. A forward data-flow analysis joins the assignments that reach it.
@@ -18,20 +18,28 @@ use sfun_certificate::format::Loop;
 use sfun_certificate::number;
 use sfun_dataflow::{Analysis, Condition, Direction, Driver, Program, State, Step, Variable};
 use sfun_hir::{Body, Control, Expr, ExprId, LocalKind, Statement};
-use sfun_lattice::{Exhausted, Level, Var};
+use sfun_lattice::{Exhausted, Level};
 
 use super::solution::{Solution, name};
 use super::writer::Writer;
 use crate::Outcome;
+use crate::solver::types::Annotated;
 
-/// A level in a certificate: the join of a constant and of a set of atoms.
-type Join = (Level, BTreeSet<usize>);
+/// What some assignments give a variable together.
+#[derive(Clone, PartialEq)]
+struct Join {
+    /// With `atoms`, the join of their levels.
+    level: Level,
+    atoms: BTreeSet<usize>,
+    /// The members of the union of their types, as they are spelled.
+    types: BTreeSet<String>,
+}
 
 /// The analysis that gives each variable the join of the assignments that reach a point.
 struct Assigned<'a> {
     solution: &'a Solution<'a>,
-    /// For each value that a flow-sensitive variable is given, the level that it then has.
-    versions: ArenaMap<ExprId, Var>,
+    /// For each value that a flow-sensitive variable is given, what the variable then has.
+    versions: ArenaMap<ExprId, Join>,
 }
 
 impl Analysis for Assigned<'_> {
@@ -42,15 +50,9 @@ impl Analysis for Assigned<'_> {
     fn step(&self, step: &Step, state: &mut State<Join>) {
         match step {
             Step::Assign { variable: variable @ Variable::Local(_), value, .. }
-                if let Some(&var) = self.versions.get(value.at) =>
+                if let Some(version) = self.versions.get(value.at) =>
             {
-                state.set(
-                    *variable,
-                    Some((
-                        self.solution.analysis.ranges.lower(var),
-                        self.solution.atoms_of(var, value.at).collect(),
-                    )),
-                );
+                state.set(*variable, Some(version.clone()));
             }
             Step::Forget(variables) => {
                 variables.iter().for_each(|&variable| state.set(variable, None))
@@ -75,18 +77,20 @@ impl Analysis for Assigned<'_> {
     }
 
     fn merge(&self, a: Option<&Join>, b: Option<&Join>) -> Option<Join> {
-        a.into_iter().chain(b).cloned().reduce(|(level, atoms), (other_level, other_atoms)| {
-            (self.solution.lattice.join(level, other_level), &atoms | &other_atoms)
+        a.into_iter().chain(b).cloned().reduce(|first, second| Join {
+            level: self.solution.lattice.join(first.level, second.level),
+            atoms: &first.atoms | &second.atoms,
+            types: &first.types | &second.types,
         })
     }
 }
 
-/// Maps each value that is given to a flow-sensitive variable to the variable's level afterwards.
+/// Maps each value that is given to a flow-sensitive variable to the variable's type afterwards.
 fn versions(
     body: &Body,
     analysis: &crate::Analysis,
     program: &Program<'_>,
-) -> ArenaMap<ExprId, Var> {
+) -> ArenaMap<ExprId, Annotated> {
     let is_flow_sensitive = |name: sfun_hir::LocalId| {
         body.locals[name].kind == LocalKind::Variable && !program.with_one_level.contains(&name)
     };
@@ -97,12 +101,14 @@ fn versions(
                 if let Expr::Local(name) = body.exprs[target]
                     && is_flow_sensitive(name) =>
             {
-                versions.extend(analysis.level_written_by(id).map(|level| (value, level)));
+                let written = analysis.value_at(target.into()).zip(analysis.level_written_by(id));
+                versions
+                    .extend(written.map(|(shown, level)| (value, Annotated { level, ..shown })));
             }
             Expr::Block { ref statements, .. } => {
                 versions.extend(statements.iter().filter_map(|statement| match *statement {
                     Statement::Var { name, value, .. } if is_flow_sensitive(name) => {
-                        Some((value, analysis.value_at(name.into())?.level))
+                        Some((value, analysis.value_at(name.into())?))
                     }
                     _ => None,
                 }))
@@ -132,7 +138,13 @@ impl Writer<'_, '_> {
             return Ok(());
         }
         let program = Program::of(self.db, self.item);
-        let assigned = Assigned { solution, versions: versions(body, solution.analysis, &program) };
+        let mut assigned = Assigned { solution, versions: ArenaMap::new() };
+        for (at, &Annotated { ty, level }) in versions(body, solution.analysis, &program).iter() {
+            let types = BTreeSet::from([self.ty(ty, at)?]);
+            let (level, atoms) =
+                (solution.analysis.ranges.lower(level), solution.atoms_of(level, at));
+            assigned.versions.insert(at, Join { level, atoms: atoms.collect(), types });
+        }
         let mut driver = Driver::new(&program, &assigned);
         program
             .functions
@@ -149,19 +161,21 @@ impl Writer<'_, '_> {
                 }
                 _ => None,
             });
-            let variables = BTreeSet::from_iter(targets).into_iter().filter_map(|local| {
-                let (level, atoms) = driver.invariant(id)?.get(local)?;
-                Some((
-                    body.locals[local].name.to_string(),
-                    self.join(*level, atoms.iter().copied().map(name)),
-                ))
-            });
-            let condition = solution
-                .analysis
-                .level_of(condition)
-                .map(|var| self.level(var, id))
-                .unwrap_or_default();
-            let claims = Loop { condition, variables: variables.collect() };
+            let condition = solution.analysis.level_of(condition).map(|var| self.level(var, id));
+            let mut claims = Loop { condition: condition.unwrap_or_default(), ..Loop::default() };
+            for local in BTreeSet::from_iter(targets) {
+                let invariant = driver.invariant(id).and_then(|invariant| invariant.get(local));
+                let Some(Join { level, atoms, types }) = invariant else { continue };
+                let variable = body.locals[local].name.to_string();
+                // With one type at the head of the loop, the variable has that on the way in too.
+                if types.len() > 1 {
+                    let members = Vec::from_iter(types.iter().map(String::as_str));
+                    claims.types.insert(variable.clone(), members.join("|"));
+                }
+                claims
+                    .variables
+                    .insert(variable, self.join(*level, atoms.iter().copied().map(name)));
+            }
             self.claims.loops.insert(number(id), claims);
         }
         Ok(())

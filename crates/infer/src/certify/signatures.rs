@@ -14,6 +14,7 @@ use sfun_certificate::format::Binding;
 use sfun_hir::TypeId;
 use sfun_lattice::{Level, Polarity};
 
+use super::type_variables::Replacement;
 use super::writer::Writer;
 use super::{Input, Names};
 use crate::declared::written::{Says, written_places};
@@ -42,15 +43,13 @@ pub(super) fn names(scheme: &Scheme) -> Names {
         .iter()
         .enumerate()
         .filter(|(_, port)| port.polarity == Polarity::Input && !scheme.is_location);
-    let variables = scheme
-        .slots
-        .iter()
-        .filter_map(|slot| if let Slot::Variable(number) = slot { Some(number + 1) } else { None });
+    let variable = |number| (format!("t{number}"), Replacement::Variable(number));
     Names {
         inputs: inputs
             .map(|(port, _)| Input { port, name: name(scheme, port), stand_in: None })
             .collect(),
-        types: (0..variables.max().unwrap_or(0)).map(|number| format!("t{number}")).collect(),
+        types: (0..scheme.variable_count()).map(variable).collect(),
+        has_unions: !scheme.subtyping.is_empty(),
     }
 }
 
@@ -80,12 +79,17 @@ impl Writer<'_, '_> {
                 .instance
                 .extend(input.stand_in.clone().map(|(name, bound)| (name, self.join(bound, None))));
         }
-        claims
-            .instance
-            .extend(names.types.into_iter().zip((0..).map(|number| format!("t{number}"))));
+        for (name, replacement) in names.types {
+            let ty = match replacement {
+                Replacement::Variable(number) => format!("t{number}"),
+                Replacement::Captured(_) | Replacement::Never => "Never".to_owned(),
+            };
+            claims.instance.insert(name, ty);
+        }
         let levels = stated.mutable_inputs().into_iter().map(|port| name(stated, port));
-        claims.mutable =
-            levels.chain(stated.mutable_variables().map(|number| format!("t{number}"))).collect();
+        claims.mutable = levels
+            .chain(stated.mutable_variables().into_iter().map(|number| format!("t{number}")))
+            .collect();
         claims
     }
 

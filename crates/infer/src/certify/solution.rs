@@ -20,12 +20,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Body, Expr, ExprId, Statement};
 use sfun_lattice::{Lattice, Level, Polarity, Var};
 
+use super::type_variables::TypeVariables;
 use super::{Input, Names};
+use crate::head::Slot;
 use crate::result::analysis::Analysis;
 use crate::result::provenance::{Generalised, GeneralisedId};
 use crate::result::typed::LocalType;
 use crate::scheme::form::Scheme;
-use crate::solver::types::{Ty, Types};
+use crate::solver::types::Types;
 
 /// A level variable of the certificate, named by its index in `Solution::atoms`.
 pub(super) struct Atom {
@@ -45,8 +47,8 @@ pub(super) struct Atom {
 #[derive(Default)]
 pub(super) struct Scope {
     pub(super) atoms: Vec<usize>,
-    /// The type variables, each with whether a cell holds a value of that type.
-    pub(super) unknowns: Vec<(Ty, bool)>,
+    /// Sorted.
+    pub(super) type_atoms: Vec<usize>,
 }
 
 pub(super) struct Solution<'a> {
@@ -62,13 +64,25 @@ pub(super) struct Solution<'a> {
     /// For each function that makes cells of its own, the atom for the program-counter level of a
     /// call.
     pub(super) contexts: ArenaMap<ExprId, usize>,
-    /// The name of each quantified type variable, by its root.
-    pub(super) unknowns: FxHashMap<Ty, String>,
+    pub(super) type_variables: TypeVariables,
     names: ArenaMap<GeneralisedId, Names>,
 }
 
 pub(super) fn name(atom: usize) -> String {
     format!("l{atom}")
+}
+
+/// The level variables that `port` stands for. A `Deep` port stands for the bound of each unknown that
+/// shares its type variable.
+fn variables_at(scheme: &Generalised, port: usize) -> Vec<Var> {
+    let mut variables = vec![scheme.ports[port]];
+    if let Slot::Deep(number) = scheme.scheme.slots[port] {
+        let sharing = scheme.occurrences.iter().filter(|occurrence| {
+            occurrence.slot == Slot::Variable(number) && occurrence.variance.takes
+        });
+        variables.extend(sharing.filter_map(|occurrence| occurrence.unknown.deep));
+    }
+    variables
 }
 
 impl<'a> Solution<'a> {
@@ -87,14 +101,17 @@ impl<'a> Solution<'a> {
             item: Scope::default(),
             lets: ArenaMap::new(),
             contexts: ArenaMap::new(),
-            unknowns: FxHashMap::default(),
+            type_variables: TypeVariables::new(analysis.provenance.generalised.values(), types),
             names: ArenaMap::new(),
         };
+        // Each scheme, with the value of its `let`.
+        let mut quantified = Vec::new();
         for (binding, schemes) in body.bindings.iter().zip(&analysis.bindings) {
             let is_polymorphic = !binding.is_location || binding.signature.is_some();
             if let Some((inferred, exported)) =
                 schemes.own.zip(schemes.exported).filter(|_| is_polymorphic)
             {
+                quantified.push((None, inferred));
                 solution.quantify(
                     None,
                     inferred,
@@ -109,6 +126,7 @@ impl<'a> Solution<'a> {
             let &Statement::Let { pattern, value, .. } = statement else { continue };
             body.for_each_binder(pattern, &mut |name| {
                 if let Some(&LocalType::Let { scheme, .. }) = analysis.typed.locals.get(name) {
+                    quantified.push((Some(value), scheme));
                     solution.quantify(
                         Some(value),
                         scheme,
@@ -117,6 +135,18 @@ impl<'a> Solution<'a> {
                     );
                 }
             });
+        }
+        // The names that are defined together share their atoms, so this waits until all are made.
+        for (value, id) in quantified {
+            let scheme = &analysis.provenance.generalised[id];
+            let siblings = &value.map_or(&solution.item, |value| &solution.lets[value]).type_atoms;
+            let (replacements, is_exact) =
+                solution.type_variables.replacements(scheme, siblings, types);
+            // The verifier computes the type of a `let`, and may find smaller unions than inference did.
+            let is_computed = value.is_some()
+                && scheme.occurrences.iter().any(|occurrence| occurrence.unknown.is_linked());
+            let names = &mut solution.names[id];
+            (names.types, names.has_unions) = (replacements, !is_exact || is_computed);
         }
         for masking in analysis.provenance.maskings.values() {
             let Expr::Lambda { body: inside, .. } = body.exprs[masking.function] else { continue };
@@ -162,7 +192,6 @@ impl<'a> Solution<'a> {
         let mutable = exported.mutable_inputs();
         let mut names = Names::default();
         let mut atoms = Vec::new();
-        let mut unknowns = Vec::new();
         for (port, input) in
             generalised.scheme.summary.ports[..generalised.scheme.slots.len()].iter().enumerate()
         {
@@ -178,7 +207,7 @@ impl<'a> Solution<'a> {
                 input.bound,
                 counterpart.is_some_and(|port| mutable.binary_search(&port).is_ok()),
             );
-            let cells = self.spread(atom, generalised, vec![generalised.ports[port]]);
+            let cells = self.spread(atom, generalised, variables_at(generalised, port));
             // The input reaches cells, but users do not know it as mutable. A stand-in takes its
             // place from those cells on.
             let stand_in = (!cells.is_empty()).then(|| self.declare(value, input.bound, true));
@@ -194,18 +223,11 @@ impl<'a> Solution<'a> {
                 stand_in: stand_in.map(|atom| (name(atom), bound)),
             });
         }
-        for &(unknown, is_mutable) in &generalised.variables {
-            let unknown = types.root(unknown);
-            let count = self.unknowns.len();
-            let name = self.unknowns.entry(unknown).or_insert_with(|| {
-                unknowns.push((unknown, is_mutable));
-                format!("t{count}")
-            });
-            names.types.push(name.clone());
-        }
+        let within = value.map(|value| self.body.first_part(value)..=value);
+        let type_atoms = self.type_variables.quantify(generalised, within, types);
         let scope = value.map_or(&mut self.item, |value| self.lets.entry(value).or_default());
         scope.atoms.extend(atoms);
-        scope.unknowns.extend(unknowns);
+        scope.type_atoms.extend(type_atoms);
         self.names.insert(id, names);
     }
 

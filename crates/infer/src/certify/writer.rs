@@ -15,9 +15,9 @@ use sfun_certificate::format::{Declaration, Quantified, Variable};
 use sfun_hir::{Db, ExprId, Item};
 use sfun_lattice::{Exhausted, Level, Var};
 
-use super::Earlier;
 use super::methods::Demands;
 use super::solution::{Scope, Solution, name};
+use super::{Earlier, type_variables};
 use crate::Outcome;
 use crate::declared::split::SplitId;
 use crate::head::{Slot, number};
@@ -100,16 +100,10 @@ impl<'a, 'db> Writer<'a, 'db> {
         let mut words = vec![match shape.head() {
             _ if depth >= MAX_DEPTH => return Err(Exhausted),
             _ if let Some(known) = done.get(&ty) => return Ok(known.clone()),
-            // Nothing depends on a type variable that no scheme quantifies, as in `null []`, so any
-            // type will do.
-            None | Some(Slot::Variable(_) | Slot::Captured(_)) => {
-                return Ok(self
-                    .solution
-                    .unknowns
-                    .get(&ty)
-                    .map_or("Unit", String::as_str)
-                    .to_owned());
+            _ if self.solution.type_variables.is_opaque(ty, shape) => {
+                return self.union(ty, at, depth, done);
             }
+            None | Some(Slot::Variable(_) | Slot::Captured(_)) => unreachable!("those are opaque"),
             Some(Slot::Base(base)) => return Ok(base.name().to_owned()),
             // An effect, or the argument for a level parameter, has no type: the caller writes only its level.
             Some(Slot::Level | Slot::Effect | Slot::InputHalf(_) | Slot::Deep(_)) => {
@@ -135,6 +129,29 @@ impl<'a, 'db> Writer<'a, 'db> {
         Ok(done.entry(ty).or_insert(format!("#{index}")).clone())
     }
 
+    /// Spells the opaque root `ty` as the union of all that flows to it.
+    fn union(
+        &mut self,
+        ty: Ty,
+        at: ExprId,
+        depth: usize,
+        done: &mut FxHashMap<Ty, String>,
+    ) -> Outcome<String> {
+        let variables = &self.solution.type_variables;
+        let mut members = Vec::from_iter(variables.atoms_of(ty, at).map(type_variables::name));
+        for source in variables.known_sources(ty) {
+            members.push(self.table_entry(source, at, depth + 1, done)?);
+        }
+        members.sort_unstable();
+        members.dedup();
+        Ok(match self.types.shape(ty) {
+            _ if !members.is_empty() => members.join("|"),
+            // Nothing depends on a type that no scheme quantifies, as in `null []`, so any will do.
+            Shape::Unknown(unknown) if !unknown.is_linked() => "Unit".to_owned(),
+            Shape::Unknown(_) | Shape::Known { .. } => "Never".to_owned(),
+        })
+    }
+
     /// The index of `split` in the table of splits, to which it is added if it is new.
     pub(super) fn split(&mut self, split: SplitId) -> usize {
         let index = number(&mut self.splits, split) as usize;
@@ -147,7 +164,7 @@ impl<'a, 'db> Writer<'a, 'db> {
     }
 
     /// The variables of `scope` with their upper bounds. `at` is the value that is generalised.
-    pub(super) fn quantified(&mut self, scope: &Scope, at: ExprId) -> Quantified {
+    pub(super) fn quantified(&mut self, scope: &Scope, at: ExprId) -> Outcome<Quantified> {
         let solution = self.solution;
         let mut quantified = Quantified::default();
         for (&number, atom) in scope.atoms.iter().map(|number| (number, &solution.atoms[*number])) {
@@ -169,21 +186,22 @@ impl<'a, 'db> Writer<'a, 'db> {
                 name: name(number),
                 at_most,
                 mutable: atom.is_mutable,
+                ..Variable::default()
             });
         }
-        for &(unknown, mutable) in &scope.unknowns {
-            let deep = if let Shape::Unknown { deep, .. } = self.types.shape(unknown) {
-                deep
-            } else {
-                None
-            };
-            let at_most = deep.iter().map(|&var| self.level(var, at)).collect();
+        for &number in &scope.type_atoms {
+            let atom = &solution.type_variables.atoms[number];
+            let mut subtype_of =
+                atom.supertypes.iter().map(|&ty| self.ty(ty, at)).collect::<Outcome<Vec<_>>>()?;
+            subtype_of.sort_unstable();
+            subtype_of.dedup();
             quantified.types.push(Variable {
-                name: solution.unknowns[&unknown].clone(),
-                at_most,
-                mutable,
+                name: type_variables::name(number),
+                at_most: atom.deep.iter().map(|&var| self.level(var, at)).collect(),
+                subtype_of,
+                mutable: atom.is_mutable,
             });
         }
-        quantified
+        Ok(quantified)
     }
 }

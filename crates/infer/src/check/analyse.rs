@@ -30,12 +30,29 @@ use crate::result::errors::TypeError;
 use crate::result::provenance::BindingSchemes;
 use crate::result::reason::Rule;
 use crate::scheme::form::{Export, Scheme};
-use crate::solver::Solved;
+use crate::solver::{InnerLevels, Solved};
 
 /// A pure function of a body, the schemes of its `globals`, the types in use, and the lattice and
 /// settings of its `file`.
 pub fn analyse(db: &dyn Db, file: SourceFile, body: &Body, globals: &[&Export]) -> Analysis {
-    let env = Environment::new(db, file, body, globals);
+    analyse_in(Environment::new(db, file, body, globals))
+}
+
+pub(crate) fn analyse_in(env: Environment<'_>) -> Analysis {
+    let analysis = analyse_once(env);
+    let is_too_complex = analysis.findings.errors.contains(&TypeError::TooComplex);
+    if !is_too_complex || env.inner_levels == InnerLevels::Unified {
+        return analysis;
+    }
+    // Each join has its own copy of a type, so a type whose parts are shared many times can be too large
+    // for subtyping. Unification keeps the sharing, and is as sound.
+    let mut unified = analyse_once(env.with(InnerLevels::Unified));
+    unified.excess_steps = unified.excess_steps.max(analysis.excess_steps);
+    unified
+}
+
+fn analyse_once(env: Environment<'_>) -> Analysis {
+    let body = env.body;
     if !body.data.is_empty() {
         return Group::infer(env);
     }
@@ -121,6 +138,7 @@ impl Checker<'_> {
             bindings,
             typed,
             types,
+            inner_levels: env.inner_levels,
             inferred_split: proofs.inferred_split(),
             ranges_of_classes: Vec::new(),
             excess_steps: BASE_BUDGET.saturating_sub(budget.left())

@@ -89,7 +89,7 @@ impl Checker<'_> {
             return Ok(Some(Holder { data, value, arguments: self.solver.parts(value.ty) }));
         }
         let fresh = self.fresh_holder(data)?;
-        let fits = self.expect_at(at, value.ty, fresh.value.ty, why)?;
+        let fits = self.expect_shape(at, value.ty, fresh.value.ty, why)?;
         Ok(fits.then_some(Holder { value, ..fresh }))
     }
 

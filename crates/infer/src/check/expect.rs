@@ -1,4 +1,4 @@
-//! Asks the solver for equal types, and turns its refusals into errors.
+//! Asks the solver to relate two types, and turns its refusals into errors.
 //!
 //! One mistake should give one error. So a rule that finds a mismatch adds no level constraints for it,
 //! and hands on a *recovered* value, which fits anywhere:
@@ -17,8 +17,9 @@ use crate::head::Slot;
 use crate::result::errors::{Expectation, TypeError};
 use crate::result::typed::LocalType;
 use crate::scheme::display::plain_types;
+use crate::solver::relation::Relation;
+use crate::solver::subtyping::Clash;
 use crate::solver::types::{Annotated, Ty, Types};
-use crate::solver::unify::Clash;
 
 /// What keeps one mistake from being reported many times.
 #[derive(Default)]
@@ -30,22 +31,49 @@ pub(super) struct Recovery {
 }
 
 impl Checker<'_> {
-    /// Makes `actual`, the type of `at`, equal to `expected`. Returns whether it could.
+    /// Makes `actual`, the type of `at`, a subtype of `expected`. Returns whether it could.
     pub(super) fn expect(
         &mut self,
-        at: ExprId,
+        at: impl Into<Site>,
         actual: Ty,
         expected: Ty,
         why: Expectation,
     ) -> Outcome<bool> {
-        self.expect_at(at.into(), actual, expected, why)
+        self.expect_related(at.into(), actual, self.if_run(Relation::Subtype), expected, why)
+    }
+
+    /// Gives `actual` the shape of `fresh`, a type that was made only to take the value `at` apart.
+    pub(super) fn expect_shape(
+        &mut self,
+        at: impl Into<Site>,
+        actual: Ty,
+        fresh: Ty,
+        why: Expectation,
+    ) -> Outcome<bool> {
+        self.expect_related(at.into(), actual, Relation::Equal, fresh, why)
+    }
+
+    /// `relation`, unless the current code is ruled out. Then no value passes between the two types.
+    pub(super) fn if_run(&self, relation: Relation) -> Relation {
+        if self.pc.is_ruled_out() { Relation::SameShape } else { relation }
+    }
+
+    /// A new type that `ty`, the type of `at`, has this `relation` to.
+    pub(super) fn related_type(&mut self, at: ExprId, ty: Ty, relation: Relation) -> Outcome<Ty> {
+        if self.solver.head(ty).is_some_and(|head| head.arity() == 0) {
+            return Ok(ty);
+        }
+        let related = self.solver.unknown_type();
+        self.expect_related(at.into(), ty, relation, related, Expectation::Result)?;
+        Ok(related)
     }
 
     /// At a pattern, `actual` is the type of the value that it is to match.
-    pub(super) fn expect_at(
+    pub(super) fn expect_related(
         &mut self,
         at: Site,
         actual: Ty,
+        relation: Relation,
         expected: Ty,
         why: Expectation,
     ) -> Outcome<bool> {
@@ -56,7 +84,7 @@ impl Checker<'_> {
             }
             _ => actual,
         };
-        let error = match self.solver.unify(actual, expected, at) {
+        let error = match self.solver.relate(actual, relation, expected, at) {
             Ok(()) => return Ok(true),
             Err(Clash::Exhausted) => return Err(Exhausted),
             Err(Clash::Infinite) => TypeError::Infinite { at },
@@ -71,17 +99,18 @@ impl Checker<'_> {
         Ok(false)
     }
 
-    /// As [`Self::expect`], for one of several parts that must all have one type. Only the first
+    /// As [`Self::expect_related`], for one of several parts that must all have one shape. Only the first
     /// that does not is reported: `"a" + "b"` is one mistake.
     pub(super) fn expect_among(
         &mut self,
         has_failed: &mut bool,
         (at, actual): (ExprId, Ty),
+        relation: Relation,
         expected: Ty,
         why: Expectation,
     ) -> Outcome<bool> {
         let reported = self.findings.errors.len();
-        let fits = self.expect(at, actual, expected, why)?;
+        let fits = self.expect_related(at.into(), actual, self.if_run(relation), expected, why)?;
         if !fits && std::mem::replace(has_failed, true) {
             self.findings.errors.truncate(reported);
         }

@@ -24,6 +24,7 @@ use crate::result::errors::Expectation;
 use crate::result::provenance::Origin;
 use crate::result::reason::Rule;
 use crate::result::typed::LocalType;
+use crate::solver::relation::Relation;
 use crate::solver::types::{Annotated, Types};
 
 impl Checker<'_> {
@@ -115,13 +116,22 @@ impl Checker<'_> {
     /// [T-List]
     fn list(&mut self, items: &[ExprId]) -> Outcome<Annotated> {
         let mut common = self.solver.unknown();
+        if items.len() == 1 {
+            self.solver.expect_sole_source(common.ty);
+        }
         let mut has_failed = false;
         for &item in items {
             self.expect_like(item, common.ty);
             let value = self.part(item)?;
             common.ty = self.wide_enough(common.ty, value.ty);
             let why = Expectation::FirstItem(items[0]);
-            if self.expect_among(&mut has_failed, (item, value.ty), common.ty, why)? {
+            if self.expect_among(
+                &mut has_failed,
+                (item, value.ty),
+                Relation::Subtype,
+                common.ty,
+                why,
+            )? {
                 self.flow(value.level, common.level, Rule::Item.at(item));
             }
         }
@@ -154,10 +164,19 @@ impl Checker<'_> {
             return Ok(self.solver.base(BaseType::Unit));
         };
         first.ty = self.wide_enough(first.ty, second.ty);
-        if !self.expect(otherwise, second.ty, first.ty, Expectation::OtherBranch(then))? {
+        let [first_relation, second_relation] = [false, true].map(|ruling_out| match decided {
+            Some(outcome) if outcome == ruling_out => Relation::SameShape,
+            Some(_) | None => self.if_run(Relation::Subtype),
+        });
+        let common = match self.solver.root(first.ty) == self.solver.root(second.ty) {
+            true => first.ty,
+            false => self.related_type(then, first.ty, first_relation)?,
+        };
+        let why = Expectation::OtherBranch(then);
+        if !self.expect_related(otherwise.into(), second.ty, second_relation, common, why)? {
             return Ok(self.recovered());
         }
-        let value = self.solver.annotate(first.ty);
+        let value = self.solver.annotate(common);
         self.flow(tested, value.level, Rule::Condition.at(condition));
         self.flow(first.level, value.level, Rule::Branch.at(then));
         self.flow(second.level, value.level, Rule::Branch.at(otherwise));

@@ -22,8 +22,8 @@ use crate::result::errors::{Expectation, TypeError};
 use crate::result::reason::Rule;
 use crate::result::typed::LocalType;
 use crate::scheme::display::plain_types;
+use crate::solver::subtyping::Clash;
 use crate::solver::types::{Annotated, Arrow, Ty};
-use crate::solver::unify::Clash;
 
 /// The parts of a `fn`, a `fun` or a definition with parameters.
 #[derive(Clone, Copy)]
@@ -52,7 +52,12 @@ impl Checker<'_> {
         parameters: &[PatternId],
     ) -> Option<Vec<Arrow>> {
         let arrow_for = |&parameter: &PatternId| {
+            let is_new = self.solver.head(function).is_none();
             let arrow = self.solver.as_function(function).ok()?;
+            // Only the body gives the result, unless a signature has named its type.
+            if is_new {
+                self.solver.expect_sole_source(arrow.result.ty);
+            }
             function = arrow.result.ty;
             let is_unit = self.env.body.patterns[parameter] == Pattern::Literal(Literal::Unit);
             (!is_unit || self.solver.as_base(arrow.parameter.ty, BaseType::Unit)).then_some(arrow)
@@ -92,7 +97,7 @@ impl Checker<'_> {
         let has_cells = self.cells.has_any_since(first_cell);
         if has_cells {
             self.mask_effect(id, last.effect, pc, start)?;
-            // Unifying a copy leaves the types inside the function with the variables that were masked.
+            // Handing on a copy leaves the types inside the function with the variables that were masked.
             value.ty = self.solver.detached(value.ty)?;
         } else {
             self.flow(last.effect, pc, Rule::Alias.at(id));
@@ -145,7 +150,13 @@ impl Checker<'_> {
         arguments: &[ExprId],
     ) -> Outcome<Annotated> {
         self.hints.applied = Some((function, arguments.len()));
+        let start = self.solver.type_mark();
         let mut callee = self.expr(function)?;
+        // The type of a name is made anew for each use, or else is older than `start`. So nothing but
+        // this call can pass values to its new parts.
+        if self.env.body.name_of(function).is_some() {
+            self.solver.find_sole_sources(callee.ty, arguments.len(), start)?;
+        }
         let only_builds = matches!(
             self.env.body.exprs[function],
             Expr::Constructor(..) | Expr::Builtin(Builtin::Cons)

@@ -131,7 +131,7 @@ impl Checker<'_> {
                 && self.holds_record(expected)
                 && let Some(fresh) = self.fresh_like(expected_head)?
             {
-                self.expect(id, actual.ty, fresh.ty, Expectation::Result)?;
+                self.expect_shape(id, actual.ty, fresh.ty, Expectation::Result)?;
             }
             let actual_head = self.solver.head(actual.ty);
             if actual_head == expected_head

@@ -31,6 +31,7 @@ use crate::result::errors::TypeError;
 use crate::result::typed::LocalType;
 use crate::scheme::display::plain_types;
 use crate::scheme::form::Scheme;
+use crate::scheme::generalise::Variables;
 use crate::solver::types::{Annotated, Ty};
 
 /// Charged for each round, so that their number is bounded too.
@@ -53,8 +54,12 @@ impl Checker<'_> {
         let mut types = Vec::new();
         for (binding, written) in bindings.iter().zip(&mut signatures) {
             let value = match written {
-                Some(written) => self.signatures().type_for_definition(written),
-                None => self.solver.unknown(),
+                Some(written) => self.signatures().type_for_definition(written)?,
+                None => {
+                    let value = self.solver.unknown();
+                    self.solver.expect_sole_source(value.ty);
+                    value
+                }
             };
             self.typed.locals.insert(binding.name, LocalType::Monomorphic(value));
             types.push(value);
@@ -90,7 +95,12 @@ impl Checker<'_> {
             let region = self.solver.region_since(start);
             for (index, &value) in types.iter().enumerate() {
                 if bindings[index].value.is_some() {
-                    self.bindings[index].own = Some(self.generalise(value, &region, &mutable)?);
+                    let variables = match signatures[index] {
+                        Some(_) => Variables::AsWritten,
+                        None => Variables::Fewest,
+                    };
+                    let own = self.generalise(value, &region, &mutable, variables)?;
+                    self.bindings[index].own = Some(own);
                 }
             }
         }

@@ -18,7 +18,7 @@ use crate::result::errors::Expectation;
 use crate::result::provenance::{Generalised, GeneralisedId, MethodUse, Origin};
 use crate::result::reason::Rule;
 use crate::result::typed::LocalType;
-use crate::scheme::generalise::generalise;
+use crate::scheme::generalise::{Variables, generalise};
 use crate::scheme::instantiate::{Template, Use};
 use crate::solver::types::Annotated;
 
@@ -62,7 +62,7 @@ impl Checker<'_> {
             if let Some(LocalType::Monomorphic(value)) = self.typed.locals.remove(name)
                 && self.findings.errors.len() == errors_before
             {
-                let scheme = self.generalise(value, &region, &mutable)?;
+                let scheme = self.generalise(value, &region, &mutable, Variables::Fewest)?;
                 self.list_captured_entries(scheme);
                 self.typed.locals.insert(name, LocalType::Let { value, scheme });
             }
@@ -76,8 +76,9 @@ impl Checker<'_> {
         value: Annotated,
         region: &Region,
         mutable: &MutableParts,
+        variables: Variables,
     ) -> Outcome<GeneralisedId> {
-        let generalised = generalise(&mut self.solver, value, region, mutable)?;
+        let generalised = generalise(&mut self.solver, value, region, mutable, variables)?;
         Ok(self.provenance.generalised.alloc(generalised))
     }
 

@@ -16,6 +16,7 @@ use crate::Outcome;
 use crate::check::Checker;
 use crate::result::errors::Expectation;
 use crate::result::reason::Rule;
+use crate::solver::relation::Relation;
 use crate::solver::types::{Annotated, Ty, Types};
 
 impl Checker<'_> {
@@ -38,7 +39,13 @@ impl Checker<'_> {
             let why = Expectation::Operand(op);
             let left_fits = match index {
                 0 => self.operand((latest, latest_value), expected, op, result, &mut has_failed)?,
-                _ => self.expect_among(&mut has_failed, (latest, ty), expected, why)?,
+                _ => self.expect_among(
+                    &mut has_failed,
+                    (latest, ty),
+                    Relation::Alike,
+                    expected,
+                    why,
+                )?,
             };
             // [T-ShortCircuit]
             if matches!(op, BinaryOp::And | BinaryOp::Or) && left_fits {
@@ -69,9 +76,9 @@ impl Checker<'_> {
     ) -> Outcome<bool> {
         // [T-Equal]: an operator that takes any type looks at all of its operands.
         let (operand_type, _) = op.signature();
-        let looks_inside = operand_type.is_none();
+        let (looks_inside, why) = (operand_type.is_none(), Expectation::Operand(op));
         let fits = (!looks_inside || self.look_inside(id, value.ty, result)?)
-            && self.expect_among(has_failed, (id, value.ty), expected, Expectation::Operand(op))?;
+            && self.expect_among(has_failed, (id, value.ty), Relation::Alike, expected, why)?;
         if fits {
             self.flow(value.level, result, Rule::Operand.at(id));
         }

@@ -20,6 +20,7 @@ use crate::head::Slot;
 use crate::result::errors::{Expectation, TypeError};
 use crate::result::reason::Rule;
 use crate::result::typed::LocalType;
+use crate::solver::relation::Relation;
 use crate::solver::types::{Annotated, Parts, Ty, Types};
 
 impl Checker<'_> {
@@ -29,6 +30,9 @@ impl Checker<'_> {
         let outer = self.pc.save();
         let all_tests = self.solver.fresh_level();
         let mut result = self.solver.unknown();
+        if arms.len() == 1 {
+            self.solver.expect_sole_source(result.ty);
+        }
         let mut pattern_has_failed = false;
         let mut body_has_failed = false;
         for &Arm { pattern, body } in arms {
@@ -52,7 +56,8 @@ impl Checker<'_> {
             let value = self.expr(body)?;
             result.ty = self.wide_enough(result.ty, value.ty);
             let why = Expectation::OtherBranch(arms[0].body);
-            if self.expect_among(&mut body_has_failed, (body, value.ty), result.ty, why)? {
+            let (given, relation) = ((body, value.ty), Relation::Subtype);
+            if self.expect_among(&mut body_has_failed, given, relation, result.ty, why)? {
                 self.flow(value.level, result.level, Rule::Branch.at(body));
             }
         }
@@ -79,7 +84,7 @@ impl Checker<'_> {
             // [P-Name]
             Pattern::Name(name) if let Some(ty) = self.env.body.locals[name].ty => {
                 let declared = self.annotation(name, ty, true)?;
-                if self.fits(id, value, declared.ty)? {
+                if self.expect(id, value.ty, declared.ty, Expectation::Pattern)? {
                     self.flow(value.level, declared.level, Rule::Alias.at(id));
                 }
                 self.typed.locals.insert(name, LocalType::Monomorphic(declared));
@@ -209,6 +214,6 @@ impl Checker<'_> {
     }
 
     fn fits(&mut self, id: PatternId, value: Annotated, ty: Ty) -> Outcome<bool> {
-        self.expect_at(id.into(), value.ty, ty, Expectation::Pattern)
+        self.expect_shape(id, value.ty, ty, Expectation::Pattern)
     }
 }

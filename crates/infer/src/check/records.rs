@@ -23,6 +23,7 @@ use crate::declared::data::Field;
 use crate::head::Slot;
 use crate::result::errors::{Expectation, TypeError};
 use crate::result::reason::Rule;
+use crate::solver::relation::Relation;
 use crate::solver::types::Annotated;
 
 impl<'a> Checker<'a> {
@@ -99,7 +100,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The holder for `{ original with … }`, which replaces the fields `names`. Only the parameters
-    /// that the other fields use are tied to those of the original, so an update can change a
+    /// that the other fields use are related to those of the original, so an update can change a
     /// record's type.
     fn copy_of(
         &mut self,
@@ -123,14 +124,15 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        let mut arguments = self.fresh_arguments(old.data)?;
+        let arguments = self.fresh_arguments(old.data)?;
         let kept = Rule::Kept.at(original);
         for (index, variance) in uses.into_iter().enumerate() {
             if variance == Variance::default() {
                 continue;
             }
             let Annotated { ty, level } = old.arguments[index];
-            arguments[index].ty = ty;
+            let relation = self.if_run(Relation::of(variance));
+            self.expect_related(original.into(), ty, relation, arguments[index].ty, why)?;
             self.connect(level.into(), arguments[index].level, variance, kept);
         }
         let new = self.holder(old.data, arguments);

@@ -7,42 +7,53 @@
 //! ```
 //!
 //! Unless its type names a level, a local `var` has a level for each of its *versions*, which
-//! `control/versions.rs` finds. So it can be secret at one point and public at the next.
+//! `control/versions.rs` finds. So it can be secret at one point and public at the next. Each version has
+//! a type of its own too, so the same holds for the items of a list in the variable.
 //!
 //! **Invariant.** Every write constrains its place by the value and by the program counter. For a
 //! local, only the conditions entered since its declaration count.
 
 use rustc_hash::FxHashMap;
-use sfun_hir::{BaseType, Expr, ExprId, LevelRef, LocalId, LocalKind, TypeId};
+use sfun_hir::{BaseType, Expr, ExprId, LevelRef, LocalId, LocalKind, TypeId, TypeRef, TypeShape};
 use sfun_lattice::{Level, Var};
 
 use crate::Outcome;
 use crate::check::Checker;
 use crate::control::program_counter::Context;
-use crate::control::versions::{Step, Versions};
+use crate::control::versions::{History, Step, Versions};
 use crate::head::Slot;
 use crate::result::errors::{Expectation, TypeError};
 use crate::result::provenance::{Origin, ReachedCells};
 use crate::result::reason::{Reason, Rule};
 use crate::result::typed::LocalType;
 use crate::scheme::instantiate::Use;
+use crate::solver::relation::Relation;
 use crate::solver::types::{Annotated, Ty};
 
 /// The local `var`s of a body.
 pub(super) struct Variables {
     versions: Versions,
     declared: FxHashMap<LocalId, Variable>,
+    /// The type of each version, for the variables whose inner levels can change.
+    types: Vec<Ty>,
 }
 
 impl Variables {
     pub(super) fn new(versions: Versions) -> Variables {
-        Variables { versions, declared: FxHashMap::default() }
+        Variables { versions, declared: FxHashMap::default(), types: Vec::new() }
+    }
+
+    fn type_of(&self, variable: Variable, version: usize) -> Ty {
+        variable.first_type.map_or(variable.ty, |first| self.types[first + version])
     }
 }
 
 #[derive(Clone, Copy)]
 struct Variable {
+    /// The type of its first version.
     ty: Ty,
+    /// Where the types of its versions start in `Variables::types`, unless all have `ty`.
+    first_type: Option<usize>,
     level: Storage,
     /// The program counter at its declaration.
     context: Context,
@@ -58,6 +69,10 @@ enum Storage {
     Single(Var),
     /// A level variable for each version. They are consecutive, and this is the first.
     Versions(Var),
+}
+
+fn reason_for(step: &Step, variable: LocalId) -> Reason {
+    step.round_of.map_or(Rule::Alias.at(variable), |repeated| Rule::NextRound.at(repeated))
 }
 
 impl Checker<'_> {
@@ -78,14 +93,12 @@ impl Checker<'_> {
         let named =
             outer_level.filter(|&at| matches!(self.env.body.levels[at], LevelRef::Named(_)));
         let history = self.variables.versions.take_history(name).filter(|_| outer_level.is_none());
-        let level = match (named.and_then(|at| Some((self.named_level(at)?, at))), history) {
+        let level = match (named.and_then(|at| Some((self.named_level(at)?, at))), &history) {
             (Some((level, at)), _) => Storage::Declared(level, Rule::Annotated(name).at(at)),
             (None, Some(history)) => {
                 let first = self.solver.fresh_levels(history.count);
-                for Step { from, to, round_of } in history.steps {
-                    let reason = round_of
-                        .map_or(Rule::Alias.at(name), |repeated| Rule::NextRound.at(repeated));
-                    self.flow(first.plus(from), first.plus(to), reason);
+                for step in &history.steps {
+                    self.flow(first.plus(step.from), first.plus(step.to), reason_for(step, name));
                 }
                 Storage::Versions(first)
             }
@@ -93,12 +106,18 @@ impl Checker<'_> {
                 declared.map_or_else(|| self.solver.fresh_level(), |declared| declared.level),
             ),
         };
-        let variable =
-            Variable { ty: declared.unwrap_or(given).ty, level, context: self.pc.save() };
-        let fits = match ty {
-            Some(ty) => self.expect(value, given.ty, variable.ty, Expectation::Annotation(ty))?,
-            None => true,
+        let (own_type, fits) = match ty.zip(declared) {
+            Some((ty, declared)) => (
+                declared.ty,
+                self.expect(value, given.ty, declared.ty, Expectation::Annotation(ty))?,
+            ),
+            None => (self.related_type(value, given.ty, self.if_run(Relation::Subtype))?, true),
         };
+        let first_type = match history.filter(|_| ty.is_none_or(|ty| self.is_plain(ty))) {
+            Some(history) => self.types_of_versions(name, own_type, &history)?,
+            None => None,
+        };
+        let variable = Variable { ty: own_type, first_type, level, context: self.pc.save() };
         let place = self.level_to_write(variable, 0);
         if fits {
             self.flow(given.level, place, Rule::Initial.at(value));
@@ -118,6 +137,41 @@ impl Checker<'_> {
             self.cells.note_allocating_step();
         }
         Ok(())
+    }
+
+    /// Whether the written type `ty` says nothing of levels. An arrow says what the function writes, and
+    /// a type variable stands for one type with all its levels.
+    fn is_plain(&self, ty: TypeId) -> bool {
+        let TypeRef { shape, level } = &self.env.body.types[ty];
+        level.is_none_or(|level| self.env.body.levels[level] == LevelRef::LeftOut)
+            && !matches!(shape, TypeShape::Function { .. } | TypeShape::Variable(_))
+            && shape.parts().into_iter().all(|part| self.is_plain(part))
+    }
+
+    /// Gives each version of the variable `name` a type of the shape of `first`, and makes each step a
+    /// subtyping. Returns where those types start, or `None` if no level inside them can change.
+    fn types_of_versions(
+        &mut self,
+        name: LocalId,
+        first: Ty,
+        history: &History,
+    ) -> Outcome<Option<usize>> {
+        if !self.solver.has_subtypes(first) {
+            return Ok(None);
+        }
+        let start = self.variables.types.len();
+        self.variables.types.push(first);
+        for _ in 1..history.count {
+            let version = self.solver.unknown_type();
+            self.solver.relate_alike(first, Relation::Alike, version, Rule::Alias.at(name))?;
+            self.variables.types.push(version);
+        }
+        for step in &history.steps {
+            let [from, to] =
+                [step.from, step.to].map(|version| self.variables.types[start + version]);
+            self.solver.relate_alike(from, Relation::Subtype, to, reason_for(step, name))?;
+        }
+        Ok(Some(start))
     }
 
     /// The level variable that a read of this version flows out of.
@@ -145,8 +199,9 @@ impl Checker<'_> {
     /// [T-Read]
     pub(super) fn read(&mut self, id: ExprId, name: LocalId) -> Annotated {
         let variable = self.variables.declared[&name];
-        let level = self.level_to_read(variable, self.variables.versions.at(id));
-        let value = self.solver.annotate(variable.ty);
+        let version = self.variables.versions.at(id);
+        let level = self.level_to_read(variable, version);
+        let value = self.solver.annotate(self.variables.type_of(variable, version));
         self.flow(level, value.level, Rule::Variable.at(id));
         self.typed.variable_levels.insert(id, level);
         value
@@ -167,7 +222,7 @@ impl Checker<'_> {
                 // The target is not read. It gets a type for the editor to show.
                 let shown = self.read(target, name);
                 self.typed.exprs.insert(target, shown);
-                Some(Annotated { ty: variable.ty, level: self.level_to_write(variable, version) })
+                Some(Annotated { ty: shown.ty, level: self.level_to_write(variable, version) })
             }
             Expr::Index { array, index } => {
                 self.cell(target, array, index, true)?.map(|(cells, array, index)| {
@@ -275,7 +330,7 @@ impl Checker<'_> {
             _ => {
                 let cells = self.solver.unknown();
                 let ty = self.solver.make_type(Slot::Array, &[cells]);
-                self.expect(array, given.ty, ty, Expectation::Array)?.then_some(cells)
+                self.expect_shape(array, given.ty, ty, Expectation::Array)?.then_some(cells)
             }
         };
         let index = self.expect_base(index, BaseType::Int, Expectation::Index)?;

@@ -52,6 +52,15 @@ pub(crate) struct MutableParts {
     /// Those of `levels` that are no cells themselves, but only lead to cells.
     pub(crate) entries: FxHashSet<Var>,
     pub(crate) unknowns: FxHashSet<Ty>,
+    families: FxHashSet<Ty>,
+}
+
+impl MutableParts {
+    /// Whether a cell holds something of the shape of `unknown`. A flow between two unknowns of that shape
+    /// may pass through the cell, so all of them count as state.
+    pub(crate) fn reaches(&self, solver: &mut Solver<'_>, unknown: Ty) -> bool {
+        !self.families.is_empty() && self.families.contains(&solver.family(unknown))
+    }
 }
 
 impl Cells {
@@ -109,6 +118,7 @@ impl Cells {
             }
         }
         parts.entries.retain(|&entry| parts.levels.insert(entry));
+        parts.families.extend(parts.unknowns.iter().map(|&unknown| solver.family(unknown)));
         Ok(parts)
     }
 }

@@ -47,10 +47,12 @@ impl Exits<'_> {
                 continue;
             }
             let head = match solver.shape(ty) {
-                Shape::Unknown { depth, .. } if !self.is_generalised || depth < solver.depth() => {
+                Shape::Unknown(unknown)
+                    if !self.is_generalised || solver.is_shape_captured(unknown) =>
+                {
                     return Ok(true);
                 }
-                Shape::Unknown { .. } => continue,
+                Shape::Unknown(_) => continue,
                 Shape::Known { head, .. } => head,
             };
             // A declared type does not show which of its parameters its arrays hold, so all count as held.

@@ -11,6 +11,7 @@
 //! | Step | Where |
 //! | --- | --- |
 //! | Resolve the text to a [`ResolvedSignature`] | this file |
+//! | Find what `<=` between type variables implies | `subtypes` |
 //! | Make a scheme of what it states, and a type to infer the definition against | `stating` |
 //! | Fix the levels of top-level state | `state` |
 //! | Infer the levels left out, and check those stated | `conformance` |
@@ -21,6 +22,7 @@
 mod conformance;
 mod state;
 mod stating;
+mod subtypes;
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{Binding, TypeId, TypeShape};
@@ -36,6 +38,7 @@ use crate::result::findings::Findings;
 use crate::result::provenance::{BindingSchemes, GeneralisedId, Provenance};
 use crate::result::typed::TypedBody;
 use crate::scheme::arrays::invariant_slots;
+use crate::scheme::form::Related;
 use crate::solver::Solver;
 use crate::solver::types::Ty;
 
@@ -51,6 +54,10 @@ pub(crate) struct ResolvedSignature {
     constraints: Vec<(Stated, Stated, Site)>,
     /// The names of the type variables, by their numbers in `Slot::Variable`.
     variable_names: Vec<Name>,
+    /// For each type variable, the first that `<=` gives the same shape.
+    families: Vec<u32>,
+    /// As in a scheme.
+    subtyping: Vec<Related>,
     /// The type variables and level variables that it marks as `Mutable`.
     mutable: Vec<Name>,
     /// The scheme that the signature states, with nothing inferred from the definition.
@@ -169,6 +176,8 @@ impl Signatures<'_, '_> {
             levels: Vec::new(),
             constraints: Vec::new(),
             variable_names: Vec::new(),
+            families: Vec::new(),
+            subtyping: Vec::new(),
             mutable: Vec::new(),
             stated: None,
             given_slots: 0,
@@ -177,7 +186,7 @@ impl Signatures<'_, '_> {
         self.read_type(signature.ty, &mut written)?;
         let invariant = invariant_slots(self.solver, &written.slots);
         written.slots.extend(invariant.into_iter().map(|slot| Slot::InputHalf(slot as u32)));
-        let mut inspected = Vec::new();
+        let (mut subtypes, mut inspections) = (Vec::new(), Vec::new());
         for constraint in &signature.constraints {
             let (low, high) = match *constraint {
                 Constraint::Order { low, high } => (self.stated(low), high),
@@ -186,21 +195,30 @@ impl Signatures<'_, '_> {
                     continue;
                 }
                 Constraint::Deep { subject, bound } => {
-                    let TypeShape::Variable(name) = &self.env.body.types[subject].shape else {
-                        continue;
-                    };
-                    let variable = number(&mut written.variable_names, name.clone());
-                    inspected.push(variable);
-                    (Stated::Deep(variable), bound)
+                    let variable = self.variable(subject, &mut written);
+                    inspections.extend(
+                        variable.map(|variable| (variable, self.stated(bound), bound.into())),
+                    );
+                    continue;
+                }
+                Constraint::Subtype { lower, upper } => {
+                    let ends =
+                        self.variable(lower, &mut written).zip(self.variable(upper, &mut written));
+                    subtypes.extend(ends.map(|(low, high)| (low, high, upper.into())));
+                    continue;
                 }
             };
             written.constraints.push((low, self.stated(high), high.into()));
         }
+        written.relate_variables(self.solver, &subtypes, inspections)?;
         self.report_levels_in_lower_case(signature, &written);
-        inspected.sort_unstable();
-        inspected.dedup();
-        written.slots.extend(inspected.into_iter().map(Slot::Deep));
         Ok((self.findings.errors.len() == errors_before).then_some(written))
+    }
+
+    /// The number of the type variable that a constraint names at `id`.
+    fn variable(&self, id: TypeId, written: &mut ResolvedSignature) -> Option<u32> {
+        let TypeShape::Variable(name) = &self.env.body.types[id].shape else { return None };
+        Some(number(&mut written.variable_names, name.clone()))
     }
 
     /// Reports a variable that looks like a misspelt level, as in `Int^high`. Listing it after

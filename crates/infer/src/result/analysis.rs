@@ -12,6 +12,7 @@ use super::typed::{LocalType, TypedBody};
 use crate::declared::split::SplitId;
 use crate::released::fields::ReleasedFields;
 use crate::scheme::form::{Export, Scheme};
+use crate::solver::InnerLevels;
 use crate::solver::types::{Annotated, Types};
 
 #[derive(Debug)]
@@ -29,6 +30,7 @@ pub struct Analysis {
 
     pub(crate) typed: TypedBody,
     pub(crate) types: Types,
+    pub(crate) inner_levels: InnerLevels,
     /// The split that each `(i => _)` of the item stands for.
     pub(crate) inferred_split: Option<SplitId>,
     /// For each class of the item, the least and the greatest level that `new` allows for each parameter.

@@ -71,7 +71,10 @@ impl Analysis {
             flat = Flat { variables: flat.variables, ..Flat::default() };
         }
         let ty = match types.flatten(value, 0, &mut flat) {
-            Ok(()) if flat.slots.len() <= MAX_DESCRIBED_SLOTS => namer.print(&flat, names),
+            Ok(()) if flat.slots.len() <= MAX_DESCRIBED_SLOTS => {
+                types.number_by_family(&mut flat);
+                namer.print(&flat, names)
+            }
             _ => plain(&types.first_slots(value.ty, MAX_PLAIN_SLOTS, &mut Vec::new()), &[], names),
         };
         Some(Described { ty, level, is_open, depends_on })

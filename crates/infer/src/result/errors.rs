@@ -181,6 +181,9 @@ pub enum ViolationKind {
     Limit,
     /// The definition looks inside a type variable for which the signature has no `Deep`.
     LooksInside,
+    /// A value of one type variable reaches a place of another, and the signature lacks that `<=`. The
+    /// input and the output are the first slots of the two variables.
+    Subtype { output: usize },
 }
 
 /// Values that patterns miss, or a pattern that no value reaches.

@@ -18,6 +18,7 @@ use crate::declared::data::WrittenLevel;
 use crate::declared::split::SplitId;
 use crate::head::Slot;
 use crate::scheme::form::{Export, Scheme};
+use crate::scheme::variables::Occurrence;
 use crate::solver::types::Ty;
 
 pub type GeneralisedId = Idx<Generalised>;
@@ -64,8 +65,10 @@ pub struct Generalised {
     pub region: Region,
     /// The type behind each [`Slot::Captured`].
     pub(crate) captured_types: Vec<Ty>,
-    /// The unknown behind each type variable, and whether a cell holds it. Empty for a signature.
-    pub(crate) variables: Vec<(Ty, bool)>,
+    /// The unknowns behind the type variables. Empty for a signature.
+    pub(crate) occurrences: Vec<Occurrence>,
+    /// The unknowns that the binding owns, but whose shape its environment shares and may settle later.
+    pub(crate) open: Vec<Ty>,
     /// The levels of cells that the region owned when it was generalised. An enclosing binding may
     /// hand them to its environment later.
     pub(crate) cells: FxHashSet<Var>,

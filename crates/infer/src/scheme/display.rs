@@ -49,7 +49,7 @@ fn letter(letters: &str, number: usize) -> String {
     }
 }
 
-fn type_variable(number: usize) -> String {
+pub(super) fn type_variable(number: usize) -> String {
     letter("abcdefgh", number)
 }
 
@@ -105,8 +105,11 @@ impl Scheme {
         let marked = self.mutable.iter().map(|&number| type_variable(number as usize));
         let marked = marked.chain(mutable.into_iter().map(text));
         let mut conditions: Vec<String> = marked.map(|name| format!("Mutable {name}")).collect();
-        for (slot, &label) in self.slots.iter().zip(&labels) {
-            if let &Slot::Deep(variable) = slot {
+        conditions.extend(self.subtype_conditions());
+        for (port, (slot, &label)) in self.slots.iter().zip(&labels).enumerate() {
+            if let &Slot::Deep(variable) = slot
+                && !self.is_deep_implied(port, lattice)
+            {
                 conditions.push(format!(
                     "Deep {} <= {}",
                     type_variable(variable as usize),
@@ -130,13 +133,13 @@ impl Scheme {
 
     /// The type that starts at `slot`, without its levels.
     pub fn display_plain_part(&self, slot: usize, names: &TypeNames<'_>) -> String {
-        let part = &self.slots[slot..];
+        let part = &self.plain_slots()[slot..];
         plain(&part[..Slot::type_length(part)], &[], names)
     }
 
     /// The type without its levels.
     pub fn display_plain(&self, names: &TypeNames<'_>) -> String {
-        plain(&self.slots, &[], names)
+        plain(&self.plain_slots(), &[], names)
     }
 
     /// Labels each port. Variables are numbered as they appear, and an input that takes any level

@@ -12,13 +12,20 @@
 //! ```
 //!
 //! So the size of a scheme depends on its type alone, however many constraints the definition had.
-//! Variables are chosen only when a scheme is printed.
+//! Level variables are chosen only when a scheme is printed.
+//!
+//! The levels inside a type variable are no ports. Where they differ between places of one shape, those
+//! places have different variables, and [`Related`] says which is a subtype of which.
 
 use sfun_hir::{Db, Permission};
 use sfun_lattice::{Lattice, Level, Summary};
 
 use crate::declared::data::data_type;
 use crate::head::Slot;
+use crate::solver::relation::Relation;
+
+/// A constraint between two type variables, of which one may be captured.
+pub(crate) type Related = (Slot, Relation, Slot);
 
 /// It holds no positions and no provenance, so users are not inferred again after an edit that keeps it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -26,7 +33,10 @@ pub struct Scheme {
     pub slots: Vec<Slot>,
     /// It has one port for each slot, and then one for each level variable that a local scheme captures.
     pub summary: Summary,
-    /// The numbers of the type variables that state can reach, sorted. Like the summary's stored
+    /// First, each type variable that has the shape of an earlier or a captured one is `Alike` with the
+    /// first of that family. Then each that takes is a `Subtype` of each that it gives to.
+    pub(crate) subtyping: Vec<Related>,
+    /// The first type variable of each family that state can reach, sorted. Like the summary's stored
     /// flows, this leaves out what `in_arrays` implies.
     pub(crate) mutable: Vec<u32>,
     /// The slots inside the arrays that a use may make.
@@ -58,6 +68,7 @@ impl Scheme {
         Scheme {
             slots: self.slots.clone(),
             summary: summary.unwrap_or_else(|| self.summary.clone()),
+            subtyping: self.subtyping.clone(),
             mutable: self.mutable.clone(),
             in_arrays: self.in_arrays.clone(),
             is_location: self.is_location,
@@ -105,13 +116,39 @@ impl Scheme {
         inputs
     }
 
-    /// The numbers of the type variables that can be held by a cell which a use may make.
-    pub(crate) fn mutable_variables(&self) -> impl Iterator<Item = u32> {
+    /// The first variable that has the shape of this one, or a captured type that has.
+    pub(crate) fn family_of(&self, variable: Slot) -> Slot {
+        let alike =
+            self.subtyping.iter().take_while(|(_, relation, _)| *relation == Relation::Alike);
+        alike
+            .into_iter()
+            .find(|(other, ..)| *other == variable)
+            .map_or(variable, |&(.., first)| first)
+    }
+
+    /// The numbers of the type variables whose shape can be held by a cell which a use may make.
+    pub(crate) fn mutable_variables(&self) -> Vec<u32> {
         let in_arrays = self.in_arrays.iter().filter_map(|&slot| match self.slots[slot] {
             Slot::Variable(number) => Some(number),
             _ => None,
         });
-        self.mutable.iter().copied().chain(in_arrays)
+        let mut held = Vec::from_iter(self.mutable.iter().copied().chain(in_arrays));
+        if !held.is_empty() && !self.subtyping.is_empty() {
+            let families =
+                Vec::from_iter(held.iter().map(|&number| self.family_of(Slot::Variable(number))));
+            held = (0..self.variable_count())
+                .filter(|&number| families.contains(&self.family_of(Slot::Variable(number))))
+                .collect();
+        }
+        held
+    }
+
+    pub(crate) fn variable_count(&self) -> u32 {
+        let numbers = self.slots.iter().filter_map(|slot| match slot {
+            Slot::Variable(number) => Some(number + 1),
+            _ => None,
+        });
+        numbers.max().unwrap_or(0)
     }
 
     /// The port of this scheme that matches `port` of `other`, which has the same type. Only one of the

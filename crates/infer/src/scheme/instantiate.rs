@@ -98,6 +98,14 @@ impl Use<'_, '_> {
 
         let mut variables = Vec::new();
         let value = solver.build(&scheme.slots, first, captured_types, &mut variables);
+        for &(lower, relation, upper) in &scheme.subtyping {
+            let [lower, upper] = [lower, upper].map(|slot| match slot {
+                Slot::Captured(number) => captured_types[number as usize],
+                Slot::Variable(number) => variables[number as usize],
+                _ => unreachable!("only type variables are related"),
+            });
+            solver.relate_alike(lower, relation, upper, alias)?;
+        }
         for number in scheme.mutable_variables() {
             cells.add(Cell::Type(variables[number as usize]));
         }

@@ -7,15 +7,19 @@
 //! ```
 //!
 //! Where the type is known, its levels are constrained at once. An unknown keeps the bound instead,
-//! and unification applies it when the unknown is solved.
+//! which is applied when its shape becomes known.
+//!
+//! **Invariant.** Either all unknowns of a family have a bound, or none has. The bound of a subtype flows
+//! to that of its supertype, so a scheme's summary says what looks inside each of its variables.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{DataId, Site};
 use sfun_lattice::{Exhausted, Level, Var};
 
 use super::Solver;
-use super::types::{Shape, Ty, Types};
-use super::unify::Clash;
+use super::links::End;
+use super::subtyping::Clash;
+use super::types::{Shape, Ty, Types, Unknown};
 use crate::Outcome;
 use crate::head::Slot;
 use crate::result::reason::Rule;
@@ -23,17 +27,15 @@ use crate::result::reason::Rule;
 impl Solver<'_> {
     /// [T-Deep]
     pub(crate) fn constrain_inside(&mut self, ty: Ty, bound: Var, at: Site) -> Result<(), Clash> {
-        self.walk(ty, |solver, ty, mut shape| {
-            match shape {
-                Shape::Known { head: Slot::Function, .. } => return Err(Clash::HoldsFunction),
-                Shape::Known { head: Slot::Data(data, _), .. } => {
-                    solver.constrain_declared_levels(data, bound, at)?;
-                }
-                Shape::Unknown { depth, deep: None } => {
-                    shape = Shape::Unknown { depth, deep: Some(solver.graph.fresh(depth)) };
-                    solver.types.set(ty, shape);
-                }
-                Shape::Known { .. } | Shape::Unknown { .. } => {}
+        self.walk(ty, |solver, ty, shape| {
+            let Shape::Known { head, .. } = shape else {
+                let inside = solver.deep_bound(ty)?;
+                solver.graph.constrain(inside, bound, Rule::Inside.at(at));
+                return Ok(());
+            };
+            solver.refuse_function(head)?;
+            if let Slot::Data(data, _) = head {
+                solver.constrain_declared_levels(data, bound, at)?;
             }
             for level in solver.types.levels_in(shape) {
                 solver.budget.spend(4)?;
@@ -43,18 +45,55 @@ impl Solver<'_> {
         })
     }
 
+    /// Fails if a value of the type `ty` can hold a function.
+    pub(super) fn refuse_functions(&mut self, ty: Ty) -> Result<(), Clash> {
+        self.walk(ty, |solver, _, shape| {
+            shape.head().map_or(Ok(()), |head| solver.refuse_function(head))
+        })
+    }
+
+    fn refuse_function(&self, head: Slot) -> Result<(), Clash> {
+        match head {
+            Slot::Function => Err(Clash::HoldsFunction),
+            Slot::Data(data, _) if self.data(data).holds_function => Err(Clash::HoldsFunction),
+            _ => Ok(()),
+        }
+    }
+
+    /// The bound on all levels inside the unknown `ty`. If it has none yet, its whole family gets some.
+    pub(super) fn deep_bound(&mut self, ty: Ty) -> Outcome<Var> {
+        let mut pending = Vec::new();
+        let bound = self.own_deep_bound(ty, &mut pending);
+        while let Some(end) = pending.pop() {
+            self.budget.spend(1)?;
+            let link = self.types.links().link(end);
+            let (ends, meeting) = ([link.actual, link.expected], link.meeting);
+            let [actual, expected] = ends.map(|ty| self.own_deep_bound(ty, &mut pending));
+            // Each link comes up twice, once from each of its unknowns.
+            if end.is_of_actual() {
+                self.relate_levels(actual, expected, meeting)?;
+            }
+        }
+        Ok(bound)
+    }
+
+    /// The bound of the unknown `ty` alone. If that is new, the links of `ty` are added to `pending`.
+    fn own_deep_bound(&mut self, ty: Ty, pending: &mut Vec<End>) -> Var {
+        let Shape::Unknown(unknown) = self.types.shape(ty) else {
+            unreachable!("a family is all known or all unknown")
+        };
+        unknown.deep.unwrap_or_else(|| {
+            let bound = self.graph.fresh(unknown.depth);
+            self.types.set(ty, Shape::Unknown(Unknown { deep: Some(bound), ..unknown }));
+            pending.extend(self.types.links().ends(unknown.links));
+            bound
+        })
+    }
+
     /// The levels that the fields of `data` have whatever its arguments are, as in
     /// `type Card = { pin :: Int^High }`.
-    fn constrain_declared_levels(
-        &mut self,
-        data: DataId,
-        bound: Var,
-        at: Site,
-    ) -> Result<(), Clash> {
+    fn constrain_declared_levels(&mut self, data: DataId, bound: Var, at: Site) -> Outcome<()> {
         let data = self.data(data);
-        if data.holds_function {
-            return Err(Clash::HoldsFunction);
-        }
         for &written in data.inside.iter().filter(|written| written.level != Level::BOTTOM) {
             self.budget.spend(8)?;
             // A variable in between lets the trace show both the declaration and the look inside.
@@ -74,7 +113,7 @@ impl Solver<'_> {
     ) -> Outcome<()> {
         self.walk(ty, |solver, ty, shape| {
             levels.extend(solver.types.levels_in(shape));
-            if let Shape::Unknown { .. } = shape {
+            if let Shape::Unknown(_) = shape {
                 unknowns.insert(ty);
             }
             Ok(())

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use sfun_lattice::Var;
 
 use super::Solver;
-use super::types::{Annotated, Flat, Parts, Shape, Ty, Types};
+use super::types::{Annotated, Flat, Parts, Shape, Ty, Types, Unknown};
 use crate::Outcome;
 use crate::head::{MAX_TYPE_SIZE, Slot};
 
@@ -43,15 +43,16 @@ impl Solver<'_> {
         let value = builder.next_type();
         for (index, slot) in slots.iter().enumerate().skip(builder.next) {
             if let &Slot::Deep(variable) = slot {
-                let bounded = Shape::Unknown { depth, deep: Some(first.plus(index)) };
-                self.types.set(variables[variable as usize], bounded);
+                let deep = Some(first.plus(index));
+                let bounded = Unknown { depth, deep, links: None, has_sole_source: false };
+                self.types.set(variables[variable as usize], Shape::Unknown(bounded));
             }
         }
         value
     }
 
-    /// A copy of `ty` with the same levels and unknowns. Unifying the copy merges it with the other
-    /// type, but leaves `ty` with the level variables that it has.
+    /// A copy of `ty` with the same levels and unknowns. Making the copy equal to another type merges the
+    /// two, but leaves `ty` with the level variables that it has.
     pub(crate) fn detached(&mut self, ty: Ty) -> Outcome<Ty> {
         self.copy(ty, 0, &mut FxHashMap::default())
     }

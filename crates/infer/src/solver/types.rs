@@ -10,11 +10,23 @@ use sfun_hir::BaseType;
 use sfun_lattice::{Exhausted, Var};
 use smallvec::SmallVec;
 
+use super::links::{End, Links};
+use super::relation::{Meeting, Relation};
 use crate::Outcome;
 use crate::head::{MAX_TYPE_SIZE, Slot, number};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Ty(u32);
+
+/// A moment in the growth of a table of types.
+#[derive(Clone, Copy)]
+pub(crate) struct TypeMark(u32);
+
+impl Ty {
+    pub(super) fn is_since(self, start: TypeMark) -> bool {
+        self.0 >= start.0
+    }
+}
 
 /// A type with its outer level: the paper's `τ^φ`.
 #[derive(Debug, Clone, Copy)]
@@ -41,13 +53,7 @@ impl Arrow {
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Shape {
-    Unknown {
-        /// How many bindings enclose the outermost place from which the type can be seen.
-        depth: u32,
-        /// Set once something looks inside the type, as `print` does. Every level that later turns up
-        /// inside the type flows to this one.
-        deep: Option<Var>,
-    },
+    Unknown(Unknown),
     Known {
         head: Slot,
         /// Where its parts start among those of the [`Types`]. The head says how many there are.
@@ -55,10 +61,29 @@ pub(crate) enum Shape {
     },
 }
 
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Unknown {
+    /// How many bindings enclose the outermost place from which the type can be seen.
+    pub(crate) depth: u32,
+    /// Set once something looks inside the type or another of its family, as `print` does. Every level
+    /// that later turns up inside the type flows to this one.
+    pub(crate) deep: Option<Var>,
+    /// The latest of its links to other unknowns.
+    pub(super) links: Option<End>,
+    /// Only one type will be a subtype of this one, and has not come yet.
+    pub(super) has_sole_source: bool,
+}
+
+impl Unknown {
+    pub(crate) fn is_linked(self) -> bool {
+        self.links.is_some()
+    }
+}
+
 impl Shape {
     pub(crate) fn head(self) -> Option<Slot> {
         match self {
-            Shape::Unknown { .. } => None,
+            Shape::Unknown(_) => None,
             Shape::Known { head, .. } => Some(head),
         }
     }
@@ -93,6 +118,8 @@ impl UnifyValue for Shape {
 pub(crate) struct Types {
     table: InPlaceUnificationTable<Ty>,
     parts: Vec<Annotated>,
+    links: Links,
+    latest_unknown: Ty,
     has_splits: bool,
 }
 
@@ -130,7 +157,21 @@ impl Types {
         for head in BaseType::ALL.map(Slot::Base).into_iter().chain([Slot::Level, Slot::Effect]) {
             table.new_key(Shape::Known { head, first_part: 0 });
         }
-        Types { table, parts: Vec::with_capacity(2 * types), has_splits: false }
+        Types {
+            table,
+            parts: Vec::with_capacity(2 * types),
+            links: Links::default(),
+            latest_unknown: Ty(0),
+            has_splits: false,
+        }
+    }
+
+    pub(super) fn mark(&self) -> TypeMark {
+        TypeMark(self.table.len() as u32)
+    }
+
+    pub(super) fn has_unknowns_since(&self, start: TypeMark) -> bool {
+        self.latest_unknown.is_since(start)
     }
 
     pub(crate) fn base(base: BaseType) -> Ty {
@@ -138,7 +179,9 @@ impl Types {
     }
 
     pub(super) fn unknown(&mut self, depth: u32, deep: Option<Var>) -> Ty {
-        self.table.new_key(Shape::Unknown { depth, deep })
+        let unknown = Unknown { depth, deep, links: None, has_sole_source: false };
+        self.latest_unknown = self.table.new_key(Shape::Unknown(unknown));
+        self.latest_unknown
     }
 
     pub(super) fn make(&mut self, head: Slot, parts: &[Annotated]) -> Ty {
@@ -169,14 +212,14 @@ impl Types {
     /// The types directly inside a type, in the order in which they are written.
     pub(crate) fn parts(&self, shape: Shape) -> &[Annotated] {
         match shape {
-            Shape::Unknown { .. } => &[],
+            Shape::Unknown(_) => &[],
             Shape::Known { head, first_part } => &self.parts[first_part as usize..][..head.arity()],
         }
     }
 
     /// The levels directly inside a type. That of an unknown is its `Deep` bound, if it has one.
     pub(crate) fn levels_in(&self, shape: Shape) -> impl Iterator<Item = Var> {
-        let deep = if let Shape::Unknown { deep, .. } = shape { deep } else { None };
+        let deep = if let Shape::Unknown(unknown) = shape { unknown.deep } else { None };
         self.parts(shape).iter().map(|part| part.level).chain(deep)
     }
 
@@ -209,9 +252,54 @@ impl Types {
 
     /// Records that `ty`, if it is unknown, can be seen from `depth`.
     pub(super) fn expose(&mut self, ty: Ty, depth: u32) {
-        if let Shape::Unknown { depth: before, deep } = self.shape(ty) {
-            self.set(ty, Shape::Unknown { depth: before.min(depth), deep });
+        if let Shape::Unknown(unknown) = self.shape(ty)
+            && depth < unknown.depth
+        {
+            self.set(ty, Shape::Unknown(Unknown { depth, ..unknown }));
+            unknown.links.into_iter().for_each(|end| self.links.expose(end, depth));
         }
+    }
+
+    /// Links two different unknowns, the actual and the expected one.
+    pub(super) fn link(&mut self, ends: [Ty; 2], meeting: Meeting) {
+        let [Shape::Unknown(actual), Shape::Unknown(expected)] = ends.map(|ty| self.shape(ty))
+        else {
+            unreachable!("only unknowns are linked")
+        };
+        let depth = actual.depth.min(expected.depth);
+        let latest = self.links.add(ends, [actual.links, expected.links], depth, meeting);
+        // The side that receives has now had its source.
+        let receives = [meeting.relation.converse(), meeting.relation].map(Relation::is_subtyping);
+        for (side, unknown) in [actual, expected].into_iter().enumerate() {
+            let has_sole_source = unknown.has_sole_source && !receives[side];
+            let linked = Unknown { links: Some(latest[side]), has_sole_source, ..unknown };
+            self.set(ends[side], Shape::Unknown(linked));
+        }
+    }
+
+    pub(crate) fn links(&self) -> &Links {
+        &self.links
+    }
+
+    /// See [`Links::take`].
+    pub(super) fn take_link(&mut self, end: End) -> bool {
+        self.links.take(end)
+    }
+
+    /// The unknown that stands for the shape of `ty`. It is the same for all of a family.
+    pub(crate) fn family(&mut self, ty: Ty) -> Ty {
+        match self.root_and_shape(ty) {
+            (_, Shape::Unknown(Unknown { links: Some(end), .. })) => {
+                let representative = self.links.family(end).representative;
+                self.root(representative)
+            }
+            (root, _) => root,
+        }
+    }
+
+    /// The depth from which the shape of `unknown` can be seen, through any of its family.
+    pub(super) fn depth_of_family(&mut self, unknown: Unknown) -> u32 {
+        unknown.links.map_or(unknown.depth, |end| self.links.family(end).depth)
     }
 
     /// Appends the slots of `value` to `flat`. Unknowns that can be seen from above `depth` are captured.
@@ -221,12 +309,10 @@ impl Types {
         }
         flat.levels.push(value.level);
         match self.root_and_shape(value.ty) {
-            (root, Shape::Unknown { depth: seen_from, .. }) => {
-                flat.slots.push(match seen_from >= depth {
-                    true => Slot::Variable(number(&mut flat.variables, root)),
-                    false => Slot::Captured(number(&mut flat.captured, root)),
-                })
-            }
+            (root, Shape::Unknown(unknown)) => flat.slots.push(match unknown.depth >= depth {
+                true => Slot::Variable(number(&mut flat.variables, root)),
+                false => Slot::Captured(number(&mut flat.captured, root)),
+            }),
             (_, Shape::Known { head, first_part }) => {
                 flat.slots.push(head);
                 for index in 0..head.arity() {
@@ -237,8 +323,22 @@ impl Types {
         Ok(())
     }
 
-    /// At most `limit` slots from the start of `ty`, for a message. `unknowns` keeps the numbers of its
-    /// variables alike across several types.
+    /// Renumbers the variables of `flat` so that those of one family have one number.
+    pub(crate) fn number_by_family(&mut self, flat: &mut Flat) {
+        let mut families = Vec::new();
+        let numbers =
+            flat.variables.iter().map(|&unknown| number(&mut families, self.family(unknown)));
+        let numbers = Vec::from_iter(numbers);
+        for slot in &mut flat.slots {
+            if let Slot::Variable(number) = slot {
+                *number = numbers[*number as usize];
+            }
+        }
+        flat.variables = families;
+    }
+
+    /// At most `limit` slots from the start of `ty`, for a message. A family of unknowns is one variable
+    /// there. `unknowns` keeps the numbers of the variables alike across several types.
     pub(crate) fn first_slots(
         &mut self,
         ty: Ty,
@@ -247,9 +347,10 @@ impl Types {
     ) -> Vec<Slot> {
         let (mut slots, mut pending) = (Vec::new(), vec![ty]);
         while let Some(next) = pending.pop().filter(|_| slots.len() < limit) {
-            let (root, shape) = self.root_and_shape(next);
+            let shape = self.shape(next);
             pending.extend(self.parts(shape).iter().rev().map(|part| part.ty));
-            slots.push(shape.head().unwrap_or_else(|| Slot::Variable(number(unknowns, root))));
+            let variable = || Slot::Variable(number(unknowns, self.family(next)));
+            slots.push(shape.head().unwrap_or_else(variable));
         }
         slots
     }

@@ -35,7 +35,8 @@ impl Generator<'_, '_> {
             };
         };
         match self.tape.below(if self.has_state { 32 } else { 24 }) {
-            0..=4 => self.construct(ty, depth),
+            0..=3 => self.construct(ty, depth),
+            4 => self.meeting(ty, inner),
             5..=9 => self.using_a_name(ty, depth),
             10 | 11 => {
                 let [condition, then, otherwise] =

@@ -52,7 +52,7 @@ pub(crate) fn signature_route<'db>(
         (ViolationKind::Flow { output } | ViolationKind::Stores { output: Some(output) }, end) => {
             end == ports[output].into()
         }
-        (ViolationKind::Stores { output: None }, _) => false,
+        (ViolationKind::Stores { output: None } | ViolationKind::Subtype { .. }, _) => false,
         (_, Term::Level(bound)) => !view.lattice.leq(violation.from, bound),
         (_, Term::Var(_)) => false,
     };

@@ -19,6 +19,7 @@ pub(crate) fn describe<'db>(
     let is_context = is_about_context(view, violation);
     let opening = match violation.kind {
         ViolationKind::LooksInside => "the signature lets the value hold anything".to_owned(),
+        ViolationKind::Subtype { .. } => format!("a caller may put {from} values inside this"),
         ViolationKind::Stores { output: None } => {
             "each use of what it makes could choose this anew".to_owned()
         }
@@ -32,6 +33,9 @@ pub(crate) fn describe<'db>(
         violation.kind
     {
         let message = format!("this may be as low as {to}");
+        trace.push(Note { location: view.place(schemes.sites[output]), message });
+    } else if let ViolationKind::Subtype { output } = violation.kind {
+        let message = format!("all inside this may be as low as {to}");
         trace.push(Note { location: view.place(schemes.sites[output]), message });
     }
     trace

@@ -1,6 +1,7 @@
 //! The wording for a signature violation: a signature that allows its callers more than the
 //! definition can.
 
+use sfun_hir::TypeShape;
 use sfun_infer::{SignatureViolation, Slot, ViolationKind};
 
 use super::{notes, permissions};
@@ -26,6 +27,24 @@ pub(crate) fn word<'db>(
     diagnostic
 }
 
+/// The name that the signature gives the type variable at `slot`.
+fn variable_at<'db>(view: &View<'db>, violation: &SignatureViolation, slot: usize) -> &'db str {
+    let slots = &definition_scheme(view, violation).scheme.slots;
+    let earlier = slots[..slot].iter().filter(|slot| matches!(slot, Slot::Variable(_))).count();
+    let signature = view.body.bindings[violation.binding].signature.as_ref();
+    let mut pending = Vec::from_iter(signature.map(|signature| signature.ty));
+    let in_prefix_order = std::iter::from_fn(|| {
+        let shape = &view.body.types[pending.pop()?].shape;
+        pending.extend(shape.parts().into_iter().rev());
+        Some(shape)
+    });
+    let mut names = in_prefix_order.filter_map(|shape| match shape {
+        TypeShape::Variable(name) => Some(name.as_str()),
+        _ => None,
+    });
+    names.nth(earlier).unwrap_or("_")
+}
+
 fn message(view: &View<'_>, violation: &SignatureViolation) -> String {
     let slots = &definition_scheme(view, violation).scheme.slots;
     let name = view.body.name(violation.binding);
@@ -36,6 +55,13 @@ fn message(view: &View<'_>, violation: &SignatureViolation) -> String {
     match violation.kind {
         ViolationKind::LooksInside => {
             format!("`{name}` looks inside a value, but its signature does not say so with `Deep`")
+        }
+        ViolationKind::Subtype { output } => {
+            let [lower, upper] =
+                [violation.input, output].map(|slot| variable_at(view, violation, slot));
+            format!(
+                "`{name}` passes a value of the type `{lower}` on as `{upper}`, but its signature does not say `{lower} <= {upper}`"
+            )
         }
         ViolationKind::Stores { .. } => {
             format!(

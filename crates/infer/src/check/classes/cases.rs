@@ -17,7 +17,7 @@ use sfun_lattice::{Lattice, Level, Polarity, Summary};
 
 use crate::Outcome;
 use crate::check::classes::group::{Attempt, Group};
-use crate::scheme::form::{Case, Scheme};
+use crate::scheme::form::{Case, Export, Scheme};
 
 /// One constraint that a summary can imply. A stricter summary implies it too.
 #[derive(Clone, Copy)]
@@ -187,6 +187,18 @@ impl Group<'_> {
         let Some(scheme) = &mut self.table.schemes[binding] else { return Ok(Default::default()) };
         self.budget.spend((cases.len() + scheme.cases.len()).pow(2))?;
         Ok((scheme.add_cases(cases, lattice), used))
+    }
+
+    /// Adds the constraints of `exports` to the scheme of each binding. Returns whether any is new.
+    pub(super) fn add_schemes(&mut self, exports: &[Export]) -> bool {
+        let (lattice, mut has_grown) = (self.lattice(), false);
+        for (scheme, export) in self.table.schemes.iter_mut().zip(exports) {
+            let (Some(scheme), Some(other)) = (scheme, export.scheme()) else { continue };
+            let sole_case = || vec![Case { needs: Vec::new(), summary: other.summary.clone() }];
+            let cases = if other.cases.is_empty() { sole_case() } else { other.cases.clone() };
+            has_grown |= scheme.slots == other.slots && scheme.add_cases(cases, lattice);
+        }
+        has_grown
     }
 
     /// For a class that is given by signatures, makes a case of each signature that says `with`.

@@ -26,6 +26,7 @@ use crate::queries::{globals_of, item_analysis};
 use crate::result::analysis::Analysis;
 use crate::result::errors::TypeError;
 use crate::scheme::form::{Export, Scheme};
+use crate::unified::unified_exports;
 
 /// Infers one method of a group again, for a caller who may have just these `permissions` and who
 /// relies on the scheme `seen`.
@@ -39,6 +40,7 @@ pub(crate) fn for_caller<'db>(
     let whole = item_analysis(db, item);
     let globals = globals_of(db, item);
     let env = Environment::new(db, item.file(db), &item_body(db, item).body, &globals);
+    let env = env.with(whole.inner_levels);
     let mut group = Group::new(env);
     group.read_signatures()?;
     group.table.schemes = whole.exports.iter().map(|export| export.scheme().cloned()).collect();
@@ -188,6 +190,16 @@ impl<'a> Group<'a> {
     fn settle(&mut self) -> Outcome<()> {
         self.read_signatures()?;
         self.add_stated_cases();
+        self.grow_with_ranges()?;
+        // The overrides in later classes may use all the room that unification leaves them.
+        if unified_exports(self.env).is_some_and(|exports| self.add_schemes(&exports)) {
+            (self.table.ranges, self.table.ranges_of_new) = Default::default();
+            self.grow_with_ranges()?;
+        }
+        Ok(())
+    }
+
+    fn grow_with_ranges(&mut self) -> Outcome<()> {
         self.grow()?;
         // Narrower ranges add constraints to `new`, and so to the methods that make objects.
         if self.find_ranges()? { self.grow() } else { Ok(()) }

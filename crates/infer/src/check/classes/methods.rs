@@ -18,11 +18,11 @@ use crate::check::Checker;
 use crate::check::classes::comparison::Ports;
 use crate::check::classes::table::Table;
 use crate::control::cells::{CellMark, Cells};
-use crate::queries::item_exports;
 use crate::result::provenance::{MethodUse, Origin};
 use crate::result::reason::Rule;
 use crate::result::typed::LocalType;
 use crate::scheme::form::Scheme;
+use crate::scheme::generalise::Variables;
 use crate::solver::types::Annotated;
 
 /// What one inference of a method costs beside its constraints, for each of its expressions.
@@ -39,7 +39,7 @@ impl<'a> Checker<'a> {
                 self.caller.used.insert(binding);
                 table.schemes[binding].as_ref()
             }
-            _ => item_exports(self.env.db, class.item(self.env.db))[binding].scheme(),
+            _ => self.env.methods_of(class)[binding].scheme(),
         }
     }
 
@@ -86,7 +86,7 @@ impl<'a> Checker<'a> {
         if let Some(value) = binding.value {
             self.solver.spend(COST_PER_EXPRESSION * self.env.body.within(value).count())?;
             self.signatures().give_levels(&mut written, binding);
-            let method_type = self.signatures().type_for_definition(&mut written);
+            let method_type = self.signatures().type_for_definition(&mut written)?;
             let errors_before = self.findings.errors.len();
             self.typed.locals.insert(binding.name, LocalType::Monomorphic(method_type));
             self.definition(value, method_type, true)?;
@@ -94,7 +94,8 @@ impl<'a> Checker<'a> {
             if self.findings.errors.len() == errors_before {
                 let cells = self.cells.reach_since(&mut self.solver, CellMark::default())?;
                 let region = self.solver.region_since(start);
-                self.bindings[index].own = Some(self.generalise(method_type, &region, &cells)?);
+                let own = self.generalise(method_type, &region, &cells, Variables::AsWritten)?;
+                self.bindings[index].own = Some(own);
             }
         }
         self.bindings[index].exported = Some(self.signatures().apply(index, &written)?);

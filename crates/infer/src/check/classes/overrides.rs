@@ -22,7 +22,6 @@ use crate::declared::classes::{Member, member_of, replaced_method};
 use crate::declared::data::data_type;
 use crate::environment::Environment;
 use crate::head::Slot;
-use crate::queries::item_exports;
 use crate::result::errors::{Misuse, OverrideViolation, TypeError};
 use crate::scheme::display::{distinct_names, plain};
 use crate::scheme::form::Scheme;
@@ -78,9 +77,8 @@ impl<'a> Group<'a> {
     /// The scheme of a replaced method, and which of its slots adapt to overrides. None adapts in a
     /// library's method, or in a method that is only a signature.
     fn replaced_scheme(&self, owner: DataId, method: &Method) -> Option<(&Scheme, &[bool])> {
-        let db = self.env.db;
         if !self.is_in_group(owner) {
-            return Some((item_exports(db, owner.item(db))[method.binding].scheme()?, &[]));
+            return Some((self.env.methods_of(owner)[method.binding].scheme()?, &[]));
         }
         let scheme = self.table.schemes[method.binding].as_ref()?;
         Some((

@@ -118,7 +118,7 @@ impl Signatures<'_, '_> {
     }
 
     /// The first demand of the definition that the signature does not state: a `Deep` bound, a
-    /// limit on an input, a flow from an input to an output, or a variable that state reaches.
+    /// limit on an input, a flow from an input to an output, a subtyping, or a variable that state reaches.
     fn first_violation(
         &self,
         binding: usize,
@@ -165,11 +165,13 @@ impl Signatures<'_, '_> {
             };
             Some(SignatureViolation { binding, kind, input: input as usize, from, to })
         };
-        actual.summary.flows.iter().find_map(flow_violation).or_else(|| {
-            let unmarked =
-                *actual.mutable.iter().find(|variable| !stated.mutable.contains(variable))?;
-            let input = actual.slots.iter().position(|&slot| slot == Slot::Variable(unmarked))?;
-            let kind = ViolationKind::Stores { output: None };
+        let place = |variable: Slot| actual.slots.iter().position(|&slot| slot == variable);
+        let subtype_violation = || {
+            // The families agree, or the definition would have a type error.
+            let mut order =
+                actual.subtyping.iter().filter(|(_, relation, _)| relation.is_subtyping());
+            let &(lower, _, upper) = order.find(|related| !stated.subtyping.contains(related))?;
+            let (kind, input) = (ViolationKind::Subtype { output: place(upper)? }, place(lower)?);
             Some(SignatureViolation {
                 binding,
                 kind,
@@ -177,6 +179,21 @@ impl Signatures<'_, '_> {
                 from: self.env.lattice.top(),
                 to: Level::BOTTOM,
             })
-        })
+        };
+        actual.summary.flows.iter().find_map(flow_violation).or_else(subtype_violation).or_else(
+            || {
+                let unmarked =
+                    *actual.mutable.iter().find(|variable| !stated.mutable.contains(variable))?;
+                let input = place(Slot::Variable(unmarked))?;
+                let kind = ViolationKind::Stores { output: None };
+                Some(SignatureViolation {
+                    binding,
+                    kind,
+                    input,
+                    from: self.env.lattice.top(),
+                    to: Level::BOTTOM,
+                })
+            },
+        )
     }
 }

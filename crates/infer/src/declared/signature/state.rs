@@ -23,8 +23,15 @@ use crate::head::Slot;
 use crate::result::errors::TypeError;
 use crate::result::reason::Rule;
 use crate::scheme::arrays::ArraySlots;
-use crate::scheme::display::{bare_names, plain};
+use crate::scheme::display::{MAX_PLAIN_SLOTS, bare_names, plain};
+use crate::scheme::form::Export;
 use crate::solver::types::{Annotated, Flat};
+use crate::unified::unified_exports;
+
+/// The variable, among the `levels` of a type, behind the `slot` at this `index` of its scheme.
+fn level_at(levels: &[Var], index: usize, slot: Slot) -> Option<Var> {
+    levels.get(if let Slot::InputHalf(output) = slot { output as usize } else { index }).copied()
+}
 
 impl Signatures<'_, '_> {
     /// [T-State], for the item's first definition, whose type is `defined`. `has_cells` says
@@ -46,13 +53,19 @@ impl Signatures<'_, '_> {
             return Ok(());
         }
         let flat = self.solver.flatten(defined)?;
-        if flat.variables.iter().any(|unknown| is_bare_location || cells.unknowns.contains(unknown))
+        if flat
+            .variables
+            .iter()
+            .any(|&unknown| is_bare_location || cells.reaches(self.solver, unknown))
         {
-            self.report_polymorphic_state(binding.name, &flat.slots);
+            let slots = self.solver.first_slots(defined.ty, MAX_PLAIN_SLOTS, &mut Vec::new());
+            self.report_polymorphic_state(binding.name, &slots);
             return Ok(());
         }
-        let given =
-            written.map(|written| self.stated_inputs(written, &flat.levels)).unwrap_or_default();
+        let mut given = self.unified_floors(&flat.levels);
+        given.extend(
+            written.into_iter().flat_map(|written| self.stated_inputs(written, &flat.levels)),
+        );
         let of_location = flat.levels.iter().filter(|_| is_bare_location);
         // `cells` misses a level in a type's argument that no field uses. It is fixed all the same,
         // as it would be in an assumption of this type.
@@ -119,6 +132,23 @@ impl Signatures<'_, '_> {
         }
     }
 
+    /// For each place of the item's type that users can write to: the highest level that they could pass
+    /// there if inner levels were unified, and the place's variable among `levels`. See `unified.rs`.
+    pub(super) fn unified_floors(&self, levels: &[Var]) -> Vec<(Level, Var)> {
+        let exports = unified_exports(self.env).unwrap_or_default();
+        let scheme = exports.first().and_then(Export::scheme);
+        let Some(scheme) = scheme.filter(|scheme| Slot::type_length(&scheme.slots) == levels.len())
+        else {
+            return Vec::new();
+        };
+        let ports = scheme.slots.iter().zip(&scheme.summary.ports).enumerate();
+        let written =
+            ports.filter(|(_, (_, port))| scheme.is_location || port.polarity == Polarity::Input);
+        written
+            .filter_map(|(index, (&slot, port))| Some((port.bound, level_at(levels, index, slot)?)))
+            .collect()
+    }
+
     /// For each input whose level the signature writes: the highest level that users may pass
     /// there, and the input's variable among `levels`.
     fn stated_inputs(&self, written: &ResolvedSignature, levels: &[Var]) -> Vec<(Level, Var)> {
@@ -127,9 +157,8 @@ impl Signatures<'_, '_> {
         let inputs = ports.filter(|(index, (_, port))| {
             port.polarity == Polarity::Input && !written.is_left_out(*index)
         });
-        let given = inputs.filter_map(|(index, (slot, port))| {
-            let place = if let &Slot::InputHalf(output) = slot { output as usize } else { index };
-            Some((port.bound, *levels.get(place)?))
+        let given = inputs.filter_map(|(index, (&slot, port))| {
+            Some((port.bound, level_at(levels, index, slot)?))
         });
         given.collect()
     }

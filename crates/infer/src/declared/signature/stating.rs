@@ -23,7 +23,7 @@ use crate::result::errors::TypeError;
 use crate::result::provenance::GeneralisedId;
 use crate::result::reason::Rule;
 use crate::scheme::display::{bare_names, plain, plain_types};
-use crate::scheme::generalise::summarise;
+use crate::scheme::generalise::{TypeVariables, summarise};
 use crate::solver::types::{Annotated, Ty};
 
 impl Signatures<'_, '_> {
@@ -67,7 +67,9 @@ impl Signatures<'_, '_> {
         cells.extend(self.fill_in_left_out_levels(written, inferred, first));
         if self.env.body.bindings[binding].is_location {
             let levels = (0..written.levels.len()).map(|slot| first.plus(slot));
-            self.fix_levels(written.name, levels, &[], &self.solver.region_since(start));
+            let levels = Vec::from_iter(levels);
+            let floors = self.unified_floors(&levels);
+            self.fix_levels(written.name, levels, &floors, &self.solver.region_since(start));
         }
         let completed = self.scheme_since(start, written, first, &cells)?;
         self.check_conformance(binding, written, inferred, written.stated());
@@ -82,21 +84,21 @@ impl Signatures<'_, '_> {
         first: Var,
         cells: &FxHashSet<Var>,
     ) -> Outcome<GeneralisedId> {
-        let names = (0..).zip(&written.variable_names);
-        let mutable = names
-            .filter(|(_, name)| written.mutable.contains(name))
-            .map(|(number, _)| number)
-            .collect();
+        let (subtyping, mutable) = (written.subtyping.clone(), written.mutable_families());
+        let variables = TypeVariables { subtyping, mutable };
         let ports = (0..written.slots.len()).map(|slot| first.plus(slot)).collect();
         let region = self.solver.region_since(start);
         let generalised =
-            summarise(self.solver, written.slots.clone(), ports, region, cells, mutable)?;
+            summarise(self.solver, written.slots.clone(), ports, region, cells, variables)?;
         Ok(self.provenance.generalised.alloc(generalised))
     }
 
     /// The plain type of the signature, for its definition to be inferred against. A parameter
     /// with a stated level has it from the start, so that a leak of it is reported where it is.
-    pub(crate) fn type_for_definition(&mut self, written: &mut ResolvedSignature) -> Annotated {
+    pub(crate) fn type_for_definition(
+        &mut self,
+        written: &mut ResolvedSignature,
+    ) -> Outcome<Annotated> {
         let slots = &written.slots[..written.levels.len()];
         let first = self.solver.fresh_levels(slots.len());
         for (index, variance) in self.solver.variances(slots).into_iter().enumerate() {
@@ -106,17 +108,26 @@ impl Signatures<'_, '_> {
                 self.typed.given.insert(first.plus(index), level);
             }
         }
-        self.solver.build(slots, first, &[], &mut written.unknowns)
+        let value = self.solver.build(slots, first, &[], &mut written.unknowns);
+        for &(lower, relation, upper) in &written.subtyping {
+            if let (Slot::Variable(lower), Slot::Variable(upper)) = (lower, upper) {
+                let [lower, upper] = [lower, upper].map(|number| written.unknowns[number as usize]);
+                self.solver.relate_alike(lower, relation, upper, Rule::Alias.at(written.name))?;
+            }
+        }
+        Ok(value)
     }
 
     /// Reports a definition, of type `ty`, that fixes or equates the signature's type variables, as
     /// `f x = x + 1` does under `f :: a -> a`.
     pub(crate) fn check_generality(&mut self, written: &ResolvedSignature, name: LocalId, ty: Ty) {
-        let mut roots = FxHashSet::default();
-        let mut is_free = |&unknown: &Ty| {
-            self.solver.head(unknown).is_none() && roots.insert(self.solver.root(unknown))
+        // For each family of the definition, the family of the signature that it stands for.
+        let mut families = FxHashMap::default();
+        let mut is_free = |(&unknown, &family): (&Ty, &u32)| {
+            self.solver.head(unknown).is_none()
+                && *families.entry(self.solver.family(unknown)).or_insert(family) == family
         };
-        if !written.unknowns.iter().all(&mut is_free) {
+        if !written.unknowns.iter().zip(&written.families).all(&mut is_free) {
             let declared = plain(&written.slots, &written.variable_names, &bare_names(self.env.db));
             let [found] = plain_types(self.solver, self.env.db, [ty]);
             self.findings.errors.push(TypeError::Signature { name, declared, found });
