@@ -100,6 +100,16 @@ fn a_stored_certificate_of_version_1_holds() {
     assert_eq!((output.status, &*output.stderr), (0, ""));
 }
 
+/// The program uses all that version 2 adds.
+#[test]
+fn a_stored_certificate_of_version_2_holds() {
+    let output = sfun_in(
+        &root().join("tests/stored"),
+        &["verify", "subtyping.sfun", "subtyping.certificate.json"],
+    );
+    assert_eq!((output.status, &*output.stderr), (0, ""));
+}
+
 #[test]
 fn what_the_result_rests_on_is_listed_across_modules() {
     let folder = project(&[
@@ -296,7 +306,7 @@ fn damage_is_an_error_with_a_reason() {
         source.to_owned(),
         format!("{{\"a\":{}", "[".repeat(100_000)),
         certificate[..certificate.len() / 2].to_owned(),
-        certificate.replace(": 1,", ": 2,"),
+        certificate.replace(": 2,", ": 3,"),
         certificate.replace("main", "other\\u001b"),
         certificate.replace("Int^Low", "#0^Low"),
         with(deep),
@@ -309,7 +319,7 @@ fn damage_is_an_error_with_a_reason() {
         1 error: the certificate does not hold: it is no certificate; name the program first, and then its certificate
         1 error: the certificate does not hold: it is malformed: EOF while parsing a list at line 1 column 100005
         1 error: the certificate does not hold: it is malformed: EOF while parsing an object at line 3 column 74
-        1 error: the certificate does not hold: it has version 2, and this sfun reads version 1
+        1 error: the certificate does not hold: it has version 3, and this sfun reads versions 1 to 2
         1 error: main.sfun:1:1: the certificate does not hold: it is for another program, or another version of this one, without `main` here
         1 error: main.sfun:1:1: the certificate does not hold: what it says here is no level or type that is in scope; unless it was altered, it is for another program, or another version of this one
         1 error: main.sfun:1:1: the certificate does not hold: what it says here is no level or type that is in scope; unless it was altered, it is for another program, or another version of this one

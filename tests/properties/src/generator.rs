@@ -89,11 +89,11 @@ pub(crate) fn program_with(
     Program { lattice, types: generator.types, declarations }
 }
 
-/// A program without state, whose `main` lets two values meet and prints something that comes of that.
-pub(crate) fn program_with_meetings(tape: &mut Tape<'_>) -> Program {
+/// A program whose `main` lets two values meet and prints something that comes of that.
+pub(crate) fn program_with_meetings(tape: &mut Tape<'_>, has_state: bool) -> Program {
     let lattice = tape.pick(&LATTICES);
     let plain = Generator::new(tape, lattice, Declassify::Sometimes);
-    let mut generator = Generator { is_quiet: true, ..plain };
+    let mut generator = Generator { is_quiet: true, has_state, ..plain };
     (0..generator.tape.below(3)).for_each(|_| generator.declare_type());
     let mut declarations = Vec::from_iter((0..generator.tape.below(2)).map(|_| generator.input()));
     declarations

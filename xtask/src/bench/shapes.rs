@@ -17,7 +17,7 @@ fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
     (1..=count).map(|number| line(number) + "\n").collect()
 }
 
-const SHAPES: [Shape; 6] = [
+const SHAPES: [Shape; 9] = [
     Shape {
         name: "`let`s in one declaration",
         size: 20_000,
@@ -38,6 +38,24 @@ const SHAPES: [Shape; 6] = [
         size: 256,
         leaks: false,
         modules: many_levels,
+    },
+    Shape {
+        name: "Depth of a type, which 100 declarations join",
+        size: 1_000,
+        leaks: false,
+        modules: deep_types,
+    },
+    Shape {
+        name: "Joins of one type, whose shape comes last",
+        size: 20_000,
+        leaks: false,
+        modules: many_joins,
+    },
+    Shape {
+        name: "Assignments to a list in a local",
+        size: 20_000,
+        leaks: false,
+        modules: many_versions,
     },
 ];
 
@@ -80,6 +98,28 @@ fn many_levels(count: usize) -> Vec<String> {
     let uses =
         lines(20 * count - 1, |n| format!("v{n} = protect (v{} + v{}) L{}", n - 1, n / 2, n / 20));
     vec![format!("lattice L0{chain}\nv0 = 0\n{uses}")]
+}
+
+/// `wrap{n}` puts its argument into `n` lists.
+fn deep_types(depth: usize) -> Vec<String> {
+    let doublings = depth.ilog2() as usize;
+    let wraps =
+        lines(doublings, |n| format!("wrap{} x = wrap{1} (wrap{1} x)", 1 << n, 1 << (n - 1)));
+    let bits = (0..=doublings).filter(|bit| depth & (1 << bit) != 0);
+    let deep = bits.fold("x".to_owned(), |inner, bit| format!("wrap{} ({inner})", 1 << bit));
+    let joins = lines(100, |n| format!("v{n} = if True then v{} else deep {n}", n - 1));
+    vec![format!("wrap1 x = [x]\n{wraps}deep x = {deep}\nv0 = deep (protect 1 High)\n{joins}")]
+}
+
+fn many_joins(count: usize) -> Vec<String> {
+    let joins = lines(count, |n| format!("  let v{n} = if c then v{} else v{} in", n - 1, n / 2));
+    let start = "joins c first second =\n  let v0 = if c then first else second in\n";
+    vec![format!("{start}{joins}  fst (hd v{count}) + 1\n")]
+}
+
+fn many_versions(count: usize) -> Vec<String> {
+    let steps = lines(count, |n| format!("  if null list then list := Cons ({n}, secret) list;"));
+    vec![format!("secret = protect 1 High\nlong =\n  var list = [] in\n{steps}  list\n")]
 }
 
 pub(super) fn growth(bench: &Bench<'_>) -> Result<()> {

@@ -193,14 +193,16 @@ impl Writer<'_, '_> {
 
     /// Whether `ty` holds a function, a class, or a declared type with a contravariant parameter.
     /// The common type of two such values may need a meet of levels or a cast, so the certificate
-    /// states it.
+    /// states it. So it does where the values have parts, but their common type is opaque.
     fn is_hard_to_join(&mut self, ty: Ty) -> bool {
         let mut pending = vec![ty];
         let mut seen = FxHashSet::default();
         while let Some(ty) = pending.pop() {
             let shape = self.types.shape(ty);
             match shape.head() {
-                _ if self.solution.type_variables.is_opaque(self.types.root(ty), shape) => {}
+                Some(_) if self.solution.type_variables.is_opaque(self.types.root(ty), shape) => {
+                    return true;
+                }
                 Some(Slot::Function) => return true,
                 Some(Slot::Data(data, _))
                     if data_type(self.db, data).variances.contains(&Variance::TAKES)

@@ -150,7 +150,8 @@ impl Rule {
     }
 }
 
-/// Unification makes two levels equal, which is one constraint each way.
+/// Which way a constraint between the levels inside two types goes. Only an invariant part has a
+/// constraint each way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Passage {
     /// Out of the expression, as data moves.

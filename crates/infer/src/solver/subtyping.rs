@@ -98,7 +98,9 @@ impl Solver<'_> {
         self.relate_parts(actual_shape, expected_shape, meeting)?;
         // Merging keeps this linear where types share parts. Merging before the parts are related would
         // hide a cycle. Types with differently written splits stay apart, since their parts do not line up.
-        if meeting.relation == Relation::Equal && self.unmerged_splits == unmerged_before {
+        let are_equal =
+            meeting.relation == Relation::Equal || self.is_rigid(actual_shape, meeting.relation);
+        if are_equal && self.unmerged_splits == unmerged_before {
             self.types.merge(actual, expected);
         }
         Ok(())

@@ -176,7 +176,7 @@ impl Solver<'_> {
     }
 
     /// Whether the only type with this `relation` to `shape` is itself, since all its parts are invariant.
-    fn is_rigid(&self, shape: Shape, relation: Relation) -> bool {
+    pub(super) fn is_rigid(&self, shape: Shape, relation: Relation) -> bool {
         shape.head().is_some_and(|head| {
             let mut variances = head.variances_of_parts(|data| &self.data(data).variances);
             variances.all(|variance| relation.inside(variance) == Relation::Equal)

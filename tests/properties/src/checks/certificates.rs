@@ -5,7 +5,7 @@ use sfun_ide::AnalysisKind;
 use super::noninterference::{distort, runs_agree};
 use super::schemes::with_signatures;
 use crate::forgery::forge;
-use crate::generator::{Declassify, program, program_with};
+use crate::generator::{Declassify, program, program_with, program_with_meetings};
 use crate::harness::{Checked, Verdict, ensure, holds};
 use crate::program::{Declaration, Program};
 use crate::reference::{Inner, accepts};
@@ -46,6 +46,14 @@ fn also_with_state_and_for_each_analysis() {
             &Checked::well_typed(&program_with(tape, Declassify::Sometimes, true).to_string())?,
             &AnalysisKind::ALL,
         )
+    });
+}
+
+#[test]
+fn also_where_values_meet() {
+    holds(3_000, 30, |tape| {
+        let has_state = tape.one_in(2);
+        verifies(&Checked::well_typed(&program_with_meetings(tape, has_state).to_string())?, &[])
     });
 }
 

@@ -25,13 +25,17 @@ fn accepts_what_subtyping_accepts() {
 
 #[test]
 fn rejects_what_subtyping_rejects() {
-    holds(8_000, 25, |tape| Ok(shared_verdict(&program_with_meetings(tape))? == Some(false)));
+    holds(
+        8_000,
+        25,
+        |tape| Ok(shared_verdict(&program_with_meetings(tape, false))? == Some(false)),
+    );
 }
 
 #[test]
 fn accepts_what_only_unification_rejects() {
     holds(4_000, 2, |tape| {
-        let program = program_with_meetings(tape);
+        let program = program_with_meetings(tape, false);
         Ok(shared_verdict(&program)? == Some(true)
             && accepts(&program, Inner::Unified) == Some(false))
     });

@@ -241,6 +241,9 @@ fn in_call<'db>(view: &View<'db>, id: EdgeId, argument: ExprId) -> Option<(Place
     let function = view.receiver(call);
     let given = view.quoted_or(view.map.span(argument), "the argument");
     let message = match view.rule(id) {
+        Rule::Unified(Passage::Out) if call.receiver == Receiver::Place => {
+            format!("it is assigned to {function} inside {given}")
+        }
         Rule::Unified(_) if call.receiver == Receiver::Place => {
             format!("{given} shares the levels inside it with {function}")
         }
