@@ -103,6 +103,30 @@ fn nesting_works_up_to_its_limit_and_is_one_error_beyond() {
 }
 
 #[test]
+fn state_at_the_end_of_a_long_chain_keeps_its_level() {
+    let chain = lines(100_000, |n| format!("x{n} = x{}", n - 1));
+    let start = "key = protect 1 High\nunlike list = list == [key]; list\nx0 = unlike [0]";
+    prints(&format!("{start}\n{chain}var cell = x100000\nmain = cell := [key]; print 1"), "1");
+}
+
+#[test]
+fn a_join_of_types_too_large_to_copy_still_checks() {
+    let doubled = format!("{}1{}", "twice (".repeat(60), ")".repeat(60));
+    let joined = |other: &str| {
+        format!("twice x = (x, x)\nmain = print (if True then {doubled} else {other}) == hd []; 0")
+    };
+    assert_eq!(codes(joined("hd []")), [""; 0]);
+    assert_eq!(codes(joined(&doubled.replace('1', "protect 1 High"))), ["leak/argument"]);
+}
+
+#[test]
+fn many_joins_whose_shape_comes_last() {
+    let joins = lines(20_000, |n| format!("let x{n} = if True then x{} else x{} in", n - 1, n / 2));
+    let function = format!("f x0 y = {joins} (hd x20000 + 0, hd (if True then x0 else y))");
+    prints(&format!("{function}\nmain = print (fst (f [1] [protect 2 High]))"), "1");
+}
+
+#[test]
 fn types_that_double_are_one_error() {
     let pairs = lines(200, |n| format!("x{n} = (x{0}, x{0})", n - 1));
     assert_eq!(codes(format!("x0 = 1\n{pairs}")), ["limit/type-size"]);

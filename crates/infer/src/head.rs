@@ -7,8 +7,8 @@
 //! List Int -> (Int, Bool)    is    Function List Int Effect Pair Int Bool
 //! ```
 //!
-//! Unification, generalisation, instantiation and variance ask the table, and only split arrays have a
-//! case of their own in unification. So for them a new kind of type is a variant of [`Slot`] and a row in
+//! Subtyping, generalisation, instantiation and variance ask the table, and only split arrays have a
+//! case of their own in subtyping. So for them a new kind of type is a variant of [`Slot`] and a row in
 //! `Slot::row`. `CONTRIBUTING.md` lists the other places, such as its syntax and its values.
 
 use sfun_hir::{BaseType, DataId};
@@ -20,7 +20,7 @@ use crate::declared::split::SplitId;
 pub const MAX_TYPE_SIZE: usize = 4_096;
 
 /// One place in a type that has a level.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Slot {
     Base(BaseType),
     /// Its part is the type of the items.

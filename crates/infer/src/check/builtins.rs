@@ -106,7 +106,7 @@ impl Checker<'_> {
                     self.flow(initial.level, part.level, passes);
                 }
                 self.cells.add_holding(cells[0]);
-                // The type is listed too, since unification may give it other variables for the
+                // The type is listed too, since merging with an equal one may give it other variables for the
                 // same levels.
                 self.cells.add(Cell::Type(array.ty));
                 for part in &cells[1..] {

@@ -1,4 +1,4 @@
-//! Passes expected types down the tree, for the three choices that unification cannot make
+//! Passes expected types down the tree, for the three choices that the solver cannot make
 //! afterwards: which record some fields belong to, which split a new array has, and which class the
 //! objects in a new list, pair or variant have.
 //!

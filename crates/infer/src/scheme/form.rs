@@ -17,6 +17,7 @@
 //! The levels inside a type variable are no ports. Where they differ between places of one shape, those
 //! places have different variables, and [`Related`] says which is a subtype of which.
 
+use rustc_hash::FxHashSet;
 use sfun_hir::{Db, Permission};
 use sfun_lattice::{Lattice, Level, Summary};
 
@@ -34,7 +35,8 @@ pub struct Scheme {
     /// It has one port for each slot, and then one for each level variable that a local scheme captures.
     pub summary: Summary,
     /// First, each type variable that has the shape of an earlier or a captured one is `Alike` with the
-    /// first of that family. Then each that takes is a `Subtype` of each that it gives to.
+    /// first of that family. Then each that takes is a `Subtype` of each that it gives to. Both runs are
+    /// sorted by the numbers of the variables.
     pub(crate) subtyping: Vec<Related>,
     /// The first type variable of each family that state can reach, sorted. Like the summary's stored
     /// flows, this leaves out what `in_arrays` implies.
@@ -118,12 +120,14 @@ impl Scheme {
 
     /// The first variable that has the shape of this one, or a captured type that has.
     pub(crate) fn family_of(&self, variable: Slot) -> Slot {
-        let alike =
-            self.subtyping.iter().take_while(|(_, relation, _)| *relation == Relation::Alike);
-        alike
-            .into_iter()
-            .find(|(other, ..)| *other == variable)
-            .map_or(variable, |&(.., first)| first)
+        let Slot::Variable(number) = variable else { return variable };
+        let is_earlier = |&(other, relation, _): &Related| {
+            relation == Relation::Alike && matches!(other, Slot::Variable(other) if other < number)
+        };
+        match self.subtyping.get(self.subtyping.partition_point(is_earlier)) {
+            Some(&(other, Relation::Alike, first)) if other == variable => first,
+            _ => variable,
+        }
     }
 
     /// The numbers of the type variables whose shape can be held by a cell which a use may make.
@@ -134,8 +138,9 @@ impl Scheme {
         });
         let mut held = Vec::from_iter(self.mutable.iter().copied().chain(in_arrays));
         if !held.is_empty() && !self.subtyping.is_empty() {
-            let families =
-                Vec::from_iter(held.iter().map(|&number| self.family_of(Slot::Variable(number))));
+            let families = FxHashSet::from_iter(
+                held.iter().map(|&number| self.family_of(Slot::Variable(number))),
+            );
             held = (0..self.variable_count())
                 .filter(|&number| families.contains(&self.family_of(Slot::Variable(number))))
                 .collect();

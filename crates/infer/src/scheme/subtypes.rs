@@ -35,6 +35,7 @@ impl Scheme {
         let mut connect = |first: usize, second: usize| {
             let [first, second] = [first, second].map(|mut variable| {
                 while parents[variable] != variable {
+                    parents[variable] = parents[parents[variable]];
                     variable = parents[variable];
                 }
                 variable

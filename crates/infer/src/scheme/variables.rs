@@ -91,16 +91,15 @@ impl<'o> Flows<'o> {
                     |other: &Occurrence| other.variance.gives && own.contains(&other.ty);
                 let reached =
                     (0..occurrences.len()).filter(|&other| is_reached(&occurrences[other]));
-                let outside = outside.into_iter().map(|ty| End::Captured(number(captured, ty)));
+                let outside = capture(solver, outside, captured)?;
                 pairs.extend(reached.map(End::Own).chain(outside).map(|to| (End::Own(index), to)));
             }
             if variance.gives && is_open {
                 let (_, outside) =
                     reach(solver, ty, |relation| relation.converse().is_subtyping())?;
-                let outside = outside.into_iter().map(|ty| End::Captured(number(captured, ty)));
-                pairs.extend(outside.map(|from| (from, End::Own(index))));
+                let outside = capture(solver, outside, captured)?;
+                pairs.extend(outside.into_iter().map(|from| (from, End::Own(index))));
             }
-            solver.spend(captured.len() / 4)?;
             let family = solver.family(ty);
             if is_open && anchors.iter().all(|&(known, _)| known != family) {
                 let (own, outside) = reach(solver, ty, |_| true)?;
@@ -276,6 +275,12 @@ impl Inspection {
                 port.is_some_and(|port| self.summary.entails(port, output, lattice))
             })
     }
+}
+
+/// Numbers the unknowns from `outside` among the `captured` ones, to which the new ones are added.
+fn capture(solver: &mut Solver<'_>, outside: Vec<Ty>, captured: &mut Vec<Ty>) -> Outcome<Vec<End>> {
+    solver.spend(outside.len() * (captured.len() + outside.len()) / 8)?;
+    Ok(outside.into_iter().map(|ty| End::Captured(number(captured, ty))).collect())
 }
 
 /// Follows the links whose relation `is_followed` from `start`, through the unknowns that the current

@@ -108,7 +108,7 @@ impl UnifyKey for Ty {
 impl UnifyValue for Shape {
     type Error = NoError;
 
-    /// Unification has compared the two shapes by the time that it merges them.
+    /// The solver has compared the two shapes by the time that it merges them.
     fn unify_values(_: &Shape, kept: &Shape) -> Result<Shape, NoError> {
         Ok(*kept)
     }

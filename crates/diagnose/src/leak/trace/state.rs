@@ -97,6 +97,12 @@ pub(super) fn source_or_sink(view: &View<'_>, id: EdgeId, level: Level) -> Optio
         (Rule::Annotated(local), _) => {
             format!("the type of `{}` allows {}", view.body.locals[local].name, view.at_most(level))
         }
+        (Rule::Fixed, site) if is_source && view.body.bindings[0].signature.is_none() => {
+            format!(
+                "the state of `{}` is fixed at {name}, as its first value meets something {name}",
+                view.declared_name(site)
+            )
+        }
         (Rule::Fixed, site) if is_source => {
             format!("the signature of `{}` lets its state be {name}", view.declared_name(site))
         }

@@ -4,7 +4,7 @@
 //! if c then new Circle else new Square      -- a `Shape`, if both classes extend that
 //! ```
 //!
-//! Unification knows no subclasses, so the rules upcast a type before they unify it.
+//! The solver knows no subclasses, so the rules upcast a type before they relate it to another.
 //!
 //! **Invariant.** An upcast only selects among the level parameters. It makes no level variable and
 //! no constraint, so both views of an object agree on the levels of its fields.

@@ -170,7 +170,10 @@ impl Signatures<'_, '_> {
             // The families agree, or the definition would have a type error.
             let mut order =
                 actual.subtyping.iter().filter(|(_, relation, _)| relation.is_subtyping());
-            let &(lower, _, upper) = order.find(|related| !stated.subtyping.contains(related))?;
+            // Both lists are sorted, so one pass over each will do.
+            let mut allowed = stated.subtyping.iter();
+            let &(lower, _, upper) =
+                order.find(|&related| !allowed.any(|other| other == related))?;
             let (kind, input) = (ViolationKind::Subtype { output: place(upper)? }, place(lower)?);
             Some(SignatureViolation {
                 binding,
