@@ -123,6 +123,11 @@ impl Analyzer {
 
     /// The modules that `file` imports, each once.
     pub fn imported_modules(&self, file: SourceFile) -> &[Name] {
+        // Inside a question a cancellation lasts until that question ends, so no retry would pass.
+        let is_own = |db: &dyn salsa::Database| std::ptr::addr_eq(db, &self.db);
+        if salsa::with_attached_database(is_own) == Some(true) {
+            return sfun_hir::imported_modules(&self.db, file);
+        }
         loop {
             match self.guarded(|| sfun_hir::imported_modules(&self.db, file)) {
                 Ok(modules) => return modules,

@@ -172,3 +172,15 @@ fn a_rename_is_refused_where_an_error_or_another_module_would_spoil_it() {
         an error may hide which `age` line 4 of `Main` means
     "#]].assert_eq(&cases.map(rename).concat());
 }
+
+#[test]
+fn a_cancelled_question_that_asks_for_imports_ends() {
+    let fixture = Fixture::new("$a = 1");
+    let (analyzer, file) = (&fixture.analyzer, fixture.cursors[0].0);
+    let ask = || analyzer.guarded(|| analyzer.imported_modules(file).len());
+    analyzer.cancellation_token().cancel();
+    assert!(matches!(ask(), Err(crate::Interrupted::Cancelled)));
+    assert!(matches!(ask(), Ok(0)));
+    analyzer.cancellation_token().cancel();
+    assert!(analyzer.imported_modules(file).is_empty());
+}
