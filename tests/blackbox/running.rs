@@ -168,6 +168,27 @@ fn an_input_that_is_set_under_two_names_is_given_twice() {
     );
 }
 
+#[test]
+fn an_input_may_be_qualified_by_an_alias_unless_that_names_another_module() {
+    let folder = crate::support::project(&[
+        ("bank/fees.sfun", "n :: Int"),
+        ("rates.sfun", "m :: Int"),
+        ("main.sfun", "import Bank.Fees as F\nimport Rates as Fees\nx = print (F.n, Fees.m)"),
+    ]);
+    let run = |settings: &[&str]| {
+        let mut arguments = vec!["run", "main.sfun"];
+        arguments.extend(settings.iter().flat_map(|&setting| ["--set", setting]));
+        let output = crate::support::sfun_in(folder.path(), &arguments);
+        output.stdout + &output.stderr
+    };
+    assert_eq!(run(&["F.n=1", "Rates.m=2"]), "(1, 2)\n");
+    assert_eq!(run(&["Fees.n=1", "m=2"]), "(1, 2)\n");
+    assert_eq!(
+        run(&["n=1", "F.n=3", "m=2"]),
+        "error: the input `Bank.Fees.n` is given twice; set it once\n"
+    );
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn the_limit_on_memory_holds_for_the_process() {

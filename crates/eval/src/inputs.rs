@@ -3,7 +3,7 @@
 mod literal;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Db, Expr, Item, Name, SourceFile, item_body, program_of};
+use sfun_hir::{Db, Expr, Item, Name, SourceFile, imports, item_body, program_of};
 use sfun_infer::{Slot, bare_names, item_exports};
 
 use self::literal::Reader;
@@ -43,7 +43,8 @@ pub enum InputProblem {
     },
 }
 
-/// An input of another file than `main` may be qualified as an import of it is written.
+/// An input of another file than `main` may be qualified by the path in an import of that file, or
+/// as the importer qualifies it.
 pub(crate) fn resolve<'db>(
     db: &'db dyn Db,
     main: SourceFile,
@@ -67,6 +68,7 @@ pub(crate) fn resolve<'db>(
             .into_iter()
             .for_each(|it| imported_as.entry(it).or_default().push(&link.module));
     }
+    let nicknames = nicknames(db, main, &imported_as);
     let (mut taken, mut lacking) = (FxHashSet::default(), FxHashSet::default());
     // Each name that is given, with an input that it can mean.
     let (mut values, mut spelled_as) = (FxHashMap::default(), FxHashMap::default());
@@ -97,6 +99,7 @@ pub(crate) fn resolve<'db>(
         let (bare, ty) = (body.name(0).as_str(), scheme.display_plain(&bare_names(db)));
         let module = item.file(db).module(db);
         let paths = imported_as.get(&item.file(db)).into_iter().flatten().copied().chain([module]);
+        let paths = paths.chain(nicknames.get(&item.file(db)).into_iter().flatten());
         let qualified: Vec<String> = paths.map(|path| format!("{path}.{bare}")).collect();
         let found = qualified
             .iter()
@@ -135,4 +138,25 @@ pub(crate) fn resolve<'db>(
         None => InputProblem::Unknown { name: name.clone() },
     }));
     if problems.is_empty() { Ok(values) } else { Err(problems) }
+}
+
+/// The aliases and last names by which importers know each file. One that is also a path or the
+/// name of a file is left out, so that it keeps that meaning.
+fn nicknames(
+    db: &dyn Db,
+    main: SourceFile,
+    paths: &FxHashMap<SourceFile, Vec<&Name>>,
+) -> FxHashMap<SourceFile, Vec<Name>> {
+    let files = program_of(db, main);
+    let own_names = files.iter().map(|file| file.module(db));
+    let reserved: FxHashSet<&Name> = paths.values().flatten().copied().chain(own_names).collect();
+    let mut nicknames: FxHashMap<SourceFile, Vec<Name>> = FxHashMap::default();
+    for &importer in &files {
+        for import in imports(db, importer) {
+            let Some(file) = import.file(db, importer) else { continue };
+            let free = import.qualifiers().into_iter().filter(|name| !reserved.contains(name));
+            nicknames.entry(file).or_default().extend(free);
+        }
+    }
+    nicknames
 }
