@@ -226,6 +226,24 @@ fn ignore_files_count_only_inside_their_repository() {
     assert_eq!(named, ["above/repository/src/a.sfun", "loose/c.sfun"]);
 }
 
+#[test]
+fn odd_patterns_ignore_what_they_do_in_git() {
+    for (patterns, file, is_ignored) in [
+        ("[a.sfun", "[a.sfun", false),
+        ("[!e{*", "a.sfun", false),
+        ("d\\/", "d/a.sfun", false),
+        ("*.sfun\n!\\{a\\}.sfun", "{a}.sfun", false),
+        ("\\{a}.sfun", "{a}.sfun", true),
+        ("[{]a[}].sfun", "{a}.sfun", true),
+        ("***/a.sfun", "d/e/a.sfun", true),
+    ] {
+        let leak = "main = print (protect 1 High)";
+        let folder = crate::support::project(&[(".gitignore", patterns), (file, leak)]);
+        let report = crate::support::sfun_in(folder.path(), &["check", "."]).stdout;
+        assert_eq!(report.is_empty(), is_ignored, "{patterns}");
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn an_import_of_a_link_that_leads_nowhere_says_so() {

@@ -48,11 +48,29 @@ impl Rules {
 fn patterns(folder: &Path, file: &Path) -> Option<Gitignore> {
     let bytes = file.is_file().then(|| std::fs::read(file))?.ok()?;
     let mut builder = GitignoreBuilder::new(folder);
-    for line in String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').lines() {
+    builder.allow_unclosed_class(false);
+    let text = String::from_utf8_lossy(&bytes);
+    for glob in text.trim_start_matches('\u{feff}').lines().filter_map(as_glob) {
         // A pattern that is malformed matches nothing, in Git too.
-        let _ = builder.add_line(None, &line.replace('{', "[{]").replace('}', "[}]"));
+        let _ = builder.add_line(None, &glob);
     }
     builder.build().ok()
+}
+
+/// Spells `pattern` so that the `ignore` crate reads it as Git does. `None` if it matches nothing.
+fn as_glob(pattern: &str) -> Option<String> {
+    let (mut glob, mut rest) = (String::new(), pattern.chars());
+    while let Some(next) = rest.next() {
+        match next {
+            // Git takes off a last slash first, which leaves the backslash with nothing to escape.
+            '\\' if rest.as_str().trim_end_matches(' ') == "/" => return None,
+            '\\' => glob.extend([next, rest.next()?]),
+            '{' | '}' => glob.extend(['\\', next]),
+            '*' if glob.ends_with("**") && !glob.ends_with("\\**") => {}
+            _ => glob.push(next),
+        }
+    }
+    Some(glob)
 }
 
 /// The `.sfun` files under `folder` that are neither hidden nor ignored, in order. A link that
