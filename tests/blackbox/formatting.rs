@@ -312,13 +312,32 @@ fn a_file_keeps_its_owner_and_its_other_names_and_nothing_is_left_beside_it() {
 
 #[cfg(unix)]
 #[test]
+fn a_file_keeps_every_bit_of_its_mode() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = project(&[("a.sfun", "x=1")]);
+    let path = folder.path().join("a.sfun");
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o6750)).unwrap();
+    let before = path.metadata().unwrap().permissions();
+    assert_eq!(sfun_in(folder.path(), &["fmt", "."]).status, 0);
+    assert_eq!(path.metadata().unwrap().permissions(), before);
+}
+
+#[cfg(unix)]
+#[test]
 fn an_interrupt_leaves_each_file_old_or_new_and_no_other() {
+    ["INT", "TERM", "HUP", "QUIT"].into_iter().for_each(interrupt_formatting);
+}
+
+#[cfg(unix)]
+fn interrupt_formatting(signal: &str) {
     let names = Vec::from_iter((0..400).map(|it| format!("m{it:03}.sfun")));
     let folder = project(&Vec::from_iter(names.iter().map(|it| (it.as_str(), "x=1"))));
     let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
-    let mut child = command(&["fmt", "."]).current_dir(folder.path()).spawn().unwrap();
+    // `QUIT` may dump core into the current folder.
+    let elsewhere = tempfile::tempdir().unwrap();
+    let mut child = command(&["fmt"]).arg(folder.path()).current_dir(&elsewhere).spawn().unwrap();
     while read(&names[0]) == "x=1" && child.try_wait().unwrap().is_none() {}
-    let kill = format!("kill -INT {}", child.id());
+    let kill = format!("kill -{signal} {}", child.id());
     std::process::Command::new("sh").args(["-c", &kill]).output().unwrap();
     child.wait().unwrap();
     assert!(names.iter().all(|it| ["x=1", "x = 1\n"].contains(&read(it).as_str())));

@@ -12,11 +12,16 @@ const PRELUDE_FILE: &str = "prelude.sfun";
 /// Gives the file at `path` new contents, and keeps its owner, its mode and its other names.
 pub(crate) fn rewrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let old = path.metadata()?;
-    if cannot_be_replaced(&old) {
-        return overwrite(path, bytes, old.len());
-    }
     // The folder may be read-only, the file another user's, or its name too long to be extended.
-    replace(path, bytes).or_else(|_| overwrite(path, bytes, old.len()))
+    if cannot_be_replaced(&old) || replace(path, bytes).is_err() {
+        overwrite(path, bytes, old.len())?;
+    }
+    // Writing a file, or setting its owner, clears its set-user-ID and set-group-ID bits. Only the
+    // owner can set them again, and for anyone else the file is formatted all the same.
+    if path.metadata()?.permissions() != old.permissions() {
+        let _ = fs::set_permissions(path, old.permissions());
+    }
+    Ok(())
 }
 
 /// A new file in its place would leave its other names with the old contents.

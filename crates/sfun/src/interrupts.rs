@@ -8,7 +8,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use signal_hook::{consts, flag, low_level};
 
 #[cfg(unix)]
-const SIGNALS: &[c_int] = &[consts::SIGINT, consts::SIGTERM, consts::SIGHUP, consts::SIGXFSZ];
+const SIGNALS: &[c_int] =
+    &[consts::SIGINT, consts::SIGTERM, consts::SIGHUP, consts::SIGQUIT, consts::SIGXFSZ];
 #[cfg(not(unix))]
 const SIGNALS: &[c_int] = &[consts::SIGINT, consts::SIGTERM];
 
