@@ -7,5 +7,3 @@ mod navigation;
 mod security;
 mod titles;
 mod tokens;
-
-pub(crate) use self::tokens::legend;

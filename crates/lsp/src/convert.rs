@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use sfun_ide::{Analyzer, ColumnUnit, Edit, FileLines, LineIndex, Note, Severity, SourceFile};
+use sfun_ide::{Analyzer, Edit, FileLines, Note, Severity, SourceFile};
 use sfun_ide::{TextRange, TextSize};
 use tower_lsp::lsp_types::*;
 
 use crate::features::Features;
+use crate::positions::offsets;
 use crate::workspace::Workspace;
 
 pub(crate) struct Converter<'a> {
@@ -15,14 +16,6 @@ pub(crate) struct Converter<'a> {
     pub(crate) file: SourceFile,
     pub(crate) lines: FileLines<'a>,
     pub(crate) features: Features,
-}
-
-/// Accepts any range: one that is backwards or out of bounds means the nearest that exists.
-pub(crate) fn offsets(lines: &LineIndex<'_>, range: Range, unit: ColumnUnit) -> TextRange {
-    let [start, end] = [range.start, range.end].map(|Position { line, character }| {
-        lines.offset(sfun_ide::Position { line: line as usize, column: character as usize }, unit)
-    });
-    TextRange::new(start.min(end), start.max(end))
 }
 
 impl Converter<'_> {

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use sfun_ide::{ColumnUnit, TYPING_TRIGGERS};
 use tower_lsp::lsp_types::*;
 
-use crate::answers::legend;
+use crate::legend::legend;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Features {

@@ -48,7 +48,11 @@ enum Event {
 pub(crate) async fn run() -> io::Result<bool> {
     let project = Project::default();
     let queue = Arc::new(Queue::new(project.analyzer().cancellation_token()));
-    let workspace = Workspace::new(project, watcher::start(queue.clone())?);
+    let changes = queue.clone();
+    let watcher = watcher::start(move |members| {
+        changes.push_change(Box::new(|workspace| workspace.set_members(members)));
+    })?;
+    let workspace = Workspace::new(project, watcher);
     let mut worker_client = None;
     let service = LspService::build(|client| {
         worker_client = Some(client.clone());

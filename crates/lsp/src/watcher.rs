@@ -12,8 +12,6 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 use sfun_project::{Sighting, source_files};
 
-use crate::queue::Queue;
-
 /// The least pause between two looks, if the client reports changes and if it does not.
 const PAUSE_IF_REPORTED: Duration = Duration::from_secs(2);
 const PAUSE: Duration = Duration::from_millis(500);
@@ -29,14 +27,16 @@ pub(crate) enum Order {
     Expect(Arc<Sightings>),
 }
 
-/// The thread ends when the sender is dropped.
-pub(crate) fn start(queue: Arc<Queue>) -> io::Result<mpsc::Sender<Order>> {
+/// `report` gets the source files after each change. The thread ends when the sender is dropped.
+pub(crate) fn start(
+    report: impl Fn(BTreeSet<PathBuf>) + Send + 'static,
+) -> io::Result<mpsc::Sender<Order>> {
     let (sender, orders) = mpsc::channel();
-    std::thread::Builder::new().name("watcher".to_owned()).spawn(move || run(&orders, &queue))?;
+    std::thread::Builder::new().name("watcher".to_owned()).spawn(move || run(&orders, report))?;
     Ok(sender)
 }
 
-fn run(orders: &mpsc::Receiver<Order>, queue: &Queue) {
+fn run(orders: &mpsc::Receiver<Order>, report: impl Fn(BTreeSet<PathBuf>)) {
     let (mut folders, mut expected, mut pause) = (Vec::new(), Arc::default(), PAUSE);
     let mut members = BTreeSet::new();
     let mut next_look = Instant::now() + pause;
@@ -54,8 +54,7 @@ fn run(orders: &mpsc::Receiver<Order>, queue: &Queue) {
                     members = found;
                     // Until the worker says what it sees now, there is nothing to compare with.
                     expected = Arc::default();
-                    let members = members.clone();
-                    queue.push_change(Box::new(|workspace| workspace.set_members(members)));
+                    report(members.clone());
                 }
                 next_look = Instant::now() + pause.max(start.elapsed() * IDLE_FACTOR);
             }

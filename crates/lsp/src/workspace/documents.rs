@@ -7,7 +7,7 @@ use sfun_project::{Sighting, Stamp, identity, prelude_path};
 use tower_lsp::lsp_types::*;
 
 use super::{Urgency, Workspace};
-use crate::convert;
+use crate::positions;
 
 pub(super) struct Document {
     pub(super) file: SourceFile,
@@ -66,7 +66,7 @@ impl Workspace {
             let known = known.take();
             let replaced = change.range.map_or(0..text.len(), |range| {
                 let lines = known.unwrap_or_else(|| LineIndex::new(&text));
-                convert::offsets(&lines, range, self.features.unit).into()
+                positions::offsets(&lines, range, self.features.unit).into()
             });
             let start = TextSize::new(replaced.start as u32);
             self.history.get_mut().edit(file, start, &text[replaced.clone()], &change.text);
