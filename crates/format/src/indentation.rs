@@ -33,7 +33,7 @@ fn of_blank_line(above: &str) -> Option<usize> {
     if !last.kind().can_end_expression() {
         return ["x", "X", MEMBER].into_iter().find_map(|code| of_code(above, code));
     }
-    match local_or_field_ending(above)?.split_whitespace().next() {
+    match ending_in_any_place(above)?.split_whitespace().next() {
         None => Some(0),
         Some("}") => of_code(above, MEMBER).or_else(|| of_code(above, "}")),
         Some(next) => of_code(above, next),
@@ -53,7 +53,7 @@ fn of_code(above: &str, code: &str) -> Option<usize> {
     }
     // A comment at the end would swallow the ending.
     let text = &text[..tokens(&root).last()?.text_range().end().into()];
-    let formatted = format(&parse(&[text, &local_or_field_ending(text)?].concat()))?;
+    let formatted = format(&parse(&[text, &ending_in_any_place(text)?].concat()))?;
     let token = tokens(&parse(&formatted).syntax()).nth(place)?;
     let line = formatted[..token.text_range().start().into()].rsplit(['\n', '\r']).next()?;
     let spaces = line.len() - line.trim_start().len();
@@ -62,9 +62,11 @@ fn of_code(above: &str, code: &str) -> Option<usize> {
     Some(if is_joined { spaces.max(INDENT.unsigned_abs()) } else { spaces })
 }
 
-/// In a class, a local `var` looks like a field until it has its `in`.
-fn local_or_field_ending(text: &str) -> Option<String> {
-    ending(text).or_else(|| Some(format!(" in{}", ending(&format!("{text} in"))?)))
+/// In a class, a local `var` looks like a field until it has its `in`, and a last `;` or `,` looks
+/// like the end of a member until something follows it.
+fn ending_in_any_place(text: &str) -> Option<String> {
+    let next = if text.ends_with([';', ',']) { " x" } else { " in" };
+    ending(text).or_else(|| Some(format!("{next}{}", ending(&format!("{text}{next}"))?)))
 }
 
 fn tokens(root: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {

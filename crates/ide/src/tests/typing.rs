@@ -313,3 +313,12 @@ fn an_enter_that_is_asked_about_in_the_middle_of_a_name_does_not_make_that_an_ar
     let (file, offset) = fixture.cursors[0];
     assert_eq!(fixture.analyzer.edits_after_typing(file, offset, '\n'), []);
 }
+
+#[test]
+fn a_line_of_a_method_that_ends_in_a_separator_is_indented() {
+    for (above, line) in [("while n > 0 do", "print 1;"), ("[", "1,"), ("{", "a = 1,")] {
+        let start = format!("class A {{\n  method a (n :: Int) :: B =\n    {above}\n");
+        let text = typed(&format!("{start}    {line}$"), "\n");
+        assert_eq!(text, format!("{start}      {line}\n      ‸"));
+    }
+}
