@@ -90,6 +90,20 @@ fn without_errors(mut source: String) -> String {
     source
 }
 
+#[test]
+fn the_verifier_reads_joins_itself() {
+    let program = "pin :: Int^High\nblend :: Int^l -> Int^m -> (Int^l, Int^(l + m))\n\
+                   blend x y = (x, x + y)\nmain = print (fst (blend 1 pin))";
+    for wrong in
+        ["(Int^l, Int^(l + l))", "(Int^(l + m), Int^(l + m))", "(Int^l, Int^(l + m + high))"]
+    {
+        fails_for(program, ("(Int^l, Int^(l + m))", wrong), &[]);
+    }
+    // Nothing but the place of the join is wrong with these.
+    fails_for("f :: Int^l -> Int^l", ("Int^l ->", "Int^(l + l) ->"), &[]);
+    fails_for("var n :: Int^Low = 0", ("Low", "(Low + Low)"), &[]);
+}
+
 /// The program uses all of the prelude, which is part of what a certificate speaks of.
 #[test]
 fn a_stored_certificate_of_version_1_holds() {

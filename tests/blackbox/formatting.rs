@@ -34,6 +34,16 @@ fn spaces_are_made_regular() {
 }
 
 #[test]
+fn a_join_has_a_space_around_each_sign() {
+    check(
+        "f::(l⊔m)<=n,l+m<=High=>(Int^l-[ l+m ]->T(l+ m))->D<l+m,n>^( l+m )",
+        expect![[r#"
+            f :: (l ⊔ m) <= n, l + m <= High => (Int^l -[l + m]-> T (l + m)) -> D<l + m, n>^(l + m)
+        "#]],
+    );
+}
+
+#[test]
 fn each_member_of_a_class_has_a_line() {
     check(
         "permission  p\nclass A < l,m > grants p{var x::Int^l=0 method f( a::A< _,Low > )()-[ Low ]->Int=\n\

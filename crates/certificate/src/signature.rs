@@ -40,6 +40,10 @@ impl Checker<'_, '_> {
         claims: &format::Binding,
     ) -> Outcome<Scheme> {
         let mut places = Places::read(self, signature)?;
+        // All of a `var` can be written, so no place in it only gives.
+        if binding.is_location && places.has_join {
+            return Err(BROKEN);
+        }
         match binding.value {
             Some(_) => self.fill_in(&mut places, claims)?,
             None => places.share_left_out_levels(),

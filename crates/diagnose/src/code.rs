@@ -53,6 +53,7 @@ codes! {
     TypeHoldsFunction = "type/holds-function",
     TypeSignature = "type/signature",
     TypeMalformed = "type/malformed",
+    TypeMisplacedJoin = "type/misplaced-join",
     TypeMissingCase = "type/missing-case",
     TypeMissingField = "type/missing-field",
     TypeMissingLevel = "type/missing-level",

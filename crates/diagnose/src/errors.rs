@@ -10,6 +10,7 @@ pub(crate) mod guess;
 pub(crate) mod habits;
 pub(crate) mod hidden_names;
 pub(crate) mod imports;
+mod joins;
 pub(crate) mod lattices;
 pub(crate) mod names;
 pub(crate) mod proofs;

@@ -45,7 +45,7 @@ pub use mentions::{Space, path_of};
 pub use names::{Exports, Meaning, Visible, exports};
 pub use operators::{BinaryOp, UnaryOp};
 pub use patterns::{Arm, FieldRef, Pattern, Suggested};
-pub use problems::{MemberMistake, NameProblem};
+pub use problems::{JoinPlace, MemberMistake, NameProblem};
 pub use reading::{Reading, parse, reading_after_edit};
 pub use salsa::Database as Db;
 pub use sight::{Scope, offered};

@@ -5,6 +5,7 @@ mod claims;
 mod classes;
 mod data;
 mod expressions;
+mod joins;
 mod members;
 mod names;
 mod objects;

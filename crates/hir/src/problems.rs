@@ -41,6 +41,10 @@ pub enum NameProblem {
     MisplacedSplit {
         at: TypeId,
     },
+    MisplacedJoin {
+        at: LevelId,
+        place: JoinPlace,
+    },
     /// The condition of a split has a part that is no linear arithmetic on its index.
     NotPresburger {
         at: ExprId,
@@ -80,6 +84,28 @@ pub enum NameProblem {
         at: LocalId,
         whole: &'static str,
     },
+}
+
+/// A place where a join of levels may not stand. Lowering finds the first four. The others depend
+/// on variances or on the definition, so inference finds them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum JoinPlace {
+    /// In place of a type.
+    Type,
+    /// On the right of `<=`.
+    UpperBound,
+    /// In a field, or in the head of a class.
+    Declaration,
+    /// In the type of a local.
+    Annotation,
+    /// In the type of a top-level `var`.
+    Location,
+    /// Where the signature takes a value.
+    Parameter,
+    /// On the arrow of a function that the signature gives.
+    Effect,
+    /// Where the signature both gives and takes, as in the cells of an array.
+    Invariant,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

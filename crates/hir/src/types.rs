@@ -126,4 +126,6 @@ pub enum LevelRef {
     LeftOut,
     Named(Name),
     Variable(Name),
+    /// `l + m`. No member is a join, and only the type of a signature has one.
+    Join(Box<[LevelId]>),
 }

@@ -38,7 +38,9 @@ impl<'a> Environment<'a> {
     pub(crate) fn level(&self, level: LevelId) -> Option<Level> {
         match &self.body.levels[level] {
             LevelRef::Named(name) => self.file_lattice.resolve(name),
-            LevelRef::Missing | LevelRef::LeftOut | LevelRef::Variable(_) => None,
+            LevelRef::Missing | LevelRef::LeftOut | LevelRef::Variable(_) | LevelRef::Join(_) => {
+                None
+            }
         }
     }
 

@@ -60,7 +60,7 @@ macro_rules! choices {
 }
 
 nodes! {
-    Definition Signature LatticeDeclaration LevelChain Binder LevelRef
+    Definition Signature LatticeDeclaration LevelChain Binder LevelRef LevelJoin
     ImportDeclaration ModulePath ImportedName TypeDefinition TypeParameter Variant FieldDeclaration
     MatchWith Arm Record FieldValue Projection Index Assignment WhileLoop
     PermissionDeclaration ClassDefinition ClassParameters ClassField MethodDefinition PermissionRef
@@ -83,7 +83,8 @@ choices! {
         MatchWith Record Projection Index Assignment WhileLoop Assertion Universal
         Creation Cast Enabling PermissionTest Missing
     }
-    SplitLevel { LevelRef SplitChoice }
+    Level { LevelRef LevelJoin }
+    SplitLevel { LevelRef LevelJoin SplitChoice }
     Constraint { OrderConstraint PredicateConstraint }
     Type { NamedType ParensType FunctionType AnnotatedType Missing }
 }
@@ -115,6 +116,7 @@ parts! {
     }
     LatticeDeclaration { chains: all LevelChain }
     LevelChain { levels: all LevelRef }
+    LevelJoin { members: all LevelRef }
     ImportDeclaration { module: first ModulePath, alias: first Binder, names: all ImportedName }
     TypeDefinition {
         name: first Binder, parameters: all TypeParameter,
@@ -131,7 +133,8 @@ parts! {
     ClassParameters { all: all TypeParameter }
     ClassField { name: first Binder, ty: first Type, value: first Expr }
     MethodDefinition {
-        name_and_parameters: all Pattern, effect: first LevelRef, result: first Type, body: first Expr
+        name_and_parameters: all Pattern, effect: first LevelRef, result: first Type, body: first Expr,
+        effect_or_join: first Level
     }
     Creation { class: first NamedType }
     Cast { operand: first Expr, class: first NamedType }
@@ -164,13 +167,15 @@ parts! {
     Chain { operands: all Expr }
     Unary { operand: first Expr }
     Relabel { operand: first Expr, level: first LevelRef }
-    OrderConstraint { levels: all LevelRef }
-    PredicateConstraint { subject: first NamedType, bound: first LevelRef }
+    OrderConstraint { levels: all LevelRef, sides: all Level }
+    PredicateConstraint { subject: first NamedType, bound: first LevelRef, bound_or_join: first Level }
     NamedType { arguments: all Type, levels: first LevelArguments }
-    LevelArguments { all: all LevelRef }
-    ParensType { parts: all Type }
-    FunctionType { parameter_and_result: all Type, effect: first LevelRef }
-    AnnotatedType { ty: first Type, level: first LevelRef, split: first Split }
+    LevelArguments { all: all LevelRef, levels_or_joins: all Level }
+    ParensType { parts: all Type, join: first LevelJoin }
+    FunctionType { parameter_and_result: all Type, effect: first LevelRef, effect_or_join: first Level }
+    AnnotatedType {
+        ty: first Type, level: first LevelRef, level_or_join: first Level, split: first Split
+    }
     Split { index: first Binder, level: first SplitLevel }
     SplitChoice { condition: first Expr, branches: all SplitLevel }
 }

@@ -6,6 +6,7 @@ mod data;
 mod declarations;
 mod expressions;
 mod habits;
+mod joins;
 mod patterns;
 mod types;
 

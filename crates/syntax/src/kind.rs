@@ -96,6 +96,8 @@ kinds! {
     #[token("*")] Star,
     #[token("/")] Slash,
     #[token("%")] Percent,
+    /// Another spelling of the `+` between levels, but not of that between numbers.
+    #[token("⊔")] SquareCup,
     Unknown,
     /// What the parser sees where a declaration stops. Never in a tree.
     End,
@@ -127,6 +129,8 @@ kinds! {
     Binder,
     /// A level or level variable.
     LevelRef,
+    /// `l + m`, without any brackets around it.
+    LevelJoin,
 
     Literal,
     /// A name, which modules may qualify.

@@ -59,6 +59,12 @@ test("a signature tells types from levels, and ends at the next declaration", ()
   assert.deepEqual(found["constant.language"], ["True"]);
 });
 
+test("each member of a join is a level", () => {
+  const found = scopes("f :: l + Low <= m => (a -[n ⊔ p]-> Box (q + r)) -> Desk<s + t> -> Int^(u + v + High)");
+  assert.deepEqual(found[level], ["l", "Low", "m", "n", "p", "q", "r", "s", "t", "u", "v", "High"]);
+  assert.deepEqual(found["entity.name.type"], ["Box", "Desk", "Int"]);
+});
+
 test("a lattice ends at the next declaration", () => {
   const found = scopes("lattice A < B,\n  A < List\nx = 1");
   assert.deepEqual([found[level], found["entity.name.function"]], [["A", "B", "A", "List"], ["x"]]);

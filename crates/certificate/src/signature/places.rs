@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Constraint, LevelId, LevelRef, Name, Signature, TypeId, TypeShape};
-use sfun_levels::Variance;
+use sfun_levels::{Level, Variance};
 
 use super::order::{Closure, End, Order};
 use crate::checker::{BROKEN, Checker, Outcome, World};
@@ -16,6 +16,7 @@ pub(super) struct Places {
     /// For each type variable, the node for all inside it.
     pub(super) deep: Vec<Option<usize>>,
     pub(super) order: Order,
+    pub(super) has_join: bool,
     levels: FxHashMap<Name, usize>,
     types: FxHashMap<Name, usize>,
     marked: Vec<Name>,
@@ -61,6 +62,10 @@ impl Places {
         places.deep = vec![None; places.types.len()];
         for node in 0..places.all.len() {
             let stated = match places.all[node].level {
+                Some(level) if let LevelRef::Join(members) = &body.levels[level] => {
+                    places.join(checker, node, members)?;
+                    continue;
+                }
                 Some(level) => places.end(checker, level)?,
                 // A plain arrow writes nothing.
                 None if places.all[node].is_written => End::Level(checker.world.lattice.top()),
@@ -95,13 +100,39 @@ impl Places {
         let is_misspelt = |name: &Name| {
             !is_meant.contains(name) && checker.world.lattice.is_spelled_like_a_level(name)
         };
-        let mut in_type =
-            places.all.iter().filter_map(|place| place.level).map(|level| &body.levels[level]);
+        let written = places.all.iter().filter_map(|place| place.level.as_ref());
+        let members = written.flat_map(|level| match &body.levels[*level] {
+            LevelRef::Join(members) => members,
+            _ => std::slice::from_ref(level),
+        });
+        let mut in_type = members.map(|&level| &body.levels[level]);
         if in_type.any(|level| matches!(level, LevelRef::Variable(name) if is_misspelt(name))) {
             Err(BROKEN)
         } else {
             Ok(places)
         }
+    }
+
+    /// Each member flows to the place `node`, which must only give. If all members are named
+    /// levels, the place is exactly their join.
+    fn join(&mut self, checker: &Checker<'_, '_>, node: usize, members: &[LevelId]) -> Outcome {
+        if self.all[node].variance != Variance::GIVES {
+            return Err(BROKEN);
+        }
+        self.has_join = true;
+        let mut named = Some(Level::BOTTOM);
+        for &member in members {
+            let member = self.end(checker, member)?;
+            self.order.add(member, End::Node(node));
+            named = match member {
+                End::Level(level) => named.map(|so_far| checker.world.lattice.join(so_far, level)),
+                End::Node(_) => None,
+            };
+        }
+        if let Some(level) = named {
+            self.order.add(End::Node(node), End::Level(level));
+        }
+        Ok(())
     }
 
     fn end(&mut self, checker: &Checker<'_, '_>, level: LevelId) -> Outcome<End> {

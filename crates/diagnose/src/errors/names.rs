@@ -110,6 +110,7 @@ impl<'db> NameErrors<'db> {
             &NameProblem::UnknownPermission { at } => self.unknown_permission(view, index, at),
             &NameProblem::NotAClass { at } => classes::not_a_class(view, at),
             &NameProblem::WrongMember { at, mistake } => classes::wrong_member(view, at, mistake),
+            &NameProblem::MisplacedJoin { at, place } => super::joins::misplaced(view, at, place),
             NameProblem::SecondLevel { at } => {
                 malformed(view.place(*at), "this type already has a level".to_owned())
             }

@@ -74,6 +74,7 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> ItemDiagnosti
             classes::cast(view, *at, from, *to, *lacks_levels)
         }
         TypeError::UnknownLevel { at } => unknown_level(view, *at),
+        &TypeError::MisplacedJoin { at, place } => super::joins::misplaced(view, at, place),
         TypeError::Unsatisfiable { name } => {
             let message = "no levels meet the constraints of this signature";
             Diagnostic::new(
@@ -259,7 +260,7 @@ fn not_a_function<'db>(
 fn unknown_level<'db>(view: &View<'db>, at: LevelId) -> ItemDiagnostic<'db> {
     let name = match &view.body.levels[at] {
         LevelRef::Named(name) | LevelRef::Variable(name) => name.as_str(),
-        LevelRef::Missing | LevelRef::LeftOut => "",
+        LevelRef::Missing | LevelRef::LeftOut | LevelRef::Join(_) => "",
     };
     let known = || view.lattice.levels().map(|level| view.lattice.name(level));
     let message = format!("there is no level `{name}`");

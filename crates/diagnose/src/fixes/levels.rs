@@ -46,6 +46,12 @@ pub(super) fn raise_receiver<'db>(
         (Rule::Declared | Rule::Promise { .. }, Site::Level(level)) => (level, "signature of"),
         _ => return None,
     };
+    // A join is raised by raising a named level in it.
+    let is_named = |member: &&_| matches!(view.body.levels[**member], LevelRef::Named(_));
+    let written = match &view.body.levels[written] {
+        LevelRef::Join(members) => *members.iter().rfind(is_named)?,
+        _ => written,
+    };
     let LevelRef::Named(old) = &view.body.levels[written] else { return None };
     let new = view.lattice.name(view.lattice.join(edge.to.level()?, level));
     let title = format!(

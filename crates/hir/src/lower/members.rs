@@ -199,7 +199,7 @@ impl Lowering<'_> {
             patterns.push(self.alloc_pattern(pattern, range));
             types.push(ty);
         }
-        let effect = node.effect().map(|it| self.level(Some(it), node, LevelRef::Variable));
+        let effect = node.effect_or_join().map(|effect| self.level_or_join(Some(effect), node));
         let result = self.type_in(node.result(), node);
         types.insert(0, self.own_type(class, at, first_level));
         let signature = self.method_signature(name.local, &types, effect, result, first, at);

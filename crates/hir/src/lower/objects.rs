@@ -4,9 +4,7 @@ use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{SyntaxKind, TextRange};
 
 use super::{Lowering, Surroundings};
-use crate::{
-    DataId, Expr, ExprId, LevelRef, Meaning, NameProblem, Pattern, Permission, Rights, Sort, Space,
-};
+use crate::{DataId, Expr, ExprId, Meaning, NameProblem, Pattern, Permission, Rights, Sort, Space};
 use crate::{Statement, TypeId, TypeShape, path_of};
 
 impl Lowering<'_> {
@@ -28,10 +26,10 @@ impl Lowering<'_> {
         let (range, name) = (node.syntax().text_range(), path_of(node.syntax().green()));
         let mut arguments =
             Vec::from_iter(node.arguments().map(|it| self.level_argument(&it, &name)));
-        for level in node.levels().iter().flat_map(ast::LevelArguments::all) {
+        for level in node.levels().iter().flat_map(ast::LevelArguments::levels_or_joins) {
             let ty = self.alloc_type(TypeShape::Level, level.syntax().text_range());
             if level.syntax().text() != "_" {
-                self.body.types[ty].level = Some(self.level(Some(level), node, LevelRef::Variable));
+                self.body.types[ty].level = Some(self.level_or_join(Some(level), node));
             }
             arguments.push(ty);
         }

@@ -18,7 +18,7 @@ impl Lowering<'_> {
         let quantified: Vec<Name> = quantified.map(|variable| variable.text().into()).collect();
         let variables = self.type_variables(first_type);
         let constraints: Vec<Constraint> =
-            node.constraints().filter_map(|c| self.constraint(&c, &variables)).collect();
+            node.constraints().flat_map(|c| self.constraint(&c, &variables)).collect();
         self.check_variables((first_type, first_level), &quantified);
         self.check_marks(name, &constraints, &variables, first_level);
         if is_malformed {
@@ -104,21 +104,20 @@ impl Lowering<'_> {
         &mut self,
         node: &ast::Constraint,
         variables: &FxHashSet<Name>,
-    ) -> Option<Constraint> {
+    ) -> Vec<Constraint> {
         match node {
             ast::Constraint::OrderConstraint(order) => {
-                let mut levels = order.levels();
-                let low = self.level(levels.next(), node, LevelRef::Variable);
-                let high = self.level(levels.next(), node, LevelRef::Variable);
-                Some(Constraint::Order { low, high })
+                let mut sides = order.sides();
+                let lows = self.lower_bounds(sides.next(), node);
+                let high = self.upper_bound(sides.next(), node);
+                lows.into_iter().map(|low| Constraint::Order { low, high }).collect()
             }
             ast::Constraint::PredicateConstraint(predicate) => {
-                let Some(bound) = predicate.bound() else {
-                    return Some(Constraint::Mutable(path_of(
-                        predicate.subject()?.syntax().green(),
-                    )));
+                let Some(bound) = predicate.bound_or_join() else {
+                    let name = predicate.subject().map(|name| path_of(name.syntax().green()));
+                    return Vec::from_iter(name.map(Constraint::Mutable));
                 };
-                let bound = self.level(Some(bound), node, LevelRef::Variable);
+                let bound = self.upper_bound(Some(bound), node);
                 let subject = self.type_in(predicate.subject().map(ast::Type::NamedType), node);
                 if let TypeShape::Variable(name) = &self.body.types[subject].shape
                     && !variables.contains(name)
@@ -128,7 +127,7 @@ impl Lowering<'_> {
                         .problems
                         .push(NameProblem::UnusedVariable { at: subject.into(), name });
                 }
-                Some(Constraint::Deep { subject, bound })
+                vec![Constraint::Deep { subject, bound }]
             }
         }
     }

@@ -3,7 +3,7 @@
 use sfun_syntax::ast::{self, AstNode};
 
 use super::Lowering;
-use crate::{BinaryOp, Body, Expr, ExprId, LevelId, LevelRef, Literal, LocalId, NameProblem};
+use crate::{BinaryOp, Body, Expr, ExprId, LevelId, Literal, LocalId, NameProblem};
 use crate::{TypeShape, UnaryOp};
 
 /// The split that is written on `argument`, with the type that has it.
@@ -39,7 +39,8 @@ impl Lowering<'_> {
                     pending.extend([choice.branches().nth(1), choice.branches().next()]);
                     continue;
                 }
-                Some(ast::SplitLevel::LevelRef(level)) => Some(level),
+                Some(ast::SplitLevel::LevelRef(level)) => Some(ast::Level::LevelRef(level)),
+                Some(ast::SplitLevel::LevelJoin(join)) => Some(ast::Level::LevelJoin(join)),
                 None => None,
             };
             let range = level.as_ref().map_or(split.syntax(), AstNode::syntax).text_range();
@@ -62,13 +63,9 @@ impl Lowering<'_> {
     }
 
     /// `None` for `_`.
-    fn level_of_part(
-        &mut self,
-        level: Option<ast::LevelRef>,
-        split: &ast::Split,
-    ) -> Option<LevelId> {
-        let is_left_out = matches!(level.as_ref().and_then(ast::leading_text), Some(("_", _)));
-        (!is_left_out).then(|| self.level(level, split, LevelRef::Variable))
+    fn level_of_part(&mut self, level: Option<ast::Level>, split: &ast::Split) -> Option<LevelId> {
+        let is_left_out = level.as_ref().is_some_and(|level| level.syntax().text() == "_");
+        (!is_left_out).then(|| self.level_or_join(level, split))
     }
 }
 

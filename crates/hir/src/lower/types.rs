@@ -3,9 +3,10 @@
 use sfun_syntax::ast::{self, AstNode};
 use sfun_syntax::{Sfun, SyntaxKind, SyntaxToken, TextRange};
 
+use super::joins::join_in_brackets;
 use super::splits::split_of;
 use super::{Lowering, end_of};
-use crate::{BaseType, LevelId, LevelRef, Meaning, Name, NameProblem, Sort, Space};
+use crate::{BaseType, JoinPlace, LevelId, LevelRef, Meaning, Name, NameProblem, Sort, Space};
 use crate::{TypeId, TypeRef, TypeShape, path_of};
 
 impl Lowering<'_> {
@@ -47,6 +48,10 @@ impl Lowering<'_> {
         let shape = match &node {
             ast::Type::Missing(_) => TypeShape::Missing,
             ast::Type::NamedType(named) => return self.named_type(named),
+            ast::Type::ParensType(parens) if let Some(join) = parens.join() => {
+                self.join(&join, Some(JoinPlace::Type));
+                TypeShape::Missing
+            }
             ast::Type::ParensType(parens) => {
                 let mut parts = parens.parts();
                 let first = self.type_in(parts.next(), &node);
@@ -57,8 +62,8 @@ impl Lowering<'_> {
                 let mut parts = function.parameter_and_result();
                 TypeShape::Function {
                     parameter: self.type_in(parts.next(), &node),
-                    effect: (function.effect())
-                        .map(|effect| self.level(Some(effect), &node, LevelRef::Variable)),
+                    effect: (function.effect_or_join())
+                        .map(|effect| self.level_or_join(Some(effect), &node)),
                     result: self.type_in(parts.next(), &node),
                 }
             }
@@ -69,7 +74,7 @@ impl Lowering<'_> {
             }
             ast::Type::AnnotatedType(annotated) => {
                 let ty = self.type_in(annotated.ty(), &node);
-                let level = self.level(annotated.level(), &node, LevelRef::Variable);
+                let level = self.level_or_join(annotated.level_or_join(), &node);
                 if self.body.types[ty].level.replace(level).is_some() {
                     self.body.problems.push(NameProblem::SecondLevel { at: level });
                 }
@@ -136,12 +141,15 @@ impl Lowering<'_> {
         let is_bracket = |kind| matches!(kind, SyntaxKind::OpenParen | SyntaxKind::CloseParen);
         let mut words = tokens.filter(|it| !it.kind().is_trivia() && !is_bracket(it.kind()));
         let token = words.next().filter(|_| words.next().is_none());
-        if token.is_none() {
+        let level = if let Some(join) = join_in_brackets(node) {
+            self.level_or_join(Some(ast::Level::LevelJoin(join)), node)
+        } else if token.is_some() {
+            self.level_named(token, node, LevelRef::Variable)
+        } else {
             let at = self.alloc_type(TypeShape::Missing, range);
             self.body.problems.push(NameProblem::ExpectedLevel { at, owner: owner.clone() });
             return at;
-        }
-        let level = self.level_named(token, node, LevelRef::Variable);
+        };
         let ty = self.alloc_type(TypeShape::Level, range);
         self.body.types[ty].level = Some(level);
         ty

@@ -179,7 +179,8 @@ impl<'a> ClassPrinter<'a> {
             LevelRef::Variable(name) => {
                 self.parameters.get(name).cloned().unwrap_or(name.to_string())
             }
-            LevelRef::Missing | LevelRef::LeftOut => "_".to_owned(),
+            // A field with a join has an error.
+            LevelRef::Missing | LevelRef::LeftOut | LevelRef::Join(_) => "_".to_owned(),
         }
     }
 }

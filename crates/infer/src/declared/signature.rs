@@ -11,6 +11,7 @@
 //! | Step | Where |
 //! | --- | --- |
 //! | Resolve the text to a [`ResolvedSignature`] | this file |
+//! | Resolve its joins, and check where they stand | `joins` |
 //! | Make a scheme of what it states, and a type to infer the definition against | `stating` |
 //! | Fix the levels of top-level state | `state` |
 //! | Infer the levels left out, and check those stated | `conformance` |
@@ -19,6 +20,7 @@
 //! scheme, so one index means the same place in both.
 
 mod conformance;
+mod joins;
 mod state;
 mod stating;
 
@@ -68,6 +70,8 @@ enum Stated {
     Variable(Name),
     /// All levels inside the type variable of this number.
     Deep(u32),
+    /// The least level above these members, each with its site. At least one is a variable.
+    Join(Vec<(Stated, Site)>),
 }
 
 impl ResolvedSignature {
@@ -143,6 +147,9 @@ impl Signatures<'_, '_> {
     pub(crate) fn signature_of(&mut self, binding: &Binding) -> Outcome<Option<ResolvedSignature>> {
         let Some(signature) = &binding.signature else { return Ok(None) };
         let Some(written) = self.read_signature(signature)? else { return Ok(None) };
+        if self.report_misplaced_joins(&written, binding) {
+            return Ok(None);
+        }
         self.with_stated_scheme(written, binding)
     }
 
@@ -197,6 +204,10 @@ impl Signatures<'_, '_> {
             written.constraints.push((low, self.stated(high), high.into()));
         }
         self.report_levels_in_lower_case(signature, &written);
+        // The constraints that `l + m <= Typo` stands for share their upper side, and its error.
+        let mut errors = self.findings.errors.split_off(errors_before);
+        errors.dedup();
+        self.findings.errors.extend(errors);
         inspected.sort_unstable();
         inspected.dedup();
         written.slots.extend(inspected.into_iter().map(Slot::Deep));
@@ -215,6 +226,7 @@ impl Signatures<'_, '_> {
         }
         let in_type =
             written.levels.iter().filter_map(|(stated, site)| Some((stated.as_ref()?, site)));
+        let in_type = in_type.flat_map(|(stated, site)| stated.members(site));
         let upper_sides = written.constraints.iter().map(|(_, high, site)| (high, site));
         for (stated, site) in in_type.chain(upper_sides) {
             if let (Stated::Variable(name), &Site::Level(at)) = (stated, site)
@@ -229,6 +241,7 @@ impl Signatures<'_, '_> {
     fn stated(&mut self, level: LevelId) -> Stated {
         match &self.env.body.levels[level] {
             LevelRef::Variable(name) => Stated::Variable(name.clone()),
+            LevelRef::Join(members) => self.stated_join(members),
             _ => Stated::Level(
                 self.env.named_level(level, &mut self.findings.errors).unwrap_or(Level::BOTTOM),
             ),

@@ -21,7 +21,7 @@ pub(crate) enum Says {
     Nothing,
     /// A level by its name.
     Level,
-    /// A variable, or a plain arrow.
+    /// A variable, a join, or a plain arrow.
     Other,
 }
 

@@ -69,6 +69,11 @@ pub enum TypeError {
     UnknownLevel {
         at: LevelId,
     },
+    /// A join stands where a signature does not only give.
+    MisplacedJoin {
+        at: LevelId,
+        place: sfun_hir::JoinPlace,
+    },
     /// No levels meet the constraints of a signature.
     Unsatisfiable {
         name: LocalId,

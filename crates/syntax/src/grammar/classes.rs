@@ -1,7 +1,8 @@
 //! Classes and permissions.
 
 use super::expressions::expression;
-use super::{binder, complaints, expect, habits, level, path, types};
+use super::joins::{end_of_level, level_or_join};
+use super::{binder, complaints, expect, habits, path, types};
 use crate::SyntaxKind::*;
 use crate::boundaries::member_starts;
 use crate::lexer::Token;
@@ -96,9 +97,9 @@ pub(super) fn class_name(p: &mut Parser<'_>) {
 pub(super) fn at_level_arguments(p: &Parser<'_>, mut ahead: usize) -> bool {
     let start = ahead;
     while p.nth(ahead) == if ahead == start { Less } else { Comma }
-        && matches!(p.nth(ahead + 1), LowerName | UpperName)
+        && let Some(end) = end_of_level(p, ahead + 1)
     {
-        ahead += 2;
+        ahead = end;
     }
     ahead > start && p.nth(ahead) == Greater
 }
@@ -107,7 +108,7 @@ pub(super) fn level_arguments(p: &mut Parser<'_>) {
     if at_level_arguments(p, 0) {
         p.node(LevelArguments, |p| {
             p.bump();
-            separated(p, |p| level(p, "a level"));
+            separated(p, |p| level_or_join(p, "a level"));
             p.bump();
         });
     }

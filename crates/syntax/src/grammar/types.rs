@@ -1,6 +1,7 @@
 //! Types and the constraints before them.
 
 use super::expressions::expression;
+use super::joins::{at_join, bracketed_join, end_of_level, level_or_join};
 use super::{binder, classes, complaints, expect, habits, level, missing, path};
 use crate::SyntaxKind::{self, *};
 use crate::parser::Parser;
@@ -12,7 +13,7 @@ pub(super) fn scheme(p: &mut Parser<'_>) {
     loop {
         if p.at(Forall) {
             p.node(Quantifier, quantifier);
-        } else if at_constraint(p, usize::from(p.at(OpenParen))) {
+        } else if at_constraint(p, 0) || p.at(OpenParen) && at_constraint(p, 1) {
             constraints(p);
         } else {
             return any_type(p);
@@ -28,11 +29,9 @@ fn quantifier(p: &mut Parser<'_>) {
 }
 
 fn at_constraint(p: &Parser<'_>, ahead: usize) -> bool {
-    let is_name = |kind: SyntaxKind| matches!(kind, LowerName | UpperName);
-    is_name(p.nth(ahead))
-        && matches!(p.nth(ahead + 1), LessEquals | Less)
-        && !classes::at_level_arguments(p, ahead + 1)
-        || at_predicate(p, ahead)
+    let is_compared =
+        |end| matches!(p.nth(end), LessEquals | Less) && !classes::at_level_arguments(p, end);
+    end_of_level(p, ahead).is_some_and(is_compared) || at_predicate(p, ahead)
 }
 
 /// A type may be called `Deep` or `Mutable` too, but then what follows differs.
@@ -48,7 +47,8 @@ fn at_predicate(p: &Parser<'_>, ahead: usize) -> bool {
 }
 
 fn constraints(p: &mut Parser<'_>) {
-    let is_bracketed = p.eat(OpenParen);
+    // The bracket of `(l + m) <= n` belongs to the join.
+    let is_bracketed = !at_constraint(p, 0) && p.eat(OpenParen);
     constraint(p);
     while p.eat(Comma) {
         constraint(p);
@@ -62,7 +62,7 @@ fn constraints(p: &mut Parser<'_>) {
 fn constraint(p: &mut Parser<'_>) {
     let upper_bound = |p: &mut Parser<'_>| {
         expect(p, LessEquals, "`<=`");
-        level(p, LEVEL);
+        level_or_join(p, LEVEL);
     };
     if at_predicate(p, 0) {
         p.node(PredicateConstraint, |p| {
@@ -75,7 +75,7 @@ fn constraint(p: &mut Parser<'_>) {
         });
     } else {
         p.node(OrderConstraint, |p| {
-            level(p, "a constraint");
+            level_or_join(p, "a constraint");
             upper_bound(p);
         });
     }
@@ -98,7 +98,7 @@ pub(super) fn any_type(p: &mut Parser<'_>) {
 pub(super) fn effect(p: &mut Parser<'_>) {
     p.bump();
     expect(p, OpenBracket, "`[`, as in `-[Low]->`");
-    level(p, LEVEL);
+    level_or_join(p, LEVEL);
     expect(p, CloseBracket, "`]`");
     expect(p, Arrow, "`->`");
 }
@@ -158,6 +158,7 @@ fn atom(p: &mut Parser<'_>) {
             path(p);
             classes::level_arguments(p);
         }),
+        OpenParen if at_join(p, 1) => p.node(ParensType, bracketed_join),
         OpenParen => p.node(ParensType, |p| {
             p.bump();
             if p.at(CloseParen) {
@@ -178,7 +179,12 @@ fn atom(p: &mut Parser<'_>) {
         _ => return missing(p, "a type"),
     }
     if p.eat(Caret) {
-        if p.at(OpenParen) && p.nth(2) != CloseParen {
+        if p.at(OpenParen) && at_join(p, 1) {
+            bracketed_join(p);
+        } else if at_join(p, 0) {
+            complaints::here(p, "a join after `^` needs brackets, as in `Int^(l + m)`");
+            level_or_join(p, LEVEL);
+        } else if p.at(OpenParen) && p.nth(2) != CloseParen {
             p.node(Split, split);
         } else {
             level(p, LEVEL);
@@ -213,6 +219,6 @@ fn split_level(p: &mut Parser<'_>) {
             split_level(p);
             expect(p, CloseParen, "`)`");
         }
-        _ => level(p, "a level, `_` or `if`"),
+        _ => level_or_join(p, "a level, `_` or `if`"),
     });
 }

@@ -185,7 +185,8 @@ fn with_signatures_that_may_be_wrong() {
     });
 }
 
-/// Now and then drops a constraint, or changes or leaves out a level or an effect.
+/// Now and then drops a constraint, or changes or leaves out a level or an effect, or drops a member
+/// of a join or adds one.
 pub(super) fn distort(scheme: &str, program: &Program, tape: &mut Tape<'_>) -> String {
     let (constraints, ty) = scheme.split_once(" => ").unwrap_or(("", scheme));
     let kept: Vec<&str> =
@@ -194,24 +195,52 @@ pub(super) fn distort(scheme: &str, program: &Program, tape: &mut Tape<'_>) -> S
     let mut rest = ty;
     while let Some(at) = rest.find(['^', '[']) {
         let is_effect = rest[at..].starts_with('[');
-        let after = rest[at + 1..].trim_start_matches(char::is_alphanumeric);
-        let level = match tape.below(8) {
-            5 => Some(tape.pick(program.lattice.levels).0),
-            6 => Some(tape.pick(&["l", "m", "z"])),
-            7 => None,
-            _ => Some(&rest[at + 1..rest.len() - after.len()]),
+        let (mut members, after) = members_at(&rest[at + 1..]);
+        let changed = tape.below(members.len().max(1));
+        match (tape.below(8), members.len()) {
+            // A split has no members, and stays.
+            (_, 0) => {}
+            (4, 2..) => _ = members.remove(changed),
+            (3, 2..) => members.push(tape.pick(&["l", "m", "z"])),
+            // The last level is mostly that of the result, where a join may stand.
+            (4, _) if !after.contains(['^', '[']) => members.push(tape.pick(&["l", "m", "z"])),
+            (5, _) => members[changed] = tape.pick(program.lattice.levels).0,
+            (6, _) => members[changed] = tape.pick(&["l", "m", "z"]),
+            (7, _) => {
+                distorted += &rest[..at];
+                rest = if is_effect { &after["]-".len()..] } else { after };
+                continue;
+            }
+            _ => {}
+        }
+        distorted += &rest[..=at];
+        distorted += &match members.len() > 1 && !is_effect {
+            true => format!("({})", members.join(" + ")),
+            false => members.join(" ⊔ "),
         };
-        distorted += &rest[..at + usize::from(level.is_some())];
-        distorted += level.unwrap_or("");
-        rest = if is_effect && level.is_none() { &after["]-".len()..] } else { after };
+        rest = after;
     }
     // The argument for a level parameter has no mark before it.
     let words = (distorted + rest).split(' ').map(str::to_owned).collect::<Vec<_>>();
-    let word = |word: String| match word.split_at(word.len().min(1)) {
-        ("l" | "m" | "n", after) if after.starts_with(')') && tape.one_in(4) => {
+    let word = |word: String| match word.split_at_checked(1) {
+        Some(("l" | "m" | "n", after)) if after.starts_with(')') && tape.one_in(4) => {
             format!("{}{after}", tape.pick(&["l", "z", program.lattice.levels[1].0]))
         }
         _ => word,
     };
     joined(words.into_iter().map(word), " ")
+}
+
+/// The members of the level or the join with which `text` starts, and the text after it.
+fn members_at(text: &str) -> (Vec<&str>, &str) {
+    let inside = text.strip_prefix('(').unwrap_or(text);
+    let mut after = inside.trim_start_matches(char::is_alphanumeric);
+    while let Some(member) = after.strip_prefix(" + ") {
+        after = member.trim_start_matches(char::is_alphanumeric);
+    }
+    let members = Vec::from_iter(inside[..inside.len() - after.len()].split(" + "));
+    match text.starts_with('(') {
+        true => after.strip_prefix(')').map_or((Vec::new(), text), |after| (members, after)),
+        false => (members, after),
+    }
 }

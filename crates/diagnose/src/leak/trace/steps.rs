@@ -320,6 +320,15 @@ pub(crate) fn promise(view: &View<'_>, site: Site, level: Level) -> String {
         Site::Level(at) if let LevelRef::Variable(variable) = &view.body.levels[at] => {
             format!("lets a caller choose {} for `{variable}`", view.lattice.name(level))
         }
+        Site::Level(at)
+            if let LevelRef::Join(members) = &view.body.levels[at]
+                && members
+                    .iter()
+                    .any(|&member| matches!(view.body.levels[member], LevelRef::Variable(_))) =>
+        {
+            let join = view.quoted_or(view.map.span(at), "this join");
+            format!("lets a caller make {join} as low as {}", view.lattice.name(level))
+        }
         _ => format!("allows {}", view.at_most(level)),
     }
 }

@@ -163,7 +163,7 @@ impl Reader<'_> {
         let level = match &self.body.levels[at] {
             LevelRef::Variable(name) => return FieldLevel::Parameter(self.parameters[name]),
             LevelRef::Named(name) => self.lattice.resolve(name),
-            LevelRef::Missing | LevelRef::LeftOut => None,
+            LevelRef::Missing | LevelRef::LeftOut | LevelRef::Join(_) => None,
         };
         if level.is_none() {
             self.error.get_or_insert(TypeError::UnknownLevel { at });

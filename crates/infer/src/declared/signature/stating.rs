@@ -136,9 +136,15 @@ impl Signatures<'_, '_> {
             Stated::Deep(variable) => {
                 Term::Var(first.plus(written.deep_slot(*variable).expect("each `Deep` has a slot")))
             }
+            Stated::Join(_) => unreachable!("a join is stated member by member"),
         };
         for (slot, (stated, site)) in written.levels.iter().enumerate() {
-            if let Some(stated) = stated {
+            if let Some(Stated::Join(members)) = stated {
+                for (member, site) in members {
+                    let member = term(self, member);
+                    self.solver.constrain(member, first.plus(slot), Rule::Declared.at(*site));
+                }
+            } else if let Some(stated) = stated {
                 let stated = term(self, stated);
                 self.solver.constrain(stated, first.plus(slot), Rule::Declared.at(*site));
                 self.solver.constrain(first.plus(slot), stated, Rule::Declared.at(*site));
