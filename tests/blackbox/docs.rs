@@ -152,6 +152,23 @@ This page is [generated](testing.md) from [the source](../crates/hir/src/prelude
 }
 
 #[test]
+fn few_schemes_of_the_prelude_have_constraints() {
+    let printed = sfun(&["types", "-"], page("crates/hir/src/prelude.sfun")).stdout;
+    let schemes = Vec::from_iter(printed.lines().filter_map(|line| line.split_once(" :: ")));
+    assert!(schemes.len() >= 60, "{printed}");
+    let mut constrained = Vec::new();
+    for (name, scheme) in schemes {
+        let constraints = scheme.split_once(" => ").map_or("", |(constraints, _)| constraints);
+        let is_order =
+            |constraint: &&str| constraint.contains("<=") && !constraint.starts_with("Deep ");
+        let count = constraints.split(", ").filter(is_order).count();
+        assert!(count <= 3, "{name} :: {scheme}");
+        constrained.extend((count > 0).then_some(name));
+    }
+    assert!(constrained.len() <= 6, "{constrained:?}");
+}
+
+#[test]
 fn the_audit_is_shown_as_it_is_printed() {
     let page = page("docs/command-line.md");
     let printed = sfun(&["audit", "-"], blocks(&page, "sfun")[0]).stdout;

@@ -15,11 +15,12 @@
 //! | Which levels can a variable have? | Propagation along edges | `ranges` |
 //! | Why is there no solution? | A path from a level to one that is not above it | `path`, `slice` |
 //! | What must a scheme remember? | Which inputs reach which outputs | `simplify` |
-//! | How is a scheme printed? | With few variables | `naming` |
+//! | How is a scheme printed? | With few variables, and joins of them | `naming`, `joins` |
 //!
 //! This crate knows no syntax and no types: why a constraint exists is a type parameter.
 
 mod graph;
+mod joins;
 mod naming;
 mod path;
 mod ranges;
@@ -29,6 +30,7 @@ mod slice;
 mod tests;
 
 pub use graph::{Edge, EdgeId, Graph, Mark, Region, Term, Var};
+pub use joins::{Join, JoinedNaming};
 pub use naming::{Label, Naming};
 pub use ranges::Ranges;
 pub use sfun_levels::{Budget, Exhausted, Lattice, LatticeError, Level, MAX_LEVELS, Variance};

@@ -49,35 +49,55 @@ struct Group {
 }
 
 /// A level variable of the printed scheme, with its bounds.
-struct Variable {
-    lower: Level,
-    upper: Level,
+pub(crate) struct Variable {
+    pub(crate) lower: Level,
+    pub(crate) upper: Level,
     /// The other variables to which this one flows.
-    above: FixedBitSet,
+    pub(crate) above: FixedBitSet,
+}
+
+/// The variables that the ports share, before it is chosen how to print the flows between them.
+pub(crate) struct Sharing {
+    pub(crate) labels: Vec<Label>,
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) mutable: Vec<Label>,
 }
 
 impl Naming {
     /// Each of `tied` is an input and an output that stand for one place, as the cells of an array
     /// do, and so need one label.
     pub fn of(summary: &Summary, tied: &[(usize, usize)], lattice: &Lattice) -> Naming {
+        let Sharing { labels, variables, mutable } = Sharing::of(summary, tied, lattice);
+        let mut all = FixedBitSet::with_capacity(variables.len());
+        all.insert_range(..);
+        Naming { labels, constraints: needed_constraints(&variables, &all, lattice), mutable }
+    }
+}
+
+impl Sharing {
+    pub(crate) fn of(summary: &Summary, tied: &[(usize, usize)], lattice: &Lattice) -> Sharing {
         let ports = summary.ports.len();
         let (summary, cells) = &with_cells(summary, lattice);
         let (groups, group_of) = group_ports(summary);
         // For each group, the group with which it shares a variable.
         let mut partners = vec![None; groups.len()];
+        let mut pairs = Vec::new();
         for &(input, output) in tied.iter().chain(cells) {
             if let (Some(input), Some(output)) = (group_of[input], group_of[output]) {
                 partners[input] = Some(output);
                 partners[output] = Some(input);
+                pairs.push((input, output));
             }
         }
         pair_up(&groups, &mut partners, lattice);
+        pairs.extend((0..groups.len()).filter_map(|group| Some((group, partners[group]?))));
+        let leaders = leaders(groups.len(), &pairs);
 
-        // A group takes its partner's variable if the partner came first, and else a new one.
+        // A group takes its leader's variable, and a leader takes a new one.
         let mut variable_of: Vec<usize> = Vec::new();
         let mut variables: Vec<Variable> = Vec::new();
         for (index, group) in groups.iter().enumerate() {
-            let earlier = partners[index].and_then(|partner| variable_of.get(partner).copied());
+            let earlier = variable_of.get(leaders[index]).copied();
             let variable = earlier.unwrap_or_else(|| {
                 let above = FixedBitSet::with_capacity(groups.len());
                 variables.push(Variable { lower: Level::BOTTOM, upper: lattice.top(), above });
@@ -110,7 +130,7 @@ impl Naming {
         let mutable = cells.iter().map(|&(_, written)| labels[written]).collect();
         // The ports that `with_cells` added are no places in the type.
         labels.truncate(ports);
-        Naming { labels, constraints: needed_constraints(&variables, lattice), mutable }
+        Sharing { labels, variables, mutable }
     }
 }
 
@@ -198,21 +218,42 @@ fn pair_up(groups: &[Group], partners: &mut [Option<usize>], lattice: &Lattice) 
     }
 }
 
+/// For each of so many groups, the first group that a chain of `pairs` links it to.
+fn leaders(groups: usize, pairs: &[(usize, usize)]) -> Vec<usize> {
+    let mut earlier = Vec::from_iter(0..groups);
+    let leader = |earlier: &[usize], mut group: usize| {
+        while earlier[group] != group {
+            group = earlier[group];
+        }
+        group
+    };
+    for &(a, b) in pairs {
+        let (a, b) = (leader(&earlier, a), leader(&earlier, b));
+        earlier[a.max(b)] = a.min(b);
+    }
+    (0..groups).map(|group| leader(&earlier, group)).collect()
+}
+
 /// The constraints that no others imply: the transitive reduction of `above`, and each bound that
-/// does not follow from a neighbour's. `above` is transitive and has no cycles.
-fn needed_constraints(variables: &[Variable], lattice: &Lattice) -> Vec<(Label, Label)> {
+/// does not follow from a neighbour's. `above` is transitive and has no cycles. Only the `kept`
+/// variables get constraints from below.
+pub(crate) fn needed_constraints(
+    variables: &[Variable],
+    kept: &FixedBitSet,
+    lattice: &Lattice,
+) -> Vec<(Label, Label)> {
     let mut constraints = Vec::new();
     for (index, variable) in variables.iter().enumerate() {
         let label = Label::Variable(index);
-        let below = variables.iter().filter(|other| other.above[index]);
+        let below = kept.ones().map(|other| &variables[other]).filter(|other| other.above[index]);
         let implied_lower =
             below.fold(Level::BOTTOM, |joined, other| lattice.join(joined, other.lower));
-        if !lattice.leq(variable.lower, implied_lower) {
+        if kept[index] && !lattice.leq(variable.lower, implied_lower) {
             constraints.push((Label::Level(variable.lower), label));
         }
-        let mut direct = variable.above.clone();
+        let mut direct = &variable.above & kept;
         let mut implied_upper = lattice.top();
-        for other in variable.above.ones().map(|other| &variables[other]) {
+        for other in variable.above.intersection(kept).map(|other| &variables[other]) {
             direct.difference_with(&other.above);
             implied_upper = lattice.meet(implied_upper, other.upper);
         }

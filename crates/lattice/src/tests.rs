@@ -161,3 +161,73 @@ fn a_naming_says_exactly_what_its_summary_says() {
         assert_eq!(read.unwrap().0, summary, "{naming:?}");
     }
 }
+
+/// A number below `bound`, from a linear congruential generator.
+fn draw(seed: &mut u64, bound: usize) -> usize {
+    *seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+    (*seed >> 33) as usize % bound
+}
+
+/// Over random graphs with two invariant places and some cells.
+#[test]
+fn a_naming_with_joins_says_exactly_what_its_summary_says() {
+    use Polarity::{Input, Output};
+    const PLACES: usize = 9;
+    let lattice = diamond();
+    let levels: Vec<Level> = lattice.levels().collect();
+    let polarities = [Input, Output, Input, Output, Input, Output, Output, Output, Output];
+    // The last two places are invariant, so each has an input half after the places.
+    let tied = [(PLACES, 7), (PLACES + 1, 8)];
+    let summarise = |graph: &Graph<()>, first: Var, cells: &rustc_hash::FxHashSet<Var>| {
+        let places = (0..PLACES).map(|place| (first.plus(place), polarities[place]));
+        let ports = Vec::from_iter(places.chain(tied.map(|(_, place)| (first.plus(place), Input))));
+        let mut budget = Budget::new(100_000);
+        Summary::of(graph, &graph.whole(), &ports, cells, &lattice, &mut budget).unwrap().0
+    };
+    let (mut seed, mut with_joins) = (1, 0);
+    for _ in 0..20_000 {
+        let mut graph = Graph::default();
+        let first = graph.fresh_run(0, PLACES + 2);
+        for _ in 0..draw(&mut seed, 14) {
+            let [from, to] = [(); 2].map(|()| first.plus(draw(&mut seed, PLACES + 2)));
+            match draw(&mut seed, 10) {
+                0 => graph.constrain(levels[draw(&mut seed, 4)], to, ()),
+                1 => graph.constrain(from, levels[draw(&mut seed, 4)], ()),
+                _ => graph.constrain(from, to, ()),
+            };
+        }
+        let ranges = Ranges::solve(&graph, &graph.whole(), &lattice);
+        if !ranges.violations(&graph, &graph.whole(), &lattice).is_empty() {
+            continue;
+        }
+        let cells = (0..draw(&mut seed, 3)).map(|cell| first.plus(PLACES + cell)).collect();
+        let summary = summarise(&graph, first, &cells);
+
+        let naming = JoinedNaming::of(&summary, &tied, PLACES + 2, &lattice);
+        let mut graph = Graph::default();
+        let [variables, places] = [(); 2].map(|()| graph.fresh_run(0, 3 * PLACES));
+        let term = |label: Label| match label {
+            Label::Level(level) => Term::Level(level),
+            Label::Unconstrained => Term::Level(lattice.top()),
+            Label::Variable(number) => Term::Var(variables.plus(number)),
+        };
+        for (place, join) in naming.labels[..PLACES].iter().enumerate() {
+            for &member in join {
+                graph.constrain(term(member), places.plus(place), ());
+            }
+            match join[..] {
+                [only] => graph.constrain(places.plus(place), term(only), ()),
+                _ => assert!(polarities[place] == Output && place < 7, "{naming:?}"),
+            }
+        }
+        for (join, high) in &naming.constraints {
+            for &low in join {
+                graph.constrain(term(low), term(*high), ());
+            }
+        }
+        let cells = naming.mutable.iter().filter_map(|&label| term(label).var()).collect();
+        assert_eq!(summarise(&graph, places, &cells), summary, "{naming:?}");
+        with_joins += usize::from(naming.labels.iter().any(|join| join.len() > 1));
+    }
+    assert!(with_joins > 2_000, "only {with_joins} namings have a join");
+}

@@ -31,10 +31,10 @@ fn names_in_sight_come_nearest_first_with_their_schemes() {
          g (Some inner) = match inner with | (index, _) => ind$ex | _ => in$\nh = tw$ + fl$tr",
         expect![[r#"
             "t": top :: Int^l; tally :: Int^l; total :: Int^Low; twice :: Int^l -> Int^l; tl :: (List a^m)^l -> (List a^m)^l; take :: Int^l -> (List a^m)^l -> (List a^m)^l
-            "ind": index :: a^Low; find :: l <= n => (a^m -[n]-> Bool^l)^l -> (List a^m)^l -[n]-> (Option a^m)^l
+            "ind": index :: a^Low; find :: (a^m -[l + n]-> Bool^l)^l -> (List a^m)^l -[n]-> (Option a^m)^l
             "in": in; inner :: (a^Low, b^Low); print :: Deep a <= Low => a^Low -[Low]-> a^Low; codePoints :: String^l -> (List Int^l)^l; fromCodePoints :: (List Int^l)^l -> String^l; contains :: String^l -> String^l -> Bool^l
             "tw": twice :: Int^l -> Int^l; startsWith :: String^l -> String^l -> Bool^l; toLower :: String^l -> String^l
-            "fl": flip :: l <= n, l <= s, n <= r, p <= r, p <= s => (a^m -[n]-> (b^q -[r]-> c^s)^p)^l -> b^q -> a^m -[n]-> c^s; False; filter :: l <= n => (a^m -[n]-> Bool^l)^l -> (List a^m)^l -[n]-> (List a^m)^l; foldl :: l <= m, l <= n, m <= t, n <= r, p <= m, p <= r, s <= n, s <= t => (a^m -[n]-> (b^q -[r]-> a^m)^p)^l -> a^m -> (List b^q)^s -[n]-> a^t; foldr :: l <= n, l <= q, n <= r, p <= q, p <= r, q <= t, s <= n, s <= t => (a^m -[n]-> (b^q -[r]-> b^q)^p)^l -> b^q -> (List a^m)^s -[n]-> b^t; withDefault :: a^l -> (Option a^l)^l -> a^l
+            "fl": flip :: (a^m -[l + n]-> (b^q -[l + n + p]-> c^r)^p)^l -> b^q -> a^m -[n]-> c^(l + p + r); False; filter :: (a^m -[l + n]-> Bool^l)^l -> (List a^m)^l -[n]-> (List a^m)^l; foldl :: (a^(l + m + n) -[l + p + q]-> (b^r -[l + n + p + q]-> a^m)^n)^l -> a^m -> (List b^r)^q -[p]-> a^(l + m + n + q); foldr :: (a^m -[l + n + p]-> (b^(l + q + r) -[l + n + p + q]-> b^r)^q)^l -> b^r -> (List a^m)^p -[n]-> b^(l + p + q + r); withDefault :: a^l -> (Option a^l)^l -> a^l
         "#]],
     );
 }
@@ -46,8 +46,8 @@ fn half_typed_code_has_them_too() {
         expect![[r#"
             "": second :: Int^Low; first :: a^Low; if; let; var; match
             "": if; let; var; match; while; fn
-            "t": then; tl :: (List a^m)^l -> (List a^m)^l; take :: Int^l -> (List a^m)^l -> (List a^m)^l; toArray :: m <= l => a^l -> (List a^l)^m -> (Array a^l)^m; toList :: l <= n, m <= n => (Array a^m)^l -> (List a^n)^l; toLower :: String^l -> String^l
-            "od": odd :: a^l -> Bool^Low; codePoints :: String^l -> (List Int^l)^l; fromCodePoints :: (List Int^l)^l -> String^l; foldl :: l <= m, l <= n, m <= t, n <= r, p <= m, p <= r, s <= n, s <= t => (a^m -[n]-> (b^q -[r]-> a^m)^p)^l -> a^m -> (List b^q)^s -[n]-> a^t; foldr :: l <= n, l <= q, n <= r, p <= q, p <= r, q <= t, s <= n, s <= t => (a^m -[n]-> (b^q -[r]-> b^q)^p)^l -> b^q -> (List a^m)^s -[n]-> b^t; product :: (List Int^l)^l -> Int^l
+            "t": then; tl :: (List a^m)^l -> (List a^m)^l; take :: Int^l -> (List a^m)^l -> (List a^m)^l; toArray :: m <= l => a^l -> (List a^l)^m -> (Array a^l)^m; toList :: (Array a^m)^l -> (List a^(l + m))^l; toLower :: String^l -> String^l
+            "od": odd :: a^l -> Bool^Low; codePoints :: String^l -> (List Int^l)^l; fromCodePoints :: (List Int^l)^l -> String^l; foldl :: (a^(l + m + n) -[l + p + q]-> (b^r -[l + n + p + q]-> a^m)^n)^l -> a^m -> (List b^r)^q -[p]-> a^(l + m + n + q); foldr :: (a^m -[l + n + p]-> (b^(l + q + r) -[l + n + p + q]-> b^r)^q)^l -> b^r -> (List a^m)^p -[n]-> b^(l + p + q + r); product :: (List Int^l)^l -> Int^l
             "": y :: a^l; if; let; var; match; while
             "im": import
         "#]],
@@ -82,7 +82,7 @@ fn fields_are_those_of_the_type_if_that_is_known() {
             "": pin :: Int^High
             "": name :: String; pin :: Int^High
             "ti": title :: String
-            "ad": ada :: User^Low; andThen :: l <= n, l <= p => (a^m -[n]-> (Option b^q)^p)^l -> (Option a^m)^l -[n]-> (Option b^q)^p; andThenResult :: l <= n, l <= p => (a^m -[n]-> (Result b^q c^r)^p)^l -> (Result a^m c^r)^l -[n]-> (Result b^q c^r)^p; append :: (List a^m)^l -> (List a^m)^l -> (List a^m)^l
+            "ad": ada :: User^Low; andThen :: (a^m -[l + n]-> (Option b^q)^p)^l -> (Option a^m)^l -[n]-> (Option b^q)^(l + p); andThenResult :: (a^m -[l + n]-> (Result b^q c^r)^p)^l -> (Result a^m c^r)^l -[n]-> (Result b^q c^r)^(l + p); append :: (List a^m)^l -> (List a^m)^l -> (List a^m)^l
         "#]],
     );
 }

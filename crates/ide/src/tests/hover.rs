@@ -99,21 +99,21 @@ fn levels_inside_a_function_are_those_of_its_scheme() {
     check(
         "$f $x y z = ($x $+ 1, (x $* y, protect z Medium; x $- protect 1 Medium; $z))",
         expect![[r#"
-        `f` shows f :: l <= m, n <= Medium =>
-          Int^l -> Int^m -> a^n -> (Int^l, (Int^m, a^n))
-        `x` shows x :: Int^l
-          says: Level: chosen by the caller
-        `x` shows x :: Int^l
-          says: Level: chosen by the caller
-        `x + 1` shows Int^l
-          says: Level: depends on `x`
-        `x * y` shows Int^m
-          says: Level: depends on `x` and `y`
-        `x - protect 1 Medium` shows Medium <= p, l <= p => Int^p
-          says: Level: depends on `x`, and at least Medium
-        `z` shows z :: a^n
-          says: Level: chosen by the caller
-    "#]],
+            `f` shows f :: n <= Medium =>
+              Int^l -> Int^m -> a^n -> (Int^l, (Int^(l + m), a^n))
+            `x` shows x :: Int^l
+              says: Level: chosen by the caller
+            `x` shows x :: Int^l
+              says: Level: chosen by the caller
+            `x + 1` shows Int^l
+              says: Level: depends on `x`
+            `x * y` shows Int^(l + m)
+              says: Level: depends on `x` and `y`
+            `x - protect 1 Medium` shows Int^(l + Medium)
+              says: Level: depends on `x`, and at least Medium
+            `z` shows z :: a^n
+              says: Level: chosen by the caller
+        "#]],
     );
 }
 
@@ -160,10 +160,10 @@ fn a_function_that_is_passed_in_may_write() {
     check(
         "$apply $f x = f x",
         expect![[r#"
-        `apply` shows apply :: l <= n, l <= p => (a^m -[n]-> b^p)^l -> a^m -[n]-> b^p
-        `f` shows f :: (a^m -[n]-> b^p)^l
-          says: Level: chosen by the caller
-    "#]],
+            `apply` shows apply :: (a^m -[l + n]-> b^p)^l -> a^m -[n]-> b^(l + p)
+            `f` shows f :: (a^m -[l + n]-> b^p)^l
+              says: Level: chosen by the caller
+        "#]],
     );
 }
 
@@ -172,10 +172,8 @@ fn long_schemes_take_two_lines() {
     check(
         "fun $map f l = if null l then Nil else Cons (f (hd l)) (map f (tl l))\n$compose f g x = f (g x)",
         expect![[r#"
-            `map` shows map :: l <= n, l <= p, q <= m, q <= n =>
-              (a^m -[n]-> b^p)^l -> (List a^m)^q -[n]-> (List b^p)^q
-            `compose` shows compose :: l <= n, l <= p, q <= m, q <= s, t <= n, t <= s =>
-              (a^m -[n]-> b^p)^l -> (c^r -[s]-> a^m)^q -> c^r -[t]-> b^p
+            `map` shows map :: (a^(m + n) -[l + n + p]-> b^q)^l -> (List a^m)^n -[p]-> (List b^(l + q))^n
+            `compose` shows compose :: (a^(m + n) -[l + p]-> b^q)^l -> (c^r -[n + p]-> a^m)^n -> c^r -[p]-> b^(l + q)
         "#]],
     );
 }

@@ -8,18 +8,16 @@
 //! add x y = x + y + 1   -- `x` has the variable of the first parameter, and `1` is Low
 //! ```
 //!
-//! Variables have the names that the printed scheme of the enclosing binding gives them. A join
-//! that the scheme has no name for gets a fresh variable, with conditions that say what flows into
-//! it.
+//! Variables have the names that the printed scheme of the enclosing binding gives them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{Body, LocalId, Site};
-use sfun_lattice::{Label, Lattice, Level, Polarity, Var};
+use sfun_lattice::{Join, Label, Lattice, Level, Polarity, Var};
 
 use crate::head::Slot;
 use crate::result::analysis::Analysis;
 use crate::result::typed::LocalType;
-use crate::scheme::display::{MAX_PLAIN_SLOTS, TypeNames, annotated, label_text, plain, qualified};
+use crate::scheme::display::{MAX_PLAIN_SLOTS, TypeNames, annotated, plain};
 use crate::solver::types::Flat;
 
 /// Each level costs a search of the graph, so larger types are shown without levels.
@@ -28,6 +26,8 @@ const MAX_DESCRIBED_SLOTS: usize = 64;
 #[derive(Debug)]
 pub struct Described {
     pub ty: String,
+    /// The type without its levels.
+    pub plain: String,
     /// The least that the outer level of the value can be.
     pub level: Level,
     /// Whether a caller can make the outer level higher.
@@ -51,7 +51,7 @@ impl Analysis {
         names: &TypeNames<'_>,
     ) -> Option<Described> {
         let value = self.value_at(site)?;
-        let mut namer = Namer::new(self, binding, lattice);
+        let namer = Namer::new(self, binding, lattice);
         let (level, variables) = namer.sources(value.level);
         let ancestors: FxHashSet<Var> = self.graph.ancestors(value.level).collect();
         let open = self.graph.descendants(namer.inputs.keys().copied());
@@ -70,11 +70,17 @@ impl Analysis {
             let _ = types.flatten(whole, 0, &mut flat);
             flat = Flat { variables: flat.variables, ..Flat::default() };
         }
-        let ty = match types.flatten(value, 0, &mut flat) {
-            Ok(()) if flat.slots.len() <= MAX_DESCRIBED_SLOTS => namer.print(&flat, names),
-            _ => plain(&types.first_slots(value.ty, MAX_PLAIN_SLOTS, &mut Vec::new()), &[], names),
+        let (ty, plain) = match types.flatten(value, 0, &mut flat) {
+            Ok(()) if flat.slots.len() <= MAX_DESCRIBED_SLOTS => {
+                (namer.print(&flat, names), plain(&flat.slots, &[], names))
+            }
+            _ => {
+                let slots = types.first_slots(value.ty, MAX_PLAIN_SLOTS, &mut Vec::new());
+                let plain = plain(&slots, &[], names);
+                (plain.clone(), plain)
+            }
         };
-        Some(Described { ty, level, is_open, depends_on })
+        Some(Described { ty, plain, level, is_open, depends_on })
     }
 }
 
@@ -85,13 +91,11 @@ struct Namer<'a> {
     /// The labels of the variables that callers choose.
     inputs: FxHashMap<Var, Label>,
     /// The effects in the scheme of the binding.
-    effects: Vec<(Var, Label)>,
-    /// The labels of the joins that have one, starting with the outputs of the scheme.
-    joins: FxHashMap<Sources, Label>,
+    effects: Vec<(Var, Join)>,
+    /// The labels of the scheme's outputs, which its constraints may make shorter than their sources.
+    joins: FxHashMap<Sources, Join>,
     /// How many variables the labels use so far.
     variables: usize,
-    /// What flows into the fresh variables for joins, as in `l <= n`.
-    conditions: Vec<String>,
 }
 
 impl<'a> Namer<'a> {
@@ -103,7 +107,6 @@ impl<'a> Namer<'a> {
             effects: Vec::new(),
             joins: FxHashMap::default(),
             variables: 0,
-            conditions: Vec::new(),
         };
         let mut outputs = Vec::new();
         if let Some(generalised) =
@@ -119,7 +122,7 @@ impl<'a> Namer<'a> {
                         namer.effects.push((var, label))
                     }
                     Polarity::Input => {
-                        namer.inputs.insert(var, given.unwrap_or(label));
+                        namer.inputs.insert(var, given.unwrap_or(label[0]));
                     }
                     Polarity::Output => outputs.push((var, label)),
                 }
@@ -164,53 +167,44 @@ impl<'a> Namer<'a> {
         (level, variables)
     }
 
-    fn label(&mut self, var: Var) -> Label {
+    fn label(&self, var: Var) -> Join {
         let sources = self.sources(var);
         let (least, variables) = &sources;
         match (*least, &variables[..]) {
-            (level, []) => return Label::Level(level),
-            (Level::BOTTOM, &[only]) => return Label::Variable(only),
+            (level, []) => return vec![Label::Level(level)],
+            (Level::BOTTOM, &[only]) => return vec![Label::Variable(only)],
             _ => {}
         }
-        if let Some(&known) = self.joins.get(&sources) {
-            return known;
+        if let Some(known) = self.joins.get(&sources) {
+            return known.clone();
         }
-        let join = self.fresh();
         let level = (*least != Level::BOTTOM).then_some(Label::Level(*least));
-        for below in level.into_iter().chain(variables.iter().map(|&n| Label::Variable(n))) {
-            let [below, join] = [below, join].map(|label| label_text(label, self.lattice));
-            self.conditions.push(format!("{below} <= {join}"));
-        }
-        self.joins.insert(sources, join);
-        join
+        variables.iter().map(|&number| Label::Variable(number)).chain(level).collect()
     }
 
     /// The label of an effect shows how high the program-counter level of a call may be, so it
     /// comes from the upper limits: a constant, or else an effect of the scheme that `var` flows
     /// to.
-    fn effect(&self, var: Var) -> Label {
+    fn effect(&self, var: Var) -> Join {
         let upper = self.analysis.ranges.upper(var);
         let limits = self.analysis.graph.descendants([var]);
         let variables =
-            self.effects.iter().filter(|(_, label)| matches!(label, Label::Variable(_)));
+            self.effects.iter().filter(|(_, label)| matches!(label[0], Label::Variable(_)));
         let chosen = variables
             .filter(|(port, _)| limits.contains(port))
             .min_by_key(|(port, _)| *port != var);
         chosen
             .filter(|_| upper == self.lattice.top())
-            .map_or(Label::Level(upper), |&(_, label)| label)
+            .map_or(vec![Label::Level(upper)], |(_, label)| label.clone())
     }
 
-    fn print(&mut self, flat: &Flat, names: &TypeNames<'_>) -> String {
+    fn print(&self, flat: &Flat, names: &TypeNames<'_>) -> String {
         let label = |(slot, &var): (&Slot, &Var)| match slot {
             Slot::Effect => self.effect(var),
             _ => self.label(var),
         };
-        let labels: Vec<Label> = flat.slots.iter().zip(&flat.levels).map(label).collect();
+        let labels: Vec<Join> = flat.slots.iter().zip(&flat.levels).map(label).collect();
         let polarities = std::iter::repeat(Polarity::Output);
-        qualified(
-            &self.conditions,
-            &annotated(&flat.slots, &labels, polarities, self.lattice, names, false),
-        )
+        annotated(&flat.slots, &labels, polarities, self.lattice, names, false)
     }
 }

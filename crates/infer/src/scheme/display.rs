@@ -1,8 +1,8 @@
 //! Prints schemes in the syntax of signatures, and plain types for messages.
 //!
 //! A scheme has no level variables, only bounds and flows between its ports. To print one, this
-//! module gives each port a *label*, which is a level or a variable, and leaves out the labels that
-//! say nothing. `Printer` then lays out the type.
+//! module gives each port a *label*, which is a level, a variable or a join of those, and leaves
+//! out the labels that say nothing. `Printer` then lays out the type.
 //!
 //! ```text
 //! succ x = x + 1   -- the parameter flows to the result, so both get one label: Int^l -> Int^l
@@ -11,7 +11,7 @@
 //! A scheme that is printed with its levels is a valid signature with the same meaning.
 
 use sfun_hir::{BUILT_IN_TYPES, BaseType, Body, DataId, Db, Name};
-use sfun_lattice::{Label, Lattice, Level, Naming, Polarity};
+use sfun_lattice::{Join, JoinedNaming, Label, Lattice, Level, Polarity};
 
 use crate::declared::data::data_type;
 use crate::declared::written::{Says, written_places};
@@ -59,9 +59,9 @@ pub fn level_variable(number: usize) -> String {
 
 /// The level of each port of a scheme as it is printed, and the constraints between them.
 pub(crate) struct Labelled {
-    pub(crate) labels: Vec<Label>,
+    pub(crate) labels: Vec<Join>,
     /// Pairs of a lower and an upper label.
-    constraints: Vec<(Label, Label)>,
+    constraints: Vec<(Join, Label)>,
     /// The labels that are shown as `Mutable`.
     mutable: Vec<Label>,
     /// How many variables the labels use.
@@ -105,16 +105,18 @@ impl Scheme {
         let marked = self.mutable.iter().map(|&number| type_variable(number as usize));
         let marked = marked.chain(mutable.into_iter().map(text));
         let mut conditions: Vec<String> = marked.map(|name| format!("Mutable {name}")).collect();
-        for (slot, &label) in self.slots.iter().zip(&labels) {
+        for (slot, label) in self.slots.iter().zip(&labels) {
             if let &Slot::Deep(variable) = slot {
                 conditions.push(format!(
                     "Deep {} <= {}",
                     type_variable(variable as usize),
-                    text(label)
+                    join_text(label, lattice)
                 ));
             }
         }
-        conditions.extend(constraints.iter().map(|&(a, b)| format!("{} <= {}", text(a), text(b))));
+        for (low, high) in &constraints {
+            conditions.push(format!("{} <= {}", join_text(low, lattice), text(*high)));
+        }
         let mut polarities: Vec<_> = self.summary.ports.iter().map(|port| port.polarity).collect();
         // An invariant slot counts as an input, so that its level is shown even if it is the
         // bottom.
@@ -144,8 +146,9 @@ impl Scheme {
     pub(crate) fn labelled(&self, lattice: &Lattice, keeps_top: &[bool]) -> Labelled {
         // The two halves of an invariant slot are printed as one, so they need the same label.
         let tied: Vec<_> = self.invariant_ports().collect();
-        let Naming { mut labels, constraints, mutable } = Naming::of(&self.summary, &tied, lattice);
-        tied.iter().for_each(|&(input, output)| labels[input] = labels[output]);
+        let JoinedNaming { mut labels, constraints, mutable } =
+            JoinedNaming::of(&self.summary, &tied, self.slots.len(), lattice);
+        tied.iter().for_each(|&(input, output)| labels[input] = labels[output].clone());
         let mut renumbered = vec![None; labels.len()];
         let mut variables = 0;
         let mut rename = |label: Label| {
@@ -159,25 +162,35 @@ impl Scheme {
                 Label::Level(_) => label,
             }
         };
-        let labels = labels.into_iter().enumerate().map(|(port, label)| match label {
-            Label::Unconstrained
+        let labels = labels.into_iter().enumerate().map(|(port, label)| match label[..] {
+            [Label::Unconstrained]
                 if self.is_location
                     || self.slots.get(port) == Some(&Slot::Effect)
                     || keeps_top.get(port) == Some(&true) =>
             {
-                Label::Level(lattice.top())
+                vec![Label::Level(lattice.top())]
             }
-            _ => rename(label),
+            _ => label.into_iter().map(&mut rename).collect(),
         });
         let labels = labels.collect();
-        let constraints = constraints.into_iter().map(|(a, b)| (rename(a), rename(b))).collect();
+        let constraints = constraints
+            .into_iter()
+            .map(|(low, high)| (low.into_iter().map(&mut rename).collect(), rename(high)))
+            .collect();
         let mut mutable: Vec<Label> = mutable.into_iter().map(rename).collect();
         mutable.sort_unstable();
         Labelled { labels, constraints, mutable, variables }
     }
 }
 
-pub(crate) fn label_text(label: Label, lattice: &Lattice) -> String {
+/// A join without brackets: its variables in order, and then its level.
+fn join_text(join: &[Label], lattice: &Lattice) -> String {
+    let mut members = join.to_vec();
+    members.sort_unstable_by_key(|&member| (matches!(member, Label::Level(_)), member));
+    Vec::from_iter(members.into_iter().map(|member| label_text(member, lattice))).join(" + ")
+}
+
+fn label_text(label: Label, lattice: &Lattice) -> String {
     match label {
         Label::Level(level) => lattice.name(level).to_owned(),
         Label::Variable(number) => level_variable(number),
@@ -186,7 +199,7 @@ pub(crate) fn label_text(label: Label, lattice: &Lattice) -> String {
 }
 
 /// Puts the conditions, if there are any, before the type: `l <= m => ty`.
-pub(crate) fn qualified(conditions: &[String], ty: &str) -> String {
+fn qualified(conditions: &[String], ty: &str) -> String {
     if conditions.is_empty() { ty.to_owned() } else { format!("{} => {ty}", conditions.join(", ")) }
 }
 
@@ -195,15 +208,15 @@ pub(crate) fn qualified(conditions: &[String], ty: &str) -> String {
 /// split is simplified.
 pub(crate) fn annotated(
     slots: &[Slot],
-    labels: &[Label],
+    labels: &[Join],
     polarities: impl Iterator<Item = Polarity>,
     lattice: &Lattice,
     names: &TypeNames<'_>,
     is_exact: bool,
 ) -> String {
-    let shown = slots.iter().zip(labels).zip(polarities).map(|((slot, &label), polarity)| {
+    let shown = slots.iter().zip(labels).zip(polarities).map(|((slot, label), polarity)| {
         let is_silent = match slot {
-            Slot::Effect => label == Label::Level(lattice.top()),
+            Slot::Effect => *label == [Label::Level(lattice.top())],
             Slot::Function
             | Slot::List
             | Slot::Array
@@ -211,11 +224,11 @@ pub(crate) fn annotated(
             | Slot::Pair
             | Slot::Data(_, 1..)
             | Slot::Base(BaseType::Unit) => {
-                polarity == Polarity::Output && label == Label::Level(Level::BOTTOM)
+                polarity == Polarity::Output && *label == [Label::Level(Level::BOTTOM)]
             }
             _ => false,
         };
-        (!is_silent).then(|| label_text(label, lattice))
+        (!is_silent).then(|| join_text(label, lattice))
     });
     let mut shown = Vec::from_iter(shown);
     // The levels of all parts of a split are shown together, as the level of its first part.
@@ -224,7 +237,7 @@ pub(crate) fn annotated(
         let others =
             (index + 1 + Slot::type_length(&slots[index + 1..])..).take(usize::from(count) - 1);
         let levels = Vec::from_iter(
-            [index + 1].into_iter().chain(others).map(|slot| label_text(labels[slot], lattice)),
+            [index + 1].into_iter().chain(others).map(|slot| join_text(&labels[slot], lattice)),
         );
         let levels = Vec::from_iter(levels.iter().map(String::as_str));
         shown[index + 1] =

@@ -62,7 +62,7 @@ impl<'a> Printer<'a> {
         let (Some(slot), level) = self.advance() else { return self.out.push('…') };
         let level = level.or(otherwise);
         if slot == Slot::Level {
-            return self.out.push_str(level.unwrap_or("_"));
+            return self.atomic_level(level.unwrap_or("_"));
         }
         let is_bracketed = match slot {
             Slot::Pair => true,
@@ -123,7 +123,16 @@ impl<'a> Printer<'a> {
             self.out.push(')');
         }
         if let Some(level) = level {
-            self.out.extend(["^", level]);
+            self.out.push('^');
+            self.atomic_level(level);
+        }
+    }
+
+    /// Writes a level where a join needs brackets. A split comes with its own.
+    fn atomic_level(&mut self, level: &str) {
+        match level.contains(' ') && !level.starts_with('(') {
+            true => self.out.extend(["(", level, ")"]),
+            false => self.out.push_str(level),
         }
     }
 }
