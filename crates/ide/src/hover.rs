@@ -1,22 +1,28 @@
-//! What a name or an expression is: its scheme, its type where it stands, and its level.
+//! What a name or an expression is: its plain type, what its scheme means, its type where it
+//! stands, and its scheme.
 
 mod classes;
 mod data;
+mod definitions;
 mod import;
+mod places;
+mod sentences;
 mod state;
 
 use sfun_hir::{Body, Db, Definition, Expr, ExprId, FileLattice, Item, LevelId, LevelRef, LocalId};
-use sfun_hir::{LocalKind, Meaning};
+use sfun_hir::{Builtin, LocalKind, Meaning};
 use sfun_hir::{Pattern, PatternId, Site, SourceFile, TypeShape};
 use sfun_hir::{file_lattice, item_body, item_source_map, outline, parse};
 use sfun_infer::{
-    Described, Inspector, Slot, affordable_items, distinct_names, item_analysis, item_exports,
+    Described, Inspector, Scheme, Slot, affordable_items, distinct_names, item_analysis,
+    item_exports,
 };
 use sfun_infer::{is_cut_off_in_import, scheme_of_name};
 use sfun_lattice::Level;
 use sfun_syntax::{TextRange, TextSize};
 
 pub(crate) use self::classes::class_summary;
+use self::sentences::{Known, sentences};
 use crate::comments::{comment_above, comment_of};
 
 /// More parameters or levels than this are not listed by name.
@@ -25,6 +31,10 @@ const MAX_LISTED: usize = 6;
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Hover {
     pub range: TextRange,
+    /// Code: a name with its type, without levels.
+    pub plain: Option<String>,
+    /// Sentences that say what the scheme of a name means.
+    pub meaning: Option<String>,
     /// Code: a name with its scheme, or the type of an expression.
     pub signature: String,
     /// Code: the type of a polymorphic name at this use.
@@ -126,7 +136,9 @@ impl Context<'_> {
             }
             Expr::Constructor(constructor, _) => names.constructor(constructor, here),
             Expr::Builtin(builtin) => {
-                let hover = named(builtin.name(), &names.scheme_of(Expr::Builtin(builtin))?, here);
+                let scheme = scheme_of_name(names.db, names.file, Expr::Builtin(builtin))?;
+                let known = Known { prints: builtin == Builtin::Print, ..Known::default() };
+                let hover = names.named(builtin.name(), &scheme, &known, here);
                 Some(Hover { documentation: Some(builtin.documentation().to_owned()), ..hover })
             }
             _ => here.map(|here| self.value(here)),
@@ -152,22 +164,21 @@ impl Context<'_> {
             return self.names.definition(Definition { item: self.item, binding }, here);
         }
         let name = &self.body.locals[local].name;
-        let Names { db, lattice, .. } = self.names;
+        let db = self.names.db;
         let analysis = item_analysis(db, self.item);
         let documentation = comment_above(db, self.item, local);
         if let Some(scheme) =
             analysis.local_scheme(local).filter(|it| it.slots[0] == Slot::Function)
         {
-            return Some(Hover {
-                documentation,
-                ..named(name, &scheme.display(&lattice.order, &scheme.distinct_names(db)), here)
-            });
+            let known = definitions::of_local(db, self.item, local);
+            return Some(Hover { documentation, ..self.names.named(name, scheme, &known, here) });
         }
         let value = here.or_else(|| self.describe(local))?;
         let keyword = if self.body.locals[local].kind == LocalKind::Constant { "" } else { "var " };
         let (signature, level) =
             (format!("{keyword}{name} :: {}", value.ty), Some(self.level_of(&value, Some(local))));
-        Some(Hover { signature, level, documentation, ..Hover::default() })
+        let plain = Some(format!("{keyword}{name} :: {}", value.plain));
+        Some(Hover { plain, signature, level, documentation, ..Hover::default() })
     }
 
     fn level_of(&self, value: &Described, own: Option<LocalId>) -> String {
@@ -187,10 +198,19 @@ impl Context<'_> {
 }
 
 impl<'db> Names<'db> {
-    /// That of a built-in function or a constructor.
-    fn scheme_of(&self, name: Expr) -> Option<String> {
-        let scheme = scheme_of_name(self.db, self.file, name)?;
-        Some(scheme.display(&self.lattice.order, &scheme.distinct_names(self.db)))
+    fn named(&self, name: &str, scheme: &Scheme, known: &Known, here: Option<Described>) -> Hover {
+        let printed = scheme.display(&self.lattice.order, &scheme.distinct_names(self.db));
+        with_scheme(self.explained(name, scheme, known), name, &printed, here)
+    }
+
+    /// The plain type of a name, and what its scheme means.
+    fn explained(&self, name: &str, scheme: &Scheme, known: &Known) -> Hover {
+        let plain = scheme.display_plain(&scheme.distinct_names(self.db));
+        Hover {
+            plain: Some(format!("{name} :: {plain}")),
+            meaning: sentences(self.db, scheme, known, &self.lattice.order),
+            ..Hover::default()
+        }
     }
 
     fn definition(&self, definition: Definition<'db>, here: Option<Described>) -> Option<Hover> {
@@ -198,18 +218,15 @@ impl<'db> Names<'db> {
         let body = &item_body(self.db, item).body;
         let name = body.name(binding);
         let binding = body.owner_of(binding).and_then(|it| it.1).map_or(binding, |it| it.binding);
+        let known = definitions::of_definition(self.db, Definition { item, binding });
         let hover = match item_exports(self.db, item)[binding].scheme() {
-            Some(scheme) if !body.data.is_empty() => self.method(body, binding, scheme),
-            Some(scheme) => named(
-                &format!("{}{name}", if scheme.is_location { "var " } else { "" }),
-                &scheme.display_for(
-                    body,
-                    binding,
-                    &self.lattice.order,
-                    &scheme.distinct_names(self.db),
-                ),
-                here,
-            ),
+            Some(scheme) if !body.data.is_empty() => self.method(body, binding, scheme, &known),
+            Some(scheme) => {
+                let name = format!("{}{name}", if scheme.is_location { "var " } else { "" });
+                let names = scheme.distinct_names(self.db);
+                let printed = scheme.display_for(body, binding, &self.lattice.order, &names);
+                with_scheme(self.explained(&name, scheme, &known), &name, &printed, here)
+            }
             None => Hover {
                 signature: name.to_string(),
                 level: Some(
@@ -235,12 +252,12 @@ impl<'db> Names<'db> {
     }
 }
 
-fn named(name: &str, scheme: &str, here: Option<Described>) -> Hover {
+fn with_scheme(explained: Hover, name: &str, scheme: &str, here: Option<Described>) -> Hover {
     let instance = here.filter(|here| here.ty != scheme);
     Hover {
         signature: signature_text(name, scheme),
         instance: instance.map(|here| signature_text(name, &here.ty)),
-        ..Hover::default()
+        ..explained
     }
 }
 

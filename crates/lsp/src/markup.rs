@@ -7,12 +7,16 @@ pub(crate) fn hover(hover: &Hover, markdown: bool) -> MarkupContent {
     let code =
         |code: &str| if markdown { format!("```sfun\n{code}\n```") } else { code.to_owned() };
     let prose = |text: &String| if markdown { escape(text) } else { text.clone() };
-    let mut sections = vec![code(&hover.signature)];
+    // A name leads with what is easiest to read, and its scheme comes after all else about its type.
+    let plain = hover.plain.as_ref().filter(|&plain| *plain != hover.signature);
+    let mut sections = vec![code(plain.unwrap_or(&hover.signature))];
+    sections.extend(hover.meaning.as_ref().map(prose));
+    sections.extend(hover.level.as_ref().map(prose));
+    sections.extend(hover.limit.as_ref().map(prose));
     sections.extend(hover.instance.as_ref().map(|instance| format!("Here:\n{}", code(instance))));
     sections
         .extend(hover.constant.as_ref().map(|value| format!("Its value here:\n{}", code(value))));
-    sections.extend(hover.level.as_ref().map(prose));
-    sections.extend(hover.limit.as_ref().map(prose));
+    sections.extend(plain.map(|_| format!("With levels:\n{}", code(&hover.signature))));
     if let Some(documentation) = &hover.documentation {
         sections.extend(markdown.then(|| "---".to_owned()));
         sections.push(prose(documentation));

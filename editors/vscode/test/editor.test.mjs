@@ -31,9 +31,10 @@ test("the packaged extension, in a trusted workspace", async (t) => {
     await page.keyboard.press("Escape");
   });
 
-  await t.test("a hover shows the scheme, highlighted", async () => {
+  await t.test("a hover shows a sentence and the scheme, highlighted", async () => {
     await code.hoverOver(coloured(code.line("fun count"), "count"), "count :: (List a^m)^l -> Int^l");
-    await coloured(code.hover, "List").waitFor();
+    await code.hover.getByText("The result is as secret as the length of").waitFor();
+    await coloured(code.hover, "List").first().waitFor();
     await code.screenshot("hover");
   });
 

@@ -147,10 +147,8 @@ fn each_request_is_answered_once_for_the_text_of_its_time() {
     for n in 100..300 {
         let reply = client.reply_to(n);
         let was_cancelled = n % 2 == 0 && reply["error"]["code"] == -32800;
-        assert!(
-            was_cancelled || reply["result"]["contents"]["value"] == format!("x{n} :: Int^Low"),
-            "{reply}"
-        );
+        let shown = format!("x{n} :: Int\n\nIt is Low.\n\nWith levels:\nx{n} :: Int^Low");
+        assert!(was_cancelled || reply["result"]["contents"]["value"] == shown, "{reply}");
     }
     client.finish();
 }

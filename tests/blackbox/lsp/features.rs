@@ -22,7 +22,7 @@ fn see_a_leak_hover_fix_it_and_undo() {
     let hover = client.hover(URI, 1, 17);
     assert_eq!(
         hover["contents"],
-        json!({"kind": "markdown", "value": "```sfun\nfee :: Int^High\n```"})
+        json!({"kind": "markdown", "value": "```sfun\nfee :: Int\n```\n\nIt is High.\n\nWith levels:\n```sfun\nfee :: Int^High\n```"})
     );
     assert_eq!(hover["range"], range((1, 16), (1, 19)));
 
@@ -95,6 +95,13 @@ fn a_comment_stays_text_in_markdown() {
     client.open(URI, source);
     expect![[r#"
         ```sfun
+        x :: Int
+        ```
+
+        It is Low.
+
+        With levels:
+        ```sfun
         x :: Int^Low
         ```
 
@@ -116,7 +123,7 @@ fn a_client_without_capabilities_gets_nothing_that_it_did_not_ask_for() {
     assert!(text(&found[0]["message"]).contains("line 1: High comes from here"));
     assert_eq!(
         client.hover(URI, 0, 0)["contents"],
-        json!({"kind": "plaintext", "value": "fee :: Int^High"})
+        json!({"kind": "plaintext", "value": "fee :: Int\n\nIt is High.\n\nWith levels:\nfee :: Int^High"})
     );
     assert_eq!(client.actions(URI, &found[0]["range"], json!({"diagnostics": []})), json!([]));
     client.finish();

@@ -92,9 +92,10 @@ fn the_deepest_and_longest_programs_do_not_overflow_the_stack() {
     let source = format!("x0 = {}1{}\n{chain}", "(".repeat(3_990), ")".repeat(3_990));
     let mut client = Client::start(super::client::pulling());
     client.send(&super::client::opening(URI, &source));
-    assert_eq!(client.hover(URI, 29_999, 0)["contents"]["value"], "x29999 :: Int^Low");
+    let shown = |ty| format!("x29999 :: {ty}\n\nIt is Low.\n\nWith levels:\nx29999 :: {ty}^Low");
+    assert_eq!(client.hover(URI, 29_999, 0)["contents"]["value"], shown("Int"));
     client.send(&change(URI, 2, json!([{"range": range((0, 3_995), (0, 3_996)), "text": "True"}])));
-    assert_eq!(client.hover(URI, 29_999, 0)["contents"]["value"], "x29999 :: Bool^Low");
+    assert_eq!(client.hover(URI, 29_999, 0)["contents"]["value"], shown("Bool"));
     client.notify("textDocument/didClose", json!({"textDocument": {"uri": URI}}));
     client.finish();
 }

@@ -9,7 +9,9 @@ use sfun_infer::{Scheme, bare_names, item_analysis};
 use sfun_syntax::{SyntaxKind, SyntaxToken, TextRange};
 
 use super::data::MAX_SHOWN_CHARS;
-use super::{Context, Hover, MAX_LISTED, Names, listed, signature_text};
+use super::{
+    Context, Hover, Known, MAX_LISTED, Names, definitions, listed, sentences, signature_text,
+};
 use crate::occurrences;
 use crate::signatures::ClassPrinter;
 use crate::symbol::{Symbol, scheme_of};
@@ -88,7 +90,13 @@ impl<'db> Names<'db> {
     }
 
     /// Each distinct type, after a comment that says when it applies.
-    pub(super) fn method(&self, body: &Body, binding: usize, scheme: &Scheme) -> Hover {
+    pub(super) fn method(
+        &self,
+        body: &Body,
+        binding: usize,
+        scheme: &Scheme,
+        known: &Known,
+    ) -> Hover {
         let (lattice, name) = (&self.lattice.order, body.name(binding));
         let type_with = |needs: &[Permission]| {
             scheme.for_caller(lattice, |it| needs.contains(&it)).display_for(
@@ -122,7 +130,12 @@ impl<'db> Names<'db> {
         let class = body.owner_of(binding).map(|it| &it.0.id.declaration(self.db).name.name);
         let together =
             if types.len() > 1 { " Where several types apply, all hold together." } else { "" };
+        let explained = self.explained(name, &scheme.for_caller(lattice, |_| false), known);
+        let caller =
+            if types.is_empty() { "" } else { " That is for a caller without permissions." };
         Hover {
+            plain: explained.plain,
+            meaning: explained.meaning.map(|meaning| meaning + caller),
             signature,
             level: class
                 .map(|it| format!("A method of `{it}`. Its first parameter is `self`.{together}")),
@@ -153,6 +166,12 @@ impl Context<'_> {
             None if needed.is_empty() => String::new(),
             None => " This call has no permission that matters to it.".to_owned(),
         };
-        Some(Hover { instance, level: declared.level.map(|it| it + &here), ..declared })
+        let (method, lattice) =
+            (Definition { item: class.item(db), binding }, &self.names.lattice.order);
+        let meaning = scheme_of(db, method).and_then(|scheme| {
+            let here = scheme.for_caller(lattice, |needed| held.contains(&needed));
+            sentences(db, &here, &definitions::of_definition(db, method), lattice)
+        });
+        Some(Hover { meaning, instance, level: declared.level.map(|it| it + &here), ..declared })
     }
 }

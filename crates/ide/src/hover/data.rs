@@ -2,10 +2,10 @@
 
 use sfun_hir::item_source_map;
 use sfun_hir::{Constructor, DataId, Expr, FieldId, Item, LocalId, Name, Pattern, Site};
-use sfun_infer::{Described, bare_names, item_analysis};
+use sfun_infer::{Described, bare_names, item_analysis, scheme_of_name};
 use sfun_syntax::{SyntaxNode, TextRange};
 
-use super::{Context, Hover, Names, named};
+use super::{Context, Hover, Known, Names};
 use crate::comments::comment_above;
 use crate::signatures::ClassPrinter;
 
@@ -32,10 +32,11 @@ impl<'db> Names<'db> {
         here: Option<Described>,
     ) -> Option<Hover> {
         let own = &constructor.data.declaration(self.db).constructors[constructor.index as usize];
-        let scheme = self.scheme_of(Expr::Constructor(constructor, Name::default()))?;
+        let scheme =
+            scheme_of_name(self.db, self.file, Expr::Constructor(constructor, Name::default()))?;
         let documentation = comment_above(self.db, constructor.data.item(self.db), own.local);
         let documentation = documentation.or_else(|| self.data(constructor.data).documentation);
-        Some(Hover { documentation, ..named(&own.name, &scheme, here) })
+        Some(Hover { documentation, ..self.named(&own.name, &scheme, &Known::default(), here) })
     }
 
     fn field(&self, data: DataId, index: usize) -> Hover {
