@@ -37,6 +37,8 @@ const FRAGMENTS: &[&str] = &[
     "==",
     "⇒",
     "∀",
+    "⊔",
+    "^(l + High)",
     " assert ",
     " invariant ",
     "Array Int^(i => ",
