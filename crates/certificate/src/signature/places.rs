@@ -1,11 +1,10 @@
 //! Takes a signature apart: its places in prefix order, and what it says of their levels.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sfun_hir::{Body, Constraint, LevelId, LevelRef, Name, Signature, TypeId, TypeShape};
-use sfun_levels::Variance;
+use sfun_hir::{Constraint, LevelId, LevelRef, Name, Signature, TypeId, TypeShape};
+use sfun_levels::{Level, Variance};
 
 use super::order::{Closure, End, Order};
-use super::subtypes::Subtypes;
 use crate::checker::{BROKEN, Checker, Outcome, World};
 use crate::terms::Atom;
 use crate::types::Head;
@@ -17,9 +16,11 @@ pub(super) struct Places {
     /// For each type variable, the node for all inside it.
     pub(super) deep: Vec<Option<usize>>,
     pub(super) order: Order,
-    subtypes: Subtypes,
+    /// Each `lower <= upper` between type variables, by their numbers.
+    pub(super) subtypes: Vec<(usize, usize)>,
+    pub(super) has_join: bool,
     levels: FxHashMap<Name, usize>,
-    types: FxHashMap<Name, usize>,
+    pub(super) types: FxHashMap<Name, usize>,
     marked: Vec<Name>,
 }
 
@@ -65,6 +66,10 @@ impl Places {
         places.deep = vec![None; places.types.len()];
         for node in 0..places.all.len() {
             let stated = match places.all[node].level {
+                Some(level) if let LevelRef::Join(members) = &body.levels[level] => {
+                    places.join(checker, node, members)?;
+                    continue;
+                }
                 Some(level) => places.end(checker, level)?,
                 // A plain arrow writes nothing.
                 None if places.all[node].is_written => End::Level(checker.world.lattice.top()),
@@ -102,8 +107,12 @@ impl Places {
         let is_misspelt = |name: &Name| {
             !is_meant.contains(name) && checker.world.lattice.is_spelled_like_a_level(name)
         };
-        let mut in_type =
-            places.all.iter().filter_map(|place| place.level).map(|level| &body.levels[level]);
+        let written = places.all.iter().filter_map(|place| place.level.as_ref());
+        let members = written.flat_map(|level| match &body.levels[*level] {
+            LevelRef::Join(members) => members,
+            _ => std::slice::from_ref(level),
+        });
+        let mut in_type = members.map(|&level| &body.levels[level]);
         if in_type.any(|level| matches!(level, LevelRef::Variable(name) if is_misspelt(name))) {
             Err(BROKEN)
         } else {
@@ -111,50 +120,26 @@ impl Places {
         }
     }
 
-    /// Also numbers the type variables that only these constraints name.
-    fn read_subtypes(&mut self, body: &Body, signature: &Signature) -> Outcome {
-        for constraint in &signature.constraints {
-            let &Constraint::Subtype { lower, upper } = constraint else { continue };
-            let [lower, upper] = [lower, upper].map(|id| {
-                let TypeShape::Variable(name) = &body.types[id].shape else { return Err(BROKEN) };
-                let count = self.types.len();
-                Ok(*self.types.entry(name.clone()).or_insert(count))
-            });
-            self.subtypes.0.push((lower?, upper?));
+    /// Each member flows to the place `node`, which must only give. If all members are named
+    /// levels, the place is exactly their join.
+    fn join(&mut self, checker: &Checker<'_, '_>, node: usize, members: &[LevelId]) -> Outcome {
+        if self.all[node].variance != Variance::GIVES {
+            return Err(BROKEN);
+        }
+        self.has_join = true;
+        let mut named = Some(Level::BOTTOM);
+        for &member in members {
+            let member = self.end(checker, member)?;
+            self.order.add(member, End::Node(node));
+            named = match member {
+                End::Level(level) => named.map(|so_far| checker.world.lattice.join(so_far, level)),
+                End::Node(_) => None,
+            };
+        }
+        if let Some(level) = named {
+            self.order.add(End::Node(node), End::Level(level));
         }
         Ok(())
-    }
-
-    /// Gives a bound to each variable that has the shape of one with a bound. All inside a subtype is
-    /// inside its supertype too.
-    fn share_deep_bounds(&mut self, world: &mut World<'_>) -> Outcome {
-        let bounded =
-            Vec::from_iter((0..self.deep.len()).filter(|&variable| self.deep[variable].is_some()));
-        for variable in bounded {
-            for other in self.subtypes.family(variable, self.types.len(), world)? {
-                self.deep[other].get_or_insert_with(|| self.order.node());
-            }
-        }
-        for &(lower, upper) in &self.subtypes.0 {
-            if let (Some(lower), Some(upper)) = (self.deep[lower], self.deep[upper]) {
-                self.order.add(End::Node(lower), End::Node(upper));
-            }
-        }
-        Ok(())
-    }
-
-    /// The variables whose values can come out where the signature gives `variable`: itself, and each below
-    /// it that the signature takes somewhere.
-    pub(super) fn given_as(&self, variable: usize, world: &mut World<'_>) -> Outcome<Vec<usize>> {
-        let mut below = self.subtypes.below(variable, self.types.len(), world)?;
-        world.budget.spend((below.len() - 1) * self.all.len())?;
-        let takes = |other: usize| {
-            self.all
-                .iter()
-                .any(|place| place.head == Head::Variable(Atom(other)) && place.variance.takes)
-        };
-        below.retain(|&other| other == variable || takes(other));
-        Ok(below)
     }
 
     fn end(&mut self, checker: &Checker<'_, '_>, level: LevelId) -> Outcome<End> {
@@ -288,7 +273,7 @@ impl Places {
             self.marked.iter().filter_map(|name| self.types.get(name).copied()).chain(in_arrays);
         let mut names = Vec::new();
         for number in types {
-            let family = self.subtypes.family(number, self.types.len(), world)?;
+            let family = self.family(number, world)?;
             names.extend(family.into_iter().map(|number| format!("t{number}")));
         }
         for cell in self

@@ -11,6 +11,7 @@
 //! | Step | Where |
 //! | --- | --- |
 //! | Resolve the text to a [`ResolvedSignature`] | this file |
+//! | Resolve its joins, and check where they stand | `joins` |
 //! | Find what `<=` between type variables implies | `subtypes` |
 //! | Make a scheme of what it states, and a type to infer the definition against | `stating` |
 //! | Fix the levels of top-level state | `state` |
@@ -20,6 +21,7 @@
 //! scheme, so one index means the same place in both.
 
 mod conformance;
+mod joins;
 mod state;
 mod stating;
 mod subtypes;
@@ -75,6 +77,8 @@ enum Stated {
     Variable(Name),
     /// All levels inside the type variable of this number.
     Deep(u32),
+    /// The least level above these members, each with its site. At least one is a variable.
+    Join(Vec<(Stated, Site)>),
 }
 
 impl ResolvedSignature {
@@ -150,6 +154,9 @@ impl Signatures<'_, '_> {
     pub(crate) fn signature_of(&mut self, binding: &Binding) -> Outcome<Option<ResolvedSignature>> {
         let Some(signature) = &binding.signature else { return Ok(None) };
         let Some(written) = self.read_signature(signature)? else { return Ok(None) };
+        if self.report_misplaced_joins(&written, binding) {
+            return Ok(None);
+        }
         self.with_stated_scheme(written, binding)
     }
 
@@ -212,6 +219,10 @@ impl Signatures<'_, '_> {
         }
         written.relate_variables(self.solver, &subtypes, inspections)?;
         self.report_levels_in_lower_case(signature, &written);
+        // The constraints that `l + m <= Typo` stands for share their upper side, and its error.
+        let mut errors = self.findings.errors.split_off(errors_before);
+        errors.dedup();
+        self.findings.errors.extend(errors);
         Ok((self.findings.errors.len() == errors_before).then_some(written))
     }
 
@@ -233,6 +244,7 @@ impl Signatures<'_, '_> {
         }
         let in_type =
             written.levels.iter().filter_map(|(stated, site)| Some((stated.as_ref()?, site)));
+        let in_type = in_type.flat_map(|(stated, site)| stated.members(site));
         let upper_sides = written.constraints.iter().map(|(_, high, site)| (high, site));
         for (stated, site) in in_type.chain(upper_sides) {
             if let (Stated::Variable(name), &Site::Level(at)) = (stated, site)
@@ -247,6 +259,7 @@ impl Signatures<'_, '_> {
     fn stated(&mut self, level: LevelId) -> Stated {
         match &self.env.body.levels[level] {
             LevelRef::Variable(name) => Stated::Variable(name.clone()),
+            LevelRef::Join(members) => self.stated_join(members),
             _ => Stated::Level(
                 self.env.named_level(level, &mut self.findings.errors).unwrap_or(Level::BOTTOM),
             ),
