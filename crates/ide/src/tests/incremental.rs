@@ -239,11 +239,11 @@ fn a_class_is_not_inferred_again_for_its_users_nor_they_for_its_code() {
         .map(|(old, new)| queries(&[program], old, new));
     expect![[r#"
         file: declared imports level_use outline reading survey
-        Base: declares_classes depths infer item_body item_types parameter_sorts
+        Base: declares_classes depths infer item_body item_types parameter_sorts unify
         explained: 0
 
         file: declared imports level_use outline reading survey
-        Sub: declares_classes infer item_body item_types parameter_sorts
+        Sub: declares_classes infer item_body item_types parameter_sorts unify
         explained: 0
 
         file: declared imports level_use outline reading survey

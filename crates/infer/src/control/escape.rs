@@ -10,7 +10,7 @@
 //! type that can still become one.
 
 use rustc_hash::FxHashSet;
-use sfun_hir::{Body, Expr, ExprId};
+use sfun_hir::{Body, Control, ExprId};
 use sfun_lattice::Variance;
 
 use crate::Outcome;
@@ -84,11 +84,16 @@ impl Exits<'_> {
         body: &Body,
         typed: &TypedBody,
     ) -> Outcome<Vec<(Ty, Variance)>> {
-        let Expr::Lambda { first_local, .. } = body.exprs[self.expr] else { return Ok(Vec::new()) };
+        let Control::Closure { parameters: _, body: _, first_local } = body.control(self.expr)
+        else {
+            // Only a top-level value is asked about as a whole, and no local is outside that.
+            return Ok(Vec::new());
+        };
         let (first, last) = (body.first_part(self.expr).into_raw(), self.expr.into_raw());
         solver.spend((last.into_u32() - first.into_u32()) as usize / 4)?;
-        let uses = body.within(self.expr).filter_map(|(used, expr)| {
-            let &Expr::Local(local) = expr else { return None };
+        let uses = body.within(self.expr).filter_map(|(used, _)| {
+            // The target of an assignment is an expression of its own, which counts as a read here.
+            let Control::Read(local) = body.control(used) else { return None };
             // A `var` can be assigned too.
             let is_variable = matches!(typed.locals.get(local), Some(LocalType::Variable(_)));
             let variance = if is_variable { Variance::BOTH } else { Variance::TAKES };

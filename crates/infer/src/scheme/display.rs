@@ -106,7 +106,7 @@ impl Scheme {
         let marked = marked.chain(mutable.into_iter().map(text));
         let mut conditions: Vec<String> = marked.map(|name| format!("Mutable {name}")).collect();
         conditions.extend(self.subtype_conditions());
-        for (port, (slot, label)) in self.slots.iter().zip(labels).enumerate() {
+        for (port, (slot, label)) in self.slots.iter().zip(&labels).enumerate() {
             if let &Slot::Deep(variable) = slot
                 && !self.is_deep_implied(port, lattice)
             {
