@@ -182,6 +182,14 @@ impl Context<'_> {
     }
 
     fn level_of(&self, value: &Described, own: Option<LocalId>) -> String {
+        let (outer, lattice) = (self.outer_level_of(value, own), &self.names.lattice.order);
+        match lattice.leq(value.inside, value.level) {
+            true => outer,
+            false => format!("{outer}, but it holds {} data", lattice.name(value.inside)),
+        }
+    }
+
+    fn outer_level_of(&self, value: &Described, own: Option<LocalId>) -> String {
         let least = self.names.lattice.order.name(value.level);
         if !value.is_open {
             return format!("Level: {least}");

@@ -64,8 +64,6 @@ pub(crate) struct Solver<'a> {
     /// The depth that new variables get.
     depth: u32,
     budget: Budget,
-    /// Counts the pairs of splits that were found equal but are written differently.
-    unmerged_splits: usize,
 }
 
 /// What is left of a [`Solver`] when its item is done.
@@ -95,7 +93,6 @@ impl<'a> Solver<'a> {
             written: Arena::new(),
             depth: 1,
             budget,
-            unmerged_splits: 0,
         }
     }
 
@@ -157,7 +154,11 @@ impl Solver<'_> {
     pub(crate) fn keep_monomorphic(&mut self, levels: &FxHashSet<Var>, unknowns: &FxHashSet<Ty>) {
         let outer = self.depth - 1;
         levels.iter().for_each(|&level| self.graph.expose(level, outer));
-        unknowns.iter().for_each(|&unknown| self.types.expose(unknown, outer));
+        for &unknown in unknowns {
+            self.types.expose(unknown, outer);
+            let shape = self.types.shape(unknown);
+            self.types.levels_in(shape).for_each(|bound| self.graph.expose(bound, outer));
+        }
     }
 }
 

@@ -104,6 +104,28 @@ pub(crate) fn program_with_meetings(tape: &mut Tape<'_>, has_state: bool) -> Pro
     Program { lattice, types: generator.types, declarations }
 }
 
+/// A program of one function, whose type has a type variable at places of any variance.
+pub(crate) fn polymorphic_helper(tape: &mut Tape<'_>) -> Program {
+    let lattice = tape.pick(&LATTICES);
+    let plain = Generator::new(tape, lattice, Declassify::Never);
+    let mut generator = Generator { is_quiet: true, has_state: true, ..plain };
+    (0..generator.tape.below(3)).for_each(|_| generator.declare_type());
+    let variable = Type::Variable { id: 0, is_data: generator.tape.one_in(2) };
+    let around = |generator: &mut Generator<'_, '_>| match generator.tape.below(5) {
+        0 => Type::list(&variable),
+        1 => Type::function(&variable, &variable),
+        2 if let Some(data) = generator.some_type(false) => data.applied_to(variable.clone()),
+        _ => Type::Array(variable.clone().into()),
+    };
+    let parameter = around(&mut generator);
+    let result = if generator.tape.one_in(2) { parameter.clone() } else { around(&mut generator) };
+    generator.bind("start", &variable);
+    generator.bind("given", &parameter);
+    let body = state::lambda("start", state::lambda("given", generator.expr(&result, 1)));
+    let declarations = vec![Declaration::Value("helper".to_owned(), body)];
+    Program { lattice, types: generator.types, declarations }
+}
+
 impl<'a, 'b> Generator<'a, 'b> {
     fn new(tape: &'a mut Tape<'b>, lattice: Lattice, declassify: Declassify) -> Self {
         Generator {

@@ -117,7 +117,10 @@ impl<'db> NameErrors<'db> {
             NameProblem::VariableOfTwoSorts { at, name } => {
                 let message =
                     format!("`{name}` stands for a type here, so it cannot be a level too");
-                malformed(view.place(*at), message).with_help("give the level another name")
+                malformed(view.place(*at), message).with_help(
+                    "give the level another name; to limit the levels inside a type, write `Deep a <= l`, \
+                     and to relate two types, write `<=` between two type variables",
+)
             }
             NameProblem::UnusedVariable { at, name } => {
                 malformed(view.place(*at), format!("the type has no variable `{name}`"))

@@ -1,6 +1,6 @@
 //! The wording for plain type errors. It mentions no levels.
 
-use sfun_hir::{BinaryOp, Builtin, Expr, ExprId, LevelId, LevelRef, Site, UnaryOp};
+use sfun_hir::{BinaryOp, Builtin, Expr, ExprId, LevelId, LevelRef, LocalId, Site, UnaryOp};
 use sfun_infer::{Expectation, MAX_TYPE_SIZE, TypeError};
 
 use super::guess::{closest, suggest};
@@ -29,16 +29,14 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> ItemDiagnosti
                 .with_label("this is one, or holds one")
                 .with_help("if you meant its result, give it all its arguments; of an object, take a field")
         }
-        TypeError::Signature { name, declared, found } => {
-            let text = &view.body.locals[*name].name;
-            let message =
-                format!("`{text}` has type `{found}`, but its signature says `{declared}`");
-            let error = Diagnostic::new(Code::TypeSignature, view.place(*name), message);
-            let binding = view.body.binding_named(*name).map(|index| &view.body.bindings[index]);
-            match binding.and_then(|binding| binding.signature.as_ref()) {
-                Some(signature) => error.with_related(view.place(signature.ty), "the signature"),
-                None => error,
-            }
+        TypeError::Signature { name, declared, found } => signature(view, *name, declared, found),
+        TypeError::UnrelatedVariables { name, declared, found, needed } => {
+            signature(view, *name, declared, found).with_help(match needed {
+                Some(needed) => format!(
+                    "use one variable for both, or keep their levels apart with `{needed} =>` before the type"
+                ),
+                None => "use one variable for both".to_owned(),
+            })
         }
         &TypeError::PatternArguments { at, expected, given } => {
             data::pattern_arguments(view, at, expected, given)
@@ -75,6 +73,12 @@ pub(crate) fn explain<'db>(view: &View<'db>, error: &TypeError) -> ItemDiagnosti
         }
         TypeError::UnknownLevel { at } => unknown_level(view, *at),
         &TypeError::MisplacedJoin { at, place } => super::joins::misplaced(view, at, place),
+        &TypeError::VariableOnlyInJoins { at } => {
+            let name = view.quoted_or(view.map.span(at), "this variable");
+            let message = format!("{name} stands only in joins, so nothing flows from it");
+            Diagnostic::new(Code::TypeMalformed, view.place(at), message)
+                .with_help("check its spelling, or write it on the parameter whose level it is")
+        }
         TypeError::Unsatisfiable { name } => {
             let message = "no levels meet the constraints of this signature";
             Diagnostic::new(
@@ -270,4 +274,20 @@ fn unknown_level<'db>(view: &View<'db>, at: LevelId) -> ItemDiagnostic<'db> {
         let listed = known().take(12).collect::<Vec<_>>().join(", ");
         format!("the levels are {listed}{more}; others need a `lattice`, here or in an import")
     })
+}
+
+fn signature<'db>(
+    view: &View<'db>,
+    name: LocalId,
+    declared: &str,
+    found: &str,
+) -> ItemDiagnostic<'db> {
+    let text = &view.body.locals[name].name;
+    let message = format!("`{text}` has type `{found}`, but its signature says `{declared}`");
+    let error = Diagnostic::new(Code::TypeSignature, view.place(name), message);
+    let binding = view.body.binding_named(name).map(|index| &view.body.bindings[index]);
+    match binding.and_then(|binding| binding.signature.as_ref()) {
+        Some(signature) => error.with_related(view.place(signature.ty), "the signature"),
+        None => error,
+    }
 }

@@ -128,7 +128,9 @@ impl Places<'_> {
         if depth == MAX_DEPTH {
             return vec![name.after("part of")];
         }
-        let holder = if is_chosen { name.pronoun() } else { name.clone() };
+        // Deeper down, "its" could mean this part as well as the whole.
+        let is_clear = depth == 0 || name.is_plural || slots[slot] == Slot::Function;
+        let holder = if is_chosen && is_clear { name.pronoun() } else { name.clone() };
         let mut inner = self.in_parts(slot, &parts, &holder, depth);
         inner.dedup_by(|later, earlier| later.text == earlier.text);
         let outer = match slots[slot] {

@@ -108,8 +108,11 @@ impl Reader<'_> {
         let is_function = !self.spine.arrows.is_empty();
         let mut name = Phrase::singular(if is_function { "the result" } else { "it" });
         let mut clauses = Vec::new();
-        for ((inflow, is_open), slots) in grouped(inflows) {
-            if inflow.is_empty() && (is_function || is_open) {
+        let groups = grouped(inflows);
+        // Beside the secret parts of a nested value, a list of all its public parts is only noise.
+        let is_nested = groups.len() > 1 && self.slots_of(result).len() > 3;
+        for ((inflow, is_open), slots) in groups {
+            if inflow.is_empty() && (is_function || is_open || is_nested) {
                 continue;
             }
             let is_chosen = |slot| slots.contains(&slot);
@@ -162,7 +165,20 @@ impl Reader<'_> {
             format!("{} must be {}", list(&self.inputs(&inputs), None), self.at_most(bound))
         };
         let groups = grouped(limited.map(|(index, port)| (port.bound, index)));
-        groups.into_iter().map(clause).collect()
+        groups.into_iter().map(clause).chain(self.secrets_for_callbacks()).collect()
+    }
+
+    /// The callbacks that are given a secret whatever the other arguments are.
+    fn secrets_for_callbacks(&self) -> impl Iterator<Item = String> {
+        self.spine.arrows.iter().enumerate().filter_map(|(index, arrow)| {
+            let callback = Spine::at(&self.scheme.slots, arrow.parameter);
+            let given = callback.arrows.iter().flat_map(|arrow| self.slots_of(arrow.parameter));
+            let values = given.filter(|&slot| self.scheme.slots[slot] != Slot::Effect);
+            let level = self.inflow(&Vec::from_iter(values)).level;
+            let name = self.parameter(index).text;
+            (level != Level::BOTTOM)
+                .then(|| format!("{name} must accept {} data", self.lattice.name(level)))
+        })
     }
 
     /// What limits the condition around a call, or around an assignment.

@@ -250,7 +250,7 @@ kind p = match p with | $Card $number => $Some number | $_ => None",
               says: A field of `Order`. Level: High
               comment: In cents.
             `Card number` shows Card :: Int^l -> Payment^Low
-              says: Level: depends on `p`
+              says: Level: depends on `p`, but it holds High data
               comment: With its number.
             `number` shows number :: Int^High
               says: Level: High
@@ -258,7 +258,7 @@ kind p = match p with | $Card $number => $Some number | $_ => None",
               here: Some :: Int^High -> Option Int^High
               comment: A value that may be absent. Whether it is can be public while the value is secret.
             `_` shows Payment^l
-              says: Level: depends on `p`
+              says: Level: depends on `p`, but it holds High data
         "#]],
     );
 }
@@ -326,14 +326,14 @@ fn an_inferred_split_is_shown_for_the_cells_that_exist() {
     check(
         &source,
         expect![[r#"
-        `a` shows a :: Array Int^(i => if i % 2 == 0 then High else Low)
-          says: Level: Low
-        `a` shows a :: (Array Int^(i => if i % 3 == 0 then High else Low))^l
-          says: Level: depends on `n`
-        `a` shows a :: Array Int^(i => if i < 4 then High else if i == 9 then Medium else Low)
-          says: Level: Low
-        `b` shows b :: Array Int^(i => if i % 3 != 0 then Low else High)
-        nothing
-    "#]],
+            `a` shows a :: Array Int^(i => if i % 2 == 0 then High else Low)
+              says: Level: Low, but it holds High data
+            `a` shows a :: (Array Int^(i => if i % 3 == 0 then High else Low))^l
+              says: Level: depends on `n`, but it holds High data
+            `a` shows a :: Array Int^(i => if i < 4 then High else if i == 9 then Medium else Low)
+              says: Level: Low, but it holds High data
+            `b` shows b :: Array Int^(i => if i % 3 != 0 then Low else High)
+            nothing
+        "#]],
     );
 }

@@ -71,7 +71,11 @@ impl Checker<'_> {
         self.definitions(&mut types)?;
         for (index, written) in signatures.iter().enumerate() {
             if let Some(written) = written.as_ref().filter(|_| has_no_new_error(self)) {
-                self.signatures().check_generality(written, bindings[index].name, types[index].ty);
+                self.signatures().check_generality(
+                    written,
+                    bindings[index].name,
+                    types[index].ty,
+                )?;
             }
         }
         let is_typed = |checker: &Self| has_no_new_error(checker) && !checker.env.body.is_malformed;

@@ -20,6 +20,7 @@ use crate::result::reason::Rule;
 use crate::result::typed::LocalType;
 use crate::scheme::generalise::{Variables, generalise};
 use crate::scheme::instantiate::{Template, Use};
+use crate::scheme::variables::keep_open_state_monomorphic;
 use crate::solver::types::Annotated;
 
 impl Checker<'_> {
@@ -54,6 +55,7 @@ impl Checker<'_> {
         if self.cells.has_allocated_since(first_cell) {
             self.solver.keep_monomorphic(&mutable.levels, &mutable.unknowns);
         }
+        keep_open_state_monomorphic(&mut self.solver, &mutable)?;
         let region = self.solver.region_since(start);
         let mut names: SmallVec<[LocalId; 2]> = SmallVec::new();
         self.env.body.for_each_binder(pattern, &mut |name| names.push(name));

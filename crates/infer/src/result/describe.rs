@@ -16,6 +16,7 @@ use sfun_lattice::{Join, Label, Lattice, Level, Polarity, Var};
 
 use crate::head::Slot;
 use crate::result::analysis::Analysis;
+use crate::result::contents::Inspector;
 use crate::result::typed::LocalType;
 use crate::scheme::display::{MAX_PLAIN_SLOTS, TypeNames, annotated, plain};
 use crate::solver::types::Flat;
@@ -30,6 +31,8 @@ pub struct Described {
     pub plain: String,
     /// The least that the outer level of the value can be.
     pub level: Level,
+    /// The join of the least levels inside the value. That of a function is the bottom.
+    pub inside: Level,
     /// Whether a caller can make the outer level higher.
     pub is_open: bool,
     /// The parameters through which a caller can raise the outer level.
@@ -81,7 +84,12 @@ impl Analysis {
                 (plain.clone(), plain)
             }
         };
-        Some(Described { ty, plain, level, is_open, depends_on })
+        let mut inspector = Inspector::new(names.db, body, self);
+        let contents =
+            inspector.contents(site).filter(|contents| contents.slots[0] != Slot::Function);
+        let inside =
+            contents.map_or(Level::BOTTOM, |contents| inspector.level_inside(&contents, lattice));
+        Some(Described { ty, plain, level, inside, is_open, depends_on })
     }
 }
 

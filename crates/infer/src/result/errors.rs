@@ -34,6 +34,14 @@ pub enum TypeError {
         declared: String,
         found: String,
     },
+    /// As `Signature`, where the definition only gives two of the signature's variables one shape. If
+    /// that can be said with `<=`, `needed` has the constraints.
+    UnrelatedVariables {
+        name: LocalId,
+        declared: String,
+        found: String,
+        needed: Option<String>,
+    },
     /// A constructor in a pattern has the wrong number of arguments.
     PatternArguments {
         at: PatternId,
@@ -73,6 +81,10 @@ pub enum TypeError {
     MisplacedJoin {
         at: LevelId,
         place: sfun_hir::JoinPlace,
+    },
+    /// A member of a join is a variable that the rest of its signature lacks.
+    VariableOnlyInJoins {
+        at: LevelId,
     },
     /// No levels meet the constraints of a signature.
     Unsatisfiable {

@@ -68,7 +68,7 @@ pub struct Generalised {
     /// The unknowns behind the type variables. Empty for a signature.
     pub(crate) occurrences: Vec<Occurrence>,
     /// The unknowns that the binding owns, but whose shape its environment shares and may settle later.
-    pub(crate) open: Vec<Ty>,
+    pub(crate) open: FxHashSet<Ty>,
     /// The levels of cells that the region owned when it was generalised. An enclosing binding may
     /// hand them to its environment later.
     pub(crate) cells: FxHashSet<Var>,

@@ -26,7 +26,7 @@ pub(crate) const MAX_PLAIN_SLOTS: usize = 40;
 
 /// How declared types are spelled where a type is printed.
 pub struct TypeNames<'a> {
-    db: &'a dyn Db,
+    pub(crate) db: &'a dyn Db,
     spell: Box<dyn Fn(DataId) -> String + 'a>,
 }
 

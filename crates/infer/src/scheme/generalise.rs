@@ -49,7 +49,7 @@ pub(crate) fn generalise(
         flat.levels.push(flat.levels[slot]);
     }
     let mut occurrences = occurrences_in(solver, &flat, mutable);
-    let (mut subtyping, mut open) = (Vec::new(), Vec::new());
+    let (mut subtyping, mut open) = (Vec::new(), FxHashSet::default());
     if occurrences.iter().any(|occurrence| occurrence.unknown.is_linked()) {
         for (slot, variance) in flat.slots.iter().zip(solver.variances(&flat.slots)) {
             if let &Slot::Variable(number) = slot {
@@ -195,7 +195,7 @@ pub(crate) fn summarise(
         region,
         captured_types: Vec::new(),
         occurrences: Vec::new(),
-        open: Vec::new(),
+        open: FxHashSet::default(),
         cells,
     })
 }

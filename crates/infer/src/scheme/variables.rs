@@ -19,6 +19,7 @@ use smallvec::SmallVec;
 
 use super::form::Related;
 use crate::Outcome;
+use crate::control::cells::MutableParts;
 use crate::head::{Slot, number};
 use crate::solver::Solver;
 use crate::solver::relation::Relation;
@@ -70,7 +71,7 @@ pub(super) struct Flows<'o> {
     /// For each family whose shape the environment shares, one captured type of that family.
     anchors: Vec<(Ty, u32)>,
     /// All unknowns of those families that the binding owns, in its type or not.
-    pub(super) open: Vec<Ty>,
+    pub(super) open: FxHashSet<Ty>,
 }
 
 impl<'o> Flows<'o> {
@@ -80,7 +81,7 @@ impl<'o> Flows<'o> {
         occurrences: &'o mut [Occurrence],
         captured: &mut Vec<Ty>,
     ) -> Outcome<Flows<'o>> {
-        let (mut pairs, mut anchors, mut open) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut pairs, mut anchors, mut open) = (Vec::new(), Vec::new(), FxHashSet::default());
         for (index, occurrence) in occurrences.iter().enumerate() {
             let Occurrence { ty, unknown, variance, .. } = *occurrence;
             let is_open = solver.is_shape_captured(unknown);
@@ -100,11 +101,15 @@ impl<'o> Flows<'o> {
                 let outside = capture(solver, outside, captured)?;
                 pairs.extend(outside.into_iter().map(|from| (from, End::Own(index))));
             }
-            let family = solver.family(ty);
-            if is_open && anchors.iter().all(|&(known, _)| known != family) {
+            // Two occurrences of one family may be connected only through the environment.
+            if is_open && !open.contains(&ty) {
                 let (own, outside) = reach(solver, ty, |_| true)?;
                 open.extend(own);
-                anchors.extend(outside.first().map(|&anchor| (family, number(captured, anchor))));
+                let family = solver.family(ty);
+                if anchors.iter().all(|&(known, _)| known != family) {
+                    anchors
+                        .extend(outside.first().map(|&anchor| (family, number(captured, anchor))));
+                }
             }
         }
         pairs.sort_unstable();
@@ -235,7 +240,8 @@ impl<'o> Flows<'o> {
         })
     }
 
-    /// The type of the environment that `variable` only hands on, or only hands values to.
+    /// The type of the environment that `variable` only hands on, or only hands values to. No cell lies in
+    /// between, as `keep_open_state_monomorphic` has handed those to the environment.
     fn stand_in(&self, variable: &Variable) -> Option<Slot> {
         let members = || variable.members.iter().map(|&member| &self.occurrences[member]);
         match (&variable.sources[..], &variable.targets[..]) {
@@ -275,6 +281,36 @@ impl Inspection {
                 port.is_some_and(|port| self.summary.entails(port, output, lattice))
             })
     }
+}
+
+/// Hands to the environment each family whose shape the environment shares, and which one of the `cells`
+/// holds.
+///
+/// ```text
+/// f use = let make = fn x => var c = x in (fn next => c := next, fn () => use c) in make [0]
+/// ```
+///
+/// When `make` is generalised, nothing says yet which levels `c` has inside. They must all count as state
+/// in the scheme of `f`, and they do if every use of `make` shares them.
+pub(crate) fn keep_open_state_monomorphic(
+    solver: &mut Solver<'_>,
+    cells: &MutableParts,
+) -> Outcome<()> {
+    for &cell in &cells.unknowns {
+        if let Shape::Unknown(unknown) = solver.shape(cell)
+            && unknown.depth >= solver.depth()
+            && solver.is_shape_captured(unknown)
+        {
+            let (own, _) = reach(solver, cell, |_| true)?;
+            solver.keep_monomorphic(&FxHashSet::default(), &own.into_iter().collect());
+        }
+    }
+    Ok(())
+}
+
+/// The root `start`, and the unknowns of the current binding that its values can reach.
+pub(crate) fn supertypes(solver: &mut Solver<'_>, start: Ty) -> Outcome<Vec<Ty>> {
+    reach(solver, start, Relation::is_subtyping).map(|(own, _)| own)
 }
 
 /// Numbers the unknowns from `outside` among the `captured` ones, to which the new ones are added.

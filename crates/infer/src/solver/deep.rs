@@ -104,7 +104,8 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// Adds all levels inside `ty` to `levels`, and all its unknowns to `unknowns`.
+    /// Adds all levels inside `ty` to `levels`, and all its unknowns to `unknowns`. The `Deep` bound of an
+    /// unknown is no level of a value, and is left out.
     pub(crate) fn gather_inside(
         &mut self,
         ty: Ty,
@@ -112,9 +113,9 @@ impl Solver<'_> {
         unknowns: &mut FxHashSet<Ty>,
     ) -> Outcome<()> {
         self.walk(ty, |solver, ty, shape| {
-            levels.extend(solver.types.levels_in(shape));
-            if let Shape::Unknown(_) = shape {
-                unknowns.insert(ty);
+            match shape {
+                Shape::Known { .. } => levels.extend(solver.types.levels_in(shape)),
+                Shape::Unknown(_) => _ = unknowns.insert(ty),
             }
             Ok(())
         })

@@ -12,7 +12,8 @@
 //! Shapes are unified as in Hindley–Milner, in the same pass. `unknowns.rs` has what happens where a
 //! shape is not known yet. The outer levels of the two types are left to the typing rule.
 //!
-//! **Invariant.** Only types that must be equal are merged in the union-find table.
+//! **Invariant.** Two known types are merged in the union-find table only if they must be equal and have
+//! the very same parts. So a merge never takes an unknown out of a type.
 
 use sfun_hir::Site;
 use sfun_lattice::{Exhausted, Polarity, Var, Variance};
@@ -94,16 +95,25 @@ impl Solver<'_> {
             return self
                 .relate_unknown([(actual, actual_shape), (expected, expected_shape)], meeting);
         }
-        let unmerged_before = self.unmerged_splits;
         self.relate_parts(actual_shape, expected_shape, meeting)?;
         // Merging keeps this linear where types share parts. Merging before the parts are related would
-        // hide a cycle. Types with differently written splits stay apart, since their parts do not line up.
+        // hide a cycle.
         let are_equal =
             meeting.relation == Relation::Equal || self.is_rigid(actual_shape, meeting.relation);
-        if are_equal && self.unmerged_splits == unmerged_before {
+        if are_equal && self.have_same_parts(actual_shape, expected_shape) {
             self.types.merge(actual, expected);
         }
         Ok(())
+    }
+
+    /// Whether merging two equal types would lose nothing. It would if their splits are written
+    /// differently, or if they hold unknowns that are only linked: under the signature
+    /// `a <= b => Array a -> Array b`, the check needs to see that `a` and `b` are two variables.
+    fn have_same_parts(&mut self, actual: Shape, expected: Shape) -> bool {
+        let parts = [actual, expected].map(|shape| Parts::from_slice(self.types.parts(shape)));
+        let mut pairs = parts[0].iter().zip(&parts[1]);
+        actual.head() == expected.head()
+            && pairs.all(|(left, right)| self.types.root(left.ty) == self.types.root(right.ty))
     }
 
     /// For two known shapes.
@@ -128,7 +138,6 @@ impl Solver<'_> {
                         inside,
                     )?;
                 }
-                self.unmerged_splits += usize::from(split != other);
             }
             (Some(head), Some(other)) if head == other => {
                 let variances = head.variances_of_parts(|data| &self.data(data).variances);

@@ -196,7 +196,10 @@ fn atom(p: &mut Parser<'_>) {
 fn split(p: &mut Parser<'_>) {
     p.bump();
     if p.nth(1) != FatArrow {
-        complaints::here(p, "a split is written `(i => if … then High else Low)`");
+        complaints::here(
+            p,
+            "a join is written `(l + m)`, and a split `(i => if … then High else Low)`",
+        );
     }
     binder(p);
     expect(p, FatArrow, "`=>`");

@@ -2,10 +2,12 @@
 
 use sfun_ide::AnalysisKind;
 
-use super::noninterference::{distort, runs_agree};
+use super::noninterference::{distort, runs_agree, with_variable_split};
 use super::schemes::with_signatures;
 use crate::forgery::forge;
-use crate::generator::{Declassify, program, program_with, program_with_meetings};
+use crate::generator::{
+    Declassify, polymorphic_helper, program, program_with, program_with_meetings,
+};
 use crate::harness::{Checked, Verdict, ensure, holds};
 use crate::program::{Declaration, Program};
 use crate::reference::{Inner, accepts};
@@ -163,5 +165,19 @@ fn none_verifies_what_structural_subtyping_rejects() {
             );
         }
         Ok(true)
+    });
+}
+
+#[test]
+fn also_with_signatures_that_relate_type_variables() {
+    holds(2_000, 3, |tape| {
+        let source = polymorphic_helper(tape).to_string();
+        let plain = Checked::well_typed(&source)?;
+        if !plain.is_accepted() {
+            return Ok(false);
+        }
+        let signed =
+            with_signatures(&source, &plain, |scheme| Some(with_variable_split(scheme, tape)));
+        Ok(verifies(&Checked::any(&signed), &[])? && signed.contains("other^"))
     });
 }

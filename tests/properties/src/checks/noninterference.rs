@@ -188,6 +188,8 @@ fn with_signatures_that_may_be_wrong() {
 /// Now and then drops a constraint, or changes or leaves out a level or an effect, or drops a member
 /// of a join or adds one.
 pub(super) fn distort(scheme: &str, program: &Program, tape: &mut Tape<'_>) -> String {
+    let scheme =
+        &if tape.one_in(2) { with_variable_split(scheme, tape) } else { scheme.to_owned() };
     let (constraints, ty) = scheme.split_once(" => ").unwrap_or(("", scheme));
     let kept: Vec<&str> =
         constraints.split(", ").filter(|it| !it.is_empty() && !tape.one_in(6)).collect();
@@ -243,4 +245,20 @@ fn members_at(text: &str) -> (Vec<&str>, &str) {
         true => after.strip_prefix(')').map_or((Vec::new(), text), |after| (members, after)),
         false => (members, after),
     }
+}
+
+/// Gives some places of the type variable `a` a variable of their own, and relates the two in some way.
+pub(super) fn with_variable_split(scheme: &str, tape: &mut Tape<'_>) -> String {
+    let (constraints, ty) = scheme.split_once(" => ").unwrap_or(("", scheme));
+    let mut pieces = ty.split("a^");
+    let mut split = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        split += &format!("{}^{piece}", tape.pick(&["a", "other"]));
+    }
+    if !split.contains("a^") || !split.contains("other^") {
+        return scheme.to_owned();
+    }
+    let relation = tape.pick(&["a <= other", "other <= a", "a <= both, other <= both"]);
+    let separator = if constraints.is_empty() { "" } else { ", " };
+    format!("{relation}{separator}{constraints} => {split}")
 }

@@ -91,7 +91,7 @@ impl Generator<'_, '_> {
     /// A value of the type `ty`, for which `first` and `second` must have one shape.
     fn meet(&mut self, ty: &Type, first: Expr, second: Expr, depth: usize) -> Expr {
         let [one, other] = ["x", "x"].map(|prefix| self.name(prefix));
-        match (self.tape.below(if self.has_state { 11 } else { 9 }), depth.checked_sub(1)) {
+        match (self.tape.below(if self.has_state { 12 } else { 9 }), depth.checked_sub(1)) {
             (0, _) => Expr::name("hd").to(Expr::List(vec![first, second])),
             (1, _) => {
                 Expr::name("hd").to(Expr::name("Cons").to(first).to(Expr::List(vec![second])))
@@ -114,6 +114,26 @@ impl Generator<'_, '_> {
                 let met = self.meet(ty, first, Expr::name(&one), inner);
                 let result = if self.tape.one_in(2) { met } else { met.then(Expr::name(&one)) };
                 self.named(lambda(&one, result)).to(second)
+            }
+            // One is stored by a local function, and read through a function of the environment.
+            (11, _) => {
+                let [relay, held, cell] = ["x", "s", "v"].map(|prefix| self.name(prefix));
+                let put = lambda(
+                    &other,
+                    Expr::Assign(Expr::name(&held).into(), Expr::name(&other).into()),
+                );
+                let take = lambda(&other, Expr::name(&relay).to(Expr::name(&held)));
+                let state = Expr::Var(
+                    held,
+                    None,
+                    Expr::name(&one).into(),
+                    Expr::Pair(put.into(), take.into()).into(),
+                );
+                let made = self.named(lambda(&one, state)).to(first);
+                let made = self.named(lambda(&relay, made)).to(lambda(&other, Expr::name(&other)));
+                let part = |name: &str| Expr::name(name).to(Expr::name(&cell));
+                let used = part("fst").to(second).then(part("snd").to(Expr::Unit));
+                Expr::Let(Pattern::Name(cell.clone()), made.into(), used.into())
             }
             (9 | 10, _) => {
                 let assignment = Expr::Assign(Expr::name(&one).into(), second.into());

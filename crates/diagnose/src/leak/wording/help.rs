@@ -25,6 +25,10 @@ pub(super) fn help(view: &View<'_>, leak: &Blamed, declassification: Option<&str
             format!("raise the level in the signature, or if revealing it is intended: `{code}`")
         }
         (_, Some(code)) => format!("if revealing it is intended, say so: `{code}`"),
+        (_, None) if parts::is_raised_by_invariance(view, leak) => format!(
+            "the cells of an array have one level wherever it goes, and here that is {from}; pass a copy, or \
+             write a level variable for those cells, as in `Array Int^l`"
+        ),
         (_, None) => format!("if revealing it is intended, {}", parts::advice(view, leak)),
     };
     match view.lattice.leq(leak.to, leak.from) {

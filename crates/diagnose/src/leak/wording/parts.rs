@@ -11,7 +11,7 @@
 //! tried.
 
 use sfun_hir::{DataId, ExprId};
-use sfun_infer::{Inspector, Slot};
+use sfun_infer::{Inspector, Passage, Rule, Slot};
 use sfun_lattice::Var;
 
 use crate::leak::causes::blame::Blamed;
@@ -45,6 +45,12 @@ pub(super) fn advice(view: &View<'_>, leak: &Blamed) -> String {
         Slot::Array | Slot::Split(..) => {
             format!("{general} as it is stored in the array or read from it")
         }
+        Slot::Function if view.rule(leak.culprit) == Rule::Unified(Passage::In) => {
+            format!(
+                "`declassify` what the function is given, as in `(fn x => {} (declassify x {to}))`",
+                operand(view, value)
+            )
+        }
         Slot::Function => "`declassify` what the function returns".to_owned(),
         Slot::Data(data, _) if data.is_class(view.db) || data.declaration(view.db).is_record() => {
             format!("take the fields that are needed, and {general}")
@@ -53,6 +59,14 @@ pub(super) fn advice(view: &View<'_>, leak: &Blamed) -> String {
         Slot::List | Slot::Pair => general,
         _ => format!("`declassify` it to {to}"),
     }
+}
+
+/// Whether the blamed value is an array whose cells get their level from the place that it is passed to.
+pub(super) fn is_raised_by_invariance(view: &View<'_>, leak: &Blamed) -> bool {
+    let reason = view.edge(leak.culprit).reason;
+    let contents = || Inspector::new(view.db, view.body, view.analysis).contents(reason.site);
+    reason.rule == Rule::Unified(Passage::Backward)
+        && contents().is_some_and(|contents| contents.slots[0] == Slot::Array)
 }
 
 /// The code of `value`, in parentheses if it needs them as an argument.

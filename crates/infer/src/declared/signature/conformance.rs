@@ -95,6 +95,11 @@ impl Signatures<'_, '_> {
         let site = |port: usize| written.at(port).map_or(written.name.into(), |&(_, site)| site);
         let actual = &self.provenance.generalised[inferred];
         let promised = &self.provenance.generalised[stated].scheme.summary;
+        // Comparing by numbers is sound only if the definition has kept the signature's variables.
+        let is_variable = |slot: &&Slot| matches!(slot, Slot::Variable(_));
+        let [own, stated_variables] =
+            [&actual.scheme.slots, &written.slots].map(|slots| slots.iter().filter(is_variable));
+        assert!(own.eq(stated_variables), "a definition has the type variables of its signature");
         let sites: Vec<Site> = (0..actual.ports.len()).map(site).collect();
 
         // An output that is too secret, as in `n :: Int^Low` with `n = pin`, becomes a constraint

@@ -11,6 +11,7 @@
 //! **Invariant.** In a signature that is stated, each join is at a slot that gives and does not
 //! take, and that no `var` holds.
 
+use rustc_hash::FxHashSet;
 use sfun_hir::{Binding, JoinPlace, LevelId, LevelRef, Site};
 use sfun_lattice::{Level, Variance};
 
@@ -40,7 +41,8 @@ impl Signatures<'_, '_> {
         named.map_or(Stated::Join(members), Stated::Level)
     }
 
-    /// Reports each join that breaks the invariant, and returns whether there is one.
+    /// Reports each join that breaks the invariant or has a misspelt member, and returns whether there is
+    /// one.
     pub(super) fn report_misplaced_joins(
         &mut self,
         written: &ResolvedSignature,
@@ -68,6 +70,30 @@ impl Signatures<'_, '_> {
             };
             self.findings.errors.push(TypeError::MisplacedJoin { at, place });
         }
+        if self.findings.errors.len() == errors_before {
+            self.report_variable_only_in_joins(written);
+        }
         self.findings.errors.len() > errors_before
+    }
+
+    /// No use can make such a variable anything but the bottom, so it is a misspelling that hides a flow.
+    fn report_variable_only_in_joins(&mut self, written: &ResolvedSignature) {
+        let in_type = || written.levels.iter().filter_map(|(stated, _)| stated.as_ref());
+        let upper_sides = written.constraints.iter().map(|(_, upper, _)| upper);
+        let known = in_type().chain(upper_sides).filter_map(|stated| match stated {
+            Stated::Variable(name) => Some(name),
+            _ => None,
+        });
+        let known = FxHashSet::from_iter(known);
+        let mut members = in_type().flat_map(|stated| match stated {
+            Stated::Join(members) => &members[..],
+            _ => &[],
+        });
+        self.findings.errors.extend(members.find_map(|member| match member {
+            (Stated::Variable(name), Site::Level(at)) if !known.contains(name) => {
+                Some(TypeError::VariableOnlyInJoins { at: *at })
+            }
+            _ => None,
+        }));
     }
 }

@@ -120,18 +120,37 @@ impl Signatures<'_, '_> {
 
     /// Reports a definition, of type `ty`, that fixes or equates the signature's type variables, as
     /// `f x = x + 1` does under `f :: a -> a`.
-    pub(crate) fn check_generality(&mut self, written: &ResolvedSignature, name: LocalId, ty: Ty) {
-        // For each family of the definition, the family of the signature that it stands for.
-        let mut families = FxHashMap::default();
-        let mut is_free = |(&unknown, &family): (&Ty, &u32)| {
-            self.solver.head(unknown).is_none()
-                && *families.entry(self.solver.family(unknown)).or_insert(family) == family
-        };
-        if !written.unknowns.iter().zip(&written.families).all(&mut is_free) {
-            let declared = plain(&written.slots, &written.variable_names, &bare_names(self.env.db));
-            let [found] = plain_types(self.solver, self.env.db, [ty]);
-            self.findings.errors.push(TypeError::Signature { name, declared, found });
+    pub(crate) fn check_generality(
+        &mut self,
+        written: &ResolvedSignature,
+        name: LocalId,
+        ty: Ty,
+    ) -> Outcome<()> {
+        // For each family of the definition, the first variable of the signature that belongs to it.
+        let mut firsts = FxHashMap::default();
+        let mut unrelated = None;
+        let mut is_fixed = false;
+        for (variable, &unknown) in written.unknowns.iter().enumerate() {
+            is_fixed |= self.solver.head(unknown).is_some();
+            let first = *firsts.entry(self.solver.family(unknown)).or_insert(variable);
+            if written.families[first] != written.families[variable] {
+                unrelated.get_or_insert([first, variable]);
+            }
         }
+        if !is_fixed && unrelated.is_none() {
+            return Ok(());
+        }
+        let declared = plain(&written.slots, &written.variable_names, &bare_names(self.env.db));
+        let [found] = plain_types(self.solver, self.env.db, [ty]);
+        let error = match unrelated.filter(|_| !is_fixed) {
+            Some(variables) => {
+                let needed = written.constraints_between(self.solver, variables)?;
+                TypeError::UnrelatedVariables { name, declared, found, needed }
+            }
+            None => TypeError::Signature { name, declared, found },
+        };
+        self.findings.errors.push(error);
+        Ok(())
     }
 
     /// Constrains the slots' variables, which start at `first`, as the signature says. Returns

@@ -18,6 +18,7 @@ use super::{ResolvedSignature, Stated};
 use crate::Outcome;
 use crate::head::Slot;
 use crate::scheme::form::Related;
+use crate::scheme::variables::supertypes;
 use crate::solver::Solver;
 use crate::solver::relation::Relation;
 
@@ -65,6 +66,34 @@ impl ResolvedSignature {
         let in_type = 0..variances.len() as u32;
         self.slots.extend(in_type.filter(|&variable| is_inspected(variable)).map(Slot::Deep));
         Ok(())
+    }
+
+    /// The constraints that the definition needs between two `variables` of one shape, as a signature
+    /// writes them. `None` if values go both ways, so that one variable says it better.
+    pub(super) fn constraints_between(
+        &self,
+        solver: &mut Solver<'_>,
+        variables: [usize; 2],
+    ) -> Outcome<Option<String>> {
+        let [first, second] = variables.map(|variable| solver.root(self.unknowns[variable]));
+        let is_below = [
+            supertypes(solver, first)?.contains(&second),
+            supertypes(solver, second)?.contains(&first),
+        ];
+        let [first, second] = variables.map(|variable| &self.variable_names[variable]);
+        Ok(match is_below {
+            [true, true] => None,
+            [true, false] => Some(format!("{first} <= {second}")),
+            [false, true] => Some(format!("{second} <= {first}")),
+            [false, false] => {
+                // The prime keeps the new name apart from the level variables, which rarely have one.
+                let is_new = |name: &String| self.variable_names.iter().all(|other| other != name);
+                let mut names = std::iter::successors(Some(format!("{first}'")), |name| {
+                    Some(format!("{name}'"))
+                });
+                names.find(is_new).map(|both| format!("{first} <= {both}, {second} <= {both}"))
+            }
+        })
     }
 
     /// The first variable of each family that is marked `Mutable`. Sorted.
