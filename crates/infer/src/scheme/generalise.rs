@@ -166,7 +166,10 @@ pub(crate) fn summarise(
 
     // The type of `fn x => array 1 x` shows by itself that `x` is stored. To keep the form canonical,
     // the scheme does not say so again.
-    let in_arrays = ArraySlots::of(solver, &slots).made_by_calls;
+    let mut in_arrays = ArraySlots::of(solver, &slots).made_by_calls;
+    // In `fn cells => let get = fn () => cells in …`, a call of `get` makes no array. Its cells belong to
+    // the environment, where whatever does make them is listed.
+    in_arrays.retain(|&slot| solver.graph().owns(&region, ports[slot]));
     let mut scheme = Scheme {
         slots,
         summary,
