@@ -62,7 +62,7 @@ pub(crate) fn accepts(program: &Program, inner: Inner) -> Option<bool> {
             }
         }
     }
-    Some(checker.constraints.are_satisfiable(inner, &data::traits(&program.types)))
+    checker.constraints.are_satisfiable(inner, &data::traits(&program.types))
 }
 
 impl<'a> Checker<'a> {

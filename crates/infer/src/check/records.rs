@@ -19,7 +19,7 @@ use sfun_lattice::Variance;
 use super::data::{Access, Holder};
 use crate::Outcome;
 use crate::check::Checker;
-use crate::declared::data::Field;
+use crate::declared::data::{Field, FieldLevel};
 use crate::head::Slot;
 use crate::result::errors::{Expectation, TypeError};
 use crate::result::reason::Rule;
@@ -114,26 +114,31 @@ impl<'a> Checker<'a> {
         let Some(old) = self.as_record(original.into(), value, suggested, names, why)? else {
             return Ok(None);
         };
-        // The variance of each parameter in the fields that are kept.
-        let mut uses = vec![Variance::default(); old.arguments.len()];
-        if !uses.is_empty() {
+        // The variance of each parameter in the fields that are kept. A field `a^l` uses the type
+        // of `a` but not its level, so the two are counted apart.
+        let mut type_uses = vec![Variance::default(); old.arguments.len()];
+        let mut level_uses = type_uses.clone();
+        if !type_uses.is_empty() {
             for field in self.other_fields(old.data, names) {
                 self.solver.spend(field.slots.len())?;
                 for (parameter, slot) in field.parameters() {
-                    uses[parameter] = uses[parameter].or(field.variances[slot]);
+                    type_uses[parameter] = type_uses[parameter].or(field.variances[slot]);
+                    if field.levels[slot] == FieldLevel::Parameter(parameter) {
+                        level_uses[parameter] = level_uses[parameter].or(field.variances[slot]);
+                    }
                 }
             }
         }
         let arguments = self.fresh_arguments(old.data)?;
         let kept = Rule::Kept.at(original);
-        for (index, variance) in uses.into_iter().enumerate() {
+        for (index, variance) in type_uses.into_iter().enumerate() {
             if variance == Variance::default() {
                 continue;
             }
             let Annotated { ty, level } = old.arguments[index];
             let relation = self.if_run(Relation::of(variance));
             self.expect_related(original.into(), ty, relation, arguments[index].ty, why)?;
-            self.connect(level.into(), arguments[index].level, variance, kept);
+            self.connect(level.into(), arguments[index].level, level_uses[index], kept);
         }
         let new = self.holder(old.data, arguments);
         self.flow(old.value.level, new.value.level, kept);

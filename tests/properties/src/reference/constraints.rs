@@ -142,8 +142,14 @@ impl Constraints {
         self.parts[node.0].clone().unwrap()
     }
 
-    pub(super) fn are_satisfiable(mut self, inner: Inner, types: &[Traits]) -> bool {
+    /// `None` if the answer turns on the levels that a declaration writes for a place which has the
+    /// declared type only by its shape, and which no value of that type reaches. Either answer is
+    /// sound there, and a scheme does not keep such a place.
+    pub(super) fn are_satisfiable(mut self, inner: Inner, types: &[Traits]) -> Option<bool> {
+        let mut is_reached: Vec<Bits> = self.parts.iter().map(|it| it.is_some().into()).collect();
+        let mut moves = Vec::new();
         while let Some((low, high)) = self.inside.pop() {
+            moves.push((low, high));
             let ((kind, lows), (_, highs)) = (self.expand(low), self.expand(high));
             for (index, (low, high)) in lows.into_iter().zip(highs).enumerate() {
                 let directions = match kind {
@@ -157,24 +163,40 @@ impl Constraints {
                 }
             }
         }
+        let mut written = Vec::new();
         while let Some((source, target)) = self.deep.pop() {
             self.flows.push((source, target));
             let (kind, parts) = self.expand(source);
             if let Kind::Data(id) = kind {
-                self.at_least(target, types[id].inside);
+                written.push((source, target, types[id].inside));
             }
             self.deep.extend(parts.into_iter().map(|part| (part, target)));
         }
-        // A join is below a bound just if each of its parts is, so unions can stand for joins.
-        let mut levels: Vec<Bits> = vec![0; self.size()];
-        self.lower.iter().for_each(|(node, level)| levels[node.0] |= level);
-        let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
-            for (low, high) in self.flows.iter().chain(self.flows.iter().rev()) {
-                has_changed |= !is_below(levels[low.0], levels[high.0]);
-                levels[high.0] |= levels[low.0];
+        is_reached.resize(self.size(), 0);
+        spread(&mut is_reached, &moves);
+        let [counting_all, counting_reached] = [true, false].map(|counts_all| {
+            // A join is below a bound just if each of its parts is, so unions can stand for joins.
+            let mut levels: Vec<Bits> = vec![0; self.size()];
+            self.lower.iter().for_each(|(node, level)| levels[node.0] |= level);
+            for (source, target, level) in &written {
+                if counts_all || is_reached[source.0] != 0 {
+                    levels[target.0] |= level;
+                }
             }
+            spread(&mut levels, &self.flows);
+            self.upper.iter().all(|&(node, bound)| is_below(levels[node.0], bound))
+        });
+        (counting_all == counting_reached).then_some(counting_all)
+    }
+}
+
+/// Adds the bits of each node to all that it leads to.
+fn spread(bits: &mut [Bits], edges: &[(Node, Node)]) {
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for (low, high) in edges.iter().chain(edges.iter().rev()) {
+            has_changed |= !is_below(bits[low.0], bits[high.0]);
+            bits[high.0] |= bits[low.0];
         }
-        self.upper.iter().all(|&(node, bound)| is_below(levels[node.0], bound))
     }
 }
