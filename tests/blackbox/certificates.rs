@@ -20,7 +20,8 @@ fn verify(source: &str, certificate: &str) -> Output {
     )
 }
 
-/// The certificate of `honest` fails for the program with one change, also once it is `forged` to fit.
+/// The certificate of `honest` fails for the program with one change, also once it is `forged` to
+/// fit.
 fn fails_for(honest: &str, (old, new): (&str, &str), forged: &[(&str, &str)]) -> String {
     let (mut certificate, changed) = (certify(honest, &[]), honest.replace(old, new));
     assert!(check(&changed).iter().any(|it| it["severity"] == "error"), "{changed} is accepted");

@@ -56,8 +56,8 @@ sparse! {
         instances: BTreeMap<u32, Instance>,
         functions: BTreeMap<u32, Function>,
         loops: BTreeMap<u32, Loop>,
-        /// The types of constructors, built-in functions and branches that hold functions, and of the
-        /// uses of names whose types are unions or change.
+        /// The types of constructors, built-in functions and branches that hold functions, and of
+        /// the uses of names whose types are unions or change.
         expressions: BTreeMap<u32, String>,
         /// The types that `let`s state, by the numbers of their values.
         stated: BTreeMap<u32, String>,

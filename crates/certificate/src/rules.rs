@@ -159,7 +159,8 @@ impl Checker<'_, '_> {
         self.widened_as_claimed(id, value)
     }
 
-    /// [t-sub], if the certificate states a type for the use `id`. That is how a union gets parts again.
+    /// [t-sub], if the certificate states a type for the use `id`. That is how a union gets parts
+    /// again.
     fn widened_as_claimed(&mut self, id: ExprId, value: Annotated) -> Outcome<Annotated> {
         self.one_of(id, vec![value])
     }

@@ -30,7 +30,8 @@ pub(crate) struct Declared {
     pub(crate) sort: Sort,
     /// The variable's upper bounds, which mention only earlier atoms.
     pub(crate) bounds: Vec<Term>,
-    /// For a type variable, the types of which it is a subtype. They too mention only earlier atoms.
+    /// For a type variable, the types of which it is a subtype. They too mention only earlier
+    /// atoms.
     pub(crate) supertypes: Vec<Ty>,
     pub(crate) is_mutable: bool,
 }

@@ -4,15 +4,16 @@
 //! orElse c x y = (if c then x else y, x)
 //! ```
 //!
-//! The certificate gives `x` and `y` the types `t0` and `t1`, so the `if` has the union `t0|t1`. No rule
-//! takes a value of a union or of a variable apart. It can only be passed on, looked into as a whole, or
-//! used at a common supertype, which the certificate states at each use of `orElse`. The union of nothing
-//! is `Never`, which has no values.
+//! The certificate gives `x` and `y` the types `t0` and `t1`, so the `if` has the union `t0|t1`. No
+//! rule takes a value of a union or of a variable apart. It can only be passed on, looked into as a
+//! whole, or used at a common supertype, which the certificate states at each use of `orElse`. The
+//! union of nothing is `Never`, which has no values.
 //!
-//! A variable has only upper bounds, which mention only earlier variables. So `Never` meets them all, and
-//! the search through them ends.
+//! A variable has only upper bounds, which mention only earlier variables. So `Never` meets them
+//! all, and the search through them ends.
 //!
-//! **Invariant.** The members of a union are sorted, distinct and no unions, and there is not just one.
+//! **Invariant.** The members of a union are sorted, distinct and no unions, and there is not just
+//! one.
 
 use sfun_levels::Variance;
 

@@ -49,7 +49,8 @@ pub(crate) enum Op {
         fields: usize,
         has_parent: bool,
     },
-    /// Replaces an object with its method, which takes the caller's permissions and then the object.
+    /// Replaces an object with its method, which takes the caller's permissions and then the
+    /// object.
     Method(Name),
     /// Replaces an object with whether its class has this layout, or extends that.
     Is(u32),

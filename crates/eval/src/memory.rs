@@ -33,7 +33,8 @@ pub(crate) fn is_exhausted(stack_bytes: usize, growing_bytes: usize) -> bool {
         || resident.is_some_and(|it| it + growing_bytes > MAX_MEMORY_BYTES - MARGIN_BYTES)
 }
 
-/// The size of `stack` if it may outgrow its place before memory is measured again, and otherwise 0.
+/// The size of `stack` if it may outgrow its place before memory is measured again, and otherwise
+/// 0.
 pub(crate) fn growing_bytes<T>(stack: &Vec<T>) -> usize {
     let spare = (stack.capacity() - stack.len()) * size_of::<T>();
     if spare <= BYTES_BETWEEN_MEASUREMENTS { size_of_val(&stack[..]) } else { 0 }

@@ -34,7 +34,8 @@ pub fn format(file: &Parse) -> Option<String> {
         if next == text {
             break;
         }
-        // Where a declaration starts depends on line breaks, so this is checked rather than trusted.
+        // Where a declaration starts depends on line breaks, so this is checked rather than
+        // trusted.
         let formatted = parse(&next);
         if !formatted.errors().is_empty() || !shape(&root).eq(shape(&formatted.syntax())) {
             break;

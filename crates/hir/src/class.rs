@@ -1,7 +1,7 @@
 //! Classes, as they are declared, and the permissions that code has.
 //!
-//! A class is a declared type whose parameters are levels, with a binding for each method and one for
-//! `new`. Each has a signature, and takes `self` or `()` first.
+//! A class is a declared type whose parameters are levels, with a binding for each method and one
+//! for `new`. Each has a signature, and takes `self` or `()` first.
 
 use sfun_syntax::SyntaxKind;
 
@@ -149,8 +149,8 @@ impl Body {
         Some(own.find(|&it| text(&self.bindings[it]).contains(span)).unwrap_or(class.constructor))
     }
 
-    /// The value that a condition must have, as a permission that it tests is lacking. `may_have` is
-    /// asked about those that only the caller can give.
+    /// The value that a condition must have, as a permission that it tests is lacking. `may_have`
+    /// is asked about those that only the caller can give.
     pub fn decided(
         &self,
         condition: ExprId,

@@ -6,13 +6,13 @@
 //! found || (n := n + 1; n > 3)
 //! ```
 //!
-//! evaluates `found` first, and may leave before it assigns `n`. If each of them worked that out from
-//! [`Expr`], a new construct could be a branch in one and straight-line code in another, and the
-//! difference would be a leak. So [`Body::control`] says it once, and they read only that.
+//! evaluates `found` first, and may leave before it assigns `n`. If each of them worked that out
+//! from [`Expr`], a new construct could be a branch in one and straight-line code in another, and
+//! the difference would be a leak. So [`Body::control`] says it once, and they read only that.
 //!
-//! The `match` in that function names every variant and every field. A new construct does not compile
-//! until it has its control flow, and a new kind of [`Control`] does not until each of those three
-//! handles it.
+//! The `match` in that function names every variant and every field. A new construct does not
+//! compile until it has its control flow, and a new kind of [`Control`] does not until each of
+//! those three handles it.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -23,8 +23,8 @@ pub type Operands = SmallVec<[ExprId; 4]>;
 
 /// How one expression runs, in terms of its direct parts.
 ///
-/// A run can also stop with an error, as at `hd []`. The guarantee is termination-insensitive, so it
-/// says nothing of such a run, and that exit is not described here.
+/// A run can also stop with an error, as at `hd []`. The guarantee is termination-insensitive, so
+/// it says nothing of such a run, and that exit is not described here.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Control<'a> {
     /// Evaluates all its operands, and then computes, calls or stores something. That last step
@@ -81,7 +81,8 @@ impl Body {
             }
             Expr::Chain { first, ref rest } => {
                 let operands = [first].into_iter().chain(rest.iter().map(|&(_, operand)| operand));
-                // The operators of a chain have one precedence, so `&&` and `||` are never mixed in.
+                // The operators of a chain have one precedence, so `&&` and `||` are never mixed
+                // in.
                 match rest.first().and_then(|(op, _)| op.decisive_operand()) {
                     Some(decisive) => {
                         Control::ShortCircuit { operands: operands.collect(), decisive }
@@ -106,8 +107,8 @@ impl Body {
         }
     }
 
-    /// The target is a place, not a value: `cells.[i] := v` evaluates `cells`, `i` and `v`, but does
-    /// not read the cell.
+    /// The target is a place, not a value: `cells.[i] := v` evaluates `cells`, `i` and `v`, but
+    /// does not read the cell.
     fn control_of_assignment(&self, target: ExprId, value: ExprId) -> Control<'_> {
         match self.control(target) {
             Control::Read(local) => Control::Write { local, target, value },

@@ -21,7 +21,8 @@ pub struct SourceFile {
     pub known_reading: Option<Arc<Reading>>,
     /// What messages call it.
     pub module: Name,
-    /// One for each module that it imports, sorted by name. Following those that are found never leads back.
+    /// One for each module that it imports, sorted by name. Following those that are found never
+    /// leads back.
     #[returns(deref)]
     pub links: Vec<Link>,
     /// `None` for the prelude itself.
@@ -111,7 +112,8 @@ pub fn program_of(db: &dyn Db, main: SourceFile) -> Vec<SourceFile> {
     with_imports(db, &[main])
 }
 
-/// Those of the whole program in order, after the prelude's types and as much of the rest of it as is used.
+/// Those of the whole program in order, after the prelude's types and as much of the rest of it as
+/// is used.
 pub fn program_items(db: &dyn Db, main: SourceFile) -> Vec<Item<'_>> {
     let files = program_of(db, main).into_iter();
     let own: Vec<Item<'_>> = files.flat_map(|file| outline(db, file).items.clone()).collect();

@@ -51,7 +51,8 @@ pub(crate) fn group(declarations: &[Declaration]) -> Vec<Group<'_>> {
     groups
 }
 
-/// Joins each `and` to its `fun`, `type` or `class`. Signatures that stand between them come before the group.
+/// Joins each `and` to its `fun`, `type` or `class`. Signatures that stand between them come before
+/// the group.
 fn join_groups(declarations: &[Declaration]) -> Vec<Group<'_>> {
     let mut groups: Vec<Group<'_>> = Vec::with_capacity(declarations.len());
     let mut last_definition: Option<usize> = None;

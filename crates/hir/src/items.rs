@@ -87,7 +87,8 @@ pub struct Outline<'db> {
     pub(crate) declared: Exports<'db>,
     /// For each of those names, where it comes into sight.
     declared_from: Vec<TextSize>,
-    /// Each value, constructor or type that takes the name of an earlier one in the file, with that one.
+    /// Each value, constructor or type that takes the name of an earlier one in the file, with that
+    /// one.
     pub shadowing: Vec<[Meaning<'db>; 2]>,
     /// The places among `items` of the signatures that have no definition.
     pub assumptions: Vec<usize>,

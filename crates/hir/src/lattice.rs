@@ -15,8 +15,8 @@ pub(crate) const DEFAULT_LEVELS: [&str; 3] = ["Low", "Medium", "High"];
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct FileLattice {
     pub order: Arc<Lattice>,
-    /// A declaration or an import has an error. Then `order` has one level, so that nothing can leak and
-    /// the one mistake is not reported at every use of a level.
+    /// A declaration or an import has an error. Then `order` has one level, so that nothing can
+    /// leak and the one mistake is not reported at every use of a level.
     pub is_broken: bool,
 }
 
@@ -52,8 +52,8 @@ pub struct Origin {
 pub(crate) enum LevelUse {
     #[default]
     Nothing,
-    /// Only `Low`, in signatures and types. The schemes of a module that names no level print the bottom so,
-    /// and they must be able to stand in for it.
+    /// Only `Low`, in signatures and types. The schemes of a module that names no level print the
+    /// bottom so, and they must be able to stand in for it.
     Bottom,
     Any,
 }

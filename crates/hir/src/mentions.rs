@@ -92,7 +92,8 @@ pub(crate) fn mention(node: &GreenNodeData) -> Option<(Space, Name)> {
     })
 }
 
-/// Every name that is used under `node`, whether or not a local shadows it, sorted by space and name.
+/// Every name that is used under `node`, whether or not a local shadows it, sorted by space and
+/// name.
 pub(crate) fn mentions_in(node: &GreenNodeData) -> Box<[Mention]> {
     fn gather<'a>(
         node: &'a GreenNodeData,

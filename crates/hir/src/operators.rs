@@ -46,7 +46,8 @@ impl BinaryOp {
 
     /// `None` if the result overflows, or the operator is not one of `Int` alone.
     pub fn on_integers(self, a: i64, b: i64) -> Option<Literal> {
-        // Rust rounds towards zero, which is one too high where the signs differ and something is left.
+        // Rust rounds towards zero, which is one too high where the signs differ and something is
+        // left.
         let rounds_up = || a.wrapping_rem(b) != 0 && (a < 0) != (b < 0);
         let result = match self {
             BinaryOp::Less => return Some(Literal::Bool(a < b)),

@@ -1,4 +1,5 @@
-//! Which top-level values and methods use which. A function that is only passed on counts as called.
+//! Which top-level values and methods use which. A function that is only passed on counts as
+//! called.
 
 use sfun_hir::{Db, Definition, Meaning, SourceFile, item_body, item_source_map, outline};
 use sfun_syntax::{TextRange, TextSize};

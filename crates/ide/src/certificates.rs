@@ -29,7 +29,8 @@ pub struct Rejected {
 const TOO_LARGE: &str = "its types or its loops are nested too deeply";
 
 impl Analyzer {
-    /// JSON, for a program that has no errors but leaks. Whether it holds is for [`Self::verify`] to say.
+    /// JSON, for a program that has no errors but leaks. Whether it holds is for [`Self::verify`]
+    /// to say.
     pub fn certify(&self, file: SourceFile, analyses: &[Kind]) -> Result<String, Rejected> {
         let db = &self.db;
         affordable_items(db, file);

@@ -6,7 +6,8 @@ use sfun_infer::{affordable_items, file_remarks, typing};
 
 use crate::{Analyzer, Location, Name, Note, TextRange};
 
-/// A statement, or the last expression of a body or a branch. A state is `None` where no run passes.
+/// A statement, or the last expression of a body or a branch. A state is `None` where no run
+/// passes.
 pub struct TypedCommand {
     pub declaration: Name,
     pub location: Location,

@@ -106,7 +106,8 @@ impl Guard<'_> {
     }
 }
 
-/// What is compared. Text with a syntax error has no meaning yet, so a mend of that has none to keep.
+/// What is compared. Text with a syntax error has no meaning yet, so a mend of that has none to
+/// keep.
 #[derive(Clone, Copy)]
 struct Strictness {
     names: bool,

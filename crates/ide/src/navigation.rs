@@ -87,7 +87,8 @@ pub(crate) fn implementations(
     found.iter().filter_map(|it| it.declaration(db)).collect()
 }
 
-/// All in `files` that stand for the same as `own`, which is in `file`. A method takes its overrides along.
+/// All in `files` that stand for the same as `own`, which is in `file`. A method takes its
+/// overrides along.
 pub(crate) fn alike<'db>(
     db: &'db dyn Db,
     files: &[SourceFile],

@@ -74,7 +74,8 @@ impl Typing<'_> {
         edits
     }
 
-    /// Only the start of a line is looked at while it is typed: its first word, or a definition's `=`.
+    /// Only the start of a line is looked at while it is typed: its first word, or a definition's
+    /// `=`.
     fn in_line(&self, cursor: TextSize) -> Vec<Edit> {
         let line = TextRange::new(self.line_start(cursor), cursor);
         let Some(first) = self.first_token(line) else { return Vec::new() };
@@ -141,7 +142,8 @@ impl Typing<'_> {
         Edit { location: Location { file: self.file, range }, text }
     }
 
-    /// Indenting an unknown name at the margin would make it an argument of the line above for good.
+    /// Indenting an unknown name at the margin would make it an argument of the line above for
+    /// good.
     fn is_half_a_declaration(&self, line: TextRange) -> bool {
         let is_unfinished =
             |problem: &NameProblem| matches!(problem, NameProblem::UnfinishedDeclaration { .. });

@@ -1,5 +1,5 @@
-//! The typing rules. Each takes a construct, infers its parts, and tells the [`Solver`] how their types
-//! and levels are related.
+//! The typing rules. Each takes a construct, infers its parts, and tells the [`Solver`] how their
+//! types and levels are related.
 //!
 //! ```text
 //! if c then a else b        c is a Bool, and a and b have a common supertype (subtyping)
@@ -8,8 +8,8 @@
 //! ```
 //!
 //! The rules call each other as constructs nest, so they are all methods of one [`Checker`].
-//! `expr` dispatches on the construct, and a new one starts there. No rule ever decides that something
-//! leaks: that is found when all constraints of the item are solved, in `analyse`.
+//! `expr` dispatches on the construct, and a new one starts there. No rule ever decides that
+//! something leaks: that is found when all constraints of the item are solved, in `analyse`.
 
 pub(crate) mod analyse;
 mod annotations;

@@ -1,5 +1,5 @@
-//! What depends on when and whether code runs: the program counter, the levels of locals from point to
-//! point, and the state that a run makes.
+//! What depends on when and whether code runs: the program counter, the levels of locals from point
+//! to point, and the state that a run makes.
 
 pub(crate) mod cells;
 pub(crate) mod escape;

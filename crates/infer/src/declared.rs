@@ -1,5 +1,5 @@
-//! What the program says about types, as opposed to what inference finds: type declarations, classes,
-//! signatures and splits.
+//! What the program says about types, as opposed to what inference finds: type declarations,
+//! classes, signatures and splits.
 
 pub(crate) mod classes;
 pub(crate) mod data;

@@ -1,15 +1,16 @@
 //! A type is a head and its parts. This file has the one table that says, for each head, how many
 //! parts it has and which way information moves through each.
 //!
-//! A type is written down as its heads in prefix order, and each of those is a *slot* that has a level:
+//! A type is written down as its heads in prefix order, and each of those is a *slot* that has a
+//! level:
 //!
 //! ```text
 //! List Int -> (Int, Bool)    is    Function List Int Effect Pair Int Bool
 //! ```
 //!
-//! Subtyping, generalisation, instantiation and variance ask the table, and only split arrays have a
-//! case of their own in subtyping. So for them a new kind of type is a variant of [`Slot`] and a row in
-//! `Slot::row`. `CONTRIBUTING.md` lists the other places, such as its syntax and its values.
+//! Subtyping, generalisation, instantiation and variance ask the table, and only split arrays have
+//! a case of their own in subtyping. So for them a new kind of type is a variant of [`Slot`] and a
+//! row in `Slot::row`. `CONTRIBUTING.md` lists the other places, such as its syntax and its values.
 
 use sfun_hir::{BaseType, DataId};
 use sfun_lattice::{Polarity, Variance};
@@ -27,8 +28,8 @@ pub enum Slot {
     List,
     /// Its part is the type of the cells.
     Array,
-    /// An array whose cells are divided into so many sets, each with a level. The first part is the type
-    /// of the cells, with the level of the first set. Each other part is a [`Slot::Level`].
+    /// An array whose cells are divided into so many sets, each with a level. The first part is the
+    /// type of the cells, with the level of the first set. Each other part is a [`Slot::Level`].
     Split(SplitId, u16),
     Pair,
     /// Its parts are the parameter's type, an [`Slot::Effect`] and the result's type.
@@ -43,10 +44,12 @@ pub enum Slot {
     Variable(u32),
     /// A type variable of the environment. Only the schemes of local names have these.
     Captured(u32),
-    /// A scheme treats each slot as either an input or an output, but the cells of an array are both. So
-    /// the slot of this index is their output, and this is their input. These follow the type, in order.
+    /// A scheme treats each slot as either an input or an output, but the cells of an array are
+    /// both. So the slot of this index is their output, and this is their input. These follow the
+    /// type, in order.
     InputHalf(u32),
-    /// The bound on all levels inside the [`Slot::Variable`] of this number. These come last, in order.
+    /// The bound on all levels inside the [`Slot::Variable`] of this number. These come last, in
+    /// order.
     Deep(u32),
 }
 
@@ -116,7 +119,8 @@ impl Slot {
         self.row().name
     }
 
-    /// Whether a level can follow the type without brackets, as in `Int^High` but not `(List Int)^High`.
+    /// Whether a level can follow the type without brackets, as in `Int^High` but not
+    /// `(List Int)^High`.
     pub fn is_atomic(self) -> bool {
         matches!(self, Slot::Base(_) | Slot::Pair | Slot::Data(_, 0))
     }
@@ -143,7 +147,8 @@ impl Slot {
     }
 }
 
-/// The variance of each slot within the whole type. `declared` is as in [`Slot::variances_of_parts`].
+/// The variance of each slot within the whole type. `declared` is as in
+/// [`Slot::variances_of_parts`].
 pub(crate) fn variances<'a>(
     slots: &[Slot],
     declared: impl Fn(DataId) -> &'a [Variance],

@@ -1,11 +1,12 @@
 //! Infers a level-polymorphic scheme for each declaration.
 //!
 //! The algorithm is W_sec, from Weijers, Hage and Holdermans, *Security type error diagnosis for
-//! higher-order, polymorphic languages*: Hindley–Milner, with a level variable on each part of a type
-//! and constraints between those. Structural subtyping, write effects, `Deep` constraints, signatures and declared types are
-//! additions. State follows Hristova, Rothamel, Liu and Stoller, *Efficient type inference for secure
-//! information flow*, and for locals Laud, Uustalu and Vene, *Type systems equivalent to data-flow
-//! analyses for imperative languages*. Tags such as `[T-App]` name the rules of `docs/typing-rules.md`.
+//! higher-order, polymorphic languages*: Hindley–Milner, with a level variable on each part of a
+//! type and constraints between those. Structural subtyping, write effects, `Deep` constraints,
+//! signatures and declared types are additions. State follows Hristova, Rothamel, Liu and Stoller,
+//! *Efficient type inference for secure information flow*, and for locals Laud, Uustalu and Vene,
+//! *Type systems equivalent to data-flow analyses for imperative languages*. Tags such as `[T-App]`
+//! name the rules of `docs/typing-rules.md`.
 //!
 //! | Module | Its job |
 //! | --- | --- |

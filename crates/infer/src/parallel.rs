@@ -1,7 +1,7 @@
 //! Lets several threads infer the same files, each taking the next item that is left.
 //!
-//! An item that uses one which another thread is at simply asks for it, and salsa makes it wait. Items
-//! are taken in order, so no thread waits for one that has not been started.
+//! An item that uses one which another thread is at simply asks for it, and salsa makes it wait.
+//! Items are taken in order, so no thread waits for one that has not been started.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;

@@ -1,8 +1,8 @@
 //! Types under inference, and the constraints between their levels.
 //!
-//! The typing rules ask two things of the [`Solver`]: that one type be a subtype of another, and that one
-//! level be at most another. For `if secret then [1] else []`, with a fresh type `r` for the result, they
-//! ask among other things
+//! The typing rules ask two things of the [`Solver`]: that one type be a subtype of another, and
+//! that one level be at most another. For `if secret then [1] else []`, with a fresh type `r` for
+//! the result, they ask among other things
 //!
 //! ```text
 //! relate(List Int^a, Subtype, r)      which solves r = List Int^c, and adds a ⊑ c
@@ -15,10 +15,10 @@
 //!
 //! The solver knows no syntax. It is handed a [`Reason`] with each constraint, and only keeps it.
 //!
-//! **Invariant.** Each type variable and level variable has a *depth*: how many bindings and functions
-//! enclose the outermost place from which it can be seen. Nothing inside a type is deeper than a variable
-//! that stands for that type. So a binding may generalise just what is as deep as the binding itself,
-//! without a look at its environment.
+//! **Invariant.** Each type variable and level variable has a *depth*: how many bindings and
+//! functions enclose the outermost place from which it can be seen. Nothing inside a type is deeper
+//! than a variable that stands for that type. So a binding may generalise just what is as deep as
+//! the binding itself, without a look at its environment.
 
 mod deep;
 pub(crate) mod links;
@@ -150,7 +150,8 @@ impl Solver<'_> {
         self.graph.region(start, self.depth)
     }
 
-    /// Hands these variables to the environment of the current binding, which then cannot generalise them.
+    /// Hands these variables to the environment of the current binding, which then cannot
+    /// generalise them.
     pub(crate) fn keep_monomorphic(&mut self, levels: &FxHashSet<Var>, unknowns: &FxHashSet<Ty>) {
         let outer = self.depth - 1;
         levels.iter().for_each(|&level| self.graph.expose(level, outer));

@@ -1,4 +1,5 @@
-//! The levels that state and methods would have if the inner levels of values that meet were unified.
+//! The levels that state and methods would have if the inner levels of values that meet were
+//! unified.
 //!
 //! ```text
 //! start xs = xs == [pin]; ref xs
@@ -6,13 +7,14 @@
 //! main = setRef cell [pin]
 //! ```
 //!
-//! A lower level is usually better, but not where it is fixed for others to write. Unification gives
-//! `cell` secret items, because `xs` meets `[pin]`. Subtyping alone would give it public ones, and refuse
-//! the write in `main`. Likewise, a lower result of a method leaves its overrides less room. So that
-//! subtyping accepts all that unification does, such a declaration is also inferred with unification,
-//! and keeps at least the levels that it gets there.
+//! A lower level is usually better, but not where it is fixed for others to write. Unification
+//! gives `cell` secret items, because `xs` meets `[pin]`. Subtyping alone would give it public
+//! ones, and refuse the write in `main`. Likewise, a lower result of a method leaves its overrides
+//! less room. So that subtyping accepts all that unification does, such a declaration is also
+//! inferred with unification, and keeps at least the levels that it gets there.
 //!
-//! **Invariant.** These schemes only ever add constraints. No verdict and no certificate rests on them.
+//! **Invariant.** These schemes only ever add constraints. No verdict and no certificate rests on
+//! them.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{DataId, Db, Item, SourceFile, item_body, outline, with_imports};

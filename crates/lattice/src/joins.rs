@@ -37,8 +37,8 @@ pub struct JoinedNaming {
 }
 
 impl JoinedNaming {
-    /// `tied` is as for [`Naming::of`](crate::Naming::of). Only the first `shown` ports are printed,
-    /// so what flows to the others has to be said in constraints.
+    /// `tied` is as for [`Naming::of`](crate::Naming::of). Only the first `shown` ports are
+    /// printed, so what flows to the others has to be said in constraints.
     pub fn of(
         summary: &Summary,
         tied: &[(usize, usize)],

@@ -14,7 +14,8 @@
 //! Weijers et al.
 //!
 //! Invariant: a [`Summary`] is canonical. It has no intermediate variables and no flow that its
-//! bounds imply, so its size is bounded by the number of pairs of ports, and not on the length of the body.
+//! bounds imply, so its size is bounded by the number of pairs of ports, and not on the length of
+//! the body.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_levels::{Budget, Exhausted, Lattice, Level};

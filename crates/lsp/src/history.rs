@@ -1,4 +1,5 @@
-//! Which edits a leak has appeared with. One of those that lies on its way is the likeliest mistake.
+//! Which edits a leak has appeared with. One of those that lies on its way is the likeliest
+//! mistake.
 
 use rustc_hash::FxHashMap;
 use sfun_ide::{Analyzer, Diagnostic, Location, Note, Severity, SourceFile, TextRange, TextSize};
@@ -23,7 +24,8 @@ struct Past {
     edits: Vec<(TextRange, Moment)>,
     /// When it last had no errors but leaks. Any other error can hide a leak.
     settled: Option<Moment>,
-    /// The leaks that it had then, each with the first and the last moment of the edits that brought it.
+    /// The leaks that it had then, each with the first and the last moment of the edits that
+    /// brought it.
     leaks: Vec<(TextRange, [Moment; 2])>,
 }
 

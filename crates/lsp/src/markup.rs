@@ -7,7 +7,8 @@ pub(crate) fn hover(hover: &Hover, markdown: bool) -> MarkupContent {
     let code =
         |code: &str| if markdown { format!("```sfun\n{code}\n```") } else { code.to_owned() };
     let prose = |text: &String| if markdown { escape(text) } else { text.clone() };
-    // A name leads with what is easiest to read, and its scheme comes after all else about its type.
+    // A name leads with what is easiest to read, and its scheme comes after all else about its
+    // type.
     let plain = hover.plain.as_ref().filter(|&plain| *plain != hover.signature);
     let mut sections = vec![code(plain.unwrap_or(&hover.signature))];
     sections.extend(hover.meaning.as_ref().map(prose));

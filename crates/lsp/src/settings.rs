@@ -15,7 +15,8 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// Each of `sources` is the section itself, or all settings. The first that has a value gives it.
+    /// Each of `sources` is the section itself, or all settings. The first that has a value gives
+    /// it.
     pub(crate) fn read(sources: &[&Value]) -> Settings {
         let values = |path: &'static str| {
             sources.iter().filter_map(move |all| all.get(SECTION).unwrap_or(all).pointer(path))

@@ -1,6 +1,7 @@
 //! Finds, reads and links the files of programs, for the command line and the server alike.
 //!
-//! This is the only crate that reads or writes source files. It knows no LSP and nothing of terminals.
+//! This is the only crate that reads or writes source files. It knows no LSP and nothing of
+//! terminals.
 
 #![expect(clippy::disallowed_methods, reason = "this crate owns the disk")]
 

@@ -32,7 +32,8 @@ pub(crate) fn start() {
     );
 }
 
-/// A bare level means sfun's own crates. `salsa=info,sfun=debug` chooses for each prefix of a crate's name.
+/// A bare level means sfun's own crates. `salsa=info,sfun=debug` chooses for each prefix of a
+/// crate's name.
 fn targets(setting: &str) -> Option<Targets> {
     match setting.contains('=') {
         true => setting.parse().ok(),

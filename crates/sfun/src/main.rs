@@ -69,7 +69,8 @@ enum Command {
     },
     /// Lay files out, in place; only white space changes
     Fmt {
-        /// Files, folders to search for .sfun files, or - to write standard input to standard output
+        /// Files, folders to search for .sfun files, or - to write standard input to standard
+        /// output
         #[arg(required = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
         /// Change nothing, but list the files that would change, and fail if there are any

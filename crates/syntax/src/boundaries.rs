@@ -1,7 +1,7 @@
 //! Finds where declarations start, before any is parsed.
 //!
-//! No expression holds `name params =` or `name ::` except after `let` or `var`, or in a record, so any
-//! other line that opens so starts a declaration, even if the one before is unfinished. That
+//! No expression holds `name params =` or `name ::` except after `let` or `var`, or in a record, so
+//! any other line that opens so starts a declaration, even if the one before is unfinished. That
 //! confines each syntax error.
 
 use crate::SyntaxKind::{self, *};
@@ -167,7 +167,8 @@ fn is_in_class_header(kind: SyntaxKind) -> bool {
     matches!(kind, UpperName | LowerName | Less | Greater | Comma | Dot)
 }
 
-/// How many of the tokens after `class` are its header and its members in braces, if both are there.
+/// How many of the tokens after `class` are its header and its members in braces, if both are
+/// there.
 fn whole_class_length(tokens: &[Token]) -> Option<usize> {
     let open = tokens.iter().position(|it| !is_in_class_header(it.kind))?;
     let reach = tokens[open].reach as usize;

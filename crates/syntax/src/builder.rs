@@ -1,7 +1,7 @@
 //! Builds a green tree from its leaves up.
 //!
-//! rowan's own builder shares every small node, and hashing those takes a third of a parse. This one
-//! shares what nearly always repeats: tokens, and nodes of one token.
+//! rowan's own builder shares every small node, and hashing those takes a third of a parse. This
+//! one shares what nearly always repeats: tokens, and nodes of one token.
 
 use rowan::{GreenNode, GreenToken, NodeOrToken};
 use rustc_hash::FxHashMap;

@@ -43,7 +43,8 @@ impl Draft {
 
     fn render_with(&self, tests_claims: bool) -> Rendering {
         let mut rendering = Rendering { text: String::new(), parts: Vec::new() };
-        // For each open mark: where it starts in the text and in the draft, and whether its text shows.
+        // For each open mark: where it starts in the text and in the draft, and whether its text
+        // shows.
         let mut open: Vec<(usize, usize, bool)> = Vec::new();
         let mut hidden = 0;
         for (at, c) in self.marked.char_indices() {

@@ -1,7 +1,8 @@
 //! Brings a generated program to the edge of acceptance, and shrinks one that shows a fault.
 //!
 //! A program over the whole language nearly always leaks in many places. Only what the checker
-//! objects to is dropped. So every flow that it overlooks is still there in the end, and is printed.
+//! objects to is dropped. So every flow that it overlooks is still there in the end, and is
+//! printed.
 
 use sfun_ide::{Code, Diagnostic};
 

@@ -130,7 +130,8 @@ impl Stock {
     }
 }
 
-/// For each place, the first variant that has a leak and no other error. Each place starts with another.
+/// For each place, the first variant that has a leak and no other error. Each place starts with
+/// another.
 pub(super) fn that_leak(example: &mut Example) -> Vec<Mistake> {
     let (stock, mut all) = (Stock::of(example), Vec::new());
     for kind in Kind::ALL {

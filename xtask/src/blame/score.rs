@@ -80,7 +80,8 @@ fn is_in_same_declaration(analyzer: &Analyzer, at: Location, mistake: Location) 
     at.file == mistake.file && own.is_some_and(|it| it.text_range().contains_range(mistake.range))
 }
 
-/// Whether `used` is a name, and the definition, signature, field or method that declares it has the mistake.
+/// Whether `used` is a name, and the definition, signature, field or method that declares it has
+/// the mistake.
 fn is_declared_with(analyzer: &Analyzer, used: Location, mistake: Location) -> bool {
     let is_name = !analyzer.text(used.file)[used.range].contains(char::is_whitespace);
     let name = analyzer

@@ -1,6 +1,7 @@
 //! Variables, loops and arrays. A flow-sensitive variable has its level in the state, as in Fig. 7
-//! of Laud et al., and its type too. Where paths meet, the type is a union. At each read and assignment
-//! the variable has the type that the certificate states there, or else that of its declaration.
+//! of Laud et al., and its type too. Where paths meet, the type is a union. At each read and
+//! assignment the variable has the type that the certificate states there, or else that of its
+//! declaration.
 //!
 //! ```text
 //! pin :: Int^High

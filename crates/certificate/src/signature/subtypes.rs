@@ -4,8 +4,9 @@
 //! orElse :: a <= c => Bool^l -> a^l -> c^l -> (c^l, a^l)
 //! ```
 //!
-//! Where the signature gives a `c`, that is read as the union of `c` and `a`: a value of either type may
-//! come out there. So the scheme has no constraints between its variables, and any instance is sound.
+//! Where the signature gives a `c`, that is read as the union of `c` and `a`: a value of either
+//! type may come out there. So the scheme has no constraints between its variables, and any
+//! instance is sound.
 
 use sfun_hir::{Body, Constraint, Signature, TypeShape};
 
@@ -30,8 +31,8 @@ impl Places {
         Ok(())
     }
 
-    /// Gives a bound to each variable that has the shape of one with a bound. All inside a subtype is
-    /// inside its supertype too.
+    /// Gives a bound to each variable that has the shape of one with a bound. All inside a subtype
+    /// is inside its supertype too.
     pub(super) fn share_deep_bounds(&mut self, world: &mut World<'_>) -> Outcome {
         let bounded =
             Vec::from_iter((0..self.deep.len()).filter(|&variable| self.deep[variable].is_some()));
@@ -48,8 +49,8 @@ impl Places {
         Ok(())
     }
 
-    /// The variables whose values can come out where the signature gives `variable`: itself, and each below
-    /// it that the signature takes somewhere.
+    /// The variables whose values can come out where the signature gives `variable`: itself, and
+    /// each below it that the signature takes somewhere.
     pub(super) fn given_as(&self, variable: usize, world: &mut World<'_>) -> Outcome<Vec<usize>> {
         let mut below = self.related(variable, false, world)?;
         world.budget.spend((below.len() - 1) * self.all.len())?;
@@ -67,8 +68,8 @@ impl Places {
         self.related(variable, true, world)
     }
 
-    /// `start` and all variables that the constraints lead to from there: downwards, and also upwards if
-    /// the search `goes_up`.
+    /// `start` and all variables that the constraints lead to from there: downwards, and also
+    /// upwards if the search `goes_up`.
     fn related(&self, start: usize, goes_up: bool, world: &mut World<'_>) -> Outcome<Vec<usize>> {
         let (mut reached, mut next) = (vec![start], 0);
         let mut is_seen = vec![false; if self.subtypes.is_empty() { 0 } else { self.types.len() }];

@@ -1,4 +1,5 @@
-//! Compiles classes. Stack inspection needs no stack: each call hands on the permissions that it has.
+//! Compiles classes. Stack inspection needs no stack: each call hands on the permissions that it
+//! has.
 
 use sfun_hir::{Class, DataId, ExprId, FieldId, Permission};
 use sfun_infer::item_analysis;

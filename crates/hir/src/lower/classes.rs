@@ -275,7 +275,8 @@ impl Lowering<'_> {
         self.body.data[index].parameters = parameters;
     }
 
-    /// Gives its parent, and each class of the group that its fields hold, the levels that they lack.
+    /// Gives its parent, and each class of the group that its fields hold, the levels that they
+    /// lack.
     fn settle(&mut self, index: usize, header: &Header) {
         self.part = index;
         let names_of = |this: &Self, class: usize| {

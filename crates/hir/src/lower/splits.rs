@@ -76,7 +76,8 @@ enum Sort {
     Formula,
 }
 
-/// The error is the first part that does not fit. The locals from `index` on are those of the split.
+/// The error is the first part that does not fit. The locals from `index` on are those of the
+/// split.
 fn require(body: &Body, index: LocalId, expr: ExprId, wanted: Sort) -> Result<Sort, ExprId> {
     let found = sort_of(body, index, expr)?;
     if found == wanted || (found, wanted) == (Sort::Constant, Sort::Term) {

@@ -48,7 +48,8 @@ impl Place {
             probe.token.parent().filter(|_| matches!(probe.token.kind(), LowerName | UpperName))?;
         let previous = probe.earlier().next().map(|it| it.kind());
         let is_capitalised = probe.token.kind() == UpperName;
-        // A lower-case word that has been begun is a new name in a pattern, and a variable in a type.
+        // A lower-case word that has been begun is a new name in a pattern, and a variable in a
+        // type.
         let is_new_name = !is_capitalised && !probe.typed().is_empty();
         let is_at_margin = text[..probe.typed().start().into()]
             .chars()

@@ -8,8 +8,8 @@
 //! One descent over the slots of the type names each chosen place after the place that holds it.
 //! Where all of a nested type is chosen, one phrase stands for it.
 //!
-//! **Invariant.** The phrases cover each chosen place. They cover no other place that could have been
-//! chosen, and say "part of" where they cannot tell which.
+//! **Invariant.** The phrases cover each chosen place. They cover no other place that could have
+//! been chosen, and say "part of" where they cannot tell which.
 
 use sfun_hir::{DataId, Db, LevelRef, Sort, TypeId, TypeShape, item_body};
 use sfun_infer::{Scheme, Slot};
@@ -194,7 +194,8 @@ impl Places<'_> {
     }
 
     /// The argument at `index` of a declared type: the one field that has it, if there is such a
-    /// field. `is_held` says that a value has such parts, and does not just take them in a function.
+    /// field. `is_held` says that a value has such parts, and does not just take them in a
+    /// function.
     fn argument(&self, data: DataId, index: usize, is_held: bool, holder: &Phrase) -> Phrase {
         let declaration = data.declaration(self.db);
         let body = &item_body(self.db, data.item(self.db)).body;

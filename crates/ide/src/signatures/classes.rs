@@ -1,4 +1,5 @@
-//! A class as signatures: its fields with all their levels, and the schemes of `new` and its methods.
+//! A class as signatures: its fields with all their levels, and the schemes of `new` and its
+//! methods.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfun_hir::{

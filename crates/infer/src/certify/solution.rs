@@ -72,8 +72,8 @@ pub(super) fn name(atom: usize) -> String {
     format!("l{atom}")
 }
 
-/// The level variables that `port` stands for. A `Deep` port stands for the bound of each unknown that
-/// shares its type variable.
+/// The level variables that `port` stands for. A `Deep` port stands for the bound of each unknown
+/// that shares its type variable.
 fn variables_at(scheme: &Generalised, port: usize) -> Vec<Var> {
     let mut variables = vec![scheme.ports[port]];
     if let Slot::Deep(number) = scheme.scheme.slots[port] {
@@ -142,7 +142,8 @@ impl<'a> Solution<'a> {
             let siblings = &value.map_or(&solution.item, |value| &solution.lets[value]).type_atoms;
             let (replacements, is_exact) =
                 solution.type_variables.replacements(scheme, siblings, types);
-            // The verifier computes the type of a `let`, and may find smaller unions than inference did.
+            // The verifier computes the type of a `let`, and may find smaller unions than inference
+            // did.
             let is_computed = value.is_some()
                 && scheme.occurrences.iter().any(|occurrence| occurrence.unknown.is_linked());
             let names = &mut solution.names[id];

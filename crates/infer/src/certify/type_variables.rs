@@ -4,18 +4,20 @@
 //! orElse c x y = (if c then x else y, x)     -- x is `t0`, y is `t1`, and the `if` is `t0|t1`
 //! ```
 //!
-//! As with levels, each unknown that takes values becomes an *atom*, and any other is the union of the
-//! atoms that reach it along links. A local function may share the shape of its unknowns with its
-//! environment, which can settle that shape later:
+//! As with levels, each unknown that takes values becomes an *atom*, and any other is the union of
+//! the atoms that reach it along links. A local function may share the shape of its unknowns with
+//! its environment, which can settle that shape later:
 //!
 //! ```text
 //! longer c xs = let either = fn ys => if c then xs else ys in length xs + length (either [])
 //! ```
 //!
-//! `either` is polymorphic in the levels inside `ys`, though it never learns that `ys` is a list. So such an
-//! unknown stays *opaque* in the certificate, and the `if` is the union of `t0` and the type of `xs`.
+//! `either` is polymorphic in the levels inside `ys`, though it never learns that `ys` is a list.
+//! So such an unknown stays *opaque* in the certificate, and the `if` is the union of `t0` and the
+//! type of `xs`.
 //!
-//! **Invariant.** An atom never reaches a type of the environment. That becomes an upper bound of the atom.
+//! **Invariant.** An atom never reaches a type of the environment. That becomes an upper bound of
+//! the atom.
 
 use std::ops::RangeInclusive;
 
@@ -89,12 +91,14 @@ impl TypeVariables {
         variables
     }
 
-    /// Whether the certificate treats the root `ty` as a type without parts that nothing can look at.
+    /// Whether the certificate treats the root `ty` as a type without parts that nothing can look
+    /// at.
     pub(super) fn is_opaque(&self, ty: Ty, shape: Shape) -> bool {
         shape.head().is_none() || self.opaque.contains(&ty)
     }
 
-    /// Makes the atoms of a `scheme`, whose value has the expressions in `scope`. Returns the new ones.
+    /// Makes the atoms of a `scheme`, whose value has the expressions in `scope`. Returns the new
+    /// ones.
     pub(super) fn quantify(
         &mut self,
         scheme: &Generalised,
@@ -136,8 +140,9 @@ impl TypeVariables {
         first..self.atoms.len()
     }
 
-    /// What a use of `scheme` puts in for each of the `siblings`, which are the atoms that are quantified
-    /// where it is. The flag says whether that gives each place of the type just the use's own type.
+    /// What a use of `scheme` puts in for each of the `siblings`, which are the atoms that are
+    /// quantified where it is. The flag says whether that gives each place of the type just the
+    /// use's own type.
     pub(super) fn replacements(
         &self,
         scheme: &Generalised,

@@ -105,7 +105,8 @@ impl<'a, 'db> Writer<'a, 'db> {
             }
             None | Some(Slot::Variable(_) | Slot::Captured(_)) => unreachable!("those are opaque"),
             Some(Slot::Base(base)) => return Ok(base.name().to_owned()),
-            // An effect, or the argument for a level parameter, has no type: the caller writes only its level.
+            // An effect, or the argument for a level parameter, has no type: the caller writes only
+            // its level.
             Some(Slot::Level | Slot::Effect | Slot::InputHalf(_) | Slot::Deep(_)) => {
                 return Ok(String::new());
             }

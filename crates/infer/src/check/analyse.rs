@@ -1,15 +1,16 @@
 //! Runs the typing rules on one item, then solves its constraints and finds what leaks.
 //!
-//! A recursive call of a function with a signature sees that signature, with the levels that it leaves
-//! out filled in. But those depend on the calls:
+//! A recursive call of a function with a signature sees that signature, with the levels that it
+//! leaves out filled in. But those depend on the calls:
 //!
 //! ```text
 //! count :: Int -> Int
 //! fun count n = if n == 0 then pin else count (n - 1)      -- the result is High only from round two
 //! ```
 //!
-//! So such an item is inferred in *rounds*, each with the schemes that the last one found, until they no
-//! longer change. The first round starts from no constraints, so the result is the least solution.
+//! So such an item is inferred in *rounds*, each with the schemes that the last one found, until
+//! they no longer change. The first round starts from no constraints, so the result is the least
+//! solution.
 
 use std::sync::OnceLock;
 
@@ -44,8 +45,8 @@ pub(crate) fn analyse_in(env: Environment<'_>) -> Analysis {
     if !is_too_complex || env.inner_levels == InnerLevels::Unified {
         return analysis;
     }
-    // Each join has its own copy of a type, so a type whose parts are shared many times can be too large
-    // for subtyping. Unification keeps the sharing, and is as sound.
+    // Each join has its own copy of a type, so a type whose parts are shared many times can be too
+    // large for subtyping. Unification keeps the sharing, and is as sound.
     let mut unified = analyse_once(env.with(InnerLevels::Unified));
     unified.excess_steps = unified.excess_steps.max(analysis.excess_steps);
     unified

@@ -106,8 +106,8 @@ impl Checker<'_> {
                     self.flow(initial.level, part.level, passes);
                 }
                 self.cells.add_holding(cells[0]);
-                // The type is listed too, since merging with an equal one may give it other variables for the
-                // same levels.
+                // The type is listed too, since merging with an equal one may give it other
+                // variables for the same levels.
                 self.cells.add(Cell::Type(array.ty));
                 for part in &cells[1..] {
                     self.cells.add(Cell::Level(part.level));

@@ -1,7 +1,7 @@
 //! Asks the solver to relate two types, and turns its refusals into errors.
 //!
-//! One mistake should give one error. So a rule that finds a mismatch adds no level constraints for it,
-//! and hands on a *recovered* value, which fits anywhere:
+//! One mistake should give one error. So a rule that finds a mismatch adds no level constraints for
+//! it, and hands on a *recovered* value, which fits anywhere:
 //!
 //! ```text
 //! print (1 pin + 2)      -- only "1 is not a function": no mismatch at `+`, and no leak at `print`
@@ -53,7 +53,8 @@ impl Checker<'_> {
         self.expect_related(at.into(), actual, Relation::Equal, fresh, why)
     }
 
-    /// `relation`, unless the current code is ruled out. Then no value passes between the two types.
+    /// `relation`, unless the current code is ruled out. Then no value passes between the two
+    /// types.
     pub(super) fn if_run(&self, relation: Relation) -> Relation {
         if self.pc.is_ruled_out() { Relation::SameShape } else { relation }
     }
@@ -99,8 +100,8 @@ impl Checker<'_> {
         Ok(false)
     }
 
-    /// As [`Self::expect_related`], for one of several parts that must all have one shape. Only the first
-    /// that does not is reported: `"a" + "b"` is one mistake.
+    /// As [`Self::expect_related`], for one of several parts that must all have one shape. Only the
+    /// first that does not is reported: `"a" + "b"` is one mistake.
     pub(super) fn expect_among(
         &mut self,
         has_failed: &mut bool,
@@ -117,7 +118,8 @@ impl Checker<'_> {
         Ok(fits)
     }
 
-    /// Infers `id`, which must be a `base`, and returns its level. If it is not, nothing flows out of it.
+    /// Infers `id`, which must be a `base`, and returns its level. If it is not, nothing flows out
+    /// of it.
     pub(super) fn expect_base(
         &mut self,
         id: ExprId,

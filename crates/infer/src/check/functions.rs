@@ -1,7 +1,7 @@
 //! Functions and calls.
 //!
-//! The *effect* on an arrow is the program-counter level at which the function's body runs. A write in
-//! the body bounds it from above, and each call bounds it from below:
+//! The *effect* on an arrow is the program-counter level at which the function's body runs. A write
+//! in the body bounds it from above, and each call bounds it from below:
 //!
 //! ```text
 //! log x = print x                 -- a -[Low]-> a, because `print` writes at Low
@@ -97,7 +97,8 @@ impl Checker<'_> {
         let has_cells = self.cells.has_any_since(first_cell);
         if has_cells {
             self.mask_effect(id, last.effect, pc, start)?;
-            // Handing on a copy leaves the types inside the function with the variables that were masked.
+            // Handing on a copy leaves the types inside the function with the variables that were
+            // masked.
             value.ty = self.solver.detached(value.ty)?;
         } else {
             self.flow(last.effect, pc, Rule::Alias.at(id));
@@ -117,7 +118,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// Puts `effect` below all that the `pc` of the body must be below, but for the call's own cells.
+    /// Puts `effect` below all that the `pc` of the body must be below, but for the call's own
+    /// cells.
     fn mask_effect(&mut self, function: ExprId, effect: Var, pc: Var, start: Mark) -> Outcome<()> {
         let reads = Reads {
             provenance: &self.provenance,
@@ -152,8 +154,8 @@ impl Checker<'_> {
         self.hints.applied = Some((function, arguments.len()));
         let start = self.solver.type_mark();
         let mut callee = self.expr(function)?;
-        // The type of a name is made anew for each use, or else is older than `start`. So nothing but
-        // this call can pass values to its new parts.
+        // The type of a name is made anew for each use, or else is older than `start`. So nothing
+        // but this call can pass values to its new parts.
         if self.env.body.name_of(function).is_some() {
             self.solver.find_sole_sources(callee.ty, arguments.len(), start)?;
         }
@@ -215,7 +217,8 @@ impl Checker<'_> {
         let value = self.solver.annotate(arrow.result.ty);
         self.flow(given.level, arrow.parameter.level, Rule::Argument.at(argument));
         self.flow(arrow.result.level, value.level, Rule::Return.at(argument));
-        // In `(if pin > 0 then f else g) 1`, both the result and the writes tell which function ran.
+        // In `(if pin > 0 then f else g) 1`, both the result and the writes tell which function
+        // ran.
         self.flow(callee.level, value.level, Rule::FunctionLevel.at(argument));
         self.flow(self.pc.level(), arrow.effect, Rule::CallContext.at(argument));
         self.flow(callee.level, arrow.effect, Rule::WriterLevel.at(argument));

@@ -6,14 +6,15 @@
 //! and odd n = n != 0 && even (n - 1)
 //! ```
 //!
-//! Each binding first gets a type, from its signature or else unknown. Then all definitions are inferred
-//! at those types, and the group is generalised as one. Last, each scheme is held against its signature.
+//! Each binding first gets a type, from its signature or else unknown. Then all definitions are
+//! inferred at those types, and the group is generalised as one. Last, each scheme is held against
+//! its signature.
 //!
-//! A recursive call of a function with a signature sees a scheme: first the stated one, then the one last
-//! found. `analyse.rs` repeats the item in *rounds* until that scheme stops changing.
+//! A recursive call of a function with a signature sees a scheme: first the stated one, then the
+//! one last found. `analyse.rs` repeats the item in *rounds* until that scheme stops changing.
 //!
-//! **Invariant.** After a type error, no definition of the item gets a scheme of its own, so that no
-//! further error follows. Users see the signatures, where there are any.
+//! **Invariant.** After a type error, no definition of the item gets a scheme of its own, so that
+//! no further error follows. Users see the signatures, where there are any.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{Expr, ExprId, LocalId};
@@ -38,15 +39,16 @@ use crate::solver::types::{Annotated, Ty};
 const ROUND_COST_PER_EXPRESSION: usize = 4;
 
 impl Checker<'_> {
-    /// Starts the region of a top-level definition. The program counter is made inside it, or the scheme
-    /// would capture that.
+    /// Starts the region of a top-level definition. The program counter is made inside it, or the
+    /// scheme would capture that.
     pub(super) fn open_region(&mut self) -> Mark {
         let start = self.solver.mark();
         self.pc = ProgramCounter::at(self.solver.fresh_level());
         start
     }
 
-    /// [T-Definition]. `last_round` has the schemes that the previous attempt found, if there was one.
+    /// [T-Definition]. `last_round` has the schemes that the previous attempt found, if there was
+    /// one.
     pub(super) fn item(&mut self, last_round: &[Option<Scheme>]) -> Outcome<()> {
         let (bindings, start) = (&self.env.body.bindings, self.open_region());
         self.solver.spend(ROUND_COST_PER_EXPRESSION * self.env.body.exprs.len())?;
@@ -151,7 +153,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// Infers a top-level `value` at the type `expected`. If it `is_generalised`, that happens next.
+    /// Infers a top-level `value` at the type `expected`. If it `is_generalised`, that happens
+    /// next.
     pub(super) fn definition(
         &mut self,
         value: ExprId,
@@ -171,8 +174,9 @@ impl Checker<'_> {
         }
     }
 
-    /// Whether evaluating `value` makes cells that outlive the evaluation. If it makes only ones that do
-    /// not, as `total = (let a = array 3 1 in a.[0])` does, nothing is left that is `mutable`.
+    /// Whether evaluating `value` makes cells that outlive the evaluation. If it makes only ones
+    /// that do not, as `total = (let a = array 3 1 in a.[0])` does, nothing is left that is
+    /// `mutable`.
     fn keeps_cells(
         &mut self,
         value: ExprId,

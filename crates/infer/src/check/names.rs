@@ -4,8 +4,8 @@
 //! let same = fn x => x in (same pin, same 1)      -- the second part stays Low
 //! ```
 //!
-//! A `let` generalises the type of its value to a scheme, and each use makes a fresh copy of that. A
-//! parameter has one type, which all its uses share.
+//! A `let` generalises the type of its value to a scheme, and each use makes a fresh copy of that.
+//! A parameter has one type, which all its uses share.
 
 use sfun_hir::{ExprId, LocalId, Pattern, PatternId, Site, TypeId};
 use sfun_lattice::Region;
@@ -51,7 +51,8 @@ impl Checker<'_> {
         };
         self.sole_pattern(pattern, bound)?;
         let mutable = self.cells.reach_since(&mut self.solver, first_cell)?;
-        // `let a = array 1 0` has one set of cells for all uses, but `let make = fn n => array n 0` has none yet.
+        // `let a = array 1 0` has one set of cells for all uses, but `let make = fn n => array n 0`
+        // has none yet.
         if self.cells.has_allocated_since(first_cell) {
             self.solver.keep_monomorphic(&mutable.levels, &mutable.unknowns);
         }
@@ -84,7 +85,8 @@ impl Checker<'_> {
         Ok(self.provenance.generalised.alloc(generalised))
     }
 
-    /// In `fn x => let keep = fn () => array 1 x in …`, the outer function must know that `x` is stored.
+    /// In `fn x => let keep = fn () => array 1 x in …`, the outer function must know that `x` is
+    /// stored.
     fn list_captured_entries(&mut self, function: GeneralisedId) {
         let Generalised { scheme, ports, .. } = &self.provenance.generalised[function];
         for port in scheme.mutable_inputs().into_iter().filter(|&port| port >= scheme.slots.len()) {
@@ -111,7 +113,8 @@ impl Checker<'_> {
         }
     }
 
-    /// A fresh copy of the scheme at `origin`. That of a `method` depends on the caller, and so is given.
+    /// A fresh copy of the scheme at `origin`. That of a `method` depends on the caller, and so is
+    /// given.
     pub(super) fn instantiate(
         &mut self,
         origin: Origin,

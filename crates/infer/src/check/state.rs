@@ -7,8 +7,8 @@
 //! ```
 //!
 //! Unless its type names a level, a local `var` has a level for each of its *versions*, which
-//! `control/versions.rs` finds. So it can be secret at one point and public at the next. Each version has
-//! a type of its own too, so the same holds for the items of a list in the variable.
+//! `control/versions.rs` finds. So it can be secret at one point and public at the next. Each
+//! version has a type of its own too, so the same holds for the items of a list in the variable.
 //!
 //! **Invariant.** Every write constrains its place by the value and by the program counter. For a
 //! local, only the conditions entered since its declaration count.
@@ -139,8 +139,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// Whether the written type `ty` says nothing of levels. An arrow says what the function writes, and
-    /// a type variable stands for one type with all its levels.
+    /// Whether the written type `ty` says nothing of levels. An arrow says what the function
+    /// writes, and a type variable stands for one type with all its levels.
     fn is_plain(&self, ty: TypeId) -> bool {
         let TypeRef { shape, level } = &self.env.body.types[ty];
         level.is_none_or(|level| self.env.body.levels[level] == LevelRef::LeftOut)
@@ -148,8 +148,9 @@ impl Checker<'_> {
             && shape.parts().into_iter().all(|part| self.is_plain(part))
     }
 
-    /// Gives each version of the variable `name` a type of the shape of `first`, and makes each step a
-    /// subtyping. Returns where those types start, or `None` if no level inside them can change.
+    /// Gives each version of the variable `name` a type of the shape of `first`, and makes each
+    /// step a subtyping. Returns where those types start, or `None` if no level inside them can
+    /// change.
     fn types_of_versions(
         &mut self,
         name: LocalId,

@@ -6,10 +6,10 @@
 //! print box.[0]               -- and this one would take Low cells, if `box` were generalised
 //! ```
 //!
-//! So inference lists the *cells* that it meets: the arrays, objects and captured variables that may be
-//! made. If evaluating a binding can make cells, the variables that they reach are not generalised. If
-//! the binding only makes a function that can, its scheme says which of its variables the cells reach,
-//! and each use lists those again.
+//! So inference lists the *cells* that it meets: the arrays, objects and captured variables that
+//! may be made. If evaluating a binding can make cells, the variables that they reach are not
+//! generalised. If the binding only makes a function that can, its scheme says which of its
+//! variables the cells reach, and each use lists those again.
 
 use rustc_hash::FxHashSet;
 use sfun_lattice::Var;
@@ -22,8 +22,8 @@ use crate::solver::types::{Annotated, Ty};
 #[derive(Clone, Copy)]
 pub(crate) enum Cell {
     Level(Var),
-    /// An input of a scheme that flows into a cell. As with an imperative type variable, all that it
-    /// is used for counts as state.
+    /// An input of a scheme that flows into a cell. As with an imperative type variable, all that
+    /// it is used for counts as state.
     Entry(Var),
     /// A type, with all that is inside it. What that is may become known only later.
     Type(Ty),
@@ -33,8 +33,8 @@ pub(crate) enum Cell {
 #[derive(Default)]
 pub(crate) struct Cells {
     listed: Vec<Cell>,
-    /// Counts the steps of the current function's body that can make a cell when they run: calls, `new`
-    /// and captured `var`s. A `fn` that only mentions `array` makes none until it is called.
+    /// Counts the steps of the current function's body that can make a cell when they run: calls,
+    /// `new` and captured `var`s. A `fn` that only mentions `array` makes none until it is called.
     allocating_steps: usize,
 }
 
@@ -56,8 +56,8 @@ pub(crate) struct MutableParts {
 }
 
 impl MutableParts {
-    /// Whether a cell holds something of the shape of `unknown`. A flow between two unknowns of that shape
-    /// may pass through the cell, so all of them count as state.
+    /// Whether a cell holds something of the shape of `unknown`. A flow between two unknowns of
+    /// that shape may pass through the cell, so all of them count as state.
     pub(crate) fn reaches(&self, solver: &mut Solver<'_>, unknown: Ty) -> bool {
         !self.families.is_empty() && self.families.contains(&solver.family(unknown))
     }
@@ -90,7 +90,8 @@ impl Cells {
         self.allocating_steps > start.allocating_steps
     }
 
-    /// The code since `start` is the body of a function, so evaluating what is around it allocates nothing.
+    /// The code since `start` is the body of a function, so evaluating what is around it allocates
+    /// nothing.
     pub(crate) fn defer_steps_since(&mut self, start: CellMark) {
         self.allocating_steps = start.allocating_steps;
     }

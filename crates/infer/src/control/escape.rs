@@ -5,9 +5,9 @@
 //! counter () = var c = 0 in fn () => (c := c + 1; c)    -- gives a function, which keeps `c` alive
 //! ```
 //!
-//! Cells that cannot escape need not be kept monomorphic. This looks only at types, and errs on the side
-//! of an escape: any array or function that is handed out may hold a cell, and so may an unknown
-//! type that can still become one.
+//! Cells that cannot escape need not be kept monomorphic. This looks only at types, and errs on the
+//! side of an escape: any array or function that is handed out may hold a cell, and so may an
+//! unknown type that can still become one.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{Body, Control, ExprId};
@@ -24,13 +24,14 @@ pub(crate) struct Exits<'a> {
     pub(crate) expr: ExprId,
     pub(crate) parameters: &'a [Ty],
     pub(crate) result: Ty,
-    /// The expression is generalised next, so none of its own unknowns will become an array or a function.
+    /// The expression is generalised next, so none of its own unknowns will become an array or a
+    /// function.
     pub(crate) is_generalised: bool,
 }
 
 impl Exits<'_> {
-    /// Whether an array or a function can get out: in the result, or by way of a parameter or a local
-    /// from outside, as in `fn keep => keep (array 1 0)`.
+    /// Whether an array or a function can get out: in the result, or by way of a parameter or a
+    /// local from outside, as in `fn keep => keep (array 1 0)`.
     pub(crate) fn can_cells_escape(
         &self,
         solver: &mut Solver<'_>,
@@ -55,7 +56,8 @@ impl Exits<'_> {
                 Shape::Unknown(_) => continue,
                 Shape::Known { head, .. } => head,
             };
-            // A declared type does not show which of its parameters its arrays hold, so all count as held.
+            // A declared type does not show which of its parameters its arrays hold, so all count
+            // as held.
             let (hands_out_cells, hides_array) = match head {
                 Slot::Data(data, _) => {
                     let data = solver.data(data);

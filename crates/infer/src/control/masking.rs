@@ -4,12 +4,13 @@
 //! triangle n = let a = array 1 0 in a.[0] := n; a.[0]
 //! ```
 //!
-//! `triangle` writes a Low cell, yet it may be called under a secret condition: whoever may not know the
-//! secret cannot see the array either, nor anything that is read from it.
+//! `triangle` writes a Low cell, yet it may be called under a secret condition: whoever may not
+//! know the secret cannot see the array either, nor anything that is read from it.
 //!
-//! So the program counter of the body is followed into the cells that it writes, and on to the other
-//! names of those cells, but not into the values that are read from them. A cell that was there before
-//! the call has a name outside the function, or a fixed level. Only those limit the effect.
+//! So the program counter of the body is followed into the cells that it writes, and on to the
+//! other names of those cells, but not into the values that are read from them. A cell that was
+//! there before the call has a name outside the function, or a fixed level. Only those limit the
+//! effect.
 
 use sfun_hir::ExprId;
 use sfun_lattice::{Edge, Mark, Term, Var};
@@ -20,8 +21,8 @@ use crate::result::reason::{Reason, Rule};
 use crate::scheme::form::Export;
 use crate::solver::Solver;
 
-/// [T-Mask], for a `function` whose body was inferred since `start` at the program counter `context`.
-/// Also returns the levels that its effect must be below.
+/// [T-Mask], for a `function` whose body was inferred since `start` at the program counter
+/// `context`. Also returns the levels that its effect must be below.
 pub(crate) fn mask(
     solver: &mut Solver<'_>,
     reads: &Reads<'_>,
@@ -50,7 +51,8 @@ impl Reads<'_> {
         match edge.reason.rule {
             Rule::Cell | Rule::Variable | Rule::Inside => true,
             Rule::Reached(id) => !self.provenance.reached[id].is_written,
-            // `get a = a.[0]` reads for its caller: its scheme lets the cells flow to a plain result.
+            // `get a = a.[0]` reads for its caller: its scheme lets the cells flow to a plain
+            // result.
             Rule::Instance(id) => {
                 let instance = &self.provenance.instances[id];
                 let slot = edge.to.var().and_then(|var| instance.slot_of(var));

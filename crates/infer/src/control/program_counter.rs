@@ -7,10 +7,12 @@
 //! Each condition that decides whether code runs is a *guard*. Whatever that code writes must be at
 //! least as secret as all its guards, and as the program counter at which its function is called.
 //!
-//! A branch that `enabled` rules out never runs, so no value flows in it. But it is still typed, and
-//! what typing it learns or remembers lasts beyond it. So there are two ways to add a constraint:
+//! A branch that `enabled` rules out never runs, so no value flows in it. But it is still typed,
+//! and what typing it learns or remembers lasts beyond it. So there are two ways to add a
+//! constraint:
 //!
-//! - [`ProgramCounter::flow`] says what happens when the code runs, and is left out in such a branch.
+//! - [`ProgramCounter::flow`] says what happens when the code runs, and is left out in such a
+//!   branch.
 //! - [`Solver::constrain`] says what a type or a remembered level *is*, and is never left out.
 //!
 //! **Invariant.** A level that is stored beyond the expression at hand is defined by `constrain`.
@@ -42,10 +44,10 @@ pub(crate) struct Context {
 
 /// One condition.
 ///
-/// An assignment to a local needs the join of the guards since the local's declaration. Joining them
-/// one by one would be quadratic in deeply nested code. So each guard also stands for a *run* of guards
-/// that ends with it. The lengths of the runs are the digits of a skew-binary number, which makes any
-/// sequence of guards the join of logarithmically few runs.
+/// An assignment to a local needs the join of the guards since the local's declaration. Joining
+/// them one by one would be quadratic in deeply nested code. So each guard also stands for a *run*
+/// of guards that ends with it. The lengths of the runs are the digits of a skew-binary number,
+/// which makes any sequence of guards the join of logarithmically few runs.
 #[derive(Clone, Copy)]
 struct Guard {
     tested: Var,
@@ -125,8 +127,9 @@ impl ProgramCounter {
 
     /// The levels that count against an assignment to a local that was declared in `start`.
     ///
-    /// In `if pin > 0 then (var n = 0 in n := 1)`, `n` exists only under the guard, so only later guards
-    /// count. If a closure has captured the local, its calls may come from anywhere, and all counts.
+    /// In `if pin > 0 then (var n = 0 in n := 1)`, `n` exists only under the guard, so only later
+    /// guards count. If a closure has captured the local, its calls may come from anywhere, and all
+    /// counts.
     pub(crate) fn guards_since(&mut self, solver: &mut Solver<'_>, start: Context) -> Vec<Var> {
         if start.root != self.current.root {
             return vec![self.current.level];

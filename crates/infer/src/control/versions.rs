@@ -1,8 +1,8 @@
 //! Flow-sensitive locals: a `var` can have another level at each point (Laud, Uustalu and Vene).
 //!
-//! Each place that names a variable gets a *version* of it, as in SSA form, and a *step* says that the
-//! value of one version can become that of another. Inference gives each version a level, and makes each
-//! step a constraint.
+//! Each place that names a variable gets a *version* of it, as in SSA form, and a *step* says that
+//! the value of one version can become that of another. Inference gives each version a level, and
+//! makes each step a constraint.
 //!
 //! ```text
 //! var x = pin in          x0 is High
@@ -11,15 +11,16 @@
 //! print x                 x1 and x2 both step to x3, so this leaks
 //! ```
 //!
-//! The textbook way copies the levels of all variables at each branch, which is quadratic. Here the body
-//! is a tree of *regions* (sequences, choices and loops), and a variable sees only the regions in which it
-//! occurs and those where two of its occurrences part. Of the regions in between it matters only whether
-//! any is a choice or a loop.
+//! The textbook way copies the levels of all variables at each branch, which is quadratic. Here the
+//! body is a tree of *regions* (sequences, choices and loops), and a variable sees only the regions
+//! in which it occurs and those where two of its occurrences part. Of the regions in between it
+//! matters only whether any is a choice or a loop.
 //!
-//! These regions are unrelated to those of the constraint graph. They are made from `Body::control`, so a
-//! new construct needs a case here only if it needs a new kind of `Control`.
+//! These regions are unrelated to those of the constraint graph. They are made from
+//! `Body::control`, so a new construct needs a case here only if it needs a new kind of `Control`.
 //!
-//! **Invariant.** The versions and steps of a variable are linear in its occurrences, however deep they lie.
+//! **Invariant.** The versions and steps of a variable are linear in its occurrences, however deep
+//! they lie.
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
@@ -88,7 +89,8 @@ struct Frame {
 }
 
 impl Versions {
-    /// Of all the body, or `only` of one value in it. The caller may have these `permissions`, or any.
+    /// Of all the body, or `only` of one value in it. The caller may have these `permissions`, or
+    /// any.
     pub(crate) fn of(
         body: &Body,
         only: Option<ExprId>,
@@ -296,15 +298,16 @@ impl History {
         }
     }
 
-    /// Joins the finished frame `inner` to the top one. Regions that the variable has skipped may lie
-    /// between the two.
+    /// Joins the finished frame `inner` to the top one. Regions that the variable has skipped may
+    /// lie between the two.
     fn leave(&mut self, inner: Frame, regions: &[Region]) {
         match regions[inner.region].kind {
             // Some branch does not name the variable, and so leaves it as it was.
             Kind::Choice(count) if inner.branches < count => {
                 self.step(inner.entry, inner.current, None)
             }
-            // Only the condition names it, so the body leads from the end of that back to its start.
+            // Only the condition names it, so the body leads from the end of that back to its
+            // start.
             Kind::Loop { expr, .. } if inner.branches == 0 => {
                 self.step(inner.current, inner.entry, Some(expr))
             }
@@ -325,8 +328,8 @@ impl History {
             Kind::Loop { expr, first_of_body: Some(first) } if inner.region >= first => Some(expr),
             Kind::Loop { .. } | Kind::Choice(_) | Kind::Sequence => None,
         };
-        // A choice was skipped, so `inner` may not run at all. Seen from its own loop, the choice whether
-        // to run a body does not count: that is made by leaving the loop.
+        // A choice was skipped, so `inner` may not run at all. Seen from its own loop, the choice
+        // whether to run a body does not count: that is made by leaving the loop.
         if skipped_to.choices > around.choices + usize::from(body_of.is_some()) {
             self.step(before, after, None);
         }

@@ -33,10 +33,12 @@ pub struct Analysis {
     pub(crate) inner_levels: InnerLevels,
     /// The split that each `(i => _)` of the item stands for.
     pub(crate) inferred_split: Option<SplitId>,
-    /// For each class of the item, the least and the greatest level that `new` allows for each parameter.
+    /// For each class of the item, the least and the greatest level that `new` allows for each
+    /// parameter.
     pub(crate) ranges_of_classes: Vec<Vec<[Level; 2]>>,
 
-    /// The steps taken beyond what the size of the item accounts for. A file has a limit on their sum.
+    /// The steps taken beyond what the size of the item accounts for. A file has a limit on their
+    /// sum.
     pub(crate) excess_steps: usize,
     pub proof_steps: usize,
     pub(crate) released: OnceLock<Box<ReleasedFields>>,

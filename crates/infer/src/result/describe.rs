@@ -101,7 +101,8 @@ struct Namer<'a> {
     inputs: FxHashMap<Var, Label>,
     /// The effects in the scheme of the binding.
     effects: Vec<(Var, Join)>,
-    /// The labels of the scheme's outputs, which its constraints may make shorter than their sources.
+    /// The labels of the scheme's outputs, which its constraints may make shorter than their
+    /// sources.
     joins: FxHashMap<Sources, Join>,
     /// How many variables the labels use so far.
     variables: usize,

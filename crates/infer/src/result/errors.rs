@@ -34,8 +34,8 @@ pub enum TypeError {
         declared: String,
         found: String,
     },
-    /// As `Signature`, where the definition only gives two of the signature's variables one shape. If
-    /// that can be said with `<=`, `needed` has the constraints.
+    /// As `Signature`, where the definition only gives two of the signature's variables one shape.
+    /// If that can be said with `<=`, `needed` has the constraints.
     UnrelatedVariables {
         name: LocalId,
         declared: String,
@@ -198,8 +198,8 @@ pub enum ViolationKind {
     Limit,
     /// The definition looks inside a type variable for which the signature has no `Deep`.
     LooksInside,
-    /// A value of one type variable reaches a place of another, and the signature lacks that `<=`. The
-    /// input and the output are the first slots of the two variables.
+    /// A value of one type variable reaches a place of another, and the signature lacks that `<=`.
+    /// The input and the output are the first slots of the two variables.
     Subtype { output: usize },
 }
 

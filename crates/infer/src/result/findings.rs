@@ -24,7 +24,8 @@ pub struct Findings {
 }
 
 impl Findings {
-    /// Whether the item is rejected. A new kind of finding does not compile until it is judged here.
+    /// Whether the item is rejected. A new kind of finding does not compile until it is judged
+    /// here.
     pub fn has_errors(&self) -> bool {
         let Findings {
             errors,

@@ -6,8 +6,8 @@
 //! let twice = fn x => x + x in print (twice pin)
 //! ```
 //!
-//! a trace goes from the constraint to the [`Instance`] that copied it, from there to the [`Generalised`]
-//! scheme, and searches the region that this summarises.
+//! a trace goes from the constraint to the [`Instance`] that copied it, from there to the
+//! [`Generalised`] scheme, and searches the region that this summarises.
 
 use la_arena::{Arena, Idx};
 use rustc_hash::FxHashSet;
@@ -67,7 +67,8 @@ pub struct Generalised {
     pub(crate) captured_types: Vec<Ty>,
     /// The unknowns behind the type variables. Empty for a signature.
     pub(crate) occurrences: Vec<Occurrence>,
-    /// The unknowns that the binding owns, but whose shape its environment shares and may settle later.
+    /// The unknowns that the binding owns, but whose shape its environment shares and may settle
+    /// later.
     pub(crate) open: FxHashSet<Ty>,
     /// The levels of cells that the region owned when it was generalised. An enclosing binding may
     /// hand them to its environment later.

@@ -134,8 +134,8 @@ pub enum Rule {
     Receiver,
     /// Between an override and the *method* that it replaces in its own group.
     Overridden,
-    /// Between a level of a new object and what `extends`, or an override, needs it to be. The site is
-    /// that level, or the name of the class.
+    /// Between a level of a new object and what `extends`, or an override, needs it to be. The site
+    /// is that level, or the name of the class.
     Inherited,
 
     /// What a signature says. The site is a part of the signature.

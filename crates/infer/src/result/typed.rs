@@ -1,5 +1,5 @@
-//! The type of each part of a body, and what its names turned out to mean. Hovers, colours, traces and
-//! certificates read this. A part that an error hides has no entry.
+//! The type of each part of a body, and what its names turned out to mean. Hovers, colours, traces
+//! and certificates read this. A part that an error hides has no entry.
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;

@@ -44,7 +44,8 @@ impl ArraySlots {
                 if in_function { &mut found.made_by_calls } else { &mut found.held }.push(index);
             }
             let (has_cells, is_called) = match slot {
-                // If a declared type holds an array but has none outside its functions, a call makes it.
+                // If a declared type holds an array but has none outside its functions, a call
+                // makes it.
                 Slot::Data(data, _) => {
                     let data = solver.data(data);
                     (data.holds_array, data.holds_array && !data.has_array)

@@ -1,8 +1,8 @@
 //! What a scheme is. Its form is canonical: two schemes are equal whenever their meanings are.
 //!
-//! A scheme has no level variables. Each use of a name may widen its type, so each slot only receives
-//! (it is an *input*) or only gives (an *output*). All that a user must know is a bound for each of these
-//! *ports*, and which inputs reach which outputs:
+//! A scheme has no level variables. Each use of a name may widen its type, so each slot only
+//! receives (it is an *input*) or only gives (an *output*). All that a user must know is a bound
+//! for each of these *ports*, and which inputs reach which outputs:
 //!
 //! ```text
 //! greet name = print "hello"; name
@@ -14,8 +14,8 @@
 //! So the size of a scheme depends on its type alone, however many constraints the definition had.
 //! Level variables are chosen only when a scheme is printed.
 //!
-//! The levels inside a type variable are no ports. Where they differ between places of one shape, those
-//! places have different variables, and [`Related`] says which is a subtype of which.
+//! The levels inside a type variable are no ports. Where they differ between places of one shape,
+//! those places have different variables, and [`Related`] says which is a subtype of which.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{Db, Permission};
@@ -28,22 +28,25 @@ use crate::solver::relation::Relation;
 /// A constraint between two type variables, of which one may be captured.
 pub(crate) type Related = (Slot, Relation, Slot);
 
-/// It holds no positions and no provenance, so users are not inferred again after an edit that keeps it.
+/// It holds no positions and no provenance, so users are not inferred again after an edit that
+/// keeps it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Scheme {
     pub slots: Vec<Slot>,
-    /// It has one port for each slot, and then one for each level variable that a local scheme captures.
+    /// It has one port for each slot, and then one for each level variable that a local scheme
+    /// captures.
     pub summary: Summary,
-    /// First, each type variable that has the shape of an earlier or a captured one is `Alike` with the
-    /// first of that family. Then each that takes is a `Subtype` of each that it gives to. Both runs are
-    /// sorted by the numbers of the variables.
+    /// First, each type variable that has the shape of an earlier or a captured one is `Alike` with
+    /// the first of that family. Then each that takes is a `Subtype` of each that it gives to. Both
+    /// runs are sorted by the numbers of the variables.
     pub(crate) subtyping: Vec<Related>,
-    /// The first type variable of each family that state can reach, sorted. Like the summary's stored
-    /// flows, this leaves out what `in_arrays` implies.
+    /// The first type variable of each family that state can reach, sorted. Like the summary's
+    /// stored flows, this leaves out what `in_arrays` implies.
     pub(crate) mutable: Vec<u32>,
     /// The slots inside the arrays that a use may make.
     pub(crate) in_arrays: Vec<usize>,
-    /// The scheme is that of a top-level `var`. Then each port has a fixed level, which is its bound.
+    /// The scheme is that of a top-level `var`. Then each port has a fixed level, which is its
+    /// bound.
     pub is_location: bool,
     /// Only for a method whose type depends on permissions. The first case needs no permission, and
     /// `summary` is that of all cases together.
@@ -83,7 +86,8 @@ impl Scheme {
         self.summary.ports[port].bound
     }
 
-    /// The two ports of each invariant slot: its input half, and the slot itself, which is the output.
+    /// The two ports of each invariant slot: its input half, and the slot itself, which is the
+    /// output.
     pub(crate) fn invariant_ports(&self) -> impl Iterator<Item = (usize, usize)> {
         self.slots.iter().enumerate().filter_map(|(input, slot)| match *slot {
             Slot::InputHalf(output) => Some((input, output as usize)),
@@ -156,8 +160,8 @@ impl Scheme {
         numbers.max().unwrap_or(0)
     }
 
-    /// The port of this scheme that matches `port` of `other`, which has the same type. Only one of the
-    /// two may have a `Deep` bound on a variable, so those are not at the same index.
+    /// The port of this scheme that matches `port` of `other`, which has the same type. Only one of
+    /// the two may have a `Deep` bound on a variable, so those are not at the same index.
     pub(crate) fn counterpart(&self, other: &Scheme, port: usize) -> Option<usize> {
         match other.slots[port] {
             deep @ Slot::Deep(_) => self.slots.iter().rposition(|&slot| slot == deep),
@@ -191,9 +195,11 @@ impl Scheme {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Export {
     Known(Scheme),
-    /// The declaration has an error. The name may be used at any type, so that no further error follows.
+    /// The declaration has an error. The name may be used at any type, so that no further error
+    /// follows.
     Unknown,
-    /// As `Unknown`, and so are its users: a type that doubles would only hit the limit again in each.
+    /// As `Unknown`, and so are its users: a type that doubles would only hit the limit again in
+    /// each.
     Oversized,
 }
 

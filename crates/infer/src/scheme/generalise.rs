@@ -4,13 +4,13 @@
 //! let twice = fn x => let y = x + x in y in …
 //! ```
 //!
-//! Inferring `twice` has made a *region* of the constraint graph, with variables for `x`, `x + x`, `y`
-//! and so on. Its scheme keeps only what that region means for the slots of the type: the parameter flows
-//! to the result. The constraints themselves stay in the graph, so a leak inside a binding is found even if
-//! the binding is never used.
+//! Inferring `twice` has made a *region* of the constraint graph, with variables for `x`, `x + x`,
+//! `y` and so on. Its scheme keeps only what that region means for the slots of the type: the
+//! parameter flows to the result. The constraints themselves stay in the graph, so a leak inside a
+//! binding is found even if the binding is never used.
 //!
-//! A variable that the region does not own belongs to the environment. The scheme *captures* it as a
-//! further port, which all uses share.
+//! A variable that the region does not own belongs to the environment. The scheme *captures* it as
+//! a further port, which all uses share.
 
 use rustc_hash::FxHashSet;
 use sfun_lattice::{Polarity, Region, Var, Variance};
@@ -33,9 +33,10 @@ pub(crate) enum Variables {
     AsWritten,
 }
 
-/// [T-Gen], over all that `region` owns, which is what the environment cannot see (`Graph::owns`). Unlike
-/// in the paper, that includes the outer level. The scheme records which of its variables are among the
-/// `mutable` ones; `control/cells.rs` says when state keeps those monomorphic instead.
+/// [T-Gen], over all that `region` owns, which is what the environment cannot see (`Graph::owns`).
+/// Unlike in the paper, that includes the outer level. The scheme records which of its variables
+/// are among the `mutable` ones; `control/cells.rs` says when state keeps those monomorphic
+/// instead.
 pub(crate) fn generalise(
     solver: &mut Solver<'_>,
     value: Annotated,
@@ -112,8 +113,9 @@ fn inspect(
     Ok(Some(Inspection { summary, ports }))
 }
 
-/// Appends the `Deep` bounds, in the order of their variables. Only a variable that takes needs one. If
-/// none of a family takes, the first still has one, to say that the shape holds no function.
+/// Appends the `Deep` bounds, in the order of their variables. Only a variable that takes needs
+/// one. If none of a family takes, the first still has one, to say that the shape holds no
+/// function.
 fn add_deep_slots(
     solver: &mut Solver<'_>,
     flat: &mut Flat,
@@ -164,11 +166,11 @@ pub(crate) fn summarise(
     let (summary, captured) = solver.summary(&region, &oriented, cells)?;
     ports.extend(captured);
 
-    // The type of `fn x => array 1 x` shows by itself that `x` is stored. To keep the form canonical,
-    // the scheme does not say so again.
+    // The type of `fn x => array 1 x` shows by itself that `x` is stored. To keep the form
+    // canonical, the scheme does not say so again.
     let mut in_arrays = ArraySlots::of(solver, &slots).made_by_calls;
-    // In `fn cells => let get = fn () => cells in …`, a call of `get` makes no array. Its cells belong to
-    // the environment, where whatever does make them is listed.
+    // In `fn cells => let get = fn () => cells in …`, a call of `get` makes no array. Its cells
+    // belong to the environment, where whatever does make them is listed.
     in_arrays.retain(|&slot| solver.graph().owns(&region, ports[slot]));
     let mut scheme = Scheme {
         slots,

@@ -1,7 +1,8 @@
 //! From a scheme to a type (Weijers et al., Fig. 12).
 //!
-//! Each use gets a fresh variable for every slot, with a copy of the scheme's bounds and flows between
-//! them. Nothing ties an output to be as low as it can, which is what lets a use widen the type:
+//! Each use gets a fresh variable for every slot, with a copy of the scheme's bounds and flows
+//! between them. Nothing ties an output to be as low as it can, which is what lets a use widen the
+//! type:
 //!
 //! ```text
 //! ones = [1]
@@ -26,7 +27,8 @@ use crate::solver::types::{Annotated, Ty};
 #[derive(Clone, Copy)]
 pub(crate) struct Template<'a> {
     scheme: &'a Scheme,
-    /// The variable behind each port. Only those of captured ports, which follow the slots, are used.
+    /// The variable behind each port. Only those of captured ports, which follow the slots, are
+    /// used.
     ports: &'a [Var],
     captured_types: &'a [Ty],
 }
@@ -80,8 +82,9 @@ impl Use<'_, '_> {
             pc.flow(solver, first.plus(output), first.plus(input), alias);
             pc.flow(solver, first.plus(input), first.plus(output), alias);
         }
-        // In `counter n = var c = n in fn () => c`, the flow from `n` to the result passes a cell that
-        // the type does not show. It gets a variable, so that a `let` can keep that monomorphic.
+        // In `counter n = var c = n in fn () => c`, the flow from `n` to the result passes a cell
+        // that the type does not show. It gets a variable, so that a `let` can keep that
+        // monomorphic.
         for &(input, output) in stored {
             let (input, output) = (input as usize, output as usize);
             // The cell goes with the output, unless that belongs to the environment.

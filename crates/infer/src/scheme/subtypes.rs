@@ -30,7 +30,8 @@ impl Scheme {
             related.map(|&(lower, _, upper)| (index(lower), index(upper)))
         };
         let mut pairs = Vec::from_iter(with(Relation::Subtype));
-        // For each variable, one that the pairs so far connect it with. Following these ends at one root.
+        // For each variable, one that the pairs so far connect it with. Following these ends at one
+        // root.
         let mut parents = Vec::from_iter(0..count);
         let mut connect = |first: usize, second: usize| {
             let [first, second] = [first, second].map(|mut variable| {
@@ -44,7 +45,8 @@ impl Scheme {
             first != second
         };
         pairs.iter().for_each(|&(lower, upper)| _ = connect(lower, upper));
-        // Two variables that only have one shape get a common supertype, which the type does not name.
+        // Two variables that only have one shape get a common supertype, which the type does not
+        // name.
         let mut supertypes: Vec<(usize, usize)> = Vec::new();
         for (variable, first) in
             with(Relation::Alike).filter(|&(variable, first)| connect(first, variable))
@@ -62,8 +64,8 @@ impl Scheme {
         pairs.into_iter().map(condition).collect()
     }
 
-    /// Whether the `Deep` bound at `port` says nothing that the others of its family do not: it limits no
-    /// level, and another is there to say that the shape holds no function.
+    /// Whether the `Deep` bound at `port` says nothing that the others of its family do not: it
+    /// limits no level, and another is there to say that the shape holds no function.
     pub(super) fn is_deep_implied(&self, port: usize, lattice: &Lattice) -> bool {
         let family = |port: usize| match self.slots[port] {
             Slot::Deep(variable) => Some(self.family_of(Slot::Variable(variable))),

@@ -4,11 +4,11 @@
 //! orElse c x y = (if c then x else y, x)
 //! ```
 //!
-//! The type has three linked unknowns: those of `x`, of `y` and of the `if`. As with levels, all that a
-//! user must know is which unknowns that take reach which unknowns that give. Two unknowns become one
-//! variable wherever that adds no such *flow*. Here `y` and the `if` do, and the result is
-//! `a <= b => Bool -> a -> b -> (b, a)`. Most schemes end with one variable for each shape, and then they
-//! are instantiated as cheaply as in Hindley–Milner.
+//! The type has three linked unknowns: those of `x`, of `y` and of the `if`. As with levels, all
+//! that a user must know is which unknowns that take reach which unknowns that give. Two unknowns
+//! become one variable wherever that adds no such *flow*. Here `y` and the `if` do, and the result
+//! is `a <= b => Bool -> a -> b -> (b, a)`. Most schemes end with one variable for each shape, and
+//! then they are instantiated as cheaply as in Hindley–Milner.
 //!
 //! **Invariant.** Each source of a variable has a flow to each of its targets. So no chain of `<=`
 //! between variables implies a flow that the definition lacks.
@@ -29,7 +29,8 @@ use crate::solver::types::{Flat, Shape, Ty, Unknown};
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Occurrence {
     pub(crate) ty: Ty,
-    /// What it was when it was generalised. If the environment shares its shape, it may be solved later.
+    /// What it was when it was generalised. If the environment shares its shape, it may be solved
+    /// later.
     pub(crate) unknown: Unknown,
     /// That of all its places in the type together.
     pub(crate) variance: Variance,
@@ -117,8 +118,8 @@ impl<'o> Flows<'o> {
         Ok(Flows { occurrences, pairs, anchors, open })
     }
 
-    /// Gives each occurrence its variable, renumbers the slots of `flat`, and returns how the variables are
-    /// related. Without `may_share`, each occurrence stays a variable of its own.
+    /// Gives each occurrence its variable, renumbers the slots of `flat`, and returns how the
+    /// variables are related. Without `may_share`, each occurrence stays a variable of its own.
     pub(super) fn choose_variables(
         &mut self,
         solver: &mut Solver<'_>,
@@ -240,8 +241,8 @@ impl<'o> Flows<'o> {
         })
     }
 
-    /// The type of the environment that `variable` only hands on, or only hands values to. No cell lies in
-    /// between, as `keep_open_state_monomorphic` has handed those to the environment.
+    /// The type of the environment that `variable` only hands on, or only hands values to. No cell
+    /// lies in between, as `keep_open_state_monomorphic` has handed those to the environment.
     fn stand_in(&self, variable: &Variable) -> Option<Slot> {
         let members = || variable.members.iter().map(|&member| &self.occurrences[member]);
         match (&variable.sources[..], &variable.targets[..]) {
@@ -283,15 +284,15 @@ impl Inspection {
     }
 }
 
-/// Hands to the environment each family whose shape the environment shares, and which one of the `cells`
-/// holds.
+/// Hands to the environment each family whose shape the environment shares, and which one of the
+/// `cells` holds.
 ///
 /// ```text
 /// f use = let make = fn x => var c = x in (fn next => c := next, fn () => use c) in make [0]
 /// ```
 ///
-/// When `make` is generalised, nothing says yet which levels `c` has inside. They must all count as state
-/// in the scheme of `f`, and they do if every use of `make` shares them.
+/// When `make` is generalised, nothing says yet which levels `c` has inside. They must all count as
+/// state in the scheme of `f`, and they do if every use of `make` shares them.
 pub(crate) fn keep_open_state_monomorphic(
     solver: &mut Solver<'_>,
     cells: &MutableParts,
@@ -319,8 +320,9 @@ fn capture(solver: &mut Solver<'_>, outside: Vec<Ty>, captured: &mut Vec<Ty>) ->
     Ok(outside.into_iter().map(|ty| End::Captured(number(captured, ty))).collect())
 }
 
-/// Follows the links whose relation `is_followed` from `start`, through the unknowns that the current
-/// binding owns. Returns those, with `start`, and the unknowns of the environment at which it stops.
+/// Follows the links whose relation `is_followed` from `start`, through the unknowns that the
+/// current binding owns. Returns those, with `start`, and the unknowns of the environment at which
+/// it stops.
 fn reach(
     solver: &mut Solver<'_>,
     start: Ty,

@@ -9,8 +9,9 @@
 //! Where the type is known, its levels are constrained at once. An unknown keeps the bound instead,
 //! which is applied when its shape becomes known.
 //!
-//! **Invariant.** Either all unknowns of a family have a bound, or none has. The bound of a subtype flows
-//! to that of its supertype, so a scheme's summary says what looks inside each of its variables.
+//! **Invariant.** Either all unknowns of a family have a bound, or none has. The bound of a subtype
+//! flows to that of its supertype, so a scheme's summary says what looks inside each of its
+//! variables.
 
 use rustc_hash::FxHashSet;
 use sfun_hir::{DataId, Site};
@@ -60,7 +61,8 @@ impl Solver<'_> {
         }
     }
 
-    /// The bound on all levels inside the unknown `ty`. If it has none yet, its whole family gets some.
+    /// The bound on all levels inside the unknown `ty`. If it has none yet, its whole family gets
+    /// some.
     pub(super) fn deep_bound(&mut self, ty: Ty) -> Outcome<Var> {
         let mut pending = Vec::new();
         let bound = self.own_deep_bound(ty, &mut pending);
@@ -77,7 +79,8 @@ impl Solver<'_> {
         Ok(bound)
     }
 
-    /// The bound of the unknown `ty` alone. If that is new, the links of `ty` are added to `pending`.
+    /// The bound of the unknown `ty` alone. If that is new, the links of `ty` are added to
+    /// `pending`.
     fn own_deep_bound(&mut self, ty: Ty, pending: &mut Vec<End>) -> Var {
         let Shape::Unknown(unknown) = self.types.shape(ty) else {
             unreachable!("a family is all known or all unknown")
@@ -104,8 +107,8 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// Adds all levels inside `ty` to `levels`, and all its unknowns to `unknowns`. The `Deep` bound of an
-    /// unknown is no level of a value, and is left out.
+    /// Adds all levels inside `ty` to `levels`, and all its unknowns to `unknowns`. The `Deep`
+    /// bound of an unknown is no level of a value, and is left out.
     pub(crate) fn gather_inside(
         &mut self,
         ty: Ty,
@@ -121,8 +124,8 @@ impl Solver<'_> {
         })
     }
 
-    /// Visits the root of `ty` and of each type inside it, leaving out those that hold no level. A part
-    /// that is shared is entered only once.
+    /// Visits the root of `ty` and of each type inside it, leaving out those that hold no level. A
+    /// part that is shared is entered only once.
     pub(super) fn walk<E: From<Exhausted>>(
         &mut self,
         ty: Ty,

@@ -4,11 +4,12 @@
 //! either c x y = if c then x else y        -- the result `r` has the links x <= r and y <= r
 //! ```
 //!
-//! A *link* waits until one of its ends gets a shape. Unknowns that links connect are a *family*: they
-//! will all have one shape, so in plain Hindley–Milner they would be one type variable.
+//! A *link* waits until one of its ends gets a shape. Unknowns that links connect are a *family*:
+//! they will all have one shape, so in plain Hindley–Milner they would be one type variable.
 //!
-//! **Invariant.** No link is removed, and two unknowns that both have links are never merged. So the list
-//! of an unknown's links stays whole, and certificates can read all links when inference is done.
+//! **Invariant.** No link is removed, and two unknowns that both have links are never merged. So
+//! the list of an unknown's links stays whole, and certificates can read all links when inference
+//! is done.
 
 use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
 
@@ -94,8 +95,8 @@ pub(crate) struct Links {
 }
 
 impl Links {
-    /// Links two unknowns, whose latest links were `previous` and the lesser of whose depths is `depth`.
-    /// Returns their new latest links.
+    /// Links two unknowns, whose latest links were `previous` and the lesser of whose depths is
+    /// `depth`. Returns their new latest links.
     pub(super) fn add(
         &mut self,
         [actual, expected]: [Ty; 2],

@@ -75,8 +75,8 @@ impl Meeting {
         Meeting { relation, polarity, nesting, ..self }
     }
 
-    /// The reason for a constraint between two levels that meet here. It has the site of the meeting,
-    /// however much later the shapes became known.
+    /// The reason for a constraint between two levels that meet here. It has the site of the
+    /// meeting, however much later the shapes became known.
     pub(super) fn reason(self, passage: Passage) -> Reason {
         match self.reason.rule {
             Rule::Unified(_) => Reason { rule: Rule::Unified(passage), ..self.reason },

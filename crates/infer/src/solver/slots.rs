@@ -28,8 +28,8 @@ impl Solver<'_> {
 
     /// The type that `slots` describe, whose levels are consecutive variables from `first` on.
     ///
-    /// `variables` has the type for each [`Slot::Variable`]. Those that it lacks get fresh unknowns,
-    /// which are added to it. `captured` has the type for each [`Slot::Captured`].
+    /// `variables` has the type for each [`Slot::Variable`]. Those that it lacks get fresh
+    /// unknowns, which are added to it. `captured` has the type for each [`Slot::Captured`].
     pub(crate) fn build(
         &mut self,
         slots: &[Slot],
@@ -51,8 +51,8 @@ impl Solver<'_> {
         value
     }
 
-    /// A copy of `ty` with the same levels and unknowns. Making the copy equal to another type merges the
-    /// two, but leaves `ty` with the level variables that it has.
+    /// A copy of `ty` with the same levels and unknowns. Making the copy equal to another type
+    /// merges the two, but leaves `ty` with the level variables that it has.
     pub(crate) fn detached(&mut self, ty: Ty) -> Outcome<Ty> {
         self.copy(ty, 0, &mut FxHashMap::default())
     }

@@ -4,16 +4,17 @@
 //! f c ys = print (hd ys); if c then [pin] else ys
 //! ```
 //!
-//! The `if` gets a list type of its own, and each branch is a subtype of that. So the items of `[pin]` and
-//! of `ys` flow to the items of the result, and nothing reaches the `print`. A part that takes, such as a
-//! parameter, flows the other way. The levels of an invariant part, such as the cells of an array, are
-//! *tied* by a constraint each way, so that a leak which crosses the tie can say where it was made.
+//! The `if` gets a list type of its own, and each branch is a subtype of that. So the items of
+//! `[pin]` and of `ys` flow to the items of the result, and nothing reaches the `print`. A part
+//! that takes, such as a parameter, flows the other way. The levels of an invariant part, such as
+//! the cells of an array, are *tied* by a constraint each way, so that a leak which crosses the tie
+//! can say where it was made.
 //!
-//! Shapes are unified as in Hindley–Milner, in the same pass. `unknowns.rs` has what happens where a
-//! shape is not known yet. The outer levels of the two types are left to the typing rule.
+//! Shapes are unified as in Hindley–Milner, in the same pass. `unknowns.rs` has what happens where
+//! a shape is not known yet. The outer levels of the two types are left to the typing rule.
 //!
-//! **Invariant.** Two known types are merged in the union-find table only if they must be equal and have
-//! the very same parts. So a merge never takes an unknown out of a type.
+//! **Invariant.** Two known types are merged in the union-find table only if they must be equal and
+//! have the very same parts. So a merge never takes an unknown out of a type.
 
 use sfun_hir::Site;
 use sfun_lattice::{Exhausted, Polarity, Var, Variance};
@@ -43,8 +44,8 @@ impl From<Exhausted> for Clash {
 }
 
 impl Solver<'_> {
-    /// [T-Sub], inside a type: relates `actual`, the type of what stands `at` a site, to `expected`. After
-    /// a clash, some of their parts may have been related.
+    /// [T-Sub], inside a type: relates `actual`, the type of what stands `at` a site, to
+    /// `expected`. After a clash, some of their parts may have been related.
     pub(crate) fn relate(
         &mut self,
         actual: Ty,
@@ -60,8 +61,8 @@ impl Solver<'_> {
         self.relate_within(actual, expected, Meeting::new(relation, reason))
     }
 
-    /// Relates two types whose shapes cannot clash, as one is a new unknown or has been made like the
-    /// other. Each constraint between their levels gets this `reason`.
+    /// Relates two types whose shapes cannot clash, as one is a new unknown or has been made like
+    /// the other. Each constraint between their levels gets this `reason`.
     pub(crate) fn relate_alike(
         &mut self,
         actual: Ty,
@@ -96,8 +97,8 @@ impl Solver<'_> {
                 .relate_unknown([(actual, actual_shape), (expected, expected_shape)], meeting);
         }
         self.relate_parts(actual_shape, expected_shape, meeting)?;
-        // Merging keeps this linear where types share parts. Merging before the parts are related would
-        // hide a cycle.
+        // Merging keeps this linear where types share parts. Merging before the parts are related
+        // would hide a cycle.
         let are_equal =
             meeting.relation == Relation::Equal || self.is_rigid(actual_shape, meeting.relation);
         if are_equal && self.have_same_parts(actual_shape, expected_shape) {
@@ -126,8 +127,8 @@ impl Solver<'_> {
         let actual_parts = Parts::from_slice(self.types.parts(actual));
         let expected_parts = Parts::from_slice(self.types.parts(expected));
         match (actual.head(), expected.head()) {
-            // `(i => if i < 2 then Low else Low)` and `(i => Low)` are equal: it is the levels of the
-            // cells that must agree, and not how they are written.
+            // `(i => if i < 2 then Low else Low)` and `(i => Low)` are equal: it is the levels of
+            // the cells that must agree, and not how they are written.
             (Some(Slot::Split(split, _)), Some(Slot::Split(other, _))) => {
                 let inside = meeting.inside(Variance::BOTH);
                 self.relate_within(actual_parts[0].ty, expected_parts[0].ty, inside)?;

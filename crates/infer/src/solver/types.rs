@@ -1,7 +1,7 @@
 //! Types in a union-find table. A type is an unknown, or a head with its parts.
 //!
-//! Each part is [`Annotated`] with its level, so `List Int^a` is the head `List` and one part, `Int`
-//! with the level `a`. The outermost level is not in the type, but beside it.
+//! Each part is [`Annotated`] with its level, so `List Int^a` is the head `List` and one part,
+//! `Int` with the level `a`. The outermost level is not in the type, but beside it.
 //!
 //! Types share their parts, so one that prints as thousands of slots can be small here.
 
@@ -65,8 +65,8 @@ pub(crate) enum Shape {
 pub(crate) struct Unknown {
     /// How many bindings enclose the outermost place from which the type can be seen.
     pub(crate) depth: u32,
-    /// Set once something looks inside the type or another of its family, as `print` does. Every level
-    /// that later turns up inside the type flows to this one.
+    /// Set once something looks inside the type or another of its family, as `print` does. Every
+    /// level that later turns up inside the type flows to this one.
     pub(crate) deep: Option<Var>,
     /// The latest of its links to other unknowns.
     pub(super) links: Option<End>,
@@ -302,7 +302,8 @@ impl Types {
         unknown.links.map_or(unknown.depth, |end| self.links.family(end).depth)
     }
 
-    /// Appends the slots of `value` to `flat`. Unknowns that can be seen from above `depth` are captured.
+    /// Appends the slots of `value` to `flat`. Unknowns that can be seen from above `depth` are
+    /// captured.
     pub(crate) fn flatten(&mut self, value: Annotated, depth: u32, flat: &mut Flat) -> Outcome<()> {
         if flat.slots.len() >= MAX_TYPE_SIZE && value.ty != Types::EFFECT {
             return Err(Exhausted);
@@ -337,8 +338,8 @@ impl Types {
         flat.variables = families;
     }
 
-    /// At most `limit` slots from the start of `ty`, for a message. A family of unknowns is one variable
-    /// there. `unknowns` keeps the numbers of the variables alike across several types.
+    /// At most `limit` slots from the start of `ty`, for a message. A family of unknowns is one
+    /// variable there. `unknowns` keeps the numbers of the variables alike across several types.
     pub(crate) fn first_slots(
         &mut self,
         ty: Ty,

@@ -5,14 +5,15 @@
 //! ```
 //!
 //! At the `if`, the types of `xs`, `ys` and the result are unknown, so they are only linked. At
-//! `length xs`, the first turns out to be a list. Each unknown of its family then becomes a list with
-//! parts of its own, and each link becomes constraints between those parts.
+//! `length xs`, the first turns out to be a list. Each unknown of its family then becomes a list
+//! with parts of its own, and each link becomes constraints between those parts.
 //!
-//! An unknown with a *sole source* needs no parts of its own. In `Some xs`, nothing but `xs` can ever flow
-//! to the `a` of `Option a`, so `a` simply becomes the type of `xs`. Without that shortcut, nested calls
-//! would copy their argument's type at each level.
+//! An unknown with a *sole source* needs no parts of its own. In `Some xs`, nothing but `xs` can
+//! ever flow to the `a` of `Option a`, so `a` simply becomes the type of `xs`. Without that
+//! shortcut, nested calls would copy their argument's type at each level.
 //!
-//! **Invariant.** Between two calls from outside, the unknowns of a family are all unknown or all known.
+//! **Invariant.** Between two calls from outside, the unknowns of a family are all unknown or all
+//! known.
 
 use sfun_hir::BaseType;
 use sfun_lattice::Variance;
@@ -61,8 +62,9 @@ impl Solver<'_> {
         }
     }
 
-    /// Finds the unknowns with a sole source in the type of a `function` that was made since `start`, and
-    /// is now applied to so many `arguments`. Those take at one place only, in one of these parameters.
+    /// Finds the unknowns with a sole source in the type of a `function` that was made since
+    /// `start`, and is now applied to so many `arguments`. Those take at one place only, in one of
+    /// these parameters.
     pub(crate) fn find_sole_sources(
         &mut self,
         function: Ty,
@@ -112,7 +114,8 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// Relates two different roots, the actual and the expected one, of which at least one is unknown.
+    /// Relates two different roots, the actual and the expected one, of which at least one is
+    /// unknown.
     pub(super) fn relate_unknown(
         &mut self,
         sides: [(Ty, Shape); 2],
@@ -175,7 +178,8 @@ impl Solver<'_> {
         self.inner_levels == InnerLevels::Subtyped && !self.is_rigid(shape, Relation::Subtype)
     }
 
-    /// Whether the only type with this `relation` to `shape` is itself, since all its parts are invariant.
+    /// Whether the only type with this `relation` to `shape` is itself, since all its parts are
+    /// invariant.
     pub(super) fn is_rigid(&self, shape: Shape, relation: Relation) -> bool {
         shape.head().is_some_and(|head| {
             let mut variances = head.variances_of_parts(|data| &self.data(data).variances);
@@ -274,7 +278,8 @@ impl Solver<'_> {
     }
 
     /// Turns the links of an unknown that has just got its shape into constraints, which gives that
-    /// shape to its whole family. A family can be a long chain, so this keeps a queue and does not recur.
+    /// shape to its whole family. A family can be a long chain, so this keeps a queue and does not
+    /// recur.
     fn decompose(&mut self, latest: Option<End>) -> Result<(), Clash> {
         if latest.is_none() {
             return Ok(());

@@ -83,7 +83,8 @@ impl Workspace {
         self.project.distrust_all();
     }
 
-    /// For a question whose answer must cover every file as it is now, and cannot wait for the watcher.
+    /// For a question whose answer must cover every file as it is now, and cannot wait for the
+    /// watcher.
     pub(crate) fn catch_up_with_disk(&mut self) {
         let Disk { folders, members, sightings, .. } = &self.disk;
         if let Some(members) = watcher::members_if_changed(folders, members, sightings) {

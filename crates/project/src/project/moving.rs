@@ -33,7 +33,8 @@ impl Moves {
         }
     }
 
-    /// Whether `module` will mean the file that is then at `target`, for an import then in `folder`.
+    /// Whether `module` will mean the file that is then at `target`, for an import then in
+    /// `folder`.
     fn leads_to(&self, folder: &Path, module: &str, target: &Path) -> bool {
         modules::find(folder, module, |path| self.look(path))
             .is_some_and(|found| found == target || identity(&found) == target)

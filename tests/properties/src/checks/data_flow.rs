@@ -1,4 +1,5 @@
-//! The type systems equal their analyses, and the analyses agree with the interpreter and with inference.
+//! The type systems equal their analyses, and the analyses agree with the interpreter and with
+//! inference.
 
 use std::collections::HashMap;
 use std::fmt::Debug;
@@ -128,7 +129,8 @@ fn with_checks(source: &str) -> (String, usize) {
         });
         for (id, before, after) in constants.chain(dead) {
             let range = outline.range(item, item_source_map(&db, item).span(id));
-            // At one place ends come first, the inner before the outer, and then starts, the other way round.
+            // At one place ends come first, the inner before the outer, and then starts, the other
+            // way round.
             let depth = i64::from(id.into_raw().into_u32());
             insertions.extend([(range.start(), 1, -depth, before), (range.end(), 0, depth, after)]);
         }
@@ -168,7 +170,8 @@ fn constants_and_dead_branches_match_the_interpreter() {
     });
 }
 
-/// Each read of a flow-sensitive variable that is the first of its step, with the state before that.
+/// Each read of a flow-sensitive variable that is the first of its step, with the state before
+/// that.
 fn reads<A: Analysis>(
     program: &Program<'_>,
     analysis: &A,

@@ -12,7 +12,8 @@ use crate::tape::Tape;
 
 const RUNS: usize = 6;
 
-/// The parts of an input that the observer may see come from `public`, and the others from `secret`.
+/// The parts of an input that the observer may see come from `public`, and the others from
+/// `secret`.
 struct Draw<'a> {
     types: &'a [DataType],
     observer: Bits,
@@ -185,8 +186,8 @@ fn with_signatures_that_may_be_wrong() {
     });
 }
 
-/// Now and then drops a constraint, or changes or leaves out a level or an effect, or drops a member
-/// of a join or adds one.
+/// Now and then drops a constraint, or changes or leaves out a level or an effect, or drops a
+/// member of a join or adds one.
 pub(super) fn distort(scheme: &str, program: &Program, tape: &mut Tape<'_>) -> String {
     let scheme =
         &if tape.one_in(2) { with_variable_split(scheme, tape) } else { scheme.to_owned() };
@@ -247,7 +248,8 @@ fn members_at(text: &str) -> (Vec<&str>, &str) {
     }
 }
 
-/// Gives some places of the type variable `a` a variable of their own, and relates the two in some way.
+/// Gives some places of the type variable `a` a variable of their own, and relates the two in some
+/// way.
 pub(super) fn with_variable_split(scheme: &str, tape: &mut Tape<'_>) -> String {
     let (constraints, ty) = scheme.split_once(" => ").unwrap_or(("", scheme));
     let mut pieces = ty.split("a^");

@@ -30,7 +30,8 @@ fn without_lost_inputs(program: &Program, source: &str) -> Program {
     program
 }
 
-/// Each observer sees what is printed, and the screens at or below its level. Counts if two runs finish.
+/// Each observer sees what is printed, and the screens at or below its level. Counts if two runs
+/// finish.
 fn runs_agree(program: &Program, checked: &mut Checked, seed: u64) -> Verdict {
     let source = checked.analyzer.text(checked.file).to_owned();
     let program = without_lost_inputs(program, &source);

@@ -118,7 +118,8 @@ impl Generator<'_, '_> {
         format!("{head} {arrow} {result} = {}", self.droppable(body, &method.ty))
     }
 
-    /// As an annotation or a member states it, with a level here and there. `None` if it has a variable.
+    /// As an annotation or a member states it, with a level here and there. `None` if it has a
+    /// variable.
     pub(super) fn written_type(&mut self, ty: &Type) -> Option<String> {
         let plain = (!ty.has_variable()).then(|| self.plain_type(ty))?;
         let level = self.tape.one_in(4).then(|| droppable(format!("^{}", self.level().0), ""));

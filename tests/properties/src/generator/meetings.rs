@@ -4,8 +4,8 @@
 //! (fn a b => match (if c then a else b) with | both => … a … b … both …) [1] [pin]
 //! ```
 //!
-//! The values are parameters, as each use of a `let` has a type of its own anyway. They are passed last,
-//! so that their shape is unknown where they meet, and is found later if at all.
+//! The values are parameters, as each use of a `let` has a type of its own anyway. They are passed
+//! last, so that their shape is unknown where they meet, and is found later if at all.
 
 use super::Generator;
 use super::state::lambda;
@@ -56,7 +56,8 @@ impl Generator<'_, '_> {
         }
     }
 
-    /// A public value, whose parts are often secret, and whose functions often take only what is public.
+    /// A public value, whose parts are often secret, and whose functions often take only what is
+    /// public.
     fn with_secrets_inside(&mut self, ty: &Type) -> Expr {
         match ty {
             Type::List(item) => Expr::List(vec![self.with_secrets_inside(item)]),

@@ -61,7 +61,8 @@ pub(super) fn advice(view: &View<'_>, leak: &Blamed) -> String {
     }
 }
 
-/// Whether the blamed value is an array whose cells get their level from the place that it is passed to.
+/// Whether the blamed value is an array whose cells get their level from the place that it is
+/// passed to.
 pub(super) fn is_raised_by_invariance(view: &View<'_>, leak: &Blamed) -> bool {
     let reason = view.edge(leak.culprit).reason;
     let contents = || Inspector::new(view.db, view.body, view.analysis).contents(reason.site);

@@ -99,8 +99,8 @@ pub(crate) fn narrowed(
     replaced
 }
 
-/// Whether the result of a method can hold a cell. Any other cell that a call makes can be reached only
-/// by way of an older one, so its callers need not know of it.
+/// Whether the result of a method can hold a cell. Any other cell that a call makes can be reached
+/// only by way of an older one, so its callers need not know of it.
 pub(crate) fn gives_state(db: &dyn Db, scheme: &Scheme, arity: usize) -> bool {
     let result = arrows_in(&scheme.slots).get(arity).map_or(0, |&(_, effect)| effect + 1);
     scheme.slots[result..Slot::type_length(&scheme.slots)].iter().any(|slot| match *slot {
@@ -115,7 +115,8 @@ pub(crate) fn gives_state(db: &dyn Db, scheme: &Scheme, arity: usize) -> bool {
 /// the other end.
 type Ends = (Option<usize>, Option<usize>);
 
-/// One case of an override, beside what the method that it replaces allows for the same permissions.
+/// One case of an override, beside what the method that it replaces allows for the same
+/// permissions.
 pub(super) struct Comparison<'a> {
     pub(super) overriding: &'a Scheme,
     /// The constraints of the override in this case.

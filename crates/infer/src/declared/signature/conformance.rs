@@ -6,8 +6,8 @@
 //! ```
 //!
 //! Both are summaries over the same slots, so they are compared port by port. Only their `Deep`
-//! bounds may differ, and those are matched by type variable. A level that the signature leaves out, as
-//! in `f :: Int -> Int`, is first filled in from the definition.
+//! bounds may differ, and those are matched by type variable. A level that the signature leaves
+//! out, as in `f :: Int -> Int`, is first filled in from the definition.
 //!
 //! **Invariant.** Each constraint of the definition either concerns a level that the signature
 //! leaves out, and is added to the signature, or must follow from what the signature states.
@@ -123,7 +123,8 @@ impl Signatures<'_, '_> {
     }
 
     /// The first demand of the definition that the signature does not state: a `Deep` bound, a
-    /// limit on an input, a flow from an input to an output, a subtyping, or a variable that state reaches.
+    /// limit on an input, a flow from an input to an output, a subtyping, or a variable that state
+    /// reaches.
     fn first_violation(
         &self,
         binding: usize,

@@ -41,8 +41,8 @@ impl Signatures<'_, '_> {
         named.map_or(Stated::Join(members), Stated::Level)
     }
 
-    /// Reports each join that breaks the invariant or has a misspelt member, and returns whether there is
-    /// one.
+    /// Reports each join that breaks the invariant or has a misspelt member, and returns whether
+    /// there is one.
     pub(super) fn report_misplaced_joins(
         &mut self,
         written: &ResolvedSignature,
@@ -76,7 +76,8 @@ impl Signatures<'_, '_> {
         self.findings.errors.len() > errors_before
     }
 
-    /// No use can make such a variable anything but the bottom, so it is a misspelling that hides a flow.
+    /// No use can make such a variable anything but the bottom, so it is a misspelling that hides a
+    /// flow.
     fn report_variable_only_in_joins(&mut self, written: &ResolvedSignature) {
         let in_type = || written.levels.iter().filter_map(|(stated, _)| stated.as_ref());
         let upper_sides = written.constraints.iter().map(|(_, upper, _)| upper);

@@ -132,8 +132,9 @@ impl Signatures<'_, '_> {
         }
     }
 
-    /// For each place of the item's type that users can write to: the highest level that they could pass
-    /// there if inner levels were unified, and the place's variable among `levels`. See `unified.rs`.
+    /// For each place of the item's type that users can write to: the highest level that they could
+    /// pass there if inner levels were unified, and the place's variable among `levels`. See
+    /// `unified.rs`.
     pub(super) fn unified_floors(&self, levels: &[Var]) -> Vec<(Level, Var)> {
         let exports = unified_exports(self.env).unwrap_or_default();
         let scheme = exports.first().and_then(Export::scheme);

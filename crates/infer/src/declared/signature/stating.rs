@@ -126,7 +126,8 @@ impl Signatures<'_, '_> {
         name: LocalId,
         ty: Ty,
     ) -> Outcome<()> {
-        // For each family of the definition, the first variable of the signature that belongs to it.
+        // For each family of the definition, the first variable of the signature that belongs to
+        // it.
         let mut firsts = FxHashMap::default();
         let mut unrelated = None;
         let mut is_fixed = false;

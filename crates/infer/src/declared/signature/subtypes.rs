@@ -4,12 +4,12 @@
 //! same :: a <= c, b <= c, Deep c <= l => a^l -> b^l -> Bool^l
 //! ```
 //!
-//! Variables that `<=` connects are a *family*, and have one shape. A variable such as `c` need not occur
-//! in the type. The scheme keeps only the variables that do, and of the order between them only which
-//! that take are below which that give.
+//! Variables that `<=` connects are a *family*, and have one shape. A variable such as `c` need not
+//! occur in the type. The scheme keeps only the variables that do, and of the order between them
+//! only which that take are below which that give.
 //!
-//! **Invariant.** The variables of the type have the first numbers, so the least number of a family is in
-//! the type whenever any is.
+//! **Invariant.** The variables of the type have the first numbers, so the least number of a family
+//! is in the type whenever any is.
 
 use sfun_hir::{Name, Site};
 use sfun_lattice::Variance;
@@ -26,8 +26,8 @@ use crate::solver::relation::Relation;
 pub(super) type Subtype = (u32, u32, Site);
 
 impl ResolvedSignature {
-    /// Records the `subtypes` and the `inspections`, each of which is `Deep variable <= bound`. Adds a slot
-    /// for each variable of the type in whose family something is inspected.
+    /// Records the `subtypes` and the `inspections`, each of which is `Deep variable <= bound`.
+    /// Adds a slot for each variable of the type in whose family something is inspected.
     pub(super) fn relate_variables(
         &mut self,
         solver: &mut Solver<'_>,
@@ -53,7 +53,8 @@ impl ResolvedSignature {
             is_inspected[self.families[variable as usize] as usize] = true;
         }
         let is_inspected = |variable: u32| is_inspected[self.families[variable as usize] as usize];
-        // A variable outside the type has no slot. No level variable can have its name, so that serves.
+        // A variable outside the type has no slot. No level variable can have its name, so that
+        // serves.
         let inside = |variable: u32| match (variable as usize) < variances.len() {
             true => Stated::Deep(variable),
             false => Stated::Variable(self.variable_names[variable as usize].clone()),
@@ -68,8 +69,8 @@ impl ResolvedSignature {
         Ok(())
     }
 
-    /// The constraints that the definition needs between two `variables` of one shape, as a signature
-    /// writes them. `None` if values go both ways, so that one variable says it better.
+    /// The constraints that the definition needs between two `variables` of one shape, as a
+    /// signature writes them. `None` if values go both ways, so that one variable says it better.
     pub(super) fn constraints_between(
         &self,
         solver: &mut Solver<'_>,
@@ -86,7 +87,8 @@ impl ResolvedSignature {
             [true, false] => Some(format!("{first} <= {second}")),
             [false, true] => Some(format!("{second} <= {first}")),
             [false, false] => {
-                // The prime keeps the new name apart from the level variables, which rarely have one.
+                // The prime keeps the new name apart from the level variables, which rarely have
+                // one.
                 let is_new = |name: &String| self.variable_names.iter().all(|other| other != name);
                 let mut names = std::iter::successors(Some(format!("{first}'")), |name| {
                     Some(format!("{name}'"))
@@ -107,8 +109,8 @@ impl ResolvedSignature {
     }
 }
 
-/// For each variable, those that a constraint puts directly above it, and those directly beside it in
-/// either direction.
+/// For each variable, those that a constraint puts directly above it, and those directly beside it
+/// in either direction.
 struct Order {
     above: Vec<Vec<u32>>,
     beside: Vec<Vec<u32>>,
