@@ -234,7 +234,9 @@ impl<'a> Solution<'a> {
 
     /// Whether `var` belongs to the scheme, and not to its environment.
     fn owns(&self, scheme: &Generalised, var: Var) -> bool {
-        self.analysis.graph.owns(&scheme.region, var) || scheme.cells.contains(&var)
+        self.analysis.graph.owns(&scheme.region, var)
+            || scheme.cells.contains(&var)
+            || scheme.cell_bounds.contains(&var)
     }
 
     /// Whether `var` is at least `bound` anyway, so that an atom below `bound` adds nothing to it.

@@ -73,6 +73,9 @@ pub struct Generalised {
     /// The levels of cells that the region owned when it was generalised. An enclosing binding may
     /// hand them to its environment later.
     pub(crate) cells: FxHashSet<Var>,
+    /// The `Deep` bounds of the unknowns in those cells. The scheme quantifies them, even if a `let`
+    /// around it later keeps its own state monomorphic, and so makes the region lose them.
+    pub(crate) cell_bounds: FxHashSet<Var>,
 }
 
 impl Generalised {

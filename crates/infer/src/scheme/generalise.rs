@@ -74,7 +74,22 @@ pub(crate) fn generalise(
     let Flat { slots, levels, captured, .. } = flat;
     let variables = TypeVariables { subtyping, mutable: held.collect() };
     let generalised = summarise(solver, slots, levels, region.clone(), &mutable.levels, variables)?;
-    Ok(Generalised { captured_types: captured, occurrences, open, ..generalised })
+    let cell_bounds = cell_bounds(solver, region, mutable)?;
+    Ok(Generalised { captured_types: captured, occurrences, open, cell_bounds, ..generalised })
+}
+
+/// The `Deep` bounds that `region` owns among those of the unknowns in cells.
+fn cell_bounds(
+    solver: &mut Solver<'_>,
+    region: &Region,
+    mutable: &MutableParts,
+) -> Outcome<FxHashSet<Var>> {
+    solver.spend(mutable.unknowns.len() / 4)?;
+    let bound_of = |&ty| match solver.shape(ty) {
+        Shape::Unknown(unknown) => unknown.deep.filter(|&bound| solver.graph().owns(region, bound)),
+        Shape::Known { .. } => None,
+    };
+    Ok(mutable.unknowns.iter().filter_map(bound_of).collect())
 }
 
 /// The unknowns of `flat`, each as a variable of its own. Their variances are not filled in.
@@ -202,5 +217,6 @@ pub(crate) fn summarise(
         occurrences: Vec::new(),
         open: FxHashSet::default(),
         cells,
+        cell_bounds: FxHashSet::default(),
     })
 }
