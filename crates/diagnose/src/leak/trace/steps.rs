@@ -120,8 +120,9 @@ pub(crate) fn step<'db>(
         }
         _ if objects::is_assembly(view, id) => return None,
         (None, None, _) if let Some(step) = objects::step(view, id) => step,
-        // A level that a signature leaves out, and takes from its definition.
-        (_, _, Site::Local(_)) => return None,
+        // A level that a signature leaves out, and takes from its definition. One that a type
+        // declares is told, also where it turns up in a `var`.
+        (_, _, Site::Local(_)) if !matches!(edge.reason.rule, Rule::Written(_)) => return None,
         (Some(level), _, _) => return Some(source(view, id, level)),
         (_, Some(level), _) if is_last => sink(view, id, level, is_at_home),
         (_, Some(_), _) if edge.reason.rule == Rule::ProtectLimit => return None,
