@@ -12,9 +12,10 @@ pub(crate) fn test(sh: &Shell) -> Result<()> {
     let (archive, packed) = dist::archive(sh)?;
     let url = format!("file://{}", sh.current_dir().display());
     let commit = cmd!(sh, "git rev-parse HEAD").read()?;
-    let build_folder = sh.current_dir().join("target/installed");
     let home = sh.create_temp_dir()?;
     let home = home.path();
+    // In a folder that it has built in before, cargo would reuse the crates of an earlier commit.
+    let build_folder = home.join("build");
     {
         let _home = sh.push_dir(home);
         cmd!(sh, "cargo install --locked --git {url} --rev {commit} --root {home} --target-dir {build_folder} sfun").run()?;
